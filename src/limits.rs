@@ -1,0 +1,24 @@
+//! Sizes past which input is refused. `docs/limits.md` lists them for users.
+
+/// Bytes in one input file.
+pub(crate) const FILE_BYTES: usize = 64 << 20;
+/// Nested brackets, and nested operators in one expression.
+pub(crate) const NESTING: usize = 200;
+/// States inside states.
+pub(crate) const HIERARCHY: usize = 32;
+/// Rules of one controller.
+pub(crate) const RULES: usize = 100_000;
+/// Process model variables and actions of one controller, and values of one variable.
+pub(crate) const DECLARATIONS: usize = 1_000;
+/// States of one chart, read or synthesised.
+pub(crate) const STATES: usize = 5_000;
+/// Tests and assignments in one unrolled reaction, and transitions of a synthesised chart.
+pub(crate) const STEPS: usize = 1_000_000;
+/// Variables of one BDD; the package recurses once for each.
+pub(crate) const BDD_VARIABLES: usize = 20_000;
+/// Reactions in a replayed trace.
+pub(crate) const REACTIONS: usize = 1_000_000;
+/// Diagnostics printed for one file.
+pub(crate) const DIAGNOSTICS: usize = 50;
+/// Stack of a worker thread, sized for [`BDD_VARIABLES`].
+pub(crate) const STACK_BYTES: usize = 32 << 20;

@@ -1,0 +1,186 @@
+//! Expressions over one reaction.
+
+use std::sync::Arc;
+
+index_vec::define_index_type! {
+    /// A variable of a chart.
+    pub(crate) struct VarId = u32;
+}
+index_vec::define_index_type! {
+    /// An enum of a chart.
+    pub(crate) struct EnumId = u32;
+}
+index_vec::define_index_type! {
+    /// A state of a chart.
+    pub(crate) struct StateId = u32;
+}
+
+/// A well-typed expression: readers insert the conversions between bool and int. Operands are
+/// shared, so a guard that many states repeat is stored once.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Expr {
+    Bool(bool),
+    Int(i64),
+    Member(EnumId, usize),
+    Var(VarId),
+    /// The variable's value this many reactions ago.
+    Pre(VarId, usize),
+    /// The state is active at the end of the reaction. Formulas only.
+    Active(StateId),
+    Not(Arc<Expr>),
+    Neg(Arc<Expr>),
+    /// Evaluated left to right, as far as needed.
+    And(Arc<[Expr]>),
+    /// Evaluated left to right, as far as needed.
+    Or(Arc<[Expr]>),
+    Binary(BinOp, Arc<[Expr; 2]>),
+    /// Condition, then, else.
+    Ite(Arc<[Expr; 3]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum BinOp {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    Add,
+    Sub,
+    Mul,
+    /// Truncates towards zero.
+    Div,
+    /// Takes the sign of the dividend.
+    Rem,
+    Min,
+    Max,
+    /// `&` on booleans: evaluates both sides.
+    Both,
+    /// `|` on booleans: evaluates both sides.
+    Either,
+}
+
+impl BinOp {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Eq => "==",
+            Self::Ne => "!=",
+            Self::Lt => "<",
+            Self::Le => "<=",
+            Self::Gt => ">",
+            Self::Ge => ">=",
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::Div => "/",
+            Self::Rem => "%",
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Both => "&",
+            Self::Either => "|",
+        }
+    }
+
+    /// The comparison that is true exactly when this one is false.
+    pub fn opposite(self) -> Option<Self> {
+        Some(match self {
+            Self::Eq => Self::Ne,
+            Self::Ne => Self::Eq,
+            Self::Lt => Self::Ge,
+            Self::Le => Self::Gt,
+            Self::Gt => Self::Le,
+            Self::Ge => Self::Lt,
+            _ => return None,
+        })
+    }
+
+    pub fn is_comparison(self) -> bool {
+        self.opposite().is_some()
+    }
+}
+
+impl Expr {
+    pub fn binary(op: BinOp, left: Expr, right: Expr) -> Self {
+        Self::Binary(op, Arc::new([left, right]))
+    }
+
+    pub fn ite(condition: Expr, then: Expr, otherwise: Expr) -> Self {
+        Self::Ite(Arc::new([condition, then, otherwise]))
+    }
+
+    /// The conjunction, with nested conjunctions spliced in.
+    pub fn all(parts: impl IntoIterator<Item = Expr>) -> Self {
+        let parts: Vec<Expr> = parts.into_iter().flat_map(|part| part.conjuncts().to_vec()).collect();
+        match parts.as_slice() {
+            [] => Self::Bool(true),
+            [only] => only.clone(),
+            _ => Self::And(parts.into()),
+        }
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Expr>) -> Self {
+        let parts: Vec<Expr> = parts.into_iter().collect();
+        match parts.as_slice() {
+            [] => Self::Bool(false),
+            [only] => only.clone(),
+            _ => Self::Or(parts.into()),
+        }
+    }
+
+    pub fn conjuncts(&self) -> &[Expr] {
+        match self {
+            Self::And(parts) => parts,
+            Self::Bool(true) => &[],
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    /// The negation, as a person would write it.
+    pub fn negated(&self) -> Self {
+        match self {
+            Self::Bool(value) => Self::Bool(!value),
+            Self::Not(inner) => Expr::clone(inner),
+            Self::Binary(op, operands) if let Some(opposite) = op.opposite() => Self::Binary(opposite, operands.clone()),
+            other => Self::Not(Arc::new(other.clone())),
+        }
+    }
+
+    pub fn operands(&self) -> &[Expr] {
+        match self {
+            Self::Not(inner) | Self::Neg(inner) => std::slice::from_ref(inner),
+            Self::And(parts) | Self::Or(parts) => parts,
+            Self::Binary(_, operands) => operands.as_slice(),
+            Self::Ite(parts) => parts.as_slice(),
+            Self::Bool(_) | Self::Int(_) | Self::Member(..) | Self::Var(_) | Self::Pre(..) | Self::Active(_) => &[],
+        }
+    }
+
+    /// Calls `visit` on this expression and everything in it.
+    pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
+        visit(self);
+        self.operands().iter().for_each(|operand| operand.walk(visit));
+    }
+
+    /// The variables whose present value is read, once for each mention.
+    pub fn reads(&self) -> Vec<VarId> {
+        let mut found = Vec::new();
+        self.walk(&mut |part| {
+            if let Self::Var(var) = part {
+                found.push(*var);
+            }
+        });
+        found
+    }
+
+    /// The variables whose present or past value is read, once for each mention.
+    pub fn mentions(&self) -> Vec<VarId> {
+        let mut found = Vec::new();
+        self.walk(&mut |part| {
+            if let Self::Var(var) | Self::Pre(var, _) = part {
+                found.push(*var);
+            }
+        });
+        found
+    }
+}

@@ -1,0 +1,13 @@
+//! Expressions and LTL formulas as trees, their text, and their value on a run.
+
+mod canonical;
+mod expr;
+mod interval;
+mod ltl;
+mod print;
+mod run;
+
+pub(crate) use expr::{BinOp, EnumId, Expr, StateId, VarId};
+pub(crate) use interval::Interval;
+pub(crate) use ltl::{Infix, Ltl, Prefix};
+pub(crate) use print::{Names, Notation, Printer};

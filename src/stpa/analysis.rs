@@ -1,0 +1,217 @@
+//! A resolved analysis.
+
+use std::fmt;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::RuleType;
+use crate::source::{Diagnostic, Source, Span};
+
+pub(crate) struct Analysis {
+    pub source: Source,
+    /// Everything that has an id, in file order.
+    pub items: Vec<Item>,
+    pub(super) by_id: FxHashMap<String, usize>,
+    /// Every component of the control structure, nested ones included.
+    pub controllers: Vec<Controller>,
+    pub broken_links: Vec<BrokenLink>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Analysis {
+    pub fn item(&self, id: &str) -> Option<&Item> {
+        self.by_id.get(id).map(|&index| &self.items[index])
+    }
+
+    /// The hazards that a UCA cites.
+    pub fn hazards(&self, uca: &str) -> &[String] {
+        self.item(uca).map_or(&[], |item| &item.cites)
+    }
+
+    /// The losses that a UCA's hazards lead to.
+    pub fn losses(&self, uca: &str) -> Vec<String> {
+        self.hazards(uca).iter().flat_map(|hazard| self.losses_of_hazard(hazard)).unique().cloned().collect()
+    }
+
+    /// A sub-hazard that cites no loss has those of its parent.
+    pub fn losses_of_hazard(&self, hazard: &str) -> &[String] {
+        self.lineage(hazard).map(|item| item.cites.as_slice()).find(|cites| !cites.is_empty()).unwrap_or_default()
+    }
+
+    /// The item, its parent, and so on upwards.
+    pub fn lineage(&self, id: &str) -> impl Iterator<Item = &Item> + use<'_> {
+        std::iter::successors(self.item(id), |item| item.parent.map(|parent| &self.items[parent]))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ItemKind {
+    Goal,
+    Assumption,
+    Loss,
+    Hazard,
+    SystemConstraint,
+    Responsibility,
+    Uca,
+    Dca,
+    ControllerConstraint,
+    Scenario,
+    Requirement,
+}
+
+impl fmt::Display for ItemKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Goal => "goal",
+            Self::Assumption => "assumption",
+            Self::Loss => "loss",
+            Self::Hazard => "hazard",
+            Self::SystemConstraint => "system constraint",
+            Self::Responsibility => "responsibility",
+            Self::Uca => "UCA",
+            Self::Dca => "DCA",
+            Self::ControllerConstraint => "controller constraint",
+            Self::Scenario => "loss scenario",
+            Self::Requirement => "safety requirement",
+        })
+    }
+}
+
+pub(crate) struct Item {
+    pub kind: ItemKind,
+    pub id: String,
+    pub description: String,
+    pub span: Span,
+    /// The ids it cites that exist.
+    pub cites: Vec<String>,
+    pub parent: Option<usize>,
+}
+
+/// A citation of an id that does not exist, or may not be cited there.
+pub(crate) struct BrokenLink {
+    pub from: String,
+    pub to: String,
+    pub problem: Diagnostic,
+}
+
+#[derive(Clone)]
+pub(crate) struct Controller {
+    pub name: String,
+    pub variables: Vec<Variable>,
+    pub actions: Vec<Action>,
+    /// UCAs and DCAs from context tables, in file order.
+    pub rules: Vec<Rule>,
+    pub informal: Vec<InformalUca>,
+}
+
+impl Controller {
+    /// A context in the analyst's words: `level = low, mode = manual`.
+    pub fn describe(&self, context: &[Literal]) -> String {
+        let words = context.iter().map(|literal| {
+            let variable = &self.variables[literal.variable];
+            format!("{} = {}", variable.name, variable.values[literal.value].name)
+        });
+        words.format(", ").to_string()
+    }
+
+    /// Every value of every variable.
+    pub fn literals(&self) -> impl Iterator<Item = Literal> {
+        let of = |(variable, declared): (usize, &Variable)| (0..declared.values.len()).map(move |value| Literal { variable, value });
+        self.variables.iter().enumerate().flat_map(of)
+    }
+
+    pub fn value(&self, literal: Literal) -> &Value {
+        &self.variables[literal.variable].values[literal.value]
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Action {
+    pub name: String,
+    pub span: Span,
+}
+
+/// A process model variable.
+#[derive(Clone)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub span: Span,
+    pub kind: VariableKind,
+    pub values: Vec<Value>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum VariableKind {
+    Enum,
+    Bool,
+    Int,
+}
+
+#[derive(Clone)]
+pub(crate) struct Value {
+    pub name: String,
+    pub span: Span,
+    pub meaning: Meaning,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    /// A member of the variable's enum.
+    Member,
+    Truth(bool),
+    Exactly { value: Operand, negated: bool },
+    /// A missing end is `MIN` or `MAX`.
+    Range { lower: Option<End>, upper: Option<End>, negated: bool },
+}
+
+impl Meaning {
+    pub fn operands(&self) -> Vec<&Operand> {
+        match self {
+            Self::Member | Self::Truth(_) => Vec::new(),
+            Self::Exactly { value, .. } => vec![value],
+            Self::Range { lower, upper, .. } => lower.iter().chain(upper).map(|end| &end.operand).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct End {
+    pub operand: Operand,
+    pub closed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operand {
+    Constant(i64),
+    /// Another variable, or else a threshold that the environment supplies.
+    Symbol(String),
+}
+
+/// `variable = value`, by index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Literal {
+    pub variable: usize,
+    pub value: usize,
+}
+
+/// One row of a context table.
+#[derive(Clone)]
+pub(crate) struct Rule {
+    pub id: String,
+    pub span: Span,
+    pub kind: RuleType,
+    /// A DCA rather than a UCA.
+    pub desired: bool,
+    pub action: usize,
+    pub context: Vec<Literal>,
+}
+
+/// A UCA in prose, which has no formula.
+#[derive(Clone)]
+pub(crate) struct InformalUca {
+    pub id: String,
+    pub span: Span,
+    pub kind: &'static str,
+    pub action: usize,
+}

@@ -1,0 +1,87 @@
+//! An `.stpa` file as written, before names are resolved.
+
+use super::ItemKind;
+use crate::source::{Name, Span};
+
+pub(crate) enum Section<'s> {
+    Entries(ItemKind, Vec<Entry<'s>>),
+    Structure(Vec<Component<'s>>),
+    Responsibilities(Vec<(Name<'s>, Vec<Entry<'s>>)>),
+    Informal(Vec<ActionUcas<'s>>),
+    Rules(ItemKind, Vec<Rule<'s>>),
+}
+
+/// Anything with an id and a description.
+pub(crate) struct Entry<'s> {
+    pub id: Name<'s>,
+    pub factor: Option<Name<'s>>,
+    pub uca: Option<Name<'s>>,
+    pub description: &'s str,
+    pub cites: Vec<Name<'s>>,
+    pub children: Vec<Entry<'s>>,
+}
+
+pub(crate) struct Component<'s> {
+    pub name: Name<'s>,
+    pub parts: Vec<Part<'s>>,
+}
+
+pub(crate) enum Part<'s> {
+    /// Matters only to PASTA's diagram.
+    Drawing,
+    Variables(Vec<Variable<'s>>),
+    Actions(Vec<Edge<'s>>),
+    Feedback(Vec<Edge<'s>>),
+    Child(Component<'s>),
+}
+
+pub(crate) struct Edge<'s> {
+    pub commands: Vec<Name<'s>>,
+    pub target: Name<'s>,
+}
+
+pub(crate) struct Variable<'s> {
+    pub name: Name<'s>,
+    pub values: Vec<Value<'s>>,
+}
+
+pub(crate) struct Value<'s> {
+    pub name: Name<'s>,
+    pub range: Option<Range<'s>>,
+}
+
+pub(crate) struct Range<'s> {
+    pub negated: bool,
+    pub lower_closed: bool,
+    pub lower: Bound<'s>,
+    pub upper: Option<Bound<'s>>,
+    pub upper_closed: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Bound<'s> {
+    Name(Name<'s>),
+    Number(Name<'s>),
+}
+
+pub(crate) struct ActionUcas<'s> {
+    pub controller: Name<'s>,
+    pub action: Name<'s>,
+    pub blocks: Vec<(Name<'s>, Vec<Entry<'s>>)>,
+}
+
+pub(crate) struct Rule<'s> {
+    /// The words that should be `controlAction`, `type` and `contexts`.
+    pub fields: [Name<'s>; 3],
+    pub controller: Name<'s>,
+    pub action: Name<'s>,
+    pub kind: Name<'s>,
+    pub rows: Vec<Row<'s>>,
+}
+
+pub(crate) struct Row<'s> {
+    pub id: Name<'s>,
+    pub context: Vec<(Name<'s>, Name<'s>)>,
+    pub hazards: Vec<Name<'s>>,
+}

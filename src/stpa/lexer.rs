@@ -1,0 +1,63 @@
+//! Tokens of `.stpa`.
+
+use logos::Logos;
+
+use crate::source::syntax::{self, block_comment};
+use crate::source::{Diagnostic, Source, Span};
+
+const SECTIONS: usize = 13;
+
+/// The sections, then the other keywords.
+pub(super) const KEYWORDS: &[&str] = &[
+    "Goals", "Assumptions", "Losses", "Hazards", "SystemConstraints", "ControlStructure",
+    "Responsibilities", "UCAs", "Context-Table", "DCAs", "ControllerConstraints", "LossScenarios",
+    "SafetyRequirements", "hierarchyLevel", "label", "input", "output", "processModel",
+    "controlActions", "feedback", "for",
+];
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
+#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(skip(r"/\*", block_comment))]
+pub(crate) enum Token<'s> {
+    #[regex(r"[_a-zA-Z][_a-zA-Z0-9]*(-[_a-zA-Z0-9]+)*(\.[0-9]+)*")]
+    #[token("tooEarly/Late")]
+    Name(&'s str),
+    #[regex(r"-?[0-9]+(\.[0-9]+)?")]
+    Number(&'s str),
+    #[regex(r#""[^"]*"|'[^']*'"#, |lexer| &lexer.slice()[1..lexer.slice().len() - 1])]
+    String(&'s str),
+    /// A keyword or punctuation.
+    #[regex(r"[{}\[\]()<>,.:=]|!=|->")]
+    Fixed(&'s str),
+}
+
+/// The tokens, and an error for each stretch of text that is none.
+pub(super) fn tokenize(source: &Source) -> (Vec<(Token<'_>, Span)>, Vec<Diagnostic>) {
+    let mut tokens = Vec::new();
+    let mut errors = Vec::new();
+    for (token, span) in syntax::scan::<Token>(source.text(), 0) {
+        match token {
+            Ok(Token::Name("ContextTable")) => tokens.push((Token::Fixed("Context-Table"), span)),
+            Ok(token) => tokens.push((token, span)),
+            Err(error) if errors.len() < syntax::STRAYS => errors.push(error),
+            Err(_) => break,
+        }
+    }
+    for at in 0..tokens.len() {
+        if let Token::Name(word) = tokens[at].0
+            && is_keyword(word, at.checked_sub(1).map(|before| tokens[before].0), tokens.get(at + 1).map(|next| next.0))
+        {
+            tokens[at].0 = Token::Fixed(word);
+        }
+    }
+    (tokens, errors)
+}
+
+/// Keywords other than sections are ordinary words, such as `input` or `label`, so they are free
+/// to name a variable, a value or an action.
+fn is_keyword(word: &str, before: Option<Token>, after: Option<Token>) -> bool {
+    let names_something = matches!(before, Some(Token::Fixed("[" | "(" | "," | "." | "=" | "->")))
+        || after == Some(Token::Fixed(":"));
+    KEYWORDS[..SECTIONS].contains(&word) || (!names_something && KEYWORDS[SECTIONS..].contains(&word))
+}

@@ -1,0 +1,54 @@
+//! PASTA's `.stpa` language: text to a resolved [`Analysis`], and the formulas of its rules.
+
+mod analysis;
+mod ast;
+mod items;
+mod lexer;
+mod pattern;
+mod resolve;
+mod structure;
+mod values;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::restriction, unused)]
+    grammar,
+    "/stpa.rs"
+);
+
+pub(crate) use analysis::*;
+pub use pattern::NotProvided;
+pub(crate) use pattern::{Pattern, RuleType};
+
+use crate::source::{Error, Source, syntax};
+
+/// Reads an analysis in which every cited id exists.
+pub(crate) fn read(source: &Source) -> Result<Analysis, Error> {
+    let (analysis, mut diagnostics) = resolve::resolve(source, parse(source)?);
+    diagnostics.extend(analysis.broken_links.iter().map(|link| link.problem.clone()));
+    Ok(Analysis { warnings: diagnostics.finish(source)?, ..analysis })
+}
+
+/// Reads an analysis and leaves its broken links for an audit to report.
+pub(crate) fn read_with_broken_links(source: &Source) -> Result<Analysis, Error> {
+    let (analysis, diagnostics) = resolve::resolve(source, parse(source)?);
+    Ok(Analysis { warnings: diagnostics.finish(source)?, ..analysis })
+}
+
+fn parse(source: &Source) -> Result<Vec<ast::Section<'_>>, Error> {
+    let (tokens, mut errors) = lexer::tokenize(source);
+    let spans = syntax::spans(&tokens);
+    errors.extend(syntax::check_nesting(source, spans.iter().copied()).err());
+    if errors.is_empty() {
+        let mut recovered = Vec::new();
+        let fatal = match grammar::FileParser::new().parse(&mut recovered, syntax::feed(&tokens)) {
+            Ok(sections) if recovered.is_empty() => return Ok(sections),
+            other => other.err(),
+        };
+        let found = recovered.into_iter().map(|recovery| recovery.error).chain(fatal);
+        let worded = found.map(|error| syntax::syntax_error(source, error, &spans, lexer::KEYWORDS));
+        errors = syntax::first_per_line(source, worded);
+    }
+    let mut diagnostics = source.diagnostics();
+    diagnostics.extend(syntax::first_per_line(source, errors));
+    Err(diagnostics.into_error(source))
+}

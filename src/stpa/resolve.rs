@@ -1,0 +1,153 @@
+//! Sections to an [`Analysis`]: gives each UCA and DCA to its controller.
+
+use super::items::Items;
+use super::structure::{self, unknown};
+use super::{Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, ast};
+use crate::limits;
+use crate::source::{Diagnostic, Diagnostics, Name, Source};
+
+/// The blocks of informal UCAs, in old and new spelling, with the type that each reports as.
+const BLOCKS: [(&str, &str); 6] = [
+    ("notProviding", "not-provided"),
+    ("providing", "provided"),
+    ("tooEarly/Late", "wrong-time"),
+    ("tooEarlyOrLateOrWrongOrder", "wrong-time"),
+    ("stoppedTooSoon", "wrong-duration"),
+    ("stoppedTooSoonOrLate", "wrong-duration"),
+];
+
+struct Resolver<'s> {
+    controllers: Vec<Controller>,
+    items: Items<'s>,
+    diagnostics: Diagnostics,
+}
+
+pub(super) fn resolve(source: &Source, sections: Vec<ast::Section>) -> (Analysis, Diagnostics) {
+    let mut diagnostics = source.diagnostics();
+    let components = sections.iter().flat_map(|section| match section {
+        ast::Section::Structure(components) => components.as_slice(),
+        _ => &[],
+    });
+    let controllers = structure::controllers(&components.collect::<Vec<_>>(), &mut diagnostics);
+    let mut resolver = Resolver { controllers, items: Items::default(), diagnostics };
+    // Past a limit on declarations, looking names up could take long.
+    if resolver.controllers.len() <= limits::DECLARATIONS && resolver.controllers.iter().all(is_within_limits) {
+        sections.iter().for_each(|section| resolver.section(section));
+    }
+    let Resolver { controllers, mut items, diagnostics } = resolver;
+    let broken_links = items.link();
+    let (items, by_id) = (items.all, items.by_id);
+    (Analysis { source: source.clone(), items, by_id, controllers, broken_links, warnings: Vec::new() }, diagnostics)
+}
+
+fn is_within_limits(controller: &Controller) -> bool {
+    let values = controller.variables.iter().map(|variable| variable.values.len());
+    values.chain([controller.variables.len(), controller.actions.len()]).all(|count| count <= limits::DECLARATIONS)
+}
+
+fn find<'a>(what: &str, name: Name, mut known: impl Iterator<Item = &'a str> + Clone) -> Result<usize, Diagnostic> {
+    let all = known.clone();
+    known.position(|candidate| candidate == name.text).ok_or_else(|| unknown(what, name, all))
+}
+
+impl<'s> Resolver<'s> {
+    fn section(&mut self, section: &ast::Section<'s>) {
+        match section {
+            ast::Section::Structure(_) => {}
+            ast::Section::Entries(kind, entries) => self.entries(*kind, entries),
+            ast::Section::Responsibilities(groups) => {
+                for (component, entries) in groups {
+                    self.controller(*component);
+                    self.entries(ItemKind::Responsibility, entries);
+                }
+            }
+            ast::Section::Informal(groups) => groups.iter().for_each(|group| self.informal(group)),
+            ast::Section::Rules(kind, rules) => rules.iter().for_each(|rule| self.rule(*kind, rule)),
+        }
+    }
+
+    fn entries(&mut self, kind: ItemKind, entries: &[ast::Entry<'s>]) {
+        for entry in entries {
+            self.items.add_entry(kind, entry, &mut self.diagnostics);
+        }
+    }
+
+    fn controller(&mut self, name: Name) -> Option<usize> {
+        self.diagnostics.keep(find("component", name, self.controllers.iter().map(|known| known.name.as_str())))
+    }
+
+    fn action(&mut self, controller: Option<usize>, name: Name) -> Option<usize> {
+        let actions = self.controllers[controller?].actions.iter().map(|action| action.name.as_str());
+        self.diagnostics.keep(find("control action", name, actions))
+    }
+
+    fn informal(&mut self, group: &ast::ActionUcas<'s>) {
+        let controller = self.controller(group.controller);
+        let action = self.action(controller, group.action);
+        for (block, entries) in &group.blocks {
+            let block = self.diagnostics.keep(find("block", *block, BLOCKS.iter().map(|block| block.0)));
+            self.entries(ItemKind::Uca, entries);
+            if let (Some(controller), Some(action), Some(block)) = (controller, action, block) {
+                let ucas = entries.iter().map(|entry| InformalUca {
+                    id: entry.id.text.into(),
+                    span: entry.id.span,
+                    kind: BLOCKS[block].1,
+                    action,
+                });
+                self.controllers[controller].informal.extend(ucas);
+            }
+        }
+    }
+
+    fn rule(&mut self, section: ItemKind, rule: &ast::Rule<'s>) {
+        for (written, field) in rule.fields.into_iter().zip(["controlAction", "type", "contexts"]) {
+            if written.text != field {
+                let message = format!("expected `{field}:` here, found `{}:`", written.text);
+                self.diagnostics.push(Diagnostic::error(message).at(written.span));
+            }
+        }
+        let desired = section == ItemKind::Dca;
+        let types = if desired { &RuleType::ALL[..2] } else { &RuleType::ALL };
+        let kind = find(&format!("{section} type"), rule.kind, types.iter().map(|kind| kind.keyword()));
+        let kind = self.diagnostics.keep(kind).map(|index| types[index]);
+        let controller = self.controller(rule.controller);
+        let action = self.action(controller, rule.action);
+        for row in &rule.rows {
+            let item = self.items.add(section, row.id, String::new(), &row.hazards, &mut self.diagnostics);
+            let Some(controller) = controller else { continue };
+            let context = self.context(controller, row);
+            let (Some(kind), Some(action)) = (kind, action) else { continue };
+            let controller = &mut self.controllers[controller];
+            self.items.all[item].description =
+                format!("{}.{} {} when {}", controller.name, rule.action.text, kind.keyword(), controller.describe(&context));
+            if controller.rules.len() == limits::RULES {
+                let message = format!("this rule is past the limit of {} for one controller", limits::RULES);
+                self.diagnostics.push(Diagnostic::error(message).at(row.id.span));
+            }
+            controller.rules.push(Rule { id: row.id.text.into(), span: row.id.span, kind, desired, action, context });
+        }
+    }
+
+    fn context(&mut self, controller: usize, row: &ast::Row) -> Vec<Literal> {
+        if row.context.is_empty() || row.context.len() > limits::DECLARATIONS {
+            let message = format!("a context names from 1 to {} values", limits::DECLARATIONS);
+            self.diagnostics.push(Diagnostic::error(message).at(row.id.span));
+            return Vec::new();
+        }
+        let variables = &self.controllers[controller].variables;
+        let mut context: Vec<Literal> = Vec::new();
+        for &(name, value) in &row.context {
+            let literal = find("variable", name, variables.iter().map(|known| known.name.as_str())).and_then(|variable| {
+                let values = variables[variable].values.iter().map(|known| known.name.as_str());
+                Ok(Literal { variable, value: find("value", value, values)? })
+            });
+            let Some(literal) = self.diagnostics.keep(literal) else { continue };
+            if context.iter().any(|earlier| earlier.variable == literal.variable) {
+                let message = format!("`{}` appears twice in this context, which needs both values at once", name.text);
+                self.diagnostics.push(Diagnostic::warning(message).at(name.span));
+            }
+            context.push(literal);
+        }
+        context
+    }
+}

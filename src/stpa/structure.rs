@@ -1,0 +1,86 @@
+//! The control structure: components with their variables and actions.
+
+use rustc_hash::FxHashMap;
+
+use super::{Action, Controller, Operand, VariableKind, ast, values};
+use crate::limits;
+use crate::source::{Diagnostic, Diagnostics, Name};
+
+/// Every component, parents before their children.
+pub(super) fn controllers(top: &[&ast::Component], diagnostics: &mut Diagnostics) -> Vec<Controller> {
+    let mut all = Vec::new();
+    top.iter().for_each(|component| flatten(component, &mut all));
+    let names = declare("component", all.iter().map(|component| component.name), diagnostics);
+    for part in all.iter().flat_map(|component| &component.parts) {
+        if let ast::Part::Actions(edges) | ast::Part::Feedback(edges) = part {
+            for edge in edges.iter().filter(|edge| !names.contains_key(edge.target.text)) {
+                diagnostics.push(unknown("component", edge.target, all.iter().map(|known| known.name.text)));
+            }
+        }
+    }
+    all.iter().map(|component| controller(component, diagnostics)).collect()
+}
+
+fn flatten<'a, 's>(component: &'a ast::Component<'s>, all: &mut Vec<&'a ast::Component<'s>>) {
+    all.push(component);
+    for part in &component.parts {
+        if let ast::Part::Child(child) = part {
+            flatten(child, all);
+        }
+    }
+}
+
+fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Controller {
+    let (mut written, mut actions, mut feedback) = (Vec::new(), Vec::new(), Vec::new());
+    for part in &component.parts {
+        match part {
+            ast::Part::Variables(variables) => written.extend(variables),
+            ast::Part::Actions(edges) => actions.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied())),
+            ast::Part::Feedback(edges) => feedback.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied())),
+            ast::Part::Drawing | ast::Part::Child(_) => {}
+        }
+    }
+    let by_name = declare("variable", written.iter().map(|variable| variable.name), diagnostics);
+    declare("control action", actions.iter().copied(), diagnostics);
+    declare("feedback", feedback, diagnostics);
+    for variable in &written {
+        declare("value", variable.values.iter().map(|value| value.name), diagnostics);
+    }
+    let variables: Vec<_> = written.iter().map(|variable| values::variable(variable, diagnostics)).collect();
+    for value in variables.iter().flat_map(|variable| &variable.values) {
+        for operand in value.meaning.operands() {
+            if let Operand::Symbol(symbol) = operand
+                && by_name.get(symbol.as_str()).is_some_and(|&(index, _)| variables[index].kind != VariableKind::Int)
+            {
+                let message = format!("`{symbol}` is not a number, so it cannot bound `{}`", value.name);
+                diagnostics.push(Diagnostic::error(message).at(value.span));
+            }
+        }
+    }
+    let actions = actions.iter().map(|name| Action { name: name.text.into(), span: name.span }).collect();
+    Controller { name: component.name.text.into(), variables, actions, rules: Vec::new(), informal: Vec::new() }
+}
+
+/// Checks that `names` differ and are not too many, and gives the position of each.
+fn declare<'s>(
+    what: &str,
+    names: impl IntoIterator<Item = Name<'s>>,
+    diagnostics: &mut Diagnostics,
+) -> FxHashMap<&'s str, (usize, Name<'s>)> {
+    let mut seen = FxHashMap::default();
+    for (index, name) in names.into_iter().enumerate() {
+        if index == limits::DECLARATIONS {
+            let message = format!("this {what} is past the limit of {}", limits::DECLARATIONS);
+            diagnostics.push(Diagnostic::error(message).at(name.span));
+        }
+        if let Some((_, first)) = seen.insert(name.text, (index, name)) {
+            let message = format!("the {what} `{}` is declared twice", name.text);
+            diagnostics.push(Diagnostic::error(message).at(name.span).related(first.span, "first declared here"));
+        }
+    }
+    seen
+}
+
+pub(super) fn unknown<'a>(what: &str, name: Name, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    Diagnostic::error(format!("unknown {what} `{}`", name.text)).at(name.span).suggest(name.text, known)
+}
