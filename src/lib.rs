@@ -4,3 +4,7 @@ mod limits;
 mod logic;
 mod source;
 mod stpa;
+mod chart;
+mod budget;
+mod spec;
+mod symbolic;

@@ -63,7 +63,6 @@ impl Printer<'_> {
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
-        let list = |parts: &[Expr], least, glue| parts.iter().map(|part| self.operand(part, least)).join(glue);
         match expr {
             Expr::Bool(value) => value.to_string(),
             Expr::Int(value) => value.to_string(),
@@ -78,8 +77,8 @@ impl Printer<'_> {
             Expr::Active(state) => self.name(self.names.state(*state)),
             Expr::Not(inner) => format!("!{}", self.operand(inner, Binding::Atom)),
             Expr::Neg(inner) => format!("-{}", self.operand(inner, Binding::Atom)),
-            Expr::And(parts) => list(parts, Binding::Comparison, " && "),
-            Expr::Or(parts) => list(parts, Binding::And, " || "),
+            Expr::And(parts) => parts.iter().map(|part| self.operand(part, Binding::Comparison)).join(" && "),
+            Expr::Or(parts) => self.disjuncts(parts).join(" || "),
             Expr::Binary(op, operands) => {
                 let (left, right) = match binding(expr) {
                     Binding::Sum => (Binding::Sum, Binding::Product),
@@ -93,6 +92,10 @@ impl Printer<'_> {
                 format!("{condition} ? {then} : {otherwise}")
             }
         }
+    }
+
+    pub fn disjuncts(&self, parts: &[Expr]) -> impl Iterator<Item = String> {
+        parts.iter().map(|part| self.operand(part, Binding::And))
     }
 
     fn operand(&self, expr: &Expr, least: Binding) -> String {

@@ -1,0 +1,221 @@
+//! Threads as stacks of tasks. A thread pauses where a concurrent one may still write first.
+
+use super::pending::Pending;
+use super::{Fault, Interpreter, evaluate};
+use crate::chart::{Action, Effect, Preemption, ROOT, TransitionId, When};
+use crate::logic::{Expr, StateId, VarId};
+use crate::source::Span;
+
+/// `fresh` means that the state was entered in this reaction.
+#[derive(Clone, Copy)]
+pub(super) enum Task<'c> {
+    /// Become active, initialise locals and run entry actions.
+    Enter(StateId),
+    /// Enter the initial states below, and do no more: the state is being aborted.
+    EnterBelow(StateId),
+    Initialise(VarId),
+    Act(&'c Action),
+    Assign(&'c Effect),
+    /// Try the strong or the other transitions, from position `next` on.
+    Try { state: StateId, fresh: bool, strong: bool, next: usize },
+    Inside { state: StateId, fresh: bool },
+    Exit(StateId),
+    Take(TransitionId),
+}
+
+#[derive(Default)]
+pub(super) struct Thread<'c> {
+    /// The next task is last.
+    pub tasks: Vec<Task<'c>>,
+    /// These finish before the next task.
+    pub children: Vec<Thread<'c>>,
+}
+
+impl<'c> Thread<'c> {
+    fn of(tasks: impl IntoIterator<Item = Task<'c>>) -> Self {
+        let mut thread = Self::default();
+        thread.then(tasks);
+        thread
+    }
+
+    /// Puts `tasks` ahead of what the thread had to do.
+    fn then(&mut self, tasks: impl IntoIterator<Item = Task<'c>>) {
+        let start = self.tasks.len();
+        self.tasks.extend(tasks);
+        self.tasks[start..].reverse();
+    }
+
+    fn is_done(&self) -> bool {
+        self.tasks.is_empty() && self.children.is_empty()
+    }
+}
+
+pub(super) fn react<'c>(state: StateId, fresh: bool) -> Task<'c> {
+    Task::Try { state, fresh, strong: true, next: 0 }
+}
+
+impl<'c> Interpreter<'c> {
+    pub(super) fn run_chart(&mut self, fresh: bool) {
+        let mut main = Thread::of(fresh.then_some(Task::Enter(ROOT)).into_iter().chain([react(ROOT, fresh)]));
+        self.run(&mut main, &Pending::default());
+        if !main.is_done() {
+            self.now.faults.push(Fault::Deadlock);
+        } else if self.is_terminated(ROOT) {
+            self.run(&mut Thread::of(self.chart.states[ROOT].actions(When::Exit).map(Task::Act)), &Pending::default());
+            self.now.stopped = true;
+        }
+    }
+
+    /// Runs `thread` until it is done or must wait for `others`. Says whether it got anywhere.
+    fn run(&mut self, thread: &mut Thread<'c>, others: &Pending) -> bool {
+        let mut progress = false;
+        loop {
+            let mut moved = false;
+            for index in 0..thread.children.len() {
+                let siblings = thread.children.iter().enumerate().filter(|&(at, _)| at != index);
+                let pending = others.with(self, siblings.map(|(_, sibling)| sibling));
+                moved |= self.run(&mut thread.children[index], &pending);
+            }
+            thread.children.retain(|child| !child.is_done());
+            if thread.children.is_empty() && let Some(task) = thread.tasks.pop() {
+                if self.must_wait(task, others) {
+                    thread.tasks.push(task);
+                } else {
+                    self.perform(task, thread);
+                    moved = true;
+                }
+            }
+            if !moved {
+                return progress;
+            }
+            progress = true;
+        }
+    }
+
+    fn must_wait(&self, task: Task, others: &Pending) -> bool {
+        let read = match task {
+            Task::Assign(effect) => return others.precedes(effect),
+            Task::Initialise(var) => &self.chart.variables[var].initial,
+            Task::Act(action) => &action.trigger,
+            Task::Try { state, fresh, strong, next } => match self.candidates(state, fresh, strong, next).next() {
+                Some((_, id)) => &self.chart.transitions[id].trigger,
+                None => &None,
+            },
+            _ => &None,
+        };
+        read.as_ref().is_some_and(|expr| others.affects(expr))
+    }
+
+    /// The transitions left to try, with their positions.
+    pub(super) fn candidates(&self, state: StateId, fresh: bool, strong: bool, next: usize) -> impl Iterator<Item = (usize, TransitionId)> {
+        self.chart.states[state].transitions.iter().copied().enumerate().skip(next).filter(move |&(_, id)| {
+            let transition = &self.chart.transitions[id];
+            let too_soon = !transition.immediate || (transition.preemption == Preemption::Join && !self.instantaneous[state]);
+            (transition.preemption == Preemption::Strong) == strong && !(fresh && too_soon)
+        })
+    }
+
+    fn perform(&mut self, task: Task<'c>, thread: &mut Thread<'c>) {
+        let chart = self.chart;
+        match task {
+            Task::Enter(state) => {
+                if let Some(region) = chart.states[state].parent {
+                    self.now.active[region] = Some(state);
+                }
+                let locals = chart.locals(state).filter(|&var| !chart.variables[var].free).map(Task::Initialise);
+                thread.then(locals.chain(chart.states[state].actions(When::Entry).map(Task::Act)));
+            }
+            Task::EnterBelow(state) => {
+                thread.children.extend(chart.initial_states(state).map(|inner| Thread::of([Task::Enter(inner), Task::EnterBelow(inner)])));
+            }
+            Task::Initialise(var) => {
+                let variable = &chart.variables[var];
+                self.now.values[var] = variable.initial.as_ref().map_or(0, |value| self.value(value, variable.span));
+                self.now.past[var].fill(0);
+            }
+            Task::Act(action) => {
+                if action.trigger.as_ref().is_none_or(|trigger| self.value(trigger, action.span) != 0) {
+                    thread.then(action.effects.iter().map(Task::Assign));
+                }
+            }
+            Task::Assign(effect) => {
+                let (old, operand) = (self.now.values[effect.target], self.value(&effect.value, effect.span));
+                let update = |op| evaluate::apply(op, old, operand, effect.span, &mut self.now.faults);
+                self.now.values[effect.target] = effect.op.map_or(operand, update);
+            }
+            Task::Try { state, fresh, strong, next } => self.try_transition(state, fresh, strong, next, thread),
+            Task::Inside { state, fresh } => {
+                thread.children.extend(chart.states[state].during(fresh).map(|action| Thread::of([Task::Act(action)])));
+                if fresh {
+                    thread.children.extend(chart.initial_states(state).map(|inner| Thread::of([Task::Enter(inner), react(inner, true)])));
+                } else {
+                    thread.children.extend(self.active_in(state).map(|inner| Thread::of([react(inner, false)])));
+                }
+            }
+            Task::Exit(state) => {
+                thread.children.extend(self.active_in(state).map(|inner| Thread::of([Task::Exit(inner)])));
+                thread.then(chart.states[state].actions(When::Exit).map(Task::Act));
+            }
+            Task::Take(id) => {
+                let transition = &chart.transitions[id];
+                self.forget(transition.source);
+                self.now.taken.push(id);
+                let target = [Task::Enter(transition.target), react(transition.target, true)];
+                thread.then(transition.effects.iter().map(Task::Assign).chain(target));
+            }
+        }
+    }
+
+    fn try_transition(&mut self, state: StateId, fresh: bool, strong: bool, next: usize, thread: &mut Thread<'c>) {
+        let candidate = self.candidates(state, fresh, strong, next).next();
+        match candidate {
+            Some((_, id)) if self.is_enabled(id) => {
+                let unborn = (fresh && strong).then_some(Task::EnterBelow(state));
+                thread.then(unborn.into_iter().chain([Task::Exit(state), Task::Take(id)]));
+            }
+            Some((position, _)) => thread.then([Task::Try { state, fresh, strong, next: position + 1 }]),
+            None if strong => thread.then([Task::Inside { state, fresh }, Task::Try { state, fresh, strong: false, next: 0 }]),
+            None => {}
+        }
+    }
+
+    fn is_enabled(&mut self, id: TransitionId) -> bool {
+        let transition = &self.chart.transitions[id];
+        if transition.trigger.as_ref().is_some_and(|trigger| self.value(trigger, transition.span) == 0) {
+            return false;
+        }
+        let seen = self.now.counts.get(&id).map_or(1, |earlier| earlier + 1);
+        if seen < transition.count {
+            self.now.counts.insert(id, seen);
+            return false;
+        }
+        transition.preemption != Preemption::Join || self.is_terminated(transition.source)
+    }
+
+    fn is_terminated(&self, state: StateId) -> bool {
+        let finished = self.active_in(state).filter(|&inner| self.chart.states[inner].is_final).count();
+        finished > 0 && finished == self.chart.states[state].regions.len()
+    }
+
+    pub(super) fn active_in(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        self.chart.states[state].regions.iter().filter_map(|&region| self.now.active[region])
+    }
+
+    /// Drops the count delays of a state that is left, and all that was active inside it.
+    fn forget(&mut self, state: StateId) {
+        let chart = self.chart;
+        self.now.counts.retain(|&id, _| chart.transitions[id].source != state);
+        for &region in &chart.states[state].regions {
+            if let Some(inner) = self.now.active[region].take() {
+                self.forget(inner);
+            }
+        }
+    }
+
+    fn value(&mut self, expr: &Expr, place: Span) -> i64 {
+        let mut faults = Vec::new();
+        let value = evaluate::value(expr, &self.now, place, &mut faults);
+        self.now.faults.append(&mut faults);
+        value
+    }
+}

@@ -1,0 +1,361 @@
+//! A statechart with every name resolved.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::logic::{BinOp, EnumId, Expr, Interval, Ltl, Names, Notation, Printer, StateId, VarId};
+use crate::source::Span;
+
+index_vec::define_index_type! {
+    /// A region of a chart.
+    pub(crate) struct RegionId = u32;
+}
+index_vec::define_index_type! {
+    /// A transition of a chart.
+    pub(crate) struct TransitionId = u32;
+}
+
+/// The chart itself, seen as the state that holds all others.
+pub(crate) const ROOT: StateId = StateId::from_raw_unchecked(0);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Chart {
+    pub enums: IndexVec<EnumId, Enumeration>,
+    pub variables: IndexVec<VarId, Variable>,
+    /// Parents come before their children.
+    pub states: IndexVec<StateId, State>,
+    pub regions: IndexVec<RegionId, Region>,
+    pub transitions: IndexVec<TransitionId, Transition>,
+    pub annotations: Vec<Annotation>,
+    pub assumptions: Vec<Assumption>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Enumeration {
+    pub name: String,
+    pub members: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Type {
+    Bool,
+    Int,
+    Enum(EnumId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+    pub input: bool,
+    pub output: bool,
+    pub signal: bool,
+    /// The environment sets it in every reaction: an input, or a variable that nothing else sets.
+    pub free: bool,
+    pub initial: Option<Expr>,
+    pub range: Option<Interval>,
+    /// How many reactions back `pre` looks.
+    pub history: usize,
+}
+
+impl Variable {
+    pub fn new(name: impl Into<String>, ty: Type) -> Self {
+        Self {
+            name: name.into(),
+            span: Span::default(),
+            ty,
+            input: false,
+            output: false,
+            signal: false,
+            free: false,
+            initial: None,
+            range: None,
+            history: 0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct State {
+    pub name: String,
+    pub label: Option<String>,
+    pub span: Span,
+    pub parent: Option<RegionId>,
+    pub is_final: bool,
+    pub connector: bool,
+    pub locals: Vec<VarId>,
+    pub actions: Vec<Action>,
+    pub regions: Vec<RegionId>,
+    /// In priority order; strong aborts come first.
+    pub transitions: Vec<TransitionId>,
+}
+
+impl State {
+    pub fn actions(&self, when: When) -> impl DoubleEndedIterator<Item = &Action> {
+        self.actions.iter().filter(move |action| action.when == when)
+    }
+
+    /// The during actions that run in the reaction of entry (`fresh`), or in a later one.
+    pub fn during(&self, fresh: bool) -> impl Iterator<Item = &Action> {
+        self.actions.iter().filter(move |action| action.when == When::ImmediateDuring || (action.when == When::During && !fresh))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    pub name: Option<String>,
+    pub parent: StateId,
+    pub locals: Vec<VarId>,
+    pub states: Vec<StateId>,
+    pub initial: StateId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum When {
+    Entry,
+    During,
+    ImmediateDuring,
+    Exit,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Action {
+    pub when: When,
+    pub trigger: Option<Expr>,
+    pub effects: Vec<Effect>,
+    pub span: Span,
+}
+
+/// `target = value`, or `target op= value`. Emitting a signal is `|= true`.
+#[derive(Clone, Debug)]
+pub(crate) struct Effect {
+    pub target: VarId,
+    pub op: Option<BinOp>,
+    pub value: Expr,
+    pub span: Span,
+}
+
+/// Where a write stands among concurrent writes under initialise-update-read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Write {
+    Absolute,
+    /// Commutes with other updates by this operator.
+    Update(BinOp),
+    /// May not commute, so its place in the text decides.
+    OrderedUpdate(Span),
+}
+
+impl Effect {
+    pub fn write(&self) -> Write {
+        let own_reads = self.value.reads().into_iter().filter(|&var| var == self.target).count();
+        match (self.op, own_reads) {
+            (Some(BinOp::Rem), 0) | (None, 1) => Write::OrderedUpdate(self.span),
+            (Some(BinOp::Sub), 0) => Write::Update(BinOp::Add),
+            (Some(op), 0) => Write::Update(op),
+            _ => Write::Absolute,
+        }
+    }
+
+    /// The variables whose concurrent writes must all come first.
+    pub fn reads(&self) -> Vec<VarId> {
+        let mut reads = self.value.reads();
+        if self.write() != Write::Absolute {
+            reads.retain(|&var| var != self.target);
+        }
+        reads
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preemption {
+    Strong,
+    Weak,
+    Join,
+}
+
+impl Preemption {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Strong => "abort",
+            Self::Weak => "go",
+            Self::Join => "join",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    pub source: StateId,
+    pub target: StateId,
+    pub preemption: Preemption,
+    pub immediate: bool,
+    /// The trigger must have held in this many reactions.
+    pub count: u32,
+    pub trigger: Option<Expr>,
+    pub effects: Vec<Effect>,
+    pub span: Span,
+}
+
+impl Transition {
+    /// Whether control never gets past it.
+    pub fn is_unconditional(&self) -> bool {
+        self.trigger.is_none() && self.preemption != Preemption::Join
+    }
+}
+
+/// A property that the chart claims for itself.
+#[derive(Clone, Debug)]
+pub(crate) struct Annotation {
+    pub statement: Statement,
+    /// The arguments after the formula; the last is the id.
+    pub labels: Vec<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Statement {
+    Ltl(Ltl),
+    Invariant(Expr),
+    /// Such as `@CTL`.
+    Unchecked { name: String, text: String },
+}
+
+/// An `@Assume`: runs on which it is ever false are not considered.
+#[derive(Clone, Debug)]
+pub(crate) struct Assumption {
+    pub condition: Expr,
+    pub name: Option<String>,
+}
+
+impl Chart {
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            enums: IndexVec::new(),
+            variables: IndexVec::new(),
+            states: index_vec![State { name: name.into(), ..State::default() }],
+            regions: IndexVec::new(),
+            transitions: IndexVec::new(),
+            annotations: Vec::new(),
+            assumptions: Vec::new(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.states[ROOT].name
+    }
+
+    pub fn printer(&self, notation: Notation) -> Printer<'_> {
+        Printer { names: self, notation }
+    }
+
+    /// The variables that entering `state` initialises: its own, then its regions'.
+    pub fn locals(&self, state: StateId) -> impl Iterator<Item = VarId> {
+        let state = &self.states[state];
+        state.locals.iter().chain(state.regions.iter().flat_map(|&region| &self.regions[region].locals)).copied()
+    }
+
+    /// The variable of that name that lives as long as the chart, if there is just one.
+    pub fn global(&self, name: &str) -> Option<VarId> {
+        let named = |var: &VarId| self.variables[*var].name == name;
+        let own = self.states[ROOT].locals.iter().copied().find(named);
+        own.or_else(|| itertools::Itertools::exactly_one(self.locals(ROOT).filter(named)).ok())
+    }
+
+    pub fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        self.states[state].regions.iter().flat_map(|&region| self.regions[region].states.iter().copied())
+    }
+
+    /// The initial state of each region of `state`.
+    pub fn initial_states(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        self.states[state].regions.iter().map(|&region| self.regions[region].initial)
+    }
+
+    /// `state` and every state inside it.
+    pub fn subtree(&self, state: StateId) -> Vec<StateId> {
+        std::iter::once(state).chain(self.children(state).flat_map(|child| self.subtree(child))).collect()
+    }
+
+    pub fn outgoing(&self, state: StateId) -> impl Iterator<Item = &Transition> {
+        self.states[state].transitions.iter().map(|&id| &self.transitions[id])
+    }
+
+    /// Every effect of every action and transition.
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+        let of_actions = self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.effects);
+        of_actions.chain(self.transitions.iter().flat_map(|transition| &transition.effects))
+    }
+
+    pub fn triggers(&self) -> impl Iterator<Item = &Expr> {
+        let of_actions = self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.trigger);
+        of_actions.chain(self.transitions.iter().flat_map(|transition| &transition.trigger))
+    }
+
+    /// Whether `state` has regions and each of them has a final state.
+    pub fn can_terminate(&self, state: StateId) -> bool {
+        let regions = &self.states[state].regions;
+        let has_final = |&region: &RegionId| self.regions[region].states.iter().any(|&inner| self.states[inner].is_final);
+        !regions.is_empty() && regions.iter().all(has_final)
+    }
+
+    /// For each state, whether all its regions have a path of immediate transitions to a final
+    /// state, guards aside. Only then can a `join` follow in the reaction of entry.
+    pub fn instantaneous(&self) -> IndexVec<StateId, bool> {
+        let mut instantaneous = index_vec![false; self.states.len()];
+        let mut seen: IndexVec<StateId, bool> = index_vec![false; self.states.len()];
+        for state in self.states.indices().rev() {
+            instantaneous[state] = self.states[state].regions.iter().all(|&region| {
+                let mut open = vec![self.regions[region].initial];
+                while let Some(inner) = open.pop() {
+                    if self.states[inner].is_final {
+                        return true;
+                    }
+                    if !std::mem::replace(&mut seen[inner], true) {
+                        let usable = |step: &&Transition| step.immediate && (step.preemption != Preemption::Join || instantaneous[inner]);
+                        open.extend(self.outgoing(inner).filter(usable).map(|step| step.target));
+                    }
+                }
+                false
+            });
+        }
+        instantaneous
+    }
+
+    /// A value as a chart would write it.
+    pub fn show(&self, var: VarId, value: i64) -> String {
+        match self.variables[var].ty {
+            Type::Bool => (value != 0).to_string(),
+            Type::Int => value.to_string(),
+            Type::Enum(id) => {
+                let member = usize::try_from(value).ok().and_then(|index| self.enums[id].members.get(index));
+                member.cloned().unwrap_or_else(|| format!("#{value}"))
+            }
+        }
+    }
+
+    /// The values that a variable's type and annotations allow.
+    pub fn domain(&self, var: VarId) -> Option<Interval> {
+        match self.variables[var].ty {
+            Type::Bool => Some(Interval::BOOL),
+            Type::Int => self.variables[var].range,
+            Type::Enum(id) => Some(Interval::indices(self.enums[id].members.len())),
+        }
+    }
+}
+
+impl Names for Chart {
+    fn variable(&self, var: VarId) -> &str {
+        &self.variables[var].name
+    }
+
+    fn member(&self, enumeration: EnumId, index: usize) -> (&str, &str) {
+        (&self.enums[enumeration].name, &self.enums[enumeration].members[index])
+    }
+
+    fn state(&self, state: StateId) -> &str {
+        &self.states[state].name
+    }
+
+    fn is_reserved(&self, name: &str) -> bool {
+        super::is_reserved(name)
+    }
+}

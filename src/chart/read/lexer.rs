@@ -1,0 +1,84 @@
+//! The words of `.sctx` and `.ktrace`, before context says which are keywords.
+
+use logos::Logos;
+
+use crate::source::syntax::{self, block_comment};
+use crate::source::{Diagnostic, Span};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
+#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(skip(r"/\*", block_comment))]
+pub(super) enum Lexeme<'s> {
+    #[regex(r"[_a-zA-Z][_a-zA-Z0-9]*'*")]
+    Word(&'s str),
+    #[regex(r"\^[_a-zA-Z][_a-zA-Z0-9]*", |lexer| &lexer.slice()[1..])]
+    Escaped(&'s str),
+    #[regex(r"[0-9]+")]
+    Number(&'s str),
+    #[regex(r"[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?f?|f)")]
+    Float,
+    /// The text between the quotes, escapes and all.
+    #[regex(r#""([^"\\]|\\[\s\S])*""#, |lexer| &lexer.slice()[1..lexer.slice().len() - 1])]
+    String(&'s str),
+    #[regex(r"`[^`]*`|'[^'\n]*'")]
+    HostCode,
+    #[regex(r"[@#][_a-zA-Z][-_a-zA-Z0-9]*(\.[_a-zA-Z][_a-zA-Z0-9]*)*")]
+    Tag(&'s str),
+    #[regex(r"[{}()\[\],.:;?~]|[-+*/%&|^<>=!]=?|\+\+|--|&&|\|\||->|<->|=>|(<<|>>>?)=?")]
+    Symbol(&'s str),
+    /// Stands in for text that is no lexeme, which is an error only in a chart that is read.
+    Stray(usize),
+}
+
+pub(super) type Lexemes<'s> = [(Lexeme<'s>, Span)];
+
+/// The lexemes, and the errors that each [`Lexeme::Stray`] indexes.
+pub(super) fn lex(text: &str, offset: usize) -> Result<(Vec<(Lexeme<'_>, Span)>, Vec<Diagnostic>), Diagnostic> {
+    let mut lexemes = Vec::new();
+    let mut strays = Vec::new();
+    for (lexeme, span) in syntax::scan(text, offset) {
+        let lexeme = lexeme.unwrap_or_else(|error| {
+            strays.push(error);
+            Lexeme::Stray(strays.len() - 1)
+        });
+        if strays.len() > syntax::STRAYS {
+            return Err(strays.swap_remove(0));
+        }
+        lexemes.push((lexeme, span));
+    }
+    Ok((lexemes, strays))
+}
+
+pub(super) fn peek<'s>(lexemes: &Lexemes<'s>, at: usize) -> Option<Lexeme<'s>> {
+    lexemes.get(at).map(|found| found.0)
+}
+
+/// The position after the bracket that closes the one at `open`.
+pub(super) fn past_brackets(lexemes: &Lexemes, open: usize) -> usize {
+    let mut depth = 0_usize;
+    for (at, (lexeme, _)) in lexemes.iter().enumerate().skip(open) {
+        match lexeme {
+            Lexeme::Symbol("{" | "[") => depth += 1,
+            Lexeme::Symbol("}" | "]") if depth <= 1 => return at + 1,
+            Lexeme::Symbol("}" | "]") => depth -= 1,
+            _ => {}
+        }
+    }
+    lexemes.len()
+}
+
+/// The value of a string literal.
+pub(super) fn unescape(raw: &str) -> String {
+    let mut chars = raw.chars();
+    let mut text = String::new();
+    while let Some(c) = chars.next() {
+        text.push(match (c, (c == '\\').then(|| chars.next()).flatten()) {
+            (_, Some('n')) => '\n',
+            (_, Some('t')) => '\t',
+            (_, Some(escaped)) => escaped,
+            (plain, None) => plain,
+        });
+    }
+    text
+}

@@ -1,0 +1,83 @@
+//! One reaction of a chart as a list of guarded steps, in an order that suits every run.
+//!
+//! The order is static and ignores guards, as in KIELER: control flow within a reaction and
+//! initialise-update-read between concurrent threads must not form a cycle.
+
+mod order;
+mod unroll;
+
+use index_vec::IndexVec;
+
+use super::{Chart, Effect, RegionId, TransitionId};
+use crate::logic::{Expr, StateId, VarId};
+use crate::source::{Diagnostic, Span};
+
+index_vec::define_index_type! {
+    /// A step of a schedule.
+    pub(crate) struct StepId = u32;
+}
+index_vec::define_index_type! {
+    /// A region or during action, once for each way it can be started in a reaction.
+    struct ThreadId = u32;
+}
+
+pub(crate) struct Schedule<'c> {
+    pub steps: IndexVec<StepId, Step<'c>>,
+    pub order: Vec<StepId>,
+}
+
+pub(crate) struct Step<'c> {
+    pub op: Op<'c>,
+    /// The step runs if control takes one of these. The first step has none and always runs.
+    pub from: Vec<Edge>,
+    /// Further steps that come first: the threads that this step waits for.
+    after: Vec<StepId>,
+    thread: ThreadId,
+}
+
+/// Leaves a step. Only tests have an edge that is not `passed`.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub step: StepId,
+    pub passed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Op<'c> {
+    Skip,
+    /// Tests whether this is reaction 0.
+    IsSetup,
+    /// Tests whether the chart has not stopped.
+    IsRunning,
+    /// Tests whether the state was active when the reaction began.
+    WasIn(StateId),
+    IsIn(StateId),
+    /// Tests whether every region of the state is in a final state.
+    IsTerminated(StateId),
+    Test(&'c Expr, Span),
+    /// Tests whether the count delay is over, and counts if not.
+    Count(TransitionId),
+    Assign(&'c Effect),
+    /// Gives a local its initial value and an empty past.
+    Initialise(VarId),
+    /// Makes the region's initial state active.
+    Start(RegionId),
+    /// Restarts the state's count delays.
+    Enter(StateId),
+    /// Makes the target active, and nothing inside the source.
+    Take(TransitionId),
+    Stop,
+}
+
+/// The thread that started this one, and the step at which it forked.
+type Threads = IndexVec<ThreadId, Option<(ThreadId, StepId)>>;
+
+impl<'c> Schedule<'c> {
+    /// # Errors
+    /// Names the accesses that clash, or the loop of immediate transitions.
+    pub fn new(chart: &'c Chart) -> Result<Self, Diagnostic> {
+        let (steps, threads) = unroll::unroll(chart)?;
+        let order = order::order(chart, &steps, &threads)?;
+        Ok(Self { steps, order })
+    }
+}

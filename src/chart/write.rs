@@ -1,0 +1,175 @@
+//! A chart as `.sctx` text.
+
+use std::fmt::{self, Display, Formatter};
+
+use itertools::Itertools;
+
+use super::{Action, Annotation, Chart, Effect, Preemption, ROOT, Statement, Transition, Type, When};
+use crate::logic::{BinOp, Expr, Notation, Printer, StateId, VarId};
+
+/// A longer disjunction gets a line for each part.
+const WIDTH: usize = 90;
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
+impl Chart {
+    /// The formula of an annotation, as it would be written.
+    pub fn statement_text(&self, statement: &Statement) -> String {
+        let printer = self.printer(Notation::Annotation);
+        match statement {
+            Statement::Ltl(formula) => printer.formula(formula),
+            Statement::Invariant(condition) => printer.expr(condition),
+            Statement::Unchecked { text, .. } => text.clone(),
+        }
+    }
+
+    /// A transition without its target: `immediate if c do x = 1`.
+    pub fn transition_label(&self, transition: &Transition) -> String {
+        Writer::new(self).label(transition, None).trim_end().to_owned()
+    }
+
+    pub fn action_text(&self, action: &Action) -> String {
+        let writer = Writer::new(self);
+        let when = match action.when {
+            When::Entry => "entry",
+            When::During => "during",
+            When::ImmediateDuring => "immediate during",
+            When::Exit => "exit",
+        };
+        let text = format!("{when} {}{}", writer.trigger(action.trigger.as_ref(), 1, None), writer.effects(&action.effects));
+        text.trim_end().to_owned()
+    }
+}
+
+impl Display for Chart {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let writer = Writer::new(self);
+        for Annotation { statement, labels, .. } in &self.annotations {
+            let name = match statement {
+                Statement::Ltl(_) => "@LTL",
+                Statement::Invariant(_) => "@Invariant",
+                Statement::Unchecked { name, .. } => name,
+            };
+            let text = self.statement_text(statement);
+            writeln!(f, "{name} {}", std::iter::once(&text).chain(labels).map(|text| quoted(text)).format(", "))?;
+        }
+        for assumption in &self.assumptions {
+            let text = self.printer(Notation::Annotation).expr(&assumption.condition);
+            writeln!(f, "@Assume {}", std::iter::once(&text).chain(&assumption.name).map(|text| quoted(text)).format(", "))?;
+        }
+        writeln!(f, "scchart {} {{\n", writer.title(ROOT))?;
+        for enumeration in &self.enums {
+            let members = enumeration.members.iter().map(|member| writer.printer.name(member));
+            writeln!(f, "enum {} {{{}}}", writer.printer.name(&enumeration.name), members.format(", "))?;
+        }
+        writer.body(f, ROOT, "")?;
+        writeln!(f, "}}")
+    }
+}
+
+struct Writer<'c> {
+    chart: &'c Chart,
+    printer: Printer<'c>,
+}
+
+impl<'c> Writer<'c> {
+    fn new(chart: &'c Chart) -> Self {
+        Self { chart, printer: chart.printer(Notation::Chart) }
+    }
+
+    fn title(&self, state: StateId) -> String {
+        let state = &self.chart.states[state];
+        std::iter::once(self.printer.name(&state.name)).chain(state.label.as_deref().map(quoted)).join(" ")
+    }
+
+    fn body(&self, f: &mut Formatter, id: StateId, indent: &str) -> fmt::Result {
+        let state = &self.chart.states[id];
+        self.declarations(f, &state.locals, indent)?;
+        for action in &state.actions {
+            writeln!(f, "{indent}{}", self.chart.action_text(action))?;
+        }
+        for region in state.regions.iter().map(|&region| &self.chart.regions[region]) {
+            if state.regions.len() == 1 && region.name.is_none() && region.locals.is_empty() {
+                return region.states.iter().try_for_each(|&inner| self.state(f, inner, inner == region.initial, indent));
+            }
+            let name = region.name.as_ref().map(|name| self.printer.name(name) + " ").unwrap_or_default();
+            let inside = format!("{indent}    ");
+            writeln!(f, "\n{indent}region {name}{{")?;
+            self.declarations(f, &region.locals, &inside)?;
+            region.states.iter().try_for_each(|&inner| self.state(f, inner, inner == region.initial, &inside))?;
+            writeln!(f, "{indent}}}")?;
+        }
+        Ok(())
+    }
+
+    fn declarations(&self, f: &mut Formatter, locals: &[VarId], indent: &str) -> fmt::Result {
+        for variable in locals.iter().map(|&var| &self.chart.variables[var]) {
+            if let Some(range) = variable.range {
+                writeln!(f, "{indent}@AssumeRange {}, {}", range.lo, range.hi)?;
+            }
+            let modifiers = words(&[(variable.input, "input "), (variable.output, "output ")]);
+            let ty = match variable.ty {
+                _ if variable.signal => "signal".into(),
+                Type::Bool => "bool".into(),
+                Type::Int => "int".into(),
+                Type::Enum(id) => format!("ref {}", self.printer.name(&self.chart.enums[id].name)),
+            };
+            let initial = variable.initial.as_ref().map(|value| format!(" = {}", self.printer.expr(value))).unwrap_or_default();
+            writeln!(f, "{indent}{modifiers}{ty} {}{initial}", self.printer.name(&variable.name))?;
+        }
+        Ok(())
+    }
+
+    fn state(&self, f: &mut Formatter, id: StateId, initial: bool, indent: &str) -> fmt::Result {
+        let state = &self.chart.states[id];
+        let modifiers = words(&[(initial, "initial "), (state.is_final, "final "), (state.connector, "connector ")]);
+        write!(f, "\n{indent}{modifiers}state {}", self.title(id))?;
+        if !(state.locals.is_empty() && state.actions.is_empty() && state.regions.is_empty()) {
+            writeln!(f, " {{")?;
+            self.body(f, id, &format!("{indent}    "))?;
+            write!(f, "{indent}}}")?;
+        }
+        writeln!(f)?;
+        for transition in self.chart.outgoing(id) {
+            let target = self.printer.name(&self.chart.states[transition.target].name);
+            writeln!(f, "{indent}{}{} to {target}", self.label(transition, Some(indent)), transition.preemption.keyword())?;
+        }
+        Ok(())
+    }
+
+    fn label(&self, transition: &Transition, indent: Option<&str>) -> String {
+        let plain_join = transition.preemption == Preemption::Join && transition.trigger.is_none();
+        let implied = plain_join || self.chart.states[transition.source].connector;
+        let delay = words(&[(transition.immediate && !implied, "immediate "), (!transition.immediate && implied, "delayed ")]);
+        delay + &self.trigger(transition.trigger.as_ref(), transition.count, indent) + &self.effects(&transition.effects)
+    }
+
+    fn trigger(&self, trigger: Option<&Expr>, count: u32, indent: Option<&str>) -> String {
+        let Some(trigger) = trigger else { return String::new() };
+        let mut text = self.printer.expr(trigger);
+        if let (Expr::Or(parts), Some(indent), true) = (trigger, indent, text.len() > WIDTH) {
+            text = self.printer.disjuncts(parts).join(&format!("\n{indent}    || "));
+        }
+        match count {
+            // A leading number could be taken for a count delay.
+            1 if text.starts_with(|c: char| c.is_ascii_digit()) => format!("if ({text}) "),
+            1 => format!("if {text} "),
+            _ => format!("if {count} ({text}) "),
+        }
+    }
+
+    fn effects(&self, effects: &[Effect]) -> String {
+        let effect = |effect: &Effect| {
+            let target = self.printer.expr(&Expr::Var(effect.target));
+            let op = effect.op.map_or("", |op| if op == BinOp::Ne { "^" } else { op.symbol() });
+            if self.chart.variables[effect.target].signal { target } else { format!("{target} {op}= {}", self.printer.expr(&effect.value)) }
+        };
+        if effects.is_empty() { String::new() } else { format!("do {} ", effects.iter().map(effect).join("; ")) }
+    }
+}
+
+fn words(options: &[(bool, &str)]) -> String {
+    options.iter().filter(|option| option.0).map(|option| option.1).collect()
+}

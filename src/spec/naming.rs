@@ -1,0 +1,86 @@
+//! The names that a controller's variables, values and actions have in a chart.
+
+use rustc_hash::FxHashSet;
+
+use crate::stpa::{Controller, Operand};
+
+pub(crate) const ACTION_VARIABLE: &str = "controlAction";
+pub(crate) const NO_ACTION: &str = "NULL";
+
+/// Hands out names that are legal in a chart and differ from each other.
+#[derive(Clone, Default)]
+pub(crate) struct Namespace(FxHashSet<String>);
+
+impl Namespace {
+    pub fn reserving<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        Self(names.into_iter().map(Into::into).collect())
+    }
+
+    pub fn fresh(&mut self, wanted: &str) -> String {
+        let stem = legal(wanted);
+        let mut name = stem.clone();
+        // Starting from the count keeps thousands of namesakes from costing quadratic time.
+        for suffix in (2..10).chain(self.0.len()..) {
+            if self.0.insert(name.clone()) {
+                break;
+            }
+            name = format!("{stem}_{suffix}");
+        }
+        name
+    }
+
+    /// Names that are legal as they stand choose first, so that they are never the ones to change.
+    fn fresh_all(&mut self, wanted: &[&str]) -> Vec<String> {
+        let kept: Vec<bool> = wanted.iter().map(|&name| legal(name) == name && self.0.insert(name.into())).collect();
+        wanted.iter().zip(kept).map(|(&name, kept)| if kept { name.into() } else { self.fresh(name) }).collect()
+    }
+}
+
+fn legal(name: &str) -> String {
+    let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if name == "_" || name.starts_with(|c: char| c.is_ascii_digit()) { format!("v{name}") } else { name }
+}
+
+/// Depends on the controller alone, so a chart written earlier is matched by the same names.
+pub(crate) struct Naming {
+    pub chart: String,
+    pub variables: Vec<String>,
+    /// Each symbolic bound that is no variable: its name in the analysis and in the chart.
+    pub thresholds: Vec<(String, String)>,
+    pub enums: Vec<String>,
+    pub members: Vec<Vec<String>>,
+    pub action_enum: String,
+    pub action_members: Vec<String>,
+    /// For concurrent actions.
+    pub action_outputs: Vec<String>,
+}
+
+impl Naming {
+    pub fn new(controller: &Controller) -> Self {
+        let mut words: Vec<&str> = controller.variables.iter().map(|variable| variable.name.as_str()).collect();
+        let mut seen: FxHashSet<&str> = words.iter().copied().collect();
+        for operand in controller.literals().flat_map(|literal| controller.value(literal).meaning.operands()) {
+            if let Operand::Symbol(symbol) = operand && seen.insert(symbol) {
+                words.push(symbol);
+            }
+        }
+        // A formula has no way to escape the words that it reserves.
+        let mut globals = Namespace::reserving([ACTION_VARIABLE, "true", "false", "TRUE", "FALSE"]);
+        let mut variables = globals.fresh_all(&words);
+        let thresholds = variables.split_off(controller.variables.len());
+        let actions: Vec<&str> = controller.actions.iter().map(|action| action.name.as_str()).collect();
+        let members = controller.variables.iter().map(|variable| {
+            Namespace::default().fresh_all(&variable.values.iter().map(|value| value.name.as_str()).collect::<Vec<_>>())
+        });
+        Self {
+            chart: legal(&format!("SBM_{}", controller.name)),
+            thresholds: words[variables.len()..].iter().map(|&word| word.into()).zip(thresholds).collect(),
+            action_outputs: globals.fresh_all(&actions),
+            action_enum: globals.fresh(&controller.name),
+            enums: variables.iter().map(|variable| globals.fresh(&format!("{variable}_Enum"))).collect(),
+            members: members.collect(),
+            action_members: Namespace::reserving([NO_ACTION]).fresh_all(&actions),
+            variables,
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The only file that knows the BDD package. Every operation minds the budget.
+
+use std::cell::{Cell, RefCell};
+
+use itertools::Itertools;
+use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
+use oxidd::util::AllocResult;
+use oxidd::{
+    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, HasLevel, Manager as _, ManagerRef, Node,
+    Subst,
+};
+use rustc_hash::FxHashSet;
+
+use crate::budget::{Budget, Clock, Exhausted, Fallible};
+use crate::limits;
+
+/// Operations between looks at the clock and the garbage.
+const STRIDE: u32 = 16;
+const FIRST_COLLECTION: usize = 1 << 20;
+
+/// A boolean function. Equal functions of one manager compare equal.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Bdd(BCDDFunction);
+
+/// Functions to put in the place of variables, all at once.
+pub(crate) struct Substitution(Subst<BCDDFunction>);
+
+/// Variables are ordered by their number.
+pub(crate) struct Manager {
+    inner: BCDDManagerRef,
+    budget: Budget,
+    clock: RefCell<Clock>,
+    operations: Cell<u32>,
+    collect_at: Cell<usize>,
+    pub bottom: Bdd,
+    pub top: Bdd,
+}
+
+impl Manager {
+    /// `cache` is the number of remembered operations; start-up time grows with it.
+    pub fn new(variables: usize, cache: usize, budget: &Budget) -> Fallible<Self> {
+        if variables > limits::BDD_VARIABLES {
+            return Err(Exhausted::Size(limits::BDD_VARIABLES, "BDD variables"));
+        }
+        let inner = oxidd::bcdd::new_manager(budget.nodes, cache.min(budget.nodes).next_power_of_two(), 1);
+        let (bottom, top) = inner.with_manager_exclusive(|manager| {
+            manager.add_vars(variables as u32);
+            (Bdd(BCDDFunction::f(manager)), Bdd(BCDDFunction::t(manager)))
+        });
+        let clock = RefCell::new(budget.start());
+        Ok(Self { inner, budget: budget.clone(), clock, operations: Cell::new(0), collect_at: Cell::new(FIRST_COLLECTION), bottom, top })
+    }
+
+    /// Starts the time limit afresh, for the next job.
+    pub fn restart_clock(&self) {
+        self.clock.replace(self.budget.start());
+    }
+
+    fn run(&self, operation: impl Fn() -> AllocResult<BCDDFunction>) -> Fallible<Bdd> {
+        self.clock.borrow().check()?;
+        if self.operations.replace(self.operations.get().wrapping_add(1)).is_multiple_of(STRIDE) {
+            self.collect_past(self.collect_at.get());
+        }
+        let again = |_| {
+            self.collect_past(0);
+            operation()
+        };
+        operation().or_else(again).map(Bdd).map_err(|_| Exhausted::Nodes(self.budget.nodes))
+    }
+
+    /// The package collects only when nearly full, which would cost gigabytes.
+    fn collect_past(&self, nodes: usize) {
+        self.inner.with_manager_shared(|manager| {
+            if manager.approx_num_inner_nodes() >= nodes {
+                manager.gc();
+                self.collect_at.set(FIRST_COLLECTION.max(2 * manager.num_inner_nodes()));
+            }
+        });
+    }
+
+    pub fn var(&self, var: usize) -> Fallible<Bdd> {
+        self.run(|| self.inner.with_manager_shared(|manager| BCDDFunction::var(manager, var as u32)))
+    }
+
+    pub fn not(&self, a: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.not())
+    }
+
+    pub fn and(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.and(&b.0))
+    }
+
+    pub fn or(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.or(&b.0))
+    }
+
+    pub fn nor(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.nor(&b.0))
+    }
+
+    pub fn iff(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.equiv(&b.0))
+    }
+
+    /// `a` and not `b`.
+    pub fn minus(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
+        self.run(|| b.0.imp_strict(&a.0))
+    }
+
+    pub fn meets(&self, a: &Bdd, b: &Bdd) -> Fallible<bool> {
+        Ok(self.and(a, b)? != self.bottom)
+    }
+
+    pub fn within(&self, inner: &Bdd, outer: &Bdd) -> Fallible<bool> {
+        Ok(self.minus(inner, outer)? == self.bottom)
+    }
+
+    pub fn all<'a>(&self, parts: impl IntoIterator<Item = &'a Bdd>) -> Fallible<Bdd> {
+        let parts = parts.into_iter().cloned().map(Ok);
+        parts.tree_reduce(|a, b| self.and(&a?, &b?)).unwrap_or_else(|| Ok(self.top.clone()))
+    }
+
+    pub fn any<'a>(&self, parts: impl IntoIterator<Item = &'a Bdd>) -> Fallible<Bdd> {
+        let parts = parts.into_iter().cloned().map(Ok);
+        parts.tree_reduce(|a, b| self.or(&a?, &b?)).unwrap_or_else(|| Ok(self.bottom.clone()))
+    }
+
+    /// The conjunction that gives each variable its value. With all of them true it is a set of
+    /// variables to quantify.
+    pub fn cube(&self, literals: impl IntoIterator<Item = (usize, bool)>) -> Fallible<Bdd> {
+        literals.into_iter().sorted_unstable().rev().try_fold(self.top.clone(), |below, (var, value)| {
+            let var = self.var(var)?;
+            if value { self.and(&below, &var) } else { self.minus(&below, &var) }
+        })
+    }
+
+    /// Whether some values of `vars` satisfy both `a` and `b`.
+    pub fn and_exists(&self, a: &Bdd, b: &Bdd, vars: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.apply_exists(BooleanOperator::And, &b.0, &vars.0))
+    }
+
+    /// `a` with the variables of `cube` fixed.
+    pub fn restrict(&self, a: &Bdd, cube: &Bdd) -> Fallible<Bdd> {
+        self.run(|| a.0.restrict(&cube.0))
+    }
+
+    pub fn substitute(&self, a: &Bdd, substitution: &Substitution) -> Fallible<Bdd> {
+        self.run(|| a.0.substitute(&substitution.0))
+    }
+}
+
+impl Substitution {
+    pub fn new(pairs: impl IntoIterator<Item = (usize, Bdd)>) -> Self {
+        let (vars, functions): (Vec<_>, Vec<_>) = pairs.into_iter().map(|(var, function)| (var as u32, function.0)).unzip();
+        Self(Subst::new(vars, functions))
+    }
+}
+
+impl Bdd {
+    /// The first variable, with the function where it is false and where it is true.
+    fn split(&self) -> Option<(usize, [Self; 2])> {
+        let (high, low) = self.0.cofactors()?;
+        let var = self.0.with_manager_shared(|manager, edge| match manager.get_node(edge) {
+            Node::Inner(node) => Some(node.level() as usize),
+            Node::Terminal(_) => None,
+        })?;
+        Some((var, [Self(low), Self(high)]))
+    }
+
+    /// Makes `values` satisfy this function, which must be satisfiable, changing a variable only
+    /// where the ones before it leave no choice.
+    pub fn satisfy(&self, values: &mut [bool]) {
+        let mut at = self.clone();
+        while let Some((var, branches)) = at.split() {
+            values[var] ^= !branches[usize::from(values[var])].0.satisfiable();
+            at = branches[usize::from(values[var])].clone();
+        }
+    }
+
+    pub fn contains(&self, values: &[bool]) -> bool {
+        let mut at = self.clone();
+        while let Some((var, branches)) = at.split() {
+            at = branches[usize::from(values[var])].clone();
+        }
+        at.0.satisfiable()
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.node_count()
+    }
+
+    /// The variables that the function depends on.
+    pub fn support(&self) -> FxHashSet<usize> {
+        let (mut vars, mut seen, mut open) = (FxHashSet::default(), FxHashSet::default(), vec![self.clone()]);
+        while let Some(at) = open.pop() {
+            if let Some((var, branches)) = at.split() {
+                vars.insert(var);
+                open.extend(branches.into_iter().filter(|branch| seen.insert(branch.clone())));
+            }
+        }
+        vars
+    }
+}

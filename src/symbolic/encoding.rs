@@ -1,0 +1,89 @@
+//! The BDDs of a circuit's terms, built when first asked for.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use super::{Bdd, Bits, Circuit, Gate, LeafId, Lit, Manager, Node, Role, Term, order};
+use crate::budget::{Budget, Fallible};
+
+/// A value for every BDD variable.
+pub(crate) type Assignment = Vec<bool>;
+
+pub(crate) struct Encoding<'a> {
+    pub manager: Manager,
+    circuit: &'a Circuit,
+    bits: &'a Bits,
+    /// The variable of each source gate. The one after it is for a register's next value.
+    variables: FxHashMap<usize, usize>,
+    count: usize,
+    built: Vec<Option<Bdd>>,
+}
+
+impl<'a> Encoding<'a> {
+    pub fn new(circuit: &'a Circuit, bits: &'a Bits, budget: &Budget) -> Fallible<Self> {
+        let mut variables = FxHashMap::default();
+        let mut count = 0;
+        for (leaf, sources) in circuit.leaves.iter().zip(&bits.sources) {
+            if let (Role::Monitor(slot), Some(source)) = (leaf.role, sources.first()) {
+                variables.insert(source.gate(), 2 * slot);
+                count = count.max(2 * slot + 2);
+            }
+        }
+        for (leaf, bit) in order::order(circuit, bits) {
+            variables.insert(bits.sources[leaf][bit].gate(), count);
+            count += 1 + usize::from(circuit.leaves[leaf].next.is_some());
+        }
+        let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
+        let cache = (bits.aig.gates.len() * if computes { 256 } else { 8 }).clamp(1 << 12, 1 << 21);
+        let manager = Manager::new(count, cache, budget)?;
+        Ok(Self { manager, circuit, bits, variables, count, built: vec![None; bits.aig.gates.len()] })
+    }
+
+    /// The variable of a leaf's bit.
+    pub fn variable(&self, source: Lit) -> usize {
+        self.variables[&source.gate()]
+    }
+
+    pub fn zeros(&self) -> Assignment {
+        vec![false; self.count]
+    }
+
+    pub fn decode(&self, assignment: &[bool]) -> IndexVec<LeafId, i64> {
+        let decode = |leaf| self.bits.decode(self.circuit, leaf, |source| assignment[self.variable(source)]);
+        self.circuit.leaves.indices().map(decode).collect()
+    }
+
+    pub fn term(&mut self, term: Term) -> Fallible<Bdd> {
+        self.lit(self.bits.lit(term))
+    }
+
+    pub fn lit(&mut self, lit: Lit) -> Fallible<Bdd> {
+        let manager = &self.manager;
+        // A stack of our own, since a priority chain is as deep as it is long.
+        let mut open = vec![lit.gate()];
+        loop {
+            if let Some(bdd) = &self.built[lit.gate()] {
+                return if lit.is_negated() { manager.not(bdd) } else { Ok(bdd.clone()) };
+            }
+            let gate = open.last().copied().unwrap_or(lit.gate());
+            let bdd = match self.bits.aig.gates[gate] {
+                Gate::False => manager.bottom.clone(),
+                Gate::Source => manager.var(self.variables[&gate])?,
+                Gate::And(a, b) => match (&self.built[a.gate()], &self.built[b.gate()]) {
+                    (Some(left), Some(right)) => match (a.is_negated(), b.is_negated()) {
+                        (false, false) => manager.and(left, right)?,
+                        (false, true) => manager.minus(left, right)?,
+                        (true, false) => manager.minus(right, left)?,
+                        (true, true) => manager.nor(left, right)?,
+                    },
+                    (left, _) => {
+                        open.push(if left.is_none() { a.gate() } else { b.gate() });
+                        continue;
+                    }
+                },
+            };
+            self.built[gate] = Some(bdd);
+            open.pop();
+        }
+    }
+}
