@@ -8,3 +8,5 @@ mod chart;
 mod budget;
 mod spec;
 mod symbolic;
+mod synth;
+mod system;

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::{Bdd, Bits, Circuit, Gate, LeafId, Lit, Manager, Node, Role, Term, order};
+use super::{Bdd, Bits, Circuit, Gate, LeafId, Lit, Manager, Node, Role, Term, order::order};
 use crate::budget::{Budget, Fallible};
 
 /// A value for every BDD variable.
@@ -29,7 +29,7 @@ impl<'a> Encoding<'a> {
                 count = count.max(2 * slot + 2);
             }
         }
-        for (leaf, bit) in order::order(circuit, bits) {
+        for (leaf, bit) in order(circuit, bits) {
             variables.insert(bits.sources[leaf][bit].gate(), count);
             count += 1 + usize::from(circuit.leaves[leaf].next.is_some());
         }

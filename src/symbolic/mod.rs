@@ -14,10 +14,11 @@ mod stand_in;
 mod translate;
 mod union_find;
 
-pub(crate) use aig::{Gate, Lit};
+pub(crate) use aig::{Aig, Gate, Lit};
 pub(crate) use bdd::{Bdd, Manager, Substitution};
 pub(crate) use bits::Bits;
 pub(crate) use circuit::{Circuit, Leaf, LeafId, Node, Role, Sort, Term};
 pub(crate) use encoding::{Assignment, Encoding};
+pub(crate) use order::order;
 pub(crate) use stand_in::Unbounded;
 pub(crate) use translate::Translated;

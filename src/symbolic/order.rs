@@ -13,7 +13,7 @@ use super::{Bits, Circuit, LeafId, Node, Role, Term};
 ///
 /// Control comes first. Words that meet in arithmetic or comparisons are interleaved, highest
 /// bit first, and such groups follow each other by how often they share a conjunction.
-pub(super) fn order(circuit: &Circuit, bits: &Bits) -> Vec<(LeafId, usize)> {
+pub(crate) fn order(circuit: &Circuit, bits: &Bits) -> Vec<(LeafId, usize)> {
     let mut classes = word_classes(circuit);
     let used = |(id, leaf): &(LeafId, &super::Leaf)| leaf.role == Role::Model && !bits.sources[*id].is_empty();
     let by_class = circuit.leaves.iter_enumerated().filter(used).map(|(id, leaf)| (classes.find(leaf.term), id)).into_group_map();

@@ -1,6 +1,7 @@
 //! Expressions to terms.
 
 use super::{Circuit, Sort, Term};
+use crate::chart::Type;
 use crate::logic::{BinOp, Expr};
 
 #[derive(Clone, Copy)]
@@ -81,5 +82,15 @@ impl Circuit {
         };
         let value = if matches!(op, BinOp::Ne | BinOp::Ge | BinOp::Le) { self.not(value) } else { value };
         Translated { value, divides_by_zero: self.or([left.divides_by_zero, right.divides_by_zero, by_zero]) }
+    }
+}
+
+impl From<Type> for Sort {
+    fn from(ty: Type) -> Self {
+        match ty {
+            Type::Bool => Self::Bool,
+            Type::Int => Self::Int,
+            Type::Enum(id) => Self::Enum(id.index()),
+        }
     }
 }

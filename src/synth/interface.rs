@@ -1,0 +1,33 @@
+//! The declarations of a generated chart.
+
+use super::Actions;
+use crate::chart::{Chart, Enumeration, ROOT, Type, Variable};
+use crate::spec::{ACTION_VARIABLE, NO_ACTION, Naming};
+use crate::stpa::{Controller, VariableKind};
+
+/// A chart with the controller's variables, thresholds and actions, and no states.
+pub(crate) fn declare(controller: &Controller, actions: Actions) -> Chart {
+    let naming = Naming::new(controller);
+    let mut chart = Chart::new(&naming.chart);
+    let outputs: Vec<Variable> = match actions {
+        Actions::One => {
+            let members = naming.action_members.iter().cloned().chain([NO_ACTION.into()]).collect();
+            let id = chart.enums.push(Enumeration { name: naming.action_enum, members });
+            // KIELER's released grammar has no `output ref`.
+            vec![Variable::new(ACTION_VARIABLE, Type::Enum(id))]
+        }
+        Actions::Concurrent => naming.action_outputs.iter().map(|name| Variable { output: true, ..Variable::new(name, Type::Bool) }).collect(),
+    };
+    for (index, variable) in controller.variables.iter().enumerate() {
+        let ty = match variable.kind {
+            VariableKind::Bool => Type::Bool,
+            VariableKind::Int => Type::Int,
+            VariableKind::Enum => Type::Enum(chart.enums.push(Enumeration { name: naming.enums[index].clone(), members: naming.members[index].clone() })),
+        };
+        chart.variables.push(Variable { free: true, ..Variable::new(&naming.variables[index], ty) });
+    }
+    chart.variables.extend(naming.thresholds.iter().map(|(_, name)| Variable { input: true, free: true, ..Variable::new(name, Type::Int) }));
+    chart.variables.extend(outputs);
+    chart.states[ROOT].locals = chart.variables.indices().collect();
+    chart
+}

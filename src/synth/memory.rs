@@ -1,0 +1,52 @@
+//! What the states of one action must remember, and where the action may linger.
+
+use super::game::{Arena, Game};
+use super::space::Space;
+use crate::budget::Fallible;
+use crate::limits;
+use crate::symbolic::Bdd;
+
+pub(super) struct Memory {
+    /// The states, those that remember most first.
+    pub states: Vec<Recollection>,
+    /// Where the action may go on though nothing requires it: safe, and in need of no new state.
+    pub may_linger: Bdd,
+}
+
+/// The duration clauses whose context held in the last reaction.
+pub(super) struct Recollection {
+    pub clauses: Vec<usize>,
+    /// The inputs after which this is what there is to remember.
+    pub inputs: Bdd,
+}
+
+impl Memory {
+    pub fn new(space: &Space, game: &Game, arena: &Arena) -> Fallible<Self> {
+        let manager = space.manager();
+        let safe = game.safe(space, arena)?;
+        let uncontested = manager.minus(&safe, &arena.contested)?;
+        let mut tracked = Vec::new();
+        // A release needs no memory if the action is never sent outside its context anyway.
+        for &release in &arena.releases {
+            tracked.extend((!manager.within(&safe, game.context(release))?).then_some(release));
+        }
+        // A hold needs none if the action lingers throughout its context. Tracking one hold can
+        // take that away from another, hence the loop.
+        let mut untracked = arena.holds.clone();
+        loop {
+            let contexts: Vec<&Bdd> = tracked.iter().map(|&clause| game.context(clause)).collect();
+            let parts = space.partition(&arena.forced, &contexts, limits::STATES)?;
+            let may_linger = manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?;
+            let known = tracked.len();
+            for hold in std::mem::take(&mut untracked) {
+                if manager.within(game.context(hold), &may_linger)? { untracked.push(hold) } else { tracked.push(hold) }
+            }
+            if tracked.len() == known {
+                let recall = |(holding, inputs): (Vec<usize>, Bdd)| Recollection { clauses: holding.into_iter().map(|at| tracked[at]).collect(), inputs };
+                let mut states: Vec<Recollection> = parts.into_iter().map(recall).collect();
+                states.sort_by_key(|state| (std::cmp::Reverse(state.clauses.len()), state.clauses.clone()));
+                return Ok(Self { states, may_linger });
+            }
+        }
+    }
+}

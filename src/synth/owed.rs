@@ -1,0 +1,115 @@
+//! Debts: actions that must be sent at least once, because their context always holds.
+//!
+//! These are the only demands without a deadline. The environment wins if it can keep the
+//! controller busy for ever, so this part of the game is solved on explicit positions. Waiting
+//! never helps, since the environment can repeat its input: a controller with a free reaction pays.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use super::game::{Defeat, Game, Move};
+use super::space::Space;
+use crate::budget::{Exhausted, Fallible};
+use crate::stpa::Pattern;
+use crate::symbolic::Bdd;
+
+const CLASSES: usize = 256;
+const DEBTS: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Position {
+    /// The class of the last input and the arena of the last action; `None` before reaction 1.
+    pub last: Option<(usize, usize)>,
+    /// A bit for each of [`Debts::debtors`].
+    pub owed: u32,
+}
+
+pub(super) struct Debts<'g> {
+    game: &'g Game,
+    /// The arenas that have a debt.
+    debtors: Vec<usize>,
+    /// Inputs on which every requirement and hold agrees, with the clauses whose context holds.
+    pub classes: Vec<(Vec<usize>, Bdd)>,
+    winning: RefCell<FxHashMap<Position, bool>>,
+}
+
+impl<'g> Debts<'g> {
+    /// `None` if nothing is owed.
+    pub fn new(space: &Space, game: &'g Game) -> Fallible<Option<Self>> {
+        let debtors: Vec<usize> = (0..game.arenas.len()).filter(|&arena| game.arenas[arena].debt.is_some()).collect();
+        if debtors.is_empty() {
+            return Ok(None);
+        } else if debtors.len() > DEBTS {
+            return Err(Exhausted::Size(DEBTS, "actions required in a context that always holds"));
+        }
+        let clauses: Vec<usize> = game.arenas.iter().flat_map(|arena| arena.requirements.iter().chain(&arena.holds)).copied().collect();
+        let contexts: Vec<&Bdd> = clauses.iter().map(|&clause| game.context(clause)).collect();
+        let parts = space.partition(&space.all, &contexts, CLASSES)?.into_iter();
+        let classes = parts.map(|(holding, inputs)| (holding.into_iter().map(|at| clauses[at]).collect(), inputs)).collect();
+        Ok(Some(Self { game, debtors, classes, winning: RefCell::default() }))
+    }
+
+    pub fn start(&self) -> Position {
+        Position { last: None, owed: (1 << self.debtors.len()) - 1 }
+    }
+
+    /// The clause that leaves no choice when an input of `class` follows `from`.
+    fn compulsion(&self, from: Position, class: usize) -> Option<usize> {
+        self.classes[class].0.iter().copied().find(|&index| {
+            let clause = &self.game.clauses[index];
+            let held = from.last.filter(|&(last, _)| self.classes[last].0.contains(&index));
+            match clause.pattern {
+                Pattern::Hold => held.is_some_and(|(_, arena)| self.game.arenas[arena].action == clause.action),
+                Pattern::Always => true,
+                _ => held.is_none(),
+            }
+        })
+    }
+
+    fn options(&self, from: Position, class: usize) -> Vec<Position> {
+        let send = |arena: usize| {
+            let paid = self.debtors.iter().position(|&debtor| debtor == arena).map_or(0, |bit| 1 << bit);
+            Position { last: Some((class, arena)), owed: from.owed & !paid }
+        };
+        match self.compulsion(from, class).map(|clause| self.game.clauses[clause].action) {
+            Some(action) => self.game.arenas.iter().position(|arena| arena.action == action).map(send).into_iter().collect(),
+            None => self.debtors.iter().copied().map(send).filter(|next| next.owed != from.owed).collect(),
+        }
+    }
+
+    /// The controller's winning answer to an input of `class`.
+    pub fn answer(&self, from: Position, class: usize) -> Option<Position> {
+        self.options(from, class).into_iter().find(|&next| self.wins(next))
+    }
+
+    fn wins(&self, position: Position) -> bool {
+        if let Some(&known) = self.winning.borrow().get(&position) {
+            return known;
+        }
+        // Meeting a position again on the way down is a cycle of forced moves that pays nothing.
+        self.winning.borrow_mut().insert(position, false);
+        let wins = position.owed == 0 || (0..self.classes.len()).all(|class| self.answer(position, class).is_some());
+        self.winning.borrow_mut().insert(position, wins);
+        wins
+    }
+
+    pub fn defeat(&self) -> Option<Defeat> {
+        let (mut visited, mut moves) = (Vec::new(), Vec::new());
+        let mut position = self.start();
+        if self.wins(position) {
+            return None;
+        }
+        while !visited.contains(&position) {
+            visited.push(position);
+            let class = (0..self.classes.len()).find(|&class| self.answer(position, class).is_none())?;
+            let clauses = self.compulsion(position, class).into_iter().collect();
+            position = *self.options(position, class).first()?;
+            let sent = position.last.map(|(_, arena)| self.game.arenas[arena].action);
+            moves.push(Move { inputs: self.classes[class].1.clone(), clauses, sent });
+        }
+        let unpaid = self.debtors.iter().enumerate().filter(|(bit, _)| position.owed & (1 << bit) != 0);
+        moves.last_mut()?.clauses.extend(unpaid.filter_map(|(_, &arena)| self.game.arenas[arena].debt));
+        Some(Defeat { moves, loop_start: visited.iter().position(|&earlier| earlier == position) })
+    }
+}

@@ -1,0 +1,283 @@
+//! Executes a chart's schedule symbolically: each step becomes a guarded assignment of terms.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::chart::schedule::{Op, Schedule, StepId};
+use crate::chart::{Chart, Effect, ROOT, RegionId, TransitionId};
+use crate::logic::{BinOp, Expr, Interval, StateId, VarId};
+use crate::symbolic::{Circuit, LeafId, Role, Sort, Term, Translated};
+
+/// Something that a reaction can assign.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Slot {
+    /// The variable's value this many reactions ago, so 0 is the variable itself.
+    Value(VarId, usize),
+    /// 0 while inactive, else the position of the active state, from 1.
+    Region(RegionId),
+    Count(TransitionId),
+    Stopped,
+}
+
+/// The terms at some point of a reaction; after [`lower`], at its end.
+pub(super) struct Reaction<'c> {
+    chart: &'c Chart,
+    pub circuit: Circuit,
+    slots: FxHashMap<Slot, Term>,
+    /// Each region when the reaction began.
+    resumed: IndexVec<RegionId, Term>,
+    /// Each register, and the slot whose last value it keeps.
+    registers: Vec<(LeafId, Slot)>,
+    pub started: Term,
+    /// The inputs and registers of each variable.
+    pub owners: Vec<(VarId, LeafId)>,
+    pub out_of_range: IndexVec<VarId, Term>,
+    pub divides_by_zero: Term,
+    pub entered: IndexVec<StateId, Term>,
+    pub taken: IndexVec<TransitionId, Term>,
+    pub labels: Vec<(Term, String)>,
+}
+
+pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
+    let mut reaction = Reaction::begin(chart);
+    // When each step runs, and whether it then passes.
+    let mut outcomes: IndexVec<StepId, (Term, Term)> = index_vec![(Term::TRUE, Term::TRUE); schedule.steps.len()];
+    for &id in &schedule.order {
+        let step = &schedule.steps[id];
+        let circuit = &mut reaction.circuit;
+        let ways: Vec<Term> = step.from.iter().map(|edge| {
+            let (runs, passes) = outcomes[edge.step];
+            if edge.passed { circuit.and([runs, passes]) } else { circuit.unless(runs, passes) }
+        }).collect();
+        let runs = if ways.is_empty() { Term::TRUE } else { circuit.or(ways) };
+        outcomes[id] = (runs, reaction.execute(step.op, runs));
+    }
+    reaction.finish();
+    reaction
+}
+
+/// Whether `region`, the term of the state's region, says that `state` is active.
+fn is_in(chart: &Chart, circuit: &mut Circuit, region: impl Fn(RegionId) -> Term, state: StateId) -> Term {
+    chart.states[state].parent.map_or(Term::TRUE, |parent| {
+        let code = code(chart, circuit, parent, state);
+        circuit.equal(region(parent), code)
+    })
+}
+
+fn code(chart: &Chart, circuit: &mut Circuit, region: RegionId, state: StateId) -> Term {
+    let position = chart.regions[region].states.iter().position(|&other| other == state).unwrap_or(0);
+    circuit.constant(Sort::Enum(chart.enums.len() + region.index()), 1 + position as i64)
+}
+
+impl<'c> Reaction<'c> {
+    fn begin(chart: &'c Chart) -> Self {
+        let states = |region: &crate::chart::Region| {
+            std::iter::once("(inactive)".into()).chain(region.states.iter().map(|&state| chart.states[state].name.clone())).collect()
+        };
+        let mut circuit = Circuit::new(chart.enums.iter().map(|declared| declared.members.clone()).chain(chart.regions.iter().map(states)).collect());
+        let (flag, started) = circuit.leaf("started".into(), Sort::Bool, None, Role::Model);
+        circuit.leaves[flag].next = Some(Term::TRUE);
+        let mut reaction = Self {
+            chart,
+            circuit,
+            slots: FxHashMap::default(),
+            resumed: IndexVec::new(),
+            registers: Vec::new(),
+            started,
+            owners: Vec::new(),
+            out_of_range: index_vec![Term::FALSE; chart.variables.len()],
+            divides_by_zero: Term::FALSE,
+            entered: index_vec![Term::FALSE; chart.states.len()],
+            taken: index_vec![Term::FALSE; chart.transitions.len()],
+            labels: Vec::new(),
+        };
+        for region in chart.regions.indices() {
+            let sort = Sort::Enum(chart.enums.len() + region.index());
+            let resumed = reaction.register(Slot::Region(region), format!("last_{}", reaction.region_name(region)), sort, None);
+            reaction.resumed.push(resumed);
+        }
+        for (id, transition) in chart.transitions.iter_enumerated().filter(|(_, transition)| transition.count > 1) {
+            let range = Interval::new(0, i64::from(transition.count) - 1);
+            reaction.register(Slot::Count(id), format!("count_{}", chart.states[transition.source].name), Sort::Int, Some(range));
+        }
+        if chart.can_terminate(ROOT) {
+            reaction.register(Slot::Stopped, "stopped".into(), Sort::Bool, None);
+        }
+        chart.variables.indices().for_each(|var| reaction.declare(var));
+        reaction
+    }
+
+    fn region_name(&self, region: RegionId) -> String {
+        let region = &self.chart.regions[region];
+        let owner = region.name.as_ref().or((region.parent != ROOT).then(|| &self.chart.states[region.parent].name));
+        owner.map_or("state".into(), |owner| format!("{owner}_state"))
+    }
+
+    /// Adds a register for `slot`, and lets the slot start from it.
+    fn register(&mut self, slot: Slot, name: String, sort: Sort, range: Option<Interval>) -> Term {
+        let (leaf, term) = self.circuit.leaf(name, sort, range, Role::Model);
+        self.registers.push((leaf, slot));
+        self.slots.insert(slot, term);
+        if let Slot::Value(var, _) = slot {
+            self.owners.push((var, leaf));
+        }
+        term
+    }
+
+    fn declare(&mut self, var: VarId) {
+        let variable = &self.chart.variables[var];
+        let stored = variable.range.map(|range| range.hull(Interval::point(0)));
+        let depths = variable.history.max(usize::from(!variable.free && !variable.signal));
+        let earlier: Vec<Term> = (0..depths).map(|depth| {
+            let name = if depth == 0 { format!("last_{}", variable.name) } else { format!("last{}_{}", depth + 1, variable.name) };
+            self.register(Slot::Value(var, depth), name, variable.ty.into(), stored)
+        }).collect();
+        // What was the value `depth` reactions ago is now one further back.
+        self.slots.extend(earlier.into_iter().enumerate().map(|(depth, term)| (Slot::Value(var, depth + 1), term)));
+        if variable.free {
+            let (leaf, term) = self.circuit.leaf(variable.name.clone(), variable.ty.into(), variable.range, Role::Model);
+            self.owners.push((var, leaf));
+            self.slots.insert(Slot::Value(var, 0), term);
+        } else if variable.signal {
+            self.slots.insert(Slot::Value(var, 0), Term::FALSE);
+        }
+    }
+
+    fn assign(&mut self, slot: Slot, value: Term, runs: Term) {
+        let merged = self.circuit.ite(runs, value, self.slots[&slot]);
+        self.slots.insert(slot, merged);
+    }
+
+    fn clear(&mut self, slot: Slot, runs: Term) {
+        let zero = self.circuit.constant(self.circuit.sorts[self.slots[&slot]], 0);
+        self.assign(slot, zero, runs);
+    }
+
+    fn translate(&mut self, expr: &Expr) -> Translated {
+        let Self { chart, circuit, slots, .. } = self;
+        circuit.translate(expr, &|circuit, leaf| match *leaf {
+            Expr::Var(var) => slots[&Slot::Value(var, 0)],
+            Expr::Pre(var, depth) => slots[&Slot::Value(var, depth)],
+            Expr::Active(state) => is_in(chart, circuit, |region| slots[&Slot::Region(region)], state),
+            _ => Term::FALSE,
+        })
+    }
+
+    /// The value of an expression that cannot divide by zero.
+    pub fn observe(&mut self, expr: &Expr) -> Term {
+        self.translate(expr).value
+    }
+
+    fn evaluated(&mut self, translated: Translated, runs: Term) -> Term {
+        let fault = self.circuit.and([runs, translated.divides_by_zero]);
+        self.divides_by_zero = self.circuit.or([self.divides_by_zero, fault]);
+        translated.value
+    }
+
+    fn evaluate(&mut self, expr: &Expr, runs: Term) -> Term {
+        let translated = self.translate(expr);
+        self.evaluated(translated, runs)
+    }
+
+    /// Performs `op` under the condition `runs`, and gives the outcome of a test.
+    fn execute(&mut self, op: Op, runs: Term) -> Term {
+        let chart = self.chart;
+        match op {
+            Op::Skip => {}
+            Op::IsSetup => return self.circuit.not(self.started),
+            Op::IsRunning => return self.circuit.not(self.slots.get(&Slot::Stopped).copied().unwrap_or(Term::FALSE)),
+            Op::WasIn(state) => return is_in(chart, &mut self.circuit, |region| self.resumed[region], state),
+            Op::IsIn(state) => return self.observe(&Expr::Active(state)),
+            Op::IsTerminated(state) => {
+                let finals = |&region: &RegionId| chart.regions[region].states.iter().copied().filter(|&inner| chart.states[inner].is_final);
+                return self.observe(&Expr::all(chart.states[state].regions.iter().map(|region| Expr::any(finals(region).map(Expr::Active)))));
+            }
+            Op::Test(trigger, _) => return self.evaluate(trigger, runs),
+            Op::Count(id) => return self.count(id, runs),
+            Op::Assign(effect) => self.effect(effect, runs),
+            Op::Initialise(var) => {
+                match &chart.variables[var].initial {
+                    Some(initial) => {
+                        let value = self.evaluate(initial, runs);
+                        self.assign(Slot::Value(var, 0), value, runs);
+                    }
+                    None => self.clear(Slot::Value(var, 0), runs),
+                }
+                (1..=chart.variables[var].history).for_each(|depth| self.clear(Slot::Value(var, depth), runs));
+            }
+            Op::Start(region) => self.activate(chart.regions[region].initial, runs),
+            Op::Enter(state) => {
+                self.entered[state] = self.circuit.or([self.entered[state], runs]);
+                self.labels.push((runs, format!("enter_{}", chart.states[state].name)));
+                for &id in chart.states[state].transitions.iter().filter(|&&id| chart.transitions[id].count > 1) {
+                    self.clear(Slot::Count(id), runs);
+                }
+            }
+            Op::Take(id) => {
+                let (source, target) = (chart.transitions[id].source, chart.transitions[id].target);
+                self.taken[id] = self.circuit.or([self.taken[id], runs]);
+                self.labels.push((runs, format!("{}_to_{}", chart.states[source].name, chart.states[target].name)));
+                for &region in chart.subtree(source).into_iter().flat_map(|state| &chart.states[state].regions) {
+                    self.clear(Slot::Region(region), runs);
+                }
+                self.activate(target, runs);
+            }
+            Op::Stop => self.assign(Slot::Stopped, Term::TRUE, runs),
+        }
+        Term::TRUE
+    }
+
+    fn activate(&mut self, state: StateId, runs: Term) {
+        if let Some(region) = self.chart.states[state].parent {
+            let code = code(self.chart, &mut self.circuit, region, state);
+            self.assign(Slot::Region(region), code, runs);
+        }
+    }
+
+    fn count(&mut self, id: TransitionId, runs: Term) -> Term {
+        let seen = self.slots[&Slot::Count(id)];
+        let (one, enough) = (self.circuit.int(1), self.circuit.int(i64::from(self.chart.transitions[id].count) - 1));
+        let goes_on = self.circuit.less(seen, enough);
+        let more = self.circuit.apply(BinOp::Add, seen.into(), one.into()).value;
+        let counted = self.circuit.ite(goes_on, more, enough);
+        self.assign(Slot::Count(id), counted, runs);
+        self.circuit.not(goes_on)
+    }
+
+    fn effect(&mut self, effect: &Effect, runs: Term) {
+        let slot = Slot::Value(effect.target, 0);
+        let mut result = self.translate(&effect.value);
+        if let Some(op) = effect.op {
+            result = self.circuit.apply(op, self.slots[&slot].into(), result);
+        }
+        let value = self.evaluated(result, runs);
+        self.assign(slot, value, runs);
+    }
+
+    fn finish(&mut self) {
+        let chart = self.chart;
+        let own_leaves: FxHashSet<(VarId, Term)> = self.owners.iter().map(|&(var, leaf)| (var, self.circuit.leaves[leaf].term)).collect();
+        for state in chart.states.indices() {
+            for var in chart.locals(state) {
+                let value = self.slots[&Slot::Value(var, 0)];
+                self.labels.push((value, chart.variables[var].name.clone()));
+                if let Some(range) = chart.variables[var].range.filter(|_| !own_leaves.contains(&(var, value))) {
+                    let parts = [self.observe(&Expr::Active(state)), self.circuit.outside(value, range)];
+                    self.out_of_range[var] = self.circuit.and(parts);
+                }
+            }
+        }
+        for region in chart.regions.indices() {
+            self.labels.push((self.slots[&Slot::Region(region)], self.region_name(region)));
+        }
+        for (leaf, slot) in std::mem::take(&mut self.registers) {
+            let mut next = self.slots[&slot];
+            // The register must stay in its range even in a reaction that is reported as a fault.
+            if matches!(slot, Slot::Value(var, 0) if self.out_of_range[var] != Term::FALSE) {
+                let (escapes, zero) = (self.circuit.outside(next, self.circuit.leaves[leaf].domain), self.circuit.int(0));
+                next = self.circuit.ite(escapes, zero, next);
+            }
+            self.circuit.leaves[leaf].next = Some(next);
+        }
+    }
+}
