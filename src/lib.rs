@@ -10,3 +10,5 @@ mod spec;
 mod symbolic;
 mod synth;
 mod system;
+mod check;
+mod threads;

@@ -32,6 +32,7 @@ pub(crate) struct Manager {
     clock: RefCell<Clock>,
     operations: Cell<u32>,
     collect_at: Cell<usize>,
+    has_run_out: Cell<bool>,
     pub bottom: Bdd,
     pub top: Bdd,
 }
@@ -48,7 +49,7 @@ impl Manager {
             (Bdd(BCDDFunction::f(manager)), Bdd(BCDDFunction::t(manager)))
         });
         let clock = RefCell::new(budget.start());
-        Ok(Self { inner, budget: budget.clone(), clock, operations: Cell::new(0), collect_at: Cell::new(FIRST_COLLECTION), bottom, top })
+        Ok(Self { inner, budget: budget.clone(), clock, operations: Cell::new(0), collect_at: Cell::new(FIRST_COLLECTION), has_run_out: Cell::new(false), bottom, top })
     }
 
     /// Starts the time limit afresh, for the next job.
@@ -65,7 +66,15 @@ impl Manager {
             self.collect_past(0);
             operation()
         };
-        operation().or_else(again).map(Bdd).map_err(|_| Exhausted::Nodes(self.budget.nodes))
+        operation().or_else(again).map(Bdd).map_err(|_| {
+            self.has_run_out.set(true);
+            Exhausted::Nodes(self.budget.nodes)
+        })
+    }
+
+    /// Whether an operation has failed for want of nodes.
+    pub fn has_run_out(&self) -> bool {
+        self.has_run_out.get()
     }
 
     /// The package collects only when nearly full, which would cost gigabytes.

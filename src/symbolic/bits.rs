@@ -44,6 +44,10 @@ impl Bits {
         Ok(bits)
     }
 
+    pub fn has(&self, term: Term) -> bool {
+        !self.words[term].is_empty()
+    }
+
     /// The bit of a boolean term in the cone.
     pub fn lit(&self, term: Term) -> Lit {
         self.words[term][0]

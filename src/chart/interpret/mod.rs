@@ -53,6 +53,7 @@ impl Reaction {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Interpreter<'c> {
     chart: &'c Chart,
     instantaneous: IndexVec<StateId, bool>,

@@ -1,0 +1,58 @@
+//! Questions about the model itself, which the built-in engine answers for every back end.
+
+use std::time::Duration;
+
+use super::builtin::Engine;
+use crate::budget::{Budget, Fallible};
+use crate::chart::{Chart, ROOT};
+use crate::source::Diagnostic;
+use crate::symbolic::Term;
+use crate::system::System;
+
+/// Warnings are not worth a long wait.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Says why the assumptions make a proof worthless, if they do: with no run, or with runs that
+/// end, a checker finds that everything holds.
+pub(super) fn stranding(system: &System, budget: &Budget) -> Option<String> {
+    if system.assumed == Term::TRUE {
+        return None;
+    }
+    match Engine::with(system, system.assumed, [], budget, |engine| engine.dead_end()) {
+        Ok(None) => None,
+        Ok(Some(0)) => Some("the assumptions leave no run at all".into()),
+        Ok(Some(reaction)) => Some(format!("the assumptions can strand a run: in reaction {reaction}, no input may satisfy them")),
+        Err(exhausted) => Some(format!("it is not known whether the assumptions can strand a run: {exhausted}")),
+    }
+}
+
+/// The states that are never entered and the transitions that never fire.
+pub(super) fn unused(chart: &Chart, system: &System, budget: &Budget) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    let budget = Budget { time: budget.time.min(PATIENCE), ..budget.clone() };
+    let probes = system.entered.iter().chain(&system.taken).copied();
+    let search = |engine: &mut Engine| -> Fallible<()> {
+        let mut open = vec![ROOT];
+        while let Some(state) = open.pop() {
+            if !engine.can_reach(system.entered[state])? {
+                let message = format!("the state `{}` is unreachable", chart.states[state].name);
+                warnings.push(Diagnostic::warning(message).at(chart.states[state].span));
+                continue;
+            }
+            open.extend(chart.children(state));
+            for &id in &chart.states[state].transitions {
+                if !engine.can_reach(system.taken[id])? {
+                    let (source, target) = (&chart.states[state].name, &chart.states[chart.transitions[id].target].name);
+                    let message = format!("the transition from `{source}` to `{target}` can never fire");
+                    warnings.push(Diagnostic::warning(message).at(chart.transitions[id].span));
+                }
+            }
+        }
+        Ok(())
+    };
+    if let Err(exhausted) = Engine::with(system, system.assumed, probes, &budget, search) {
+        warnings.push(Diagnostic::warning(format!("the search for unreachable states and transitions was cut short: {exhausted}")));
+    }
+    warnings.sort_by_key(|warning| warning.span);
+    warnings
+}

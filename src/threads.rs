@@ -1,0 +1,34 @@
+//! Threads with stacks deep enough for the BDD package, and work that an interrupt waits for.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::limits;
+use crate::source::Error;
+
+/// Zero `jobs` means one for each core.
+pub(crate) fn pool(jobs: usize) -> Result<rayon::ThreadPool, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(limits::STACK_BYTES).build();
+    pool.map_err(|error| Error::about("--jobs", format!("cannot start threads: {error}")))
+}
+
+static CLEANUPS: AtomicUsize = AtomicUsize::new(0);
+
+/// Held while a child process or a temporary file exists, so that Ctrl-C leaves neither behind.
+pub(crate) struct Cleanup(());
+
+impl Cleanup {
+    pub fn begin() -> Self {
+        CLEANUPS.fetch_add(1, Ordering::SeqCst);
+        Self(())
+    }
+
+    pub fn is_pending() -> bool {
+        CLEANUPS.load(Ordering::SeqCst) > 0
+    }
+}
+
+impl Drop for Cleanup {
+    fn drop(&mut self) {
+        CLEANUPS.fetch_sub(1, Ordering::SeqCst);
+    }
+}
