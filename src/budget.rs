@@ -61,7 +61,8 @@ impl Cancel {
     }
 
     pub fn is_set(&self) -> bool {
-        self.flag.load(Ordering::SeqCst) || self.parent.as_ref().is_some_and(|parent| parent.is_set())
+        self.flag.load(Ordering::SeqCst)
+            || self.parent.as_ref().is_some_and(|parent| parent.is_set())
     }
 }
 

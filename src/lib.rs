@@ -1,14 +1,88 @@
-//! x
-#![allow(dead_code, unused_imports)]
+//! Checks STPA analyses. Each unsafe control action (UCA) becomes an LTL formula, a Safe Behavior
+//! Model is synthesised or read, and every formula gets a verdict under its UCA's id.
+//!
+//! The formulas and one of the two constructions are those of "From STPA to Safe Behavior Models"
+//! by Jette Petzold and Reinhard von Hanxleden.
+//!
+//! ```
+//! use stpacheck::{Options, Source, Status, Verdict};
+//!
+//! let analysis = Source::new("door.stpa", r#"
+//!     Losses   L1 "A passenger falls out"
+//!     Hazards  H1 "The train moves with an open door" [L1]
+//!     ControlStructure Train {
+//!         Guard {
+//!             processModel { speed: [still = [0], moving != [0]] }
+//!             controlActions { [open "Open the door"] -> Door }
+//!         }
+//!         Door {}
+//!     }
+//!     Context-Table RL1 {
+//!         controlAction: Guard.open
+//!         type: provided
+//!         contexts: { UCA1 [speed = moving] [H1] }
+//!     }
+//! "#);
+//! let report = stpacheck::verify_analysis(&analysis, &Options::default())?;
+//! assert_eq!(report.status(), Status::Passed);
+//!
+//! // A model that opens the door while the train rolls backwards.
+//! let model = Source::new("door.sctx", "scchart Guard {
+//!     input int speed
+//!     output bool open
+//!     during do open = speed <= 0
+//! }");
+//! let report = stpacheck::verify_model(&analysis, &model, &Options::default())?;
+//! let result = &report.results()[0];
+//! assert_eq!((result.id(), result.verdict()), ("UCA1", Verdict::Violated));
+//! assert_eq!(result.explanation(), Some("In reaction 1, open is sent although speed = moving."));
+//! # Ok::<(), stpacheck::Error>(())
+//! ```
+//!
+//! The functions read and write no files, unless [`Options::backends`] names an external checker.
+//! Under a cap on address space, set `OXIDD_STACK_SIZE=1048576` in the environment: the BDD
+//! package otherwise reserves 1 GiB for each job.
+
+// Each module uses only those above it.
 mod limits;
-mod logic;
-mod source;
-mod stpa;
-mod chart;
+
 mod budget;
+mod source;
+mod threads;
+
+mod logic;
+
+mod chart;
+mod stpa;
+
 mod spec;
 mod symbolic;
+
 mod synth;
 mod system;
+
 mod check;
-mod threads;
+
+mod verify;
+
+mod results;
+
+mod api;
+mod audit;
+mod simulate;
+mod theorem;
+
+mod baseline;
+mod report;
+
+mod cli;
+
+pub use api::{Synthesis, synthesise, verify_analysis, verify_chart, verify_model};
+pub use check::{Backend, Verdict};
+#[doc(hidden)]
+pub use cli::main;
+pub use results::{PropertyResult, Report, Status};
+pub use source::{Error, Source};
+pub use stpa::NotProvided;
+pub use synth::{Actions, Construction};
+pub use verify::Options;

@@ -7,7 +7,8 @@ use crate::source::Error;
 
 /// Zero `jobs` means one for each core.
 pub(crate) fn pool(jobs: usize) -> Result<rayon::ThreadPool, Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(limits::STACK_BYTES).build();
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(limits::STACK_BYTES).build();
     pool.map_err(|error| Error::about("--jobs", format!("cannot start threads: {error}")))
 }
 

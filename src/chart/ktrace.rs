@@ -26,24 +26,41 @@ pub(crate) fn read(source: &Source, chart: &Chart) -> Result<Vec<Vec<Tick>>, Err
     }
     let mut diagnostics = Diagnostics::default();
     let traces = written.split(Option::is_none).filter(|trace| !trace.is_empty());
-    let traces: Vec<_> = traces.map(|trace| unroll(&trace.iter().flatten().collect_vec(), chart, &mut diagnostics)).collect();
+    let traces: Vec<_> = traces
+        .map(|trace| unroll(&trace.iter().flatten().collect_vec(), chart, &mut diagnostics))
+        .collect();
     if traces.is_empty() {
-        diagnostics.push(Diagnostic::error("the file has no tick").help("a tick is `input = 1 => output = true;`"));
+        diagnostics.push(
+            Diagnostic::error("the file has no tick")
+                .help("a tick is `input = 1 => output = true;`"),
+        );
     }
     diagnostics.finish(source).map(|_| traces)
 }
 
 fn unroll(written: &[&ast::Tick], chart: &Chart, diagnostics: &mut Diagnostics) -> Vec<Tick> {
     let mut resolve = |settings: &[(Name, Node)], is_input| -> Vec<_> {
-        settings.iter().filter_map(|(name, value)| diagnostics.keep(setting(chart, *name, value, is_input))).collect()
+        settings
+            .iter()
+            .filter_map(|(name, value)| diagnostics.keep(setting(chart, *name, value, is_input)))
+            .collect()
     };
-    let settings: Vec<_> = written.iter().map(|tick| (resolve(&tick.inputs, true), resolve(&tick.outputs, false))).collect();
-    let labels: BTreeMap<&str, usize> = written.iter().enumerate().filter_map(|(at, tick)| Some((tick.label?.text, at))).collect();
-    for unknown in written.iter().filter_map(|tick| tick.goto).filter(|label| !labels.contains_key(label.text)) {
+    let settings: Vec<_> = written
+        .iter()
+        .map(|tick| (resolve(&tick.inputs, true), resolve(&tick.outputs, false)))
+        .collect();
+    let labels: BTreeMap<&str, usize> =
+        written.iter().enumerate().filter_map(|(at, tick)| Some((tick.label?.text, at))).collect();
+    for unknown in
+        written.iter().filter_map(|tick| tick.goto).filter(|label| !labels.contains_key(label.text))
+    {
         let error = Diagnostic::error(format!("no tick is labelled `{}`", unknown.text));
         diagnostics.push(error.at(unknown.span).suggest(unknown.text, labels.keys().copied()));
     }
-    let unset = chart.variables.iter().map(|variable| variable.range.map_or(0, |range| range.nearest_zero()));
+    let unset = chart
+        .variables
+        .iter()
+        .map(|variable| variable.range.map_or(0, |range| range.nearest_zero()));
     let mut current = Tick { inputs: unset.collect(), expected: BTreeMap::new() };
     let mut visits = vec![0; written.len()];
     let (mut ticks, mut at) = (Vec::new(), 0);
@@ -58,7 +75,12 @@ fn unroll(written: &[&ast::Tick], chart: &Chart, diagnostics: &mut Diagnostics) 
     ticks
 }
 
-fn setting(chart: &Chart, name: Name, node: &Node, is_input: bool) -> Result<(VarId, (i64, Span)), Diagnostic> {
+fn setting(
+    chart: &Chart,
+    name: Name,
+    node: &Node,
+    is_input: bool,
+) -> Result<(VarId, (i64, Span)), Diagnostic> {
     let error = |message: String| Diagnostic::error(message).at(name.span.to(node.span));
     let var = chart.global(name.text).ok_or_else(|| {
         let known = chart.locals(ROOT).map(|var| chart.variables[var].name.as_str());
@@ -66,14 +88,17 @@ fn setting(chart: &Chart, name: Name, node: &Node, is_input: bool) -> Result<(Va
     })?;
     let variable = &chart.variables[var];
     if is_input && !variable.free {
-        return Err(error(format!("`{}` is not an input", name.text)).help("expected outputs come after `=>`"));
+        return Err(error(format!("`{}` is not an input", name.text))
+            .help("expected outputs come after `=>`"));
     }
     let value = match (literal(chart, variable.ty, node)?, variable.ty) {
         (value, Type::Bool) => i64::from(value != 0),
         (value, _) => value,
     };
     match variable.range {
-        Some(range) if is_input && !range.contains(value) => Err(error(format!("`{}` is assumed to lie in {range}", name.text))),
+        Some(range) if is_input && !range.contains(value) => {
+            Err(error(format!("`{}` is assumed to lie in {range}", name.text)))
+        }
         _ => Ok((var, (value, name.span.to(node.span)))),
     }
 }
@@ -84,14 +109,22 @@ fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
     let error = |message: &str| Diagnostic::error(message).at(node.span);
     match (&node.kind, ty) {
         (Kind::Bool(truth), Type::Bool | Type::Int) => Ok(i64::from(*truth)),
-        (Kind::Number(digits), _) => digits.text.parse().or_else(|_| syntax::integer(digits.text, digits.span)),
-        (Kind::Apply(_, operands), Type::Int) if let [inner] = &operands[..] => Ok(-literal(chart, ty, inner)?),
+        (Kind::Number(digits), _) => {
+            digits.text.parse().or_else(|_| syntax::integer(digits.text, digits.span))
+        }
+        (Kind::Apply(_, operands), Type::Int) if let [inner] = &operands[..] => {
+            Ok(-literal(chart, ty, inner)?)
+        }
         (Kind::Path(path), Type::Enum(id)) if let Some(name) = path.last() => {
             let members = &chart.enums[id].members;
             let index = members.iter().position(|member| member == name.text);
-            index.map(|index| index as i64).ok_or_else(|| error("unknown member").suggest(name.text, members.iter().map(String::as_str)))
+            index.map(|index| index as i64).ok_or_else(|| {
+                error("unknown member").suggest(name.text, members.iter().map(String::as_str))
+            })
         }
-        (_, Type::Bool) => Err(error("expected `true` or `false`").help("keywords are case-sensitive")),
+        (_, Type::Bool) => {
+            Err(error("expected `true` or `false`").help("keywords are case-sensitive"))
+        }
         (_, Type::Int) => Err(error("expected an integer")),
         (_, Type::Enum(_)) => Err(error("expected a member of the enum, or its index")),
     }
@@ -106,11 +139,16 @@ pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) 
         let setting = |var: VarId| {
             let name = printer.name(&chart.variables[var].name);
             match chart.variables[var].ty {
-                Type::Enum(_) => format!("{name} = {} /* {} */", values[var], chart.show(var, values[var])),
+                Type::Enum(_) => {
+                    format!("{name} = {} /* {} */", values[var], chart.show(var, values[var]))
+                }
                 _ => format!("{name} = {}", chart.show(var, values[var])),
             }
         };
-        globals().filter(|&var| chart.variables[var].free == free && (free || !drifting[var])).map(setting).join(" ")
+        globals()
+            .filter(|&var| chart.variables[var].free == free && (free || !drifting[var]))
+            .map(setting)
+            .join(" ")
     };
     let mut text = String::new();
     for (at, reaction) in run.iter().enumerate() {
@@ -119,7 +157,11 @@ pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) 
             if loop_start == Some(at) { "loop_start:".into() } else { String::new() },
             settings(&reaction.inputs, true),
             if outputs.is_empty() { outputs } else { format!("=> {outputs}") },
-            if loop_start.is_some() && at + 1 == run.len() { "goto loop_start".into() } else { String::new() },
+            if loop_start.is_some() && at + 1 == run.len() {
+                "goto loop_start".into()
+            } else {
+                String::new()
+            },
         ];
         text += &(parts.iter().filter(|part| !part.is_empty()).join(" ") + ";\n");
     }
@@ -134,7 +176,10 @@ fn drifting(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> Index
         let mut interpreter = Interpreter::new(chart);
         for first in run.iter().chain(&run[start..]) {
             let again = interpreter.react(&first.inputs);
-            chart.variables.indices().for_each(|var| drifting[var] |= again.values[var] != first.values[var]);
+            chart
+                .variables
+                .indices()
+                .for_each(|var| drifting[var] |= again.values[var] != first.values[var]);
         }
     }
     drifting

@@ -97,7 +97,9 @@ impl State {
 
     /// The during actions that run in the reaction of entry (`fresh`), or in a later one.
     pub fn during(&self, fresh: bool) -> impl Iterator<Item = &Action> {
-        self.actions.iter().filter(move |action| action.when == When::ImmediateDuring || (action.when == When::During && !fresh))
+        self.actions.iter().filter(move |action| {
+            action.when == When::ImmediateDuring || (action.when == When::During && !fresh)
+        })
     }
 }
 
@@ -217,7 +219,10 @@ pub(crate) enum Statement {
     Ltl(Ltl),
     Invariant(Expr),
     /// Such as `@CTL`.
-    Unchecked { name: String, text: String },
+    Unchecked {
+        name: String,
+        text: String,
+    },
 }
 
 /// An `@Assume`: runs on which it is ever false are not considered.
@@ -251,7 +256,11 @@ impl Chart {
     /// The variables that entering `state` initialises: its own, then its regions'.
     pub fn locals(&self, state: StateId) -> impl Iterator<Item = VarId> {
         let state = &self.states[state];
-        state.locals.iter().chain(state.regions.iter().flat_map(|&region| &self.regions[region].locals)).copied()
+        state
+            .locals
+            .iter()
+            .chain(state.regions.iter().flat_map(|&region| &self.regions[region].locals))
+            .copied()
     }
 
     /// The variable of that name that lives as long as the chart, if there is just one.
@@ -262,7 +271,10 @@ impl Chart {
     }
 
     pub fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        self.states[state].regions.iter().flat_map(|&region| self.regions[region].states.iter().copied())
+        self.states[state]
+            .regions
+            .iter()
+            .flat_map(|&region| self.regions[region].states.iter().copied())
     }
 
     /// The initial state of each region of `state`.
@@ -272,7 +284,9 @@ impl Chart {
 
     /// `state` and every state inside it.
     pub fn subtree(&self, state: StateId) -> Vec<StateId> {
-        std::iter::once(state).chain(self.children(state).flat_map(|child| self.subtree(child))).collect()
+        std::iter::once(state)
+            .chain(self.children(state).flat_map(|child| self.subtree(child)))
+            .collect()
     }
 
     pub fn outgoing(&self, state: StateId) -> impl Iterator<Item = &Transition> {
@@ -281,19 +295,23 @@ impl Chart {
 
     /// Every effect of every action and transition.
     pub fn effects(&self) -> impl Iterator<Item = &Effect> {
-        let of_actions = self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.effects);
+        let of_actions =
+            self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.effects);
         of_actions.chain(self.transitions.iter().flat_map(|transition| &transition.effects))
     }
 
     pub fn triggers(&self) -> impl Iterator<Item = &Expr> {
-        let of_actions = self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.trigger);
+        let of_actions =
+            self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.trigger);
         of_actions.chain(self.transitions.iter().flat_map(|transition| &transition.trigger))
     }
 
     /// Whether `state` has regions and each of them has a final state.
     pub fn can_terminate(&self, state: StateId) -> bool {
         let regions = &self.states[state].regions;
-        let has_final = |&region: &RegionId| self.regions[region].states.iter().any(|&inner| self.states[inner].is_final);
+        let has_final = |&region: &RegionId| {
+            self.regions[region].states.iter().any(|&inner| self.states[inner].is_final)
+        };
         !regions.is_empty() && regions.iter().all(has_final)
     }
 
@@ -310,7 +328,10 @@ impl Chart {
                         return true;
                     }
                     if !std::mem::replace(&mut seen[inner], true) {
-                        let usable = |step: &&Transition| step.immediate && (step.preemption != Preemption::Join || instantaneous[inner]);
+                        let usable = |step: &&Transition| {
+                            step.immediate
+                                && (step.preemption != Preemption::Join || instantaneous[inner])
+                        };
                         open.extend(self.outgoing(inner).filter(usable).map(|step| step.target));
                     }
                 }
@@ -326,7 +347,8 @@ impl Chart {
             Type::Bool => (value != 0).to_string(),
             Type::Int => value.to_string(),
             Type::Enum(id) => {
-                let member = usize::try_from(value).ok().and_then(|index| self.enums[id].members.get(index));
+                let member =
+                    usize::try_from(value).ok().and_then(|index| self.enums[id].members.get(index));
                 member.cloned().unwrap_or_else(|| format!("#{value}"))
             }
         }

@@ -4,7 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use itertools::Itertools;
 
-use super::{Action, Annotation, Chart, Effect, Preemption, ROOT, Statement, Transition, Type, When};
+use super::{
+    Action, Annotation, Chart, Effect, Preemption, ROOT, Statement, Transition, Type, When,
+};
 use crate::logic::{BinOp, Expr, Notation, Printer, StateId, VarId};
 
 /// A longer disjunction gets a line for each part.
@@ -38,7 +40,11 @@ impl Chart {
             When::ImmediateDuring => "immediate during",
             When::Exit => "exit",
         };
-        let text = format!("{when} {}{}", writer.trigger(action.trigger.as_ref(), 1, None), writer.effects(&action.effects));
+        let text = format!(
+            "{when} {}{}",
+            writer.trigger(action.trigger.as_ref(), 1, None),
+            writer.effects(&action.effects)
+        );
         text.trim_end().to_owned()
     }
 }
@@ -53,16 +59,32 @@ impl Display for Chart {
                 Statement::Unchecked { name, .. } => name,
             };
             let text = self.statement_text(statement);
-            writeln!(f, "{name} {}", std::iter::once(&text).chain(labels).map(|text| quoted(text)).format(", "))?;
+            writeln!(
+                f,
+                "{name} {}",
+                std::iter::once(&text).chain(labels).map(|text| quoted(text)).format(", ")
+            )?;
         }
         for assumption in &self.assumptions {
             let text = self.printer(Notation::Annotation).expr(&assumption.condition);
-            writeln!(f, "@Assume {}", std::iter::once(&text).chain(&assumption.name).map(|text| quoted(text)).format(", "))?;
+            writeln!(
+                f,
+                "@Assume {}",
+                std::iter::once(&text)
+                    .chain(&assumption.name)
+                    .map(|text| quoted(text))
+                    .format(", ")
+            )?;
         }
         writeln!(f, "scchart {} {{\n", writer.title(ROOT))?;
         for enumeration in &self.enums {
             let members = enumeration.members.iter().map(|member| writer.printer.name(member));
-            writeln!(f, "enum {} {{{}}}", writer.printer.name(&enumeration.name), members.format(", "))?;
+            writeln!(
+                f,
+                "enum {} {{{}}}",
+                writer.printer.name(&enumeration.name),
+                members.format(", ")
+            )?;
         }
         writer.body(f, ROOT, "")?;
         writeln!(f, "}}")
@@ -81,7 +103,9 @@ impl<'c> Writer<'c> {
 
     fn title(&self, state: StateId) -> String {
         let state = &self.chart.states[state];
-        std::iter::once(self.printer.name(&state.name)).chain(state.label.as_deref().map(quoted)).join(" ")
+        std::iter::once(self.printer.name(&state.name))
+            .chain(state.label.as_deref().map(quoted))
+            .join(" ")
     }
 
     fn body(&self, f: &mut Formatter, id: StateId, indent: &str) -> fmt::Result {
@@ -92,13 +116,20 @@ impl<'c> Writer<'c> {
         }
         for region in state.regions.iter().map(|&region| &self.chart.regions[region]) {
             if state.regions.len() == 1 && region.name.is_none() && region.locals.is_empty() {
-                return region.states.iter().try_for_each(|&inner| self.state(f, inner, inner == region.initial, indent));
+                return region
+                    .states
+                    .iter()
+                    .try_for_each(|&inner| self.state(f, inner, inner == region.initial, indent));
             }
-            let name = region.name.as_ref().map(|name| self.printer.name(name) + " ").unwrap_or_default();
+            let name =
+                region.name.as_ref().map(|name| self.printer.name(name) + " ").unwrap_or_default();
             let inside = format!("{indent}    ");
             writeln!(f, "\n{indent}region {name}{{")?;
             self.declarations(f, &region.locals, &inside)?;
-            region.states.iter().try_for_each(|&inner| self.state(f, inner, inner == region.initial, &inside))?;
+            region
+                .states
+                .iter()
+                .try_for_each(|&inner| self.state(f, inner, inner == region.initial, &inside))?;
             writeln!(f, "{indent}}}")?;
         }
         Ok(())
@@ -116,7 +147,11 @@ impl<'c> Writer<'c> {
                 Type::Int => "int".into(),
                 Type::Enum(id) => format!("ref {}", self.printer.name(&self.chart.enums[id].name)),
             };
-            let initial = variable.initial.as_ref().map(|value| format!(" = {}", self.printer.expr(value))).unwrap_or_default();
+            let initial = variable
+                .initial
+                .as_ref()
+                .map(|value| format!(" = {}", self.printer.expr(value)))
+                .unwrap_or_default();
             writeln!(f, "{indent}{modifiers}{ty} {}{initial}", self.printer.name(&variable.name))?;
         }
         Ok(())
@@ -124,7 +159,11 @@ impl<'c> Writer<'c> {
 
     fn state(&self, f: &mut Formatter, id: StateId, initial: bool, indent: &str) -> fmt::Result {
         let state = &self.chart.states[id];
-        let modifiers = words(&[(initial, "initial "), (state.is_final, "final "), (state.connector, "connector ")]);
+        let modifiers = words(&[
+            (initial, "initial "),
+            (state.is_final, "final "),
+            (state.connector, "connector "),
+        ]);
         write!(f, "\n{indent}{modifiers}state {}", self.title(id))?;
         if !(state.locals.is_empty() && state.actions.is_empty() && state.regions.is_empty()) {
             writeln!(f, " {{")?;
@@ -134,7 +173,12 @@ impl<'c> Writer<'c> {
         writeln!(f)?;
         for transition in self.chart.outgoing(id) {
             let target = self.printer.name(&self.chart.states[transition.target].name);
-            writeln!(f, "{indent}{}{} to {target}", self.label(transition, Some(indent)), transition.preemption.keyword())?;
+            writeln!(
+                f,
+                "{indent}{}{} to {target}",
+                self.label(transition, Some(indent)),
+                transition.preemption.keyword()
+            )?;
         }
         Ok(())
     }
@@ -142,8 +186,13 @@ impl<'c> Writer<'c> {
     fn label(&self, transition: &Transition, indent: Option<&str>) -> String {
         let plain_join = transition.preemption == Preemption::Join && transition.trigger.is_none();
         let implied = plain_join || self.chart.states[transition.source].connector;
-        let delay = words(&[(transition.immediate && !implied, "immediate "), (!transition.immediate && implied, "delayed ")]);
-        delay + &self.trigger(transition.trigger.as_ref(), transition.count, indent) + &self.effects(&transition.effects)
+        let delay = words(&[
+            (transition.immediate && !implied, "immediate "),
+            (!transition.immediate && implied, "delayed "),
+        ]);
+        delay
+            + &self.trigger(transition.trigger.as_ref(), transition.count, indent)
+            + &self.effects(&transition.effects)
     }
 
     fn trigger(&self, trigger: Option<&Expr>, count: u32, indent: Option<&str>) -> String {
@@ -164,9 +213,17 @@ impl<'c> Writer<'c> {
         let effect = |effect: &Effect| {
             let target = self.printer.expr(&Expr::Var(effect.target));
             let op = effect.op.map_or("", |op| if op == BinOp::Ne { "^" } else { op.symbol() });
-            if self.chart.variables[effect.target].signal { target } else { format!("{target} {op}= {}", self.printer.expr(&effect.value)) }
+            if self.chart.variables[effect.target].signal {
+                target
+            } else {
+                format!("{target} {op}= {}", self.printer.expr(&effect.value))
+            }
         };
-        if effects.is_empty() { String::new() } else { format!("do {} ", effects.iter().map(effect).join("; ")) }
+        if effects.is_empty() {
+            String::new()
+        } else {
+            format!("do {} ", effects.iter().map(effect).join("; "))
+        }
     }
 }
 

@@ -14,7 +14,19 @@ use crate::budget::Budget;
 use crate::source::Error;
 
 /// A model checker.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, schemars::JsonSchema)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    schemars::JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Backend {
@@ -62,8 +74,12 @@ impl Backend {
     fn how_to_get(self) -> &'static str {
         match self {
             Self::Builtin => "it is part of stpacheck",
-            Self::Nusmv => "NuSMV is free software from Fondazione Bruno Kessler; `backends/nusmv/install` in stpacheck's source gets one for Linux",
-            Self::Nuxmv => "nuXmv is licensed by Fondazione Bruno Kessler for academic use, and cannot be bundled",
+            Self::Nusmv => {
+                "NuSMV is free software from Fondazione Bruno Kessler; `backends/nusmv/install` in stpacheck's source gets one for Linux"
+            }
+            Self::Nuxmv => {
+                "nuXmv is licensed by Fondazione Bruno Kessler for academic use, and cannot be bundled"
+            }
             Self::Abc => "on Debian or Ubuntu, install the package `berkeley-abc`",
         }
     }
@@ -73,13 +89,15 @@ impl Backend {
         let variable = format!("STPACHECK_{}", self.to_string().to_uppercase());
         let found = match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
             _ if self == Self::Builtin => return Ok(None),
-            Some(path) => which::which(&path).map_err(|_| format!("{variable} is `{}`, which is no program", path.display())),
-            None => self.executables().iter().find_map(|name| which::which(name).ok()).ok_or_else(|| {
-                format!("put `{}` on PATH or set {variable}", self.executables()[0])
-            }),
+            Some(path) => which::which(&path)
+                .map_err(|_| format!("{variable} is `{}`, which is no program", path.display())),
+            None => self.executables().iter().find_map(|name| which::which(name).ok()).ok_or_else(
+                || format!("put `{}` on PATH or set {variable}", self.executables()[0]),
+            ),
         };
         // Checkers run in a folder of their own, where a relative path would mean something else.
-        let absolute = found.and_then(|path| std::path::absolute(path).map_err(|error| error.to_string()));
+        let absolute =
+            found.and_then(|path| std::path::absolute(path).map_err(|error| error.to_string()));
         absolute.map(Some).map_err(|why| format!("{why} ({})", self.how_to_get()))
     }
 
@@ -92,7 +110,11 @@ impl Backend {
             (Self::Abc, Some(program)) => abc::version(&program, &budget),
             (_, Some(program)) => smv::version(&program, &budget),
         };
-        Ok(Installation { backend: self, path, version: version.unwrap_or_else(|| "unknown".into()) })
+        Ok(Installation {
+            backend: self,
+            path,
+            version: version.unwrap_or_else(|| "unknown".into()),
+        })
     }
 }
 
@@ -106,12 +128,23 @@ pub(crate) struct Checkers {
 impl Checkers {
     /// At most `jobs` external processes run at once. With `bmc`, NuSMV only looks for
     /// counterexamples of up to that many reactions.
-    pub fn new(backends: &[Backend], race: bool, jobs: usize, bmc: Option<usize>, budget: &Budget) -> Result<Self, Error> {
+    pub fn new(
+        backends: &[Backend],
+        race: bool,
+        jobs: usize,
+        bmc: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let backends = if backends.is_empty() { &[Backend::Builtin] } else { backends };
         let mut pool = None;
         let mut members = Vec::new();
         for &backend in backends.iter().unique() {
-            let missing = |why| Error::about(format!("--backend {backend}"), format!("{backend} was not found: {why}"));
+            let missing = |why| {
+                Error::about(
+                    format!("--backend {backend}"),
+                    format!("{backend} was not found: {why}"),
+                )
+            };
             let installation = backend.installation(budget).map_err(missing)?;
             let Some(program) = installation.path.clone().map(Program) else {
                 members.push((installation, Box::new(builtin::Builtin) as Box<dyn Checker>));
@@ -123,8 +156,14 @@ impl Checkers {
             };
             let checker: Box<dyn Checker> = match backend {
                 Backend::Abc => Box::new(Batched { prover: abc::Abc(program), pool }),
-                Backend::Nuxmv => Box::new(Batched { prover: smv::Smv { program, dialect: smv::Dialect::Nuxmv, bmc: None }, pool }),
-                Backend::Nusmv | Backend::Builtin => Box::new(Batched { prover: smv::Smv { program, dialect: smv::Dialect::Nusmv, bmc }, pool }),
+                Backend::Nuxmv => Box::new(Batched {
+                    prover: smv::Smv { program, dialect: smv::Dialect::Nuxmv, bmc: None },
+                    pool,
+                }),
+                Backend::Nusmv | Backend::Builtin => Box::new(Batched {
+                    prover: smv::Smv { program, dialect: smv::Dialect::Nusmv, bmc },
+                    pool,
+                }),
             };
             members.push((installation, checker));
         }

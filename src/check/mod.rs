@@ -14,8 +14,9 @@ mod verdict;
 
 pub(crate) use abc::export as export_aiger;
 pub use backend::Backend;
-pub(crate) use backend::{Checkers, Installation};
+pub(crate) use backend::Checkers;
 pub(crate) use external::Transcript;
+pub(crate) use lint::stranding;
 pub(crate) use replay::{Cause, Counterexample};
 pub(crate) use schedule::{Checked, Request, check, system};
 pub(crate) use smv::{Dialect, export as export_smv};

@@ -27,9 +27,22 @@ pub(crate) enum Cause {
     Fault(Fault),
 }
 
-pub(super) fn replay(chart: &Chart, system: &System, property: &Property, trace: &Trace) -> Result<Counterexample, Doubt> {
-    let mut replay = Replay { chart, system, claim: &property.claim, interpreter: Interpreter::new(chart), run: Vec::new() };
-    replay.counterexample(trace).map_err(|why| Doubt::Failure(format!("its counterexample to {} does not replay: {why}", property.id)))
+pub(super) fn replay(
+    chart: &Chart,
+    system: &System,
+    property: &Property,
+    trace: &Trace,
+) -> Result<Counterexample, Doubt> {
+    let mut replay = Replay {
+        chart,
+        system,
+        claim: &property.claim,
+        interpreter: Interpreter::new(chart),
+        run: Vec::new(),
+    };
+    replay.counterexample(trace).map_err(|why| {
+        Doubt::Failure(format!("its counterexample to {} does not replay: {why}", property.id))
+    })
 }
 
 #[derive(Clone)]
@@ -48,7 +61,11 @@ impl Replay<'_> {
                 return Ok(self.finish(None, Cause::Fault(fault)));
             }
         }
-        let earliest = self.formulas().into_iter().filter_map(|(cause, formula)| Some((formula.refuted_at(self.run.len())?, cause))).min_by_key(|found| found.0);
+        let earliest = self
+            .formulas()
+            .into_iter()
+            .filter_map(|(cause, formula)| Some((formula.refuted_at(self.run.len())?, cause)))
+            .min_by_key(|found| found.0);
         if let Some((last, cause)) = earliest {
             self.run.truncate(last + 1);
             return Ok(self.finish(None, cause));
@@ -56,7 +73,10 @@ impl Replay<'_> {
         for &start in trace.loop_starts.iter().rev().filter(|&&start| start < trace.steps.len()) {
             let mut attempt = self.clone();
             let start = attempt.close_loop(trace, start)?;
-            let broken = attempt.formulas().into_iter().find(|(_, formula)| !formula.holds_on_lasso(attempt.run.len(), start));
+            let broken = attempt
+                .formulas()
+                .into_iter()
+                .find(|(_, formula)| !formula.holds_on_lasso(attempt.run.len(), start));
             if let Some((cause, _)) = broken {
                 return Ok(attempt.finish(Some(start), cause));
             }
@@ -75,7 +95,10 @@ impl Replay<'_> {
         for &(var, leaf) in &self.system.inputs {
             inputs[var] = trace.steps[step][leaf];
             if chart.domain(var).is_some_and(|domain| !domain.contains(inputs[var])) {
-                return Err(format!("`{}` is out of range in reaction {number}", chart.variables[var].name));
+                return Err(format!(
+                    "`{}` is out of range in reaction {number}",
+                    chart.variables[var].name
+                ));
             }
         }
         let reaction = self.interpreter.react(&inputs);
@@ -84,11 +107,15 @@ impl Replay<'_> {
         }
         let is_claimed = |fault: &Fault| match (self.claim, fault) {
             (Claim::InRange(claimed), Fault::OutOfRange(var)) => claimed == var,
-            (claim, fault) => matches!((claim, fault), (Claim::NoDivisionByZero, Fault::DivisionByZero(_))),
+            (claim, fault) => {
+                matches!((claim, fault), (Claim::NoDivisionByZero, Fault::DivisionByZero(_)))
+            }
         };
         let claimed = reaction.faults.iter().copied().find(is_claimed);
         // All that a property depends on is bounded, so an overflow elsewhere does not matter.
-        if claimed.is_none() && reaction.faults.iter().any(|fault| !matches!(fault, Fault::Overflow(_))) {
+        if claimed.is_none()
+            && reaction.faults.iter().any(|fault| !matches!(fault, Fault::Overflow(_)))
+        {
             return Err(format!("the model faults in reaction {number}"));
         }
         self.run.push(reaction);
@@ -97,11 +124,18 @@ impl Replay<'_> {
 
     /// The formula, or each half of a rule, over the values of its atoms in the run so far.
     fn formulas(&self) -> Vec<(Cause, Ltl<Vec<bool>>)> {
-        let mut values = |atom: &Expr| self.run.iter().map(|reaction| reaction.holds(atom)).collect::<Vec<bool>>();
+        let mut values = |atom: &Expr| {
+            self.run.iter().map(|reaction| reaction.holds(atom)).collect::<Vec<bool>>()
+        };
         match self.claim {
             Claim::Rule(rule) => {
                 let (context, action) = (values(&rule.context), values(&rule.action));
-                rule.patterns.iter().map(|&pattern| (Cause::Rule(pattern), rule.over(&[pattern], &context, &action))).collect()
+                rule.patterns
+                    .iter()
+                    .map(|&pattern| {
+                        (Cause::Rule(pattern), rule.over(&[pattern], &context, &action))
+                    })
+                    .collect()
             }
             Claim::Formula(formula) => vec![(Cause::Formula, formula.map(&mut values))],
             Claim::InRange(_) | Claim::NoDivisionByZero | Claim::Unchecked(_) => Vec::new(),
@@ -117,7 +151,9 @@ impl Replay<'_> {
             seen.insert(self.run[start - 1].memory(&relevant), start);
         }
         while self.run.len() < limits::REACTIONS {
-            if let Some(first) = seen.insert(self.run[self.run.len() - 1].memory(&relevant), self.run.len()) {
+            if let Some(first) =
+                seen.insert(self.run[self.run.len() - 1].memory(&relevant), self.run.len())
+            {
                 return Ok(first);
             }
             for step in start..trace.steps.len() {
@@ -131,14 +167,19 @@ impl Replay<'_> {
 /// The variables whose last value can affect control, the assumptions or the claim.
 fn relevant_variables(chart: &Chart, claim: &Claim) -> Vec<VarId> {
     let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
-    let mut open: Vec<VarId> = chart.triggers().chain(assumed).chain(claim.atoms()).flat_map(Expr::mentions).collect();
+    let mut open: Vec<VarId> =
+        chart.triggers().chain(assumed).chain(claim.atoms()).flat_map(Expr::mentions).collect();
     let mut relevant = index_vec![false; chart.variables.len()];
     while let Some(var) = open.pop() {
         if !std::mem::replace(&mut relevant[var], true) {
-            let assigned = chart.effects().filter(|effect| effect.target == var).map(|effect| &effect.value);
+            let assigned =
+                chart.effects().filter(|effect| effect.target == var).map(|effect| &effect.value);
             open.extend(assigned.chain(&chart.variables[var].initial).flat_map(Expr::mentions));
         }
     }
-    let is_stored = |var: VarId| !(chart.variables[var].free || chart.variables[var].signal) || chart.variables[var].history > 0;
+    let is_stored = |var: VarId| {
+        !(chart.variables[var].free || chart.variables[var].signal)
+            || chart.variables[var].history > 0
+    };
     chart.variables.indices().filter(|&var| relevant[var] && is_stored(var)).collect()
 }

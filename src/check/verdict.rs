@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::{Backend, Counterexample, Doubt};
 
 /// The answer to "can the model commit this UCA?".
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// Proved for every run that the assumptions allow.
@@ -66,10 +68,21 @@ pub(super) type Opinion = Result<Option<Counterexample>, Doubt>;
 
 /// A pass needs every back end that was asked, unless they `race`. Adds to `alarms` whatever
 /// shows that a checker, or this tool, is not to be trusted.
-pub(super) fn merge(id: &str, opinions: Vec<(Backend, Opinion)>, race: bool, alarms: &mut Vec<String>) -> Outcome {
-    let (mut votes, mut proofs, mut traces, mut doubts) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+pub(super) fn merge(
+    id: &str,
+    opinions: Vec<(Backend, Opinion)>,
+    race: bool,
+    alarms: &mut Vec<String>,
+) -> Outcome {
+    let (mut votes, mut proofs, mut traces, mut doubts) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (backend, opinion) in opinions {
-        votes.push((backend, opinion.as_ref().map_or(Verdict::Unknown, |trace| if trace.is_some() { Verdict::Violated } else { Verdict::Holds })));
+        votes.push((
+            backend,
+            opinion.as_ref().map_or(Verdict::Unknown, |trace| {
+                if trace.is_some() { Verdict::Violated } else { Verdict::Holds }
+            }),
+        ));
         match opinion {
             Ok(None) => proofs.push(backend),
             Ok(Some(trace)) => traces.push((backend, trace)),
@@ -86,10 +99,13 @@ pub(super) fn merge(id: &str, opinions: Vec<(Backend, Opinion)>, race: bool, ala
             alarms.push(format!("{backend}: {text}"));
         }
     }
-    let shortest = traces.into_iter().min_by_key(|(_, trace)| (trace.loop_start.is_some(), trace.run.len()));
+    let shortest =
+        traces.into_iter().min_by_key(|(_, trace)| (trace.loop_start.is_some(), trace.run.len()));
     let conclusion = match (proofs.first(), shortest) {
         (Some(prover), Some((refuter, _))) => {
-            let reason = format!("the checkers disagree on {id}: {prover} says it holds, but a counterexample from {refuter} replays");
+            let reason = format!(
+                "the checkers disagree on {id}: {prover} says it holds, but a counterexample from {refuter} replays"
+            );
             alarms.push(reason.clone());
             Conclusion::Unknown(reason)
         }

@@ -41,10 +41,14 @@ impl Expr {
             Self::Bool(true) => Canonical::all([]),
             Self::Not(inner) => inner.canonical().negated(),
             Self::And(parts) => Canonical::all(parts.iter().map(Self::canonical)),
-            Self::Or(parts) => Canonical::all(parts.iter().map(|part| part.canonical().negated())).negated(),
+            Self::Or(parts) => {
+                Canonical::all(parts.iter().map(|part| part.canonical().negated())).negated()
+            }
             Self::Binary(op, operands) => {
                 let [left, right] = &**operands;
-                let atom = |op, a: &Expr, b: &Expr| Canonical::Atom(Expr::binary(op, a.clone(), b.clone()));
+                let atom = |op, a: &Expr, b: &Expr| {
+                    Canonical::Atom(Expr::binary(op, a.clone(), b.clone()))
+                };
                 match op {
                     BinOp::Eq => atom(BinOp::Eq, left.min(right), left.max(right)),
                     BinOp::Lt => atom(BinOp::Lt, left, right),

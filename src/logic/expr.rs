@@ -111,7 +111,8 @@ impl Expr {
 
     /// The conjunction, with nested conjunctions spliced in.
     pub fn all(parts: impl IntoIterator<Item = Expr>) -> Self {
-        let parts: Vec<Expr> = parts.into_iter().flat_map(|part| part.conjuncts().to_vec()).collect();
+        let parts: Vec<Expr> =
+            parts.into_iter().flat_map(|part| part.conjuncts().to_vec()).collect();
         match parts.as_slice() {
             [] => Self::Bool(true),
             [only] => only.clone(),
@@ -141,7 +142,9 @@ impl Expr {
         match self {
             Self::Bool(value) => Self::Bool(!value),
             Self::Not(inner) => Expr::clone(inner),
-            Self::Binary(op, operands) if let Some(opposite) = op.opposite() => Self::Binary(opposite, operands.clone()),
+            Self::Binary(op, operands) if let Some(opposite) = op.opposite() => {
+                Self::Binary(opposite, operands.clone())
+            }
             other => Self::Not(Arc::new(other.clone())),
         }
     }
@@ -152,7 +155,12 @@ impl Expr {
             Self::And(parts) | Self::Or(parts) => parts,
             Self::Binary(_, operands) => operands.as_slice(),
             Self::Ite(parts) => parts.as_slice(),
-            Self::Bool(_) | Self::Int(_) | Self::Member(..) | Self::Var(_) | Self::Pre(..) | Self::Active(_) => &[],
+            Self::Bool(_)
+            | Self::Int(_)
+            | Self::Member(..)
+            | Self::Var(_)
+            | Self::Pre(..)
+            | Self::Active(_) => &[],
         }
     }
 

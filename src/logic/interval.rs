@@ -34,10 +34,6 @@ impl Interval {
         (self.lo..=self.hi).contains(&value)
     }
 
-    pub fn covers(self, other: Self) -> bool {
-        self.lo <= other.lo && other.hi <= self.hi
-    }
-
     pub fn hull(self, other: Self) -> Self {
         Self::new(self.lo.min(other.lo), self.hi.max(other.hi))
     }

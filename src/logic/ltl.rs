@@ -126,7 +126,9 @@ impl<A> Ltl<A> {
         match self {
             Self::Atom(atom) => Ltl::Atom(convert(atom)),
             Self::Prefix(op, inner) => inner.map(convert).prefix(*op),
-            Self::Infix(op, operands) => operands[0].map(convert).infix(*op, operands[1].map(convert)),
+            Self::Infix(op, operands) => {
+                operands[0].map(convert).infix(*op, operands[1].map(convert))
+            }
         }
     }
 }

@@ -44,7 +44,9 @@ enum Binding {
 
 fn binding(expr: &Expr) -> Binding {
     match expr {
-        Expr::Ite(_) | Expr::Binary(BinOp::Both | BinOp::Either | BinOp::Min | BinOp::Max, _) => Binding::Loose,
+        Expr::Ite(_) | Expr::Binary(BinOp::Both | BinOp::Either | BinOp::Min | BinOp::Max, _) => {
+            Binding::Loose
+        }
         Expr::Or(_) => Binding::Or,
         Expr::And(_) => Binding::And,
         Expr::Not(_) => Binding::Not,
@@ -72,12 +74,19 @@ impl Printer<'_> {
             }
             Expr::Var(var) => self.name(self.names.variable(*var)),
             Expr::Pre(var, depth) => {
-                format!("{}{}{}", "pre(".repeat(*depth), self.expr(&Expr::Var(*var)), ")".repeat(*depth))
+                format!(
+                    "{}{}{}",
+                    "pre(".repeat(*depth),
+                    self.expr(&Expr::Var(*var)),
+                    ")".repeat(*depth)
+                )
             }
             Expr::Active(state) => self.name(self.names.state(*state)),
             Expr::Not(inner) => format!("!{}", self.operand(inner, Binding::Atom)),
             Expr::Neg(inner) => format!("-{}", self.operand(inner, Binding::Atom)),
-            Expr::And(parts) => parts.iter().map(|part| self.operand(part, Binding::Comparison)).join(" && "),
+            Expr::And(parts) => {
+                parts.iter().map(|part| self.operand(part, Binding::Comparison)).join(" && ")
+            }
             Expr::Or(parts) => self.disjuncts(parts).join(" || "),
             Expr::Binary(op, operands) => {
                 let (left, right) = match binding(expr) {
@@ -85,10 +94,16 @@ impl Printer<'_> {
                     Binding::Product => (Binding::Product, Binding::Minus),
                     _ => (Binding::Sum, Binding::Sum),
                 };
-                format!("{} {} {}", self.operand(&operands[0], left), op.symbol(), self.operand(&operands[1], right))
+                format!(
+                    "{} {} {}",
+                    self.operand(&operands[0], left),
+                    op.symbol(),
+                    self.operand(&operands[1], right)
+                )
             }
             Expr::Ite(parts) => {
-                let [condition, then, otherwise] = parts.each_ref().map(|part| self.operand(part, Binding::Atom));
+                let [condition, then, otherwise] =
+                    parts.each_ref().map(|part| self.operand(part, Binding::Atom));
                 format!("{condition} ? {then} : {otherwise}")
             }
         }

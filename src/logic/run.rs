@@ -32,7 +32,9 @@ struct Timeline {
 impl Ltl<Vec<bool>> {
     /// The reaction that ends the shortest prefix which shows the formula to be false.
     pub fn refuted_at(&self, len: usize) -> Option<usize> {
-        let refuted = |len| self.values(Timeline { len, loop_start: None }, &|at| at).first() == Some(&Truth::False);
+        let refuted = |len| {
+            self.values(Timeline { len, loop_start: None }, &|at| at).first() == Some(&Truth::False)
+        };
         // A longer prefix of a refuting prefix refutes too.
         let ends: Vec<usize> = (0..len).collect();
         ends.get(ends.partition_point(|&last| !refuted(last + 1))).copied()
@@ -60,10 +62,14 @@ impl Ltl<Vec<bool>> {
     fn values(&self, time: Timeline, reaction: &dyn Fn(usize) -> usize) -> Vec<Truth> {
         let always = vec![Truth::True; time.len];
         match self {
-            Self::Atom(atom) => (0..time.len).map(|at| if atom[reaction(at)] { Truth::True } else { Truth::False }).collect(),
+            Self::Atom(atom) => (0..time.len)
+                .map(|at| if atom[reaction(at)] { Truth::True } else { Truth::False })
+                .collect(),
             Self::Prefix(op, inner) => {
                 let inner = inner.values(time, reaction);
-                let delayed = |first| std::iter::once(first).chain(inner.iter().copied()).take(time.len).collect();
+                let delayed = |first| {
+                    std::iter::once(first).chain(inner.iter().copied()).take(time.len).collect()
+                };
                 match op {
                     Prefix::Not => not(&inner),
                     Prefix::Next => {
@@ -79,8 +85,11 @@ impl Ltl<Vec<bool>> {
                 }
             }
             Self::Infix(op, operands) => {
-                let [left, right] = operands.each_ref().map(|operand| operand.values(time, reaction));
-                let zip = |op: fn(Truth, Truth) -> Truth| left.iter().zip(&right).map(|(&a, &b)| op(a, b)).collect();
+                let [left, right] =
+                    operands.each_ref().map(|operand| operand.values(time, reaction));
+                let zip = |op: fn(Truth, Truth) -> Truth| {
+                    left.iter().zip(&right).map(|(&a, &b)| op(a, b)).collect()
+                };
                 match op {
                     Infix::And => zip(Truth::min),
                     Infix::Or => zip(Truth::max),
@@ -103,7 +112,9 @@ fn not(values: &[Truth]) -> Vec<Truth> {
 fn until(left: &[Truth], right: &[Truth], time: Timeline) -> Vec<Truth> {
     let step = |later: Truth, at: usize| right[at].max(left[at].min(later));
     // One turn of the loop decides the value at its start.
-    let mut later = time.loop_start.map_or(Truth::Open, |start| (start..time.len).rev().fold(Truth::False, step));
+    let mut later = time
+        .loop_start
+        .map_or(Truth::Open, |start| (start..time.len).rev().fold(Truth::False, step));
     let mut values = vec![Truth::Open; time.len];
     for at in (0..time.len).rev() {
         later = step(later, at);

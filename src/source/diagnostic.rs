@@ -100,7 +100,8 @@ fn first_line(source: &Source, span: Span) -> std::ops::Range<usize> {
 
 /// User text without the control characters that would steer a terminal or break XML.
 pub(crate) fn printable(text: &str) -> String {
-    let barred = |c: char| (c.is_control() && c != '\n' && c != '\t') || c == '\u{fffe}' || c == '\u{ffff}';
+    let barred =
+        |c: char| (c.is_control() && c != '\n' && c != '\t') || c == '\u{fffe}' || c == '\u{ffff}';
     text.replace(barred, "\u{fffd}")
 }
 

@@ -7,7 +7,7 @@ pub(crate) mod syntax;
 use std::sync::Arc;
 
 pub use diagnostic::Error;
-pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity, printable};
+pub(crate) use diagnostic::{Diagnostic, Diagnostics, printable};
 
 /// A named input text. Cloning is cheap.
 #[derive(Clone, Debug)]

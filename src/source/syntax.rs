@@ -11,7 +11,10 @@ use crate::limits;
 pub(crate) const STRAYS: usize = 1_000;
 
 /// Tokens with their places. Text that is no token is an `Err` in its place.
-pub(crate) fn scan<'s, T>(text: &'s str, offset: usize) -> impl Iterator<Item = (Result<T, Diagnostic>, Span)>
+pub(crate) fn scan<'s, T>(
+    text: &'s str,
+    offset: usize,
+) -> impl Iterator<Item = (Result<T, Diagnostic>, Span)>
 where
     T: Logos<'s, Source = str, Extras = ()>,
 {
@@ -22,7 +25,9 @@ where
 }
 
 /// Skips the rest of a `/* */` comment.
-pub(crate) fn block_comment<'s, T: Logos<'s, Source = str>>(lexer: &mut Lexer<'s, T>) -> Result<Skip, ()> {
+pub(crate) fn block_comment<'s, T: Logos<'s, Source = str>>(
+    lexer: &mut Lexer<'s, T>,
+) -> Result<Skip, ()> {
     let end = lexer.remainder().find("*/");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
     end.map(|_| Skip).ok_or(())
@@ -35,9 +40,13 @@ fn stray(rest: &str) -> Diagnostic {
         '“' | '”' | '„' | '‘' | '’' | '‚' | '«' | '»' => {
             (format!("typographic quote `{first}`"), "write a straight quote, `\"`")
         }
-        '–' | '—' | '−' | '‐' | '‑' => (format!("typographic dash `{first}`"), "write a plain hyphen, `-`"),
+        '–' | '—' | '−' | '‐' | '‑' => {
+            (format!("typographic dash `{first}`"), "write a plain hyphen, `-`")
+        }
         '"' | '\'' => ("this string is never closed".into(), "add the closing straight quote"),
-        '/' if rest.starts_with("/*") => ("this comment is never closed".into(), "end it with `*/`"),
+        '/' if rest.starts_with("/*") => {
+            ("this comment is never closed".into(), "end it with `*/`")
+        }
         _ if first.is_alphanumeric() => (
             format!("`{first}` cannot be part of a name"),
             "names use ASCII letters, digits and `_`; any text may stand in strings and comments",
@@ -51,7 +60,10 @@ fn stray(rest: &str) -> Diagnostic {
 }
 
 /// Refuses brackets nested so deeply that walking the tree could overflow the stack.
-pub(crate) fn check_nesting(source: &Source, tokens: impl IntoIterator<Item = Span>) -> Result<(), Diagnostic> {
+pub(crate) fn check_nesting(
+    source: &Source,
+    tokens: impl IntoIterator<Item = Span>,
+) -> Result<(), Diagnostic> {
     let mut depth = 0_usize;
     for span in tokens {
         match source.slice(span) {
@@ -74,12 +86,17 @@ pub(crate) fn too_deep(span: Span) -> Diagnostic {
 pub(crate) fn integer(text: &str, span: Span) -> Result<i64, Diagnostic> {
     let value = text.parse::<i32>().ok().filter(|&value| value != i32::MIN);
     value.map(i64::from).ok_or_else(|| {
-        Diagnostic::error("this number is too large").at(span).help("numbers lie between -2147483647 and 2147483647")
+        Diagnostic::error("this number is too large")
+            .at(span)
+            .help("numbers lie between -2147483647 and 2147483647")
     })
 }
 
 /// The candidate that `name` is a slip of the pen away from.
-pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     const LONGEST: usize = 200;
     let name = (name.len() <= LONGEST).then(|| name.to_lowercase())?;
     let slips = name.len().div_ceil(3);
@@ -102,18 +119,26 @@ pub(crate) fn syntax_error<T>(
 ) -> Diagnostic {
     let (span, expected) = match error {
         ParseError::User { error } => return error,
-        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Some(Span::new(start, end)), expected),
-        ParseError::ExtraToken { token: (start, _, end) } => (Some(Span::new(start, end)), Vec::new()),
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => {
+            (Some(Span::new(start, end)), expected)
+        }
+        ParseError::ExtraToken { token: (start, _, end) } => {
+            (Some(Span::new(start, end)), Vec::new())
+        }
         ParseError::InvalidToken { location } => (Some(Span::new(location, location)), Vec::new()),
         ParseError::UnrecognizedEof { expected, .. } => (None, expected),
     };
     let found = span.map_or("end of input".into(), |span| {
-        format!("`{}`", source.slice(span).chars().take_while(|&c| c != '\n').take(40).collect::<String>())
+        format!(
+            "`{}`",
+            source.slice(span).chars().take_while(|&c| c != '\n').take(40).collect::<String>()
+        )
     });
     let span = span.or(tokens.last().copied()).unwrap_or_default();
     let mut diagnostic = Diagnostic::error(format!("unexpected {found}")).at(span);
     if (1..=8).contains(&expected.len()) {
-        diagnostic.message += &format!("; expected {}", expected.iter().map(|name| terminal(name)).join(" or "));
+        diagnostic.message +=
+            &format!("; expected {}", expected.iter().map(|name| terminal(name)).join(" or "));
     }
     let seen = &tokens[..tokens.partition_point(|token| token.start <= span.start)];
     let misspelt = seen.iter().rev().take(4).find_map(|&token| {
@@ -126,7 +151,9 @@ pub(crate) fn syntax_error<T>(
         Some((word, keyword)) if word.eq_ignore_ascii_case(keyword) => {
             diagnostic.help(format!("keywords are case-sensitive: write `{keyword}`, not `{word}`"))
         }
-        Some((word, keyword)) => diagnostic.help(format!("did you mean the keyword `{keyword}` for `{word}`?")),
+        Some((word, keyword)) => {
+            diagnostic.help(format!("did you mean the keyword `{keyword}` for `{word}`?"))
+        }
         None => diagnostic,
     }
 }
@@ -140,7 +167,9 @@ fn terminal(name: &str) -> String {
 }
 
 /// Tokens as a lalrpop parser takes them.
-pub(crate) fn feed<T: Clone>(tokens: &[(T, Span)]) -> impl Iterator<Item = Result<(usize, T, usize), Diagnostic>> {
+pub(crate) fn feed<T: Clone>(
+    tokens: &[(T, Span)],
+) -> impl Iterator<Item = Result<(usize, T, usize), Diagnostic>> {
     tokens.iter().map(|(token, span)| Ok((span.start, token.clone(), span.end)))
 }
 
@@ -149,7 +178,10 @@ pub(crate) fn spans<T>(tokens: &[(T, Span)]) -> Vec<Span> {
 }
 
 /// Drops all but the first error of each line; the others are usually its echoes.
-pub(crate) fn first_per_line(source: &Source, errors: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+pub(crate) fn first_per_line(
+    source: &Source,
+    errors: impl IntoIterator<Item = Diagnostic>,
+) -> Vec<Diagnostic> {
     let line = |error: &Diagnostic| error.span.map(|span| source.line(span));
     errors.into_iter().dedup_by(|a, b| line(a) == line(b)).take(limits::DIAGNOSTICS + 1).collect()
 }

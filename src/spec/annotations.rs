@@ -11,27 +11,50 @@ use crate::stpa::{NotProvided, Pattern, Rule};
 
 /// The properties that the annotations add to `rules`. An `@LTL` with a rule's id adds none, and
 /// draws a warning if it says something else.
-pub(crate) fn annotation_properties(chart: &Chart, vocabulary: &Vocabulary, rules: &[Rule], from_setup: bool) -> (Vec<Property>, Vec<Diagnostic>) {
-    let by_id: FxHashMap<&str, usize> = rules.iter().enumerate().map(|(index, rule)| (rule.id.as_str(), index)).collect();
+pub(crate) fn annotation_properties(
+    chart: &Chart,
+    vocabulary: &Vocabulary,
+    rules: &[Rule],
+    from_setup: bool,
+) -> (Vec<Property>, Vec<Diagnostic>) {
+    let by_id: FxHashMap<&str, usize> =
+        rules.iter().enumerate().map(|(index, rule)| (rule.id.as_str(), index)).collect();
     let (mut properties, mut warnings) = (Vec::new(), Vec::new());
     for annotation in &chart.annotations {
         let rule = annotation.labels.last().and_then(|id| by_id.get(id.as_str()));
         match (&annotation.statement, rule) {
             (Statement::Ltl(formula), Some(&rule)) => {
                 let search = warnings.len() < crate::limits::DIAGNOSTICS;
-                warnings.extend(compare(formula, rule, rules, vocabulary, search).map(|warning| warning.at(annotation.span)));
+                warnings.extend(
+                    compare(formula, rule, rules, vocabulary, search)
+                        .map(|warning| warning.at(annotation.span)),
+                );
             }
-            _ => properties.push(property(chart, vocabulary, annotation, rules.is_empty(), from_setup)),
+            _ => properties.push(property(
+                chart,
+                vocabulary,
+                annotation,
+                rules.is_empty(),
+                from_setup,
+            )),
         }
     }
     (properties, warnings)
 }
 
-fn compare(formula: &Ltl, own: usize, rules: &[Rule], vocabulary: &Vocabulary, search: bool) -> Option<Diagnostic> {
+fn compare(
+    formula: &Ltl,
+    own: usize,
+    rules: &[Rule],
+    vocabulary: &Vocabulary,
+    search: bool,
+) -> Option<Diagnostic> {
     let written = without_outer_next(formula).canonical();
     let states = |rule: usize| {
         let (context, action) = &vocabulary.rules[rule];
-        let matches = |reading| Pattern::conjoin(rules[rule].patterns(reading), context, action).canonical() == written;
+        let matches = |reading| {
+            Pattern::conjoin(rules[rule].patterns(reading), context, action).canonical() == written
+        };
         matches(NotProvided::Once) || matches(NotProvided::Always)
     };
     if states(own) {
@@ -39,31 +62,54 @@ fn compare(formula: &Ltl, own: usize, rules: &[Rule], vocabulary: &Vocabulary, s
     }
     let id = &rules[own].id;
     let message = match (0..rules.len()).filter(|_| search).find(|&other| states(other)) {
-        Some(other) => format!("the annotation {id} states the analysis's {}: the ids are swapped or out of date", rules[other].id),
+        Some(other) => format!(
+            "the annotation {id} states the analysis's {}: the ids are swapped or out of date",
+            rules[other].id
+        ),
         None => format!("the annotation {id} says something else than the analysis's {id}"),
     };
     Some(Diagnostic::warning(message).help("the analysis's rule is checked"))
 }
 
-fn property(chart: &Chart, vocabulary: &Vocabulary, annotation: &Annotation, stands_alone: bool, from_setup: bool) -> Property {
+fn property(
+    chart: &Chart,
+    vocabulary: &Vocabulary,
+    annotation: &Annotation,
+    stands_alone: bool,
+    from_setup: bool,
+) -> Property {
     let id = annotation.labels.last();
     let (kind, claim) = match &annotation.statement {
-        Statement::Invariant(condition) => ("invariant".into(), Claim::Formula(Ltl::Atom(condition.clone()).globally())),
-        Statement::Unchecked { name, .. } => {
-            (name[1..].to_lowercase(), Claim::Unchecked(format!("`{name}` is not checked; state it with `@LTL` or `@Invariant`")))
+        Statement::Invariant(condition) => {
+            ("invariant".into(), Claim::Formula(Ltl::Atom(condition.clone()).globally()))
         }
+        Statement::Unchecked { name, .. } => (
+            name[1..].to_lowercase(),
+            Claim::Unchecked(format!(
+                "`{name}` is not checked; state it with `@LTL` or `@Invariant`"
+            )),
+        ),
         Statement::Ltl(formula) => {
             let inner = without_outer_next(formula);
             // Any `G (request -> grant)` has a rule's shape, and reading it as one would excuse
             // reaction 0. So a boolean output counts as an action only under a rule's id.
             let names_rule = id.is_some_and(|id| id.starts_with("UCA") || id.starts_with("DCA"));
             let is_action = |test: &Expr| match test {
-                Expr::Var(var) => names_rule && chart.variables[*var].output && chart.variables[*var].ty == Type::Bool,
+                Expr::Var(var) => {
+                    names_rule
+                        && chart.variables[*var].output
+                        && chart.variables[*var].ty == Type::Bool
+                }
                 _ => vocabulary.actions.iter().any(|(_, known)| known == test),
             };
             match id.filter(|_| stands_alone).and_then(|_| recognise(inner, is_action)) {
                 Some(shape) => {
-                    let claim = RuleClaim { patterns: shape.patterns, context: shape.context, action: shape.action, from_setup };
+                    let claim = RuleClaim {
+                        patterns: shape.patterns,
+                        context: shape.context,
+                        action: shape.action,
+                        from_setup,
+                    };
                     (shape.kind.keyword().into(), Claim::Rule(claim))
                 }
                 None => ("ltl".into(), Claim::Formula(formula.clone())),

@@ -31,14 +31,23 @@ impl Namespace {
 
     /// Names that are legal as they stand choose first, so that they are never the ones to change.
     fn fresh_all(&mut self, wanted: &[&str]) -> Vec<String> {
-        let kept: Vec<bool> = wanted.iter().map(|&name| legal(name) == name && self.0.insert(name.into())).collect();
-        wanted.iter().zip(kept).map(|(&name, kept)| if kept { name.into() } else { self.fresh(name) }).collect()
+        let kept: Vec<bool> =
+            wanted.iter().map(|&name| legal(name) == name && self.0.insert(name.into())).collect();
+        wanted
+            .iter()
+            .zip(kept)
+            .map(|(&name, kept)| if kept { name.into() } else { self.fresh(name) })
+            .collect()
     }
 }
 
 fn legal(name: &str) -> String {
     let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    if name == "_" || name.starts_with(|c: char| c.is_ascii_digit()) { format!("v{name}") } else { name }
+    if name == "_" || name.starts_with(|c: char| c.is_ascii_digit()) {
+        format!("v{name}")
+    } else {
+        name
+    }
 }
 
 /// Depends on the controller alone, so a chart written earlier is matched by the same names.
@@ -57,10 +66,15 @@ pub(crate) struct Naming {
 
 impl Naming {
     pub fn new(controller: &Controller) -> Self {
-        let mut words: Vec<&str> = controller.variables.iter().map(|variable| variable.name.as_str()).collect();
+        let mut words: Vec<&str> =
+            controller.variables.iter().map(|variable| variable.name.as_str()).collect();
         let mut seen: FxHashSet<&str> = words.iter().copied().collect();
-        for operand in controller.literals().flat_map(|literal| controller.value(literal).meaning.operands()) {
-            if let Operand::Symbol(symbol) = operand && seen.insert(symbol) {
+        for operand in
+            controller.literals().flat_map(|literal| controller.value(literal).meaning.operands())
+        {
+            if let Operand::Symbol(symbol) = operand
+                && seen.insert(symbol)
+            {
                 words.push(symbol);
             }
         }
@@ -68,16 +82,26 @@ impl Naming {
         let mut globals = Namespace::reserving([ACTION_VARIABLE, "true", "false", "TRUE", "FALSE"]);
         let mut variables = globals.fresh_all(&words);
         let thresholds = variables.split_off(controller.variables.len());
-        let actions: Vec<&str> = controller.actions.iter().map(|action| action.name.as_str()).collect();
+        let actions: Vec<&str> =
+            controller.actions.iter().map(|action| action.name.as_str()).collect();
         let members = controller.variables.iter().map(|variable| {
-            Namespace::default().fresh_all(&variable.values.iter().map(|value| value.name.as_str()).collect::<Vec<_>>())
+            Namespace::default().fresh_all(
+                &variable.values.iter().map(|value| value.name.as_str()).collect::<Vec<_>>(),
+            )
         });
         Self {
             chart: legal(&format!("SBM_{}", controller.name)),
-            thresholds: words[variables.len()..].iter().map(|&word| word.into()).zip(thresholds).collect(),
+            thresholds: words[variables.len()..]
+                .iter()
+                .map(|&word| word.into())
+                .zip(thresholds)
+                .collect(),
             action_outputs: globals.fresh_all(&actions),
             action_enum: globals.fresh(&controller.name),
-            enums: variables.iter().map(|variable| globals.fresh(&format!("{variable}_Enum"))).collect(),
+            enums: variables
+                .iter()
+                .map(|variable| globals.fresh(&format!("{variable}_Enum")))
+                .collect(),
             members: members.collect(),
             action_members: Namespace::reserving([NO_ACTION]).fresh_all(&actions),
             variables,

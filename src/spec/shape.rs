@@ -23,23 +23,40 @@ pub(super) fn recognise(formula: &Ltl, is_action: impl Fn(&Expr) -> bool) -> Opt
     let mut actions = Vec::new();
     for atom in formula.atoms() {
         atom.walk(&mut |part| {
-            let positive = if matches!(part, Expr::Binary(BinOp::Ne, _)) { part.negated() } else { part.clone() };
+            let positive = if matches!(part, Expr::Binary(BinOp::Ne, _)) {
+                part.negated()
+            } else {
+                part.clone()
+            };
             actions.extend(is_action(&positive).then_some(positive));
         });
     }
     let action = actions.pop()?;
     let premise = first_premise(formula)?;
-    let mut contexts: Vec<Expr> = next_operand(premise).and_then(Ltl::propositional).into_iter().collect();
+    let mut contexts: Vec<Expr> =
+        next_operand(premise).and_then(Ltl::propositional).into_iter().collect();
     if let Some(whole) = premise.propositional() {
         let sent = action.canonical();
-        let rest = Expr::all(Expr::all([whole.clone()]).conjuncts().iter().filter(|part| part.canonical() != sent).cloned());
+        let rest = Expr::all(
+            Expr::all([whole.clone()])
+                .conjuncts()
+                .iter()
+                .filter(|part| part.canonical() != sent)
+                .cloned(),
+        );
         contexts.extend([whole, rest]);
     }
     let wanted = formula.canonical();
-    let readings = RuleType::ALL.map(|kind| (kind, NotProvided::Once)).into_iter().chain([(RuleType::NotProvided, NotProvided::Always)]);
+    let readings = RuleType::ALL
+        .map(|kind| (kind, NotProvided::Once))
+        .into_iter()
+        .chain([(RuleType::NotProvided, NotProvided::Always)]);
     for (kind, reading) in readings {
         let patterns = kind.patterns(reading);
-        if let Some(context) = contexts.iter().find(|context| Pattern::conjoin(patterns, *context, &action).canonical() == wanted) {
+        if let Some(context) = contexts
+            .iter()
+            .find(|context| Pattern::conjoin(patterns, *context, &action).canonical() == wanted)
+        {
             return Some(Shape { kind, patterns, context: context.clone(), action });
         }
     }

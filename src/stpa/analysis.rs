@@ -31,12 +31,20 @@ impl Analysis {
 
     /// The losses that a UCA's hazards lead to.
     pub fn losses(&self, uca: &str) -> Vec<String> {
-        self.hazards(uca).iter().flat_map(|hazard| self.losses_of_hazard(hazard)).unique().cloned().collect()
+        self.hazards(uca)
+            .iter()
+            .flat_map(|hazard| self.losses_of_hazard(hazard))
+            .unique()
+            .cloned()
+            .collect()
     }
 
     /// A sub-hazard that cites no loss has those of its parent.
     pub fn losses_of_hazard(&self, hazard: &str) -> &[String] {
-        self.lineage(hazard).map(|item| item.cites.as_slice()).find(|cites| !cites.is_empty()).unwrap_or_default()
+        self.lineage(hazard)
+            .map(|item| item.cites.as_slice())
+            .find(|cites| !cites.is_empty())
+            .unwrap_or_default()
     }
 
     /// The item, its parent, and so on upwards.
@@ -117,7 +125,9 @@ impl Controller {
 
     /// Every value of every variable.
     pub fn literals(&self) -> impl Iterator<Item = Literal> {
-        let of = |(variable, declared): (usize, &Variable)| (0..declared.values.len()).map(move |value| Literal { variable, value });
+        let of = |(variable, declared): (usize, &Variable)| {
+            (0..declared.values.len()).map(move |value| Literal { variable, value })
+        };
         self.variables.iter().enumerate().flat_map(of)
     }
 
@@ -160,17 +170,45 @@ pub(crate) enum Meaning {
     /// A member of the variable's enum.
     Member,
     Truth(bool),
-    Exactly { value: Operand, negated: bool },
+    Exactly {
+        value: Operand,
+        negated: bool,
+    },
     /// A missing end is `MIN` or `MAX`.
-    Range { lower: Option<End>, upper: Option<End>, negated: bool },
+    Range {
+        lower: Option<End>,
+        upper: Option<End>,
+        negated: bool,
+    },
 }
 
 impl Meaning {
+    /// What follows the value's name where it is declared, such as ` = (0, limit]`.
+    pub fn definition(&self) -> String {
+        let sign = |negated: &bool| if *negated { "!=" } else { "=" };
+        match self {
+            Self::Member => String::new(),
+            Self::Truth(truth) => format!(" = [{truth}]"),
+            Self::Exactly { value, negated } => format!(" {} [{value}]", sign(negated)),
+            Self::Range { lower, upper, negated } => {
+                let lower = lower.as_ref().map_or("[MIN".into(), |end| {
+                    format!("{}{}", if end.closed { '[' } else { '(' }, end.operand)
+                });
+                let upper = upper.as_ref().map_or("MAX]".into(), |end| {
+                    format!("{}{}", end.operand, if end.closed { ']' } else { ')' })
+                });
+                format!(" {} {lower}, {upper}", sign(negated))
+            }
+        }
+    }
+
     pub fn operands(&self) -> Vec<&Operand> {
         match self {
             Self::Member | Self::Truth(_) => Vec::new(),
             Self::Exactly { value, .. } => vec![value],
-            Self::Range { lower, upper, .. } => lower.iter().chain(upper).map(|end| &end.operand).collect(),
+            Self::Range { lower, upper, .. } => {
+                lower.iter().chain(upper).map(|end| &end.operand).collect()
+            }
         }
     }
 }
@@ -186,6 +224,15 @@ pub(crate) enum Operand {
     Constant(i64),
     /// Another variable, or else a threshold that the environment supplies.
     Symbol(String),
+}
+
+impl fmt::Display for Operand {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Constant(value) => value.fmt(f),
+            Self::Symbol(name) => name.fmt(f),
+        }
+    }
 }
 
 /// `variable = value`, by index.

@@ -9,10 +9,27 @@ const SECTIONS: usize = 13;
 
 /// The sections, then the other keywords.
 pub(super) const KEYWORDS: &[&str] = &[
-    "Goals", "Assumptions", "Losses", "Hazards", "SystemConstraints", "ControlStructure",
-    "Responsibilities", "UCAs", "Context-Table", "DCAs", "ControllerConstraints", "LossScenarios",
-    "SafetyRequirements", "hierarchyLevel", "label", "input", "output", "processModel",
-    "controlActions", "feedback", "for",
+    "Goals",
+    "Assumptions",
+    "Losses",
+    "Hazards",
+    "SystemConstraints",
+    "ControlStructure",
+    "Responsibilities",
+    "UCAs",
+    "Context-Table",
+    "DCAs",
+    "ControllerConstraints",
+    "LossScenarios",
+    "SafetyRequirements",
+    "hierarchyLevel",
+    "label",
+    "input",
+    "output",
+    "processModel",
+    "controlActions",
+    "feedback",
+    "for",
 ];
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
@@ -46,7 +63,11 @@ pub(super) fn tokenize(source: &Source) -> (Vec<(Token<'_>, Span)>, Vec<Diagnost
     }
     for at in 0..tokens.len() {
         if let Token::Name(word) = tokens[at].0
-            && is_keyword(word, at.checked_sub(1).map(|before| tokens[before].0), tokens.get(at + 1).map(|next| next.0))
+            && is_keyword(
+                word,
+                at.checked_sub(1).map(|before| tokens[before].0),
+                tokens.get(at + 1).map(|next| next.0),
+            )
         {
             tokens[at].0 = Token::Fixed(word);
         }
@@ -59,5 +80,6 @@ pub(super) fn tokenize(source: &Source) -> (Vec<(Token<'_>, Span)>, Vec<Diagnost
 fn is_keyword(word: &str, before: Option<Token>, after: Option<Token>) -> bool {
     let names_something = matches!(before, Some(Token::Fixed("[" | "(" | "," | "." | "=" | "->")))
         || after == Some(Token::Fixed(":"));
-    KEYWORDS[..SECTIONS].contains(&word) || (!names_something && KEYWORDS[SECTIONS..].contains(&word))
+    KEYWORDS[..SECTIONS].contains(&word)
+        || (!names_something && KEYWORDS[SECTIONS..].contains(&word))
 }

@@ -45,7 +45,8 @@ fn parse(source: &Source) -> Result<Vec<ast::Section<'_>>, Error> {
             other => other.err(),
         };
         let found = recovered.into_iter().map(|recovery| recovery.error).chain(fatal);
-        let worded = found.map(|error| syntax::syntax_error(source, error, &spans, lexer::KEYWORDS));
+        let worded =
+            found.map(|error| syntax::syntax_error(source, error, &spans, lexer::KEYWORDS));
         errors = syntax::first_per_line(source, worded);
     }
     let mut diagnostics = source.diagnostics();

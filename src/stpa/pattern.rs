@@ -31,8 +31,13 @@ pub(crate) enum RuleType {
 
 impl RuleType {
     pub const ALL: [Self; 7] = [
-        Self::Provided, Self::NotProvided, Self::TooEarly, Self::TooLate, Self::WrongTime,
-        Self::AppliedTooLong, Self::StoppedTooSoon,
+        Self::Provided,
+        Self::NotProvided,
+        Self::TooEarly,
+        Self::TooLate,
+        Self::WrongTime,
+        Self::AppliedTooLong,
+        Self::StoppedTooSoon,
     ];
 
     pub fn keyword(self) -> &'static str {
@@ -114,7 +119,9 @@ impl Pattern {
                 cv().implies(answered()).and(about_to_begin().implies(answered().next()).globally())
             }
             Self::NotEarly => about_to_begin().implies(!ca()).globally(),
-            Self::NotLate => cv().implies(ca()).and((!cv()).implies(cv().implies(ca()).next()).globally()),
+            Self::NotLate => {
+                cv().implies(ca()).and((!cv()).implies(cv().implies(ca()).next()).globally())
+            }
             Self::Release => cv().and(ca()).implies((!cv()).implies(!ca()).next()).globally(),
             Self::Hold => cv().and(ca()).implies((!ca()).implies(!cv()).next()).globally(),
         }

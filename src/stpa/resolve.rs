@@ -31,21 +31,39 @@ pub(super) fn resolve(source: &Source, sections: Vec<ast::Section>) -> (Analysis
     let controllers = structure::controllers(&components.collect::<Vec<_>>(), &mut diagnostics);
     let mut resolver = Resolver { controllers, items: Items::default(), diagnostics };
     // Past a limit on declarations, looking names up could take long.
-    if resolver.controllers.len() <= limits::DECLARATIONS && resolver.controllers.iter().all(is_within_limits) {
+    if resolver.controllers.len() <= limits::DECLARATIONS
+        && resolver.controllers.iter().all(is_within_limits)
+    {
         sections.iter().for_each(|section| resolver.section(section));
     }
     let Resolver { controllers, mut items, diagnostics } = resolver;
     let broken_links = items.link();
     let (items, by_id) = (items.all, items.by_id);
-    (Analysis { source: source.clone(), items, by_id, controllers, broken_links, warnings: Vec::new() }, diagnostics)
+    (
+        Analysis {
+            source: source.clone(),
+            items,
+            by_id,
+            controllers,
+            broken_links,
+            warnings: Vec::new(),
+        },
+        diagnostics,
+    )
 }
 
 fn is_within_limits(controller: &Controller) -> bool {
     let values = controller.variables.iter().map(|variable| variable.values.len());
-    values.chain([controller.variables.len(), controller.actions.len()]).all(|count| count <= limits::DECLARATIONS)
+    values
+        .chain([controller.variables.len(), controller.actions.len()])
+        .all(|count| count <= limits::DECLARATIONS)
 }
 
-fn find<'a>(what: &str, name: Name, mut known: impl Iterator<Item = &'a str> + Clone) -> Result<usize, Diagnostic> {
+fn find<'a>(
+    what: &str,
+    name: Name,
+    mut known: impl Iterator<Item = &'a str> + Clone,
+) -> Result<usize, Diagnostic> {
     let all = known.clone();
     known.position(|candidate| candidate == name.text).ok_or_else(|| unknown(what, name, all))
 }
@@ -62,7 +80,9 @@ impl<'s> Resolver<'s> {
                 }
             }
             ast::Section::Informal(groups) => groups.iter().for_each(|group| self.informal(group)),
-            ast::Section::Rules(kind, rules) => rules.iter().for_each(|rule| self.rule(*kind, rule)),
+            ast::Section::Rules(kind, rules) => {
+                rules.iter().for_each(|rule| self.rule(*kind, rule))
+            }
         }
     }
 
@@ -73,11 +93,16 @@ impl<'s> Resolver<'s> {
     }
 
     fn controller(&mut self, name: Name) -> Option<usize> {
-        self.diagnostics.keep(find("component", name, self.controllers.iter().map(|known| known.name.as_str())))
+        self.diagnostics.keep(find(
+            "component",
+            name,
+            self.controllers.iter().map(|known| known.name.as_str()),
+        ))
     }
 
     fn action(&mut self, controller: Option<usize>, name: Name) -> Option<usize> {
-        let actions = self.controllers[controller?].actions.iter().map(|action| action.name.as_str());
+        let actions =
+            self.controllers[controller?].actions.iter().map(|action| action.name.as_str());
         self.diagnostics.keep(find("control action", name, actions))
     }
 
@@ -85,7 +110,8 @@ impl<'s> Resolver<'s> {
         let controller = self.controller(group.controller);
         let action = self.action(controller, group.action);
         for (block, entries) in &group.blocks {
-            let block = self.diagnostics.keep(find("block", *block, BLOCKS.iter().map(|block| block.0)));
+            let block =
+                self.diagnostics.keep(find("block", *block, BLOCKS.iter().map(|block| block.0)));
             self.entries(ItemKind::Uca, entries);
             if let (Some(controller), Some(action), Some(block)) = (controller, action, block) {
                 let ucas = entries.iter().map(|entry| InformalUca {
@@ -108,23 +134,38 @@ impl<'s> Resolver<'s> {
         }
         let desired = section == ItemKind::Dca;
         let types = if desired { &RuleType::ALL[..2] } else { &RuleType::ALL };
-        let kind = find(&format!("{section} type"), rule.kind, types.iter().map(|kind| kind.keyword()));
+        let kind =
+            find(&format!("{section} type"), rule.kind, types.iter().map(|kind| kind.keyword()));
         let kind = self.diagnostics.keep(kind).map(|index| types[index]);
         let controller = self.controller(rule.controller);
         let action = self.action(controller, rule.action);
         for row in &rule.rows {
-            let item = self.items.add(section, row.id, String::new(), &row.hazards, &mut self.diagnostics);
+            let item =
+                self.items.add(section, row.id, String::new(), &row.hazards, &mut self.diagnostics);
             let Some(controller) = controller else { continue };
             let context = self.context(controller, row);
             let (Some(kind), Some(action)) = (kind, action) else { continue };
             let controller = &mut self.controllers[controller];
-            self.items.all[item].description =
-                format!("{}.{} {} when {}", controller.name, rule.action.text, kind.keyword(), controller.describe(&context));
+            self.items.all[item].description = format!(
+                "{}.{} {} when {}",
+                controller.name,
+                rule.action.text,
+                kind.keyword(),
+                controller.describe(&context)
+            );
             if controller.rules.len() == limits::RULES {
-                let message = format!("this rule is past the limit of {} for one controller", limits::RULES);
+                let message =
+                    format!("this rule is past the limit of {} for one controller", limits::RULES);
                 self.diagnostics.push(Diagnostic::error(message).at(row.id.span));
             }
-            controller.rules.push(Rule { id: row.id.text.into(), span: row.id.span, kind, desired, action, context });
+            controller.rules.push(Rule {
+                id: row.id.text.into(),
+                span: row.id.span,
+                kind,
+                desired,
+                action,
+                context,
+            });
         }
     }
 
@@ -137,13 +178,17 @@ impl<'s> Resolver<'s> {
         let variables = &self.controllers[controller].variables;
         let mut context: Vec<Literal> = Vec::new();
         for &(name, value) in &row.context {
-            let literal = find("variable", name, variables.iter().map(|known| known.name.as_str())).and_then(|variable| {
-                let values = variables[variable].values.iter().map(|known| known.name.as_str());
-                Ok(Literal { variable, value: find("value", value, values)? })
-            });
+            let literal = find("variable", name, variables.iter().map(|known| known.name.as_str()))
+                .and_then(|variable| {
+                    let values = variables[variable].values.iter().map(|known| known.name.as_str());
+                    Ok(Literal { variable, value: find("value", value, values)? })
+                });
             let Some(literal) = self.diagnostics.keep(literal) else { continue };
             if context.iter().any(|earlier| earlier.variable == literal.variable) {
-                let message = format!("`{}` appears twice in this context, which needs both values at once", name.text);
+                let message = format!(
+                    "`{}` appears twice in this context, which needs both values at once",
+                    name.text
+                );
                 self.diagnostics.push(Diagnostic::warning(message).at(name.span));
             }
             context.push(literal);

@@ -7,14 +7,21 @@ use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Name};
 
 /// Every component, parents before their children.
-pub(super) fn controllers(top: &[&ast::Component], diagnostics: &mut Diagnostics) -> Vec<Controller> {
+pub(super) fn controllers(
+    top: &[&ast::Component],
+    diagnostics: &mut Diagnostics,
+) -> Vec<Controller> {
     let mut all = Vec::new();
     top.iter().for_each(|component| flatten(component, &mut all));
     let names = declare("component", all.iter().map(|component| component.name), diagnostics);
     for part in all.iter().flat_map(|component| &component.parts) {
         if let ast::Part::Actions(edges) | ast::Part::Feedback(edges) = part {
             for edge in edges.iter().filter(|edge| !names.contains_key(edge.target.text)) {
-                diagnostics.push(unknown("component", edge.target, all.iter().map(|known| known.name.text)));
+                diagnostics.push(unknown(
+                    "component",
+                    edge.target,
+                    all.iter().map(|known| known.name.text),
+                ));
             }
         }
     }
@@ -35,8 +42,12 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
     for part in &component.parts {
         match part {
             ast::Part::Variables(variables) => written.extend(variables),
-            ast::Part::Actions(edges) => actions.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied())),
-            ast::Part::Feedback(edges) => feedback.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied())),
+            ast::Part::Actions(edges) => {
+                actions.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied()))
+            }
+            ast::Part::Feedback(edges) => {
+                feedback.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied()))
+            }
             ast::Part::Drawing | ast::Part::Child(_) => {}
         }
     }
@@ -46,19 +57,30 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
     for variable in &written {
         declare("value", variable.values.iter().map(|value| value.name), diagnostics);
     }
-    let variables: Vec<_> = written.iter().map(|variable| values::variable(variable, diagnostics)).collect();
+    let variables: Vec<_> =
+        written.iter().map(|variable| values::variable(variable, diagnostics)).collect();
     for value in variables.iter().flat_map(|variable| &variable.values) {
         for operand in value.meaning.operands() {
             if let Operand::Symbol(symbol) = operand
-                && by_name.get(symbol.as_str()).is_some_and(|&(index, _)| variables[index].kind != VariableKind::Int)
+                && by_name
+                    .get(symbol.as_str())
+                    .is_some_and(|&(index, _)| variables[index].kind != VariableKind::Int)
             {
-                let message = format!("`{symbol}` is not a number, so it cannot bound `{}`", value.name);
+                let message =
+                    format!("`{symbol}` is not a number, so it cannot bound `{}`", value.name);
                 diagnostics.push(Diagnostic::error(message).at(value.span));
             }
         }
     }
-    let actions = actions.iter().map(|name| Action { name: name.text.into(), span: name.span }).collect();
-    Controller { name: component.name.text.into(), variables, actions, rules: Vec::new(), informal: Vec::new() }
+    let actions =
+        actions.iter().map(|name| Action { name: name.text.into(), span: name.span }).collect();
+    Controller {
+        name: component.name.text.into(),
+        variables,
+        actions,
+        rules: Vec::new(),
+        informal: Vec::new(),
+    }
 }
 
 /// Checks that `names` differ and are not too many, and gives the position of each.
@@ -75,12 +97,20 @@ fn declare<'s>(
         }
         if let Some((_, first)) = seen.insert(name.text, (index, name)) {
             let message = format!("the {what} `{}` is declared twice", name.text);
-            diagnostics.push(Diagnostic::error(message).at(name.span).related(first.span, "first declared here"));
+            diagnostics.push(
+                Diagnostic::error(message).at(name.span).related(first.span, "first declared here"),
+            );
         }
     }
     seen
 }
 
-pub(super) fn unknown<'a>(what: &str, name: Name, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
-    Diagnostic::error(format!("unknown {what} `{}`", name.text)).at(name.span).suggest(name.text, known)
+pub(super) fn unknown<'a>(
+    what: &str,
+    name: Name,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
+    Diagnostic::error(format!("unknown {what} `{}`", name.text))
+        .at(name.span)
+        .suggest(name.text, known)
 }

@@ -14,13 +14,18 @@ pub(super) fn variable(written: &ast::Variable, diagnostics: &mut Diagnostics) -
             None => Ok(Meaning::Member),
         };
         // A faulty value stays declared, so that the rules that use it draw no second error.
-        let meaning = diagnostics.keep(meaning).unwrap_or(Meaning::Range { lower: None, upper: None, negated: false });
+        let meaning = diagnostics.keep(meaning).unwrap_or(Meaning::Range {
+            lower: None,
+            upper: None,
+            negated: false,
+        });
         values.push(Value { name: value.name.text.into(), span: value.name.span, meaning });
     }
     let name = written.name.text;
     let kind = values.first().map_or(VariableKind::Enum, |first| kind_of(&first.meaning));
     if values.is_empty() {
-        diagnostics.push(Diagnostic::error(format!("`{name}` has no values")).at(written.name.span));
+        diagnostics
+            .push(Diagnostic::error(format!("`{name}` has no values")).at(written.name.span));
     }
     if let Some(odd) = values.iter().find(|value| kind_of(&value.meaning) != kind) {
         diagnostics.push(
@@ -44,7 +49,9 @@ fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning,
     let negated = range.negated;
     let Some(upper) = range.upper else {
         return match range.lower {
-            ast::Bound::Name(name) if let Ok(truth) = name.text.parse::<bool>() => Ok(Meaning::Truth(truth != negated)),
+            ast::Bound::Name(name) if let Ok(truth) = name.text.parse::<bool>() => {
+                Ok(Meaning::Truth(truth != negated))
+            }
             bound => Ok(Meaning::Exactly { value: operand(bound, diagnostics)?, negated }),
         };
     };
@@ -66,22 +73,37 @@ fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning,
 fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, Diagnostic> {
     let name = match bound {
         ast::Bound::Number(number) if number.text.contains('.') => {
-            return Err(Diagnostic::error(format!("`{}` is a decimal, and bounds are integers", number.text))
-                .at(number.span)
-                .help("use a smaller unit, such as 1500 ms for 1.5 s, or name the bound"));
+            return Err(Diagnostic::error(format!(
+                "`{}` is a decimal, and bounds are integers",
+                number.text
+            ))
+            .at(number.span)
+            .help("use a smaller unit, such as 1500 ms for 1.5 s, or name the bound"));
         }
-        ast::Bound::Number(number) => return syntax::integer(number.text, number.span).map(Operand::Constant),
+        ast::Bound::Number(number) => {
+            return syntax::integer(number.text, number.span).map(Operand::Constant);
+        }
         ast::Bound::Name(name) => name,
     };
-    let misplaced = |help: &str| Err(Diagnostic::error(format!("`{}` cannot stand here", name.text)).at(name.span).help(help));
+    let misplaced = |help: &str| {
+        Err(Diagnostic::error(format!("`{}` cannot stand here", name.text))
+            .at(name.span)
+            .help(help))
+    };
     match (name.text, name.text.to_uppercase().as_str()) {
-        ("MIN" | "MAX", _) => return misplaced("`MIN` is the first of two bounds and `MAX` the second"),
+        ("MIN" | "MAX", _) => {
+            return misplaced("`MIN` is the first of two bounds and `MAX` the second");
+        }
         ("true" | "false", _) => return misplaced("a boolean value is `[true]` or `[false]`"),
-        (_, "TRUE" | "FALSE") => return misplaced("keywords are case-sensitive: write `true` or `false`"),
+        (_, "TRUE" | "FALSE") => {
+            return misplaced("keywords are case-sensitive: write `true` or `false`");
+        }
         (written, keyword @ ("MIN" | "MAX")) => diagnostics.push(
-            Diagnostic::warning(format!("`{written}` is read as a threshold that the environment supplies"))
-                .at(name.span)
-                .help(format!("keywords are case-sensitive: write `{keyword}` for no bound")),
+            Diagnostic::warning(format!(
+                "`{written}` is read as a threshold that the environment supplies"
+            ))
+            .at(name.span)
+            .help(format!("keywords are case-sensitive: write `{keyword}` for no bound")),
         ),
         _ => {}
     }

@@ -68,7 +68,10 @@ impl Aig {
             (Lit::TRUE, other) => other,
             _ if a == b => a,
             _ if a == !b => Lit::FALSE,
-            (a, b) => *self.shared.entry((a, b)).or_insert_with(|| Self::push(&mut self.gates, Gate::And(a, b))),
+            (a, b) => *self
+                .shared
+                .entry((a, b))
+                .or_insert_with(|| Self::push(&mut self.gates, Gate::And(a, b))),
         }
     }
 

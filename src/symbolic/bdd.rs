@@ -6,8 +6,8 @@ use itertools::Itertools;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
 use oxidd::util::AllocResult;
 use oxidd::{
-    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, HasLevel, Manager as _, ManagerRef, Node,
-    Subst,
+    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, HasLevel,
+    Manager as _, ManagerRef, Node, Subst,
 };
 use rustc_hash::FxHashSet;
 
@@ -43,13 +43,23 @@ impl Manager {
         if variables > limits::BDD_VARIABLES {
             return Err(Exhausted::Size(limits::BDD_VARIABLES, "BDD variables"));
         }
-        let inner = oxidd::bcdd::new_manager(budget.nodes, cache.min(budget.nodes).next_power_of_two(), 1);
+        let inner =
+            oxidd::bcdd::new_manager(budget.nodes, cache.min(budget.nodes).next_power_of_two(), 1);
         let (bottom, top) = inner.with_manager_exclusive(|manager| {
             manager.add_vars(variables as u32);
             (Bdd(BCDDFunction::f(manager)), Bdd(BCDDFunction::t(manager)))
         });
         let clock = RefCell::new(budget.start());
-        Ok(Self { inner, budget: budget.clone(), clock, operations: Cell::new(0), collect_at: Cell::new(FIRST_COLLECTION), has_run_out: Cell::new(false), bottom, top })
+        Ok(Self {
+            inner,
+            budget: budget.clone(),
+            clock,
+            operations: Cell::new(0),
+            collect_at: Cell::new(FIRST_COLLECTION),
+            has_run_out: Cell::new(false),
+            bottom,
+            top,
+        })
     }
 
     /// Starts the time limit afresh, for the next job.
@@ -88,7 +98,9 @@ impl Manager {
     }
 
     pub fn var(&self, var: usize) -> Fallible<Bdd> {
-        self.run(|| self.inner.with_manager_shared(|manager| BCDDFunction::var(manager, var as u32)))
+        self.run(|| {
+            self.inner.with_manager_shared(|manager| BCDDFunction::var(manager, var as u32))
+        })
     }
 
     pub fn not(&self, a: &Bdd) -> Fallible<Bdd> {
@@ -137,10 +149,13 @@ impl Manager {
     /// The conjunction that gives each variable its value. With all of them true it is a set of
     /// variables to quantify.
     pub fn cube(&self, literals: impl IntoIterator<Item = (usize, bool)>) -> Fallible<Bdd> {
-        literals.into_iter().sorted_unstable().rev().try_fold(self.top.clone(), |below, (var, value)| {
-            let var = self.var(var)?;
-            if value { self.and(&below, &var) } else { self.minus(&below, &var) }
-        })
+        literals.into_iter().sorted_unstable().rev().try_fold(
+            self.top.clone(),
+            |below, (var, value)| {
+                let var = self.var(var)?;
+                if value { self.and(&below, &var) } else { self.minus(&below, &var) }
+            },
+        )
     }
 
     /// Whether some values of `vars` satisfy both `a` and `b`.
@@ -160,7 +175,8 @@ impl Manager {
 
 impl Substitution {
     pub fn new(pairs: impl IntoIterator<Item = (usize, Bdd)>) -> Self {
-        let (vars, functions): (Vec<_>, Vec<_>) = pairs.into_iter().map(|(var, function)| (var as u32, function.0)).unzip();
+        let (vars, functions): (Vec<_>, Vec<_>) =
+            pairs.into_iter().map(|(var, function)| (var as u32, function.0)).unzip();
         Self(Subst::new(vars, functions))
     }
 }
@@ -200,7 +216,8 @@ impl Bdd {
 
     /// The variables that the function depends on.
     pub fn support(&self) -> FxHashSet<usize> {
-        let (mut vars, mut seen, mut open) = (FxHashSet::default(), FxHashSet::default(), vec![self.clone()]);
+        let (mut vars, mut seen, mut open) =
+            (FxHashSet::default(), FxHashSet::default(), vec![self.clone()]);
         while let Some(at) = open.pop() {
             if let Some((var, branches)) = at.split() {
                 vars.insert(var);

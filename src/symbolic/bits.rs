@@ -24,9 +24,17 @@ impl Bits {
     /// Blasts what `roots` depend on in a bound circuit.
     pub fn new(circuit: &Circuit, roots: impl IntoIterator<Item = Term>) -> Fallible<Self> {
         let (live, intervals) = (circuit.cone(roots), circuit.intervals());
-        let mut bits = Self { aig: Aig::new(), words: IndexVec::with_capacity(live.len()), sources: IndexVec::new() };
+        let mut bits = Self {
+            aig: Aig::new(),
+            words: IndexVec::with_capacity(live.len()),
+            sources: IndexVec::new(),
+        };
         for leaf in &circuit.leaves {
-            let count = if live[leaf.term] { width(leaf.domain) - usize::from(leaf.domain.lo >= 0) } else { 0 };
+            let count = if live[leaf.term] {
+                width(leaf.domain) - usize::from(leaf.domain.lo >= 0)
+            } else {
+                0
+            };
             let sources = (0..count).map(|_| bits.aig.source()).collect();
             bits.sources.push(sources);
         }
@@ -56,14 +64,21 @@ impl Bits {
     /// Each bit of a register in the cone, with its next value.
     pub fn latches(&self, circuit: &Circuit, register: LeafId) -> impl Iterator<Item = (Lit, Lit)> {
         let next = circuit.leaves[register].next.map_or(&[][..], |next| &self.words[next]);
-        self.sources[register].iter().enumerate().filter(move |_| !next.is_empty()).map(move |(at, &now)| (now, bit(next, at)))
+        self.sources[register]
+            .iter()
+            .enumerate()
+            .filter(move |_| !next.is_empty())
+            .map(move |(at, &now)| (now, bit(next, at)))
     }
 
     /// The value of a leaf whose sources have the values that `is_set` gives.
     pub fn decode(&self, circuit: &Circuit, leaf: LeafId, is_set: impl Fn(Lit) -> bool) -> i64 {
         let (domain, sources) = (circuit.leaves[leaf].domain, &self.sources[leaf]);
         let sign = -i64::from(domain.lo < 0 && sources.last().is_some_and(|&top| is_set(top)));
-        let raw = sources.iter().rev().fold(sign, |higher, &source| (higher << 1) | i64::from(is_set(source)));
+        let raw = sources
+            .iter()
+            .rev()
+            .fold(sign, |higher, &source| (higher << 1) | i64::from(is_set(source)));
         if domain.contains(raw) { raw } else { domain.nearest_zero() }
     }
 
@@ -78,7 +93,10 @@ impl Bits {
                     return raw;
                 }
                 // Spare codes of an input repeat one of its values, so every code is legal.
-                let sides = (less(aig, &raw, &constant(interval.lo)), less(aig, &constant(interval.hi), &raw));
+                let sides = (
+                    less(aig, &raw, &constant(interval.lo)),
+                    less(aig, &constant(interval.hi), &raw),
+                );
                 let spare = aig.or(sides.0, sides.1);
                 select(aig, spare, &constant(interval.nearest_zero()), &raw)
             }
@@ -89,7 +107,9 @@ impl Bits {
                 vec![aig.all(same)]
             }
             Node::Less([a, b]) => vec![less(aig, &words[a], &words[b])],
-            Node::Ite([condition, then, otherwise]) => select(aig, words[condition][0], &words[then], &words[otherwise]),
+            Node::Ite([condition, then, otherwise]) => {
+                select(aig, words[condition][0], &words[then], &words[otherwise])
+            }
             Node::Arithmetic(op, [a, b]) => match (op, &words[a], &words[b]) {
                 (BinOp::Add, a, b) => add(aig, a, b, Lit::FALSE, width(interval)),
                 (BinOp::Sub, a, b) => add(aig, a, b, Lit::TRUE, width(interval)),
@@ -125,7 +145,9 @@ fn constant(value: i64) -> Word {
 
 fn fit(word: &[Lit], interval: Interval) -> Word {
     let top = width(interval) - 1;
-    (0..=top).map(|at| if at == top && interval.lo >= 0 { Lit::FALSE } else { bit(word, at) }).collect()
+    (0..=top)
+        .map(|at| if at == top && interval.lo >= 0 { Lit::FALSE } else { bit(word, at) })
+        .collect()
 }
 
 fn select(aig: &mut Aig, condition: Lit, then: &[Lit], otherwise: &[Lit]) -> Word {
@@ -166,7 +188,9 @@ fn negate_if(aig: &mut Aig, condition: Lit, word: &[Lit]) -> Word {
 fn multiply(aig: &mut Aig, a: &[Lit], b: &[Lit], bits: usize) -> Word {
     let mut product = vec![Lit::FALSE];
     for (shift, &factor) in b.iter().enumerate() {
-        let row: Word = (0..bits).map(|at| at.checked_sub(shift).map_or(Lit::FALSE, |at| aig.and(factor, bit(a, at)))).collect();
+        let row: Word = (0..bits)
+            .map(|at| at.checked_sub(shift).map_or(Lit::FALSE, |at| aig.and(factor, bit(a, at))))
+            .collect();
         // The sign bit weighs negative.
         product = add(aig, &product, &row, Lit::from(shift == b.len() - 1), bits);
     }

@@ -39,7 +39,11 @@ impl Circuit {
         if registers.is_empty() {
             return;
         }
-        let constants = self.nodes.indices().filter_map(|term| self.value(term)).flat_map(|value| [value - 1, value, value + 1]);
+        let constants = self
+            .nodes
+            .indices()
+            .filter_map(|term| self.value(term))
+            .flat_map(|value| [value - 1, value, value + 1]);
         let powers: Vec<i64> = (0..32).flat_map(|bits| [(1 << bits) - 1, -(1 << bits)]).collect();
         let careful: Vec<i64> = constants.chain(powers.iter().copied()).collect();
         registers.iter().for_each(|&register| self.leaves[register].domain = Interval::point(0));
@@ -51,11 +55,21 @@ impl Circuit {
                 let leaf = &mut self.leaves[register];
                 let needed = leaf.next.map_or(leaf.domain, |next| intervals[next]);
                 if needed.lo < leaf.domain.lo {
-                    leaf.domain.lo = stops.iter().copied().filter(|&stop| stop <= needed.lo).max().unwrap_or(Interval::ALL.lo);
+                    leaf.domain.lo = stops
+                        .iter()
+                        .copied()
+                        .filter(|&stop| stop <= needed.lo)
+                        .max()
+                        .unwrap_or(Interval::ALL.lo);
                     stable = false;
                 }
                 if needed.hi > leaf.domain.hi {
-                    leaf.domain.hi = stops.iter().copied().filter(|&stop| stop >= needed.hi).min().unwrap_or(Interval::ALL.hi);
+                    leaf.domain.hi = stops
+                        .iter()
+                        .copied()
+                        .filter(|&stop| stop >= needed.hi)
+                        .min()
+                        .unwrap_or(Interval::ALL.hi);
                     stable = false;
                 }
             }
@@ -100,7 +114,10 @@ impl Analysis<'_> {
                     facts.pop();
                     interval
                 };
-                [(then, true), (otherwise, false)].into_iter().filter_map(branch).reduce(Interval::hull)
+                [(then, true), (otherwise, false)]
+                    .into_iter()
+                    .filter_map(branch)
+                    .reduce(Interval::hull)
             }
             _ => Some(self.known[term]),
         }
@@ -115,23 +132,51 @@ impl Analysis<'_> {
             interval = self.narrow(term, interval, condition, truth)?;
         }
         // Only the outermost branch and its like are worth the fuel; deeper ones have their own result.
-        if facts.len() > 3 || !self.spend() { Some(interval) } else { self.combine(term, facts)?.meet(interval) }
+        if facts.len() > 3 || !self.spend() {
+            Some(interval)
+        } else {
+            self.combine(term, facts)?.meet(interval)
+        }
     }
 
     /// What is left of `interval` for `term` when `condition` has the value `truth`.
-    fn narrow(&self, term: Term, interval: Interval, condition: Term, truth: bool) -> Option<Interval> {
+    fn narrow(
+        &self,
+        term: Term,
+        interval: Interval,
+        condition: Term,
+        truth: bool,
+    ) -> Option<Interval> {
         if !self.spend() {
             return Some(interval);
         }
         // A missing bound must stay missing, so only real ones move by one.
-        let up_to = |hi: i64, gap| Interval::new(Interval::ALL.lo, if hi == Interval::ALL.hi { hi } else { hi - gap });
-        let from = |lo: i64, gap| Interval::new(if lo == Interval::ALL.lo { lo } else { lo + gap }, Interval::ALL.hi);
+        let up_to = |hi: i64, gap| {
+            Interval::new(Interval::ALL.lo, if hi == Interval::ALL.hi { hi } else { hi - gap })
+        };
+        let from = |lo: i64, gap| {
+            Interval::new(if lo == Interval::ALL.lo { lo } else { lo + gap }, Interval::ALL.hi)
+        };
         match (&self.circuit.nodes[condition], truth) {
             (Node::Not(inner), _) => self.narrow(term, interval, *inner, !truth),
-            (Node::And(parts), true) => parts.iter().rev().try_fold(interval, |left, &part| self.narrow(term, left, part, true)),
-            (Node::And(parts), false) => parts.iter().filter_map(|&part| self.narrow(term, interval, part, false)).reduce(Interval::hull),
-            (&Node::Less([a, b]), _) if a == term => interval.meet(if truth { up_to(self.known[b].hi, 1) } else { from(self.known[b].lo, 0) }),
-            (&Node::Less([a, b]), _) if b == term => interval.meet(if truth { from(self.known[a].lo, 1) } else { up_to(self.known[a].hi, 0) }),
+            (Node::And(parts), true) => parts
+                .iter()
+                .rev()
+                .try_fold(interval, |left, &part| self.narrow(term, left, part, true)),
+            (Node::And(parts), false) => parts
+                .iter()
+                .filter_map(|&part| self.narrow(term, interval, part, false))
+                .reduce(Interval::hull),
+            (&Node::Less([a, b]), _) if a == term => interval.meet(if truth {
+                up_to(self.known[b].hi, 1)
+            } else {
+                from(self.known[b].lo, 0)
+            }),
+            (&Node::Less([a, b]), _) if b == term => interval.meet(if truth {
+                from(self.known[a].lo, 1)
+            } else {
+                up_to(self.known[a].hi, 0)
+            }),
             (&Node::Equal([a, b]), true) if a == term => interval.meet(self.known[b]),
             (&Node::Equal([a, b]), false) if a == term => match self.circuit.value(b) {
                 Some(excluded) if excluded == interval.hi => interval.meet(up_to(excluded, 1)),

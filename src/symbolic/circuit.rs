@@ -88,7 +88,13 @@ pub(crate) struct Circuit {
 
 impl Circuit {
     pub fn new(enums: Vec<Vec<String>>) -> Self {
-        let mut circuit = Self { nodes: IndexVec::new(), sorts: IndexVec::new(), leaves: IndexVec::new(), enums, shared: FxHashMap::default() };
+        let mut circuit = Self {
+            nodes: IndexVec::new(),
+            sorts: IndexVec::new(),
+            leaves: IndexVec::new(),
+            enums,
+            shared: FxHashMap::default(),
+        };
         circuit.constant(Sort::Bool, 0);
         circuit.constant(Sort::Bool, 1);
         circuit
@@ -117,7 +123,13 @@ impl Circuit {
     }
 
     /// Adds an input; setting its `next` makes it a register. Only an integer needs a `range`.
-    pub fn leaf(&mut self, name: String, sort: Sort, range: Option<Interval>, role: Role) -> (LeafId, Term) {
+    pub fn leaf(
+        &mut self,
+        name: String,
+        sort: Sort,
+        range: Option<Interval>,
+        role: Role,
+    ) -> (LeafId, Term) {
         let domain = match sort {
             Sort::Bool => Interval::BOOL,
             Sort::Int => range.unwrap_or(Interval::ALL),
@@ -125,7 +137,19 @@ impl Circuit {
         };
         let term = self.intern(Node::Leaf(self.leaves.next_idx()), sort);
         let unbounded = !domain.is_bounded();
-        (self.leaves.push(Leaf { name, sort, term, next: None, role, domain, unbounded, stand_in: None }), term)
+        (
+            self.leaves.push(Leaf {
+                name,
+                sort,
+                term,
+                next: None,
+                role,
+                domain,
+                unbounded,
+                stand_in: None,
+            }),
+            term,
+        )
     }
 
     pub fn not(&mut self, term: Term) -> Term {
@@ -249,21 +273,27 @@ impl Circuit {
                     BinOp::Div => values[a].checked_div(values[b]).unwrap_or(0),
                     _ => values[a].checked_rem(values[b]).unwrap_or(0),
                 },
-                Node::Ite([condition, then, otherwise]) => values[if values[condition] != 0 { then } else { otherwise }],
+                Node::Ite([condition, then, otherwise]) => {
+                    values[if values[condition] != 0 { then } else { otherwise }]
+                }
             });
         }
         values
     }
 
     /// The value of every term in each step of a run. Only the inputs in `steps` are read.
-    pub fn simulate<'a>(&'a self, steps: &'a [IndexVec<LeafId, i64>]) -> impl Iterator<Item = IndexVec<Term, i64>> {
+    pub fn simulate<'a>(
+        &'a self,
+        steps: &'a [IndexVec<LeafId, i64>],
+    ) -> impl Iterator<Item = IndexVec<Term, i64>> {
         let mut leaves: IndexVec<LeafId, i64> = index_vec![0; self.leaves.len()];
         steps.iter().map(move |inputs| {
             for (id, _) in self.leaves.iter_enumerated().filter(|(_, leaf)| leaf.next.is_none()) {
                 leaves[id] = inputs[id];
             }
             let values = self.evaluate(&leaves);
-            leaves = self.leaves.iter().map(|leaf| leaf.next.map_or(0, |next| values[next])).collect();
+            leaves =
+                self.leaves.iter().map(|leaf| leaf.next.map_or(0, |next| values[next])).collect();
             values
         })
     }

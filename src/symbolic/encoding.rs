@@ -36,7 +36,14 @@ impl<'a> Encoding<'a> {
         let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
         let cache = (bits.aig.gates.len() * if computes { 256 } else { 8 }).clamp(1 << 12, 1 << 21);
         let manager = Manager::new(count, cache, budget)?;
-        Ok(Self { manager, circuit, bits, variables, count, built: vec![None; bits.aig.gates.len()] })
+        Ok(Self {
+            manager,
+            circuit,
+            bits,
+            variables,
+            count,
+            built: vec![None; bits.aig.gates.len()],
+        })
     }
 
     /// The variable of a leaf's bit.
@@ -49,7 +56,8 @@ impl<'a> Encoding<'a> {
     }
 
     pub fn decode(&self, assignment: &[bool]) -> IndexVec<LeafId, i64> {
-        let decode = |leaf| self.bits.decode(self.circuit, leaf, |source| assignment[self.variable(source)]);
+        let decode =
+            |leaf| self.bits.decode(self.circuit, leaf, |source| assignment[self.variable(source)]);
         self.circuit.leaves.indices().map(decode).collect()
     }
 

@@ -14,7 +14,7 @@ mod stand_in;
 mod translate;
 mod union_find;
 
-pub(crate) use aig::{Aig, Gate, Lit};
+pub(crate) use aig::{Gate, Lit};
 pub(crate) use bdd::{Bdd, Manager, Substitution};
 pub(crate) use bits::Bits;
 pub(crate) use circuit::{Circuit, Leaf, LeafId, Node, Role, Sort, Term};

@@ -44,12 +44,18 @@ impl Circuit {
     }
 
     /// Unbounded values may be chosen between and compared, and nothing else.
-    fn check_flow(&self, live: &IndexVec<Term, bool>, intervals: &IndexVec<Term, Interval>) -> Result<(), Unbounded> {
+    fn check_flow(
+        &self,
+        live: &IndexVec<Term, bool>,
+        intervals: &IndexVec<Term, Interval>,
+    ) -> Result<(), Unbounded> {
         let is_wide = |term: &Term| !intervals[*term].is_bounded();
         let mut misused = Vec::new();
         for (term, node) in self.nodes.iter_enumerated().filter(|&(term, _)| live[term]) {
             match node {
-                Node::Arithmetic(_, operands) => misused.extend(operands.iter().copied().chain([term]).find(is_wide)),
+                Node::Arithmetic(_, operands) => {
+                    misused.extend(operands.iter().copied().chain([term]).find(is_wide))
+                }
                 Node::Leaf(leaf) => misused.extend(self.leaves[*leaf].next.filter(is_wide)),
                 _ => {}
             }
@@ -68,11 +74,16 @@ impl Circuit {
             }
         }
         // An input comes first: bounding it often bounds the variables that are computed from it.
-        let culprit = culprits.into_iter().min_by_key(|&leaf| (self.leaves[leaf].next.is_some(), leaf));
+        let culprit =
+            culprits.into_iter().min_by_key(|&leaf| (self.leaves[leaf].next.is_some(), leaf));
         Err(culprit.map_or(Unbounded::Overflow, Unbounded::Leaf))
     }
 
-    fn choose_stand_ins(&mut self, live: &IndexVec<Term, bool>, intervals: &IndexVec<Term, Interval>) {
+    fn choose_stand_ins(
+        &mut self,
+        live: &IndexVec<Term, bool>,
+        intervals: &IndexVec<Term, Interval>,
+    ) {
         let ordinal = self.ordinal_terms(live, intervals);
         let mut classes = UnionFind::new(self.nodes.len());
         let mut anchors = Vec::new();
@@ -91,48 +102,79 @@ impl Circuit {
                 }
             }
         }
-        let inputs: Vec<LeafId> = self.leaves.indices().filter(|&leaf| ordinal[self.leaves[leaf].term]).collect();
+        let inputs: Vec<LeafId> =
+            self.leaves.indices().filter(|&leaf| ordinal[self.leaves[leaf].term]).collect();
         for leaf in inputs.iter().map(|&leaf| &self.leaves[leaf]).filter(|leaf| !leaf.unbounded) {
-            anchors.extend([leaf.domain.lo, leaf.domain.hi].map(|end| (leaf.term, Interval::point(end))));
+            anchors.extend(
+                [leaf.domain.lo, leaf.domain.hi].map(|end| (leaf.term, Interval::point(end))),
+            );
         }
-        let mut anchors: FxHashMap<Term, Vec<Interval>> =
-            anchors.into_iter().map(|(term, anchor)| (classes.find(term), anchor)).into_group_map().into_iter().collect();
-        let members = inputs.into_iter().into_group_map_by(|&leaf| classes.find(self.leaves[leaf].term));
+        let mut anchors: FxHashMap<Term, Vec<Interval>> = anchors
+            .into_iter()
+            .map(|(term, anchor)| (classes.find(term), anchor))
+            .into_group_map()
+            .into_iter()
+            .collect();
+        let members =
+            inputs.into_iter().into_group_map_by(|&leaf| classes.find(self.leaves[leaf].term));
         for (class, members) in members {
-            let stretches = neighbourhood(anchors.remove(&class).unwrap_or_else(|| vec![Interval::point(0)]), members.len() as i64);
+            let stretches = neighbourhood(
+                anchors.remove(&class).unwrap_or_else(|| vec![Interval::point(0)]),
+                members.len() as i64,
+            );
             for member in members {
                 let leaf = &mut self.leaves[member];
                 if leaf.unbounded {
-                    leaf.domain = whole_bits(stretches.iter().copied().fold(Interval::point(0), Interval::hull));
+                    leaf.domain = whole_bits(
+                        stretches.iter().copied().fold(Interval::point(0), Interval::hull),
+                    );
                 }
-                let own: Vec<Interval> = stretches.iter().filter_map(|stretch| stretch.meet(leaf.domain)).collect();
-                let count: i128 = own.iter().map(|stretch| i128::from(stretch.hi) - i128::from(stretch.lo) + 1).sum();
-                leaf.stand_in = (count <= LONGEST_LIST).then(|| own.iter().flat_map(|stretch| stretch.lo..=stretch.hi).collect());
+                let own: Vec<Interval> =
+                    stretches.iter().filter_map(|stretch| stretch.meet(leaf.domain)).collect();
+                let count: i128 = own
+                    .iter()
+                    .map(|stretch| i128::from(stretch.hi) - i128::from(stretch.lo) + 1)
+                    .sum();
+                leaf.stand_in = (count <= LONGEST_LIST)
+                    .then(|| own.iter().flat_map(|stretch| stretch.lo..=stretch.hi).collect());
             }
         }
     }
 
     /// The integer terms of which only the order matters: the unbounded ones, and ranged inputs
     /// that go straight into comparisons.
-    fn ordinal_terms(&self, live: &IndexVec<Term, bool>, intervals: &IndexVec<Term, Interval>) -> IndexVec<Term, bool> {
+    fn ordinal_terms(
+        &self,
+        live: &IndexVec<Term, bool>,
+        intervals: &IndexVec<Term, Interval>,
+    ) -> IndexVec<Term, bool> {
         let mut ordinal = index_vec![false; self.nodes.len()];
         for leaf in self.leaves.iter().filter(|leaf| live[leaf.term] && leaf.sort == Sort::Int) {
             ordinal[leaf.term] = leaf.next.is_none();
         }
         for (_, node) in self.nodes.iter_enumerated().filter(|&(term, _)| live[term]) {
             match node {
-                Node::Arithmetic(..) | Node::Ite(_) => node.operands().iter().for_each(|&operand| ordinal[operand] = false),
-                Node::Leaf(leaf) => self.leaves[*leaf].next.into_iter().for_each(|next| ordinal[next] = false),
+                Node::Arithmetic(..) | Node::Ite(_) => {
+                    node.operands().iter().for_each(|&operand| ordinal[operand] = false)
+                }
+                Node::Leaf(leaf) => {
+                    self.leaves[*leaf].next.into_iter().for_each(|next| ordinal[next] = false)
+                }
                 _ => {}
             }
         }
-        ordinal.iter_enumerated().map(|(term, &ranged)| ranged || (live[term] && !intervals[term].is_bounded())).collect()
+        ordinal
+            .iter_enumerated()
+            .map(|(term, &ranged)| ranged || (live[term] && !intervals[term].is_bounded()))
+            .collect()
     }
 }
 
 /// The values within `reach` of an anchor, as separate stretches in order.
 fn neighbourhood(anchors: Vec<Interval>, reach: i64) -> Vec<Interval> {
-    let widened = anchors.into_iter().map(|anchor| Interval::new(anchor.lo.saturating_sub(reach), anchor.hi.saturating_add(reach)));
+    let widened = anchors.into_iter().map(|anchor| {
+        Interval::new(anchor.lo.saturating_sub(reach), anchor.hi.saturating_add(reach))
+    });
     let sorted = widened.sorted_by_key(|stretch| stretch.lo);
     sorted.coalesce(|a, b| if b.lo <= a.hi { Ok(a.hull(b)) } else { Err((a, b)) }).collect()
 }

@@ -20,7 +20,11 @@ impl From<Term> for Translated {
 impl Circuit {
     /// `lookup` gives the term of a variable, a `pre` or a state. Enum sorts are numbered as the
     /// chart's enums.
-    pub fn translate(&mut self, expr: &Expr, lookup: &dyn Fn(&mut Self, &Expr) -> Term) -> Translated {
+    pub fn translate(
+        &mut self,
+        expr: &Expr,
+        lookup: &dyn Fn(&mut Self, &Expr) -> Term,
+    ) -> Translated {
         match expr {
             Expr::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
             Expr::Int(value) => self.int(*value).into(),
@@ -35,25 +39,37 @@ impl Circuit {
                 self.apply(BinOp::Sub, zero.into(), inner)
             }
             Expr::And(parts) | Expr::Or(parts) => {
-                let parts: Vec<Translated> = parts.iter().map(|part| self.translate(part, lookup)).collect();
+                let parts: Vec<Translated> =
+                    parts.iter().map(|part| self.translate(part, lookup)).collect();
                 let is_and = matches!(expr, Expr::And(_));
                 let mut divides_by_zero = Term::FALSE;
-                for part in parts.iter().rev().skip_while(|part| part.divides_by_zero == Term::FALSE) {
+                for part in
+                    parts.iter().rev().skip_while(|part| part.divides_by_zero == Term::FALSE)
+                {
                     let goes_on = if is_and { part.value } else { self.not(part.value) };
                     let later = self.and([goes_on, divides_by_zero]);
                     divides_by_zero = self.or([part.divides_by_zero, later]);
                 }
                 let values = parts.iter().map(|part| part.value);
-                Translated { value: if is_and { self.and(values) } else { self.or(values) }, divides_by_zero }
+                Translated {
+                    value: if is_and { self.and(values) } else { self.or(values) },
+                    divides_by_zero,
+                }
             }
             Expr::Ite(parts) => {
-                let [condition, then, otherwise] = parts.each_ref().map(|part| self.translate(part, lookup));
-                let in_branch = self.ite(condition.value, then.divides_by_zero, otherwise.divides_by_zero);
+                let [condition, then, otherwise] =
+                    parts.each_ref().map(|part| self.translate(part, lookup));
+                let in_branch =
+                    self.ite(condition.value, then.divides_by_zero, otherwise.divides_by_zero);
                 let divides_by_zero = self.or([condition.divides_by_zero, in_branch]);
-                Translated { value: self.ite(condition.value, then.value, otherwise.value), divides_by_zero }
+                Translated {
+                    value: self.ite(condition.value, then.value, otherwise.value),
+                    divides_by_zero,
+                }
             }
             Expr::Binary(op, operands) => {
-                let [left, right] = operands.each_ref().map(|operand| self.translate(operand, lookup));
+                let [left, right] =
+                    operands.each_ref().map(|operand| self.translate(operand, lookup));
                 self.apply(*op, left, right)
             }
         }
@@ -80,8 +96,12 @@ impl Circuit {
                 self.arithmetic(op, a, divisor)
             }
         };
-        let value = if matches!(op, BinOp::Ne | BinOp::Ge | BinOp::Le) { self.not(value) } else { value };
-        Translated { value, divides_by_zero: self.or([left.divides_by_zero, right.divides_by_zero, by_zero]) }
+        let value =
+            if matches!(op, BinOp::Ne | BinOp::Ge | BinOp::Le) { self.not(value) } else { value };
+        Translated {
+            value,
+            divides_by_zero: self.or([left.divides_by_zero, right.divides_by_zero, by_zero]),
+        }
     }
 }
 

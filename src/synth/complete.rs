@@ -37,7 +37,8 @@ type Node = (Mode, Vec<(Bdd, usize)>);
 
 /// `game` must be one that the controller wins.
 pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
-    let memories = game.arenas.iter().map(|arena| Memory::new(space, game, arena)).collect::<Fallible<_>>()?;
+    let memories =
+        game.arenas.iter().map(|arena| Memory::new(space, game, arena)).collect::<Fallible<_>>()?;
     let strategy = Strategy { space, game, memories, debts: Debts::new(space, game)? };
     let nodes = strategy.minimise(strategy.explore()?)?;
     let mut guards = Guards::new(space, &game.clauses);
@@ -45,15 +46,23 @@ pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
     for (index, (mode, successors)) in nodes.iter().enumerate() {
         let action = strategy.action(*mode);
         let leaving = successors.iter().filter(|(_, target)| *target != index);
-        let leaving = leaving.sorted_by_key(|(_, target)| (strategy.action(nodes[*target].0).is_none(), *target));
+        let leaving = leaving
+            .sorted_by_key(|(_, target)| (strategy.action(nodes[*target].0).is_none(), *target));
         let (mut moves, mut undecided) = (Vec::new(), space.all.clone());
         for (inputs, target) in leaving {
             undecided = space.manager().minus(&undecided, inputs)?;
-            moves.push((guards.separate(inputs, &undecided, action, strategy.action(nodes[*target].0))?, *target));
+            moves.push((
+                guards.separate(inputs, &undecided, action, strategy.action(nodes[*target].0))?,
+                *target,
+            ));
         }
         let has_twin = nodes.iter().filter(|node| strategy.action(node.0) == action).count() > 1;
         let remembers = match *mode {
-            Mode::Sending(arena, state) if has_twin => strategy.memories[arena].states[state].clauses.iter().map(|&clause| game.clauses[clause].rule).collect(),
+            Mode::Sending(arena, state) if has_twin => strategy.memories[arena].states[state]
+                .clauses
+                .iter()
+                .map(|&clause| game.clauses[clause].rule)
+                .collect(),
             _ => Vec::new(),
         };
         states.push(MachineState { action, remembers, moves });
@@ -64,20 +73,27 @@ pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
 impl Strategy<'_> {
     fn action(&self, mode: Mode) -> Option<usize> {
         match mode {
-            Mode::Sending(arena, _) | Mode::Owing(Position { last: Some((_, arena)), .. }) => Some(self.game.arenas[arena].action),
+            Mode::Sending(arena, _) | Mode::Owing(Position { last: Some((_, arena)), .. }) => {
+                Some(self.game.arenas[arena].action)
+            }
             Mode::Idle | Mode::Owing(_) => None,
         }
     }
 
     /// The reachable modes, the initial one first.
     fn explore(&self) -> Fallible<Vec<Node>> {
-        let mut modes = vec![self.debts.as_ref().map_or(Mode::Idle, |debts| Mode::Owing(debts.start()))];
+        let mut modes =
+            vec![self.debts.as_ref().map_or(Mode::Idle, |debts| Mode::Owing(debts.start()))];
         let mut numbers: FxHashMap<Mode, usize> = [(modes[0], 0)].into_iter().collect();
         let mut nodes = Vec::new();
         let mut size = 0;
         while let Some(&mode) = modes.get(nodes.len()) {
             let mut successors = Vec::new();
-            for (inputs, next) in self.successors(mode)?.into_iter().filter(|(inputs, _)| *inputs != self.space.manager().bottom) {
+            for (inputs, next) in self
+                .successors(mode)?
+                .into_iter()
+                .filter(|(inputs, _)| *inputs != self.space.manager().bottom)
+            {
                 let number = *numbers.entry(next).or_insert(modes.len());
                 modes.extend((number == modes.len()).then_some(next));
                 successors.push((inputs, number));
@@ -101,7 +117,11 @@ impl Strategy<'_> {
         let current = match (mode, &self.debts) {
             (Mode::Owing(position), Some(debts)) => return self.repayments(debts, position),
             (Mode::Sending(arena, state), _) => {
-                for clause in self.memories[arena].states[state].clauses.iter().map(|&clause| &self.game.clauses[clause]) {
+                for clause in self.memories[arena].states[state]
+                    .clauses
+                    .iter()
+                    .map(|&clause| &self.game.clauses[clause])
+                {
                     match clause.pattern {
                         Pattern::Hold => held = manager.or(&held, &clause.context)?,
                         _ => allowed = manager.and(&allowed, &clause.context)?,
@@ -128,7 +148,10 @@ impl Strategy<'_> {
 
     fn send(&self, arena: usize, inputs: &Bdd, successors: &mut Vec<(Bdd, Mode)>) -> Fallible<()> {
         for (index, state) in self.memories[arena].states.iter().enumerate() {
-            successors.push((self.space.manager().and(inputs, &state.inputs)?, Mode::Sending(arena, index)));
+            successors.push((
+                self.space.manager().and(inputs, &state.inputs)?,
+                Mode::Sending(arena, index),
+            ));
         }
         Ok(())
     }
@@ -137,7 +160,9 @@ impl Strategy<'_> {
         let mut successors = Vec::new();
         for (class, (_, inputs)) in debts.classes.iter().enumerate() {
             match debts.answer(position, class) {
-                Some(Position { last: Some((_, arena)), owed: 0 }) => self.send(arena, inputs, &mut successors)?,
+                Some(Position { last: Some((_, arena)), owed: 0 }) => {
+                    self.send(arena, inputs, &mut successors)?
+                }
                 next => successors.extend(next.map(|next| (inputs.clone(), Mode::Owing(next)))),
             }
         }
@@ -151,14 +176,20 @@ impl Strategy<'_> {
             let mut merged = Vec::new();
             for (_, successors) in &nodes {
                 let mut by_block = BTreeMap::<usize, Vec<&Bdd>>::new();
-                successors.iter().for_each(|(inputs, target)| by_block.entry(blocks[*target]).or_default().push(inputs));
-                let unions = by_block.into_iter().map(|(block, parts)| Ok((self.space.manager().any(parts)?, block)));
+                successors.iter().for_each(|(inputs, target)| {
+                    by_block.entry(blocks[*target]).or_default().push(inputs)
+                });
+                let unions = by_block
+                    .into_iter()
+                    .map(|(block, parts)| Ok((self.space.manager().any(parts)?, block)));
                 merged.push(unions.collect::<Fallible<Vec<_>>>()?);
             }
             let refined = number(blocks.iter().zip(&merged));
             if refined == blocks {
                 let firsts = (0..nodes.len()).unique_by(|&node| blocks[node]);
-                return Ok(firsts.map(|node| (nodes[node].0, std::mem::take(&mut merged[node]))).collect());
+                return Ok(firsts
+                    .map(|node| (nodes[node].0, std::mem::take(&mut merged[node])))
+                    .collect());
             }
             blocks = refined;
         }

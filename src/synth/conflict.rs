@@ -41,7 +41,8 @@ pub(super) fn resolve(space: &Space, clauses: Vec<Clause>) -> Fallible<Resolved>
     if game.defeat(space)?.is_none() {
         return Ok(Resolved { conflicts: Vec::new(), game });
     }
-    let (mut early, mut kept): (Vec<_>, Vec<_>) = game.clauses.into_iter().partition(|clause| clause.pattern == Pattern::NotEarly);
+    let (mut early, mut kept): (Vec<_>, Vec<_>) =
+        game.clauses.into_iter().partition(|clause| clause.pattern == Pattern::NotEarly);
     let mut conflicts = Vec::new();
     while let Some(conflict) = find(space, &kept)? {
         for clauses in [&mut kept, &mut early] {
@@ -52,7 +53,9 @@ pub(super) fn resolve(space: &Space, clauses: Vec<Clause>) -> Fallible<Resolved>
     kept.extend(early);
     kept.sort_by_key(|clause| clause.rule);
     while let Some(conflict) = find(space, &kept)? {
-        kept.retain(|clause| clause.pattern != Pattern::NotEarly || Some(clause.rule) != conflict.too_early);
+        kept.retain(|clause| {
+            clause.pattern != Pattern::NotEarly || Some(clause.rule) != conflict.too_early
+        });
         conflicts.push(conflict);
     }
     conflicts.sort_by(|a, b| a.rules.cmp(&b.rules));
@@ -65,27 +68,61 @@ fn lose(space: &Space, clauses: impl Iterator<Item = Clause>) -> Fallible<Option
 }
 
 fn find(space: &Space, clauses: &[Clause]) -> Fallible<Option<Conflict>> {
-    let Some((mut game, mut defeat)) = lose(space, clauses.iter().cloned())? else { return Ok(None) };
+    let Some((mut game, mut defeat)) = lose(space, clauses.iter().cloned())? else {
+        return Ok(None);
+    };
     // The clauses that a defeat cites are usually enough; one with a choice in it needs others too.
-    let cited: Vec<usize> = defeat.moves.iter().flat_map(|step| &step.clauses).map(|&clause| game.clauses[clause].rule).collect();
-    if let Some(smaller) = lose(space, clauses.iter().filter(|clause| cited.contains(&clause.rule)).cloned())? {
+    let cited: Vec<usize> = defeat
+        .moves
+        .iter()
+        .flat_map(|step| &step.clauses)
+        .map(|&clause| game.clauses[clause].rule)
+        .collect();
+    if let Some(smaller) =
+        lose(space, clauses.iter().filter(|clause| cited.contains(&clause.rule)).cloned())?
+    {
         (game, defeat) = smaller;
     }
-    let rules_of = |game: &Game| game.clauses.iter().map(|clause| clause.rule).dedup().collect_vec();
+    let rules_of =
+        |game: &Game| game.clauses.iter().map(|clause| clause.rule).dedup().collect_vec();
     for rule in rules_of(&game).into_iter().rev() {
-        if let Some(smaller) = lose(space, game.clauses.iter().filter(|clause| clause.rule != rule).cloned())? {
+        if let Some(smaller) =
+            lose(space, game.clauses.iter().filter(|clause| clause.rule != rule).cloned())?
+        {
             (game, defeat) = smaller;
         }
     }
     let mut needs_concurrency = true;
     for arena in &game.arenas {
-        needs_concurrency &= lose(space, game.clauses.iter().filter(|clause| clause.action == arena.action).cloned())?.is_none();
+        needs_concurrency &= lose(
+            space,
+            game.clauses.iter().filter(|clause| clause.action == arena.action).cloned(),
+        )?
+        .is_none();
     }
-    let witness: Vec<WitnessStep> = defeat.moves.iter().map(|step| WitnessStep {
-        inputs: space.inputs(&space.sample(&step.inputs)),
-        demands: step.clauses.iter().map(|&clause| (game.clauses[clause].rule, game.clauses[clause].pattern)).collect(),
-        sent: step.sent,
-    }).collect();
-    let too_early = witness.iter().flat_map(|step| &step.demands).find(|demand| demand.1 == Pattern::NotEarly).map(|demand| demand.0);
-    Ok(Some(Conflict { rules: rules_of(&game), too_early, witness, loop_start: defeat.loop_start, needs_concurrency }))
+    let witness: Vec<WitnessStep> = defeat
+        .moves
+        .iter()
+        .map(|step| WitnessStep {
+            inputs: space.inputs(&space.sample(&step.inputs)),
+            demands: step
+                .clauses
+                .iter()
+                .map(|&clause| (game.clauses[clause].rule, game.clauses[clause].pattern))
+                .collect(),
+            sent: step.sent,
+        })
+        .collect();
+    let too_early = witness
+        .iter()
+        .flat_map(|step| &step.demands)
+        .find(|demand| demand.1 == Pattern::NotEarly)
+        .map(|demand| demand.0);
+    Ok(Some(Conflict {
+        rules: rules_of(&game),
+        too_early,
+        witness,
+        loop_start: defeat.loop_start,
+        needs_concurrency,
+    }))
 }

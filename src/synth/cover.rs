@@ -32,17 +32,29 @@ pub(super) struct Guards<'a> {
 impl<'a> Guards<'a> {
     pub fn new(space: &'a Space<'a>, clauses: &'a [Clause]) -> Self {
         let mut mentioned = vec![false; space.controller.variables.len()];
-        for literal in clauses.iter().flat_map(|clause| &space.controller.rules[clause.rule].context) {
+        for literal in
+            clauses.iter().flat_map(|clause| &space.controller.rules[clause.rule].context)
+        {
             mentioned[literal.variable] = true;
         }
-        let alphabet = space.controller.literals().filter(|literal| mentioned[literal.variable]).collect();
+        let alphabet =
+            space.controller.literals().filter(|literal| mentioned[literal.variable]).collect();
         Self { space, clauses, alphabet, recent: FxHashMap::default() }
     }
 
     /// A guard that is true on `on` and false on `off`, for a move between two actions.
-    pub fn separate(&mut self, on: &Bdd, off: &Bdd, from: Option<usize>, to: Option<usize>) -> Fallible<Expr> {
+    pub fn separate(
+        &mut self,
+        on: &Bdd,
+        off: &Bdd,
+        from: Option<usize>,
+        to: Option<usize>,
+    ) -> Fallible<Expr> {
         let manager = self.space.manager();
-        if let Some((guard, inputs)) = self.recent.get(&to) && manager.within(on, inputs)? && !manager.meets(off, inputs)? {
+        if let Some((guard, inputs)) = self.recent.get(&to)
+            && manager.within(on, inputs)?
+            && !manager.meets(off, inputs)?
+        {
             return Ok(guard.clone());
         }
         let mut cubes = Vec::new();
@@ -67,9 +79,11 @@ impl<'a> Guards<'a> {
             let test = &self.space.vocabulary.literals[&literal];
             if truth { test.clone() } else { test.negated() }
         };
-        let guard = Expr::any(cubes.iter().map(|cube| Expr::all(cube.literals.iter().map(literal))));
+        let guard =
+            Expr::any(cubes.iter().map(|cube| Expr::all(cube.literals.iter().map(literal))));
         if cubes.len() > READABLE {
-            self.recent.insert(to, (guard.clone(), manager.any(cubes.iter().map(|cube| &cube.inputs))?));
+            self.recent
+                .insert(to, (guard.clone(), manager.any(cubes.iter().map(|cube| &cube.inputs))?));
         }
         Ok(guard)
     }
@@ -83,11 +97,20 @@ impl<'a> Guards<'a> {
             let starts = to == Some(clause.action) && clause.pattern.requires_action();
             if stops && matches!(clause.pattern, Pattern::Release | Pattern::NotEarly) {
                 for &literal in context {
-                    cubes.push(Cube { literals: vec![(literal, false)], inputs: self.set((literal, false))? });
+                    cubes.push(Cube {
+                        literals: vec![(literal, false)],
+                        inputs: self.set((literal, false))?,
+                    });
                 }
             }
-            if starts || (stops && matches!(clause.pattern, Pattern::Never | Pattern::Hold | Pattern::Release)) {
-                cubes.push(Cube { literals: context.iter().map(|&literal| (literal, true)).collect(), inputs: clause.context.clone() });
+            if starts
+                || (stops
+                    && matches!(clause.pattern, Pattern::Never | Pattern::Hold | Pattern::Release))
+            {
+                cubes.push(Cube {
+                    literals: context.iter().map(|&literal| (literal, true)).collect(),
+                    inputs: clause.context.clone(),
+                });
             }
         }
         Ok(cubes.into_iter().unique_by(|cube| cube.inputs.clone()).collect())
@@ -101,12 +124,17 @@ impl<'a> Guards<'a> {
     /// A large cube that meets `on` and avoids `off`.
     pub fn prime(&self, on: &Bdd, off: &Bdd) -> Fallible<Cube> {
         let point = self.space.sample(on);
-        let facts = self.alphabet.iter().rev().map(|&literal| (literal, self.space.literals[&literal].contains(&point)));
+        let facts = self
+            .alphabet
+            .iter()
+            .rev()
+            .map(|&literal| (literal, self.space.literals[&literal].contains(&point)));
         let (asserted, denied): (Vec<_>, Vec<_>) = facts.partition(|fact| fact.1);
         // What is dropped first is gone, so one order keeps `level == low` and the other `level != high`.
         let mut plain = self.widen([denied.as_slice(), &asserted].concat(), off)?;
         let negative = self.widen([asserted, denied].concat(), off)?;
-        let is_larger = negative.inputs != plain.inputs && self.space.manager().within(&plain.inputs, &negative.inputs)?;
+        let is_larger = negative.inputs != plain.inputs
+            && self.space.manager().within(&plain.inputs, &negative.inputs)?;
         if negative.literals.len() < plain.literals.len() + usize::from(is_larger) {
             plain = negative;
         }
@@ -134,7 +162,10 @@ impl<'a> Guards<'a> {
     /// Drops the literals and cubes that make no difference.
     fn polish(&self, cubes: Vec<Cube>, on: &Bdd, off: &Bdd) -> Fallible<Vec<Cube>> {
         let manager = self.space.manager();
-        let mut cubes: Vec<Cube> = cubes.into_iter().map(|cube| self.widen(cube.literals, off)).collect::<Fallible<_>>()?;
+        let mut cubes: Vec<Cube> = cubes
+            .into_iter()
+            .map(|cube| self.widen(cube.literals, off))
+            .collect::<Fallible<_>>()?;
         for at in (0..cubes.len()).rev() {
             let cube = cubes.remove(at);
             if !manager.within(on, &manager.any(cubes.iter().map(|other| &other.inputs))?)? {

@@ -3,9 +3,9 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::Actions;
 use super::cover::Guards;
 use super::space::{Clause, Space};
-use super::Actions;
 use crate::budget::Fallible;
 use crate::logic::VarId;
 use crate::stpa::{Literal, Pattern, VariableKind};
@@ -16,18 +16,33 @@ const SHOWN: usize = 8;
 
 pub(crate) enum Observation {
     /// At these inputs the variable has none of its values.
-    Gap { variable: usize, example: IndexVec<VarId, i64> },
-    Overlap { values: [Literal; 2], example: IndexVec<VarId, i64> },
+    Gap {
+        variable: usize,
+        example: IndexVec<VarId, i64>,
+    },
+    Overlap {
+        values: [Literal; 2],
+        example: IndexVec<VarId, i64>,
+    },
     /// No rule requires or forbids the action in these contexts.
-    Undecided { action: usize, rows: Vec<Vec<(Literal, bool)>>, is_complete: bool },
-    Implied { rule: usize, by: Vec<usize> },
+    Undecided {
+        action: usize,
+        rows: Vec<Vec<(Literal, bool)>>,
+        is_complete: bool,
+    },
+    Implied {
+        rule: usize,
+        by: Vec<usize>,
+    },
 }
 
 pub(crate) fn observe(space: &Space, actions: Actions) -> Fallible<Vec<Observation>> {
     let mut found = Vec::new();
     ranges(space, &mut found)?;
     for action in space.controller.rules.iter().map(|rule| rule.action).sorted().dedup() {
-        let is_relevant = |clause: &&Clause| clause.action == action || (actions == Actions::One && clause.pattern.requires_action());
+        let is_relevant = |clause: &&Clause| {
+            clause.action == action || (actions == Actions::One && clause.pattern.requires_action())
+        };
         let relevant: Vec<&Clause> = space.clauses.iter().filter(is_relevant).collect();
         found.extend(undecided(space, action, &relevant)?);
         implied(space, action, &relevant, &mut found)?;
@@ -38,10 +53,20 @@ pub(crate) fn observe(space: &Space, actions: Actions) -> Fallible<Vec<Observati
 fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
     let manager = space.manager();
     let example = |set: &Bdd| space.inputs(&space.sample(set));
-    for (variable, declared) in space.controller.variables.iter().enumerate().filter(|(_, declared)| declared.kind != VariableKind::Enum) {
-        let values: Vec<Literal> = (0..declared.values.len()).map(|value| Literal { variable, value }).collect();
-        let gap = space.complement(&manager.any(values.iter().map(|value| &space.literals[value]))?)?;
-        found.extend((gap != manager.bottom).then(|| Observation::Gap { variable, example: example(&gap) }));
+    for (variable, declared) in space
+        .controller
+        .variables
+        .iter()
+        .enumerate()
+        .filter(|(_, declared)| declared.kind != VariableKind::Enum)
+    {
+        let values: Vec<Literal> =
+            (0..declared.values.len()).map(|value| Literal { variable, value }).collect();
+        let gap =
+            space.complement(&manager.any(values.iter().map(|value| &space.literals[value]))?)?;
+        found.extend(
+            (gap != manager.bottom).then(|| Observation::Gap { variable, example: example(&gap) }),
+        );
         let first = found.len();
         for (a, b) in values.into_iter().tuple_combinations() {
             let overlap = manager.and(&space.literals[&a], &space.literals[&b])?;
@@ -66,28 +91,44 @@ fn undecided(space: &Space, action: usize, relevant: &[&Clause]) -> Fallible<Opt
     let manager = space.manager();
     let mut parts = Vec::new();
     for clause in relevant {
-        parts.extend(if clause.pattern.requires_action() { Some(clause.context.clone()) } else { forbidden_by(space, clause, action)? });
+        parts.extend(if clause.pattern.requires_action() {
+            Some(clause.context.clone())
+        } else {
+            forbidden_by(space, clause, action)?
+        });
     }
     let decided = manager.any(&parts)?;
-    let (guards, mut left, mut rows) = (Guards::new(space, &space.clauses), space.complement(&decided)?, Vec::new());
+    let (guards, mut left, mut rows) =
+        (Guards::new(space, &space.clauses), space.complement(&decided)?, Vec::new());
     while left != manager.bottom && rows.len() < SHOWN {
         let cube = guards.prime(&left, &decided)?;
         left = manager.minus(&left, &cube.inputs)?;
         rows.push(cube.literals);
     }
-    Ok((!rows.is_empty()).then(|| Observation::Undecided { action, rows, is_complete: left == manager.bottom }))
+    Ok((!rows.is_empty()).then(|| Observation::Undecided {
+        action,
+        rows,
+        is_complete: left == manager.bottom,
+    }))
 }
 
 /// Finds the rules of `action` that others imply. It is sound, but misses implications that take
 /// a chain of reactions. A rule that is reported is not used to imply another, so all can go.
-fn implied(space: &Space, action: usize, relevant: &[&Clause], found: &mut Vec<Observation>) -> Fallible<()> {
+fn implied(
+    space: &Space,
+    action: usize,
+    relevant: &[&Clause],
+    found: &mut Vec<Observation>,
+) -> Fallible<()> {
     let mut forbidding = Vec::new();
     for clause in relevant {
         forbidding.extend(forbidden_by(space, clause, action)?.map(|inputs| (clause.rule, inputs)));
     }
-    let mut own: Vec<&Clause> = relevant.iter().copied().filter(|clause| clause.action == action).collect();
+    let mut own: Vec<&Clause> =
+        relevant.iter().copied().filter(|clause| clause.action == action).collect();
     let first = found.len();
-    'rules: for rule in own.iter().map(|clause| clause.rule).dedup().collect_vec().into_iter().rev() {
+    'rules: for rule in own.iter().map(|clause| clause.rule).dedup().collect_vec().into_iter().rev()
+    {
         let mut by = Vec::new();
         for clause in own.iter().filter(|clause| clause.rule == rule) {
             let Some(others) = implying(space, clause, &own, &forbidding)? else { continue 'rules };
@@ -97,23 +138,49 @@ fn implied(space: &Space, action: usize, relevant: &[&Clause], found: &mut Vec<O
         if !by.is_empty() {
             own.retain(|clause| clause.rule != rule);
             forbidding.retain(|(other, _)| *other != rule);
-            found.insert(first, Observation::Implied { rule, by: by.into_iter().sorted().dedup().collect() });
+            found.insert(
+                first,
+                Observation::Implied { rule, by: by.into_iter().sorted().dedup().collect() },
+            );
         }
     }
     Ok(())
 }
 
-fn implying(space: &Space, clause: &Clause, own: &[&Clause], forbidding: &[(usize, Bdd)]) -> Fallible<Option<Vec<usize>>> {
+fn implying(
+    space: &Space,
+    clause: &Clause,
+    own: &[&Clause],
+    forbidding: &[(usize, Bdd)],
+) -> Fallible<Option<Vec<usize>>> {
     let others = || own.iter().filter(|other| other.rule != clause.rule);
-    if let Some(twin) = others().find(|other| other.pattern == clause.pattern && other.context == clause.context) {
+    if let Some(twin) =
+        others().find(|other| other.pattern == clause.pattern && other.context == clause.context)
+    {
         return Ok(Some(vec![twin.rule]));
     }
-    let forbidden = |inputs: &Bdd| covering(space, inputs, forbidding.iter().filter(|other| other.0 != clause.rule).map(|other| (other.0, &other.1)));
+    let forbidden = |inputs: &Bdd| {
+        covering(
+            space,
+            inputs,
+            forbidding
+                .iter()
+                .filter(|other| other.0 != clause.rule)
+                .map(|other| (other.0, &other.1)),
+        )
+    };
     let mut requiring = Vec::new();
-    for other in others().filter(|_| clause.pattern.requires_action() || clause.pattern == Pattern::Hold) {
+    for other in
+        others().filter(|_| clause.pattern.requires_action() || clause.pattern == Pattern::Hold)
+    {
         // When a context begins, so does each part of it that then holds.
-        let at_onset = matches!((other.pattern, clause.pattern), (Pattern::NotLate, Pattern::NotLate | Pattern::Once) | (Pattern::Once, Pattern::Once));
-        if other.pattern == Pattern::Always || (at_onset && space.manager().within(&other.context, &clause.context)?) {
+        let at_onset = matches!(
+            (other.pattern, clause.pattern),
+            (Pattern::NotLate, Pattern::NotLate | Pattern::Once) | (Pattern::Once, Pattern::Once)
+        );
+        if other.pattern == Pattern::Always
+            || (at_onset && space.manager().within(&other.context, &clause.context)?)
+        {
             requiring.push((other.rule, &other.context));
         }
     }
@@ -123,16 +190,24 @@ fn implying(space: &Space, clause: &Clause, own: &[&Clause], forbidding: &[(usiz
         Pattern::Never => forbidden(&clause.context)?,
         Pattern::NotEarly => forbidden(&space.complement(&clause.context)?)?,
         Pattern::Hold => required.or(forbidden(&clause.context)?),
-        Pattern::Release => forbidden(&space.complement(&clause.context)?)?.or(forbidden(&clause.context)?),
+        Pattern::Release => {
+            forbidden(&space.complement(&clause.context)?)?.or(forbidden(&clause.context)?)
+        }
     })
 }
 
 /// Rules whose sets together contain `inputs`.
-fn covering<'a>(space: &Space, inputs: &Bdd, sets: impl Iterator<Item = (usize, &'a Bdd)> + Clone) -> Fallible<Option<Vec<usize>>> {
+fn covering<'a>(
+    space: &Space,
+    inputs: &Bdd,
+    sets: impl Iterator<Item = (usize, &'a Bdd)> + Clone,
+) -> Fallible<Option<Vec<usize>>> {
     let (mut left, mut used) = (inputs.clone(), Vec::new());
     while left != space.manager().bottom {
         let point = space.sample(&left);
-        let Some((rule, set)) = sets.clone().find(|(_, set)| set.contains(&point)) else { return Ok(None) };
+        let Some((rule, set)) = sets.clone().find(|(_, set)| set.contains(&point)) else {
+            return Ok(None);
+        };
         left = space.manager().minus(&left, set)?;
         used.push(rule);
     }

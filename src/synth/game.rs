@@ -65,7 +65,10 @@ impl Game {
     pub fn new(space: &Space, clauses: Vec<Clause>) -> Fallible<Self> {
         let manager = space.manager();
         let mut by_action = std::collections::BTreeMap::<usize, Vec<usize>>::new();
-        clauses.iter().enumerate().for_each(|(index, clause)| by_action.entry(clause.action).or_default().push(index));
+        clauses
+            .iter()
+            .enumerate()
+            .for_each(|(index, clause)| by_action.entry(clause.action).or_default().push(index));
         let mut game = Self { clauses, arenas: Vec::new() };
         for (&action, own) in &by_action {
             game.arenas.push(game.arena(space, action, own)?);
@@ -76,7 +79,8 @@ impl Game {
             once = manager.or(&once, &arena.required)?;
         }
         for (index, own) in by_action.values().enumerate() {
-            game.arenas[index].contested = manager.or(&manager.minus(&once, &game.arenas[index].required)?, &twice)?;
+            game.arenas[index].contested =
+                manager.or(&manager.minus(&once, &game.arenas[index].required)?, &twice)?;
             game.arenas[index].traps = game.traps(space, &game.arenas[index], own)?;
         }
         Ok(game)
@@ -88,21 +92,43 @@ impl Game {
 
     fn arena(&self, space: &Space, action: usize, own: &[usize]) -> Fallible<Arena> {
         let manager = space.manager();
-        let such = |test: &dyn Fn(&Clause) -> bool| own.iter().copied().filter(|&index| test(&self.clauses[index])).collect::<Vec<_>>();
-        let is_debt = |clause: &Clause| clause.pattern == Pattern::Once && clause.context == space.all;
+        let such = |test: &dyn Fn(&Clause) -> bool| {
+            own.iter().copied().filter(|&index| test(&self.clauses[index])).collect::<Vec<_>>()
+        };
+        let is_debt =
+            |clause: &Clause| clause.pattern == Pattern::Once && clause.context == space.all;
         let requirements = such(&|clause| clause.pattern.requires_action() && !is_debt(clause));
-        let (holds, releases) = (such(&|clause| clause.pattern == Pattern::Hold), such(&|clause| clause.pattern == Pattern::Release));
+        let (holds, releases) = (
+            such(&|clause| clause.pattern == Pattern::Hold),
+            such(&|clause| clause.pattern == Pattern::Release),
+        );
         let debt = such(&is_debt).first().copied();
         let required = manager.any(requirements.iter().map(|&clause| self.context(clause)))?;
         // An environment that never changes its input makes the controller pay a debt there.
         let mut forced = if debt.is_some() { space.all.clone() } else { required.clone() };
         let stages = self.spread(space, &holds, &mut forced)?;
-        Ok(Arena { action, requirements, required, contested: manager.bottom.clone(), debt, holds, releases, forced, stages, traps: Vec::new() })
+        Ok(Arena {
+            action,
+            requirements,
+            required,
+            contested: manager.bottom.clone(),
+            debt,
+            holds,
+            releases,
+            forced,
+            stages,
+            traps: Vec::new(),
+        })
     }
 
     /// Adds to `set` the context of every hold that meets it: the action is carried from any
     /// input of that context to any other. Returns the holds used, with the set before each.
-    pub fn spread(&self, space: &Space, holds: &[usize], set: &mut Bdd) -> Fallible<Vec<(usize, Bdd)>> {
+    pub fn spread(
+        &self,
+        space: &Space,
+        holds: &[usize],
+        set: &mut Bdd,
+    ) -> Fallible<Vec<(usize, Bdd)>> {
         let (mut stages, mut unused) = (Vec::new(), holds.to_vec());
         let mut at = 0;
         while let Some(&hold) = unused.get(at) {
@@ -128,16 +154,38 @@ impl Game {
 
     fn traps(&self, space: &Space, arena: &Arena, own: &[usize]) -> Fallible<Vec<Trap>> {
         let manager = space.manager();
-        let at_once = |clause| Trap { inputs: self.context(clause).clone(), clauses: vec![clause], reply: None };
-        let mut traps: Vec<Trap> = own.iter().copied().filter(|&clause| self.clauses[clause].pattern == Pattern::Never).map(at_once).collect();
-        traps.extend(self.rivals(arena).filter(|&clause| self.clauses[clause].pattern == Pattern::Always).map(at_once));
-        for &clause in own.iter().filter(|&&clause| self.clauses[clause].pattern == Pattern::NotEarly) {
-            traps.push(Trap { inputs: space.complement(self.context(clause))?, clauses: vec![clause], reply: Some(self.context(clause).clone()) });
+        let at_once = |clause| Trap {
+            inputs: self.context(clause).clone(),
+            clauses: vec![clause],
+            reply: None,
+        };
+        let mut traps: Vec<Trap> = own
+            .iter()
+            .copied()
+            .filter(|&clause| self.clauses[clause].pattern == Pattern::Never)
+            .map(at_once)
+            .collect();
+        traps.extend(
+            self.rivals(arena)
+                .filter(|&clause| self.clauses[clause].pattern == Pattern::Always)
+                .map(at_once),
+        );
+        for &clause in
+            own.iter().filter(|&&clause| self.clauses[clause].pattern == Pattern::NotEarly)
+        {
+            traps.push(Trap {
+                inputs: space.complement(self.context(clause))?,
+                clauses: vec![clause],
+                reply: Some(self.context(clause).clone()),
+            });
         }
         for &hold in &arena.holds {
             let inside = self.context(hold);
             for &release in &arena.releases {
-                let (inputs, reply) = (manager.and(inside, self.context(release))?, manager.minus(inside, self.context(release))?);
+                let (inputs, reply) = (
+                    manager.and(inside, self.context(release))?,
+                    manager.minus(inside, self.context(release))?,
+                );
                 if inputs != manager.bottom && reply != manager.bottom {
                     traps.push(Trap { inputs, clauses: vec![hold, release], reply: Some(reply) });
                 }
@@ -147,22 +195,43 @@ impl Game {
             }
         }
         for &release in &arena.releases {
-            self.onset_traps(space, release, &space.complement(self.context(release))?, arena.requirements.iter().copied(), &mut traps)?;
+            self.onset_traps(
+                space,
+                release,
+                &space.complement(self.context(release))?,
+                arena.requirements.iter().copied(),
+                &mut traps,
+            )?;
         }
         Ok(traps)
     }
 
     /// After the action is sent in its context, `duration` binds at the inputs `binding`. That
     /// loses if one of `requirements` can come into force there.
-    fn onset_traps(&self, space: &Space, duration: usize, binding: &Bdd, requirements: impl Iterator<Item = usize>, traps: &mut Vec<Trap>) -> Fallible<()> {
+    fn onset_traps(
+        &self,
+        space: &Space,
+        duration: usize,
+        binding: &Bdd,
+        requirements: impl Iterator<Item = usize>,
+        traps: &mut Vec<Trap>,
+    ) -> Fallible<()> {
         let manager = space.manager();
         let mut safe = self.context(duration).clone();
         for requirement in requirements {
             let reply = manager.and(binding, self.context(requirement))?;
             // A context that already held does not begin, unless it binds in every reaction.
-            let exempt = if self.clauses[requirement].pattern == Pattern::Always { &manager.bottom } else { self.context(requirement) };
+            let exempt = if self.clauses[requirement].pattern == Pattern::Always {
+                &manager.bottom
+            } else {
+                self.context(requirement)
+            };
             if reply != manager.bottom && !manager.within(&safe, exempt)? {
-                traps.push(Trap { inputs: manager.minus(&safe, exempt)?, clauses: vec![duration, requirement], reply: Some(reply) });
+                traps.push(Trap {
+                    inputs: manager.minus(&safe, exempt)?,
+                    clauses: vec![duration, requirement],
+                    reply: Some(reply),
+                });
                 safe = manager.and(&safe, exempt)?;
             }
             if safe == manager.bottom {
@@ -181,7 +250,14 @@ impl Game {
             if clash != manager.bottom {
                 let point = space.sample(&clash);
                 let holds = |clause: &usize| self.context(*clause).contains(&point);
-                let clauses: Vec<usize> = arena.requirements.iter().copied().find(holds).into_iter().chain(self.rivals(arena).find(holds)).collect();
+                let clauses: Vec<usize> = arena
+                    .requirements
+                    .iter()
+                    .copied()
+                    .find(holds)
+                    .into_iter()
+                    .chain(self.rivals(arena).find(holds))
+                    .collect();
                 let inputs = manager.all(clauses.iter().map(|&clause| self.context(clause)))?;
                 return finite(vec![Move { inputs, clauses, sent: None }]);
             }
@@ -200,7 +276,11 @@ impl Game {
         let (mut target, mut moves) = (trap.inputs.clone(), Vec::new());
         for (hold, before) in arena.stages.iter().rev() {
             if !manager.meets(&target, before)? {
-                moves.push(Move { inputs: manager.and(&target, self.context(*hold))?, clauses: vec![*hold], sent: Some(arena.action) });
+                moves.push(Move {
+                    inputs: manager.and(&target, self.context(*hold))?,
+                    clauses: vec![*hold],
+                    sent: Some(arena.action),
+                });
                 target = self.context(*hold).clone();
             }
         }

@@ -16,17 +16,30 @@ pub(crate) fn declare(controller: &Controller, actions: Actions) -> Chart {
             // KIELER's released grammar has no `output ref`.
             vec![Variable::new(ACTION_VARIABLE, Type::Enum(id))]
         }
-        Actions::Concurrent => naming.action_outputs.iter().map(|name| Variable { output: true, ..Variable::new(name, Type::Bool) }).collect(),
+        Actions::Concurrent => naming
+            .action_outputs
+            .iter()
+            .map(|name| Variable { output: true, ..Variable::new(name, Type::Bool) })
+            .collect(),
     };
     for (index, variable) in controller.variables.iter().enumerate() {
         let ty = match variable.kind {
             VariableKind::Bool => Type::Bool,
             VariableKind::Int => Type::Int,
-            VariableKind::Enum => Type::Enum(chart.enums.push(Enumeration { name: naming.enums[index].clone(), members: naming.members[index].clone() })),
+            VariableKind::Enum => Type::Enum(chart.enums.push(Enumeration {
+                name: naming.enums[index].clone(),
+                members: naming.members[index].clone(),
+            })),
         };
-        chart.variables.push(Variable { free: true, ..Variable::new(&naming.variables[index], ty) });
+        chart
+            .variables
+            .push(Variable { free: true, ..Variable::new(&naming.variables[index], ty) });
     }
-    chart.variables.extend(naming.thresholds.iter().map(|(_, name)| Variable { input: true, free: true, ..Variable::new(name, Type::Int) }));
+    chart.variables.extend(naming.thresholds.iter().map(|(_, name)| Variable {
+        input: true,
+        free: true,
+        ..Variable::new(name, Type::Int)
+    }));
     chart.variables.extend(outputs);
     chart.states[ROOT].locals = chart.variables.indices().collect();
     chart

@@ -36,15 +36,25 @@ impl Memory {
         loop {
             let contexts: Vec<&Bdd> = tracked.iter().map(|&clause| game.context(clause)).collect();
             let parts = space.partition(&arena.forced, &contexts, limits::STATES)?;
-            let may_linger = manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?;
+            let may_linger =
+                manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?;
             let known = tracked.len();
             for hold in std::mem::take(&mut untracked) {
-                if manager.within(game.context(hold), &may_linger)? { untracked.push(hold) } else { tracked.push(hold) }
+                if manager.within(game.context(hold), &may_linger)? {
+                    untracked.push(hold)
+                } else {
+                    tracked.push(hold)
+                }
             }
             if tracked.len() == known {
-                let recall = |(holding, inputs): (Vec<usize>, Bdd)| Recollection { clauses: holding.into_iter().map(|at| tracked[at]).collect(), inputs };
+                let recall = |(holding, inputs): (Vec<usize>, Bdd)| Recollection {
+                    clauses: holding.into_iter().map(|at| tracked[at]).collect(),
+                    inputs,
+                };
                 let mut states: Vec<Recollection> = parts.into_iter().map(recall).collect();
-                states.sort_by_key(|state| (std::cmp::Reverse(state.clauses.len()), state.clauses.clone()));
+                states.sort_by_key(|state| {
+                    (std::cmp::Reverse(state.clauses.len()), state.clauses.clone())
+                });
                 return Ok(Self { states, may_linger });
             }
         }

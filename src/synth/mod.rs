@@ -17,8 +17,8 @@ pub(crate) use coverage::{Observation, observe};
 pub(crate) use interface::declare;
 pub(crate) use paper::is_in_safe_fragment;
 use serde::{Deserialize, Serialize};
-pub(crate) use space::Space;
 use space::Clause;
+pub(crate) use space::Space;
 
 use crate::budget::Fallible;
 use crate::chart::Chart;
@@ -72,7 +72,9 @@ fn regions(space: &Space, actions: Actions) -> Vec<Vec<Clause>> {
     match actions {
         Actions::One => vec![space.clauses.clone()],
         Actions::Concurrent => {
-            let of = |action| space.clauses.iter().filter(|clause| clause.action == action).cloned().collect();
+            let of = |action| {
+                space.clauses.iter().filter(|clause| clause.action == action).cloned().collect()
+            };
             (0..space.controller.actions.len()).map(of).collect()
         }
     }
@@ -87,7 +89,11 @@ pub(crate) fn conflicts(space: &Space, actions: Actions) -> Fallible<Vec<Conflic
     Ok(all)
 }
 
-pub(crate) fn synthesise(space: &Space, construction: Construction, actions: Actions) -> Fallible<Synthesis> {
+pub(crate) fn synthesise(
+    space: &Space,
+    construction: Construction,
+    actions: Actions,
+) -> Fallible<Synthesis> {
     let (mut conflicts, mut machines) = (Vec::new(), Vec::new());
     for clauses in regions(space, actions) {
         let resolved = conflict::resolve(space, clauses)?;
@@ -100,5 +106,8 @@ pub(crate) fn synthesise(space: &Space, construction: Construction, actions: Act
         }
     }
     let is_possible = conflicts.iter().all(|conflict| conflict.too_early.is_some());
-    Ok(Synthesis { chart: is_possible.then(|| assemble::assemble(space, &machines, actions)), conflicts })
+    Ok(Synthesis {
+        chart: is_possible.then(|| assemble::assemble(space, &machines, actions)),
+        conflicts,
+    })
 }

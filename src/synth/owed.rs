@@ -37,16 +37,24 @@ pub(super) struct Debts<'g> {
 impl<'g> Debts<'g> {
     /// `None` if nothing is owed.
     pub fn new(space: &Space, game: &'g Game) -> Fallible<Option<Self>> {
-        let debtors: Vec<usize> = (0..game.arenas.len()).filter(|&arena| game.arenas[arena].debt.is_some()).collect();
+        let debtors: Vec<usize> =
+            (0..game.arenas.len()).filter(|&arena| game.arenas[arena].debt.is_some()).collect();
         if debtors.is_empty() {
             return Ok(None);
         } else if debtors.len() > DEBTS {
             return Err(Exhausted::Size(DEBTS, "actions required in a context that always holds"));
         }
-        let clauses: Vec<usize> = game.arenas.iter().flat_map(|arena| arena.requirements.iter().chain(&arena.holds)).copied().collect();
+        let clauses: Vec<usize> = game
+            .arenas
+            .iter()
+            .flat_map(|arena| arena.requirements.iter().chain(&arena.holds))
+            .copied()
+            .collect();
         let contexts: Vec<&Bdd> = clauses.iter().map(|&clause| game.context(clause)).collect();
         let parts = space.partition(&space.all, &contexts, CLASSES)?.into_iter();
-        let classes = parts.map(|(holding, inputs)| (holding.into_iter().map(|at| clauses[at]).collect(), inputs)).collect();
+        let classes = parts
+            .map(|(holding, inputs)| (holding.into_iter().map(|at| clauses[at]).collect(), inputs))
+            .collect();
         Ok(Some(Self { game, debtors, classes, winning: RefCell::default() }))
     }
 
@@ -60,7 +68,9 @@ impl<'g> Debts<'g> {
             let clause = &self.game.clauses[index];
             let held = from.last.filter(|&(last, _)| self.classes[last].0.contains(&index));
             match clause.pattern {
-                Pattern::Hold => held.is_some_and(|(_, arena)| self.game.arenas[arena].action == clause.action),
+                Pattern::Hold => {
+                    held.is_some_and(|(_, arena)| self.game.arenas[arena].action == clause.action)
+                }
                 Pattern::Always => true,
                 _ => held.is_none(),
             }
@@ -69,12 +79,26 @@ impl<'g> Debts<'g> {
 
     fn options(&self, from: Position, class: usize) -> Vec<Position> {
         let send = |arena: usize| {
-            let paid = self.debtors.iter().position(|&debtor| debtor == arena).map_or(0, |bit| 1 << bit);
+            let paid =
+                self.debtors.iter().position(|&debtor| debtor == arena).map_or(0, |bit| 1 << bit);
             Position { last: Some((class, arena)), owed: from.owed & !paid }
         };
         match self.compulsion(from, class).map(|clause| self.game.clauses[clause].action) {
-            Some(action) => self.game.arenas.iter().position(|arena| arena.action == action).map(send).into_iter().collect(),
-            None => self.debtors.iter().copied().map(send).filter(|next| next.owed != from.owed).collect(),
+            Some(action) => self
+                .game
+                .arenas
+                .iter()
+                .position(|arena| arena.action == action)
+                .map(send)
+                .into_iter()
+                .collect(),
+            None => self
+                .debtors
+                .iter()
+                .copied()
+                .map(send)
+                .filter(|next| next.owed != from.owed)
+                .collect(),
         }
     }
 
@@ -89,7 +113,8 @@ impl<'g> Debts<'g> {
         }
         // Meeting a position again on the way down is a cycle of forced moves that pays nothing.
         self.winning.borrow_mut().insert(position, false);
-        let wins = position.owed == 0 || (0..self.classes.len()).all(|class| self.answer(position, class).is_some());
+        let wins = position.owed == 0
+            || (0..self.classes.len()).all(|class| self.answer(position, class).is_some());
         self.winning.borrow_mut().insert(position, wins);
         wins
     }
@@ -102,14 +127,19 @@ impl<'g> Debts<'g> {
         }
         while !visited.contains(&position) {
             visited.push(position);
-            let class = (0..self.classes.len()).find(|&class| self.answer(position, class).is_none())?;
+            let class =
+                (0..self.classes.len()).find(|&class| self.answer(position, class).is_none())?;
             let clauses = self.compulsion(position, class).into_iter().collect();
             position = *self.options(position, class).first()?;
             let sent = position.last.map(|(_, arena)| self.game.arenas[arena].action);
             moves.push(Move { inputs: self.classes[class].1.clone(), clauses, sent });
         }
-        let unpaid = self.debtors.iter().enumerate().filter(|(bit, _)| position.owed & (1 << bit) != 0);
-        moves.last_mut()?.clauses.extend(unpaid.filter_map(|(_, &arena)| self.game.arenas[arena].debt));
+        let unpaid =
+            self.debtors.iter().enumerate().filter(|(bit, _)| position.owed & (1 << bit) != 0);
+        moves
+            .last_mut()?
+            .clauses
+            .extend(unpaid.filter_map(|(_, &arena)| self.game.arenas[arena].debt));
         Some(Defeat { moves, loop_start: visited.iter().position(|&earlier| earlier == position) })
     }
 }

@@ -38,11 +38,18 @@ struct Builder<'a> {
 
 pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Machine> {
     let actions = std::iter::once(None).chain((0..space.controller.actions.len()).map(Some));
-    let mut builder = Builder { space, states: actions.map(|action| State { action, duplicate_for: None, edges: Vec::new() }).collect() };
+    let mut builder = Builder {
+        space,
+        states: actions
+            .map(|action| State { action, duplicate_for: None, edges: Vec::new() })
+            .collect(),
+    };
     let of = |pattern| clauses.iter().filter(move |clause| clause.pattern == pattern);
     for clause in clauses.iter().filter(|clause| clause.pattern.requires_action()) {
         let target = own_state(clause);
-        for (_, state) in builder.states.iter_mut().enumerate().filter(|&(index, _)| index != target) {
+        for (_, state) in
+            builder.states.iter_mut().enumerate().filter(|&(index, _)| index != target)
+        {
             state.edges.push(on_context(clause, target));
         }
         builder.check_size()?;
@@ -55,7 +62,8 @@ pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Machine> 
     }
     let mut new_duplicates = Vec::new();
     for clause in of(Pattern::Hold) {
-        new_duplicates.extend(builder.stopped_too_soon(clause)?.map(|duplicate| (clause, duplicate)));
+        new_duplicates
+            .extend(builder.stopped_too_soon(clause)?.map(|duplicate| (clause, duplicate)));
     }
     for (clause, duplicate) in new_duplicates {
         builder.link_duplicates(clause, duplicate)?;
@@ -75,25 +83,39 @@ impl Builder<'_> {
     fn check_size(&self) -> Fallible<()> {
         const TRANSITIONS: usize = limits::STEPS / 8;
         let size: usize = self.states.iter().map(|state| state.edges.len()).sum();
-        if size > TRANSITIONS || self.states.len() > limits::STATES { Err(Exhausted::Size(TRANSITIONS, "transitions")) } else { Ok(()) }
+        if size > TRANSITIONS || self.states.len() > limits::STATES {
+            Err(Exhausted::Size(TRANSITIONS, "transitions"))
+        } else {
+            Ok(())
+        }
     }
 
     /// `edge`, only where the clause's context is `truth`; nothing if that cannot be.
     fn restricted(&self, edge: &Edge, clause: &Clause, truth: bool) -> Fallible<Option<Edge>> {
         let manager = self.space.manager();
-        let inputs = if truth { manager.and(&edge.inputs, &clause.context)? } else { manager.minus(&edge.inputs, &clause.context)? };
+        let inputs = if truth {
+            manager.and(&edge.inputs, &clause.context)?
+        } else {
+            manager.minus(&edge.inputs, &clause.context)?
+        };
         let added = (inputs != edge.inputs).then_some((clause.rule, truth));
         let guard = edge.guard.iter().copied().chain(added).collect();
         Ok((inputs != manager.bottom).then_some(Edge { guard, inputs, target: edge.target }))
     }
 
-    fn outside_context<'e>(&self, edges: impl Iterator<Item = &'e Edge>, clause: &Clause) -> Fallible<Vec<Edge>> {
+    fn outside_context<'e>(
+        &self,
+        edges: impl Iterator<Item = &'e Edge>,
+        clause: &Clause,
+    ) -> Fallible<Vec<Edge>> {
         edges.map(|edge| self.restricted(edge, clause, false)).flatten_ok().collect()
     }
 
     fn existing_duplicate(&self, clause: &Clause) -> Option<usize> {
         let is_same = |rule: usize| self.space.contexts[rule] == clause.context;
-        self.states.iter().position(|state| state.action == Some(clause.action) && state.duplicate_for.is_some_and(is_same))
+        self.states.iter().position(|state| {
+            state.action == Some(clause.action) && state.duplicate_for.is_some_and(is_same)
+        })
     }
 
     fn leaves_action(&self, edge: &Edge, clause: &Clause) -> bool {
@@ -106,26 +128,46 @@ impl Builder<'_> {
         for index in 0..duplicate {
             for edge in std::mem::take(&mut self.states[index].edges) {
                 let parts = if edge.target == original {
-                    [self.restricted(&Edge { target: duplicate, ..edge.clone() }, clause, true)?, self.restricted(&edge, clause, false)?]
+                    [
+                        self.restricted(&Edge { target: duplicate, ..edge.clone() }, clause, true)?,
+                        self.restricted(&edge, clause, false)?,
+                    ]
                 } else {
                     [Some(edge), None]
                 };
                 self.states[index].edges.extend(parts.into_iter().flatten());
             }
         }
-        let edges = self.states[original].edges.iter().filter(|edge| self.leaves_action(edge, clause)).cloned().collect();
-        self.states.push(State { action: Some(clause.action), duplicate_for: Some(clause.rule), edges });
+        let edges = self.states[original]
+            .edges
+            .iter()
+            .filter(|edge| self.leaves_action(edge, clause))
+            .cloned()
+            .collect();
+        self.states.push(State {
+            action: Some(clause.action),
+            duplicate_for: Some(clause.rule),
+            edges,
+        });
         self.states[original].edges.push(on_context(clause, duplicate));
         self.check_size().map(|()| duplicate)
     }
 
     fn applied_too_long(&mut self, clause: &Clause) -> Fallible<()> {
         let (manager, outside) = (self.space.manager(), self.space.complement(&clause.context)?);
-        let leaving = self.states[own_state(clause)].edges.iter().filter(|edge| self.leaves_action(edge, clause));
-        let is_covered = manager.within(&outside, &manager.any(leaving.map(|edge| &edge.inputs))?)?;
+        let leaving = self.states[own_state(clause)]
+            .edges
+            .iter()
+            .filter(|edge| self.leaves_action(edge, clause));
+        let is_covered =
+            manager.within(&outside, &manager.any(leaving.map(|edge| &edge.inputs))?)?;
         if !is_covered && self.existing_duplicate(clause).is_none() {
             let duplicate = self.split(clause)?;
-            self.states[duplicate].edges.push(Edge { guard: vec![(clause.rule, false)], inputs: outside, target: IDLE });
+            self.states[duplicate].edges.push(Edge {
+                guard: vec![(clause.rule, false)],
+                inputs: outside,
+                target: IDLE,
+            });
         }
         Ok(())
     }
@@ -133,18 +175,23 @@ impl Builder<'_> {
     /// Returns the duplicate if this rule created it.
     fn stopped_too_soon(&mut self, clause: &Clause) -> Fallible<Option<usize>> {
         let manager = self.space.manager();
-        let triggered = manager.any(self.states[own_state(clause)].edges.iter().map(|edge| &edge.inputs))?;
+        let triggered =
+            manager.any(self.states[own_state(clause)].edges.iter().map(|edge| &edge.inputs))?;
         if !manager.meets(&triggered, &clause.context)? {
             return Ok(None);
         }
         let existing = self.existing_duplicate(clause);
         let duplicate = existing.map_or_else(|| self.split(clause), Ok)?;
-        self.states[duplicate].edges = self.outside_context(self.states[duplicate].edges.iter(), clause)?;
+        self.states[duplicate].edges =
+            self.outside_context(self.states[duplicate].edges.iter(), clause)?;
         Ok(existing.is_none().then_some(duplicate))
     }
 
     fn link_duplicates(&mut self, clause: &Clause, duplicate: usize) -> Fallible<()> {
-        let to_others = self.states[own_state(clause)].edges.iter().filter(|edge| edge.target != duplicate && !self.leaves_action(edge, clause));
+        let to_others = self.states[own_state(clause)]
+            .edges
+            .iter()
+            .filter(|edge| edge.target != duplicate && !self.leaves_action(edge, clause));
         let copies = self.outside_context(to_others, clause)?;
         self.states[duplicate].edges.extend(copies);
         self.check_size()
@@ -160,7 +207,10 @@ impl Builder<'_> {
                 continue;
             }
             let mut undecided = self.space.all.clone();
-            for edge in std::mem::take(&mut self.states[index].edges).into_iter().sorted_by_key(|edge| edge.target == IDLE) {
+            for edge in std::mem::take(&mut self.states[index].edges)
+                .into_iter()
+                .sorted_by_key(|edge| edge.target == IDLE)
+            {
                 let rest = manager.minus(&undecided, &edge.inputs)?;
                 if rest != std::mem::replace(&mut undecided, rest.clone()) {
                     open.push(edge.target);
@@ -168,13 +218,28 @@ impl Builder<'_> {
                 }
             }
         }
-        let numbers: Vec<usize> = reached.iter().scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept)))).collect();
+        let numbers: Vec<usize> = reached
+            .iter()
+            .scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept))))
+            .collect();
         let state = |state: &State| MachineState {
             action: state.action,
             remembers: state.duplicate_for.into_iter().collect(),
-            moves: state.edges.iter().map(|edge| (self.guard(edge), numbers[edge.target])).collect(),
+            moves: state
+                .edges
+                .iter()
+                .map(|edge| (self.guard(edge), numbers[edge.target]))
+                .collect(),
         };
-        Ok(Machine { states: self.states.iter().zip(&reached).filter(|(_, kept)| **kept).map(|(kept, _)| state(kept)).collect() })
+        Ok(Machine {
+            states: self
+                .states
+                .iter()
+                .zip(&reached)
+                .filter(|(_, kept)| **kept)
+                .map(|(kept, _)| state(kept))
+                .collect(),
+        })
     }
 
     fn guard(&self, edge: &Edge) -> Expr {
@@ -192,7 +257,8 @@ pub(crate) fn is_in_safe_fragment(space: &Space) -> Fallible<bool> {
     let manager = space.manager();
     let game = Game::new(space, space.clauses.clone())?;
     for arena in &game.arenas {
-        let mut is_safe = arena.debt.is_none() && arena.releases.iter().map(|&release| game.context(release)).all_equal();
+        let mut is_safe = arena.debt.is_none()
+            && arena.releases.iter().map(|&release| game.context(release)).all_equal();
         for &release in &arena.releases {
             is_safe &= manager.within(&arena.required, game.context(release))?;
         }

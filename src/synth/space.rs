@@ -46,15 +46,36 @@ impl Space<'_> {
         budget: &Budget,
         work: impl FnOnce(&Space) -> Fallible<T>,
     ) -> Fallible<Option<T>> {
-        let mut circuit = Circuit::new(interface.enums.iter().map(|enumeration| enumeration.members.clone()).collect());
-        let leaves: IndexVec<VarId, Term> =
-            interface.variables.iter().map(|variable| circuit.leaf(String::new(), variable.ty.into(), variable.range, Role::Model).1).collect();
-        let lookup = |_: &mut Circuit, expr: &Expr| if let Expr::Var(var) = expr { leaves[*var] } else { Term::FALSE };
+        let mut circuit = Circuit::new(
+            interface.enums.iter().map(|enumeration| enumeration.members.clone()).collect(),
+        );
+        let leaves: IndexVec<VarId, Term> = interface
+            .variables
+            .iter()
+            .map(|variable| {
+                circuit.leaf(String::new(), variable.ty.into(), variable.range, Role::Model).1
+            })
+            .collect();
+        let lookup = |_: &mut Circuit, expr: &Expr| {
+            if let Expr::Var(var) = expr { leaves[*var] } else { Term::FALSE }
+        };
         let mut term = |expr: &Expr| circuit.translate(expr, &lookup).value;
-        let assumed = term(&Expr::all(interface.assumptions.iter().map(|assumption| assumption.condition.clone())));
-        let literals: Vec<(Literal, Term)> = controller.literals().map(|literal| (literal, term(&vocabulary.literals[&literal]))).collect();
-        let contexts: Vec<Term> = vocabulary.rules.iter().map(|(context, _)| term(context)).collect();
-        let roots = || literals.iter().map(|literal| literal.1).chain(contexts.iter().copied()).chain([assumed]);
+        let assumed = term(&Expr::all(
+            interface.assumptions.iter().map(|assumption| assumption.condition.clone()),
+        ));
+        let literals: Vec<(Literal, Term)> = controller
+            .literals()
+            .map(|literal| (literal, term(&vocabulary.literals[&literal])))
+            .collect();
+        let contexts: Vec<Term> =
+            vocabulary.rules.iter().map(|(context, _)| term(context)).collect();
+        let roots = || {
+            literals
+                .iter()
+                .map(|literal| literal.1)
+                .chain(contexts.iter().copied())
+                .chain([assumed])
+        };
         circuit.bound(roots()).map_err(|_| Exhausted::Size(63, "bits for an integer"))?;
         let bits = Bits::new(&circuit, roots())?;
 
@@ -64,14 +85,33 @@ impl Space<'_> {
             return Ok(None);
         }
         let mut set = |term| encoding.term(term).and_then(|set| encoding.manager.and(&set, &all));
-        let literals = literals.iter().map(|&(literal, term)| Ok((literal, set(term)?))).collect::<Fallible<_>>()?;
+        let literals = literals
+            .iter()
+            .map(|&(literal, term)| Ok((literal, set(term)?)))
+            .collect::<Fallible<_>>()?;
         let contexts: Vec<Bdd> = contexts.iter().map(|&term| set(term)).collect::<Fallible<_>>()?;
         let mut clauses = Vec::new();
         for (index, (rule, context)) in controller.rules.iter().zip(&contexts).enumerate() {
-            let patterns = rule.patterns(reading).iter().filter(|_| *context != encoding.manager.bottom);
-            clauses.extend(patterns.map(|&pattern| Clause { rule: index, pattern, action: rule.action, context: context.clone() }));
+            let patterns =
+                rule.patterns(reading).iter().filter(|_| *context != encoding.manager.bottom);
+            clauses.extend(patterns.map(|&pattern| Clause {
+                rule: index,
+                pattern,
+                action: rule.action,
+                context: context.clone(),
+            }));
         }
-        work(&Space { controller, interface, vocabulary, encoding, all, literals, contexts, clauses }).map(Some)
+        work(&Space {
+            controller,
+            interface,
+            vocabulary,
+            encoding,
+            all,
+            literals,
+            contexts,
+            clauses,
+        })
+        .map(Some)
     }
 
     pub(super) fn manager(&self) -> &Manager {
@@ -96,7 +136,12 @@ impl Space<'_> {
 
     /// Splits `set` so that each of `contexts` holds in all of a part or in none of it. Each part
     /// comes with the positions of the contexts that hold, and is not cut down to `set`.
-    pub(super) fn partition(&self, set: &Bdd, contexts: &[&Bdd], limit: usize) -> Fallible<Vec<(Vec<usize>, Bdd)>> {
+    pub(super) fn partition(
+        &self,
+        set: &Bdd,
+        contexts: &[&Bdd],
+        limit: usize,
+    ) -> Fallible<Vec<(Vec<usize>, Bdd)>> {
         let manager = self.manager();
         let (mut parts, mut left) = (Vec::new(), set.clone());
         while left != manager.bottom {

@@ -26,11 +26,23 @@ const EMPTY: usize = 0;
 
 impl<'a> Cones<'a> {
     pub fn new(circuit: &'a Circuit) -> Self {
-        let mut cones = Self { circuit, sets: Vec::new(), numbers: FxHashMap::default(), unions: FxHashMap::default(), closures: FxHashMap::default(), reads: IndexVec::new() };
+        let mut cones = Self {
+            circuit,
+            sets: Vec::new(),
+            numbers: FxHashMap::default(),
+            unions: FxHashMap::default(),
+            closures: FxHashMap::default(),
+            reads: IndexVec::new(),
+        };
         cones.number(BTreeSet::new());
         for node in &circuit.nodes {
             let reads = match *node {
-                Node::Leaf(id) if circuit.leaves[id].role == Role::Model && circuit.leaves[id].next.is_some() => cones.number([id].into()),
+                Node::Leaf(id)
+                    if circuit.leaves[id].role == Role::Model
+                        && circuit.leaves[id].next.is_some() =>
+                {
+                    cones.number([id].into())
+                }
                 _ => cones.read_by(node.operands().iter().copied()),
             };
             cones.reads.push(reads);
@@ -64,12 +76,18 @@ impl<'a> Cones<'a> {
     /// The registers of the model that `goal` depends on under the assumption `assumed`.
     pub fn of(&mut self, goal: &Goal, assumed: Term) -> Cone {
         let leaves = &self.circuit.leaves;
-        let direct = self.read_by(goal.roots().chain(goal.monitor().filter_map(|leaf| leaves[leaf].next)).chain([assumed]));
+        let direct = self.read_by(
+            goal.roots()
+                .chain(goal.monitor().filter_map(|leaf| leaves[leaf].next))
+                .chain([assumed]),
+        );
         if !self.closures.contains_key(&direct) {
             let mut closure = BTreeSet::new();
             let mut open: Vec<LeafId> = self.sets[direct].iter().copied().collect();
             while let Some(register) = open.pop() {
-                if closure.insert(register) && let Some(next) = leaves[register].next {
+                if closure.insert(register)
+                    && let Some(next) = leaves[register].next
+                {
                     open.extend(self.sets[self.reads[next]].iter());
                 }
             }

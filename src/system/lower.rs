@@ -41,14 +41,19 @@ pub(super) struct Reaction<'c> {
 pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
     let mut reaction = Reaction::begin(chart);
     // When each step runs, and whether it then passes.
-    let mut outcomes: IndexVec<StepId, (Term, Term)> = index_vec![(Term::TRUE, Term::TRUE); schedule.steps.len()];
+    let mut outcomes: IndexVec<StepId, (Term, Term)> =
+        index_vec![(Term::TRUE, Term::TRUE); schedule.steps.len()];
     for &id in &schedule.order {
         let step = &schedule.steps[id];
         let circuit = &mut reaction.circuit;
-        let ways: Vec<Term> = step.from.iter().map(|edge| {
-            let (runs, passes) = outcomes[edge.step];
-            if edge.passed { circuit.and([runs, passes]) } else { circuit.unless(runs, passes) }
-        }).collect();
+        let ways: Vec<Term> = step
+            .from
+            .iter()
+            .map(|edge| {
+                let (runs, passes) = outcomes[edge.step];
+                if edge.passed { circuit.and([runs, passes]) } else { circuit.unless(runs, passes) }
+            })
+            .collect();
         let runs = if ways.is_empty() { Term::TRUE } else { circuit.or(ways) };
         outcomes[id] = (runs, reaction.execute(step.op, runs));
     }
@@ -57,7 +62,12 @@ pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
 }
 
 /// Whether `region`, the term of the state's region, says that `state` is active.
-fn is_in(chart: &Chart, circuit: &mut Circuit, region: impl Fn(RegionId) -> Term, state: StateId) -> Term {
+fn is_in(
+    chart: &Chart,
+    circuit: &mut Circuit,
+    region: impl Fn(RegionId) -> Term,
+    state: StateId,
+) -> Term {
     chart.states[state].parent.map_or(Term::TRUE, |parent| {
         let code = code(chart, circuit, parent, state);
         circuit.equal(region(parent), code)
@@ -65,16 +75,26 @@ fn is_in(chart: &Chart, circuit: &mut Circuit, region: impl Fn(RegionId) -> Term
 }
 
 fn code(chart: &Chart, circuit: &mut Circuit, region: RegionId, state: StateId) -> Term {
-    let position = chart.regions[region].states.iter().position(|&other| other == state).unwrap_or(0);
+    let position =
+        chart.regions[region].states.iter().position(|&other| other == state).unwrap_or(0);
     circuit.constant(Sort::Enum(chart.enums.len() + region.index()), 1 + position as i64)
 }
 
 impl<'c> Reaction<'c> {
     fn begin(chart: &'c Chart) -> Self {
         let states = |region: &crate::chart::Region| {
-            std::iter::once("(inactive)".into()).chain(region.states.iter().map(|&state| chart.states[state].name.clone())).collect()
+            std::iter::once("(inactive)".into())
+                .chain(region.states.iter().map(|&state| chart.states[state].name.clone()))
+                .collect()
         };
-        let mut circuit = Circuit::new(chart.enums.iter().map(|declared| declared.members.clone()).chain(chart.regions.iter().map(states)).collect());
+        let mut circuit = Circuit::new(
+            chart
+                .enums
+                .iter()
+                .map(|declared| declared.members.clone())
+                .chain(chart.regions.iter().map(states))
+                .collect(),
+        );
         let (flag, started) = circuit.leaf("started".into(), Sort::Bool, None, Role::Model);
         circuit.leaves[flag].next = Some(Term::TRUE);
         let mut reaction = Self {
@@ -93,12 +113,24 @@ impl<'c> Reaction<'c> {
         };
         for region in chart.regions.indices() {
             let sort = Sort::Enum(chart.enums.len() + region.index());
-            let resumed = reaction.register(Slot::Region(region), format!("last_{}", reaction.region_name(region)), sort, None);
+            let resumed = reaction.register(
+                Slot::Region(region),
+                format!("last_{}", reaction.region_name(region)),
+                sort,
+                None,
+            );
             reaction.resumed.push(resumed);
         }
-        for (id, transition) in chart.transitions.iter_enumerated().filter(|(_, transition)| transition.count > 1) {
+        for (id, transition) in
+            chart.transitions.iter_enumerated().filter(|(_, transition)| transition.count > 1)
+        {
             let range = Interval::new(0, i64::from(transition.count) - 1);
-            reaction.register(Slot::Count(id), format!("count_{}", chart.states[transition.source].name), Sort::Int, Some(range));
+            reaction.register(
+                Slot::Count(id),
+                format!("count_{}", chart.states[transition.source].name),
+                Sort::Int,
+                Some(range),
+            );
         }
         if chart.can_terminate(ROOT) {
             reaction.register(Slot::Stopped, "stopped".into(), Sort::Bool, None);
@@ -109,7 +141,10 @@ impl<'c> Reaction<'c> {
 
     fn region_name(&self, region: RegionId) -> String {
         let region = &self.chart.regions[region];
-        let owner = region.name.as_ref().or((region.parent != ROOT).then(|| &self.chart.states[region.parent].name));
+        let owner = region
+            .name
+            .as_ref()
+            .or((region.parent != ROOT).then(|| &self.chart.states[region.parent].name));
         owner.map_or("state".into(), |owner| format!("{owner}_state"))
     }
 
@@ -128,14 +163,30 @@ impl<'c> Reaction<'c> {
         let variable = &self.chart.variables[var];
         let stored = variable.range.map(|range| range.hull(Interval::point(0)));
         let depths = variable.history.max(usize::from(!variable.free && !variable.signal));
-        let earlier: Vec<Term> = (0..depths).map(|depth| {
-            let name = if depth == 0 { format!("last_{}", variable.name) } else { format!("last{}_{}", depth + 1, variable.name) };
-            self.register(Slot::Value(var, depth), name, variable.ty.into(), stored)
-        }).collect();
+        let earlier: Vec<Term> = (0..depths)
+            .map(|depth| {
+                let name = if depth == 0 {
+                    format!("last_{}", variable.name)
+                } else {
+                    format!("last{}_{}", depth + 1, variable.name)
+                };
+                self.register(Slot::Value(var, depth), name, variable.ty.into(), stored)
+            })
+            .collect();
         // What was the value `depth` reactions ago is now one further back.
-        self.slots.extend(earlier.into_iter().enumerate().map(|(depth, term)| (Slot::Value(var, depth + 1), term)));
+        self.slots.extend(
+            earlier
+                .into_iter()
+                .enumerate()
+                .map(|(depth, term)| (Slot::Value(var, depth + 1), term)),
+        );
         if variable.free {
-            let (leaf, term) = self.circuit.leaf(variable.name.clone(), variable.ty.into(), variable.range, Role::Model);
+            let (leaf, term) = self.circuit.leaf(
+                variable.name.clone(),
+                variable.ty.into(),
+                variable.range,
+                Role::Model,
+            );
             self.owners.push((var, leaf));
             self.slots.insert(Slot::Value(var, 0), term);
         } else if variable.signal {
@@ -158,7 +209,9 @@ impl<'c> Reaction<'c> {
         circuit.translate(expr, &|circuit, leaf| match *leaf {
             Expr::Var(var) => slots[&Slot::Value(var, 0)],
             Expr::Pre(var, depth) => slots[&Slot::Value(var, depth)],
-            Expr::Active(state) => is_in(chart, circuit, |region| slots[&Slot::Region(region)], state),
+            Expr::Active(state) => {
+                is_in(chart, circuit, |region| slots[&Slot::Region(region)], state)
+            }
             _ => Term::FALSE,
         })
     }
@@ -185,12 +238,29 @@ impl<'c> Reaction<'c> {
         match op {
             Op::Skip => {}
             Op::IsSetup => return self.circuit.not(self.started),
-            Op::IsRunning => return self.circuit.not(self.slots.get(&Slot::Stopped).copied().unwrap_or(Term::FALSE)),
-            Op::WasIn(state) => return is_in(chart, &mut self.circuit, |region| self.resumed[region], state),
+            Op::IsRunning => {
+                return self
+                    .circuit
+                    .not(self.slots.get(&Slot::Stopped).copied().unwrap_or(Term::FALSE));
+            }
+            Op::WasIn(state) => {
+                return is_in(chart, &mut self.circuit, |region| self.resumed[region], state);
+            }
             Op::IsIn(state) => return self.observe(&Expr::Active(state)),
             Op::IsTerminated(state) => {
-                let finals = |&region: &RegionId| chart.regions[region].states.iter().copied().filter(|&inner| chart.states[inner].is_final);
-                return self.observe(&Expr::all(chart.states[state].regions.iter().map(|region| Expr::any(finals(region).map(Expr::Active)))));
+                let finals = |&region: &RegionId| {
+                    chart.regions[region]
+                        .states
+                        .iter()
+                        .copied()
+                        .filter(|&inner| chart.states[inner].is_final)
+                };
+                return self.observe(&Expr::all(
+                    chart.states[state]
+                        .regions
+                        .iter()
+                        .map(|region| Expr::any(finals(region).map(Expr::Active))),
+                ));
             }
             Op::Test(trigger, _) => return self.evaluate(trigger, runs),
             Op::Count(id) => return self.count(id, runs),
@@ -203,21 +273,31 @@ impl<'c> Reaction<'c> {
                     }
                     None => self.clear(Slot::Value(var, 0), runs),
                 }
-                (1..=chart.variables[var].history).for_each(|depth| self.clear(Slot::Value(var, depth), runs));
+                (1..=chart.variables[var].history)
+                    .for_each(|depth| self.clear(Slot::Value(var, depth), runs));
             }
             Op::Start(region) => self.activate(chart.regions[region].initial, runs),
             Op::Enter(state) => {
                 self.entered[state] = self.circuit.or([self.entered[state], runs]);
                 self.labels.push((runs, format!("enter_{}", chart.states[state].name)));
-                for &id in chart.states[state].transitions.iter().filter(|&&id| chart.transitions[id].count > 1) {
+                for &id in chart.states[state]
+                    .transitions
+                    .iter()
+                    .filter(|&&id| chart.transitions[id].count > 1)
+                {
                     self.clear(Slot::Count(id), runs);
                 }
             }
             Op::Take(id) => {
                 let (source, target) = (chart.transitions[id].source, chart.transitions[id].target);
                 self.taken[id] = self.circuit.or([self.taken[id], runs]);
-                self.labels.push((runs, format!("{}_to_{}", chart.states[source].name, chart.states[target].name)));
-                for &region in chart.subtree(source).into_iter().flat_map(|state| &chart.states[state].regions) {
+                self.labels.push((
+                    runs,
+                    format!("{}_to_{}", chart.states[source].name, chart.states[target].name),
+                ));
+                for &region in
+                    chart.subtree(source).into_iter().flat_map(|state| &chart.states[state].regions)
+                {
                     self.clear(Slot::Region(region), runs);
                 }
                 self.activate(target, runs);
@@ -236,7 +316,10 @@ impl<'c> Reaction<'c> {
 
     fn count(&mut self, id: TransitionId, runs: Term) -> Term {
         let seen = self.slots[&Slot::Count(id)];
-        let (one, enough) = (self.circuit.int(1), self.circuit.int(i64::from(self.chart.transitions[id].count) - 1));
+        let (one, enough) = (
+            self.circuit.int(1),
+            self.circuit.int(i64::from(self.chart.transitions[id].count) - 1),
+        );
         let goes_on = self.circuit.less(seen, enough);
         let more = self.circuit.apply(BinOp::Add, seen.into(), one.into()).value;
         let counted = self.circuit.ite(goes_on, more, enough);
@@ -256,13 +339,17 @@ impl<'c> Reaction<'c> {
 
     fn finish(&mut self) {
         let chart = self.chart;
-        let own_leaves: FxHashSet<(VarId, Term)> = self.owners.iter().map(|&(var, leaf)| (var, self.circuit.leaves[leaf].term)).collect();
+        let own_leaves: FxHashSet<(VarId, Term)> =
+            self.owners.iter().map(|&(var, leaf)| (var, self.circuit.leaves[leaf].term)).collect();
         for state in chart.states.indices() {
             for var in chart.locals(state) {
                 let value = self.slots[&Slot::Value(var, 0)];
                 self.labels.push((value, chart.variables[var].name.clone()));
-                if let Some(range) = chart.variables[var].range.filter(|_| !own_leaves.contains(&(var, value))) {
-                    let parts = [self.observe(&Expr::Active(state)), self.circuit.outside(value, range)];
+                if let Some(range) =
+                    chart.variables[var].range.filter(|_| !own_leaves.contains(&(var, value)))
+                {
+                    let parts =
+                        [self.observe(&Expr::Active(state)), self.circuit.outside(value, range)];
                     self.out_of_range[var] = self.circuit.and(parts);
                 }
             }
@@ -274,7 +361,10 @@ impl<'c> Reaction<'c> {
             let mut next = self.slots[&slot];
             // The register must stay in its range even in a reaction that is reported as a fault.
             if matches!(slot, Slot::Value(var, 0) if self.out_of_range[var] != Term::FALSE) {
-                let (escapes, zero) = (self.circuit.outside(next, self.circuit.leaves[leaf].domain), self.circuit.int(0));
+                let (escapes, zero) = (
+                    self.circuit.outside(next, self.circuit.leaves[leaf].domain),
+                    self.circuit.int(0),
+                );
                 next = self.circuit.ite(escapes, zero, next);
             }
             self.circuit.leaves[leaf].next = Some(next);

@@ -21,7 +21,12 @@ impl<'a> Monitor<'a> {
     /// A free bit, which becomes a register through [`Monitor::keep`].
     pub fn bit(&mut self) -> (LeafId, Term) {
         let id = self.circuit.leaves.next_idx();
-        self.circuit.leaf(format!("monitor{}", id.index()), Sort::Bool, None, Role::Monitor(id.index() - self.first.index()))
+        self.circuit.leaf(
+            format!("monitor{}", id.index()),
+            Sort::Bool,
+            None,
+            Role::Monitor(id.index() - self.first.index()),
+        )
     }
 
     pub fn keep(&mut self, register: LeafId, next: Term) {
@@ -41,7 +46,9 @@ impl<'a> Monitor<'a> {
 }
 
 pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) -> Goal {
-    if let Ltl::Prefix(Prefix::Globally, inner) = &formula && let Ltl::Atom(invariant) = **inner {
+    if let Ltl::Prefix(Prefix::Globally, inner) = &formula
+        && let Ltl::Atom(invariant) = **inner
+    {
         return Goal { formula, ..Goal::never(circuit.not(invariant)) };
     }
     let mut monitor = Monitor::new(circuit, started);
@@ -49,7 +56,13 @@ pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) 
     Goal { formula, shortcut: None, bad, fair, monitor: monitor.leaves(), is_free_form: true }
 }
 
-pub(super) fn rule(circuit: &mut Circuit, started: Term, rule: &RuleClaim, context: Term, action: Term) -> Goal {
+pub(super) fn rule(
+    circuit: &mut Circuit,
+    started: Term,
+    rule: &RuleClaim,
+    context: Term,
+    action: Term,
+) -> Goal {
     let applies = if rule.from_setup { Term::TRUE } else { started };
     let (inside, outside) = (circuit.and([applies, context]), circuit.unless(applies, context));
     let (sent_inside, missed) = (circuit.and([inside, action]), circuit.unless(inside, action));
@@ -69,7 +82,11 @@ pub(super) fn rule(circuit: &mut Circuit, started: Term, rule: &RuleClaim, conte
                 (sent_outside, monitor.circuit.and([was_sent_outside, context]))
             }
             Pattern::Release | Pattern::Hold => {
-                let breach = if *pattern == Pattern::Hold { missed } else { monitor.circuit.and([outside, action]) };
+                let breach = if *pattern == Pattern::Hold {
+                    missed
+                } else {
+                    monitor.circuit.and([outside, action])
+                };
                 let was_sent_inside = monitor.delay(sent_inside);
                 let bad = monitor.circuit.and([was_sent_inside, breach]);
                 (bad, bad)
@@ -79,7 +96,8 @@ pub(super) fn rule(circuit: &mut Circuit, started: Term, rule: &RuleClaim, conte
                 let was_answered = monitor.circuit.unless(was_inside, was_waiting);
                 let waiting = monitor.circuit.unless(missed, was_answered);
                 monitor.keep(register, waiting);
-                fair = tableau::refutations(&mut monitor, &!Ltl::Atom(waiting).globally().finally()).1;
+                fair =
+                    tableau::refutations(&mut monitor, &!Ltl::Atom(waiting).globally().finally()).1;
                 (missed, monitor.circuit.unless(was_waiting, context))
             }
         };
@@ -88,7 +106,14 @@ pub(super) fn rule(circuit: &mut Circuit, started: Term, rule: &RuleClaim, conte
     }
     let (shortcut, bad) = (monitor.circuit.or(shortcuts), monitor.circuit.or(bads));
     let formula = rule.over(rule.patterns, &context, &action);
-    Goal { formula, shortcut: (shortcut != bad).then_some(shortcut), bad, fair, monitor: monitor.leaves(), is_free_form: false }
+    Goal {
+        formula,
+        shortcut: (shortcut != bad).then_some(shortcut),
+        bad,
+        fair,
+        monitor: monitor.leaves(),
+        is_free_form: false,
+    }
 }
 
 /// Only a run's first fault is reported: what follows it means nothing.

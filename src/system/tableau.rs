@@ -23,7 +23,14 @@ struct Tableau<'m, 'a> {
 
 /// The `bad` and `fair` terms of a [`super::Goal`].
 pub(super) fn refutations(monitor: &mut Monitor, formula: &Ltl<Term>) -> (Term, Vec<Term>) {
-    let mut tableau = Tableau { monitor, built: FxHashMap::default(), promises: Vec::new(), breaches: Vec::new(), progress: Vec::new(), may_promise_for_ever: false };
+    let mut tableau = Tableau {
+        monitor,
+        built: FxHashMap::default(),
+        promises: Vec::new(),
+        breaches: Vec::new(),
+        progress: Vec::new(),
+        may_promise_for_ever: false,
+    };
     let refuted = tableau.witness(formula, false);
     let Tableau { promises, breaches, mut progress, may_promise_for_ever, .. } = tableau;
     let (register, was_broken) = monitor.bit();
@@ -35,7 +42,11 @@ pub(super) fn refutations(monitor: &mut Monitor, formula: &Ltl<Term>) -> (Term, 
     let circuit = &mut *monitor.circuit;
     let unfinished = circuit.or(promises.into_iter().chain([broken]));
     progress.extend(progress.is_empty().then_some(Term::TRUE));
-    let fair = progress.into_iter().filter(|_| may_promise_for_ever).map(|step| circuit.unless(step, broken)).collect();
+    let fair = progress
+        .into_iter()
+        .filter(|_| may_promise_for_ever)
+        .map(|step| circuit.unless(step, broken))
+        .collect();
     (circuit.not(unfinished), fair)
 }
 
@@ -74,12 +85,16 @@ impl Tableau<'_, '_> {
     }
 
     fn infix(&mut self, op: Infix, left: &Ltl<Term>, right: &Ltl<Term>, truth: bool) -> Term {
-        let (a, b) = (self.witness(left, truth != (op == Infix::Implies)), self.witness(right, truth));
+        let (a, b) =
+            (self.witness(left, truth != (op == Infix::Implies)), self.witness(right, truth));
         match (op, truth) {
-            (Infix::And, true) | (Infix::Or | Infix::Implies, false) => self.monitor.circuit.and([a, b]),
+            (Infix::And, true) | (Infix::Or | Infix::Implies, false) => {
+                self.monitor.circuit.and([a, b])
+            }
             (Infix::And | Infix::Or | Infix::Implies, _) => self.monitor.circuit.or([a, b]),
             (Infix::Iff, _) => {
-                let cases = [true, false].map(|first| [self.witness(left, first), self.witness(right, first == truth)]);
+                let cases = [true, false]
+                    .map(|first| [self.witness(left, first), self.witness(right, first == truth)]);
                 let cases = cases.map(|case| self.monitor.circuit.and(case));
                 self.monitor.circuit.or(cases)
             }
@@ -91,7 +106,10 @@ impl Tableau<'_, '_> {
     }
 
     /// A promise that `subject`, which may mention it, holds in the next reaction; and `subject`.
-    fn promise(&mut self, subject: impl FnOnce(&mut crate::symbolic::Circuit, Term) -> Term) -> (Term, Term) {
+    fn promise(
+        &mut self,
+        subject: impl FnOnce(&mut crate::symbolic::Circuit, Term) -> Term,
+    ) -> (Term, Term) {
         let promise = self.monitor.bit().1;
         let (due, subject) = (self.monitor.delay(promise), subject(self.monitor.circuit, promise));
         self.promises.push(promise);

@@ -27,7 +27,13 @@ pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<F
     }
 }
 
-pub(super) fn apply(op: BinOp, left: i64, mut right: i64, place: Span, faults: &mut Vec<Fault>) -> i64 {
+pub(super) fn apply(
+    op: BinOp,
+    left: i64,
+    mut right: i64,
+    place: Span,
+    faults: &mut Vec<Fault>,
+) -> i64 {
     if matches!(op, BinOp::Div | BinOp::Rem) && right == 0 {
         faults.push(Fault::DivisionByZero(place));
         right = 1;
@@ -60,15 +66,23 @@ pub(super) fn apply(op: BinOp, left: i64, mut right: i64, place: Span, faults: &
 pub(in crate::chart) fn constant(expr: &Expr) -> Option<Expr> {
     let mut faults = Vec::new();
     let empty = Chart::new("");
-    let number = expr.mentions().is_empty().then(|| value(expr, &Interpreter::new(&empty).now, Span::default(), &mut faults))?;
-    (faults.is_empty() && number.unsigned_abs() <= i32::MAX as u64).then(|| literal_like(expr, number))
+    let number = expr
+        .mentions()
+        .is_empty()
+        .then(|| value(expr, &Interpreter::new(&empty).now, Span::default(), &mut faults))?;
+    (faults.is_empty() && number.unsigned_abs() <= i32::MAX as u64)
+        .then(|| literal_like(expr, number))
 }
 
 fn literal_like(expr: &Expr, number: i64) -> Expr {
     match expr {
         Expr::Ite(parts) => literal_like(&parts[1], number),
         Expr::Member(id, _) => Expr::Member(*id, number as usize),
-        Expr::Int(_) | Expr::Neg(_) | Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div | BinOp::Rem, _) => Expr::Int(number),
+        Expr::Int(_)
+        | Expr::Neg(_)
+        | Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div | BinOp::Rem, _) => {
+            Expr::Int(number)
+        }
         _ => Expr::Bool(number != 0),
     }
 }

@@ -48,7 +48,8 @@ impl Reaction {
 
     /// All that decides the future of control and of the `relevant` variables.
     pub fn memory(&self, relevant: &[VarId]) -> impl std::hash::Hash + Eq + use<> {
-        let data: Vec<_> = relevant.iter().map(|&var| (self.values[var], self.past[var].clone())).collect();
+        let data: Vec<_> =
+            relevant.iter().map(|&var| (self.values[var], self.past[var].clone())).collect();
         (data, self.active.raw.clone(), self.counts.clone(), self.stopped)
     }
 }
@@ -102,8 +103,11 @@ impl<'c> Interpreter<'c> {
     /// Only variables in scope are checked; the others are initialised before their next use.
     fn check_ranges(&mut self, state: StateId) {
         let chart = self.chart;
-        let outside = |var: &VarId| chart.variables[*var].range.is_some_and(|range| !range.contains(self.now.values[*var]));
-        let faults: Vec<Fault> = chart.locals(state).filter(outside).map(Fault::OutOfRange).collect();
+        let outside = |var: &VarId| {
+            chart.variables[*var].range.is_some_and(|range| !range.contains(self.now.values[*var]))
+        };
+        let faults: Vec<Fault> =
+            chart.locals(state).filter(outside).map(Fault::OutOfRange).collect();
         self.now.faults.extend(faults);
         for &region in &chart.states[state].regions {
             if let Some(inner) = self.now.active[region] {

@@ -17,11 +17,16 @@ impl Pending {
     }
 
     pub fn precedes(&self, effect: &Effect) -> bool {
-        effect.reads().iter().any(|var| self.0.contains_key(var)) || self.0.get(&effect.target).is_some_and(|&write| write < effect.write())
+        effect.reads().iter().any(|var| self.0.contains_key(var))
+            || self.0.get(&effect.target).is_some_and(|&write| write < effect.write())
     }
 
     /// These writes and those of `threads`.
-    pub fn with<'a, 'c: 'a>(&self, interpreter: &Interpreter<'c>, threads: impl Iterator<Item = &'a Thread<'c>>) -> Self {
+    pub fn with<'a, 'c: 'a>(
+        &self,
+        interpreter: &Interpreter<'c>,
+        threads: impl Iterator<Item = &'a Thread<'c>>,
+    ) -> Self {
         let mut threads: Vec<&Thread> = threads.collect();
         let mut tasks = Vec::new();
         while let Some(thread) = threads.pop() {
@@ -36,7 +41,8 @@ impl Pending {
                     let first = pending.0.entry(effect.target).or_insert(effect.write());
                     *first = effect.write().min(*first);
                 }
-                Task::Try { state, fresh: true, strong: true, next: 0 } if !entered.insert(state) => {}
+                Task::Try { state, fresh: true, strong: true, next: 0 }
+                    if !entered.insert(state) => {}
                 other => interpreter.may_lead_to(other, &mut tasks),
             }
         }
@@ -51,8 +57,14 @@ impl<'c> Interpreter<'c> {
             // No concurrent thread can see a local before it is initialised.
             Task::Initialise(_) | Task::Assign(_) => {}
             Task::Act(action) => tasks.extend(action.effects.iter().map(Task::Assign)),
-            Task::Enter(state) => tasks.extend(chart.states[state].actions(When::Entry).map(Task::Act)),
-            Task::EnterBelow(state) => tasks.extend(chart.initial_states(state).flat_map(|inner| [Task::Enter(inner), Task::EnterBelow(inner)])),
+            Task::Enter(state) => {
+                tasks.extend(chart.states[state].actions(When::Entry).map(Task::Act))
+            }
+            Task::EnterBelow(state) => tasks.extend(
+                chart
+                    .initial_states(state)
+                    .flat_map(|inner| [Task::Enter(inner), Task::EnterBelow(inner)]),
+            ),
             Task::Exit(state) => {
                 tasks.extend(chart.children(state).map(Task::Exit));
                 tasks.extend(chart.states[state].actions(When::Exit).map(Task::Act));
@@ -65,7 +77,11 @@ impl<'c> Interpreter<'c> {
             Task::Inside { state, fresh } => {
                 tasks.extend(chart.states[state].during(fresh).map(Task::Act));
                 if fresh {
-                    tasks.extend(chart.initial_states(state).flat_map(|inner| [Task::Enter(inner), react(inner, true)]));
+                    tasks.extend(
+                        chart
+                            .initial_states(state)
+                            .flat_map(|inner| [Task::Enter(inner), react(inner, true)]),
+                    );
                 } else {
                     tasks.extend(self.active_in(state).map(|inner| react(inner, false)));
                 }
@@ -79,7 +95,10 @@ impl<'c> Interpreter<'c> {
                     }
                 }
                 if strong {
-                    tasks.extend([Task::Inside { state, fresh }, Task::Try { state, fresh, strong: false, next: 0 }]);
+                    tasks.extend([
+                        Task::Inside { state, fresh },
+                        Task::Try { state, fresh, strong: false, next: 0 },
+                    ]);
                 }
             }
         }

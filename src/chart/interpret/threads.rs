@@ -17,8 +17,16 @@ pub(super) enum Task<'c> {
     Act(&'c Action),
     Assign(&'c Effect),
     /// Try the strong or the other transitions, from position `next` on.
-    Try { state: StateId, fresh: bool, strong: bool, next: usize },
-    Inside { state: StateId, fresh: bool },
+    Try {
+        state: StateId,
+        fresh: bool,
+        strong: bool,
+        next: usize,
+    },
+    Inside {
+        state: StateId,
+        fresh: bool,
+    },
     Exit(StateId),
     Take(TransitionId),
 }
@@ -56,12 +64,16 @@ pub(super) fn react<'c>(state: StateId, fresh: bool) -> Task<'c> {
 
 impl<'c> Interpreter<'c> {
     pub(super) fn run_chart(&mut self, fresh: bool) {
-        let mut main = Thread::of(fresh.then_some(Task::Enter(ROOT)).into_iter().chain([react(ROOT, fresh)]));
+        let mut main =
+            Thread::of(fresh.then_some(Task::Enter(ROOT)).into_iter().chain([react(ROOT, fresh)]));
         self.run(&mut main, &Pending::default());
         if !main.is_done() {
             self.now.faults.push(Fault::Deadlock);
         } else if self.is_terminated(ROOT) {
-            self.run(&mut Thread::of(self.chart.states[ROOT].actions(When::Exit).map(Task::Act)), &Pending::default());
+            self.run(
+                &mut Thread::of(self.chart.states[ROOT].actions(When::Exit).map(Task::Act)),
+                &Pending::default(),
+            );
             self.now.stopped = true;
         }
     }
@@ -77,7 +89,9 @@ impl<'c> Interpreter<'c> {
                 moved |= self.run(&mut thread.children[index], &pending);
             }
             thread.children.retain(|child| !child.is_done());
-            if thread.children.is_empty() && let Some(task) = thread.tasks.pop() {
+            if thread.children.is_empty()
+                && let Some(task) = thread.tasks.pop()
+            {
                 if self.must_wait(task, others) {
                     thread.tasks.push(task);
                 } else {
@@ -97,22 +111,33 @@ impl<'c> Interpreter<'c> {
             Task::Assign(effect) => return others.precedes(effect),
             Task::Initialise(var) => &self.chart.variables[var].initial,
             Task::Act(action) => &action.trigger,
-            Task::Try { state, fresh, strong, next } => match self.candidates(state, fresh, strong, next).next() {
-                Some((_, id)) => &self.chart.transitions[id].trigger,
-                None => &None,
-            },
+            Task::Try { state, fresh, strong, next } => {
+                match self.candidates(state, fresh, strong, next).next() {
+                    Some((_, id)) => &self.chart.transitions[id].trigger,
+                    None => &None,
+                }
+            }
             _ => &None,
         };
         read.as_ref().is_some_and(|expr| others.affects(expr))
     }
 
     /// The transitions left to try, with their positions.
-    pub(super) fn candidates(&self, state: StateId, fresh: bool, strong: bool, next: usize) -> impl Iterator<Item = (usize, TransitionId)> {
-        self.chart.states[state].transitions.iter().copied().enumerate().skip(next).filter(move |&(_, id)| {
-            let transition = &self.chart.transitions[id];
-            let too_soon = !transition.immediate || (transition.preemption == Preemption::Join && !self.instantaneous[state]);
-            (transition.preemption == Preemption::Strong) == strong && !(fresh && too_soon)
-        })
+    pub(super) fn candidates(
+        &self,
+        state: StateId,
+        fresh: bool,
+        strong: bool,
+        next: usize,
+    ) -> impl Iterator<Item = (usize, TransitionId)> {
+        self.chart.states[state].transitions.iter().copied().enumerate().skip(next).filter(
+            move |&(_, id)| {
+                let transition = &self.chart.transitions[id];
+                let too_soon = !transition.immediate
+                    || (transition.preemption == Preemption::Join && !self.instantaneous[state]);
+                (transition.preemption == Preemption::Strong) == strong && !(fresh && too_soon)
+            },
+        )
     }
 
     fn perform(&mut self, task: Task<'c>, thread: &mut Thread<'c>) {
@@ -122,38 +147,64 @@ impl<'c> Interpreter<'c> {
                 if let Some(region) = chart.states[state].parent {
                     self.now.active[region] = Some(state);
                 }
-                let locals = chart.locals(state).filter(|&var| !chart.variables[var].free).map(Task::Initialise);
+                let locals = chart
+                    .locals(state)
+                    .filter(|&var| !chart.variables[var].free)
+                    .map(Task::Initialise);
                 thread.then(locals.chain(chart.states[state].actions(When::Entry).map(Task::Act)));
             }
             Task::EnterBelow(state) => {
-                thread.children.extend(chart.initial_states(state).map(|inner| Thread::of([Task::Enter(inner), Task::EnterBelow(inner)])));
+                thread.children.extend(
+                    chart
+                        .initial_states(state)
+                        .map(|inner| Thread::of([Task::Enter(inner), Task::EnterBelow(inner)])),
+                );
             }
             Task::Initialise(var) => {
                 let variable = &chart.variables[var];
-                self.now.values[var] = variable.initial.as_ref().map_or(0, |value| self.value(value, variable.span));
+                self.now.values[var] =
+                    variable.initial.as_ref().map_or(0, |value| self.value(value, variable.span));
                 self.now.past[var].fill(0);
             }
             Task::Act(action) => {
-                if action.trigger.as_ref().is_none_or(|trigger| self.value(trigger, action.span) != 0) {
+                if action
+                    .trigger
+                    .as_ref()
+                    .is_none_or(|trigger| self.value(trigger, action.span) != 0)
+                {
                     thread.then(action.effects.iter().map(Task::Assign));
                 }
             }
             Task::Assign(effect) => {
-                let (old, operand) = (self.now.values[effect.target], self.value(&effect.value, effect.span));
-                let update = |op| evaluate::apply(op, old, operand, effect.span, &mut self.now.faults);
+                let (old, operand) =
+                    (self.now.values[effect.target], self.value(&effect.value, effect.span));
+                let update =
+                    |op| evaluate::apply(op, old, operand, effect.span, &mut self.now.faults);
                 self.now.values[effect.target] = effect.op.map_or(operand, update);
             }
-            Task::Try { state, fresh, strong, next } => self.try_transition(state, fresh, strong, next, thread),
+            Task::Try { state, fresh, strong, next } => {
+                self.try_transition(state, fresh, strong, next, thread)
+            }
             Task::Inside { state, fresh } => {
-                thread.children.extend(chart.states[state].during(fresh).map(|action| Thread::of([Task::Act(action)])));
+                thread.children.extend(
+                    chart.states[state].during(fresh).map(|action| Thread::of([Task::Act(action)])),
+                );
                 if fresh {
-                    thread.children.extend(chart.initial_states(state).map(|inner| Thread::of([Task::Enter(inner), react(inner, true)])));
+                    thread.children.extend(
+                        chart
+                            .initial_states(state)
+                            .map(|inner| Thread::of([Task::Enter(inner), react(inner, true)])),
+                    );
                 } else {
-                    thread.children.extend(self.active_in(state).map(|inner| Thread::of([react(inner, false)])));
+                    thread.children.extend(
+                        self.active_in(state).map(|inner| Thread::of([react(inner, false)])),
+                    );
                 }
             }
             Task::Exit(state) => {
-                thread.children.extend(self.active_in(state).map(|inner| Thread::of([Task::Exit(inner)])));
+                thread
+                    .children
+                    .extend(self.active_in(state).map(|inner| Thread::of([Task::Exit(inner)])));
                 thread.then(chart.states[state].actions(When::Exit).map(Task::Act));
             }
             Task::Take(id) => {
@@ -166,22 +217,38 @@ impl<'c> Interpreter<'c> {
         }
     }
 
-    fn try_transition(&mut self, state: StateId, fresh: bool, strong: bool, next: usize, thread: &mut Thread<'c>) {
+    fn try_transition(
+        &mut self,
+        state: StateId,
+        fresh: bool,
+        strong: bool,
+        next: usize,
+        thread: &mut Thread<'c>,
+    ) {
         let candidate = self.candidates(state, fresh, strong, next).next();
         match candidate {
             Some((_, id)) if self.is_enabled(id) => {
                 let unborn = (fresh && strong).then_some(Task::EnterBelow(state));
                 thread.then(unborn.into_iter().chain([Task::Exit(state), Task::Take(id)]));
             }
-            Some((position, _)) => thread.then([Task::Try { state, fresh, strong, next: position + 1 }]),
-            None if strong => thread.then([Task::Inside { state, fresh }, Task::Try { state, fresh, strong: false, next: 0 }]),
+            Some((position, _)) => {
+                thread.then([Task::Try { state, fresh, strong, next: position + 1 }])
+            }
+            None if strong => thread.then([
+                Task::Inside { state, fresh },
+                Task::Try { state, fresh, strong: false, next: 0 },
+            ]),
             None => {}
         }
     }
 
     fn is_enabled(&mut self, id: TransitionId) -> bool {
         let transition = &self.chart.transitions[id];
-        if transition.trigger.as_ref().is_some_and(|trigger| self.value(trigger, transition.span) == 0) {
+        if transition
+            .trigger
+            .as_ref()
+            .is_some_and(|trigger| self.value(trigger, transition.span) == 0)
+        {
             return false;
         }
         let seen = self.now.counts.get(&id).map_or(1, |earlier| earlier + 1);
@@ -193,7 +260,8 @@ impl<'c> Interpreter<'c> {
     }
 
     fn is_terminated(&self, state: StateId) -> bool {
-        let finished = self.active_in(state).filter(|&inner| self.chart.states[inner].is_final).count();
+        let finished =
+            self.active_in(state).filter(|&inner| self.chart.states[inner].is_final).count();
         finished > 0 && finished == self.chart.states[state].regions.len()
     }
 

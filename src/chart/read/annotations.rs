@@ -13,7 +13,17 @@ use crate::source::{Diagnostic, Diagnostics, Source, Span, syntax};
 
 /// Names that state a property in KIELER or SMV. One that is merely close to these is reported
 /// too, since a misspelt property must not pass for decoration.
-const PROPERTIES: [&str; 9] = ["@LTL", "@CTL", "@PSL", "@Invariant", "@LTLSPEC", "@INVARSPEC", "@SPEC", "@Assert", "@Property"];
+const PROPERTIES: [&str; 9] = [
+    "@LTL",
+    "@CTL",
+    "@PSL",
+    "@Invariant",
+    "@LTLSPEC",
+    "@INVARSPEC",
+    "@SPEC",
+    "@Assert",
+    "@Property",
+];
 const ASSUMPTIONS: [&str; 3] = ["@Assume", "@AssumeRange", "@DefaultAssumeRange"];
 
 fn is(tag: &Tag, name: &str) -> bool {
@@ -30,7 +40,9 @@ pub(super) struct Ranges {
 impl Ranges {
     pub fn new(tags: &[Tag], diagnostics: &mut Diagnostics) -> Self {
         let mut ranges = Self::default();
-        for tag in tags.iter().filter(|tag| is(tag, "@AssumeRange") || is(tag, "@DefaultAssumeRange")) {
+        for tag in
+            tags.iter().filter(|tag| is(tag, "@AssumeRange") || is(tag, "@DefaultAssumeRange"))
+        {
             let Some(range) = diagnostics.keep(range(tag)) else { continue };
             let repeated = if is(tag, "@AssumeRange") {
                 ranges.declared.insert(tag.subject, (range, Some(tag.name.span))).is_some()
@@ -38,7 +50,10 @@ impl Ranges {
                 ranges.default.replace(range).is_some()
             };
             if repeated {
-                diagnostics.push(Diagnostic::error("this is the second range for the same thing").at(tag.name.span));
+                diagnostics.push(
+                    Diagnostic::error("this is the second range for the same thing")
+                        .at(tag.name.span),
+                );
             }
         }
         ranges
@@ -58,27 +73,42 @@ impl Ranges {
 
     pub fn misplaced(self) -> impl Iterator<Item = Diagnostic> {
         let unused = self.declared.into_values().filter_map(|(_, unused)| unused);
-        unused.map(|span| Diagnostic::error("`@AssumeRange` belongs before the declaration of an `int` variable").at(span))
+        unused.map(|span| {
+            Diagnostic::error("`@AssumeRange` belongs before the declaration of an `int` variable")
+                .at(span)
+        })
     }
 }
 
 fn range(tag: &Tag) -> Result<Interval, Diagnostic> {
     let bound = |argument: &Argument| match argument.lexeme {
         Lexeme::Number(digits) | Lexeme::String(digits) if digits.parse::<i128>().is_ok() => {
-            syntax::integer(digits, argument.span).map(|value| if argument.negative { -value } else { value })
+            syntax::integer(digits, argument.span)
+                .map(|value| if argument.negative { -value } else { value })
         }
         _ => Err(Diagnostic::error("a bound must be an integer").at(argument.span)),
     };
     match tag.arguments.iter().map(bound).collect::<Result<Vec<_>, _>>()?[..] {
         [lo, hi] if lo <= hi => Ok(Interval::new(lo, hi)),
-        [_, _] => Err(Diagnostic::error("this range is empty").at(tag.name.span).help("write the lower bound first")),
-        _ => Err(Diagnostic::error(format!("expected `{} lower, upper`", tag.name.text)).at(tag.name.span)),
+        [_, _] => Err(Diagnostic::error("this range is empty")
+            .at(tag.name.span)
+            .help("write the lower bound first")),
+        _ => Err(Diagnostic::error(format!("expected `{} lower, upper`", tag.name.text))
+            .at(tag.name.span)),
     }
 }
 
 /// Adds the properties and assumptions among `tags` to the typer's chart.
-pub(super) fn attach(source: &Source, tags: &[Tag], typer: &mut Typer, diagnostics: &mut Diagnostics) {
-    for tag in tags.iter().filter(|tag| tag.name.text.starts_with('@') || PROPERTIES.iter().any(|name| name[1..].eq_ignore_ascii_case(&tag.name.text[1..]))) {
+pub(super) fn attach(
+    source: &Source,
+    tags: &[Tag],
+    typer: &mut Typer,
+    diagnostics: &mut Diagnostics,
+) {
+    for tag in tags.iter().filter(|tag| {
+        tag.name.text.starts_with('@')
+            || PROPERTIES.iter().any(|name| name[1..].eq_ignore_ascii_case(&tag.name.text[1..]))
+    }) {
         let mut labels = tag.arguments.iter().map(|argument| match argument.lexeme {
             Lexeme::String(raw) => unescape(raw),
             _ => source.slice(argument.span).to_owned(),
@@ -87,7 +117,9 @@ pub(super) fn attach(source: &Source, tags: &[Tag], typer: &mut Typer, diagnosti
         let mut condition = || formula(source, tag).and_then(|node| typer.expr(&node, Type::Bool));
         let statement = if is(tag, "@Assume") {
             let condition = diagnostics.keep(condition());
-            typer.chart.assumptions.extend(condition.map(|condition| Assumption { condition, name: labels.next_back() }));
+            typer.chart.assumptions.extend(
+                condition.map(|condition| Assumption { condition, name: labels.next_back() }),
+            );
             continue;
         } else if is(tag, "@Invariant") {
             condition().map(Statement::Invariant)
@@ -100,21 +132,35 @@ pub(super) fn attach(source: &Source, tags: &[Tag], typer: &mut Typer, diagnosti
                 }
                 Some(known) if !is(tag, known) || PROPERTIES.contains(&known) => {
                     let ignored = Diagnostic::warning(format!("`{}` is ignored", tag.name.text));
-                    diagnostics.push(ignored.at(tag.name.span).help(format!("did you mean `{known} ...`?")));
+                    diagnostics.push(
+                        ignored.at(tag.name.span).help(format!("did you mean `{known} ...`?")),
+                    );
                     continue;
                 }
                 _ => continue,
             }
         };
-        let annotation = diagnostics.keep(statement).map(|statement| Annotation { statement, labels: labels.collect(), span: tag.name.span });
+        let annotation = diagnostics.keep(statement).map(|statement| Annotation {
+            statement,
+            labels: labels.collect(),
+            span: tag.name.span,
+        });
         typer.chart.annotations.extend(annotation);
     }
 }
 
 fn formula<'s>(source: &'s Source, tag: &Tag<'s>) -> Result<ast::Node<'s>, Diagnostic> {
     let (text, span) = match tag.arguments.first() {
-        Some(&Argument { lexeme: Lexeme::String(text), span, .. }) if !text.trim().is_empty() => (text, span),
-        _ => return Err(Diagnostic::error(format!("`{}` needs a formula in straight double quotes", tag.name.text)).at(tag.name.span)),
+        Some(&Argument { lexeme: Lexeme::String(text), span, .. }) if !text.trim().is_empty() => {
+            (text, span)
+        }
+        _ => {
+            return Err(Diagnostic::error(format!(
+                "`{}` needs a formula in straight double quotes",
+                tag.name.text
+            ))
+            .at(tag.name.span));
+        }
     };
     let (lexemes, strays) = lexer::lex(text, span.start + 1)?;
     let tokens = Tokenizer { source, lexemes: &lexemes, strays: &strays }.formula()?;

@@ -30,8 +30,16 @@ pub(crate) struct Region<'s> {
 }
 
 pub(crate) enum Declaration<'s> {
-    Enum { name: Name<'s>, members: Vec<Name<'s>> },
-    Variables { start: usize, modifiers: Vec<Modifier>, ty: Type<'s>, names: Vec<(Name<'s>, Option<Node<'s>>)> },
+    Enum {
+        name: Name<'s>,
+        members: Vec<Name<'s>>,
+    },
+    Variables {
+        start: usize,
+        modifiers: Vec<Modifier>,
+        ty: Type<'s>,
+        names: Vec<(Name<'s>, Option<Node<'s>>)>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

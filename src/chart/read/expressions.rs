@@ -33,7 +33,10 @@ impl Typer<'_, '_> {
 
     pub fn formula(&mut self, node: &Node) -> Result<Ltl, Diagnostic> {
         let (op, operands) = match &node.kind {
-            Kind::Apply(op @ (Op::And | Op::Or | Op::Xor | Op::Prefix(_) | Op::Infix(_)), operands) if has_connective(node) => (*op, operands),
+            Kind::Apply(
+                op @ (Op::And | Op::Or | Op::Xor | Op::Prefix(_) | Op::Infix(_)),
+                operands,
+            ) if has_connective(node) => (*op, operands),
             _ => return self.expr(node, Type::Bool).map(Ltl::Atom),
         };
         let parts: Vec<Ltl> = operands.iter().map(|operand| self.formula(operand)).try_collect()?;
@@ -52,7 +55,12 @@ impl Typer<'_, '_> {
         })
     }
 
-    fn convert(&self, (expr, found): (Expr, Type), wanted: Type, span: Span) -> Result<Expr, Diagnostic> {
+    fn convert(
+        &self,
+        (expr, found): (Expr, Type),
+        wanted: Type,
+        span: Span,
+    ) -> Result<Expr, Diagnostic> {
         let name = |ty| match ty {
             Type::Bool => "a boolean".into(),
             Type::Int => "an integer".into(),
@@ -62,14 +70,19 @@ impl Typer<'_, '_> {
             _ if found == wanted => Ok(expr),
             (Type::Int, Type::Bool) => Ok(Expr::binary(BinOp::Ne, expr, Expr::Int(0))),
             (Type::Bool, Type::Int) => Ok(Expr::ite(expr, Expr::Int(1), Expr::Int(0))),
-            _ => Err(Diagnostic::error(format!("expected {}, found {}", name(wanted), name(found))).at(span)),
+            _ => {
+                Err(Diagnostic::error(format!("expected {}, found {}", name(wanted), name(found)))
+                    .at(span))
+            }
         }
     }
 
     fn infer(&mut self, node: &Node) -> Typed {
         match &node.kind {
             Kind::Bool(value) => Ok((Expr::Bool(*value), Type::Bool)),
-            Kind::Number(digits) => Ok((Expr::Int(syntax::integer(digits.text, digits.span)?), Type::Int)),
+            Kind::Number(digits) => {
+                Ok((Expr::Int(syntax::integer(digits.text, digits.span)?), Type::Int))
+            }
             Kind::Path(path) => self.path(path, node.span),
             Kind::Apply(op, operands) => self.apply(*op, operands, node.span),
         }
@@ -79,16 +92,26 @@ impl Typer<'_, '_> {
         let boolean = |expr| Ok((expr, Type::Bool));
         match (op, operands) {
             (Op::And | Op::Or, _) => {
-                let parts: Vec<Expr> = operands.iter().map(|operand| self.expr(operand, Type::Bool)).try_collect()?;
-                boolean(if op == Op::And { Expr::And(parts.into()) } else { Expr::Or(parts.into()) })
+                let parts: Vec<Expr> =
+                    operands.iter().map(|operand| self.expr(operand, Type::Bool)).try_collect()?;
+                boolean(if op == Op::And {
+                    Expr::And(parts.into())
+                } else {
+                    Expr::Or(parts.into())
+                })
             }
-            (Op::Prefix(Prefix::Not), [inner]) => boolean(Expr::Not(Arc::new(self.expr(inner, Type::Bool)?))),
-            (Op::Infix(Infix::Implies), [left, right]) => {
-                boolean(Expr::any([self.expr(left, Type::Bool)?.negated(), self.expr(right, Type::Bool)?]))
+            (Op::Prefix(Prefix::Not), [inner]) => {
+                boolean(Expr::Not(Arc::new(self.expr(inner, Type::Bool)?)))
             }
-            (Op::Infix(Infix::Iff), [left, right]) => {
-                boolean(Expr::binary(BinOp::Eq, self.expr(left, Type::Bool)?, self.expr(right, Type::Bool)?))
-            }
+            (Op::Infix(Infix::Implies), [left, right]) => boolean(Expr::any([
+                self.expr(left, Type::Bool)?.negated(),
+                self.expr(right, Type::Bool)?,
+            ])),
+            (Op::Infix(Infix::Iff), [left, right]) => boolean(Expr::binary(
+                BinOp::Eq,
+                self.expr(left, Type::Bool)?,
+                self.expr(right, Type::Bool)?,
+            )),
             (Op::Minus, [inner]) => match self.expr(inner, Type::Int)? {
                 Expr::Int(value) => Ok((Expr::Int(-value), Type::Int)),
                 other => Ok((Expr::Neg(Arc::new(other)), Type::Int)),
@@ -107,20 +130,34 @@ impl Typer<'_, '_> {
     fn binary(&mut self, op: BinOp, left: &Node, right: &Node) -> Typed {
         match op {
             BinOp::Both | BinOp::Either => self.logical(op, left, right),
-            BinOp::Eq | BinOp::Ne => self.alike(left, right).map(|(left, right, _)| (Expr::binary(op, left, right), Type::Bool)),
+            BinOp::Eq | BinOp::Ne => self
+                .alike(left, right)
+                .map(|(left, right, _)| (Expr::binary(op, left, right), Type::Bool)),
             _ => {
                 let (first, second) = (self.expr(left, Type::Int)?, self.expr(right, Type::Int)?);
-                if self.in_annotation && matches!(op, BinOp::Div | BinOp::Rem) && !matches!(second, Expr::Int(divisor) if divisor != 0) {
-                    let refusal = unsupported("dividing in an annotation by anything but a non-zero constant", right.span);
+                if self.in_annotation
+                    && matches!(op, BinOp::Div | BinOp::Rem)
+                    && !matches!(second, Expr::Int(divisor) if divisor != 0)
+                {
+                    let refusal = unsupported(
+                        "dividing in an annotation by anything but a non-zero constant",
+                        right.span,
+                    );
                     return Err(refusal.help("compute the quotient in the chart"));
                 }
-                Ok((Expr::binary(op, first, second), if op.is_comparison() { Type::Bool } else { Type::Int }))
+                Ok((
+                    Expr::binary(op, first, second),
+                    if op.is_comparison() { Type::Bool } else { Type::Int },
+                ))
             }
         }
     }
 
     fn logical(&mut self, op: BinOp, left: &Node, right: &Node) -> Typed {
-        Ok((Expr::binary(op, self.strictly_boolean(left)?, self.strictly_boolean(right)?), Type::Bool))
+        Ok((
+            Expr::binary(op, self.strictly_boolean(left)?, self.strictly_boolean(right)?),
+            Type::Bool,
+        ))
     }
 
     /// An operand of `&`, `|` or `^`, which would work bit by bit on an integer.
@@ -142,7 +179,11 @@ impl Typer<'_, '_> {
         let (var, depth, ty) = match self.infer(inner)? {
             (Expr::Var(var), ty) => (var, 1, ty),
             (Expr::Pre(var, depth), ty) => (var, depth + 1, ty),
-            _ => return Err(Diagnostic::error("`pre` takes a variable or another `pre`").at(inner.span)),
+            _ => {
+                return Err(
+                    Diagnostic::error("`pre` takes a variable or another `pre`").at(inner.span)
+                );
+            }
         };
         let history = &mut self.chart.variables[var].history;
         *history = depth.max(*history);
@@ -152,13 +193,19 @@ impl Typer<'_, '_> {
     fn path(&self, path: &[Name], span: Span) -> Typed {
         let variable = |var| Ok((Expr::Var(var), self.chart.variables[var].ty));
         if self.in_annotation && self.scopes.get(path[0].text).is_none() {
-            if let [name] = path && let Some(var) = self.chart.global(name.text) {
+            if let [name] = path
+                && let Some(var) = self.chart.global(name.text)
+            {
                 return variable(var);
             }
             match self.states_at(path).as_slice() {
                 [] => {}
                 [state] => return Ok((Expr::Active(*state), Type::Bool)),
-                _ => return Err(Diagnostic::error("several states have this name").at(span).help("write `Superstate.State`")),
+                _ => {
+                    return Err(Diagnostic::error("several states have this name")
+                        .at(span)
+                        .help("write `Superstate.State`"));
+                }
             }
         }
         match (self.scopes.lookup(path[0])?, &path[1..]) {
@@ -167,10 +214,18 @@ impl Typer<'_, '_> {
             (Binding::Enum(id), [member]) => {
                 let enumeration = &self.chart.enums[*id];
                 let name = member_name(member.text);
-                let index = enumeration.members.iter().position(|known| *known == name).ok_or_else(|| {
-                    let unknown = Diagnostic::error(format!("`{}` has no member `{name}`", enumeration.name));
-                    unknown.at(member.span).suggest(&name, enumeration.members.iter().map(String::as_str))
-                })?;
+                let index =
+                    enumeration.members.iter().position(|known| *known == name).ok_or_else(
+                        || {
+                            let unknown = Diagnostic::error(format!(
+                                "`{}` has no member `{name}`",
+                                enumeration.name
+                            ));
+                            unknown
+                                .at(member.span)
+                                .suggest(&name, enumeration.members.iter().map(String::as_str))
+                        },
+                    )?;
                 Ok((Expr::Member(*id, index), Type::Enum(*id)))
             }
             (Binding::Enum(_), _) => Err(Diagnostic::error("expected `Enum.member`").at(span)),
@@ -183,7 +238,9 @@ impl Typer<'_, '_> {
         let wanted = path.iter().map(|name| name.text).join(".");
         let chart = &*self.chart;
         let is_named = |&state: &StateId| {
-            let upwards = std::iter::successors(Some(state), |&inner| Some(chart.regions[chart.states[inner].parent?].parent));
+            let upwards = std::iter::successors(Some(state), |&inner| {
+                Some(chart.regions[chart.states[inner].parent?].parent)
+            });
             let mut rest = wanted.as_str();
             for name in upwards.map(|outer| chart.states[outer].name.as_str()) {
                 match rest.strip_suffix(name).map(|left| (left, left.strip_suffix('.'))) {

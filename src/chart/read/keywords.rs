@@ -2,16 +2,66 @@
 
 /// The keywords of the grammar.
 pub(super) const KEYWORDS: &[&str] = &[
-    "scchart", "region", "enum", "const", "input", "output", "bool", "int", "signal", "pure", "ref",
-    "strong", "entry", "exit", "during", "immediate", "delayed", "initial", "final", "connector",
-    "state", "if", "do", "go", "abort", "join", "to", "label", "pre", "true", "false",
+    "scchart",
+    "region",
+    "enum",
+    "const",
+    "input",
+    "output",
+    "bool",
+    "int",
+    "signal",
+    "pure",
+    "ref",
+    "strong",
+    "entry",
+    "exit",
+    "during",
+    "immediate",
+    "delayed",
+    "initial",
+    "final",
+    "connector",
+    "state",
+    "if",
+    "do",
+    "go",
+    "abort",
+    "join",
+    "to",
+    "label",
+    "pre",
+    "true",
+    "false",
 ];
 
 /// Reserved, but harmless as a name here: PASTA writes such names without `^`.
 const OTHERS: &[&str] = &[
-    "Pr", "auto", "calls", "commuting", "conflicting", "else", "expression", "global", "goto", "json",
-    "max", "min", "module", "none", "null", "ode", "once", "primitive", "reset", "return", "scope",
-    "seq", "this", "undefined", "void",
+    "Pr",
+    "auto",
+    "calls",
+    "commuting",
+    "conflicting",
+    "else",
+    "expression",
+    "global",
+    "goto",
+    "json",
+    "max",
+    "min",
+    "module",
+    "none",
+    "null",
+    "ode",
+    "once",
+    "primitive",
+    "reset",
+    "return",
+    "scope",
+    "seq",
+    "this",
+    "undefined",
+    "void",
 ];
 
 /// What a keyword stands for, if that is left out.
@@ -26,7 +76,9 @@ pub(super) fn refused(word: &str) -> Option<&'static str> {
         "deferred" => "deferred transitions",
         "suspend" => "suspension",
         "clock" | "period" => "clocks",
-        "class" | "struct" | "method" | "private" | "protected" | "public" | "policy" => "classes and methods",
+        "class" | "struct" | "method" | "private" | "protected" | "public" | "policy" => {
+            "classes and methods"
+        }
         "schedule" => "user schedules",
         "for" | "while" => "loops",
         "val" | "combine" => "valued signals",
@@ -40,5 +92,8 @@ pub(super) fn refused(word: &str) -> Option<&'static str> {
 
 /// Whether KIELER needs `^` before this name.
 pub(crate) fn is_reserved(name: &str) -> bool {
-    name == "import" || KEYWORDS.contains(&name) || OTHERS.contains(&name) || refused(name).is_some()
+    name == "import"
+        || KEYWORDS.contains(&name)
+        || OTHERS.contains(&name)
+        || refused(name).is_some()
 }

@@ -34,7 +34,10 @@ pub(super) enum Lexeme<'s> {
 pub(super) type Lexemes<'s> = [(Lexeme<'s>, Span)];
 
 /// The lexemes, and the errors that each [`Lexeme::Stray`] indexes.
-pub(super) fn lex(text: &str, offset: usize) -> Result<(Vec<(Lexeme<'_>, Span)>, Vec<Diagnostic>), Diagnostic> {
+pub(super) fn lex(
+    text: &str,
+    offset: usize,
+) -> Result<(Vec<(Lexeme<'_>, Span)>, Vec<Diagnostic>), Diagnostic> {
     let mut lexemes = Vec::new();
     let mut strays = Vec::new();
     for (lexeme, span) in syntax::scan(text, offset) {

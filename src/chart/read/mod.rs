@@ -34,14 +34,20 @@ pub(crate) struct File<'s> {
 
 impl<'s> File<'s> {
     pub fn split(source: &'s Source) -> Result<Self, Error> {
-        let (lexemes, strays) = lexer::lex(source.text(), 0).map_err(|error| source.error(error))?;
+        let (lexemes, strays) =
+            lexer::lex(source.text(), 0).map_err(|error| source.error(error))?;
         let mut charts = Vec::new();
         let (mut start, mut at) = (0, 0);
         while let Some(lexeme) = peek(&lexemes, at) {
             at += 1;
-            if let (Lexeme::Word("scchart"), Some(Lexeme::Word(name) | Lexeme::Escaped(name))) = (lexeme, peek(&lexemes, at)) {
+            if let (Lexeme::Word("scchart"), Some(Lexeme::Word(name) | Lexeme::Escaped(name))) =
+                (lexeme, peek(&lexemes, at))
+            {
                 let body = lexemes[at..].iter().position(|found| found.0 == Lexeme::Symbol("{"));
-                at = lexer::past_brackets(&lexemes, body.map_or(lexemes.len(), |offset| at + offset));
+                at = lexer::past_brackets(
+                    &lexemes,
+                    body.map_or(lexemes.len(), |offset| at + offset),
+                );
                 charts.push((name, start..at));
                 start = at;
             }
@@ -49,7 +55,9 @@ impl<'s> File<'s> {
         // What follows the last chart is read with it, so that it is reported and not lost.
         match charts.last_mut() {
             Some((_, range)) => range.end = lexemes.len(),
-            None if lexemes.is_empty() => return Err(source.error(Diagnostic::error("the file has no `scchart`"))),
+            None if lexemes.is_empty() => {
+                return Err(source.error(Diagnostic::error("the file has no `scchart`")));
+            }
             None => charts.push(("", 0..lexemes.len())),
         }
         Ok(Self { source, lexemes, strays, charts })
@@ -61,8 +69,13 @@ impl<'s> File<'s> {
     }
 
     pub fn find(&self, name: &str) -> Result<usize, Error> {
-        let missing = || Diagnostic::error(format!("no chart is called `{name}`")).suggest(name, self.names());
-        self.charts.iter().position(|chart| chart.0 == name).ok_or_else(|| self.source.error(missing()))
+        let missing = || {
+            Diagnostic::error(format!("no chart is called `{name}`")).suggest(name, self.names())
+        };
+        self.charts
+            .iter()
+            .position(|chart| chart.0 == name)
+            .ok_or_else(|| self.source.error(missing()))
     }
 
     /// Reads one chart, with its warnings.
@@ -75,8 +88,9 @@ impl<'s> File<'s> {
         }
         let mut diagnostics = source.diagnostics();
         let tokens = Tokenizer { source, lexemes, strays: &self.strays }.chart(&mut diagnostics);
-        let parsed = (!diagnostics.has_errors())
-            .then(|| diagnostics.keep(parse(source, &tokens, |feed| grammar::ChartParser::new().parse(feed))));
+        let parsed = (!diagnostics.has_errors()).then(|| {
+            diagnostics.keep(parse(source, &tokens, |feed| grammar::ChartParser::new().parse(feed)))
+        });
         let Some(written) = parsed.flatten() else { return Err(diagnostics.into_error(source)) };
         let chart = resolve::resolve(source, &written, &tags, &mut diagnostics);
         if !diagnostics.has_errors() {
@@ -95,13 +109,19 @@ pub(super) fn ticks(source: &Source) -> Result<Vec<Option<ast::Tick<'_>>>, Diagn
     parse(source, &tokens, |feed| grammar::TraceParser::new().parse(feed))
 }
 
-type Feed<'a, 's> = &'a mut dyn Iterator<Item = Result<(usize, tokens::Token<'s>, usize), Diagnostic>>;
+type Feed<'a, 's> =
+    &'a mut dyn Iterator<Item = Result<(usize, tokens::Token<'s>, usize), Diagnostic>>;
 
 fn parse<'s, T>(
     source: &Source,
     tokens: &[(tokens::Token<'s>, Span)],
-    parser: impl FnOnce(Feed<'_, 's>) -> Result<T, lalrpop_util::ParseError<usize, tokens::Token<'s>, Diagnostic>>,
+    parser: impl FnOnce(
+        Feed<'_, 's>,
+    )
+        -> Result<T, lalrpop_util::ParseError<usize, tokens::Token<'s>, Diagnostic>>,
 ) -> Result<T, Diagnostic> {
     syntax::check_nesting(source, tokens.iter().map(|token| token.1))?;
-    parser(&mut syntax::feed(tokens)).map_err(|error| syntax::syntax_error(source, error, &syntax::spans(tokens), keywords::KEYWORDS))
+    parser(&mut syntax::feed(tokens)).map_err(|error| {
+        syntax::syntax_error(source, error, &syntax::spans(tokens), keywords::KEYWORDS)
+    })
 }

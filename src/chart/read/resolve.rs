@@ -10,7 +10,9 @@ use super::lexer::unescape;
 use super::scopes::{Binding, Scopes};
 use super::tags::Tag;
 use super::tokens::unsupported;
-use crate::chart::{Action, Chart, Effect, Enumeration, Preemption, ROOT, Region, State, Transition, Type, Variable};
+use crate::chart::{
+    Action, Chart, Effect, Enumeration, Preemption, ROOT, Region, State, Transition, Type, Variable,
+};
 use crate::limits;
 use crate::logic::{BinOp, Expr, StateId, VarId};
 use crate::source::{Diagnostic, Diagnostics, Name, Source, syntax};
@@ -22,20 +24,34 @@ struct Resolver<'a, 's> {
     diagnostics: &'a mut Diagnostics,
 }
 
-pub(super) fn resolve<'s>(source: &'s Source, written: &ast::State<'s>, tags: &[Tag<'s>], diagnostics: &mut Diagnostics) -> Chart {
+pub(super) fn resolve<'s>(
+    source: &'s Source,
+    written: &ast::State<'s>,
+    tags: &[Tag<'s>],
+    diagnostics: &mut Diagnostics,
+) -> Chart {
     let ranges = Ranges::new(tags, diagnostics);
-    let mut resolver = Resolver { chart: Chart::new(""), scopes: Scopes::default(), ranges, diagnostics };
+    let mut resolver =
+        Resolver { chart: Chart::new(""), scopes: Scopes::default(), ranges, diagnostics };
     resolver.chart.states[ROOT] = header(written);
     resolver.scopes.open();
     resolver.body(ROOT, &written.body, 0);
     let Resolver { mut chart, scopes, ranges, diagnostics } = resolver;
     diagnostics.extend(ranges.misplaced());
-    annotations::attach(source, tags, &mut Typer { chart: &mut chart, scopes: &scopes, in_annotation: true }, diagnostics);
+    annotations::attach(
+        source,
+        tags,
+        &mut Typer { chart: &mut chart, scopes: &scopes, in_annotation: true },
+        diagnostics,
+    );
 
     let assigned: FxHashSet<VarId> = chart.effects().map(|effect| effect.target).collect();
     for var in chart.states[ROOT].locals.clone() {
         let variable = &mut chart.variables[var];
-        let is_set = variable.output || variable.signal || variable.initial.is_some() || assigned.contains(&var);
+        let is_set = variable.output
+            || variable.signal
+            || variable.initial.is_some()
+            || assigned.contains(&var);
         variable.free = variable.input || !is_set;
     }
     chart
@@ -71,7 +87,12 @@ impl<'s> Resolver<'_, 's> {
         for action in &body.actions {
             let trigger = action.trigger.as_ref().and_then(|node| self.expr(node, Type::Bool));
             let effects = self.effects(&action.effects);
-            self.chart.states[state].actions.push(Action { when: action.when, trigger, effects, span: action.span });
+            self.chart.states[state].actions.push(Action {
+                when: action.when,
+                trigger,
+                effects,
+                span: action.span,
+            });
         }
         for region in &body.regions {
             let limit = if depth >= limits::HIERARCHY {
@@ -96,40 +117,71 @@ impl<'s> Resolver<'_, 's> {
         for state in &written.states {
             let added = self.chart.states.push(State { parent: Some(id), ..header(state) });
             if by_name.insert(state.name.text, added).is_some() {
-                self.error(format!("the state `{}` is declared twice in this region", state.name.text), state.name);
+                self.error(
+                    format!("the state `{}` is declared twice in this region", state.name.text),
+                    state.name,
+                );
             }
             states.push(added);
         }
-        let Ok(initial) = written.states.iter().positions(|state| state.initial).exactly_one() else {
-            return self.diagnostics.push(Diagnostic::error("a region needs exactly one initial state").at(written.span));
+        let Ok(initial) = written.states.iter().positions(|state| state.initial).exactly_one()
+        else {
+            return self.diagnostics.push(
+                Diagnostic::error("a region needs exactly one initial state").at(written.span),
+            );
         };
         let name = written.name.map(|name| name.text.into());
-        self.chart.regions.push(Region { name, parent, locals, initial: states[initial], states: states.clone() });
+        self.chart.regions.push(Region {
+            name,
+            parent,
+            locals,
+            initial: states[initial],
+            states: states.clone(),
+        });
         self.chart.states[parent].regions.push(id);
         for (state, written) in states.into_iter().zip(&written.states) {
             self.scopes.open();
             self.body(state, &written.body, depth);
             self.scopes.close();
             for transition in &written.transitions {
-                let resolved = self.transition(state, transition, &by_name).map(|new| self.chart.transitions.push(new));
+                let resolved = self
+                    .transition(state, transition, &by_name)
+                    .map(|new| self.chart.transitions.push(new));
                 self.chart.states[state].transitions.extend(resolved);
             }
         }
     }
 
-    fn transition(&mut self, source: StateId, written: &ast::Transition, siblings: &FxHashMap<&str, StateId>) -> Option<Transition> {
+    fn transition(
+        &mut self,
+        source: StateId,
+        written: &ast::Transition,
+        siblings: &FxHashMap<&str, StateId>,
+    ) -> Option<Transition> {
         let trigger = written.trigger.as_ref().and_then(|(_, node)| self.expr(node, Type::Bool));
         let effects = self.effects(&written.effects);
-        let count = written.trigger.as_ref().and_then(|(count, _)| *count).map_or(Ok(1), count_delay);
+        let count =
+            written.trigger.as_ref().and_then(|(count, _)| *count).map_or(Ok(1), count_delay);
         let name = written.target;
         let target = siblings.get(name.text).copied().ok_or_else(|| {
-            let unknown = Diagnostic::error(format!("no state of this region is called `{}`", name.text));
+            let unknown =
+                Diagnostic::error(format!("no state of this region is called `{}`", name.text));
             unknown.at(name.span).suggest(name.text, siblings.keys().copied().sorted())
         });
         let (count, target) = (self.diagnostics.keep(count)?, self.diagnostics.keep(target)?);
         let plain_join = written.preemption == Preemption::Join && written.trigger.is_none();
-        let immediate = self.chart.states[source].connector || written.immediate.unwrap_or(plain_join);
-        Some(Transition { source, target, preemption: written.preemption, immediate, count, trigger, effects, span: written.span })
+        let immediate =
+            self.chart.states[source].connector || written.immediate.unwrap_or(plain_join);
+        Some(Transition {
+            source,
+            target,
+            preemption: written.preemption,
+            immediate,
+            count,
+            trigger,
+            effects,
+            span: written.span,
+        })
     }
 
     fn effects(&mut self, written: &[ast::Effect]) -> Vec<Effect> {
@@ -146,13 +198,21 @@ impl<'s> Resolver<'_, 's> {
         let Variable { ty, signal, .. } = self.chart.variables[target];
         let (op, value) = match (&written.change, signal) {
             (Change::Emit, true) => (Some(BinOp::Either), Expr::Bool(true)),
-            (Change::Emit, false) => return refuse(format!("`{name}` is not a signal, so it needs a value")),
-            (_, true) => return refuse(format!("the signal `{name}` cannot be assigned; `do {name}` emits it")),
+            (Change::Emit, false) => {
+                return refuse(format!("`{name}` is not a signal, so it needs a value"));
+            }
+            (_, true) => {
+                return refuse(format!(
+                    "the signal `{name}` cannot be assigned; `do {name}` emits it"
+                ));
+            }
             (Change::Assign(None, node), _) => (None, self.typer().expr(node, ty)?),
-            (Change::Assign(op @ Some(BinOp::Both | BinOp::Either | BinOp::Ne), node), _) => match ty {
-                Type::Bool => (*op, self.typer().strictly_boolean(node)?),
-                _ => return Err(unsupported("bitwise arithmetic", written.span)),
-            },
+            (Change::Assign(op @ Some(BinOp::Both | BinOp::Either | BinOp::Ne), node), _) => {
+                match ty {
+                    Type::Bool => (*op, self.typer().strictly_boolean(node)?),
+                    _ => return Err(unsupported("bitwise arithmetic", written.span)),
+                }
+            }
             _ if ty != Type::Int => return refuse(format!("`{name}` is not an integer")),
             (Change::Assign(op, node), _) => (*op, self.typer().expr(node, ty)?),
             (Change::Step(op), _) => (Some(*op), Expr::Int(1)),
@@ -169,13 +229,16 @@ impl<'s> Resolver<'_, 's> {
         }
         let mut locals = Vec::new();
         for declaration in written {
-            let ast::Declaration::Variables { start, modifiers, ty, names } = declaration else { continue };
+            let ast::Declaration::Variables { start, modifiers, ty, names } = declaration else {
+                continue;
+            };
             let signal = matches!(ty, ast::Type::Signal);
             let ty = self.resolve_type(*ty);
             let has = |modifier| modifiers.contains(&modifier);
             for (name, initial) in names {
                 let initial = initial.as_ref().and_then(|node| self.expr(node, ty));
-                let (input, output) = (chart_level && has(Modifier::Input), chart_level && has(Modifier::Output));
+                let (input, output) =
+                    (chart_level && has(Modifier::Input), chart_level && has(Modifier::Output));
                 let binding = if has(Modifier::Const) && !input {
                     Binding::Constant(self.constant(*name, initial), ty)
                 } else {
@@ -184,7 +247,15 @@ impl<'s> Resolver<'_, 's> {
                     }
                     let range = self.ranges.take(*start, ty);
                     let initial = initial.filter(|_| !input);
-                    let variable = Variable { span: name.span, input, output, signal, initial, range, ..Variable::new(name.text, ty) };
+                    let variable = Variable {
+                        span: name.span,
+                        input,
+                        output,
+                        signal,
+                        initial,
+                        range,
+                        ..Variable::new(name.text, ty)
+                    };
                     locals.push(self.chart.variables.next_idx());
                     Binding::Variable(self.chart.variables.push(variable))
                 };
@@ -197,17 +268,25 @@ impl<'s> Resolver<'_, 's> {
     /// Constants are folded at once: substituting one into the next could double its size each time.
     fn constant(&mut self, name: Name, value: Option<Expr>) -> Expr {
         value.as_ref().and_then(crate::chart::interpret::constant).unwrap_or_else(|| {
-            self.error(format!("`{}` needs a constant initial value that fits 32 bits", name.text), name);
+            self.error(
+                format!("`{}` needs a constant initial value that fits 32 bits", name.text),
+                name,
+            );
             Expr::Int(0)
         })
     }
 
     fn enumeration(&mut self, name: Name<'s>, members: &[Name]) {
-        if let Some(repeated) = members.iter().duplicates_by(|member| member_name(member.text)).next() {
+        if let Some(repeated) =
+            members.iter().duplicates_by(|member| member_name(member.text)).next()
+        {
             self.error(format!("the member `{}` is declared twice", repeated.text), *repeated);
         }
         if let Some(extra) = members.get(limits::DECLARATIONS + 1) {
-            self.error(format!("this member is past the limit of {}", limits::DECLARATIONS), *extra);
+            self.error(
+                format!("this member is past the limit of {}", limits::DECLARATIONS),
+                *extra,
+            );
         }
         let members = members.iter().map(|member| member_name(member.text)).collect();
         let id = self.chart.enums.push(Enumeration { name: name.text.into(), members });
@@ -218,9 +297,12 @@ impl<'s> Resolver<'_, 's> {
         match written {
             ast::Type::Bool | ast::Type::Signal => Type::Bool,
             ast::Type::Int => Type::Int,
-            ast::Type::Ref(name) if let Some(Binding::Enum(id)) = self.scopes.get(name.text) => Type::Enum(*id),
+            ast::Type::Ref(name) if let Some(Binding::Enum(id)) = self.scopes.get(name.text) => {
+                Type::Enum(*id)
+            }
             ast::Type::Ref(name) => {
-                let what = format!("references to other charts (`{}` is no enum of this one)", name.text);
+                let what =
+                    format!("references to other charts (`{}` is no enum of this one)", name.text);
                 let enums = self.chart.enums.iter().map(|known| known.name.as_str());
                 self.diagnostics.push(unsupported(&what, name.span).suggest(name.text, enums));
                 Type::Int
@@ -230,6 +312,7 @@ impl<'s> Resolver<'_, 's> {
 }
 
 fn count_delay(digits: Name) -> Result<u32, Diagnostic> {
-    let count = u32::try_from(syntax::integer(digits.text, digits.span)?).ok().filter(|&count| count > 0);
+    let count =
+        u32::try_from(syntax::integer(digits.text, digits.span)?).ok().filter(|&count| count > 0);
     count.ok_or_else(|| Diagnostic::error("a count delay is at least 1").at(digits.span))
 }

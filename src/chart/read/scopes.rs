@@ -28,7 +28,10 @@ impl<'s> Scopes<'s> {
 
     pub fn declare(&mut self, name: Name<'s>, binding: Binding) -> Result<(), Diagnostic> {
         match self.0.last_mut().and_then(|scope| scope.insert(name.text, binding)) {
-            Some(_) => Err(Diagnostic::error(format!("`{}` is declared twice in this scope", name.text)).at(name.span)),
+            Some(_) => {
+                Err(Diagnostic::error(format!("`{}` is declared twice in this scope", name.text))
+                    .at(name.span))
+            }
             None => Ok(()),
         }
     }
@@ -39,10 +42,17 @@ impl<'s> Scopes<'s> {
 
     pub fn lookup(&self, name: Name) -> Result<&Binding, Diagnostic> {
         self.get(name.text).ok_or_else(|| {
-            let mut known: Vec<&str> = self.0.iter().flat_map(|scope| scope.keys().copied()).take(crate::limits::DECLARATIONS).collect();
+            let mut known: Vec<&str> = self
+                .0
+                .iter()
+                .flat_map(|scope| scope.keys().copied())
+                .take(crate::limits::DECLARATIONS)
+                .collect();
             known.sort_unstable();
             known.extend(["true", "false"]);
-            Diagnostic::error(format!("unknown name `{}`", name.text)).at(name.span).suggest(name.text, known)
+            Diagnostic::error(format!("unknown name `{}`", name.text))
+                .at(name.span)
+                .suggest(name.text, known)
         })
     }
 }

@@ -51,7 +51,12 @@ fn arguments<'s>(lexemes: &Lexemes<'s>, at: &mut usize) -> Vec<Argument<'s>> {
         let negative = peek(lexemes, *at) == Some(Lexeme::Symbol("-"));
         let Some(&(lexeme, span)) = lexemes.get(*at + usize::from(negative)) else { break };
         let is_name = matches!(lexeme, Lexeme::Word(word) if !is_reserved(word) || word.parse::<bool>().is_ok());
-        if !is_name && !matches!(lexeme, Lexeme::String(_) | Lexeme::Number(_) | Lexeme::Float | Lexeme::Escaped(_)) {
+        if !is_name
+            && !matches!(
+                lexeme,
+                Lexeme::String(_) | Lexeme::Number(_) | Lexeme::Float | Lexeme::Escaped(_)
+            )
+        {
             break;
         }
         arguments.push(Argument { lexeme, negative, span });

@@ -41,20 +41,35 @@ impl<'s> Tokenizer<'_, 's> {
         while let Some(&(lexeme, mut span)) = self.lexemes.get(at) {
             let before = tokens.last().map(|last| last.0);
             let after = peek(self.lexemes, at + 1);
-            in_enum = before == Some(Token::Fixed("enum")) || (in_enum && lexeme != Lexeme::Symbol("}"));
+            in_enum =
+                before == Some(Token::Fixed("enum")) || (in_enum && lexeme != Lexeme::Symbol("}"));
             let token = match (lexeme, before) {
                 // PASTA writes keywords and hyphens into enum members, and dots into state names.
-                (Lexeme::Word(_) | Lexeme::Escaped(_), Some(Token::Fixed("state" | "to" | "ref"))) => Ok(self.glue(&mut at, &mut span, "-.")),
-                (Lexeme::Word(_), _) if in_enum || before == Some(Token::Fixed(".")) => Ok(self.glue(&mut at, &mut span, "-")),
-                (Lexeme::Word(word @ ("min" | "max")), Some(Token::Name(_))) if after == Some(Lexeme::Symbol("=")) => {
+                (
+                    Lexeme::Word(_) | Lexeme::Escaped(_),
+                    Some(Token::Fixed("state" | "to" | "ref")),
+                ) => Ok(self.glue(&mut at, &mut span, "-.")),
+                (Lexeme::Word(_), _) if in_enum || before == Some(Token::Fixed(".")) => {
+                    Ok(self.glue(&mut at, &mut span, "-"))
+                }
+                (Lexeme::Word(word @ ("min" | "max")), Some(Token::Name(_)))
+                    if after == Some(Lexeme::Symbol("=")) =>
+                {
                     at += 1;
                     Ok(Token::Update(if word == "min" { BinOp::Min } else { BinOp::Max }))
                 }
-                (Lexeme::Word(word), _) => chart_word(word, after).map_err(|what| unsupported(what, span)),
+                (Lexeme::Word(word), _) => {
+                    chart_word(word, after).map_err(|what| unsupported(what, span))
+                }
                 (Lexeme::Number(count), Some(Token::Fixed("if"))) if starts_operand(after) => {
                     if after == Some(Lexeme::Symbol("-")) {
-                        let trap = Diagnostic::warning(format!("as in KIELER, `{count}` is read as a count delay"));
-                        diagnostics.push(trap.at(span).help("if it belongs to the condition, put that in brackets"));
+                        let trap = Diagnostic::warning(format!(
+                            "as in KIELER, `{count}` is read as a count delay"
+                        ));
+                        diagnostics.push(
+                            trap.at(span)
+                                .help("if it belongs to the condition, put that in brackets"),
+                        );
                     }
                     Ok(Token::Count(count))
                 }
@@ -78,14 +93,24 @@ impl<'s> Tokenizer<'_, 's> {
         while let Some(&(lexeme, mut span)) = self.lexemes.get(at) {
             let before = tokens.last().map(|last| last.0);
             let after = peek(self.lexemes, at + 1);
-            let after_operand = matches!(before, Some(Token::Name(_) | Token::Number(_) | Token::Fixed(")" | "true" | "false")));
+            let after_operand = matches!(
+                before,
+                Some(Token::Name(_) | Token::Number(_) | Token::Fixed(")" | "true" | "false"))
+            );
             let token = match lexeme {
-                Lexeme::Word(_) if before == Some(Token::Fixed(".")) => self.glue(&mut at, &mut span, "-"),
+                Lexeme::Word(_) if before == Some(Token::Fixed(".")) => {
+                    self.glue(&mut at, &mut span, "-")
+                }
                 Lexeme::Word("true" | "TRUE") => Token::Fixed("true"),
                 Lexeme::Word("false" | "FALSE") => Token::Fixed("false"),
                 Lexeme::Word("pre") if after == Some(Lexeme::Symbol("(")) => Token::Fixed("pre"),
                 Lexeme::Word(word) if after_operand && let Some(op) = infix_word(word) => op,
-                Lexeme::Word(word) if starts_operand(after) && let Some(op) = prefix_letter(word) => Token::Prefix(op),
+                Lexeme::Word(word)
+                    if starts_operand(after)
+                        && let Some(op) = prefix_letter(word) =>
+                {
+                    Token::Prefix(op)
+                }
                 Lexeme::Symbol("=") => Token::Comparison(BinOp::Eq),
                 Lexeme::Symbol("&") => Token::Fixed("&&"),
                 Lexeme::Symbol("|") => Token::Fixed("||"),
@@ -101,8 +126,14 @@ impl<'s> Tokenizer<'_, 's> {
         let token = |(at, &(lexeme, span)): (usize, &(Lexeme<'s>, Span))| {
             let is_set = peek(self.lexemes, at + 1) == Some(Lexeme::Symbol("="));
             let token = match lexeme {
-                Lexeme::Word(word @ ("reset" | "pause" | "goto" | "true" | "false")) if !is_set => Token::Fixed(word),
-                Lexeme::Symbol(",") => return Err(Diagnostic::error("values are separated by blanks, not commas").at(span)),
+                Lexeme::Word(word @ ("reset" | "pause" | "goto" | "true" | "false")) if !is_set => {
+                    Token::Fixed(word)
+                }
+                Lexeme::Symbol(",") => {
+                    return Err(
+                        Diagnostic::error("values are separated by blanks, not commas").at(span)
+                    );
+                }
                 _ => self.plain(lexeme, span)?,
             };
             Ok((token, span))
@@ -112,22 +143,31 @@ impl<'s> Tokenizer<'_, 's> {
 
     fn plain(&self, lexeme: Lexeme<'s>, span: Span) -> Result<Token<'s>, Diagnostic> {
         use BinOp::*;
-        let spelt = |symbol: &str, ops: &[BinOp]| ops.iter().copied().find(|op| op.symbol() == symbol);
+        let spelt =
+            |symbol: &str, ops: &[BinOp]| ops.iter().copied().find(|op| op.symbol() == symbol);
         Ok(match lexeme {
             Lexeme::Word(name) | Lexeme::Escaped(name) => Token::Name(name),
             Lexeme::Number(digits) => Token::Number(digits),
             Lexeme::String(text) => Token::String(text),
-            Lexeme::Float => return Err(unsupported("floats", span).help("use integers of a smaller unit")),
+            Lexeme::Float => {
+                return Err(unsupported("floats", span).help("use integers of a smaller unit"));
+            }
             Lexeme::HostCode => return Err(unsupported("host code", span)),
             Lexeme::Stray(index) => return Err(self.strays[index].clone()),
             Lexeme::Symbol("[" | "]") => return Err(unsupported("arrays", span)),
-            Lexeme::Symbol(symbol) if symbol == "~" || symbol.starts_with("<<") || symbol.starts_with(">>") => {
+            Lexeme::Symbol(symbol)
+                if symbol == "~" || symbol.starts_with("<<") || symbol.starts_with(">>") =>
+            {
                 return Err(unsupported("bitwise arithmetic", span));
             }
             Lexeme::Symbol("^=") => Token::Update(Ne),
-            Lexeme::Symbol(symbol) if let Some(op) = spelt(symbol, &[Eq, Ne, Lt, Le, Gt, Ge]) => Token::Comparison(op),
+            Lexeme::Symbol(symbol) if let Some(op) = spelt(symbol, &[Eq, Ne, Lt, Le, Gt, Ge]) => {
+                Token::Comparison(op)
+            }
             Lexeme::Symbol(symbol) | Lexeme::Tag(symbol) => {
-                let update = symbol.strip_suffix('=').and_then(|op| spelt(op, &[Add, Sub, Mul, Div, Rem, Both, Either]));
+                let update = symbol
+                    .strip_suffix('=')
+                    .and_then(|op| spelt(op, &[Add, Sub, Mul, Div, Rem, Both, Either]));
                 update.map_or(Token::Fixed(symbol), Token::Update)
             }
         })
@@ -135,7 +175,9 @@ impl<'s> Tokenizer<'_, 's> {
 
     /// Joins the word at `at` with what follows it, without a blank, through one of `joints`.
     fn glue(&self, at: &mut usize, span: &mut Span, joints: &str) -> Token<'s> {
-        while let Some([(Lexeme::Symbol(joint), between), (Lexeme::Word(_) | Lexeme::Number(_), next)]) = self.lexemes.get(*at + 1..*at + 3)
+        while let Some(
+            [(Lexeme::Symbol(joint), between), (Lexeme::Word(_) | Lexeme::Number(_), next)],
+        ) = self.lexemes.get(*at + 1..*at + 3)
             && joint.len() == 1
             && joints.contains(joint)
             && (span.end, between.end) == (between.start, next.start)
@@ -155,7 +197,11 @@ fn chart_word<'s>(word: &'s str, after: Option<Lexeme>) -> Result<Token<'s>, &'s
         ("scchart", Some(Lexeme::Symbol("("))) => Err("references to other charts"),
         _ if KEYWORDS.contains(&word) => Ok(Token::Fixed(word)),
         _ if let Some(what) = refused(word) => Err(what),
-        (_, Some(Lexeme::Symbol("("))) if !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)) => Err("calls and valued signals"),
+        (_, Some(Lexeme::Symbol("(")))
+            if !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)) =>
+        {
+            Err("calls and valued signals")
+        }
         _ => Ok(Token::Name(word)),
     }
 }
@@ -163,13 +209,18 @@ fn chart_word<'s>(word: &'s str, after: Option<Lexeme>) -> Result<Token<'s>, &'s
 fn starts_operand(lexeme: Option<Lexeme>) -> bool {
     match lexeme {
         Some(Lexeme::Word(word)) => !matches!(word, "do" | "go" | "abort" | "join"),
-        other => matches!(other, Some(Lexeme::Escaped(_) | Lexeme::Number(_) | Lexeme::Symbol("(" | "!" | "-"))),
+        other => matches!(
+            other,
+            Some(Lexeme::Escaped(_) | Lexeme::Number(_) | Lexeme::Symbol("(" | "!" | "-"))
+        ),
     }
 }
 
 fn prefix_letter(word: &str) -> Option<Prefix> {
     use Prefix::*;
-    [Next, Globally, Finally, Yesterday, WeakYesterday, Historically, Once].into_iter().find(|op| op.symbol() == word)
+    [Next, Globally, Finally, Yesterday, WeakYesterday, Historically, Once]
+        .into_iter()
+        .find(|op| op.symbol() == word)
 }
 
 fn infix_word(word: &str) -> Option<Token<'static>> {

@@ -29,7 +29,11 @@ struct Predecessor {
 
 type Graph = IndexVec<StepId, Vec<Predecessor>>;
 
-pub(super) fn order(chart: &Chart, steps: &IndexVec<StepId, Step>, threads: &Threads) -> Result<Vec<StepId>, Diagnostic> {
+pub(super) fn order(
+    chart: &Chart,
+    steps: &IndexVec<StepId, Step>,
+    threads: &Threads,
+) -> Result<Vec<StepId>, Diagnostic> {
     let control = |step: &Step| {
         let earlier = step.from.iter().map(|edge| edge.step).chain(step.after.iter().copied());
         earlier.map(|step| Predecessor { step, because: None }).collect()
@@ -59,24 +63,38 @@ pub(super) fn order(chart: &Chart, steps: &IndexVec<StepId, Step>, threads: &Thr
     }
 }
 
-fn add_dependencies(chart: &Chart, steps: &IndexVec<StepId, Step>, threads: &Threads, graph: &mut Graph) -> Result<(), Diagnostic> {
+fn add_dependencies(
+    chart: &Chart,
+    steps: &IndexVec<StepId, Step>,
+    threads: &Threads,
+    graph: &mut Graph,
+) -> Result<(), Diagnostic> {
     let mut budget = 20 * limits::STEPS;
     for (var, accesses) in accesses(chart, steps).into_iter_enumerated() {
         let by_thread = accesses.into_iter().into_group_map_by(|access| steps[access.step].thread);
         let groups: Vec<_> = by_thread.into_iter().sorted_by_key(|group| group.0).collect();
         for ((one, ours), (other, theirs)) in groups.iter().tuple_combinations() {
             let concurrent = concurrent(threads, *one, *other);
-            budget = budget.checked_sub(if concurrent { ours.len() * theirs.len() } else { 1 }).ok_or_else(|| {
-                let message = format!("too many concurrent accesses to `{}` to schedule", chart.variables[var].name);
-                Diagnostic::error(message).at(chart.variables[var].span)
-            })?;
+            budget = budget
+                .checked_sub(if concurrent { ours.len() * theirs.len() } else { 1 })
+                .ok_or_else(|| {
+                    let message = format!(
+                        "too many concurrent accesses to `{}` to schedule",
+                        chart.variables[var].name
+                    );
+                    Diagnostic::error(message).at(chart.variables[var].span)
+                })?;
             for (a, b) in ours.iter().filter(|_| concurrent).cartesian_product(theirs) {
-                let (first, second) = match precedence(a, b).ok_or_else(|| write_conflict(chart, var, a, b))? {
-                    Ordering::Less => (a, b),
-                    Ordering::Greater => (b, a),
-                    Ordering::Equal => continue,
-                };
-                graph[second.step].push(Predecessor { step: first.step, because: Some((var, first.span, second.span)) });
+                let (first, second) =
+                    match precedence(a, b).ok_or_else(|| write_conflict(chart, var, a, b))? {
+                        Ordering::Less => (a, b),
+                        Ordering::Greater => (b, a),
+                        Ordering::Equal => continue,
+                    };
+                graph[second.step].push(Predecessor {
+                    step: first.step,
+                    because: Some((var, first.span, second.span)),
+                });
             }
         }
     }
@@ -84,18 +102,27 @@ fn add_dependencies(chart: &Chart, steps: &IndexVec<StepId, Step>, threads: &Thr
 }
 
 /// The accesses to each variable that the chart assigns.
-fn accesses<'c>(chart: &Chart, steps: &IndexVec<StepId, Step<'c>>) -> IndexVec<VarId, Vec<Access<'c>>> {
+fn accesses<'c>(
+    chart: &Chart,
+    steps: &IndexVec<StepId, Step<'c>>,
+) -> IndexVec<VarId, Vec<Access<'c>>> {
     let mut accesses: IndexVec<VarId, Vec<Access>> = index_vec![Vec::new(); chart.variables.len()];
     for (step, Step { op, .. }) in steps.iter_enumerated() {
         if let Op::Assign(effect) = *op {
-            accesses[effect.target].push(Access { step, span: effect.span, write: Some((effect.write(), effect)) });
+            accesses[effect.target].push(Access {
+                step,
+                span: effect.span,
+                write: Some((effect.write(), effect)),
+            });
         }
     }
     for (step, Step { op, .. }) in steps.iter_enumerated() {
         let (reads, span) = match *op {
             Op::Test(trigger, span) => (trigger.reads(), span),
             Op::Assign(effect) => (effect.reads(), effect.span),
-            Op::Initialise(var) if let Some(value) = &chart.variables[var].initial => (value.reads(), chart.variables[var].span),
+            Op::Initialise(var) if let Some(value) = &chart.variables[var].initial => {
+                (value.reads(), chart.variables[var].span)
+            }
             _ => continue,
         };
         for var in reads {
@@ -126,9 +153,13 @@ fn precedence(a: &Access, b: &Access) -> Option<Ordering> {
         (first, second) => return Some(second.is_some().cmp(&first.is_some())),
     };
     match (first, second) {
-        (Write::Absolute, Write::Absolute) => (one.op == other.op && one.value == other.value).then_some(Ordering::Equal),
+        (Write::Absolute, Write::Absolute) => {
+            (one.op == other.op && one.value == other.value).then_some(Ordering::Equal)
+        }
         (Write::Absolute, _) | (_, Write::Absolute) => Some(first.cmp(&second)),
-        (Write::OrderedUpdate(_), Write::OrderedUpdate(_)) => (one.op == other.op).then(|| first.cmp(&second)),
+        (Write::OrderedUpdate(_), Write::OrderedUpdate(_)) => {
+            (one.op == other.op).then(|| first.cmp(&second))
+        }
         _ => (first == second).then_some(Ordering::Equal),
     }
 }
@@ -145,7 +176,9 @@ fn write_conflict(chart: &Chart, var: VarId, a: &Access, b: &Access) -> Diagnost
 fn cycle(graph: &Graph, waiting: &IndexVec<StepId, usize>, mut stuck: StepId) -> Vec<Predecessor> {
     let mut visited: IndexVec<StepId, Option<usize>> = index_vec![None; graph.len()];
     let mut path = Vec::new();
-    while let (None, Some(&next)) = (visited[stuck], graph[stuck].iter().find(|earlier| waiting[earlier.step] > 0)) {
+    while let (None, Some(&next)) =
+        (visited[stuck], graph[stuck].iter().find(|earlier| waiting[earlier.step] > 0))
+    {
         visited[stuck] = Some(path.len());
         path.push(next);
         stuck = next.step;
@@ -156,11 +189,16 @@ fn cycle(graph: &Graph, waiting: &IndexVec<StepId, usize>, mut stuck: StepId) ->
 fn explain(chart: &Chart, steps: &IndexVec<StepId, Step>, cycle: &[Predecessor]) -> Diagnostic {
     let accesses: Vec<_> = cycle.iter().filter_map(|link| link.because).collect();
     if let Some(&(_, _, place)) = accesses.first() {
-        let names = accesses.iter().map(|access| &chart.variables[access.0].name).unique().join("`, `");
-        let mut diagnostic = Diagnostic::error(format!("the chart cannot be scheduled: the accesses to `{names}` wait for each other"));
+        let names =
+            accesses.iter().map(|access| &chart.variables[access.0].name).unique().join("`, `");
+        let mut diagnostic = Diagnostic::error(format!(
+            "the chart cannot be scheduled: the accesses to `{names}` wait for each other"
+        ));
         for (var, write, later) in accesses {
             let name = &chart.variables[var].name;
-            diagnostic = diagnostic.related(write, format!("writes `{name}`")).related(later, format!("waits for `{name}`"));
+            diagnostic = diagnostic
+                .related(write, format!("writes `{name}`"))
+                .related(later, format!("waits for `{name}`"));
         }
         return diagnostic.at(place).help("read `pre(...)` in one of these places");
     }
@@ -168,8 +206,9 @@ fn explain(chart: &Chart, steps: &IndexVec<StepId, Step>, cycle: &[Predecessor])
         Op::Take(id) => Some(chart.transitions[id].span),
         _ => None,
     });
-    let diagnostic = Diagnostic::error("the chart cannot be scheduled: immediate transitions form a loop")
-        .at(transitions.next().unwrap_or(chart.states[ROOT].span))
-        .help("make one of them delayed");
+    let diagnostic =
+        Diagnostic::error("the chart cannot be scheduled: immediate transitions form a loop")
+            .at(transitions.next().unwrap_or(chart.states[ROOT].span))
+            .help("make one of them delayed");
     transitions.fold(diagnostic, |diagnostic, span| diagnostic.related(span, "part of the loop"))
 }

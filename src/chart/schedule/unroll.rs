@@ -32,7 +32,10 @@ struct Arrivals {
 #[derive(Clone, Copy)]
 enum Branch<'c> {
     During(&'c Action),
-    Region { region: RegionId, fresh: bool },
+    Region {
+        region: RegionId,
+        fresh: bool,
+    },
     /// Only the entry actions of the initial state, ahead of an immediate strong abort.
     EntryOnly(RegionId),
     Exit(RegionId),
@@ -46,12 +49,21 @@ type Flow<T = Edge> = Result<T, TooLarge>;
 pub(super) fn unroll(chart: &Chart) -> Result<(IndexVec<StepId, Step<'_>>, Threads), Diagnostic> {
     let mut has_exits = index_vec![false; chart.states.len()];
     for (id, state) in chart.states.iter_enumerated().rev() {
-        has_exits[id] = state.actions(When::Exit).next().is_some() || chart.children(id).any(|child| has_exits[child]);
+        has_exits[id] = state.actions(When::Exit).next().is_some()
+            || chart.children(id).any(|child| has_exits[child]);
     }
     let instantaneous = chart.instantaneous();
-    let mut unroller = Unroller { chart, instantaneous, has_exits, steps: IndexVec::new(), threads: index_vec![None], thread: ThreadId::new(0) };
+    let mut unroller = Unroller {
+        chart,
+        instantaneous,
+        has_exits,
+        steps: IndexVec::new(),
+        threads: index_vec![None],
+        thread: ThreadId::new(0),
+    };
     unroller.reaction().map_err(|TooLarge| {
-        Diagnostic::error(format!("one reaction is past the limit of {} steps", limits::STEPS)).at(chart.states[ROOT].span)
+        Diagnostic::error(format!("one reaction is past the limit of {} steps", limits::STEPS))
+            .at(chart.states[ROOT].span)
     })?;
     Ok((unroller.steps, unroller.threads))
 }
@@ -62,8 +74,17 @@ fn failed(test: Edge) -> Edge {
 
 impl<'c> Unroller<'c> {
     fn add(&mut self, from: impl IntoIterator<Item = Edge>, op: Op<'c>) -> Flow {
-        let step = self.steps.push(Step { op, from: from.into_iter().collect(), after: Vec::new(), thread: self.thread });
-        if self.steps.len() > limits::STEPS { Err(TooLarge) } else { Ok(Edge { step, passed: true }) }
+        let step = self.steps.push(Step {
+            op,
+            from: from.into_iter().collect(),
+            after: Vec::new(),
+            thread: self.thread,
+        });
+        if self.steps.len() > limits::STEPS {
+            Err(TooLarge)
+        } else {
+            Ok(Edge { step, passed: true })
+        }
     }
 
     /// A step that runs exactly if control took `start`, and only after the steps since then.
@@ -130,7 +151,8 @@ impl<'c> Unroller<'c> {
                 Branch::During(action) => self.action(action, start).map(drop)?,
                 Branch::Region { region, fresh } => self.region(region, fresh, start)?,
                 Branch::EntryOnly(region) => {
-                    let (initial, started) = (self.chart.regions[region].initial, self.add([start], Op::Start(region))?);
+                    let (initial, started) =
+                        (self.chart.regions[region].initial, self.add([start], Op::Start(region))?);
                     let entered = self.enter(initial, started)?;
                     self.fork_regions(initial, Branch::EntryOnly, entered)?;
                 }
@@ -148,7 +170,12 @@ impl<'c> Unroller<'c> {
         self.rejoin(start)
     }
 
-    fn fork_regions(&mut self, state: StateId, branch: fn(RegionId) -> Branch<'c>, from: Edge) -> Flow {
+    fn fork_regions(
+        &mut self,
+        state: StateId,
+        branch: fn(RegionId) -> Branch<'c>,
+        from: Edge,
+    ) -> Flow {
         self.fork(self.chart.states[state].regions.iter().copied().map(branch).collect(), from)
     }
 
@@ -191,7 +218,13 @@ impl<'c> Unroller<'c> {
     }
 
     /// Strong aborts, then the inside, then the other transitions.
-    fn react(&mut self, state: StateId, fresh: bool, mut at: Edge, arrivals: &mut Arrivals) -> Flow<()> {
+    fn react(
+        &mut self,
+        state: StateId,
+        fresh: bool,
+        mut at: Edge,
+        arrivals: &mut Arrivals,
+    ) -> Flow<()> {
         let chart = self.chart;
         let mut inside_done = false;
         for &id in &chart.states[state].transitions {
@@ -200,7 +233,9 @@ impl<'c> Unroller<'c> {
             if fresh && !(transition.immediate && may_join) {
                 continue;
             }
-            if transition.preemption != Preemption::Strong && !std::mem::replace(&mut inside_done, true) {
+            if transition.preemption != Preemption::Strong
+                && !std::mem::replace(&mut inside_done, true)
+            {
                 at = self.inside(state, fresh, at)?;
             }
             let (mut taken, refused) = self.enabled(id, at)?;
@@ -228,7 +263,10 @@ impl<'c> Unroller<'c> {
         let mut tests = Vec::new();
         tests.extend(transition.trigger.as_ref().map(|trigger| Op::Test(trigger, transition.span)));
         tests.extend((transition.count > 1).then_some(Op::Count(id)));
-        tests.extend((transition.preemption == Preemption::Join).then_some(Op::IsTerminated(transition.source)));
+        tests.extend(
+            (transition.preemption == Preemption::Join)
+                .then_some(Op::IsTerminated(transition.source)),
+        );
         let mut refused = Vec::new();
         for test in tests {
             at = self.add([at], test)?;

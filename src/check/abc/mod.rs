@@ -23,7 +23,11 @@ const SHORTENED_UP_TO: usize = 200;
 pub(super) struct Abc(pub Program);
 
 fn job<'a>(script: &str, model: &[u8]) -> Job<'a> {
-    let files = vec![("commands.abc", script.into()), ("model.aig", model.into()), ("canary.aig", CANARY.into())];
+    let files = vec![
+        ("commands.abc", script.into()),
+        ("model.aig", model.into()),
+        ("canary.aig", CANARY.into()),
+    ];
     // `-s` skips the user's start-up file.
     Job { arguments: &["-s", "-f", "commands.abc"], files, product: Some("trace.cex") }
 }
@@ -37,7 +41,10 @@ impl Prover for Abc {
     fn reach(&self, task: &Task, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
         let mut model = Sequential::new(task.system, task.assumed, bads.iter().copied())?;
         let output = model.any_of(bads);
-        Ok(self.ask(task, &model, output)?.map(|frames| Trace { steps: frames.iter().map(|set| model.decode(set)).collect(), loop_starts: Vec::new() }))
+        Ok(self.ask(task, &model, output)?.map(|frames| Trace {
+            steps: frames.iter().map(|set| model.decode(set)).collect(),
+            loop_starts: Vec::new(),
+        }))
     }
 
     fn cycle(&self, task: &Task, goal: &Goal) -> Result<Option<Trace>, Doubt> {
@@ -46,17 +53,24 @@ impl Prover for Abc {
         let Some(frames) = self.ask(task, &model, output)? else { return Ok(None) };
         // The last frame only finds that the loop has closed.
         let frames = frames.split_last().map_or(&[][..], |split| split.1);
-        let loop_starts = frames.iter().position(|set| set.contains(&model.save)).into_iter().collect();
+        let loop_starts =
+            frames.iter().position(|set| set.contains(&model.save)).into_iter().collect();
         Ok(Some(Trace { steps: frames.iter().map(|set| model.decode(set)).collect(), loop_starts }))
     }
 }
 
 impl Abc {
     /// The inputs that are set in each frame of a run that makes `output` true.
-    fn ask(&self, task: &Task, model: &Sequential, output: Lit) -> Result<Option<Vec<FxHashSet<Lit>>>, Doubt> {
+    fn ask(
+        &self,
+        task: &Task,
+        model: &Sequential,
+        output: Lit,
+    ) -> Result<Option<Vec<FxHashSet<Lit>>>, Doubt> {
         let file = aiger::write(model, &[(String::from("bad"), output)]);
         let said = self.0.ask(Backend::Abc, job(PDR, &file), task)?;
-        let verdicts = |text: &str| (text.contains("Property proved"), text.contains("was asserted in frame"));
+        let verdicts =
+            |text: &str| (text.contains("Property proved"), text.contains("was asserted in frame"));
         let (canary, goal) = said.sections()?;
         match (verdicts(canary), verdicts(goal)) {
             ((false, true), (true, false)) => Ok(None),
@@ -64,8 +78,14 @@ impl Abc {
                 let frames = frames(model, &said)?;
                 // `pdr` does not promise a shortest counterexample.
                 let script = SHORTEST.replace("{depth}", &frames.len().to_string());
-                let shorter = (2..=SHORTENED_UP_TO).contains(&frames.len()).then(|| self.0.ask(Backend::Abc, job(&script, &file), task));
-                Ok(Some(shorter.and_then(|said| self::frames(model, &said.ok()?).ok()).unwrap_or(frames)))
+                let shorter = (2..=SHORTENED_UP_TO)
+                    .contains(&frames.len())
+                    .then(|| self.0.ask(Backend::Abc, job(&script, &file), task));
+                Ok(Some(
+                    shorter
+                        .and_then(|said| self::frames(model, &said.ok()?).ok())
+                        .unwrap_or(frames),
+                ))
             }
             ((false, true), _) => Err(said.failure("it gave no verdict")),
             _ => Err(said.distrust()),
@@ -76,19 +96,32 @@ impl Abc {
 /// Reads `write_cex -a`: a line for the latches, then one for the inputs of each frame.
 fn frames(model: &Sequential, said: &Output) -> Result<Vec<FxHashSet<Lit>>, Doubt> {
     let frame = |line: &str| {
-        let set = model.inputs.iter().zip(line.bytes()).filter(|&(_, digit)| digit == b'1').map(|(input, _)| input.1);
+        let set = model
+            .inputs
+            .iter()
+            .zip(line.bytes())
+            .filter(|&(_, digit)| digit == b'1')
+            .map(|(input, _)| input.1);
         (line.len() == model.inputs.len()).then(|| set.collect())
     };
-    let frames = said.product.as_deref().and_then(|text| text.split_once("# DONE")?.0.lines().skip(1).map(frame).collect());
+    let frames = said
+        .product
+        .as_deref()
+        .and_then(|text| text.split_once("# DONE")?.0.lines().skip(1).map(frame).collect());
     frames.ok_or_else(|| said.failure("its counterexample is missing or cut off"))
 }
 
 /// A binary AIGER file with an output for each property, true when a run has broken it.
 /// `properties` are those of the system's goals.
 pub(crate) fn export(system: &System, properties: &[Property]) -> Fallible<Vec<u8>> {
-    let mut model = Sequential::new(system, system.assumed, system.goals.iter().flat_map(Goal::roots))?;
+    let mut model =
+        Sequential::new(system, system.assumed, system.goals.iter().flat_map(Goal::roots))?;
     let mut outputs = Vec::new();
-    for (property, goal) in properties.iter().zip(&system.goals).filter(|(property, _)| !matches!(property.claim, Claim::Unchecked(_))) {
+    for (property, goal) in properties
+        .iter()
+        .zip(&system.goals)
+        .filter(|(property, _)| !matches!(property.claim, Claim::Unchecked(_)))
+    {
         let (finite, infinite) = (model.any_of(&[goal.bad]), model.fair_cycle(goal));
         outputs.push((property.id.clone(), model.bits.aig.or(finite, infinite)));
     }

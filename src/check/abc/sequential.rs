@@ -25,7 +25,11 @@ pub(super) struct Sequential<'a> {
 }
 
 impl<'a> Sequential<'a> {
-    pub fn new(system: &'a System, assumed: Term, roots: impl Iterator<Item = Term>) -> Fallible<Self> {
+    pub fn new(
+        system: &'a System,
+        assumed: Term,
+        roots: impl Iterator<Item = Term>,
+    ) -> Fallible<Self> {
         let circuit = &system.circuit;
         let mut bits = Bits::new(circuit, roots.chain([assumed]))?;
         let (mut inputs, mut latches) = (Vec::new(), Vec::new());
@@ -36,9 +40,23 @@ impl<'a> Sequential<'a> {
         }
         let [was_illegal, save, saved] = [(); 3].map(|()| bits.aig.source());
         let illegal = !bits.lit(assumed);
-        latches.extend([(was_illegal, bits.aig.or(was_illegal, illegal)), (saved, bits.aig.or(saved, save))]);
+        latches.extend([
+            (was_illegal, bits.aig.or(was_illegal, illegal)),
+            (saved, bits.aig.or(saved, save)),
+        ]);
         inputs.push(("loop_start".into(), save));
-        Ok(Self { system, cones: Cones::new(circuit), assumed, bits, inputs, latches, was_legal: !was_illegal, save, saved, shadows: FxHashMap::default() })
+        Ok(Self {
+            system,
+            cones: Cones::new(circuit),
+            assumed,
+            bits,
+            inputs,
+            latches,
+            was_legal: !was_illegal,
+            save,
+            saved,
+            shadows: FxHashMap::default(),
+        })
     }
 
     /// True when a run that keeps the assumption makes one of `bads` true.
@@ -64,7 +82,10 @@ impl<'a> Sequential<'a> {
         }
         let cone = self.cones.of(goal, self.assumed);
         let registers = cone.iter().copied().chain(goal.monitor());
-        let state: Vec<Lit> = registers.flat_map(|register| self.bits.latches(&self.system.circuit, register)).map(|latch| latch.0).collect();
+        let state: Vec<Lit> = registers
+            .flat_map(|register| self.bits.latches(&self.system.circuit, register))
+            .map(|latch| latch.0)
+            .collect();
         for now in state {
             let shadow = *self.shadows.entry(now).or_insert_with(|| {
                 let shadow = self.bits.aig.source();
@@ -78,6 +99,10 @@ impl<'a> Sequential<'a> {
 
     pub fn decode(&self, set: &FxHashSet<Lit>) -> IndexVec<LeafId, i64> {
         let circuit = &self.system.circuit;
-        circuit.leaves.indices().map(|leaf| self.bits.decode(circuit, leaf, |source| set.contains(&source))).collect()
+        circuit
+            .leaves
+            .indices()
+            .map(|leaf| self.bits.decode(circuit, leaf, |source| set.contains(&source)))
+            .collect()
     }
 }

@@ -46,12 +46,26 @@ impl Engine<'_> {
         let circuit = &system.circuit;
         let bits = Bits::new(circuit, roots.into_iter().chain([assumed]))?;
         let mut encoding = Encoding::new(circuit, &bits, budget)?;
-        let is_input = |&leaf: &LeafId| circuit.leaves[leaf].role == Role::Model && circuit.leaves[leaf].next.is_none();
-        let sources = circuit.leaves.indices().filter(is_input).flat_map(|leaf| &bits.sources[leaf]);
-        let inputs = encoding.manager.cube(sources.map(|&source| (encoding.variable(source), true)))?;
+        let is_input = |&leaf: &LeafId| {
+            circuit.leaves[leaf].role == Role::Model && circuit.leaves[leaf].next.is_none()
+        };
+        let sources =
+            circuit.leaves.indices().filter(is_input).flat_map(|leaf| &bits.sources[leaf]);
+        let inputs =
+            encoding.manager.cube(sources.map(|&source| (encoding.variable(source), true)))?;
         let assumed = (assumed, encoding.term(assumed)?);
-        let (cones, reachable, setbacks) = (Cones::new(circuit), FxHashMap::default(), Setbacks::default());
-        work(&mut Engine { system, bits: &bits, encoding, cones, assumed, inputs, reachable, setbacks })
+        let (cones, reachable, setbacks) =
+            (Cones::new(circuit), FxHashMap::default(), Setbacks::default());
+        work(&mut Engine {
+            system,
+            bits: &bits,
+            encoding,
+            cones,
+            assumed,
+            inputs,
+            reachable,
+            setbacks,
+        })
     }
 
     pub(super) fn is_spent(&self) -> bool {
@@ -62,7 +76,9 @@ impl Engine<'_> {
         self.encoding.manager.restart_clock();
         let cone = self.cones.of(goal, self.assumed.0);
         self.prepare(goal)?;
-        if let Some(shortcut) = goal.shortcut && !self.reaches(&cone, shortcut)? {
+        if let Some(shortcut) = goal.shortcut
+            && !self.reaches(&cone, shortcut)?
+        {
             return Ok(Answer::Holds);
         }
         let bad = self.event(&cone, goal.bad)?;
@@ -77,7 +93,8 @@ impl Engine<'_> {
         } else if goal.fair.is_empty() {
             return Ok(Answer::Holds);
         }
-        let fair: Vec<Bdd> = goal.fair.iter().map(|&term| self.encoding.term(term)).collect::<Fallible<_>>()?;
+        let fair: Vec<Bdd> =
+            goal.fair.iter().map(|&term| self.encoding.term(term)).collect::<Fallible<_>>()?;
         machine.care = self.explore(&cone)?;
         let lasso = self.search(&machine).lasso(&fair)?;
         Ok(lasso.map_or(Answer::Holds, |(steps, start)| self.violation(&steps, Some(start))))
@@ -90,7 +107,9 @@ impl Engine<'_> {
             if let Some(&exhausted) = self.setbacks.terms.get(&atom) {
                 return Err(exhausted);
             }
-            self.encoding.term(atom).inspect_err(|&exhausted| self.setbacks.terms.extend([(atom, exhausted)]))?;
+            self.encoding
+                .term(atom)
+                .inspect_err(|&exhausted| self.setbacks.terms.extend([(atom, exhausted)]))?;
         }
         Ok(())
     }
@@ -101,10 +120,25 @@ impl Engine<'_> {
         self.reaches(&cone, term)
     }
 
+    /// Whether some input makes a term of the model true in reaction 0.
+    pub fn can_start_with(&mut self, term: Term) -> Fallible<bool> {
+        let (circuit, event) = (&self.system.circuit, self.encoding.term(term)?);
+        let latches = circuit.leaves.indices().flat_map(|leaf| self.bits.latches(circuit, leaf));
+        let start = self
+            .encoding
+            .manager
+            .cube(latches.map(|(now, _)| (self.encoding.variable(now), false)))?;
+        self.encoding.manager.meets(
+            &self.encoding.manager.restrict(&event, &start)?,
+            &self.encoding.manager.restrict(&self.assumed.1, &start)?,
+        )
+    }
+
     /// The first reaction in which a run can be left with no input that keeps the assumption.
     pub fn dead_end(&mut self) -> Fallible<Option<usize>> {
         let manager = &self.encoding.manager;
-        let dead = manager.not(&manager.and_exists(&self.assumed.1, &manager.top, &self.inputs)?)?;
+        let dead =
+            manager.not(&manager.and_exists(&self.assumed.1, &manager.top, &self.inputs)?)?;
         if dead == manager.bottom {
             return Ok(None);
         }
@@ -126,7 +160,9 @@ impl Engine<'_> {
     /// The steps that make `term` true and keep the assumption, from states not known to be
     /// unreachable.
     fn event(&mut self, cone: &Cone, term: Term) -> Fallible<Bdd> {
-        let is_small = cone.iter().map(|&register| self.bits.sources[register].len()).sum::<usize>() <= SMALL_CONE;
+        let is_small =
+            cone.iter().map(|&register| self.bits.sources[register].len()).sum::<usize>()
+                <= SMALL_CONE;
         let care = if is_small { self.explore(cone)? } else { self.known_reachable(cone) };
         let (term, manager) = (self.encoding.term(term)?, &self.encoding.manager);
         manager.and(&manager.and(&term, &care)?, &self.assumed.1)
@@ -140,14 +176,20 @@ impl Engine<'_> {
     fn explore(&mut self, cone: &Cone) -> Fallible<Bdd> {
         if !self.reachable.contains_key(cone) && !self.setbacks.forward.contains(cone) {
             let machine = self.machine(cone, std::iter::empty())?;
-            let reachable = forward::reachable(&self.encoding.manager, &machine).inspect_err(|_| self.setbacks.forward.extend([cone.clone()]))?;
+            let reachable = forward::reachable(&self.encoding.manager, &machine)
+                .inspect_err(|_| self.setbacks.forward.extend([cone.clone()]))?;
             self.reachable.insert(cone.clone(), reachable);
         }
         Ok(self.known_reachable(cone))
     }
 
     /// The states at each distance from `target`, up to the initial one; `None` if it is not reached.
-    fn rings(&mut self, cone: &Cone, machine: &mut Machine, target: &Bdd) -> Fallible<Option<Vec<Bdd>>> {
+    fn rings(
+        &mut self,
+        cone: &Cone,
+        machine: &mut Machine,
+        target: &Bdd,
+    ) -> Fallible<Option<Vec<Bdd>>> {
         if let Some(result) = self.search(machine).rings_from_start(target, BACKWARD_STEPS)? {
             return Ok(result);
         }
@@ -160,18 +202,27 @@ impl Engine<'_> {
         if let Some(&exhausted) = self.setbacks.cones.get(cone) {
             return Err(exhausted);
         }
-        let (registers, guesses): (Vec<_>, Vec<_>) = monitor.partition(|&leaf| self.system.circuit.leaves[leaf].next.is_some());
-        let mut latches = self.latches(cone.iter().copied()).inspect_err(|&exhausted| self.setbacks.cones.extend([(cone.clone(), exhausted)]))?;
+        let (registers, guesses): (Vec<_>, Vec<_>) =
+            monitor.partition(|&leaf| self.system.circuit.leaves[leaf].next.is_some());
+        let mut latches = self
+            .latches(cone.iter().copied())
+            .inspect_err(|&exhausted| self.setbacks.cones.extend([(cone.clone(), exhausted)]))?;
         latches.extend(self.latches(registers.into_iter())?);
         let manager = &self.encoding.manager;
-        let guesses = guesses.into_iter().flat_map(|leaf| &self.bits.sources[leaf]).map(|&source| (self.encoding.variable(source), true));
+        let guesses = guesses
+            .into_iter()
+            .flat_map(|leaf| &self.bits.sources[leaf])
+            .map(|&source| (self.encoding.variable(source), true));
         let inputs = manager.and(&self.inputs, &manager.cube(guesses)?)?;
         Ok(Machine::new(latches, inputs, self.assumed.1.clone(), self.known_reachable(cone)))
     }
 
     fn latches(&mut self, registers: impl Iterator<Item = LeafId>) -> Fallible<Vec<Latch>> {
         let bits = registers.flat_map(|register| self.bits.latches(&self.system.circuit, register));
-        bits.map(|(now, next)| Ok(Latch { variable: self.encoding.variable(now), next: self.encoding.lit(next)? })).collect()
+        bits.map(|(now, next)| {
+            Ok(Latch { variable: self.encoding.variable(now), next: self.encoding.lit(next)? })
+        })
+        .collect()
     }
 
     fn search<'s>(&'s self, machine: &'s Machine) -> Search<'s> {
@@ -179,6 +230,9 @@ impl Engine<'_> {
     }
 
     fn violation(&self, steps: &[Assignment], loop_start: Option<usize>) -> Answer {
-        Answer::Violated(Trace { steps: steps.iter().map(|step| self.encoding.decode(step)).collect(), loop_starts: loop_start.into_iter().collect() })
+        Answer::Violated(Trace {
+            steps: steps.iter().map(|step| self.encoding.decode(step)).collect(),
+            loop_starts: loop_start.into_iter().collect(),
+        })
     }
 }

@@ -12,12 +12,15 @@ const CLUSTER: usize = 2_000;
 pub(super) fn reachable(manager: &Manager, machine: &Machine) -> Fallible<Bdd> {
     let parts = schedule(manager, machine)?;
     // The variable after a latch's own holds its next value.
-    let shift = machine.latches.iter().map(|latch| Ok((latch.variable + 1, manager.var(latch.variable)?)));
+    let shift =
+        machine.latches.iter().map(|latch| Ok((latch.variable + 1, manager.var(latch.variable)?)));
     let shift = Substitution::new(shift.collect::<Fallible<Vec<_>>>()?);
     let mut reached = manager.cube(machine.latches.iter().map(|latch| (latch.variable, false)))?;
     let mut frontier = reached.clone();
     while frontier != manager.bottom {
-        let image = parts.iter().try_fold(frontier, |product, (part, done)| manager.and_exists(&product, part, done))?;
+        let image = parts
+            .iter()
+            .try_fold(frontier, |product, (part, done)| manager.and_exists(&product, part, done))?;
         frontier = manager.minus(&manager.substitute(&image, &shift)?, &reached)?;
         reached = manager.or(&reached, &frontier)?;
     }
@@ -37,7 +40,8 @@ fn schedule(manager: &Manager, machine: &Machine) -> Fallible<Vec<(Bdd, Bdd)>> {
     }
     clusters.push(cluster);
 
-    let mut needed: FxHashSet<usize> = machine.latches.iter().map(|latch| latch.variable + 1).collect();
+    let mut needed: FxHashSet<usize> =
+        machine.latches.iter().map(|latch| latch.variable + 1).collect();
     let mut parts = Vec::new();
     for (index, cluster) in clusters.into_iter().enumerate().rev() {
         let mut mentioned = cluster.support();

@@ -32,8 +32,12 @@ impl Checker for Builtin {
                 setbacks = std::mem::take(&mut engine.setbacks);
                 Ok(())
             };
-            if let Err(exhausted) = Engine::with(task.system, task.assumed, roots, task.budget, work) {
-                std::mem::take(&mut left).iter().for_each(|&goal| (task.report)(goal, give_up(exhausted)));
+            if let Err(exhausted) =
+                Engine::with(task.system, task.assumed, roots, task.budget, work)
+            {
+                std::mem::take(&mut left)
+                    .iter()
+                    .for_each(|&goal| (task.report)(goal, give_up(exhausted)));
             }
         }
     }

@@ -23,7 +23,8 @@ pub(super) struct Machine {
 
 impl Machine {
     pub fn new(latches: Vec<Latch>, inputs: Bdd, assumed: Bdd, care: Bdd) -> Self {
-        let advance = Substitution::new(latches.iter().map(|latch| (latch.variable, latch.next.clone())));
+        let advance =
+            Substitution::new(latches.iter().map(|latch| (latch.variable, latch.next.clone())));
         Self { latches, advance, inputs, assumed, care }
     }
 }
@@ -56,7 +57,12 @@ impl Search<'_> {
 
     /// The states of `within` by their distance from `target`, until `stop` says so or there are
     /// no more. Returns the rings, their union, and whether `stop` ended it.
-    fn rings(&self, target: &Bdd, within: &Bdd, stop: impl Fn(&[Bdd]) -> bool) -> Fallible<(Vec<Bdd>, Bdd, bool)> {
+    fn rings(
+        &self,
+        target: &Bdd,
+        within: &Bdd,
+        stop: impl Fn(&[Bdd]) -> bool,
+    ) -> Fallible<(Vec<Bdd>, Bdd, bool)> {
         let mut seen = self.manager.and(target, within)?;
         let (mut rings, mut ring) = (Vec::new(), seen.clone());
         while ring != self.manager.bottom {
@@ -72,27 +78,41 @@ impl Search<'_> {
 
     /// The rings from `target` out to the initial state, or `Some(None)` if they do not reach it.
     /// `None` if that is still open after `limit` steps.
-    pub fn rings_from_start(&self, target: &Bdd, limit: usize) -> Fallible<Option<Option<Vec<Bdd>>>> {
+    pub fn rings_from_start(
+        &self,
+        target: &Bdd,
+        limit: usize,
+    ) -> Fallible<Option<Option<Vec<Bdd>>>> {
         let arrives = |rings: &[Bdd]| rings.last().is_some_and(|ring| ring.contains(&self.zeros));
-        let (rings, _, stopped) = self.rings(target, &self.machine.care, |rings| arrives(rings) || rings.len() > limit)?;
+        let (rings, _, stopped) =
+            self.rings(target, &self.machine.care, |rings| arrives(rings) || rings.len() > limit)?;
         Ok(if arrives(&rings) { Some(Some(rings)) } else { (!stopped).then_some(None) })
     }
 
     /// Takes one of `steps`, changing as few inputs as the variable order allows.
     fn take(&self, walk: &mut Walk, steps: &Bdd) -> Fallible<()> {
         let state = self.state(walk)?;
-        let choices = self.manager.and(&self.manager.restrict(steps, &state)?, &self.manager.restrict(&self.machine.assumed, &state)?)?;
+        let choices = self.manager.and(
+            &self.manager.restrict(steps, &state)?,
+            &self.manager.restrict(&self.machine.assumed, &state)?,
+        )?;
         choices.satisfy(&mut walk.at);
         let step = walk.at.clone();
         for latch in &self.machine.latches {
             walk.at[latch.variable] = latch.next.contains(&step);
         }
         walk.steps.push(step);
-        if walk.steps.len() > limits::REACTIONS { Err(Exhausted::Size(limits::REACTIONS, "reactions in a trace")) } else { Ok(()) }
+        if walk.steps.len() > limits::REACTIONS {
+            Err(Exhausted::Size(limits::REACTIONS, "reactions in a trace"))
+        } else {
+            Ok(())
+        }
     }
 
     fn state(&self, walk: &Walk) -> Fallible<Bdd> {
-        self.manager.cube(self.machine.latches.iter().map(|latch| (latch.variable, walk.at[latch.variable])))
+        self.manager.cube(
+            self.machine.latches.iter().map(|latch| (latch.variable, walk.at[latch.variable])),
+        )
     }
 
     /// Walks inwards from the ring that holds the present state, then takes one of `last`.
@@ -118,7 +138,8 @@ impl Search<'_> {
             let (before, mut routes) = (candidates.clone(), Vec::new());
             for steps in fair {
                 let steps = self.manager.and(steps, &self.steps_into(&candidates)?)?;
-                let (rings, able, _) = self.rings(&self.sources(&steps, &candidates)?, &candidates, |_| false)?;
+                let (rings, able, _) =
+                    self.rings(&self.sources(&steps, &candidates)?, &candidates, |_| false)?;
                 routes.push((rings, steps));
                 candidates = able;
             }

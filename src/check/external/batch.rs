@@ -49,7 +49,11 @@ impl Stage {
 impl<P: Prover> Checker for Batched<P> {
     fn check(&self, task: &Task) {
         let mut cones = Cones::new(&task.system.circuit);
-        let by_cone = task.goals.iter().copied().into_group_map_by(|&goal| cones.of(&task.system.goals[goal], task.assumed));
+        let by_cone = task
+            .goals
+            .iter()
+            .copied()
+            .into_group_map_by(|&goal| cones.of(&task.system.goals[goal], task.assumed));
         let groups: Vec<Vec<usize>> = by_cone.into_values().sorted().collect();
         self.pool.install(|| {
             groups.par_iter().with_max_len(1).for_each(|group| {
@@ -64,12 +68,17 @@ impl<P: Prover> Batched<P> {
     /// Reports what it decides, and returns the goals whose shortcut failed.
     fn stage(&self, task: &Task, goals: &[usize], stage: Stage) -> Vec<usize> {
         let batches = self.batches(task, goals, stage);
-        batches.par_iter().with_max_len(1).flat_map_iter(|batch| self.settle(task, batch, stage)).collect()
+        batches
+            .par_iter()
+            .with_max_len(1)
+            .flat_map_iter(|batch| self.settle(task, batch, stage))
+            .collect()
     }
 
     fn batches(&self, task: &Task, goals: &[usize], stage: Stage) -> Vec<Vec<usize>> {
         let largest = goals.len().div_ceil(self.pool.current_num_threads()).max(SPREAD_FROM);
-        let (mut batches, mut plain, mut monitored, mut bits) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        let (mut batches, mut plain, mut monitored, mut bits) =
+            (Vec::new(), Vec::new(), Vec::new(), 0);
         for &index in goals {
             let goal = &task.system.goals[index];
             let own = if stage.term(goal) == goal.bad { goal.monitor().count() } else { 0 };
@@ -94,16 +103,24 @@ impl<P: Prover> Batched<P> {
         }
         let goals = &task.system.goals;
         let term = |index: usize| stage.term(&goals[index]);
-        let trace = match self.prover.reach(task, &batch.iter().map(|&index| term(index)).unique().collect_vec()) {
+        let trace = match self
+            .prover
+            .reach(task, &batch.iter().map(|&index| term(index)).unique().collect_vec())
+        {
             Ok(Some(trace)) => trace,
             clear_or_open => {
                 batch.par_iter().with_max_len(1).for_each(|&index| {
                     let goal = &goals[index];
                     let goes_on = term(index) == goal.bad && self.prover.needs_cycle(goal);
-                    (task.report)(index, match &clear_or_open {
-                        Ok(_) | Err(Doubt::NoBugFound(_)) if goes_on => answer(self.prover.cycle(task, goal)),
-                        other => answer(other.clone()),
-                    });
+                    (task.report)(
+                        index,
+                        match &clear_or_open {
+                            Ok(_) | Err(Doubt::NoBugFound(_)) if goes_on => {
+                                answer(self.prover.cycle(task, goal))
+                            }
+                            other => answer(other.clone()),
+                        },
+                    );
                 });
                 return Vec::new();
             }
@@ -112,18 +129,27 @@ impl<P: Prover> Batched<P> {
         for (step, values) in task.system.circuit.simulate(&trace.steps).enumerate() {
             for index in rest.extract_if(.., |&mut index| values[term(index)] != 0) {
                 if term(index) == goals[index].bad {
-                    (task.report)(index, Answer::Violated(Trace { steps: trace.steps[..=step].to_vec(), loop_starts: Vec::new() }));
+                    (task.report)(
+                        index,
+                        Answer::Violated(Trace {
+                            steps: trace.steps[..=step].to_vec(),
+                            loop_starts: Vec::new(),
+                        }),
+                    );
                 } else {
                     retry.push(index);
                 }
             }
         }
         if rest.len() == batch.len() {
-            let doubt = Doubt::Failure("its counterexample does not replay: it breaks no property".into());
+            let doubt =
+                Doubt::Failure("its counterexample does not replay: it breaks no property".into());
             rest.drain(..).for_each(|index| (task.report)(index, Answer::Unknown(doubt.clone())));
         }
-        let (first, second) = rest.split_at(if self.pool.current_num_threads() > 1 { rest.len() / 2 } else { 0 });
-        let (first, second) = rayon::join(|| self.settle(task, first, stage), || self.settle(task, second, stage));
+        let (first, second) =
+            rest.split_at(if self.pool.current_num_threads() > 1 { rest.len() / 2 } else { 0 });
+        let (first, second) =
+            rayon::join(|| self.settle(task, first, stage), || self.settle(task, second, stage));
         [retry, first, second].concat()
     }
 }

@@ -47,9 +47,16 @@ pub(crate) struct Transcript {
 impl Output {
     /// A complaint about the checker, with the end of what it printed.
     pub fn failure(&self, problem: &str) -> Doubt {
-        let said = self.text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with("***"));
-        let tail = said.tail(12).map(|line| format!("\n  | {}", printable(&line.chars().take(300).collect::<String>()))).join("");
-        Doubt::Failure(format!("{problem}{}", if tail.is_empty() { "\n  (it printed nothing)" } else { &tail }))
+        let said =
+            self.text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with("***"));
+        let tail = said
+            .tail(12)
+            .map(|line| format!("\n  | {}", printable(&line.chars().take(300).collect::<String>())))
+            .join("");
+        Doubt::Failure(format!(
+            "{problem}{}",
+            if tail.is_empty() { "\n  (it printed nothing)" } else { &tail }
+        ))
     }
 
     /// What was printed about the canary and about the goal. The scripts echo a mark before each
@@ -71,11 +78,24 @@ impl Output {
 impl Program {
     /// Runs the job for `task`, and insists that the process ends by itself and well.
     pub fn ask(&self, backend: Backend, job: Job, task: &Task) -> Result<Output, Doubt> {
-        let output = self.run(&job, task.budget).map_err(|error| Doubt::Failure(format!("cannot run `{}`: {error}", self.0.display())))?;
+        let output = self.run(&job, task.budget).map_err(|error| {
+            Doubt::Failure(format!("cannot run `{}`: {error}", self.0.display()))
+        })?;
         if let Some(transcripts) = task.transcripts {
-            let written = job.product.zip(output.product.clone()).into_iter().chain([(OUTPUT, output.text.clone())]);
-            let files = job.files.into_iter().chain(written.map(|(name, text)| (name, text.into_bytes()))).collect();
-            transcripts.lock().unwrap_or_else(PoisonError::into_inner).push(Transcript { backend, files });
+            let written = job
+                .product
+                .zip(output.product.clone())
+                .into_iter()
+                .chain([(OUTPUT, output.text.clone())]);
+            let files = job
+                .files
+                .into_iter()
+                .chain(written.map(|(name, text)| (name, text.into_bytes())))
+                .collect();
+            transcripts
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(Transcript { backend, files });
         }
         match &output.status {
             Ok(status) if status.success() => Ok(output),
@@ -89,7 +109,11 @@ impl Program {
         let _cleanup = Cleanup::begin();
         let clock = budget.start();
         if let Err(exhausted) = clock.check() {
-            return Ok(Output { text: String::new(), product: None, status: Err(exhausted.into()) });
+            return Ok(Output {
+                text: String::new(),
+                product: None,
+                status: Err(exhausted.into()),
+            });
         }
         let folder = tempfile::Builder::new().prefix("stpacheck-").tempdir()?;
         for (name, content) in &job.files {
@@ -102,15 +126,31 @@ impl Program {
         // The group may outlive its leader. If it is gone already, there is nothing to report.
         let _ = child.start_kill();
         let _ = child.wait();
-        let read = |name: &str| fs::read(folder.path().join(name)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Ok(Output { text: read(OUTPUT)?, product: job.product.and_then(|name| read(name).ok()), status: status? })
+        let read = |name: &str| {
+            fs::read(folder.path().join(name))
+                .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+        };
+        Ok(Output {
+            text: read(OUTPUT)?,
+            product: job.product.and_then(|name| read(name).ok()),
+            status: status?,
+        })
     }
 
-    fn spawn(&self, arguments: &[&str], folder: &Path, log: &File) -> io::Result<Box<dyn ChildWrapper>> {
+    fn spawn(
+        &self,
+        arguments: &[&str],
+        folder: &Path,
+        log: &File,
+    ) -> io::Result<Box<dyn ChildWrapper>> {
         let (stdout, stderr) = (log.try_clone()?, log.try_clone()?);
         let mut command = CommandWrap::with_new(&self.0, |command| {
             // `-s` already skips start-up files; a wrapper script may not pass it on.
-            command.args(arguments).current_dir(folder).env("HOME", folder).env_remove("NUSMV_LIBRARY_PATH");
+            command
+                .args(arguments)
+                .current_dir(folder)
+                .env("HOME", folder)
+                .env_remove("NUSMV_LIBRARY_PATH");
             command.stdin(Stdio::null()).stdout(stdout).stderr(stderr);
         });
         #[cfg(unix)]
@@ -121,7 +161,11 @@ impl Program {
     }
 }
 
-fn wait(child: &mut dyn ChildWrapper, clock: &Clock, log: &File) -> io::Result<Result<ExitStatus, Doubt>> {
+fn wait(
+    child: &mut dyn ChildWrapper,
+    clock: &Clock,
+    log: &File,
+) -> io::Result<Result<ExitStatus, Doubt>> {
     let started = Instant::now();
     loop {
         if let Some(status) = child.try_wait()? {
@@ -129,8 +173,13 @@ fn wait(child: &mut dyn ChildWrapper, clock: &Clock, log: &File) -> io::Result<R
         } else if let Err(exhausted) = clock.check() {
             return Ok(Err(exhausted.into()));
         } else if log.metadata()?.len() > OUTPUT_BYTES {
-            return Ok(Err(Doubt::Failure(format!("it printed more than {} MiB", OUTPUT_BYTES >> 20))));
+            return Ok(Err(Doubt::Failure(format!(
+                "it printed more than {} MiB",
+                OUTPUT_BYTES >> 20
+            ))));
         }
-        std::thread::sleep((started.elapsed() / 50).clamp(Duration::from_micros(500), Duration::from_millis(20)));
+        std::thread::sleep(
+            (started.elapsed() / 50).clamp(Duration::from_micros(500), Duration::from_millis(20)),
+        );
     }
 }

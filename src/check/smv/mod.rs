@@ -42,7 +42,9 @@ fn job<'a>(script: &str, model: Option<String>) -> Job<'a> {
     // `-s` skips the user's start-up files.
     const ARGUMENTS: [&str; 4] = ["-s", "-source", "commands.txt", "model.smv"];
     let arguments = &ARGUMENTS[..3 + usize::from(model.is_some())];
-    let files = [("commands.txt", script.into())].into_iter().chain(model.map(|model| ("model.smv", model.into_bytes())));
+    let files = [("commands.txt", script.into())]
+        .into_iter()
+        .chain(model.map(|model| ("model.smv", model.into_bytes())));
     Job { arguments, files: files.collect(), product: None }
 }
 
@@ -60,7 +62,12 @@ impl Prover for Smv {
     fn cycle(&self, task: &Task, goal: &Goal) -> Result<Option<Trace>, Doubt> {
         let atoms: Vec<Term> = goal.formula.atoms().into_iter().copied().collect();
         let model = Model::new(task.system, task.assumed, &atoms, self.dialect, true)?;
-        self.ask(task, &model, &format!("LTLSPEC NAME goal := {};", model.terms.formula(&goal.formula)), true)
+        self.ask(
+            task,
+            &model,
+            &format!("LTLSPEC NAME goal := {};", model.terms.formula(&goal.formula)),
+            true,
+        )
     }
 
     /// A free-form formula always goes to the checker as written, so that its "holds" does not
@@ -73,10 +80,20 @@ impl Prover for Smv {
 impl Smv {
     fn invariant(&self, name: &str, condition: &str) -> String {
         // Bounded checking of an `INVARSPEC` is induction, whose failures are no counterexamples.
-        if self.bmc.is_some() { format!("LTLSPEC NAME {name} := G ({condition});") } else { format!("INVARSPEC NAME {name} := {condition};") }
+        if self.bmc.is_some() {
+            format!("LTLSPEC NAME {name} := G ({condition});")
+        } else {
+            format!("INVARSPEC NAME {name} := {condition};")
+        }
     }
 
-    fn ask(&self, task: &Task, model: &Model, goal: &str, is_ltl: bool) -> Result<Option<Trace>, Doubt> {
+    fn ask(
+        &self,
+        task: &Task,
+        model: &Model,
+        goal: &str,
+        is_ltl: bool,
+    ) -> Result<Option<Trace>, Doubt> {
         let (backend, script) = match (self.dialect, model.has_integers, is_ltl) {
             (Dialect::Nusmv, ..) if self.bmc.is_some() => (Backend::Nusmv, script!("nusmv/bmc")),
             (Dialect::Nusmv, _, false) => (Backend::Nusmv, script!("nusmv/invariant")),
@@ -89,16 +106,26 @@ impl Smv {
         let depth = self.bmc.unwrap_or(0);
         let canary = self.invariant("canary", model.terms.text(task.system.started));
         let text = format!("{}\n{canary}\n{goal}\n", model.text);
-        let output = self.program.ask(backend, job(&script.replace("{depth}", &depth.to_string()), Some(text)), task)?;
+        let output = self.program.ask(
+            backend,
+            job(&script.replace("{depth}", &depth.to_string()), Some(text)),
+            task,
+        )?;
         let (canary, goal) = output.sections()?;
         if !matches!(output::read(canary, "canary"), Ok(Said::False(_))) {
             return Err(output.distrust());
         }
         match output::read(goal, "goal").map_err(|problem| output.failure(problem))? {
             Said::True => Ok(None),
-            Said::False(run) => model.names.trace(&task.system.circuit, &run).map(Some).map_err(|problem| output.failure(&problem)),
+            Said::False(run) => model
+                .names
+                .trace(&task.system.circuit, &run)
+                .map(Some)
+                .map_err(|problem| output.failure(&problem)),
             Said::Nothing if self.bmc.is_some() && goal.contains("no counterexample found") => {
-                Err(Doubt::NoBugFound(format!("no counterexample up to reaction {depth}, which proves nothing")))
+                Err(Doubt::NoBugFound(format!(
+                    "no counterexample up to reaction {depth}, which proves nothing"
+                )))
             }
             Said::Unknown => Err(Doubt::Limit("it gave up".into())),
             Said::Nothing => Err(output.failure("it gave no verdict")),
@@ -108,12 +135,21 @@ impl Smv {
 
 /// A model for people to read and run: declared ranges stay as they are, and each property is one
 /// `LTLSPEC` with its own formula. `properties` are those of the system's goals.
-pub(crate) fn export(title: &str, system: &System, properties: &[Property], dialect: Dialect) -> Fallible<String> {
-    let atoms: Vec<Term> = system.goals.iter().flat_map(|goal| goal.formula.atoms()).copied().collect();
+pub(crate) fn export(
+    title: &str,
+    system: &System,
+    properties: &[Property],
+    dialect: Dialect,
+) -> Fallible<String> {
+    let atoms: Vec<Term> =
+        system.goals.iter().flat_map(|goal| goal.formula.atoms()).copied().collect();
     let model = Model::new(system, system.assumed, &atoms, dialect, false)?;
     let comment = |text: &str| format!("-- {}\n", text.replace(|c: char| c.is_control(), " "));
-    let mut text = comment(&format!("{title}, written by stpacheck {}.", env!("CARGO_PKG_VERSION")));
-    text += &comment("One state is one reaction: its inputs, and in last_* what the reaction before it left.");
+    let mut text =
+        comment(&format!("{title}, written by stpacheck {}.", env!("CARGO_PKG_VERSION")));
+    text += &comment(
+        "One state is one reaction: its inputs, and in last_* what the reaction before it left.",
+    );
     text += &comment(match (dialect, model.has_integers) {
         (Dialect::Nusmv, _) => "Run: NuSMV FILE",
         (Dialect::Nuxmv, false) => "Run: nuXmv FILE",
@@ -125,7 +161,11 @@ pub(crate) fn export(title: &str, system: &System, properties: &[Property], dial
         text += &format!("\n{}", comment(&format!("{}: {}", property.id, property.kind)));
         text += &match &property.claim {
             Claim::Unchecked(why) => comment(why),
-            _ => format!("LTLSPEC NAME {} := {};\n", names.fresh(&property.id), model.terms.formula(&goal.formula)),
+            _ => format!(
+                "LTLSPEC NAME {} := {};\n",
+                names.fresh(&property.id),
+                model.terms.formula(&goal.formula)
+            ),
         };
     }
     Ok(text)

@@ -20,48 +20,82 @@ pub(super) struct Model {
 impl Model {
     /// With `thin`, an input that has a range gets its stand-in too: NuSMV's time grows with the
     /// number of values.
-    pub fn new(system: &System, assumed: Term, subjects: &[Term], dialect: Dialect, thin: bool) -> Fallible<Self> {
+    pub fn new(
+        system: &System,
+        assumed: Term,
+        subjects: &[Term],
+        dialect: Dialect,
+        thin: bool,
+    ) -> Fallible<Self> {
         let circuit = &system.circuit;
         let mut roots = [subjects, &[assumed, system.started]].concat();
         let live = circuit.cone(roots.iter().copied());
         // NuSMV orders its BDD variables as they are declared.
-        let ordered = order(circuit, &Bits::new(circuit, roots.iter().copied())?).into_iter().map(|(leaf, _)| leaf);
+        let ordered = order(circuit, &Bits::new(circuit, roots.iter().copied())?)
+            .into_iter()
+            .map(|(leaf, _)| leaf);
         let used = || circuit.leaves.indices().filter(|&leaf| live[circuit.leaves[leaf].term]);
         let monitors = used().filter(|&leaf| circuit.leaves[leaf].role != Role::Model);
         let leaves: Vec<LeafId> = monitors.chain(ordered).chain(used()).unique().collect();
-        let registers = || leaves.iter().filter_map(|&leaf| Some((leaf, circuit.leaves[leaf].next?)));
+        let registers =
+            || leaves.iter().filter_map(|&leaf| Some((leaf, circuit.leaves[leaf].next?)));
         roots.extend(registers().map(|(_, next)| next));
 
         let mut names = Names::new(circuit, &leaves);
         let terms = Terms::new(circuit, &live, &roots, &system.labels, &mut names);
-        let is_integer = |leaf: &Leaf| dialect == Dialect::Nuxmv && leaf.unbounded && leaf.next.is_none();
+        let is_integer =
+            |leaf: &Leaf| dialect == Dialect::Nuxmv && leaf.unbounded && leaf.next.is_none();
         let mut text = "MODULE main\n\nVAR\n".to_owned();
         for &id in &leaves {
             let leaf = &circuit.leaves[id];
-            let ty = if is_integer(leaf) { "integer".into() } else { finite_type(leaf, &names, thin) };
-            let remark = if leaf.unbounded && leaf.next.is_none() && !is_integer(leaf) { " -- stands in exactly for all integers" } else { "" };
+            let ty =
+                if is_integer(leaf) { "integer".into() } else { finite_type(leaf, &names, thin) };
+            let remark = if leaf.unbounded && leaf.next.is_none() && !is_integer(leaf) {
+                " -- stands in exactly for all integers"
+            } else {
+                ""
+            };
             text += &format!("  {} : {ty};{remark}\n", names.leaves[id]);
         }
         // A constant is known to SMV only through a type or this list.
-        let sorts = circuit.sorts.iter_enumerated().filter(|&(term, _)| live[term]).map(|(_, sort)| *sort).unique();
-        let untyped = sorts.filter(|&sort| !leaves.iter().any(|&leaf| circuit.leaves[leaf].sort == sort));
-        let constants = untyped.flat_map(|sort| if let Sort::Enum(id) = sort { names.members[id].as_slice() } else { &[] }).unique().join(", ");
+        let sorts = circuit
+            .sorts
+            .iter_enumerated()
+            .filter(|&(term, _)| live[term])
+            .map(|(_, sort)| *sort)
+            .unique();
+        let untyped =
+            sorts.filter(|&sort| !leaves.iter().any(|&leaf| circuit.leaves[leaf].sort == sort));
+        let constants = untyped
+            .flat_map(
+                |sort| if let Sort::Enum(id) = sort { names.members[id].as_slice() } else { &[] },
+            )
+            .unique()
+            .join(", ");
         if !constants.is_empty() {
             text += &format!("\nCONSTANTS {constants};\n");
         }
         if !terms.definitions.is_empty() {
             text += "\nDEFINE\n";
-            text.extend(terms.definitions.iter().map(|(name, body)| format!("  {name} := {body};\n")));
+            text.extend(
+                terms.definitions.iter().map(|(name, body)| format!("  {name} := {body};\n")),
+            );
         }
         text += "\nASSIGN\n";
         for (leaf, next) in registers() {
             let (name, zero) = (&names.leaves[leaf], names.constant(circuit.leaves[leaf].sort, 0));
-            text += &format!("  init({name}) := {zero};\n  next({name}) := {};\n", terms.text(next));
+            text +=
+                &format!("  init({name}) := {zero};\n  next({name}) := {};\n", terms.text(next));
         }
         if assumed != Term::TRUE {
             text += &format!("\nINVAR {};\n", terms.text(assumed));
         }
-        Ok(Self { text, has_integers: leaves.iter().any(|&leaf| is_integer(&circuit.leaves[leaf])), names, terms })
+        Ok(Self {
+            text,
+            has_integers: leaves.iter().any(|&leaf| is_integer(&circuit.leaves[leaf])),
+            names,
+            terms,
+        })
     }
 }
 
@@ -69,7 +103,9 @@ fn finite_type(leaf: &Leaf, names: &Names, thin: bool) -> String {
     match (leaf.sort, leaf.stand_in.as_deref().filter(|_| thin || leaf.unbounded)) {
         (Sort::Bool, _) => "boolean".into(),
         (Sort::Enum(id), _) => format!("{{{}}}", names.members[id].join(", ")),
-        (Sort::Int, Some(values @ [first, .., last])) if last - first < values.len() as i64 => format!("{first}..{last}"),
+        (Sort::Int, Some(values @ [first, .., last])) if last - first < values.len() as i64 => {
+            format!("{first}..{last}")
+        }
         (Sort::Int, Some(values)) => format!("{{{}}}", values.iter().join(", ")),
         (Sort::Int, None) => leaf.domain.to_string(),
     }

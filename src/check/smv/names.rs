@@ -34,13 +34,24 @@ impl Names {
     /// Only `used` leaves get a name. Variables and constants share one name space in SMV.
     pub fn new(circuit: &Circuit, used: &[LeafId]) -> Self {
         let mut namespace = Self::namespace();
-        let mut leaves: IndexVec<LeafId, String> = circuit.leaves.iter().map(|_| String::new()).collect();
-        for &leaf in used.iter().sorted_by_key(|&&leaf| (circuit.leaves[leaf].next.is_some(), leaf)) {
+        let mut leaves: IndexVec<LeafId, String> =
+            circuit.leaves.iter().map(|_| String::new()).collect();
+        for &leaf in used.iter().sorted_by_key(|&&leaf| (circuit.leaves[leaf].next.is_some(), leaf))
+        {
             leaves[leaf] = namespace.fresh(&circuit.leaves[leaf].name);
         }
         let mut constants = FxHashMap::default();
-        let mut constant = |member: &String| constants.entry(member.clone()).or_insert_with(|| namespace.fresh(member.trim_matches(['(', ')']))).clone();
-        let members = circuit.enums.iter().map(|members| members.iter().map(&mut constant).collect()).collect();
+        let mut constant = |member: &String| {
+            constants
+                .entry(member.clone())
+                .or_insert_with(|| namespace.fresh(member.trim_matches(['(', ')'])))
+                .clone()
+        };
+        let members = circuit
+            .enums
+            .iter()
+            .map(|members| members.iter().map(&mut constant).collect())
+            .collect();
         Self { leaves, members, namespace }
     }
 
@@ -54,21 +65,33 @@ impl Names {
 
     /// The inputs of a printed run. A state lists only what has changed.
     pub fn trace(&self, circuit: &Circuit, run: &Run) -> Result<Trace, String> {
-        let by_name: FxHashMap<&str, LeafId> = self.leaves.iter_enumerated().map(|(leaf, name)| (name.as_str(), leaf)).collect();
+        let by_name: FxHashMap<&str, LeafId> =
+            self.leaves.iter_enumerated().map(|(leaf, name)| (name.as_str(), leaf)).collect();
         let (mut values, mut steps) = (circuit.defaults(), Vec::new());
         for state in &run.states {
-            for (name, text, &leaf) in state.iter().filter_map(|&(name, text)| Some((name, text, by_name.get(name)?))) {
+            for (name, text, &leaf) in
+                state.iter().filter_map(|&(name, text)| Some((name, text, by_name.get(name)?)))
+            {
                 let value = match circuit.leaves[leaf].sort {
-                    Sort::Bool => ["FALSE", "TRUE"].iter().position(|&word| word == text).map(|truth| truth as i64),
+                    Sort::Bool => ["FALSE", "TRUE"]
+                        .iter()
+                        .position(|&word| word == text)
+                        .map(|truth| truth as i64),
                     Sort::Int => text.parse().ok(),
-                    Sort::Enum(id) => self.members[id].iter().position(|member| member == text).map(|index| index as i64),
+                    Sort::Enum(id) => self.members[id]
+                        .iter()
+                        .position(|member| member == text)
+                        .map(|index| index as i64),
                 };
-                values[leaf] = value.ok_or_else(|| format!("its counterexample gives `{name}` the impossible value `{text}`"))?;
+                values[leaf] = value.ok_or_else(|| {
+                    format!("its counterexample gives `{name}` the impossible value `{text}`")
+                })?;
             }
             steps.push(values.clone());
         }
         // A lasso ends with its first loop state again.
-        let loop_starts: Vec<usize> = run.loop_marks.iter().copied().filter(|&start| start + 1 < steps.len()).collect();
+        let loop_starts: Vec<usize> =
+            run.loop_marks.iter().copied().filter(|&start| start + 1 < steps.len()).collect();
         steps.truncate(steps.len() - usize::from(!loop_starts.is_empty()));
         Ok(Trace { steps, loop_starts })
     }

@@ -28,7 +28,10 @@ pub(super) fn read<'t>(text: &'t str, name: &str) -> Result<Said<'t>, &'static s
         if let Some((subject, verdict)) = verdict_line(line) {
             if !matches!(said, Said::Nothing) {
                 return Err("it gave two verdicts for one property");
-            } else if subject.strip_prefix('\'').is_some_and(|quoted| quoted.trim_end_matches('\'') != name) {
+            } else if subject
+                .strip_prefix('\'')
+                .is_some_and(|quoted| quoted.trim_end_matches('\'') != name)
+            {
                 return Err("it answered for another property");
             }
             said = verdict;
@@ -39,8 +42,13 @@ pub(super) fn read<'t>(text: &'t str, name: &str) -> Result<Said<'t>, &'static s
                 early = Some(Vec::new());
             } else if line.starts_with("-- Loop starts here") {
                 run.loop_marks.push(run.states.len());
-            } else if let (Some(setting), false) = (line.split_once(" = "), line.starts_with("--")) {
-                early.as_mut().or(run.states.last_mut()).into_iter().for_each(|state| state.push(setting));
+            } else if let (Some(setting), false) = (line.split_once(" = "), line.starts_with("--"))
+            {
+                early
+                    .as_mut()
+                    .or(run.states.last_mut())
+                    .into_iter()
+                    .for_each(|state| state.push(setting));
             }
         } else if line.contains("Maximum bound reached") && matches!(said, Said::Nothing) {
             said = Said::Unknown;
@@ -57,7 +65,9 @@ fn without_prompts(mut line: &str) -> &str {
 }
 
 fn verdict_line<'t>(line: &str) -> Option<(&str, Said<'t>)> {
-    let rest = ["-- invariant ", "-- specification ", "-- LTL specification "].iter().find_map(|start| line.strip_prefix(start))?;
+    let rest = ["-- invariant ", "-- specification ", "-- LTL specification "]
+        .iter()
+        .find_map(|start| line.strip_prefix(start))?;
     let (subject, word) = rest.rsplit_once(" is ")?;
     let said = match word {
         "true" => Said::True,
@@ -78,9 +88,15 @@ mod tests {
     fn progress_and_prompts_do_not_hide_or_make_a_verdict() {
         let progress = "nuXmv > nuXmv > -- no proof or counterexample found with bound 3\n";
         assert!(matches!(read(&format!("{progress}Interrupt\n"), "goal"), Ok(Said::Nothing)));
-        assert!(matches!(read(&format!("{progress}nuXmv > -- invariant (a -> b) IN m is true\n"), "goal"), Ok(Said::True)));
+        assert!(matches!(
+            read(&format!("{progress}nuXmv > -- invariant (a -> b) IN m is true\n"), "goal"),
+            Ok(Said::True)
+        ));
         assert!(matches!(read("-- LTL specification  G p  is unknown", "goal"), Ok(Said::Unknown)));
-        assert!(matches!(read("-- invariant p is false, a counter-example of size 3 exists", "goal"), Ok(Said::Nothing)));
+        assert!(matches!(
+            read("-- invariant p is false, a counter-example of size 3 exists", "goal"),
+            Ok(Said::Nothing)
+        ));
     }
 
     #[test]
@@ -100,6 +116,9 @@ mod tests {
 
     #[test]
     fn the_version_comes_from_the_banner() {
-        assert_eq!(version("*** This is nuXmv 2.1.0 (compiled on a day)\n").as_deref(), Some("2.1.0"));
+        assert_eq!(
+            version("*** This is nuXmv 2.1.0 (compiled on a day)\n").as_deref(),
+            Some("2.1.0")
+        );
     }
 }

@@ -33,25 +33,43 @@ fn unwrapped(text: &str) -> &str {
 
 impl Terms {
     /// Writes the `live` terms, of which `roots` are used from outside.
-    pub fn new(circuit: &Circuit, live: &IndexVec<Term, bool>, roots: &[Term], labels: &[(Term, String)], names: &mut Names) -> Self {
+    pub fn new(
+        circuit: &Circuit,
+        live: &IndexVec<Term, bool>,
+        roots: &[Term],
+        labels: &[(Term, String)],
+        names: &mut Names,
+    ) -> Self {
         // The last label wins: a variable's own name comes after those of the steps that set it.
-        let labels: FxHashMap<Term, &str> = labels.iter().map(|(term, label)| (*term, label.as_str())).collect();
+        let labels: FxHashMap<Term, &str> =
+            labels.iter().map(|(term, label)| (*term, label.as_str())).collect();
         let mut uses: IndexVec<Term, usize> = index_vec![0; live.len()];
         let nodes = || circuit.nodes.iter_enumerated().filter(|&(term, _)| live[term]);
-        nodes().flat_map(|(_, node)| node.operands()).chain(roots).for_each(|&operand| uses[operand] += 1);
+        nodes()
+            .flat_map(|(_, node)| node.operands())
+            .chain(roots)
+            .for_each(|&operand| uses[operand] += 1);
         let mut in_case = index_vec![false; live.len()];
         for (_, node) in nodes() {
             if let Node::Ite([_, _, rest]) = *node {
-                in_case[rest] = uses[rest] == 1 && matches!(circuit.nodes[rest], Node::Ite(_)) && !labels.contains_key(&rest);
+                in_case[rest] = uses[rest] == 1
+                    && matches!(circuit.nodes[rest], Node::Ite(_))
+                    && !labels.contains_key(&rest);
             }
         }
-        let mut terms = Self { texts: index_vec![Text::default(); live.len()], definitions: Vec::new() };
+        let mut terms =
+            Self { texts: index_vec![Text::default(); live.len()], definitions: Vec::new() };
         for (term, node) in nodes().filter(|&(term, _)| !in_case[term]) {
             let text = terms.write(circuit, node, &in_case, names);
             let is_long = text.plain.len() > if uses[term] > 1 { REPEATED } else { INLINED };
-            let label = labels.get(&term).filter(|_| text.plain.starts_with('(') || matches!(node, Node::Ite(_)));
+            let label = labels
+                .get(&term)
+                .filter(|_| text.plain.starts_with('(') || matches!(node, Node::Ite(_)));
             terms.texts[term] = if label.is_some() || is_long || matches!(node, Node::Ite(_)) {
-                let name = names.namespace.fresh(&label.map_or_else(|| format!("part{}", terms.definitions.len()), |label| (*label).to_owned()));
+                let name = names.namespace.fresh(&label.map_or_else(
+                    || format!("part{}", terms.definitions.len()),
+                    |label| (*label).to_owned(),
+                ));
                 terms.definitions.push((name.clone(), unwrapped(&text.plain).to_owned()));
                 Text { negated: format!("!{name}"), plain: name }
             } else {
@@ -61,7 +79,13 @@ impl Terms {
         terms
     }
 
-    fn write(&self, circuit: &Circuit, node: &Node, in_case: &IndexVec<Term, bool>, names: &Names) -> Text {
+    fn write(
+        &self,
+        circuit: &Circuit,
+        node: &Node,
+        in_case: &IndexVec<Term, bool>,
+        names: &Names,
+    ) -> Text {
         let value = |plain: String| Text { negated: format!("!{plain}"), plain };
         // `!` binds tighter than a comparison, and two minus signs would start a comment.
         let operand = |term: Term| match self.text(term) {
@@ -75,26 +99,48 @@ impl Terms {
         match *node {
             Node::Constant(sort, number) => value(names.constant(sort, number)),
             Node::Leaf(leaf) => value(names.leaves[leaf].clone()),
-            Node::Not(inner) => Text { plain: self.negated(inner).into(), negated: self.text(inner).into() },
+            Node::Not(inner) => {
+                Text { plain: self.negated(inner).into(), negated: self.text(inner).into() }
+            }
             Node::And(ref parts) => {
                 let gap = if parts.len() > 8 { "\n    " } else { " " };
                 Text {
-                    plain: format!("({})", parts.iter().map(|&part| self.text(part)).join(&format!("{gap}& "))),
-                    negated: format!("({})", parts.iter().map(|&part| self.negated(part)).join(&format!("{gap}| "))),
+                    plain: format!(
+                        "({})",
+                        parts.iter().map(|&part| self.text(part)).join(&format!("{gap}& "))
+                    ),
+                    negated: format!(
+                        "({})",
+                        parts.iter().map(|&part| self.negated(part)).join(&format!("{gap}| "))
+                    ),
                 }
             }
             Node::Equal([a, b]) => compare(a, b, "=", "!="),
             Node::Less([a, b]) if circuit.value(a).is_some() => compare(b, a, ">", "<="),
             Node::Less([a, b]) => compare(a, b, "<", ">="),
-            Node::Arithmetic(op, [a, b]) => value(format!("({} {} {})", operand(a), if op == BinOp::Rem { "mod" } else { op.symbol() }, operand(b))),
+            Node::Arithmetic(op, [a, b]) => value(format!(
+                "({} {} {})",
+                operand(a),
+                if op == BinOp::Rem { "mod" } else { op.symbol() },
+                operand(b)
+            )),
             Node::Ite(mut parts) => {
                 let mut text = "case".to_owned();
                 loop {
                     let [condition, then, rest] = parts;
-                    text += &format!("\n    {} : {};", unwrapped(self.text(condition)), unwrapped(self.text(then)));
+                    text += &format!(
+                        "\n    {} : {};",
+                        unwrapped(self.text(condition)),
+                        unwrapped(self.text(then))
+                    );
                     match circuit.nodes[rest] {
                         Node::Ite(next) if in_case[rest] => parts = next,
-                        _ => return value(format!("{text}\n    TRUE : {};\n  esac", unwrapped(self.text(rest)))),
+                        _ => {
+                            return value(format!(
+                                "{text}\n    TRUE : {};\n  esac",
+                                unwrapped(self.text(rest))
+                            ));
+                        }
                     }
                 }
             }
@@ -112,9 +158,16 @@ impl Terms {
     pub fn formula(&self, formula: &Ltl<Term>) -> String {
         match formula {
             Ltl::Atom(atom) => self.text(*atom).into(),
-            Ltl::Prefix(Prefix::Not, inner) if let Ltl::Atom(atom) = **inner => self.negated(atom).into(),
+            Ltl::Prefix(Prefix::Not, inner) if let Ltl::Atom(atom) = **inner => {
+                self.negated(atom).into()
+            }
             Ltl::Prefix(op, inner) => format!("({} {})", op.symbol(), self.formula(inner)),
-            Ltl::Infix(op, operands) => format!("({} {} {})", self.formula(&operands[0]), op.symbol(), self.formula(&operands[1])),
+            Ltl::Infix(op, operands) => format!(
+                "({} {} {})",
+                self.formula(&operands[0]),
+                op.symbol(),
+                self.formula(&operands[1])
+            ),
         }
     }
 }

@@ -1,0 +1,85 @@
+//! The public functions.
+
+use std::sync::Arc;
+
+use crate::budget::Cancel;
+use crate::results::Report;
+use crate::source::{Error, Source};
+use crate::verify::{Options, Run, Subject, Verified, stamped};
+use crate::{stpa, threads, verify};
+
+/// Synthesises a model for each controller of an analysis, and checks every rule on it.
+///
+/// # Errors
+/// If the analysis is not valid, an option names nothing in it, or a back end is missing.
+/// Violations, conflicts and time-outs are results, not errors.
+pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, Error> {
+    with_run(options, |run| {
+        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), run)?, run).map(|done| done.0)
+    })
+}
+
+/// Checks a chart against the rules of an analysis, and against its own other annotations.
+///
+/// # Errors
+/// As for [`verify_analysis`], and if the chart is not valid, lacks something that a rule
+/// mentions, or needs a range.
+pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Result<Report, Error> {
+    with_run(options, |run| {
+        report(verify::with_model(&Arc::new(stpa::read(analysis)?), model, options)?, run)
+            .map(|done| done.0)
+    })
+}
+
+/// Checks the `@LTL` and `@Invariant` annotations of a chart.
+///
+/// # Errors
+/// As for [`verify_model`].
+pub fn verify_chart(chart: &Source, options: &Options) -> Result<Report, Error> {
+    with_run(options, |run| report(verify::of_chart(chart, options)?, run).map(|done| done.0))
+}
+
+/// A Safe Behavior Model, and the verdicts on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Synthesis {
+    /// The `.sctx` text, with a chart for each controller. `None` if a controller with rules has no
+    /// model. A model can be here and still break a rule: look at the report's status.
+    pub chart: Option<String>,
+    /// The verdicts and conflicts.
+    pub report: Report,
+}
+
+/// Builds and checks the Safe Behavior Model of an analysis.
+///
+/// # Errors
+/// As for [`verify_analysis`].
+pub fn synthesise(analysis: &Source, options: &Options) -> Result<Synthesis, Error> {
+    with_run(options, |run| synthesise_with(analysis, run))
+}
+
+pub(crate) fn synthesise_with(analysis: &Source, run: &Run) -> Result<Synthesis, Error> {
+    let (report, verified) =
+        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), run)?, run)?;
+    let with_rules = verified.iter().filter(|one| {
+        one.subject.controller().is_some_and(|controller| !controller.rules.is_empty())
+    });
+    let charts: Option<Vec<_>> = with_rules.map(|one| one.subject.annotated_chart()).collect();
+    Ok(Synthesis {
+        chart: charts.filter(|charts| !charts.is_empty()).map(|charts| stamped(&charts)),
+        report,
+    })
+}
+
+fn with_run<T: Send>(
+    options: &Options,
+    work: impl FnOnce(&Run) -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    threads::pool(options.jobs)?.install(|| work(&Run::new(options.clone(), Cancel::default())?))
+}
+
+fn report(subjects: Vec<Subject>, run: &Run) -> Result<(Report, Vec<Verified>), Error> {
+    run.options.check_names(subjects.iter())?;
+    let verified = run.verify(subjects)?;
+    Ok((Report::of_file(&verified, run), verified))
+}

@@ -1,0 +1,277 @@
+//! Evidence bundles: their manifest, and what a recheck compares.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Audit, Code, Finding, Policy};
+use crate::check::Backend;
+use crate::results::{Place, SCHEMA, Status};
+use crate::verify::{Options, Run, sha256};
+
+pub(crate) const MANIFEST: &str = "manifest.json";
+/// The manifest's own hash, in the form that `sha256sum --check` reads.
+pub(crate) const SEAL: &str = "manifest.sha256";
+pub(crate) const RESULTS: &str = "audit.json";
+pub(crate) const REPORT: &str = "report.html";
+
+const FORMAT: &str = "stpacheck-evidence";
+const VERSION: u32 = 1;
+
+/// Files by their path in the bundle, with `/` between its parts.
+pub(crate) type Files = BTreeMap<String, Vec<u8>>;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format: String,
+    version: u32,
+    stpacheck: String,
+    checkers: BTreeMap<Backend, String>,
+    pub options: Options,
+    pub policy: Policy,
+    pub analysis: Input,
+    pub model: Option<Input>,
+    /// The SHA-256 of every other file.
+    pub files: BTreeMap<String, String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Input {
+    /// As given on the command line, and as the results call it.
+    pub name: String,
+    /// The way from the bundle to the source file.
+    pub source: String,
+    pub copy: String,
+    pub sha256: String,
+}
+
+/// Something that a recheck found, and how grave it is.
+#[derive(Serialize, schemars::JsonSchema)]
+pub(crate) struct Discrepancy {
+    pub kind: Change,
+    /// A file or an id.
+    pub subject: String,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Change {
+    Altered,
+    Missing,
+    Unlisted,
+    /// The present source file is not the one that was audited.
+    Stale,
+    /// The rerun contradicts the bundle.
+    Differs,
+    /// The rerun reached no verdict.
+    Unconfirmed,
+    /// The source file is not here, so only the bundle's copy was checked.
+    NotCompared,
+}
+
+impl Discrepancy {
+    pub fn new(kind: Change, subject: &str, message: &str) -> Self {
+        Self {
+            kind,
+            subject: crate::source::printable(subject),
+            message: crate::source::printable(message),
+        }
+    }
+
+    pub fn finding(&self, place: Place) -> Finding {
+        let code =
+            if self.status() == Status::Failed { Code::BrokenEvidence } else { Code::Incomplete };
+        Finding::new(code, [&self.subject], [place], format!("{}: {}", self.subject, self.message))
+    }
+
+    pub fn status(&self) -> Status {
+        match self.kind {
+            Change::NotCompared => Status::Passed,
+            Change::Unconfirmed => Status::Undecided,
+            _ => Status::Failed,
+        }
+    }
+}
+
+/// The JSON of `audit --recheck`.
+#[derive(Serialize, schemars::JsonSchema)]
+pub(crate) struct Recheck {
+    schema: u32,
+    /// The bundle is intact, is not stale, and a rerun gives its verdicts.
+    confirmed: bool,
+    pub discrepancies: Vec<Discrepancy>,
+}
+
+impl Recheck {
+    pub fn new(discrepancies: Vec<Discrepancy>) -> Self {
+        Self {
+            schema: SCHEMA,
+            confirmed: discrepancies.iter().all(|found| found.status() == Status::Passed),
+            discrepancies,
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        self.discrepancies.iter().map(Discrepancy::status).max().unwrap_or(Status::Passed)
+    }
+}
+
+impl Manifest {
+    /// Lists `files` and adds itself to them.
+    pub fn seal(
+        files: &mut Files,
+        analysis: Input,
+        model: Option<Input>,
+        policy: &Policy,
+        run: &Run,
+    ) {
+        let manifest = Self {
+            format: FORMAT.into(),
+            version: VERSION,
+            stpacheck: env!("CARGO_PKG_VERSION").into(),
+            checkers: run
+                .checkers
+                .installations()
+                .map(|found| (found.backend, found.version.clone()))
+                .collect(),
+            options: run.options.clone(),
+            policy: policy.clone(),
+            analysis,
+            model,
+            files: files.iter().map(|(path, content)| (path.clone(), sha256(content))).collect(),
+        };
+        let text = serde_json::to_string_pretty(&manifest).unwrap_or_default() + "\n";
+        files
+            .insert(SEAL.into(), format!("{}  {MANIFEST}\n", sha256(text.as_bytes())).into_bytes());
+        files.insert(MANIFEST.into(), text.into_bytes());
+    }
+
+    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+        let document: Value = serde_json::from_slice(bytes)
+            .map_err(|problem| format!("the manifest is damaged: {problem}"))?;
+        match (document["format"] == FORMAT, document["version"] == VERSION) {
+            (true, true) => serde_json::from_value(document)
+                .map_err(|problem| format!("the manifest is damaged: {problem}")),
+            (true, false) => Err(format!(
+                "this release reads bundles of version {VERSION}, not {}",
+                document["version"]
+            )),
+            (false, _) => Err("this is not the manifest of an evidence bundle".into()),
+        }
+    }
+
+    /// Compares the manifest with the SHA-256 of each file that is `present`, and with its seal.
+    pub fn integrity(
+        &self,
+        present: &BTreeMap<String, String>,
+        seal: Option<&[u8]>,
+    ) -> Vec<Discrepancy> {
+        let mut expected = self.files.clone();
+        expected.extend(seal.map(|seal| {
+            (
+                MANIFEST.into(),
+                String::from_utf8_lossy(seal).split(' ').next().unwrap_or_default().into(),
+            )
+        }));
+        let mut found = Vec::new();
+        found.extend(
+            seal.is_none()
+                .then(|| Discrepancy::new(Change::Missing, SEAL, "it is not in the bundle")),
+        );
+        for input in std::iter::once(&self.analysis)
+            .chain(&self.model)
+            .filter(|input| expected.get(&input.copy) != Some(&input.sha256))
+        {
+            found.push(Discrepancy::new(
+                Change::Altered,
+                &input.copy,
+                "the manifest gives it two different hashes",
+            ));
+        }
+        for (path, hash) in &expected {
+            match present.get(path) {
+                None => found.push(Discrepancy::new(
+                    Change::Missing,
+                    path,
+                    "the manifest lists it, but it is not in the bundle",
+                )),
+                Some(actual) if actual != hash => found.push(Discrepancy::new(
+                    Change::Altered,
+                    path,
+                    "its SHA-256 is not the recorded one",
+                )),
+                Some(_) => {}
+            }
+        }
+        let unlisted = present.keys().filter(|path| {
+            !expected.contains_key(*path) && ![MANIFEST, SEAL].contains(&path.as_str())
+        });
+        found.extend(
+            unlisted.map(|path| {
+                Discrepancy::new(Change::Unlisted, path, "the manifest does not list it")
+            }),
+        );
+        found
+    }
+}
+
+/// Where the stored results and a rerun disagree. Traces and wording may differ between back ends
+/// and releases, so verdicts, conflicts and the headline counts are compared.
+pub(crate) fn compare(stored: &[u8], rerun: &Audit) -> Vec<Discrepancy> {
+    let (Ok(stored), Ok(rerun)) =
+        (serde_json::from_slice::<Value>(stored), serde_json::to_value(rerun))
+    else {
+        return vec![Discrepancy::new(Change::Altered, RESULTS, "it is not JSON")];
+    };
+    let (before, now) = (claims(&stored), claims(&rerun));
+    let has_gaps =
+        now.iter().any(|(subject, said)| said == "unknown" && before.get(subject) != Some(said));
+    let subjects: BTreeSet<&String> = before.keys().chain(now.keys()).collect();
+    let differing =
+        subjects.into_iter().filter(|subject| before.get(*subject) != now.get(*subject));
+    differing
+        .map(|subject| {
+            let [was, is] =
+                [&before, &now].map(|claims| claims.get(subject).map_or("absent", String::as_str));
+            let is_open = is == "unknown"
+                || (has_gaps && (was == "absent" || subject.starts_with("summary")));
+            Discrepancy::new(
+                if is_open { Change::Unconfirmed } else { Change::Differs },
+                subject,
+                &format!("stored as {was}, but the rerun gives {is}"),
+            )
+        })
+        .collect()
+}
+
+fn claims(audit: &Value) -> BTreeMap<String, String> {
+    let list = |key: &str| audit[key].as_array().into_iter().flatten();
+    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let verdicts = list("results").map(|result| {
+        (
+            format!("{} of {}", text(&result["id"]), text(&result["controller"])),
+            text(&result["verdict"]),
+        )
+    });
+    let conflicts = list("conflicts").map(|conflict| {
+        (
+            format!(
+                "the conflict {}",
+                conflict["ids"].as_array().into_iter().flatten().map(text).join(", ")
+            ),
+            "present".to_owned(),
+        )
+    });
+    let counts = ["ucas", "formalised", "holds"]
+        .map(|key| (format!("summary.{key}"), text(&audit["summary"][key])));
+    verdicts
+        .chain(conflicts)
+        .chain(counts)
+        .into_group_map()
+        .into_iter()
+        .map(|(subject, said)| (subject, said.join(" and ")))
+        .collect()
+}

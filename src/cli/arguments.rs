@@ -1,0 +1,409 @@
+//! The commands and their options.
+
+use std::num::{NonZeroU16, NonZeroUsize};
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::audit::Code;
+use crate::stpa::NotProvided;
+use crate::synth::{Actions, Construction};
+use crate::verify::Shard;
+
+/// Check STPA analyses and their Safe Behavior Models, and get verdicts by UCA id
+#[derive(Parser)]
+#[command(
+    name = "stpacheck",
+    version,
+    after_help = "\
+Examples:
+  stpacheck init tank.stpa
+  stpacheck verify tank.stpa
+  stpacheck synth tank.stpa -o tank.sctx
+  stpacheck audit tank.stpa --model tank.sctx --out evidence
+
+Exit status: 0 everything holds; 1 a violation, a conflict or a failed expectation;
+2 bad input or usage; 3 undecided, or nothing was checked."
+)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Check analyses and charts, and show a counterexample for each violation
+    #[command(after_help = "\
+Examples:
+  stpacheck verify acc.stpa
+  stpacheck verify acc.stpa --model acc.sctx --watch
+  stpacheck verify acc.stpa --backend builtin --backend nusmv --format json
+  stpacheck verify models --expect models/expected.json")]
+    Verify(Verify),
+    /// Write the Safe Behavior Model of an analysis, after checking it
+    #[command(
+        after_help = "Examples:\n  stpacheck synth acc.stpa -o acc.sctx\n  stpacheck synth acc.stpa --construction paper"
+    )]
+    Synth(Synth),
+    /// Print the formula of each rule
+    #[command(after_help = "Example:\n  stpacheck ltl acc.stpa --not-provided always")]
+    Ltl(Ltl),
+    /// Write a model as checker input or as a drawing
+    #[command(
+        after_help = "Examples:\n  stpacheck export acc.stpa --to nusmv -o acc.smv\n  stpacheck export acc.sctx --to svg -o acc.svg"
+    )]
+    Export(Export),
+    /// Test the construction theorem, on given or random analyses
+    #[command(after_help = "\
+Examples:
+  stpacheck theorem acc.stpa
+  stpacheck theorem --sweep 1000 --seed 1 --keep refutations
+  stpacheck theorem --sweep 1000 --construction complete")]
+    Theorem(Theorem),
+    /// Run a chart on a trace, and compare the outputs that it expects
+    #[command(after_help = "Example:\n  stpacheck simulate acc.sctx --trace UCA3.ktrace")]
+    Simulate(Simulate),
+    /// Audit a safety case, write its evidence, or recheck that
+    #[command(after_help = "\
+Examples:
+  stpacheck audit acc.stpa --html report.html
+  stpacheck audit acc.stpa --model acc.sctx --deny vacuous --out evidence
+  stpacheck audit --recheck evidence --backend nusmv")]
+    Audit(Audit),
+    /// List the checkers that were found, and how to get the others
+    Backends {
+        /// How to print the list
+        #[arg(long, value_enum, default_value = "text")]
+        format: PlainFormat,
+    },
+    /// Write a commented starter analysis
+    Init {
+        /// The file to create, or a folder for it
+        #[arg(default_value = "analysis.stpa")]
+        file: PathBuf,
+    },
+    /// Print the JSON Schema of a command's output
+    Schema {
+        /// The command
+        #[arg(value_enum, default_value = "verify")]
+        document: Document,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+impl Command {
+    pub fn checking(&self) -> Option<&Checking> {
+        match self {
+            Self::Verify(Verify { checking, .. })
+            | Self::Synth(Synth { checking, .. })
+            | Self::Theorem(Theorem { checking, .. })
+            | Self::Audit(Audit { checking, .. }) => Some(checking),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Verify {
+    /// `.stpa` files, `.sctx` files, and folders of them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Check this chart against the analysis, instead of synthesising one
+    #[arg(long, value_name = "M.sctx")]
+    pub model: Option<PathBuf>,
+    /// Check again whenever an input changes
+    #[arg(long, conflicts_with = "update_expect")]
+    pub watch: bool,
+    /// Check part I of N of the properties, counting from 1
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "expect")]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub meaning: Meaning,
+    #[command(flatten)]
+    pub checking: Checking,
+    #[command(flatten)]
+    pub reporting: Reporting,
+    #[command(flatten)]
+    pub expecting: Expecting,
+}
+
+#[derive(Args)]
+pub(super) struct Synth {
+    /// The analysis
+    #[arg(value_name = "A.stpa")]
+    pub analysis: PathBuf,
+    /// Write here instead of to standard output
+    #[arg(short, long, value_name = "M.sctx")]
+    pub output: Option<PathBuf>,
+    /// Overwrite the file even if it was edited since it was generated
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub meaning: Meaning,
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+#[derive(Args)]
+pub(super) struct Ltl {
+    /// The analysis
+    #[arg(value_name = "A.stpa")]
+    pub analysis: PathBuf,
+    /// How to print the formulas
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: PlainFormat,
+    #[command(flatten)]
+    pub meaning: Meaning,
+}
+
+#[derive(Args)]
+pub(super) struct Export {
+    /// An analysis or a chart
+    pub path: PathBuf,
+    /// What to write
+    #[arg(long, value_enum)]
+    pub to: Target,
+    /// Write here instead of to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Export this chart with the analysis's rules, instead of synthesising one
+    #[arg(long, value_name = "M.sctx")]
+    pub model: Option<PathBuf>,
+    #[command(flatten)]
+    pub meaning: Meaning,
+}
+
+#[derive(Args)]
+pub(super) struct Theorem {
+    /// `.stpa` files, and folders of them
+    #[arg(required_unless_present = "sweep", conflicts_with = "sweep", value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Test this many random analyses
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000), conflicts_with_all = ["expect", "only", "controller"])]
+    pub sweep: Option<u32>,
+    /// Names the series of random analyses
+    #[arg(long, value_name = "S", default_value_t = 1, requires = "sweep")]
+    pub seed: u64,
+    #[command(flatten)]
+    pub meaning: Meaning,
+    #[command(flatten)]
+    pub checking: Checking,
+    #[command(flatten)]
+    pub reporting: Reporting,
+    #[command(flatten)]
+    pub expecting: Expecting,
+}
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    /// The chart
+    #[arg(value_name = "M.sctx")]
+    pub model: PathBuf,
+    /// The inputs and expected outputs
+    #[arg(long, value_name = "T.ktrace")]
+    pub trace: PathBuf,
+    /// The chart to run [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub chart: Option<String>,
+    /// Give an integer a range; repeatable
+    #[arg(long, value_name = "NAME=LO..HI", value_parser = range)]
+    pub range: Vec<(String, RangeInclusive<i32>)>,
+    /// Do not hold the trace to the assumptions that ranges are in order
+    #[arg(long)]
+    pub no_range_assumptions: bool,
+    /// How to print the run
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: PlainFormat,
+}
+
+#[derive(Args)]
+pub(super) struct Audit {
+    /// The analysis. With --recheck, where it is now, if it has moved
+    #[arg(required_unless_present = "recheck", value_name = "A.stpa")]
+    pub analysis: Option<PathBuf>,
+    /// Audit this chart, instead of synthesising one
+    #[arg(long, value_name = "M.sctx")]
+    pub model: Option<PathBuf>,
+    /// Write an evidence bundle, with the HTML report in it
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write the HTML report alone
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Check a bundle's hashes, compare it with the present sources, and run it again
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "deny", "allow", "keep", "Meaning"])]
+    pub recheck: Option<PathBuf>,
+    /// Make findings with these codes errors
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "CODE")]
+    pub deny: Vec<Code>,
+    /// Set findings with these codes aside; verdicts still decide the exit status
+    #[arg(
+        long,
+        value_enum,
+        value_delimiter = ',',
+        value_name = "CODE",
+        hide_possible_values = true
+    )]
+    pub allow: Vec<Code>,
+    #[command(flatten)]
+    pub meaning: Meaning,
+    #[command(flatten)]
+    pub checking: Checking,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What is checked")]
+pub(super) struct Meaning {
+    /// This controller only [default: every one that has rules]
+    #[arg(long, value_name = "NAME")]
+    pub controller: Option<String>,
+    /// This chart of a file only, whatever the others contain
+    #[arg(long, value_name = "NAME")]
+    pub chart: Option<String>,
+    /// These ids only
+    #[arg(long, value_name = "ID,...", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// How to synthesise [default: complete; for `theorem`, paper]
+    #[arg(long, value_enum)]
+    pub construction: Option<Construction>,
+    /// How many actions a synthesised model sends at once
+    #[arg(long, value_enum, default_value = "one")]
+    pub actions: Actions,
+    /// What a rule that requires an action asks for
+    #[arg(long, value_enum, default_value = "once")]
+    pub not_provided: NotProvided,
+    /// Apply the rules in reaction 0 too
+    #[arg(long)]
+    pub check_setup: bool,
+    /// Do not assume lower <= upper for ranges with a symbolic bound
+    #[arg(long)]
+    pub no_range_assumptions: bool,
+    /// Give an integer a range; repeatable
+    #[arg(long, value_name = "NAME=LO..HI", value_parser = range)]
+    pub range: Vec<(String, RangeInclusive<i32>)>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "How it is checked")]
+pub(super) struct Checking {
+    /// The checkers, which must all agree; repeatable [default: builtin]
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "NAME")]
+    pub backend: Vec<BackendChoice>,
+    /// Take the first decisive answer instead of waiting for every checker
+    #[arg(long)]
+    pub race: bool,
+    /// Make NuSMV only search for counterexamples, up to this reaction
+    #[arg(long, value_name = "DEPTH")]
+    pub bmc: Option<usize>,
+    /// Jobs at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroU16>,
+    /// For each synthesis, built-in property or checker process [default: 300]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// BDD nodes for one job, about 30 bytes each [default: 33554432]
+    #[arg(long, value_name = "N")]
+    pub max_nodes: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Reporting {
+    /// How to print the results
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+    /// Save counterexamples, synthesised charts and checker files here
+    #[arg(long, value_name = "DIR")]
+    pub keep: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Baseline")]
+pub(super) struct Expecting {
+    /// Exit 0 if the results are those in FILE, and 1 if not
+    #[arg(long, value_name = "FILE")]
+    pub expect: Option<PathBuf>,
+    /// Write the results to the file that --expect names
+    #[arg(long, requires = "expect")]
+    pub update_expect: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum BackendChoice {
+    Builtin,
+    Nusmv,
+    Nuxmv,
+    Abc,
+    /// Every one that is found
+    All,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    Junit,
+    Sarif,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum PlainFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Target {
+    Nusmv,
+    Nuxmv,
+    Aiger,
+    Dot,
+    Svg,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Document {
+    Verify,
+    Theorem,
+    Audit,
+    Recheck,
+    Simulate,
+}
+
+fn range(text: &str) -> Result<(String, RangeInclusive<i32>), String> {
+    let parse = || {
+        let (name, bounds) = text.split_once('=')?;
+        let (lo, hi) = bounds.split_once("..")?;
+        Some((name.trim().to_owned(), lo.trim().parse().ok()?..=hi.trim().parse().ok()?))
+    };
+    parse().filter(|(_, range)| !range.is_empty()).ok_or_else(|| {
+        "expected a name and two 32-bit integers in order, such as speed=-5..100".into()
+    })
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let parse = || {
+        let (index, count) = text.split_once('/')?;
+        let (index, count): (NonZeroUsize, NonZeroUsize) =
+            (index.parse().ok()?, count.parse().ok()?);
+        (index <= count).then_some(Shard { index: index.get() - 1, count })
+    };
+    parse().ok_or_else(|| "expected I/N with I from 1 to N, such as 2/4".into())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a positive number of seconds".into())
+}

@@ -1,0 +1,157 @@
+//! `audit` and `audit --recheck`.
+
+use std::path::Path;
+
+use super::arguments::{self, Format};
+use super::bundle::{self, Original};
+use super::files::{self, Language};
+use super::output::{self, Meter};
+use crate::audit::evidence::{self, Change, Discrepancy, Input, Recheck};
+use crate::audit::{self, Finding, Policy};
+use crate::budget::Cancel;
+use crate::report::junit::{self, Case};
+use crate::report::{self, html, sarif, text};
+use crate::results::{Place, Report, Status};
+use crate::source::{Error, Source};
+use crate::verify::{Run, sha256};
+
+pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
+    let analysis = match (&arguments.recheck, &arguments.analysis) {
+        (Some(folder), _) => return recheck(folder, arguments, cancel),
+        (None, analysis) => {
+            Original::read(analysis.as_deref().unwrap_or(Path::new("")), Language::Analysis)?
+        }
+    };
+    let model =
+        arguments.model.as_deref().map(|path| Original::read(path, Language::Chart)).transpose()?;
+    arguments.out.as_deref().map_or(Ok(()), bundle::check_replaceable)?;
+    arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
+    let policy = Policy { deny: arguments.deny.clone(), allow: arguments.allow.clone() };
+    let (meter, keep) = (Meter::start(), arguments.reporting.keep.as_deref());
+    let run = Run::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?;
+    let run = Run {
+        keep_transcripts: arguments.out.is_some() || keep.is_some(),
+        progress: meter.listener(),
+        ..run
+    };
+    let case =
+        audit::audit(&analysis.source, model.as_ref().map(|model| &model.source), &policy, &run)?;
+    drop(meter);
+
+    let audit = &case.audit;
+    output::checker_errors(&audit.report);
+    match arguments.reporting.format {
+        Format::Text => output::styled(&text::audit(audit)),
+        Format::Json => output::raw(report::json(audit)),
+        Format::Junit => output::raw(junit::write(junit::of_audit(audit))),
+        Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
+    }?;
+    if let Some(folder) = keep {
+        files::keep(folder, &report::artifacts::artifacts(&case.verified), cancel)?;
+    }
+    if let Some(path) = &arguments.html {
+        files::write(path, html::write(&case, &run).as_bytes(), cancel)?;
+    }
+    if let Some(folder) = &arguments.out {
+        bundle::write(folder, &analysis, model.as_ref(), &case, &policy, &run)?;
+        output::note(&format!(
+            "wrote the evidence to `{}`; open {} in it",
+            folder.display(),
+            evidence::REPORT
+        ));
+    }
+    Ok(audit.status)
+}
+
+fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
+    let (manifest, mut found) = bundle::open(folder)?;
+    if let Some(manifest) = manifest {
+        found.extend(staleness(folder, &manifest.analysis, arguments.analysis.as_deref()));
+        found.extend(
+            manifest
+                .model
+                .iter()
+                .flat_map(|model| staleness(folder, model, arguments.model.as_deref())),
+        );
+        // A damaged manifest may name anything, so only what is intact is opened.
+        let is_damaged = |input: &Input| {
+            found.iter().any(|one| one.subject == input.copy || one.subject == evidence::MANIFEST)
+        };
+        if !std::iter::once(&manifest.analysis).chain(&manifest.model).any(is_damaged) {
+            let copy = |input: &Input| {
+                Source::decode(&input.name, &files::bytes(&folder.join(&input.copy))?)
+            };
+            let (analysis, model) =
+                (copy(&manifest.analysis)?, manifest.model.as_ref().map(copy).transpose()?);
+            let meter = Meter::start();
+            let run = Run {
+                progress: meter.listener(),
+                ..Run::new(arguments.checking.apply(manifest.options)?, cancel.clone())?
+            };
+            let rerun = audit::audit(&analysis, model.as_ref(), &manifest.policy, &run)?.audit;
+            drop(meter);
+            output::checker_errors(&rerun.report);
+            found.extend(std::fs::read(folder.join(evidence::RESULTS)).map_or_else(
+                |error| {
+                    vec![Discrepancy::new(
+                        Change::Missing,
+                        evidence::RESULTS,
+                        &format!("its verdicts cannot be compared: {error}"),
+                    )]
+                },
+                |stored| evidence::compare(&stored, &rerun),
+            ));
+        }
+    }
+    let recheck = Recheck::new(found);
+    let cases = recheck
+        .discrepancies
+        .iter()
+        .map(|one| Case::new("recheck", &one.subject, one.status(), &one.message));
+    let finding = |one: &Discrepancy| {
+        one.finding(Place { file: folder.join(evidence::MANIFEST).display().to_string(), line: 1 })
+    };
+    match arguments.reporting.format {
+        Format::Text => output::styled(&text::recheck(&recheck.discrepancies, recheck.status())),
+        Format::Json => output::raw(report::json(&recheck)),
+        Format::Junit => output::raw(junit::write(cases.chain([Case::new(
+            "recheck",
+            "bundle",
+            recheck.status(),
+            "the bundle does not stand",
+        )]))),
+        Format::Sarif => output::raw(sarif::write(
+            &recheck.discrepancies.iter().map(finding).collect::<Vec<Finding>>(),
+            &Report::default(),
+        )),
+    }?;
+    Ok(recheck.status())
+}
+
+/// Compares an input with the present source file: the one `given`, or else the one where the
+/// bundle says, or else the one of its name.
+fn staleness(folder: &Path, input: &Input, given: Option<&Path>) -> Option<Discrepancy> {
+    let candidates = [folder.join(&input.source), input.name.clone().into()];
+    let Some(path) =
+        given.or_else(|| candidates.iter().map(AsRef::as_ref).find(|path: &&Path| path.is_file()))
+    else {
+        return Some(Discrepancy::new(
+            Change::NotCompared,
+            &input.name,
+            "the source file is missing, so only the bundle's copy was checked",
+        ));
+    };
+    match files::bytes(path) {
+        Ok(present) if sha256(&present) == input.sha256 => None,
+        Ok(_) => Some(Discrepancy::new(
+            Change::Stale,
+            &given.map_or(input.name.clone(), |path| path.display().to_string()),
+            "the source file has changed since the audit",
+        )),
+        Err(_) => Some(Discrepancy::new(
+            Change::Missing,
+            &path.display().to_string(),
+            "the source file cannot be read",
+        )),
+    }
+}

@@ -1,0 +1,177 @@
+//! Evidence bundles on disk.
+
+use std::collections::BTreeMap;
+use std::path::{Component, Path, PathBuf};
+use std::{fs, io};
+
+use super::files::{self, Language};
+use crate::audit::evidence::{
+    Change, Discrepancy, Files, Input, MANIFEST, Manifest, REPORT, RESULTS, SEAL,
+};
+use crate::audit::{Case, Policy};
+use crate::check::{self, Dialect};
+use crate::report::{self, artifacts::artifacts, html};
+use crate::source::{Error, Source};
+use crate::spec::Namespace;
+use crate::threads::Cleanup;
+use crate::verify::{Run, sha256};
+
+/// An input, read once, so that the copy in the bundle is what was checked.
+pub(super) struct Original {
+    path: PathBuf,
+    bytes: Vec<u8>,
+    pub source: Source,
+}
+
+impl Original {
+    pub fn read(path: &Path, language: Language) -> Result<Self, Error> {
+        files::expect_language(path, language)?;
+        let bytes = files::bytes(path)?;
+        Ok(Self {
+            path: path.into(),
+            source: Source::decode(path.display().to_string(), &bytes)?,
+            bytes,
+        })
+    }
+
+    fn store(&self, bundle: &Path, contents: &mut Files) -> Input {
+        let mut copy = format!("inputs/{}", self.path.file_name().unwrap_or_default().display());
+        if contents.contains_key(&copy) {
+            copy += ".sctx";
+        }
+        contents.insert(copy.clone(), self.bytes.clone());
+        let source = format!("../{}", files::relative(&self.path, files::parent(bundle)));
+        Input { name: self.source.name().into(), source, copy, sha256: sha256(&self.bytes) }
+    }
+}
+
+/// Only an empty folder, or a bundle to which nobody has added anything, may be replaced.
+pub(super) fn check_replaceable(folder: &Path) -> Result<(), Error> {
+    let is_empty =
+        !folder.exists() || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none());
+    let is_own = || {
+        open(folder).is_ok_and(|(manifest, found)| {
+            manifest.is_some() && found.iter().all(|one| one.kind != Change::Unlisted)
+        })
+    };
+    if is_empty || is_own() {
+        return Ok(());
+    }
+    Err(files::failure(folder, "replace", "it holds something other than an evidence bundle")
+        .help("name a new or empty folder"))
+}
+
+pub(super) fn write(
+    folder: &Path,
+    analysis: &Original,
+    model: Option<&Original>,
+    case: &Case,
+    policy: &Policy,
+    run: &Run,
+) -> Result<(), Error> {
+    let folder = &fs::canonicalize(folder).unwrap_or_else(|_| folder.into());
+    fs::create_dir_all(files::parent(folder))
+        .map_err(|error| files::failure(folder, "create", error))?;
+    let mut contents: Files = artifacts(&case.verified)
+        .into_iter()
+        .map(|(name, content)| (format!("run/{name}"), content))
+        .collect();
+    // The built-in engine has no input file, so an assessor gets one for a checker of their own.
+    let mut names = Namespace::default();
+    for model in case.verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
+        if let Ok((system, faults)) = check::system(&model.chart, &model.properties, &[])
+            && let Ok(text) = check::export_smv(
+                model.chart.name(),
+                &system,
+                &[model.properties.as_slice(), &faults].concat(),
+                Dialect::Nusmv,
+            )
+        {
+            contents.insert(
+                format!("export/{}.smv", names.fresh(model.chart.name())),
+                text.into_bytes(),
+            );
+        }
+    }
+    contents.insert(RESULTS.into(), report::json(&case.audit).into_bytes());
+    contents.insert(REPORT.into(), html::write(case, run).into_bytes());
+    let inputs = (
+        analysis.store(folder, &mut contents),
+        model.map(|model| model.store(folder, &mut contents)),
+    );
+    Manifest::seal(&mut contents, inputs.0, inputs.1, policy, run);
+    check_replaceable(folder)?;
+    install(folder, &contents, run).map_err(|error| files::failure(folder, "write", error))
+}
+
+/// Builds the bundle beside its place, manifest last, and moves it there in one step.
+fn install(folder: &Path, contents: &Files, run: &Run) -> io::Result<()> {
+    let _cleanup = Cleanup::begin();
+    let staging = files::temporary(0o777).tempdir_in(files::parent(folder))?;
+    let (new, old) = (staging.path().join("new"), staging.path().join("old"));
+    let (seals, others): (Vec<_>, Vec<_>) =
+        contents.iter().partition(|(name, _)| [MANIFEST, SEAL].contains(&name.as_str()));
+    for (path, content) in
+        others.into_iter().chain(seals).map(|(name, content)| (new.join(name), content))
+    {
+        if run.budget.cancel.is_set() {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        fs::create_dir_all(files::parent(&path))?;
+        fs::write(path, content)?;
+    }
+    let had_old = folder.exists();
+    if had_old {
+        fs::rename(folder, &old)?;
+    }
+    fs::rename(&new, folder).or_else(|error| {
+        if had_old { fs::rename(&old, folder).and(Err(error)) } else { Err(error) }
+    })
+}
+
+/// The manifest if it can be read, and how the files differ from it.
+pub(super) fn open(folder: &Path) -> Result<(Option<Manifest>, Vec<Discrepancy>), Error> {
+    let mut present = BTreeMap::new();
+    if !folder.join(MANIFEST).exists() && !folder.join(SEAL).exists() {
+        return Err(files::failure(
+            folder,
+            "recheck",
+            format!("it has no {MANIFEST}, so it is no whole evidence bundle"),
+        ));
+    }
+    for entry in walkdir::WalkDir::new(folder) {
+        let entry = entry.map_err(|error| files::failure(folder, "read", error))?;
+        if !entry.file_type().is_dir() {
+            let parts = entry
+                .path()
+                .strip_prefix(folder)
+                .unwrap_or(entry.path())
+                .components()
+                .map(Component::as_os_str);
+            // A link is no part of a bundle, whatever it points to.
+            let content = entry.file_type().is_file().then(|| fs::read(entry.path())).transpose();
+            let content = content.map_err(|error| files::failure(entry.path(), "read", error))?;
+            present.insert(
+                itertools::join(parts.map(|part| part.display()), "/"),
+                content.map(|content| sha256(&content)).unwrap_or_default(),
+            );
+        }
+    }
+    let seal = fs::read(folder.join(SEAL)).ok();
+    let Ok(bytes) = fs::read(folder.join(MANIFEST)) else {
+        return Ok((
+            None,
+            vec![Discrepancy::new(Change::Missing, MANIFEST, "it is not in the bundle")],
+        ));
+    };
+    match Manifest::read(&bytes) {
+        Ok(manifest) => {
+            let found = manifest.integrity(&present, seal.as_deref());
+            Ok((Some(manifest), found))
+        }
+        Err(problem) if seal.is_some_and(|seal| !seal.starts_with(sha256(&bytes).as_bytes())) => {
+            Ok((None, vec![Discrepancy::new(Change::Altered, MANIFEST, &problem)]))
+        }
+        Err(problem) => Err(files::failure(folder, "recheck", problem)),
+    }
+}

@@ -1,0 +1,197 @@
+//! Reading inputs, and writing outputs whole or not at all.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::budget::Cancel;
+use crate::limits;
+use crate::source::{Error, Source};
+use crate::threads::Cleanup;
+use crate::verify::is_unedited;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Language {
+    Analysis,
+    Chart,
+}
+
+pub(super) fn failure(path: &Path, doing: &str, error: impl std::fmt::Display) -> Error {
+    Error::about(
+        path.display().to_string(),
+        format!("cannot {doing} `{}`: {error}", path.display()),
+    )
+}
+
+pub(super) fn language(path: &Path) -> Result<Language, Error> {
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "stpa" => Ok(Language::Analysis),
+        Some(extension) if extension == "sctx" => Ok(Language::Chart),
+        _ => Err(failure(
+            path,
+            "read",
+            fs::metadata(path).map_or_else(
+                |error| error.to_string(),
+                |_| "expected a `.stpa` or `.sctx` file".into(),
+            ),
+        )),
+    }
+}
+
+/// Stops just past the size limit, so that an endless file is refused too.
+pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let read = File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| failure(path, "read", error))
+}
+
+pub(super) fn read(path: &Path) -> Result<Source, Error> {
+    Source::decode(path.display().to_string(), &bytes(path)?)
+}
+
+pub(super) fn read_as(path: &Path, wanted: Language) -> Result<Source, Error> {
+    expect_language(path, wanted).and_then(|()| read(path))
+}
+
+/// Refuses a file whose name says that it is in the other language.
+pub(super) fn expect_language(path: &Path, wanted: Language) -> Result<(), Error> {
+    match (language(path), wanted) {
+        (Ok(Language::Chart), Language::Analysis) => {
+            Err(failure(path, "use", "expected an analysis (`.stpa`), not a chart"))
+        }
+        (Ok(Language::Analysis), Language::Chart) => {
+            Err(failure(path, "use", "expected a chart (`.sctx`), not an analysis"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Files as given, and for a folder the `wanted` files in and below it, by name. Hidden entries
+/// and evidence bundles are passed over.
+pub(super) fn expand(paths: &[PathBuf], wanted: &[Language]) -> Vec<Result<PathBuf, Error>> {
+    let mut found = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            found.push(Ok(path.clone()));
+            continue;
+        }
+        let is_visible = |entry: &walkdir::DirEntry| {
+            entry.depth() == 0
+                || !(entry.file_name().as_encoded_bytes().starts_with(b".")
+                    || entry.path().join(crate::audit::evidence::SEAL).exists())
+        };
+        let before = found.len();
+        for entry in
+            walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible)
+        {
+            match entry {
+                Ok(entry)
+                    if entry.path().is_dir()
+                        || !language(entry.path())
+                            .is_ok_and(|language| wanted.contains(&language)) => {}
+                entry => found.push(
+                    entry
+                        .map(walkdir::DirEntry::into_path)
+                        .map_err(|error| failure(path, "search", error)),
+                ),
+            }
+        }
+        if found.len() == before {
+            found.push(Err(failure(path, "use", "the folder has no file to check")));
+        }
+    }
+    found
+}
+
+pub(super) fn parent(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The way from the folder `base` to `path`, with `/`, for files that are to move together.
+pub(super) fn relative(path: &Path, base: &Path) -> String {
+    let resolved = |path: &Path| {
+        fs::canonicalize(path)
+            .or_else(|_| std::path::absolute(path))
+            .unwrap_or_else(|_| path.into())
+    };
+    let way =
+        pathdiff::diff_paths(resolved(path), resolved(base)).unwrap_or_else(|| resolved(path));
+    way.display().to_string().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// A builder of hidden temporary files or folders with the permissions of ordinary ones.
+pub(super) fn temporary(
+    #[cfg_attr(not(unix), expect(unused))] mode: u32,
+) -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".stpacheck-");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+    builder
+}
+
+/// Replaces the file in one step. After an interrupt nothing is written: the content may be partial.
+pub(super) fn write(path: &Path, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
+    let _cleanup = Cleanup::begin();
+    let attempt = || -> io::Result<()> {
+        let existing = fs::metadata(path).ok();
+        if cancel.is_set() {
+            return Err(io::ErrorKind::Interrupted.into());
+        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return fs::write(path, content);
+        }
+        // Through a link, its target is replaced.
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let mut file = temporary(0o666)
+            .tempfile_in(parent(&path))
+            .map_err(|error| io::Error::from(error.kind()))?;
+        file.write_all(content)?;
+        existing
+            .map_or(Ok(()), |existing| file.as_file().set_permissions(existing.permissions()))?;
+        file.as_file().sync_all()?;
+        file.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    attempt().map_err(|error| failure(path, "write", error))
+}
+
+/// Refuses to go on if `path` holds work that generating a chart there would destroy.
+pub(super) fn protect_edits(path: &Path, remedy: &str) -> Result<(), Error> {
+    if !path.is_file()
+        || read(path).is_ok_and(|old| old.text().trim().is_empty() || is_unedited(old.text()))
+    {
+        return Ok(());
+    }
+    Err(failure(path, "overwrite", "it was edited since it was generated, or never was generated")
+        .help(remedy))
+}
+
+/// Refuses an output that would take the place of an analysis or a chart.
+pub(super) fn protect_sources(path: &Path) -> Result<(), Error> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    if language(&target).is_ok() {
+        Err(failure(path, "write", "that is the name of an analysis or a chart"))
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) fn keep(
+    folder: &Path,
+    files: &BTreeMap<String, Vec<u8>>,
+    cancel: &Cancel,
+) -> Result<(), Error> {
+    let create = |folder: &Path| {
+        fs::create_dir_all(folder).map_err(|error| failure(folder, "create", error))
+    };
+    create(folder)?;
+    for (path, content) in files.iter().map(|(name, content)| (folder.join(name), content)) {
+        create(parent(&path))?;
+        if language(&path).is_ok_and(|language| language == Language::Chart) {
+            protect_edits(&path, "give `--keep` another folder")?;
+        }
+        write(&path, content, cancel)?;
+    }
+    Ok(())
+}

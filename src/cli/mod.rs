@@ -1,0 +1,85 @@
+//! The command line: arguments, files and the terminal.
+
+mod arguments;
+mod audit;
+mod bundle;
+mod expect;
+mod files;
+mod generate;
+mod memory;
+mod output;
+mod selection;
+mod tools;
+mod verify;
+mod watch;
+
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use arguments::{Cli, Command};
+use clap::Parser;
+
+use crate::budget::Cancel;
+use crate::results::Status;
+use crate::source::Error;
+use crate::threads::Cleanup;
+
+/// What a shell reports for a process that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
+
+/// Runs the `stpacheck` command on this process's arguments.
+pub fn main() -> ExitCode {
+    memory::adapt_to_limit();
+    let command = Cli::parse().command;
+    let cancel = handle_interrupts();
+    let jobs =
+        command.checking().map_or(1, |checking| checking.jobs.map_or(0, |jobs| jobs.get().into()));
+    let status = crate::threads::pool(jobs)
+        .and_then(|pool| pool.install(|| run(command, &cancel)))
+        .unwrap_or_else(|error| {
+            output::error(&error);
+            Status::BadInput
+        });
+    ExitCode::from(match status {
+        _ if cancel.is_set() => INTERRUPTED,
+        Status::Passed => 0,
+        Status::Failed => 1,
+        Status::BadInput => 2,
+        Status::Undecided => 3,
+    })
+}
+
+fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
+    match command {
+        Command::Verify(arguments) if arguments.watch => watch::watch(&arguments, cancel),
+        Command::Verify(arguments) => verify::verify(&arguments, cancel),
+        Command::Theorem(arguments) => verify::theorem(&arguments, cancel),
+        Command::Synth(arguments) => generate::synth(&arguments, cancel),
+        Command::Ltl(arguments) => generate::ltl(&arguments),
+        Command::Export(arguments) => generate::export(&arguments, cancel),
+        Command::Audit(arguments) => audit::audit(&arguments, cancel),
+        Command::Simulate(arguments) => tools::simulate(&arguments),
+        Command::Backends { format } => tools::backends(format, cancel),
+        Command::Init { file } => tools::init(&file, cancel),
+        Command::Schema { document } => tools::schema(document),
+        Command::Completions { shell } => tools::completions(shell),
+        Command::Man => tools::man(),
+    }
+}
+
+/// Checkers run in process groups of their own, so the terminal's signal does not reach them.
+/// Their owners stop them and remove their files; a search that cannot be stopped is not waited for.
+fn handle_interrupts() -> Cancel {
+    let cancel = Cancel::default();
+    let request = cancel.clone();
+    // Without a handler Ctrl-C still ends this process, so there is nothing to report.
+    let _ = ctrlc::set_handler(move || {
+        request.set();
+        let asked = Instant::now();
+        while Cleanup::is_pending() && asked.elapsed() < Duration::from_secs(10) {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        std::process::exit(INTERRUPTED.into());
+    });
+    cancel
+}

@@ -1,0 +1,106 @@
+//! Standard output for results, standard error for everything else.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use annotate_snippets::Renderer;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+
+use super::files;
+use crate::report::text::coloured;
+use crate::results::{Report, Status};
+use crate::source::Error;
+use crate::verify::Progress;
+
+/// A reader that has gone away, as `head` does, changes no verdict and so no exit status.
+fn finish(written: io::Result<()>) -> Result<(), Error> {
+    written.or_else(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Ok(()),
+        _ => Err(files::failure(Path::new("standard output"), "write to", error)),
+    })
+}
+
+pub(super) fn raw(content: impl AsRef<[u8]>) -> Result<(), Error> {
+    let mut stdout = io::stdout().lock();
+    finish(stdout.write_all(content.as_ref()).and_then(|()| stdout.flush()))
+}
+
+/// Colour stays only on a terminal, and without `NO_COLOR`.
+pub(super) fn styled(text: &str) -> Result<(), Error> {
+    match anstream::AutoStream::choice(&io::stdout()) {
+        anstream::ColorChoice::Never => raw(anstream::adapter::strip_str(text).to_string()),
+        _ => finish(anstream::stdout().write_all(text.as_bytes())),
+    }
+}
+
+pub(super) fn note(text: &str) {
+    // There is nowhere left to report that this failed.
+    let _ = writeln!(anstream::stderr(), "{}", text.trim_end());
+}
+
+pub(super) fn error(error: &Error) {
+    note(&error.render(&Renderer::styled()));
+}
+
+pub(super) fn warnings<'a>(warnings: impl IntoIterator<Item = &'a String>) {
+    for warning in warnings {
+        note(&format!(
+            "{}: {}",
+            coloured(Status::Undecided, "warning"),
+            crate::source::printable(warning)
+        ));
+    }
+}
+
+pub(super) fn diagnostics(report: &Report) {
+    warnings(&report.warnings);
+    checker_errors(report);
+}
+
+pub(super) fn checker_errors(report: &Report) {
+    report
+        .checker_errors
+        .iter()
+        .for_each(|problem| note(&format!("{}: {problem}", coloured(Status::Failed, "error"))));
+}
+
+/// A progress bar that shows only on a terminal, and only once a run has taken a while.
+pub(super) struct Meter(ProgressBar);
+
+impl Meter {
+    pub fn start() -> Self {
+        let style =
+            ProgressStyle::with_template("{spinner} checking {pos}/{len} {wide_bar} {elapsed}");
+        let bar = ProgressBar::with_draw_target(Some(0), ProgressDrawTarget::hidden());
+        let bar = bar
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            .with_finish(ProgressFinish::AndClear);
+        if io::stderr().is_terminal() {
+            let waiting = bar.downgrade();
+            // No thread means no bar, which is no reason to stop.
+            let _ = std::thread::Builder::new().spawn(move || {
+                std::thread::sleep(Duration::from_millis(500));
+                if let Some(bar) = waiting.upgrade().filter(|bar| !bar.is_finished()) {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    bar.enable_steady_tick(Duration::from_millis(120));
+                }
+            });
+        }
+        Self(bar)
+    }
+
+    pub fn listener(&self) -> Box<dyn Fn(Progress) + Send + Sync> {
+        let bar = self.0.clone();
+        Box::new(move |progress| match progress {
+            Progress::Planned(count) => bar.inc_length(count as u64),
+            Progress::Answered => bar.inc(1),
+        })
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -1,0 +1,65 @@
+//! Arguments to [`Options`].
+
+use super::arguments::{BackendChoice, Checking, Meaning};
+use super::memory;
+use crate::check::Backend;
+use crate::source::Error;
+use crate::verify::Options;
+
+impl Meaning {
+    pub(super) fn options(&self) -> Options {
+        Options {
+            controller: self.controller.clone(),
+            chart: self.chart.clone(),
+            construction: self.construction.unwrap_or_default(),
+            actions: self.actions,
+            not_provided: self.not_provided,
+            check_setup: self.check_setup,
+            range_assumptions: !self.no_range_assumptions,
+            ranges: self.range.iter().cloned().collect(),
+            only: self.only.clone(),
+            ..Options::default()
+        }
+    }
+}
+
+impl Checking {
+    /// `options`, changed by what was given here.
+    pub(super) fn apply(&self, options: Options) -> Result<Options, Error> {
+        let mut backends: Vec<Backend> =
+            self.backend.iter().flat_map(|choice| choice.backends()).collect();
+        if self.bmc.is_some() && backends.is_empty() {
+            backends.push(Backend::Nusmv);
+        } else if self.bmc.is_some() && !backends.contains(&Backend::Nusmv) {
+            return Err(Error::about(
+                "--bmc",
+                "only NuSMV does bounded checking; add `--backend nusmv`",
+            ));
+        }
+        let jobs = self.jobs.map_or_else(rayon::current_num_threads, |jobs| jobs.get().into());
+        let is_chosen = !backends.is_empty();
+        Ok(Options {
+            backends: if is_chosen { backends } else { options.backends },
+            race: self.race || (options.race && !is_chosen),
+            bmc: self.bmc.or(options.bmc.filter(|_| !is_chosen)),
+            jobs,
+            timeout: self.timeout.unwrap_or(options.timeout),
+            max_nodes: memory::affordable_nodes(self.max_nodes.unwrap_or(options.max_nodes), jobs),
+            ..options
+        })
+    }
+}
+
+impl BackendChoice {
+    fn backends(self) -> Vec<Backend> {
+        match self {
+            Self::Builtin => vec![Backend::Builtin],
+            Self::Nusmv => vec![Backend::Nusmv],
+            Self::Nuxmv => vec![Backend::Nuxmv],
+            Self::Abc => vec![Backend::Abc],
+            Self::All => {
+                Backend::ALL.into_iter().filter(|backend| backend.locate().is_ok()).collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! The small commands.
+
+use std::path::Path;
+
+use clap::CommandFactory;
+use serde_json::json;
+
+use super::arguments::{self, Cli, Document, PlainFormat};
+use super::files::{self, Language};
+use super::output;
+use crate::audit::Audit;
+use crate::audit::evidence::Recheck;
+use crate::budget::{Budget, Cancel};
+use crate::chart::File;
+use crate::check::Backend;
+use crate::report::{self, text};
+use crate::results::{Report, SCHEMA, Status};
+use crate::simulate::Simulation;
+use crate::source::Error;
+use crate::theorem::TheoremReport;
+use crate::verify::{self, Options};
+
+const STARTER: &str = include_str!("../../models/starter.stpa");
+
+pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error> {
+    let source = files::read_as(&arguments.model, Language::Chart)?;
+    let first = File::split(&source)?.names().first().map(|&name| name.to_owned());
+    let options = Options {
+        chart: arguments.chart.clone().or(first),
+        ranges: arguments.range.iter().cloned().collect(),
+        range_assumptions: !arguments.no_range_assumptions,
+        ..Options::default()
+    };
+    let subjects = verify::of_chart(&source, &options)?;
+    options.check_names(subjects.iter())?;
+    output::warnings(subjects.iter().flat_map(|subject| &subject.warnings));
+    let model = subjects
+        .iter()
+        .find_map(|subject| subject.model.as_ref().ok())
+        .ok_or_else(|| Error::about(source.name(), "there is no chart"))?;
+    let simulation = Simulation::new(model, &files::read(&arguments.trace)?)?;
+    match arguments.format {
+        PlainFormat::Text => output::styled(&text::simulation(&simulation)),
+        PlainFormat::Json => output::raw(report::json(&simulation)),
+    }?;
+    Ok(simulation.status())
+}
+
+pub(super) fn backends(format: PlainFormat, cancel: &Cancel) -> Result<Status, Error> {
+    let budget = Budget { cancel: cancel.clone(), ..Budget::default() };
+    let (mut rows, mut entries) = (Vec::new(), Vec::new());
+    for backend in Backend::ALL {
+        match backend.installation(&budget) {
+            Ok(found) => {
+                let path = found.path.map(|path| path.display().to_string());
+                entries.push(json!({ "name": backend, "found": true, "version": found.version, "path": path }));
+                rows.push(vec![
+                    backend.to_string(),
+                    text::coloured(Status::Passed, found.version),
+                    path.unwrap_or_else(|| "part of stpacheck".into()),
+                ]);
+            }
+            Err(help) => {
+                entries.push(json!({ "name": backend, "found": false, "version": null, "path": null, "help": help }));
+                rows.push(vec![
+                    backend.to_string(),
+                    text::coloured(Status::Undecided, "not found"),
+                    help,
+                ]);
+            }
+        }
+    }
+    match format {
+        PlainFormat::Text => output::styled(&text::aligned(&rows)),
+        PlainFormat::Json => {
+            output::raw(report::json(&json!({ "schema": SCHEMA, "backends": entries })))
+        }
+    }?;
+    Ok(Status::Passed)
+}
+
+pub(super) fn init(path: &Path, cancel: &Cancel) -> Result<Status, Error> {
+    let path = match files::language(path) {
+        _ if path.is_dir() => path.join("analysis.stpa"),
+        Ok(Language::Analysis) => path.into(),
+        _ => path.with_added_extension("stpa"),
+    };
+    if path.symlink_metadata().is_ok() {
+        return Err(files::failure(&path, "create", "it exists already"));
+    }
+    files::write(&path, STARTER.as_bytes(), cancel)?;
+    output::note(&format!("wrote `{0}`; next: stpacheck verify {0}", path.display()));
+    Ok(Status::Passed)
+}
+
+pub(super) fn schema(document: Document) -> Result<Status, Error> {
+    let generator =
+        schemars::generate::SchemaSettings::draft2020_12().for_serialize().into_generator();
+    let schema = match document {
+        Document::Verify => generator.into_root_schema_for::<Report>(),
+        Document::Theorem => generator.into_root_schema_for::<TheoremReport>(),
+        Document::Audit => generator.into_root_schema_for::<Audit>(),
+        Document::Recheck => generator.into_root_schema_for::<Recheck>(),
+        Document::Simulate => generator.into_root_schema_for::<Simulation>(),
+    };
+    output::raw(report::json(&schema)).map(|()| Status::Passed)
+}
+
+pub(super) fn completions(shell: clap_complete::Shell) -> Result<Status, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "stpacheck", &mut script);
+    output::raw(script).map(|()| Status::Passed)
+}
+
+/// One page for all commands, so that `stpacheck man | man -l -` needs nothing installed.
+pub(super) fn man() -> Result<Status, Error> {
+    let render = || {
+        let mut command = Cli::command().disable_help_subcommand(true);
+        command.build();
+        let mut page = Vec::new();
+        clap_mangen::Man::new(command.clone()).render(&mut page)?;
+        for subcommand in command.get_subcommands() {
+            let (man, mut part) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
+            man.render_synopsis_section(&mut part)?;
+            man.render_description_section(&mut part)?;
+            man.render_options_section(&mut part)?;
+            page.extend(
+                format!(".SH \"STPACHECK {}\"\n", subcommand.get_name().to_uppercase()).bytes(),
+            );
+            page.extend(String::from_utf8_lossy(&part).replace("\n.SH ", "\n.SS ").bytes());
+        }
+        Ok::<_, std::io::Error>(page)
+    };
+    output::raw(render().map_err(|error| Error::about("man", error.to_string()))?)
+        .map(|()| Status::Passed)
+}

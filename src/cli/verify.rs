@@ -1,0 +1,210 @@
+//! `verify` and `theorem`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::arguments::{self, Format, Reporting};
+use super::files::{self, Language};
+use super::output::{self, Meter};
+use crate::budget::Cancel;
+use crate::report::artifacts::artifacts;
+use crate::report::junit::{self, Case};
+use crate::report::{self, sarif, text};
+use crate::results::{Report, Status};
+use crate::source::Error;
+use crate::synth::Construction;
+use crate::theorem::{self, TheoremReport, Trial};
+use crate::verify::{self, Options, Run, Subject, Verified};
+use crate::{audit, stpa};
+
+/// The subjects of a file, whichever language it is in.
+pub(super) fn subjects(
+    path: &Path,
+    model: Option<&Path>,
+    run: &Run,
+) -> Result<Vec<Subject>, Error> {
+    if model.is_none() && files::language(path)? == Language::Chart {
+        return verify::of_chart(&files::read(path)?, &run.options);
+    }
+    let analysis = Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?);
+    match model {
+        Some(model) => {
+            verify::with_model(&analysis, &files::read_as(model, Language::Chart)?, &run.options)
+        }
+        None => verify::of_analysis(&analysis, run),
+    }
+}
+
+/// The files that could be checked, and a report that has the errors of the others.
+struct Batch {
+    run: Run,
+    files: Vec<Vec<Verified>>,
+    report: Report,
+}
+
+impl Batch {
+    fn check(
+        inputs: Vec<Result<PathBuf, Error>>,
+        options: Options,
+        reporting: &Reporting,
+        cancel: &Cancel,
+        check: impl Fn(&Path, &Run) -> Result<Vec<Verified>, Error> + Sync,
+    ) -> Result<Self, Error> {
+        let meter = Meter::start();
+        let run = Run {
+            keep_transcripts: reporting.keep.is_some(),
+            progress: meter.listener(),
+            ..Run::new(options, cancel.clone())?
+        };
+        let checked: Vec<_> =
+            inputs.into_par_iter().with_max_len(1).map(|path| check(&path?, &run)).collect();
+        drop(meter);
+        if cancel.is_set() {
+            return Err(Error::about("stpacheck", "interrupted"));
+        }
+        let (files, mut errors): (Vec<_>, Vec<_>) =
+            itertools::Itertools::partition_result(checked.into_iter());
+        if errors.is_empty() {
+            errors.extend(
+                run.options
+                    .check_names(files.iter().flatten().map(|one: &Verified| &one.subject))
+                    .err(),
+            );
+        }
+        errors.extend(reporting.keep.iter().filter_map(|folder| {
+            files::keep(folder, &artifacts(files.iter().flatten()), cancel).err()
+        }));
+        let mut report = Report::default();
+        for error in &errors {
+            output::error(error);
+            report.add_error(error);
+        }
+        Ok(Self { run, files, report })
+    }
+}
+
+pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
+    let arguments::Verify { paths, model, reporting, .. } = arguments;
+    if model.is_some() && (paths.len() > 1 || paths.iter().any(|path| path.is_dir())) {
+        return Err(Error::about("--model", "`--model` goes with exactly one analysis"));
+    }
+    let options = arguments
+        .checking
+        .apply(Options { shard: arguments.shard, ..arguments.meaning.options() })?;
+    let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
+    let check = |path: &Path, run: &Run| run.verify(subjects(path, model.as_deref(), run)?);
+    let Batch { run, files, mut report } = Batch::check(inputs, options, reporting, cancel, check)?;
+    files.iter().for_each(|verified| report.append(Report::of_file(verified, &run)));
+
+    output::diagnostics(&report);
+    match reporting.format {
+        Format::Text if files.is_empty() => {}
+        Format::Text => output::styled(&text::report(&report))?,
+        Format::Json => output::raw(report.to_json())?,
+        Format::Junit => output::raw(junit::write(
+            junit::verdicts(&report).into_iter().chain(junit::obstacles(&report)),
+        ))?,
+        Format::Sarif => output::raw(sarif::write(&audit::verdict_findings(&report), &report))?,
+    }
+    Ok(arguments
+        .expecting
+        .judge("verify", &report, &[], reporting.format, cancel)?
+        .unwrap_or(report.status()))
+}
+
+pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result<Status, Error> {
+    let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);
+    let options =
+        arguments.checking.apply(Options { construction, ..arguments.meaning.options() })?;
+    let reporting = &arguments.reporting;
+    if let Some(count) = arguments.sweep {
+        return sweep(count as usize, arguments.seed, options, reporting, cancel);
+    }
+    let check = |path: &Path, run: &Run| {
+        theorem::check(&Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?), run)
+    };
+    let Batch { run, files, report } = Batch::check(
+        files::expand(&arguments.paths, &[Language::Analysis]),
+        options,
+        reporting,
+        cancel,
+        check,
+    )?;
+    let trials = files.iter().flatten().map(|verified| Trial::new(verified, &run));
+    // `--only` leaves some controllers with nothing to say.
+    let trials: Vec<Trial> = trials
+        .filter(|trial| run.options.only.is_empty() || !trial.report.results.is_empty())
+        .collect();
+    let report = print_trials(&trials, report, None, reporting.format)?;
+    let status =
+        trials.iter().map(|trial| trial.outcome.status()).fold(report.soundness(), Status::max);
+    Ok(arguments
+        .expecting
+        .judge("theorem", &report, &trials, reporting.format, cancel)?
+        .unwrap_or(status))
+}
+
+fn sweep(
+    count: usize,
+    seed: u64,
+    options: Options,
+    reporting: &Reporting,
+    cancel: &Cancel,
+) -> Result<Status, Error> {
+    let (run, meter) = (Run::new(options, cancel.clone())?, Meter::start());
+    let (trials, sweep) =
+        theorem::sweep(count, seed, reporting.keep.is_some(), &run, &meter.listener())?;
+    drop(meter);
+    print_trials(&trials, Report::default(), Some(&sweep), reporting.format)?;
+    if let Some(folder) = &reporting.keep {
+        files::keep(
+            folder,
+            &sweep
+                .minimal
+                .iter()
+                .map(|found| (found.file.clone(), found.text.clone().into_bytes()))
+                .collect(),
+            cancel,
+        )?;
+    }
+    Ok(sweep.status())
+}
+
+/// Returns `report` with the trials' results added.
+fn print_trials(
+    trials: &[Trial],
+    mut report: Report,
+    sweep: Option<&theorem::Sweep>,
+    format: Format,
+) -> Result<Report, Error> {
+    trials.iter().for_each(|trial| report.append(trial.report.clone()));
+    if sweep.is_some() {
+        output::checker_errors(&report)
+    } else {
+        output::diagnostics(&report)
+    }
+    let status = |trial: &Trial| {
+        if sweep.is_some() && trial.outcome == theorem::Outcome::Conflict {
+            Status::Passed
+        } else {
+            trial.outcome.status()
+        }
+    };
+    let case = |trial: &Trial| Case {
+        details: text::report(&trial.report),
+        ..Case::new(&trial.file, &trial.controller, status(trial), &trial.outcome.to_string())
+    };
+    match format {
+        Format::Text => output::styled(&sweep.map_or_else(|| text::trials(trials), text::sweep)),
+        Format::Json => {
+            output::raw(report::json(&TheoremReport::new(trials, &report.errors, sweep)))
+        }
+        Format::Junit => {
+            output::raw(junit::write(trials.iter().map(case).chain(junit::obstacles(&report))))
+        }
+        Format::Sarif => output::raw(sarif::write(&audit::verdict_findings(&report), &report)),
+    }?;
+    Ok(report)
+}

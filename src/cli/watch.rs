@@ -1,0 +1,56 @@
+//! `verify --watch`.
+
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use super::files::{self, Language};
+use super::{arguments, output, verify};
+use crate::budget::Cancel;
+use crate::results::Status;
+use crate::source::Error;
+
+/// Polling sees an editor that saves by renaming, and files on a network share.
+const POLL: Duration = Duration::from_millis(150);
+
+pub(super) fn watch(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
+    let (mut checked, mut previous) = (None, snapshot(arguments));
+    while !cancel.is_set() {
+        let now = snapshot(arguments);
+        // A file that is still being written differs between two looks.
+        if now == previous && checked.as_ref() != Some(&now) {
+            if let Err(error) = verify::verify(arguments, cancel) {
+                output::error(&error);
+            }
+            output::note("Watching for changes; Ctrl-C ends it.");
+            checked = Some(now.clone());
+        }
+        previous = now;
+        std::thread::sleep(POLL);
+    }
+    Ok(Status::Undecided)
+}
+
+fn snapshot(arguments: &arguments::Verify) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
+    let inputs = files::expand(&arguments.paths, &[Language::Analysis, Language::Chart])
+        .into_iter()
+        .flatten();
+    let is_kept = |path: &PathBuf| {
+        arguments
+            .reporting
+            .keep
+            .as_ref()
+            .is_some_and(|keep| path.starts_with(keep) && !arguments.paths.contains(path))
+    };
+    let stamp = |path: PathBuf| {
+        let stamp = std::fs::metadata(&path)
+            .ok()
+            .and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())));
+        (path, stamp)
+    };
+    inputs
+        .filter(|path| !is_kept(path))
+        .chain(arguments.model.clone())
+        .chain(arguments.expecting.expect.clone())
+        .map(stamp)
+        .collect()
+}

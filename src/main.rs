@@ -1,0 +1,5 @@
+//! The `stpacheck` command.
+
+fn main() -> std::process::ExitCode {
+    stpacheck::main()
+}

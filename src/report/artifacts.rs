@@ -1,0 +1,54 @@
+//! The files that a run leaves for `--keep` and for evidence.
+
+use std::collections::BTreeMap;
+
+use crate::chart::ktrace;
+use crate::check::Conclusion;
+use crate::spec::Namespace;
+use crate::verify::{Verified, stamped};
+
+/// Counterexamples, synthesised charts and checker transcripts, by relative path.
+pub(crate) fn artifacts<'a>(
+    verified: impl IntoIterator<Item = &'a Verified>,
+) -> BTreeMap<String, Vec<u8>> {
+    let verified: Vec<&Verified> = verified.into_iter().collect();
+    let (mut files, mut names) = (BTreeMap::new(), Namespace::default());
+    let mut fresh = |wanted: String| names.fresh(&wanted.chars().take(120).collect::<String>());
+    for Verified { subject, checked } in &verified {
+        let Ok(model) = &subject.model else { continue };
+        let stem = std::path::Path::new(subject.source.name())
+            .file_stem()
+            .unwrap_or_default()
+            .display()
+            .to_string();
+        let prefix =
+            if verified.len() > 1 { format!("{stem}_{}_", subject.name) } else { String::new() };
+        let faults = checked.faults.iter().map(|(property, outcome)| (property, outcome));
+        for (property, outcome) in model.properties.iter().zip(&checked.outcomes).chain(faults) {
+            if let Conclusion::Violated(counterexample) = &outcome.conclusion {
+                let text =
+                    ktrace::write(&model.chart, &counterexample.run, counterexample.loop_start);
+                files.insert(
+                    fresh(format!("{prefix}{}", property.id)) + ".ktrace",
+                    text.into_bytes(),
+                );
+            }
+        }
+        if let Some(chart) = subject.annotated_chart() {
+            files.insert(
+                fresh(format!("{prefix}{}", chart.name())) + ".sctx",
+                stamped(&[chart]).into_bytes(),
+            );
+        }
+        for (number, transcript) in (1..).zip(&checked.transcripts) {
+            let folder = fresh(format!("{prefix}{}_{number}", transcript.backend));
+            files.extend(
+                transcript
+                    .files
+                    .iter()
+                    .map(|(name, content)| (format!("{folder}/{name}"), content.clone())),
+            );
+        }
+    }
+    files
+}

@@ -1,0 +1,124 @@
+//! JUnit XML. Only a pass is a success: a verdict that is missing is an error, never a skip.
+
+use anstream::adapter::strip_str;
+use itertools::Itertools;
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+
+use super::text;
+use crate::audit::{Audit, Code, Level};
+use crate::results::{Report, Status};
+
+pub(crate) struct Case {
+    pub suite: String,
+    pub name: String,
+    pub status: Status,
+    pub message: String,
+    pub details: String,
+}
+
+impl Case {
+    pub fn new(suite: &str, name: &str, status: Status, message: &str) -> Self {
+        Self {
+            suite: suite.into(),
+            name: name.into(),
+            status,
+            message: message.into(),
+            details: String::new(),
+        }
+    }
+}
+
+/// A case for each verdict and conflict.
+pub(crate) fn verdicts(report: &Report) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for result in &report.results {
+        let message = result.explanation.as_deref().unwrap_or_default();
+        let details = if result.counterexample.is_some() {
+            text::violation(result)
+        } else {
+            result.description.clone()
+        };
+        cases.push(Case {
+            details,
+            ..Case::new(
+                &format!("{}: {}", result.file, result.controller),
+                &result.id,
+                result.verdict.into(),
+                message,
+            )
+        });
+    }
+    for conflict in &report.conflicts {
+        let (suite, name) = (
+            format!("{}: {}", conflict.file, conflict.controller),
+            format!("conflict {}", conflict.ids.join(", ")),
+        );
+        cases.push(Case {
+            details: text::conflict(conflict),
+            ..Case::new(&suite, &name, Status::Failed, &conflict.explanation)
+        });
+    }
+    cases
+}
+
+/// A case for each thing that kept the run from checking something.
+pub(crate) fn obstacles(report: &Report) -> impl Iterator<Item = Case> {
+    let errors = report
+        .errors
+        .iter()
+        .map(|problem| Case::new(&problem.file, "input", Status::BadInput, &problem.message));
+    let unchecked = report
+        .unchecked
+        .iter()
+        .map(|file| Case::new(file, "input", Status::Undecided, "nothing to check"));
+    errors.chain(unchecked).chain(
+        report
+            .checker_errors
+            .iter()
+            .map(|error| Case::new("checkers", "checker", Status::Undecided, error)),
+    )
+}
+
+/// The verdicts, then the findings that are errors and not verdicts.
+pub(crate) fn of_audit(audit: &Audit) -> impl Iterator<Item = Case> {
+    let errors = audit
+        .findings
+        .iter()
+        .filter(|finding| finding.severity == Level::Error && finding.code != Code::Violation);
+    let findings = errors.map(|finding| {
+        Case::new(
+            "findings",
+            &format!("{} {}", finding.code, finding.ids.join(", ")),
+            Status::Failed,
+            &finding.message,
+        )
+    });
+    verdicts(&audit.report)
+        .into_iter()
+        .take(audit.report.results.len())
+        .chain(findings)
+        .chain(obstacles(&audit.report))
+}
+
+pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
+    let mut document = quick_junit::Report::new("stpacheck");
+    let plain = |text: &str| crate::source::printable(&strip_str(text).to_string());
+    for (name, cases) in &cases.into_iter().chunk_by(|case| case.suite.clone()) {
+        let mut suite = TestSuite::new(plain(&name));
+        for case in cases {
+            let mut status = match case.status {
+                Status::Passed => TestCaseStatus::success(),
+                Status::Failed => TestCaseStatus::non_success(NonSuccessKind::Failure),
+                Status::Undecided | Status::BadInput => {
+                    TestCaseStatus::non_success(NonSuccessKind::Error)
+                }
+            };
+            status.set_message(plain(&case.message)).set_description(plain(&case.details));
+            let mut test = TestCase::new(plain(&case.name), status);
+            test.set_classname(plain(&name));
+            suite.add_test_case(test);
+        }
+        document.add_test_suite(suite);
+    }
+    document.to_string().unwrap_or_default()
+}

@@ -1,0 +1,87 @@
+//! Findings and rechecks as text.
+
+use itertools::Itertools;
+
+use super::{bold, coloured, verdicts};
+use crate::audit::evidence::Discrepancy;
+use crate::audit::{Audit, Code, Finding, Level};
+use crate::report::counted;
+use crate::results::Status;
+
+/// More findings than this of a kind that says the same of each id are listed by id.
+const SPELT_OUT: usize = 5;
+
+pub(crate) fn audit(audit: &Audit) -> String {
+    let mut sections = verdicts::details(&audit.report);
+    sections.extend(
+        audit.findings.chunk_by(|a, b| (a.code, a.severity) == (b.code, b.severity)).map(findings),
+    );
+    let summary = &audit.summary;
+    let levels = [Level::Error, Level::Warning, Level::Note].map(|level| {
+        counted(
+            audit.findings.iter().filter(|finding| finding.severity == level).count(),
+            &level.to_string(),
+        )
+    });
+    let counts = format!(
+        "{}, {} formalised, {} hold; {}, {} hold; {} vacuous",
+        counted(summary.ucas, "UCA"),
+        summary.formalised,
+        summary.holds,
+        counted(summary.dcas, "DCA"),
+        summary.dcas_hold,
+        summary.vacuous,
+    );
+    let allowed = if audit.allowed.is_empty() {
+        String::new()
+    } else {
+        format!(", {} allowed", audit.allowed.len())
+    };
+    sections.push(format!("{}\n{}{allowed}\n", coloured(audit.status, counts), levels.join(", ")));
+    sections.join("\n")
+}
+
+fn findings(group: &[Finding]) -> String {
+    let Finding { code, severity, .. } = group[0];
+    let label = format!("{severity}[{code}]");
+    let label = match severity {
+        Level::Error => coloured(Status::Failed, label),
+        Level::Warning => coloured(Status::Undecided, label),
+        Level::Note => bold(label),
+    };
+    let is_repetitive = code.to_string().contains("-without-")
+        || matches!(code, Code::NotFormalised | Code::NoVerdict);
+    let lines = if is_repetitive && group.len() > SPELT_OUT {
+        verdicts::some_of(group.iter().flat_map(|finding| &finding.ids).map(String::as_str))
+    } else {
+        group
+            .iter()
+            .map(|finding| {
+                finding.places.first().map_or(finding.message.clone(), |place| {
+                    format!("{place}: {}", finding.message)
+                })
+            })
+            .join("\n  ")
+    };
+    format!("{label}: {}\n  {lines}\n", code.meaning())
+}
+
+pub(crate) fn recheck(discrepancies: &[Discrepancy], status: Status) -> String {
+    let line = |found: &Discrepancy| {
+        let kind = serde_json::to_value(found.kind).unwrap_or_default();
+        format!(
+            "{}: {}: {}\n",
+            coloured(found.status().max(Status::Undecided), kind.as_str().unwrap_or_default()),
+            found.subject,
+            found.message
+        )
+    };
+    let outcome = match status {
+        Status::Passed => "The bundle is intact, and a rerun gives its verdicts.",
+        Status::Undecided => {
+            "The bundle is intact, but a rerun could not confirm all its verdicts."
+        }
+        Status::Failed | Status::BadInput => "The bundle does not stand.",
+    };
+    format!("{}{}\n", discrepancies.iter().map(line).join(""), coloured(status, outcome))
+}

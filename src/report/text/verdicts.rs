@@ -1,0 +1,206 @@
+//! Verdicts, counterexamples and conflicts as text.
+
+use itertools::Itertools;
+
+use super::{aligned, bold, coloured, indented, trace};
+use crate::check::Verdict;
+use crate::report::counted;
+use crate::results::{ConflictReport, PropertyResult, Provenance, Report, Status};
+use crate::simulate::{Simulated, Simulation};
+
+pub(crate) fn report(report: &Report) -> String {
+    let mut sections = details(report);
+    if !report.assumptions.is_empty() {
+        let mut text = String::new();
+        for (subject, lines) in &report
+            .assumptions
+            .iter()
+            .map(|line| line.split_once("): ").unwrap_or(("", line)))
+            .chunk_by(|line| line.0)
+        {
+            text += &format!("{}\n", bold(format!("Assumptions for {subject}):")));
+            text.extend(lines.map(|line| format!("  - {}\n", line.1)));
+        }
+        sections.push(text);
+    }
+    sections.push(summary(report) + "\n");
+    sections.join("\n")
+}
+
+/// Each subject's verdicts, followed by its violations and conflicts in full.
+pub(super) fn details(report: &Report) -> Vec<String> {
+    let mut sections = Vec::new();
+    for results in
+        report.results.chunk_by(|a, b| (&a.file, &a.controller) == (&b.file, &b.controller))
+    {
+        let PropertyResult { file, controller, .. } = &results[0];
+        sections.push(format!(
+            "{}\n{}",
+            bold(format!("{file}: {controller}")),
+            indented(&verdicts(results))
+        ));
+        sections.extend(
+            results.iter().filter(|result| result.verdict == Verdict::Violated).map(violation),
+        );
+        sections.extend(
+            report
+                .conflicts
+                .iter()
+                .filter(|found| (&found.file, &found.controller) == (file, controller))
+                .map(conflict),
+        );
+    }
+    sections.extend(report.unchecked.iter().map(|file| {
+        format!("{}: nothing to check: no context table, `@LTL` or `@Invariant`\n", bold(file))
+    }));
+    sections
+}
+
+/// Results without a verdict often share their reason, which is then given once.
+fn verdicts(results: &[PropertyResult]) -> String {
+    let (informal, formal): (Vec<_>, Vec<_>) =
+        results.iter().partition(|result| result.origin == Provenance::InformalUca);
+    let row = |result: &&PropertyResult| {
+        let halves = result
+            .halves
+            .iter()
+            .flatten()
+            .map(|(half, verdict)| format!(" [{half}: {verdict}]"))
+            .join("");
+        let verdict = coloured(result.verdict.into(), result.verdict);
+        vec![
+            verdict,
+            result.id.chars().take(40).collect(),
+            result.kind.clone(),
+            format!("{}{halves}", result.description),
+        ]
+    };
+    let mut text = aligned(&formal.iter().map(row).collect_vec());
+    let undecided = formal.iter().filter(|result| result.verdict == Verdict::Unknown);
+    for (reason, group) in
+        &undecided.chunk_by(|result| result.explanation.as_deref().unwrap_or_default())
+    {
+        text += &format!(
+            "No verdict for {}: {reason}\n",
+            some_of(group.map(|result| result.id.as_str()))
+        );
+    }
+    if !informal.is_empty() {
+        let ids = some_of(informal.iter().map(|result| result.id.as_str()));
+        let what = format!(
+            "{}, not formalised and so not verified: {ids}",
+            counted(informal.len(), "informal UCA")
+        );
+        text += &format!("{}  {what}\n", coloured(Status::Undecided, Verdict::Unknown));
+    }
+    text
+}
+
+pub(super) fn some_of<'a>(ids: impl Iterator<Item = &'a str>) -> String {
+    const LISTED: usize = 10;
+    let ids = ids.collect_vec();
+    let more = if ids.len() > LISTED {
+        format!(" and {} more", ids.len() - LISTED)
+    } else {
+        String::new()
+    };
+    ids.iter().take(LISTED).join(", ") + &more
+}
+
+pub(in crate::report) fn violation(result: &PropertyResult) -> String {
+    let mut body = format!("{}\n", result.description);
+    body.extend(result.stakes.iter().map(|stake| format!("{stake}\n")));
+    if let Some(counterexample) = &result.counterexample {
+        body += &format!("\n{}\n", trace(counterexample, "violation", true));
+        body.extend(result.explanation.iter().map(|sentence| format!("{sentence}\n")));
+        if let Some((number, step)) =
+            counterexample.violated_at.and_then(|at| Some((at, counterexample.reactions.get(at)?)))
+        {
+            for taken in &step.transitions {
+                let place =
+                    taken.place.as_ref().map(|place| format!(" ({place})")).unwrap_or_default();
+                body += &format!(
+                    "Reaction {number} takes the transition {} -> {}{place}.\n",
+                    taken.from, taken.to
+                );
+            }
+            if number > 0 && step.transitions.is_empty() && !step.states.is_empty() {
+                body += &format!(
+                    "Reaction {number} takes no transition: the model stays in {}.\n",
+                    step.states.join(", ")
+                );
+            }
+        }
+    }
+    let title = coloured(Status::Failed, format!("{} is violated", result.id));
+    format!("{title} ({}, {})\n{}", result.kind, result.place, indented(&body))
+}
+
+pub(in crate::report) fn conflict(conflict: &ConflictReport) -> String {
+    let rules = conflict
+        .rules
+        .iter()
+        .map(|rule| vec![rule.id.clone(), rule.place.to_string(), rule.description.clone()])
+        .collect_vec();
+    let mut body = format!(
+        "{}\n{}\n{}\n",
+        aligned(&rules),
+        trace(&conflict.witness, "no action is left", true),
+        conflict.explanation
+    );
+    body.extend(conflict.too_early.iter().map(|id| {
+        format!("The too-early demand of {id} cannot be kept together with the others.\n")
+    }));
+    body.extend(conflict.suggestion.iter().map(|suggestion| format!("help: {suggestion}\n")));
+    let title = coloured(Status::Failed, format!("Conflict: {}", conflict.ids.join(", ")));
+    format!("{title} (no controller can keep them all)\n{}", indented(&body))
+}
+
+pub(crate) fn summary(report: &Report) -> String {
+    let mut parts =
+        vec![format!("{} of {} hold", report.count(Verdict::Holds), report.results.len())];
+    let failed_files = report.errors.iter().map(|problem| &problem.file).dedup().count();
+    let others = [
+        (report.count(Verdict::Violated), format!("{} violated", report.count(Verdict::Violated))),
+        (report.count(Verdict::Unknown), format!("{} unknown", report.count(Verdict::Unknown))),
+        (report.conflicts.len(), counted(report.conflicts.len(), "conflict")),
+        (
+            report.unchecked.len(),
+            counted(report.unchecked.len(), "file") + " with nothing to check",
+        ),
+        (report.checker_errors.len(), counted(report.checker_errors.len(), "checker error")),
+        (failed_files, counted(failed_files, "input") + " with errors"),
+    ];
+    parts.extend(others.into_iter().filter(|other| other.0 > 0).map(|other| other.1));
+    let backends = report
+        .results
+        .iter()
+        .flat_map(|result| &result.backends)
+        .unique_by(|vote| vote.name)
+        .map(|vote| format!("{} {}", vote.name, vote.version))
+        .join(", ");
+    coloured(report.status(), parts.join(", "))
+        + &if backends.is_empty() { backends } else { format!(" ({backends})") }
+}
+
+pub(crate) fn simulation(simulation: &Simulation) -> String {
+    let one = |run: &Simulated| {
+        let ran = format!(
+            "{}, {} compared",
+            counted(run.trace.reactions.len(), "reaction"),
+            counted(run.compared, "expected value")
+        );
+        let outcome = match run.failures.len() {
+            0 => coloured(Status::Passed, format!("{ran}, no difference")),
+            failures => {
+                coloured(Status::Failed, format!("{ran}, {}", counted(failures, "failure")))
+            }
+        };
+        format!(
+            "{}\n{}\n",
+            trace(&run.trace, "failure", false),
+            run.failures.iter().chain([&outcome]).join("\n")
+        )
+    };
+    simulation.traces.iter().map(one).join("\n")
+}

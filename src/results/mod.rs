@@ -1,0 +1,326 @@
+//! Results as plain data. Every output format is written from these, and they are the JSON.
+
+mod assumptions;
+mod build;
+mod conflicts;
+mod trace;
+
+use std::collections::BTreeMap;
+
+pub(crate) use conflicts::conflict_reports;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+pub(crate) use trace::Narrator;
+
+use crate::check::{Backend, Verdict};
+use crate::source::Error;
+
+/// The version of every JSON document.
+pub(crate) const SCHEMA: u32 = 1;
+
+/// How a run ended. Later variants take precedence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// Something was checked, and all of it holds.
+    Passed,
+    /// Something is undecided, or nothing was checked.
+    Undecided,
+    /// There is a violation, a conflict or a failed expectation.
+    Failed,
+    /// Some input could not be used.
+    BadInput,
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Holds => Self::Passed,
+            Verdict::Violated => Self::Failed,
+            Verdict::Unknown => Self::Undecided,
+        }
+    }
+}
+
+/// The verdicts of a run, with its conflicts and the assumptions that they rest on.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Report {
+    pub(crate) schema: u32,
+    pub(crate) results: Vec<PropertyResult>,
+    pub(crate) conflicts: Vec<ConflictReport>,
+    pub(crate) assumptions: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    /// Files in which there was nothing to check.
+    pub(crate) unchecked: Vec<String>,
+    /// Files that could not be used.
+    pub(crate) errors: Vec<Problem>,
+    /// Checkers that failed, disagreed, or gave a trace that does not replay.
+    pub(crate) checker_errors: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Problem {
+    pub file: String,
+    pub line: Option<usize>,
+    pub message: String,
+}
+
+/// The verdict on one UCA, DCA, annotation or fault.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct PropertyResult {
+    pub(crate) file: String,
+    pub(crate) controller: String,
+    pub(crate) id: String,
+    #[serde(rename = "type")]
+    pub(crate) kind: String,
+    pub(crate) origin: Provenance,
+    pub(crate) place: Place,
+    pub(crate) description: String,
+    pub(crate) hazards: Vec<String>,
+    pub(crate) losses: Vec<String>,
+    pub(crate) verdict: Verdict,
+    /// What went wrong, or why there is no verdict.
+    pub(crate) explanation: Option<String>,
+    pub(crate) backends: Vec<Vote>,
+    pub(crate) counterexample: Option<Trace>,
+    /// From `audit`: a run in which the rule has something to say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) witness: Option<Trace>,
+    /// From `theorem`: the verdict on each half of a `wrong-time` rule.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) halves: Option<BTreeMap<String, Verdict>>,
+    /// What the property says, whatever its id and the order of its context.
+    pub(crate) content: String,
+    /// Each hazard and loss, with its description.
+    #[serde(skip)]
+    pub(crate) stakes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Provenance {
+    Uca,
+    Dca,
+    InformalUca,
+    Annotation,
+    Fault,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+pub(crate) struct Place {
+    pub file: String,
+    pub line: usize,
+}
+
+impl Place {
+    pub fn new(source: &crate::source::Source, span: crate::source::Span) -> Self {
+        Self { file: source.name().into(), line: source.line(span) }
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Vote {
+    pub name: Backend,
+    pub version: String,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Trace {
+    pub reactions: Vec<Step>,
+    /// The reaction that breaks the property; null if it takes the whole loop.
+    pub violated_at: Option<usize>,
+    /// The reaction that follows the last, for ever.
+    pub loop_start: Option<usize>,
+    /// The variables worth showing, in order.
+    pub columns: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+pub(crate) struct Step {
+    pub values: BTreeMap<String, Value>,
+    /// For a variable with named ranges, those that its value lies in.
+    pub labels: BTreeMap<String, Vec<String>>,
+    pub states: Vec<String>,
+    pub actions: Vec<String>,
+    pub transitions: Vec<Move>,
+    /// In a conflict's witness, what the rules ask of this reaction.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(default)]
+    pub demands: Vec<String>,
+    /// For drawing: the chart's own numbers of `states`.
+    #[serde(skip)]
+    pub state_numbers: Vec<usize>,
+    /// For drawing: whether the rule's context holds, and whether its action is sent.
+    #[serde(skip)]
+    pub signals: Option<[bool; 2]>,
+}
+
+impl Step {
+    /// `3 (lessSafetyTimeGap)`
+    pub fn reading(&self, column: &str) -> String {
+        let value = self.values.get(column).map(Value::to_string).unwrap_or_default();
+        self.labels
+            .get(column)
+            .map_or(value.clone(), |labels| format!("{value} ({})", labels.join(", ")))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Value {
+    Bool(bool),
+    Int(i64),
+    Member(String),
+}
+
+impl std::fmt::Display for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Bool(value) => value.fmt(f),
+            Self::Int(value) => value.fmt(f),
+            Self::Member(value) => value.fmt(f),
+        }
+    }
+}
+
+/// A transition that was taken.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Move {
+    pub from: String,
+    pub to: String,
+    /// Null in a synthesised chart.
+    pub place: Option<Place>,
+    #[serde(skip)]
+    pub number: usize,
+}
+
+/// A minimal set of rules that no controller can keep.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct ConflictReport {
+    pub file: String,
+    pub controller: String,
+    pub ids: Vec<String>,
+    pub rules: Vec<ConflictingRule>,
+    pub witness: Trace,
+    pub explanation: String,
+    /// The too-early rule that a model has to give up; null if that would not be enough.
+    pub too_early: Option<String>,
+    pub suggestion: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct ConflictingRule {
+    pub id: String,
+    pub place: Place,
+    pub description: String,
+    pub content: String,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        let (results, conflicts, errors) = (Vec::new(), Vec::new(), Vec::new());
+        Self {
+            schema: SCHEMA,
+            results,
+            conflicts,
+            errors,
+            assumptions: Vec::new(),
+            warnings: Vec::new(),
+            unchecked: Vec::new(),
+            checker_errors: Vec::new(),
+        }
+    }
+}
+
+impl Report {
+    /// One for each property, in file order.
+    pub fn results(&self) -> &[PropertyResult] {
+        &self.results
+    }
+
+    /// The ids of each minimal set of rules that no controller can keep.
+    pub fn conflicts(&self) -> impl Iterator<Item = &[String]> {
+        self.conflicts.iter().map(|conflict| conflict.ids.as_slice())
+    }
+
+    /// What the verdicts rest on, in words.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
+    }
+
+    /// Things to look at that change no verdict, each with its place.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The one thing to test in a gate: an empty list of violations is not a pass.
+    pub fn status(&self) -> Status {
+        let conflict = (!self.conflicts.is_empty()).then_some(Status::Failed);
+        let verdicts = self.results.iter().map(|result| result.verdict.into());
+        verdicts.chain(conflict).fold(self.soundness(), Status::max)
+    }
+
+    /// The status apart from verdicts and conflicts: was everything read, and something checked?
+    pub(crate) fn soundness(&self) -> Status {
+        if !self.errors.is_empty() {
+            Status::BadInput
+        } else if self.results.is_empty()
+            || !self.unchecked.is_empty()
+            || !self.checker_errors.is_empty()
+        {
+            Status::Undecided
+        } else {
+            Status::Passed
+        }
+    }
+
+    pub(crate) fn count(&self, verdict: Verdict) -> usize {
+        self.results.iter().filter(|result| result.verdict == verdict).count()
+    }
+
+    pub(crate) fn add_error(&mut self, error: &Error) {
+        self.errors.extend(error.problems().map(|(line, message)| Problem {
+            file: error.file().into(),
+            line,
+            message: message.into(),
+        }));
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        self.results.extend(other.results);
+        self.conflicts.extend(other.conflicts);
+        self.assumptions.extend(other.assumptions);
+        self.warnings.extend(other.warnings);
+        self.unchecked.extend(other.unchecked);
+        self.errors.extend(other.errors);
+        self.checker_errors.extend(other.checker_errors);
+    }
+}
+
+impl PropertyResult {
+    /// Such as `UCA3`.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The controller, or the chart, that the property is about.
+    pub fn controller(&self) -> &str {
+        &self.controller
+    }
+
+    /// Whether the model keeps the property.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// One sentence on what went wrong, or on why there is no verdict.
+    pub fn explanation(&self) -> Option<&str> {
+        self.explanation.as_deref()
+    }
+}

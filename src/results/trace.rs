@@ -1,0 +1,214 @@
+//! Runs in the analyst's terms.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{Move, Place, Step, Trace, Value};
+use crate::chart::{Chart, Fault, ROOT, Reaction, Type};
+use crate::check::{Cause, Counterexample};
+use crate::logic::{Expr, Notation, VarId};
+use crate::source::Source;
+use crate::spec::{Claim, Column, Vocabulary};
+use crate::stpa::Pattern;
+
+/// With more variables than this, a table shows only those that matter most.
+const COLUMNS: usize = 6;
+
+pub(crate) struct Narrator<'a> {
+    chart: &'a Chart,
+    vocabulary: &'a Vocabulary,
+    source: Option<&'a Source>,
+    /// The analysis's variables, then the chart's others.
+    columns: Vec<Column>,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(chart: &'a Chart, vocabulary: &'a Vocabulary, source: Option<&'a Source>) -> Self {
+        let mut columns = vocabulary.columns.clone();
+        for var in chart
+            .locals(ROOT)
+            .filter(|&var| vocabulary.columns.iter().all(|column| column.var != var))
+        {
+            let mut name = chart.variables[var].name.clone();
+            while columns.iter().any(|column| column.name == name) {
+                name.push('\'');
+            }
+            columns.push(Column { var, name, values: Vec::new() });
+        }
+        Self { chart, vocabulary, source, columns }
+    }
+
+    pub fn step(&self, reaction: &Reaction) -> Step {
+        let chart = self.chart;
+        let mut step = Step::default();
+        for column in &self.columns {
+            let (shown, labels) = column.read(chart, reaction);
+            let value = match chart.variables[column.var].ty {
+                Type::Bool => Value::Bool(reaction.values[column.var] != 0),
+                Type::Int => Value::Int(reaction.values[column.var]),
+                Type::Enum(_) => Value::Member(shown),
+            };
+            step.values.insert(column.name.clone(), value);
+            step.labels.extend(
+                (!labels.is_empty())
+                    .then(|| (column.name.clone(), labels.into_iter().map(Into::into).collect())),
+            );
+        }
+        (step.states, step.state_numbers) = reaction
+            .active
+            .iter()
+            .flatten()
+            .map(|&state| (chart.states[state].name.clone(), state.index()))
+            .unzip();
+        step.actions = self
+            .vocabulary
+            .actions
+            .iter()
+            .filter(|(_, sent)| reaction.holds(sent))
+            .map(|(name, _)| name.clone())
+            .collect();
+        for (id, transition) in reaction.taken.iter().map(|&id| (id, &chart.transitions[id])) {
+            let [from, to] = [transition.source, transition.target]
+                .map(|state| chart.states[state].name.clone());
+            step.transitions.push(Move {
+                from,
+                to,
+                place: self.source.map(|source| Place::new(source, transition.span)),
+                number: id.index(),
+            });
+        }
+        step
+    }
+
+    /// Without a claim to focus on, every variable gets a column.
+    pub fn trace(
+        &self,
+        run: &[Reaction],
+        loop_start: Option<usize>,
+        claim: Option<&Claim>,
+    ) -> Trace {
+        let mut reactions: Vec<Step> = run.iter().map(|reaction| self.step(reaction)).collect();
+        let mut concerned: Vec<VarId> =
+            claim.iter().flat_map(|claim| claim.atoms()).flat_map(Expr::mentions).collect();
+        match claim {
+            Some(Claim::Rule(rule)) => {
+                reactions.iter_mut().zip(run).for_each(|(step, reaction)| {
+                    step.signals =
+                        Some([&rule.context, &rule.action].map(|atom| reaction.holds(atom)))
+                });
+            }
+            Some(Claim::InRange(var)) => concerned.push(*var),
+            _ => {}
+        }
+        let shows_actions: FxHashSet<VarId> =
+            self.vocabulary.actions.iter().flat_map(|(_, sent)| sent.mentions()).collect();
+        let columns =
+            self.columns.iter().filter(|column| !shows_actions.contains(&column.var)).collect_vec();
+        let is_narrow = claim.is_none() || columns.len() <= COLUMNS;
+        let matters = |var: VarId| {
+            concerned.contains(&var) || !run.iter().map(|reaction| reaction.values[var]).all_equal()
+        };
+        let columns = columns
+            .into_iter()
+            .filter(|column| is_narrow || matters(column.var))
+            .map(|column| column.name.clone())
+            .collect();
+        Trace { reactions, violated_at: None, loop_start, columns }
+    }
+
+    /// The analyst's names of the variables that `exprs` mention.
+    pub fn names_in<'e>(&self, exprs: impl Iterator<Item = &'e Expr>) -> Vec<String> {
+        let mentioned: FxHashSet<VarId> = exprs.flat_map(Expr::mentions).collect();
+        self.columns
+            .iter()
+            .filter(|column| mentioned.contains(&column.var))
+            .map(|column| column.name.clone())
+            .collect()
+    }
+
+    /// What went wrong. `context` is the rule's context in the analyst's words, if there are any.
+    pub fn sentence(
+        &self,
+        claim: &Claim,
+        context: Option<String>,
+        counterexample: &Counterexample,
+    ) -> String {
+        let last = counterexample.run.len().saturating_sub(1);
+        let printer = self.chart.printer(Notation::Paper);
+        match (counterexample.cause, claim, counterexample.loop_start) {
+            (Cause::Rule(pattern), Claim::Rule(rule), loop_start) => {
+                let named = self.vocabulary.actions.iter().find(|(_, sent)| *sent == rule.action);
+                let action =
+                    named.map_or_else(|| printer.expr(&rule.action), |(name, _)| name.clone());
+                breach(
+                    pattern,
+                    &action,
+                    &context.unwrap_or_else(|| printer.expr(&rule.context)),
+                    last,
+                    loop_start.is_some(),
+                )
+            }
+            (Cause::Fault(fault), ..) => counterexample
+                .run
+                .last()
+                .map(|reaction| self.fault(fault, reaction, last))
+                .unwrap_or_default(),
+            (_, _, Some(start)) => format!(
+                "The formula is false on the run that repeats reactions {start} to {last} for ever."
+            ),
+            (_, _, None) => format!("Reaction {last} makes the formula false, whatever follows."),
+        }
+    }
+
+    pub fn fault(&self, fault: Fault, reaction: &Reaction, number: usize) -> String {
+        let at = |span| {
+            self.source
+                .map(|source| format!(" at {}", Place::new(source, span)))
+                .unwrap_or_default()
+        };
+        match fault {
+            Fault::OutOfRange(var) => {
+                let variable = &self.chart.variables[var];
+                format!(
+                    "In reaction {number}, {} becomes {}, outside its range {}.",
+                    variable.name,
+                    reaction.values[var],
+                    variable.range.iter().join("")
+                )
+            }
+            Fault::DivisionByZero(span) => {
+                format!("In reaction {number}, the model divides by zero{}.", at(span))
+            }
+            Fault::Overflow(span) => {
+                format!("In reaction {number}, a result passes 63 bits{}.", at(span))
+            }
+            Fault::Deadlock => format!("In reaction {number}, every region waits for another."),
+        }
+    }
+}
+
+fn breach(pattern: Pattern, action: &str, context: &str, last: usize, is_endless: bool) -> String {
+    let before = last.saturating_sub(1);
+    match pattern {
+        Pattern::Never => format!("In reaction {last}, {action} is sent although {context}."),
+        Pattern::Always => format!("In reaction {last}, {action} is not sent although {context}."),
+        Pattern::Once if is_endless => {
+            format!("The context {context} lasts for ever, and {action} is never sent in it.")
+        }
+        Pattern::Once => format!(
+            "In reaction {last}, the context {context} has ended, and {action} was never sent in it."
+        ),
+        Pattern::NotLate => {
+            format!("In reaction {last}, the context {context} begins, but {action} is not sent.")
+        }
+        Pattern::NotEarly => format!(
+            "In reaction {before}, {action} is sent too early: the context {context} begins only in reaction {last}."
+        ),
+        Pattern::Release => format!(
+            "In reaction {last}, the context {context} has ended, but {action} is still sent."
+        ),
+        Pattern::Hold => {
+            format!("In reaction {last}, {action} stops although {context} still holds.")
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Runs a chart on a `.ktrace` and compares the outputs that it expects.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::chart::{Interpreter, ktrace};
+use crate::logic::Notation;
+use crate::results::{Narrator, Place, SCHEMA, Status, Trace};
+use crate::source::{Error, Source};
+use crate::verify::Model;
+
+/// The JSON of `simulate`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Simulation {
+    schema: u32,
+    pub traces: Vec<Simulated>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Simulated {
+    /// Its `violated_at` is the first reaction with a failure.
+    #[serde(flatten)]
+    pub trace: Trace,
+    /// How many expected values were compared.
+    pub compared: usize,
+    /// Outputs that differ, faults, and broken assumptions.
+    pub failures: Vec<String>,
+}
+
+impl Simulation {
+    pub fn new(model: &Model, source: &Source) -> Result<Self, Error> {
+        let traces = ktrace::read(source, &model.chart)?
+            .iter()
+            .map(|ticks| run(model, source, ticks))
+            .collect();
+        Ok(Self { schema: SCHEMA, traces })
+    }
+
+    pub fn status(&self) -> Status {
+        if self.traces.iter().all(|one| one.failures.is_empty()) {
+            Status::Passed
+        } else {
+            Status::Failed
+        }
+    }
+}
+
+fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
+    let chart = &model.chart;
+    let narrator = Narrator::new(chart, &model.vocabulary, model.source.as_ref());
+    let mut interpreter = Interpreter::new(chart);
+    let (mut reactions, mut failures, mut violated_at, mut compared) =
+        (Vec::new(), Vec::new(), None, 0);
+    for (number, tick) in ticks.iter().enumerate() {
+        let reaction = interpreter.react(&tick.inputs);
+        compared += tick.expected.len();
+        for (&var, &(expected, span)) in
+            tick.expected.iter().filter(|(var, expected)| reaction.values[**var] != expected.0)
+        {
+            let (name, actual, expected) = (
+                &chart.variables[var].name,
+                chart.show(var, reaction.values[var]),
+                chart.show(var, expected),
+            );
+            failures.push(format!(
+                "In reaction {number}, {name} is {actual}, but {} expects {expected}.",
+                Place::new(source, span)
+            ));
+        }
+        for broken in
+            chart.assumptions.iter().filter(|assumption| !reaction.holds(&assumption.condition))
+        {
+            failures.push(format!(
+                "Reaction {number} breaks the assumption {}.",
+                chart.printer(Notation::Paper).expr(&broken.condition)
+            ));
+        }
+        failures
+            .extend(reaction.faults.iter().map(|&fault| narrator.fault(fault, &reaction, number)));
+        violated_at = violated_at.or((!failures.is_empty()).then_some(number));
+        let has_fault = !reaction.faults.is_empty();
+        reactions.push(reaction);
+        if has_fault {
+            break;
+        }
+    }
+    Simulated {
+        trace: Trace { violated_at, ..narrator.trace(&reactions, None, None) },
+        compared,
+        failures,
+    }
+}

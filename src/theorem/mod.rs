@@ -1,0 +1,197 @@
+//! Tests the construction theorem: a model keeps every rule but the too-early ones, unless the
+//! rules conflict. The complete construction claims more, and is held to that.
+
+mod random;
+mod sweep;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+#[cfg(test)]
+pub(crate) use random::Sketch;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+pub(crate) use sweep::{Sweep, Tally, sweep};
+
+use crate::check::Verdict;
+use crate::results::{ConflictReport, Problem, PropertyResult, Report, SCHEMA, Status};
+use crate::source::Error;
+use crate::spec::{Claim, Property, RuleClaim};
+use crate::stpa::{Analysis, Pattern, RuleType};
+use crate::synth::Construction;
+use crate::verify::{self, Run, Verified};
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Outcome {
+    Confirmed,
+    TooEarlyException,
+    Refuted,
+    Conflict,
+    Unknown,
+}
+
+impl Outcome {
+    pub const ALL: [Self; 5] =
+        [Self::Confirmed, Self::TooEarlyException, Self::Refuted, Self::Conflict, Self::Unknown];
+
+    pub fn status(self) -> Status {
+        match self {
+            Self::Confirmed | Self::TooEarlyException => Status::Passed,
+            Self::Refuted | Self::Conflict => Status::Failed,
+            Self::Unknown => Status::Undecided,
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Confirmed => "confirmed",
+            Self::TooEarlyException => "too-early-exception",
+            Self::Refuted => "refuted",
+            Self::Conflict => "conflict",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// The theorem on one controller.
+pub(crate) struct Trial {
+    pub file: String,
+    pub controller: String,
+    pub outcome: Outcome,
+    pub report: Report,
+}
+
+/// The JSON of `theorem`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct TheoremReport<'a> {
+    schema: u32,
+    analyses: Vec<TrialReport<'a>>,
+    errors: &'a [Problem],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sweep: Option<&'a Sweep>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct TrialReport<'a> {
+    file: &'a str,
+    controller: &'a str,
+    outcome: Outcome,
+    results: &'a [PropertyResult],
+    conflicts: &'a [ConflictReport],
+    assumptions: &'a [String],
+    warnings: &'a [String],
+    checker_errors: &'a [String],
+}
+
+impl<'a> TheoremReport<'a> {
+    pub fn new(trials: &'a [Trial], errors: &'a [Problem], sweep: Option<&'a Sweep>) -> Self {
+        let report = |Trial { file, controller, outcome, report }: &'a Trial| {
+            let Report { results, conflicts, assumptions, warnings, checker_errors, .. } = report;
+            TrialReport {
+                file,
+                controller,
+                outcome: *outcome,
+                results,
+                conflicts,
+                assumptions,
+                warnings,
+                checker_errors,
+            }
+        };
+        Self { schema: SCHEMA, analyses: trials.iter().map(report).collect(), errors, sweep }
+    }
+}
+
+/// Builds and checks the model of each controller, with the halves of `wrong-time` rules apart.
+pub(crate) fn check(analysis: &Arc<Analysis>, run: &Run) -> Result<Vec<Verified>, Error> {
+    let mut subjects = verify::of_analysis(analysis, run)?;
+    for model in subjects.iter_mut().filter_map(|subject| subject.model.as_mut().ok()) {
+        model.properties = model.properties.iter().flat_map(halves).collect();
+    }
+    run.verify(subjects)
+}
+
+fn halves(property: &Property) -> Vec<Property> {
+    let Claim::Rule(rule) = &property.claim else { return vec![property.clone()] };
+    let half = |patterns| Property {
+        claim: Claim::Rule(RuleClaim { patterns, ..rule.clone() }),
+        ..property.clone()
+    };
+    rule.patterns.chunks(1).map(half).collect()
+}
+
+impl Trial {
+    pub fn new(verified: &Verified, run: &Run) -> Self {
+        let mut report = Report::of_file(std::slice::from_ref(verified), run);
+        let outcome = judge(verified, &report, run.options.construction);
+        report.results =
+            itertools::Itertools::coalesce(std::mem::take(&mut report.results).into_iter(), rejoin)
+                .collect();
+        Self {
+            file: verified.subject.source.name().into(),
+            controller: verified.subject.name.clone(),
+            outcome,
+            report,
+        }
+    }
+}
+
+fn judge(
+    Verified { subject, checked }: &Verified,
+    report: &Report,
+    construction: Construction,
+) -> Outcome {
+    if report.conflicts.iter().any(|conflict| conflict.too_early.is_none()) {
+        return Outcome::Conflict;
+    }
+    let is_excused = |property: &Property| {
+        let is_given_up = || {
+            report
+                .conflicts
+                .iter()
+                .any(|conflict| conflict.too_early.as_ref() == Some(&property.id))
+        };
+        matches!(&property.claim, Claim::Rule(rule) if rule.patterns == [Pattern::NotEarly])
+            && (construction == Construction::Paper || is_given_up())
+    };
+    let properties =
+        subject.model.iter().flat_map(|model| &model.properties).zip(&checked.outcomes);
+    let mut violated = properties
+        .filter(|(_, outcome)| outcome.conclusion.verdict() == Verdict::Violated)
+        .map(|(property, _)| property)
+        .peekable();
+    let has_violation = violated.peek().is_some();
+    if !violated.all(is_excused) {
+        Outcome::Refuted
+    } else if report.count(Verdict::Unknown) > 0 || report.soundness() != Status::Passed {
+        Outcome::Unknown
+    } else if has_violation {
+        Outcome::TooEarlyException
+    } else {
+        Outcome::Confirmed
+    }
+}
+
+/// One result for the two halves of a rule: the worse one, and of two violations the late one,
+/// which is the one that refutes.
+#[expect(clippy::result_large_err, reason = "the shape that `coalesce` asks for")]
+fn rejoin(
+    early: PropertyResult,
+    late: PropertyResult,
+) -> Result<PropertyResult, (PropertyResult, PropertyResult)> {
+    if early.id != late.id {
+        return Err((early, late));
+    }
+    let halves = BTreeMap::from(
+        [(RuleType::TooEarly, early.verdict), (RuleType::TooLate, late.verdict)]
+            .map(|(half, verdict)| (half.keyword().to_owned(), verdict)),
+    );
+    let worse = if Status::from(early.verdict) > Status::from(late.verdict) { early } else { late };
+    Ok(PropertyResult { halves: Some(halves), ..worse })
+}

@@ -1,0 +1,118 @@
+//! What a user can choose about a check.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Subject;
+use crate::budget::Budget;
+use crate::check::Backend;
+use crate::source::{Diagnostic, Error, Source};
+use crate::stpa::NotProvided;
+use crate::synth::{Actions, Construction};
+
+/// How to build and check models. Start from [`Options::default`] and set what you need.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Check this controller only, rather than every one that has UCAs or DCAs.
+    pub controller: Option<String>,
+    /// Read this chart only, whatever the file's other charts contain.
+    pub chart: Option<String>,
+    /// How a model is synthesised.
+    pub construction: Construction,
+    /// Whether a synthesised model sends one action at a time.
+    pub actions: Actions,
+    /// The formula for rules that require an action.
+    pub not_provided: NotProvided,
+    /// Apply the rules in reaction 0 too.
+    pub check_setup: bool,
+    /// Assume `lower <= upper` for each range with a symbolic bound.
+    pub range_assumptions: bool,
+    /// Ranges for integer variables, by name. They replace those in the chart.
+    pub ranges: BTreeMap<String, RangeInclusive<i32>>,
+    /// Check these ids only; all if empty.
+    pub only: Vec<String>,
+    /// All of these must agree. The built-in engine if empty.
+    pub backends: Vec<Backend>,
+    /// Take the first decisive answer instead of waiting for every back end.
+    pub race: bool,
+    /// Make NuSMV search for counterexamples up to this reaction, and prove nothing.
+    pub bmc: Option<usize>,
+    /// Threads and checker processes at once; 0 for one on each core.
+    pub jobs: usize,
+    /// For each synthesis, each property in the built-in engine, and each checker process.
+    pub timeout: Duration,
+    /// The most BDD nodes that one job may use.
+    pub max_nodes: usize,
+    /// Check every `count`th property only, starting with number `index` (from 0).
+    pub(crate) shard: Option<Shard>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: std::num::NonZeroUsize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let budget = Budget::default();
+        Self {
+            controller: None,
+            chart: None,
+            construction: Construction::default(),
+            actions: Actions::default(),
+            not_provided: NotProvided::default(),
+            check_setup: false,
+            range_assumptions: true,
+            ranges: BTreeMap::new(),
+            only: Vec::new(),
+            backends: Vec::new(),
+            race: false,
+            bmc: None,
+            jobs: 0,
+            timeout: budget.time,
+            max_nodes: budget.nodes,
+            shard: None,
+        }
+    }
+}
+
+impl Options {
+    /// An id or a range that matches nothing is a slip, and ignoring it would check less than was asked.
+    pub(crate) fn check_names<'a>(
+        &self,
+        subjects: impl Iterator<Item = &'a Subject> + Clone,
+    ) -> Result<(), Error> {
+        let refuse = |option: &str, problem| Err(Source::new(option, "").error(problem));
+        if let Some(name) = self
+            .ranges
+            .keys()
+            .find(|name| !subjects.clone().any(|subject| subject.ranged.contains(name)))
+        {
+            return refuse(
+                "--range",
+                Diagnostic::error(format!("no model has an integer variable `{name}`")),
+            );
+        }
+        let ids = || subjects.clone().flat_map(Subject::ids);
+        match self.only.iter().find(|wanted| !ids().any(|id| id == *wanted)) {
+            Some(unknown) => refuse(
+                "--only",
+                Diagnostic::error(format!("nothing has the id `{unknown}`"))
+                    .suggest(unknown, ids()),
+            ),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether the property with this id, at this position in its subject, is to be checked.
+    pub(crate) fn selects(&self, position: usize, id: &str) -> bool {
+        (self.only.is_empty() || self.only.iter().any(|only| only == id))
+            && self.shard.is_none_or(|shard| position % shard.count == shard.index)
+    }
+}
