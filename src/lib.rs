@@ -77,6 +77,9 @@ mod report;
 
 mod cli;
 
+#[cfg(test)]
+mod differential;
+
 pub use api::{Synthesis, synthesise, verify_analysis, verify_chart, verify_model};
 pub use check::{Backend, Verdict};
 #[doc(hidden)]

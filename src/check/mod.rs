@@ -8,8 +8,6 @@ mod lint;
 mod replay;
 mod schedule;
 mod smv;
-#[cfg(test)]
-mod tests;
 mod verdict;
 
 pub(crate) use abc::export as export_aiger;

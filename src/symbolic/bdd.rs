@@ -193,11 +193,12 @@ impl Bdd {
     }
 
     /// Makes `values` satisfy this function, which must be satisfiable, changing a variable only
-    /// where the ones before it leave no choice.
-    pub fn satisfy(&self, values: &mut [bool]) {
+    /// where the ones before it leave no choice. `changed` may then revise the later ones.
+    pub(super) fn satisfy(&self, values: &mut [bool], changed: impl Fn(usize, &mut [bool])) {
         let mut at = self.clone();
         while let Some((var, branches)) = at.split() {
-            values[var] ^= !branches[usize::from(values[var])].0.satisfiable();
+            if !branches[usize::from(values[var])].0.satisfiable() {
+ values[var] ^= true; changed(var, values); }
             at = branches[usize::from(values[var])].clone();
         }
     }

@@ -16,6 +16,8 @@ pub(crate) struct Encoding<'a> {
     /// The variable of each source gate. The one after it is for a register's next value.
     variables: FxHashMap<usize, usize>,
     count: usize,
+    /// For the variable of a sign, those of the number's other bits.
+    digits: FxHashMap<usize, Vec<usize>>,
     built: Vec<Option<Bdd>>,
 }
 
@@ -33,6 +35,9 @@ impl<'a> Encoding<'a> {
             variables.insert(bits.sources[leaf][bit].gate(), count);
             count += 1 + usize::from(circuit.leaves[leaf].next.is_some());
         }
+        let signed = circuit.leaves.iter().zip(&bits.sources).filter(|(leaf, _)| leaf.domain.lo < 0);
+        let of = |source: &Lit| variables[&source.gate()];
+        let digits = signed.filter_map(|(_, sources)| sources.split_last()).map(|(sign, rest)| (of(sign), rest.iter().map(of).collect())).collect();
         let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
         let cache = (bits.aig.gates.len() * if computes { 256 } else { 8 }).clamp(1 << 12, 1 << 21);
         let manager = Manager::new(count, cache, budget)?;
@@ -40,9 +45,7 @@ impl<'a> Encoding<'a> {
             manager,
             circuit,
             bits,
-            variables,
-            count,
-            built: vec![None; bits.aig.gates.len()],
+            variables, count, digits, built: vec![None; bits.aig.gates.len()],
         })
     }
 
@@ -53,6 +56,12 @@ impl<'a> Encoding<'a> {
 
     pub fn zeros(&self) -> Assignment {
         vec![false; self.count]
+    }
+
+    /// Makes `values` a member of `set`, changing few of them. A number that must change its
+    /// sign stays near zero.
+    pub fn satisfy(&self, set: &Bdd, values: &mut [bool]) {
+        set.satisfy(values, |sign, values| self.digits.get(&sign).into_iter().flatten().for_each(|&digit| values[digit] = values[sign]));
     }
 
     pub fn decode(&self, assignment: &[bool]) -> IndexVec<LeafId, i64> {

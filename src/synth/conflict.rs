@@ -44,11 +44,16 @@ pub(super) fn resolve(space: &Space, clauses: Vec<Clause>) -> Fallible<Resolved>
     let (mut early, mut kept): (Vec<_>, Vec<_>) =
         game.clauses.into_iter().partition(|clause| clause.pattern == Pattern::NotEarly);
     let mut conflicts = Vec::new();
-    while let Some(conflict) = find(space, &kept)? {
-        for clauses in [&mut kept, &mut early] {
-            clauses.retain(|clause| !conflict.rules.contains(&clause.rule));
+    // Conflicts within one action come first: no choice of `--actions` resolves those.
+    let actions = kept.iter().map(|clause| Some(clause.action)).sorted().dedup().collect_vec();
+    for action in actions.into_iter().chain([None]) {
+        let concerned = |clause: &&Clause| action.is_none_or(|action| clause.action == action);
+        while let Some(conflict) = find(space, &kept.iter().filter(concerned).cloned().collect_vec())? {
+            for clauses in [&mut kept, &mut early] {
+                clauses.retain(|clause| !conflict.rules.contains(&clause.rule));
+            }
+            conflicts.push(conflict);
         }
-        conflicts.push(conflict);
     }
     kept.extend(early);
     kept.sort_by_key(|clause| clause.rule);

@@ -160,7 +160,7 @@ impl<'a> Guards<'a> {
     }
 
     /// Drops the literals and cubes that make no difference.
-    fn polish(&self, cubes: Vec<Cube>, on: &Bdd, off: &Bdd) -> Fallible<Vec<Cube>> {
+    pub fn polish(&self, cubes: Vec<Cube>, on: &Bdd, off: &Bdd) -> Fallible<Vec<Cube>> {
         let manager = self.space.manager();
         let mut cubes: Vec<Cube> = cubes
             .into_iter()

@@ -63,7 +63,7 @@ fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
         let values: Vec<Literal> =
             (0..declared.values.len()).map(|value| Literal { variable, value }).collect();
         let gap =
-            space.complement(&manager.any(values.iter().map(|value| &space.literals[value]))?)?;
+            space.complement(&named(space, variable)?)?;
         found.extend(
             (gap != manager.bottom).then(|| Observation::Gap { variable, example: example(&gap) }),
         );
@@ -98,18 +98,25 @@ fn undecided(space: &Space, action: usize, relevant: &[&Clause]) -> Fallible<Opt
         });
     }
     let decided = manager.any(&parts)?;
-    let (guards, mut left, mut rows) =
-        (Guards::new(space, &space.clauses), space.complement(&decided)?, Vec::new());
-    while left != manager.bottom && rows.len() < SHOWN {
+    // A value that has no name is reported as a gap, and would only clutter these rows.
+    let mut open = space.complement(&decided)?;
+    for variable in 0..space.controller.variables.len() {
+        open = manager.and(&open, &named(space, variable)?)?;
+    }
+    let (guards, mut left, mut cubes) = (Guards::new(space, &space.clauses), open.clone(), Vec::new());
+    while left != manager.bottom && cubes.len() < SHOWN {
         let cube = guards.prime(&left, &decided)?;
         left = manager.minus(&left, &cube.inputs)?;
-        rows.push(cube.literals);
+        cubes.push(cube);
     }
-    Ok((!rows.is_empty()).then(|| Observation::Undecided {
-        action,
-        rows,
-        is_complete: left == manager.bottom,
-    }))
+    let rows = guards.polish(cubes, &open, &decided)?.into_iter().map(|cube| cube.literals).collect_vec();
+    Ok((!rows.is_empty()).then(|| Observation::Undecided { action, rows, is_complete: left == manager.bottom }))
+}
+
+/// The inputs at which the variable has one of its values.
+fn named(space: &Space, variable: usize) -> Fallible<Bdd> {
+    let values = 0..space.controller.variables[variable].values.len();
+    space.manager().any(values.map(|value| &space.literals[&Literal { variable, value }]))
 }
 
 /// Finds the rules of `action` that others imply. It is sound, but misses implications that take

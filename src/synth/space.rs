@@ -125,7 +125,7 @@ impl Space<'_> {
     /// A member of a set that is not empty.
     pub(super) fn sample(&self, set: &Bdd) -> Assignment {
         let mut point = self.encoding.zeros();
-        set.satisfy(&mut point);
+        self.encoding.satisfy(set, &mut point);
         point
     }
 

@@ -226,7 +226,7 @@ impl Engine<'_> {
     }
 
     fn search<'s>(&'s self, machine: &'s Machine) -> Search<'s> {
-        Search { manager: &self.encoding.manager, machine, zeros: self.encoding.zeros() }
+        Search { manager: &self.encoding.manager, machine, encoding: &self.encoding }
     }
 
     fn violation(&self, steps: &[Assignment], loop_start: Option<usize>) -> Answer {

@@ -2,7 +2,7 @@
 
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
-use crate::symbolic::{Assignment, Bdd, Manager, Substitution};
+use crate::symbolic::{Assignment, Bdd, Encoding, Manager, Substitution};
 
 /// A state bit. It starts false.
 pub(super) struct Latch {
@@ -32,8 +32,7 @@ impl Machine {
 pub(super) struct Search<'a> {
     pub manager: &'a Manager,
     pub machine: &'a Machine,
-    /// The initial state, with every input at its plainest.
-    pub zeros: Assignment,
+    pub encoding: &'a Encoding<'a>,
 }
 
 /// A run under construction.
@@ -83,7 +82,8 @@ impl Search<'_> {
         target: &Bdd,
         limit: usize,
     ) -> Fallible<Option<Option<Vec<Bdd>>>> {
-        let arrives = |rings: &[Bdd]| rings.last().is_some_and(|ring| ring.contains(&self.zeros));
+        let start = self.encoding.zeros();
+ let arrives = |rings: &[Bdd]| rings.last().is_some_and(|ring| ring.contains(&start));
         let (rings, _, stopped) =
             self.rings(target, &self.machine.care, |rings| arrives(rings) || rings.len() > limit)?;
         Ok(if arrives(&rings) { Some(Some(rings)) } else { (!stopped).then_some(None) })
@@ -96,7 +96,7 @@ impl Search<'_> {
             &self.manager.restrict(steps, &state)?,
             &self.manager.restrict(&self.machine.assumed, &state)?,
         )?;
-        choices.satisfy(&mut walk.at);
+        self.encoding.satisfy(&choices, &mut walk.at);
         let step = walk.at.clone();
         for latch in &self.machine.latches {
             walk.at[latch.variable] = latch.next.contains(&step);
@@ -126,7 +126,7 @@ impl Search<'_> {
 
     /// A shortest run that ends with one of the steps `bad`.
     pub fn path(&self, rings: &[Bdd], bad: &Bdd) -> Fallible<Vec<Assignment>> {
-        let mut walk = Walk { steps: Vec::new(), at: self.zeros.clone() };
+        let mut walk = Walk { steps: Vec::new(), at: self.encoding.zeros() };
         self.descend(&mut walk, rings, bad).map(|()| walk.steps)
     }
 
@@ -143,14 +143,14 @@ impl Search<'_> {
                 routes.push((rings, steps));
                 candidates = able;
             }
-            if !candidates.contains(&self.zeros) {
+            if !candidates.contains(&self.encoding.zeros()) {
                 return Ok(None);
             } else if candidates == before {
                 break routes;
             }
         };
         // Each round serves every constraint, so the run is fair once a round starts where one did before.
-        let mut walk = Walk { steps: Vec::new(), at: self.zeros.clone() };
+        let mut walk = Walk { steps: Vec::new(), at: self.encoding.zeros() };
         let mut round_starts = rustc_hash::FxHashMap::default();
         loop {
             if let Some(start) = round_starts.insert(self.state(&walk)?, walk.steps.len()) {

@@ -40,9 +40,9 @@ impl Terms {
         labels: &[(Term, String)],
         names: &mut Names,
     ) -> Self {
-        // The last label wins: a variable's own name comes after those of the steps that set it.
+        // The first label wins: a transition comes before the entry that only it leads to.
         let labels: FxHashMap<Term, &str> =
-            labels.iter().map(|(term, label)| (*term, label.as_str())).collect();
+            labels.iter().rev().map(|(term, label)| (*term, label.as_str())).collect();
         let mut uses: IndexVec<Term, usize> = index_vec![0; live.len()];
         let nodes = || circuit.nodes.iter_enumerated().filter(|&(term, _)| live[term]);
         nodes()
