@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::budget::Cancel;
+use crate::chart::File;
 use crate::results::Report;
+use crate::simulate::Simulation;
 use crate::source::{Error, Source};
 use crate::verify::{Options, Run, Subject, Verified, stamped};
 use crate::{stpa, threads, verify};
@@ -37,6 +39,21 @@ pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Res
 /// As for [`verify_model`].
 pub fn verify_chart(chart: &Source, options: &Options) -> Result<Report, Error> {
     with_run(options, |run| report(verify::of_chart(chart, options)?, run).map(|done| done.0))
+}
+
+/// Runs a chart, the first unless [`Options::chart`] names one, on a `.ktrace`.
+///
+/// # Errors
+/// If the chart or the trace is not valid.
+pub fn simulate(chart: &Source, trace: &Source, options: &Options) -> Result<Simulation, Error> {
+    let first = File::split(chart)?.names().first().map(|&name| name.to_owned());
+    let options = &Options { chart: options.chart.clone().or(first), ..options.clone() };
+    let subjects = verify::of_chart(chart, options)?;
+    options.check_names(subjects.iter())?;
+    let found =
+        subjects.iter().find_map(|subject| Some((subject.model.as_ref().ok()?, &subject.warnings)));
+    let (model, warnings) = found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
+    Simulation::new(model, trace, warnings.clone())
 }
 
 /// A Safe Behavior Model, and the verdicts on it.

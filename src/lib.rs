@@ -67,11 +67,11 @@ mod verify;
 
 mod results;
 
-mod api;
 mod audit;
 mod simulate;
 mod theorem;
 
+mod api;
 mod baseline;
 mod report;
 
@@ -80,11 +80,12 @@ mod cli;
 #[cfg(test)]
 mod differential;
 
-pub use api::{Synthesis, synthesise, verify_analysis, verify_chart, verify_model};
+pub use api::{Synthesis, simulate, synthesise, verify_analysis, verify_chart, verify_model};
 pub use check::{Backend, Verdict};
 #[doc(hidden)]
 pub use cli::main;
 pub use results::{PropertyResult, Report, Status};
+pub use simulate::Simulation;
 pub use source::{Error, Source};
 pub use stpa::NotProvided;
 pub use synth::{Actions, Construction};

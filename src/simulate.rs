@@ -9,14 +9,15 @@ use crate::results::{Narrator, Place, SCHEMA, Status, Trace};
 use crate::source::{Error, Source};
 use crate::verify::Model;
 
-/// The JSON of `simulate`.
-#[derive(Serialize, JsonSchema)]
-pub(crate) struct Simulation {
+/// What a chart did on each trace of a `.ktrace`.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Simulation {
     schema: u32,
-    pub traces: Vec<Simulated>,
+    pub(crate) traces: Vec<Simulated>,
+    pub(crate) warnings: Vec<String>,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Simulated {
     /// Its `violated_at` is the first reaction with a failure.
     #[serde(flatten)]
@@ -28,20 +29,25 @@ pub(crate) struct Simulated {
 }
 
 impl Simulation {
-    pub fn new(model: &Model, source: &Source) -> Result<Self, Error> {
+    pub(crate) fn new(
+        model: &Model,
+        source: &Source,
+        warnings: Vec<String>,
+    ) -> Result<Self, Error> {
         let traces = ktrace::read(source, &model.chart)?
             .iter()
             .map(|ticks| run(model, source, ticks))
             .collect();
-        Ok(Self { schema: SCHEMA, traces })
+        Ok(Self { schema: SCHEMA, traces, warnings })
     }
 
-    pub fn status(&self) -> Status {
-        if self.traces.iter().all(|one| one.failures.is_empty()) {
-            Status::Passed
-        } else {
-            Status::Failed
-        }
+    /// A sentence for each output that differs, each fault and each broken assumption.
+    pub fn failures(&self) -> impl Iterator<Item = &str> {
+        self.traces.iter().flat_map(|one| &one.failures).map(String::as_str)
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        if self.failures().next().is_none() { Status::Passed } else { Status::Failed }
     }
 }
 

@@ -11,34 +11,27 @@ use super::output;
 use crate::audit::Audit;
 use crate::audit::evidence::Recheck;
 use crate::budget::{Budget, Cancel};
-use crate::chart::File;
+
 use crate::check::Backend;
 use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
 use crate::simulate::Simulation;
 use crate::source::Error;
 use crate::theorem::TheoremReport;
-use crate::verify::{self, Options};
+use crate::verify::Options;
 
 const STARTER: &str = include_str!("../../models/starter.stpa");
 
 pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error> {
-    let source = files::read_as(&arguments.model, Language::Chart)?;
-    let first = File::split(&source)?.names().first().map(|&name| name.to_owned());
     let options = Options {
-        chart: arguments.chart.clone().or(first),
+        chart: arguments.chart.clone(),
         ranges: arguments.range.iter().cloned().collect(),
         range_assumptions: !arguments.no_range_assumptions,
         ..Options::default()
     };
-    let subjects = verify::of_chart(&source, &options)?;
-    options.check_names(subjects.iter())?;
-    output::warnings(subjects.iter().flat_map(|subject| &subject.warnings));
-    let model = subjects
-        .iter()
-        .find_map(|subject| subject.model.as_ref().ok())
-        .ok_or_else(|| Error::about(source.name(), "there is no chart"))?;
-    let simulation = Simulation::new(model, &files::read(&arguments.trace)?)?;
+    let chart = files::read_as(&arguments.model, Language::Chart)?;
+    let simulation = crate::api::simulate(&chart, &files::read(&arguments.trace)?, &options)?;
+    output::warnings(&simulation.warnings);
     match arguments.format {
         PlainFormat::Text => output::styled(&text::simulation(&simulation)),
         PlainFormat::Json => output::raw(report::json(&simulation)),

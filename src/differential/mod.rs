@@ -15,7 +15,12 @@ use crate::source::Source;
 /// Runs `case` for each seed, on all cores.
 fn for_seeds<T: Send>(count: u64, case: impl Fn(u64, &mut Rng) -> T + Sync) -> Vec<T> {
     let factor: u64 = std::env::var("STPACHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap());
-    let all = || (0..count * factor).into_par_iter().map(|seed| case(seed, &mut Rng::with_seed(seed))).collect();
+    let all = || {
+        (0..count * factor)
+            .into_par_iter()
+            .map(|seed| case(seed, &mut Rng::with_seed(seed)))
+            .collect()
+    };
     crate::threads::pool(0).unwrap().install(all)
 }
 
@@ -29,7 +34,9 @@ fn read(text: &str) -> Option<Chart> {
     match File::split(&source).unwrap().read(0) {
         Ok((chart, _)) => Some(chart),
         Err(error) => {
-            let is_expected = |message: &str| message.contains("cannot be scheduled") || message.starts_with("not supported: a");
+            let is_expected = |message: &str| {
+                message.contains("cannot be scheduled") || message.starts_with("not supported: a")
+            };
             assert!(error.problems().all(|(_, message)| is_expected(message)), "{error}\n{text}");
             None
         }

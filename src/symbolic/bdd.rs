@@ -1,6 +1,7 @@
 //! The only file that knows the BDD package. Every operation minds the budget.
 
 use std::cell::{Cell, RefCell};
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
@@ -30,6 +31,7 @@ pub(crate) struct Manager {
     inner: BCDDManagerRef,
     budget: Budget,
     clock: RefCell<Clock>,
+    turn_ends: Cell<Option<Instant>>,
     operations: Cell<u32>,
     collect_at: Cell<usize>,
     has_run_out: Cell<bool>,
@@ -54,6 +56,7 @@ impl Manager {
             inner,
             budget: budget.clone(),
             clock,
+            turn_ends: Cell::new(None),
             operations: Cell::new(0),
             collect_at: Cell::new(FIRST_COLLECTION),
             has_run_out: Cell::new(false),
@@ -67,8 +70,26 @@ impl Manager {
         self.clock.replace(self.budget.start());
     }
 
+    /// Runs `work`, and gives `None` if it is not done within `length`.
+    pub fn for_a_turn<T>(
+        &self,
+        length: Duration,
+        work: impl FnOnce() -> Fallible<T>,
+    ) -> Fallible<Option<T>> {
+        self.turn_ends.set(Instant::now().checked_add(length));
+        let result = work();
+        self.turn_ends.set(None);
+        match result {
+            Err(Exhausted::Cancelled) => self.clock.borrow().check().map(|()| None),
+            other => other.map(Some),
+        }
+    }
+
     fn run(&self, operation: impl Fn() -> AllocResult<BCDDFunction>) -> Fallible<Bdd> {
         self.clock.borrow().check()?;
+        if self.turn_ends.get().is_some_and(|end| Instant::now() > end) {
+            return Err(Exhausted::Cancelled);
+        }
         if self.operations.replace(self.operations.get().wrapping_add(1)).is_multiple_of(STRIDE) {
             self.collect_past(self.collect_at.get());
         }
@@ -163,11 +184,6 @@ impl Manager {
         self.run(|| a.0.apply_exists(BooleanOperator::And, &b.0, &vars.0))
     }
 
-    /// `a` with the variables of `cube` fixed.
-    pub fn restrict(&self, a: &Bdd, cube: &Bdd) -> Fallible<Bdd> {
-        self.run(|| a.0.restrict(&cube.0))
-    }
-
     pub fn substitute(&self, a: &Bdd, substitution: &Substitution) -> Fallible<Bdd> {
         self.run(|| a.0.substitute(&substitution.0))
     }
@@ -198,7 +214,9 @@ impl Bdd {
         let mut at = self.clone();
         while let Some((var, branches)) = at.split() {
             if !branches[usize::from(values[var])].0.satisfiable() {
- values[var] ^= true; changed(var, values); }
+                values[var] ^= true;
+                changed(var, values);
+            }
             at = branches[usize::from(values[var])].clone();
         }
     }

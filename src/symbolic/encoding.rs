@@ -35,9 +35,13 @@ impl<'a> Encoding<'a> {
             variables.insert(bits.sources[leaf][bit].gate(), count);
             count += 1 + usize::from(circuit.leaves[leaf].next.is_some());
         }
-        let signed = circuit.leaves.iter().zip(&bits.sources).filter(|(leaf, _)| leaf.domain.lo < 0);
+        let signed =
+            circuit.leaves.iter().zip(&bits.sources).filter(|(leaf, _)| leaf.domain.lo < 0);
         let of = |source: &Lit| variables[&source.gate()];
-        let digits = signed.filter_map(|(_, sources)| sources.split_last()).map(|(sign, rest)| (of(sign), rest.iter().map(of).collect())).collect();
+        let digits = signed
+            .filter_map(|(_, sources)| sources.split_last())
+            .map(|(sign, rest)| (of(sign), rest.iter().map(of).collect()))
+            .collect();
         let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
         let cache = (bits.aig.gates.len() * if computes { 256 } else { 8 }).clamp(1 << 12, 1 << 21);
         let manager = Manager::new(count, cache, budget)?;
@@ -45,13 +49,25 @@ impl<'a> Encoding<'a> {
             manager,
             circuit,
             bits,
-            variables, count, digits, built: vec![None; bits.aig.gates.len()],
+            variables,
+            count,
+            digits,
+            built: vec![None; bits.aig.gates.len()],
         })
     }
 
     /// The variable of a leaf's bit.
     pub fn variable(&self, source: Lit) -> usize {
         self.variables[&source.gate()]
+    }
+
+    /// The variables of these leaves, as a set to quantify over.
+    pub fn variables_of(&self, leaves: impl Iterator<Item = LeafId>) -> Fallible<Bdd> {
+        self.manager.cube(
+            leaves
+                .flat_map(|leaf| &self.bits.sources[leaf])
+                .map(|&source| (self.variable(source), true)),
+        )
     }
 
     pub fn zeros(&self) -> Assignment {
@@ -61,7 +77,13 @@ impl<'a> Encoding<'a> {
     /// Makes `values` a member of `set`, changing few of them. A number that must change its
     /// sign stays near zero.
     pub fn satisfy(&self, set: &Bdd, values: &mut [bool]) {
-        set.satisfy(values, |sign, values| self.digits.get(&sign).into_iter().flatten().for_each(|&digit| values[digit] = values[sign]));
+        set.satisfy(values, |sign, values| {
+            self.digits
+                .get(&sign)
+                .into_iter()
+                .flatten()
+                .for_each(|&digit| values[digit] = values[sign])
+        });
     }
 
     pub fn decode(&self, assignment: &[bool]) -> IndexVec<LeafId, i64> {

@@ -48,7 +48,9 @@ pub(super) fn resolve(space: &Space, clauses: Vec<Clause>) -> Fallible<Resolved>
     let actions = kept.iter().map(|clause| Some(clause.action)).sorted().dedup().collect_vec();
     for action in actions.into_iter().chain([None]) {
         let concerned = |clause: &&Clause| action.is_none_or(|action| clause.action == action);
-        while let Some(conflict) = find(space, &kept.iter().filter(concerned).cloned().collect_vec())? {
+        while let Some(conflict) =
+            find(space, &kept.iter().filter(concerned).cloned().collect_vec())?
+        {
             for clauses in [&mut kept, &mut early] {
                 clauses.retain(|clause| !conflict.rules.contains(&clause.rule));
             }

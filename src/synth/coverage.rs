@@ -62,8 +62,7 @@ fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
     {
         let values: Vec<Literal> =
             (0..declared.values.len()).map(|value| Literal { variable, value }).collect();
-        let gap =
-            space.complement(&named(space, variable)?)?;
+        let gap = space.complement(&named(space, variable)?)?;
         found.extend(
             (gap != manager.bottom).then(|| Observation::Gap { variable, example: example(&gap) }),
         );
@@ -103,14 +102,20 @@ fn undecided(space: &Space, action: usize, relevant: &[&Clause]) -> Fallible<Opt
     for variable in 0..space.controller.variables.len() {
         open = manager.and(&open, &named(space, variable)?)?;
     }
-    let (guards, mut left, mut cubes) = (Guards::new(space, &space.clauses), open.clone(), Vec::new());
+    let (guards, mut left, mut cubes) =
+        (Guards::new(space, &space.clauses), open.clone(), Vec::new());
     while left != manager.bottom && cubes.len() < SHOWN {
         let cube = guards.prime(&left, &decided)?;
         left = manager.minus(&left, &cube.inputs)?;
         cubes.push(cube);
     }
-    let rows = guards.polish(cubes, &open, &decided)?.into_iter().map(|cube| cube.literals).collect_vec();
-    Ok((!rows.is_empty()).then(|| Observation::Undecided { action, rows, is_complete: left == manager.bottom }))
+    let rows =
+        guards.polish(cubes, &open, &decided)?.into_iter().map(|cube| cube.literals).collect_vec();
+    Ok((!rows.is_empty()).then(|| Observation::Undecided {
+        action,
+        rows,
+        is_complete: left == manager.bottom,
+    }))
 }
 
 /// The inputs at which the variable has one of its values.

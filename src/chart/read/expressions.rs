@@ -18,7 +18,7 @@ pub(super) struct Typer<'a, 's> {
     pub scopes: &'a Scopes<'s>,
     /// States may be named, and only constants may divide.
     pub in_annotation: bool,
- pub warnings: &'a mut Diagnostics,
+    pub warnings: &'a mut Diagnostics,
 }
 
 /// The name under which a member is stored: PASTA's hyphens are not legal in a chart.
@@ -91,9 +91,19 @@ impl Typer<'_, '_> {
 
     fn apply(&mut self, op: Op, operands: &[Node], span: Span) -> Typed {
         let boolean = |expr| Ok((expr, Type::Bool));
-        if let [.., _, last @ Node { kind: Kind::Apply(Op::Conditional, _), .. }] = operands && last.span.end == span.end && !self.in_annotation {
-            let trap = Diagnostic::warning("as in KIELER, `? :` binds tighter than the operator before it").at(last.span);
-            self.warnings.push(trap.help("bracket the condition, as in `(a > 2) ? a : 0`, or the whole conditional"));
+        if let [.., _, last @ Node { kind: Kind::Apply(Op::Conditional, _), .. }] = operands
+            && last.span.end == span.end
+            && !self.in_annotation
+        {
+            let trap = Diagnostic::warning(
+                "as in KIELER, `? :` binds tighter than the operator before it",
+            )
+            .at(last.span);
+            self.warnings.push(
+                trap.help(
+                    "bracket the condition, as in `(a > 2) ? a : 0`, or the whole conditional",
+                ),
+            );
         }
         match (op, operands) {
             (Op::And | Op::Or, _) => {

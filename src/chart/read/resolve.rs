@@ -41,7 +41,12 @@ pub(super) fn resolve<'s>(
     annotations::attach(
         source,
         tags,
-        &mut Typer { chart: &mut chart, scopes: &scopes, in_annotation: true, warnings: &mut Diagnostics::default() },
+        &mut Typer {
+            chart: &mut chart,
+            scopes: &scopes,
+            in_annotation: true,
+            warnings: &mut Diagnostics::default(),
+        },
         diagnostics,
     );
 
@@ -70,7 +75,12 @@ fn header(written: &ast::State) -> State {
 
 impl<'s> Resolver<'_, 's> {
     fn typer(&mut self) -> Typer<'_, 's> {
-        Typer { chart: &mut self.chart, scopes: &self.scopes, in_annotation: false, warnings: self.diagnostics }
+        Typer {
+            chart: &mut self.chart,
+            scopes: &self.scopes,
+            in_annotation: false,
+            warnings: self.diagnostics,
+        }
     }
 
     fn expr(&mut self, node: &ast::Node, ty: Type) -> Option<Expr> {

@@ -1,37 +1,45 @@
 //! Decides goals one after another, sharing what is known about each cone of influence.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+use std::time::Duration;
 
-use super::forward;
-use super::search::{Latch, Machine, Search};
+use rustc_hash::FxHashMap;
+
+use super::machine::{Exploration, Latch, Machine};
+use super::search::Search;
 use crate::budget::{Budget, Exhausted, Fallible};
 use crate::check::{Answer, Trace};
 use crate::symbolic::{Assignment, Bdd, Bits, Encoding, LeafId, Role, Term};
 use crate::system::{Cone, Cones, Goal, System};
 
-/// With this few state bits, finding the reachable states at once is the cheapest way.
-const SMALL_CONE: usize = 16;
-/// In a larger cone, a property gets this many backward steps first: many need no more.
-const BACKWARD_STEPS: usize = 8;
+/// The first turn of each way of searching. Later turns are longer.
+const FIRST_TURN: Duration = Duration::from_millis(100);
 
 pub(in crate::check) struct Engine<'a> {
     system: &'a System,
     bits: &'a Bits,
     encoding: Encoding<'a>,
     cones: Cones<'a>,
-    assumed: (Term, Bdd),
-    /// The variables of the model's inputs.
-    inputs: Bdd,
-    reachable: FxHashMap<Cone, Bdd>,
+    assumed: Term,
+    /// The inputs and the assumption, which every machine starts from.
+    stateless: Machine,
+    parts: FxHashMap<Cone, Part>,
     pub(super) setbacks: Setbacks,
 }
 
-/// What has proved too large, so that the next goal does not try it again.
+/// What is known about one cone.
+struct Part {
+    machine: Rc<Machine>,
+    exploration: Exploration,
+    /// The longest turn that the exploration has had.
+    turn: Duration,
+}
+
+/// What has proved too large, so that the next goal does not spend its budget on it too.
 #[derive(Default)]
 pub(super) struct Setbacks {
     terms: FxHashMap<Term, Exhausted>,
     cones: FxHashMap<Cone, Exhausted>,
-    forward: FxHashSet<Cone>,
 }
 
 impl Engine<'_> {
@@ -49,12 +57,11 @@ impl Engine<'_> {
         let is_input = |&leaf: &LeafId| {
             circuit.leaves[leaf].role == Role::Model && circuit.leaves[leaf].next.is_none()
         };
-        let sources =
-            circuit.leaves.indices().filter(is_input).flat_map(|leaf| &bits.sources[leaf]);
-        let inputs =
-            encoding.manager.cube(sources.map(|&source| (encoding.variable(source), true)))?;
-        let assumed = (assumed, encoding.term(assumed)?);
-        let (cones, reachable, setbacks) =
+        let stateless = Machine::new(
+            encoding.variables_of(circuit.leaves.indices().filter(is_input))?,
+            encoding.term(assumed)?,
+        );
+        let (cones, parts, setbacks) =
             (Cones::new(circuit), FxHashMap::default(), Setbacks::default());
         work(&mut Engine {
             system,
@@ -62,8 +69,8 @@ impl Engine<'_> {
             encoding,
             cones,
             assumed,
-            inputs,
-            reachable,
+            stateless,
+            parts,
             setbacks,
         })
     }
@@ -74,7 +81,7 @@ impl Engine<'_> {
 
     pub(super) fn decide(&mut self, goal: &Goal) -> Fallible<Answer> {
         self.encoding.manager.restart_clock();
-        let cone = self.cones.of(goal, self.assumed.0);
+        let cone = self.cones.of(goal, self.assumed);
         self.prepare(goal)?;
         if let Some(shortcut) = goal.shortcut
             && !self.reaches(&cone, shortcut)?
@@ -85,23 +92,24 @@ impl Engine<'_> {
         if bad == self.encoding.manager.bottom && goal.fair.is_empty() {
             return Ok(Answer::Holds);
         }
-        let mut machine = self.machine(&cone, goal.monitor())?;
-        let target = self.encoding.manager.and_exists(&bad, &self.assumed.1, &machine.inputs)?;
-        if let Some(rings) = self.rings(&cone, &mut machine, &target)? {
-            let steps = self.search(&machine).path(&rings, &bad)?;
+        let machine = self.with_monitor(&cone, goal)?;
+        let path = |search: &Search| {
+            search
+                .approach(&search.sources(&bad)?)?
+                .map(|rings| search.path(&rings, &bad))
+                .transpose()
+        };
+        if let Some(steps) = self.find(&cone, &machine, path)? {
             return Ok(self.violation(&steps, None));
         } else if goal.fair.is_empty() {
             return Ok(Answer::Holds);
         }
         let fair: Vec<Bdd> =
             goal.fair.iter().map(|&term| self.encoding.term(term)).collect::<Fallible<_>>()?;
-        machine.care = self.explore(&cone)?;
-        let lasso = self.search(&machine).lasso(&fair)?;
+        let lasso = self.find(&cone, &machine, |search| search.lasso(&fair))?;
         Ok(lasso.map_or(Answer::Holds, |(steps, start)| self.violation(&steps, Some(start))))
     }
 
-    /// Builds the atoms that the goal needs, remembering those that are out of reach: many rules
-    /// share an action, and each would otherwise spend its whole budget on it.
     fn prepare(&mut self, goal: &Goal) -> Fallible<()> {
         for &atom in goal.formula.atoms().into_iter().filter(|&&atom| self.bits.has(atom)) {
             if let Some(&exhausted) = self.setbacks.terms.get(&atom) {
@@ -116,117 +124,154 @@ impl Engine<'_> {
 
     /// Whether some run makes a term of the model true.
     pub fn can_reach(&mut self, term: Term) -> Fallible<bool> {
-        let cone = self.cones.of(&Goal::never(term), self.assumed.0);
+        let cone = self.cones.of(&Goal::never(term), self.assumed);
         self.reaches(&cone, term)
     }
 
     /// Whether some input makes a term of the model true in reaction 0.
     pub fn can_start_with(&mut self, term: Term) -> Fallible<bool> {
         let (circuit, event) = (&self.system.circuit, self.encoding.term(term)?);
-        let latches = circuit.leaves.indices().flat_map(|leaf| self.bits.latches(circuit, leaf));
-        let start = self
-            .encoding
-            .manager
-            .cube(latches.map(|(now, _)| (self.encoding.variable(now), false)))?;
-        self.encoding.manager.meets(
-            &self.encoding.manager.restrict(&event, &start)?,
-            &self.encoding.manager.restrict(&self.assumed.1, &start)?,
-        )
+        let (manager, latches) = (
+            &self.encoding.manager,
+            circuit.leaves.indices().flat_map(|leaf| self.bits.latches(circuit, leaf)),
+        );
+        let start = manager.cube(latches.map(|(now, _)| (self.encoding.variable(now), false)))?;
+        manager.meets(&manager.and(&event, &start)?, &self.stateless.assumed)
     }
 
     /// The first reaction in which a run can be left with no input that keeps the assumption.
     pub fn dead_end(&mut self) -> Fallible<Option<usize>> {
         let manager = &self.encoding.manager;
-        let dead =
-            manager.not(&manager.and_exists(&self.assumed.1, &manager.top, &self.inputs)?)?;
+        let dead = manager.not(&manager.and_exists(
+            &self.stateless.assumed,
+            &manager.top,
+            &self.stateless.inputs,
+        )?)?;
         if dead == manager.bottom {
             return Ok(None);
         }
-        let cone = self.cones.of(&Goal::never(Term::FALSE), self.assumed.0);
-        let mut machine = self.machine(&cone, std::iter::empty())?;
-        Ok(self.rings(&cone, &mut machine, &dead)?.map(|rings| rings.len() - 1))
+        let cone = self.cones.of(&Goal::never(Term::FALSE), self.assumed);
+        let machine = self.machine(&cone)?;
+        Ok(self
+            .find(&cone, &machine, |search| search.approach(&dead))?
+            .map(|rings| rings.len() - 1))
     }
 
     fn reaches(&mut self, cone: &Cone, term: Term) -> Fallible<bool> {
         let event = self.event(cone, term)?;
-        if event == self.encoding.manager.bottom || self.reachable.contains_key(cone) {
-            return Ok(event != self.encoding.manager.bottom);
+        if event == self.encoding.manager.bottom {
+            return Ok(false);
         }
-        let mut machine = self.machine(cone, std::iter::empty())?;
-        let target = self.encoding.manager.and_exists(&event, &self.assumed.1, &machine.inputs)?;
-        Ok(self.rings(cone, &mut machine, &target)?.is_some())
+        let (manager, exploration) = (&self.encoding.manager, &self.parts[cone].exploration);
+        if exploration.is_complete(manager) || manager.meets(&event, &exploration.reached)? {
+            return manager.meets(&event, &exploration.reached);
+        }
+        let machine = self.machine(cone)?;
+        Ok(self.find(cone, &machine, |search| search.approach(&search.sources(&event)?))?.is_some())
     }
 
-    /// The steps that make `term` true and keep the assumption, from states not known to be
-    /// unreachable.
+    /// The steps that make `term` true and keep the assumption, from states that may be reachable.
     fn event(&mut self, cone: &Cone, term: Term) -> Fallible<Bdd> {
-        let is_small =
-            cone.iter().map(|&register| self.bits.sources[register].len()).sum::<usize>()
-                <= SMALL_CONE;
-        let care = if is_small { self.explore(cone)? } else { self.known_reachable(cone) };
-        let (term, manager) = (self.encoding.term(term)?, &self.encoding.manager);
-        manager.and(&manager.and(&term, &care)?, &self.assumed.1)
-    }
-
-    fn known_reachable(&self, cone: &Cone) -> Bdd {
-        self.reachable.get(cone).unwrap_or(&self.encoding.manager.top).clone()
-    }
-
-    /// The reachable states of `cone`, or all states if that has been tried in vain.
-    fn explore(&mut self, cone: &Cone) -> Fallible<Bdd> {
-        if !self.reachable.contains_key(cone) && !self.setbacks.forward.contains(cone) {
-            let machine = self.machine(cone, std::iter::empty())?;
-            let reachable = forward::reachable(&self.encoding.manager, &machine)
-                .inspect_err(|_| self.setbacks.forward.extend([cone.clone()]))?;
-            self.reachable.insert(cone.clone(), reachable);
+        let event = self.encoding.term(term)?;
+        let event = self.encoding.manager.and(&event, &self.stateless.assumed)?;
+        if event == self.encoding.manager.bottom {
+            return Ok(event);
         }
-        Ok(self.known_reachable(cone))
+        match self.explore(cone, FIRST_TURN)? {
+            (reachable, None) => self.encoding.manager.and(&event, &reachable),
+            _ => Ok(event),
+        }
     }
 
-    /// The states at each distance from `target`, up to the initial one; `None` if it is not reached.
-    fn rings(
+    /// Gives the forward search a turn of this length, unless it has had one. Returns the states
+    /// reached, with their greatest depth if there are more.
+    fn explore(&mut self, cone: &Cone, turn: Duration) -> Fallible<(Bdd, Option<usize>)> {
+        self.machine(cone)?;
+        let manager = &self.encoding.manager;
+        if let Some(part) = self.parts.get_mut(cone).filter(|part| part.turn < turn) {
+            part.turn = turn;
+            manager.for_a_turn(turn, || part.exploration.complete(manager))?;
+        }
+        let exploration = &self.parts[cone].exploration;
+        Ok((
+            exploration.reached.clone(),
+            (!exploration.is_complete(manager)).then_some(exploration.depth),
+        ))
+    }
+
+    /// Runs `attempt`, which looks for a run, until it finds one or that is ruled out.
+    ///
+    /// Knowing the reachable states makes most searches small, but a counter can make them take
+    /// long to find, where searching all states would do at once. So these take turns: going on
+    /// forwards, searching the states reached so far, and searching all.
+    fn find<T>(
         &mut self,
         cone: &Cone,
-        machine: &mut Machine,
-        target: &Bdd,
-    ) -> Fallible<Option<Vec<Bdd>>> {
-        if let Some(result) = self.search(machine).rings_from_start(target, BACKWARD_STEPS)? {
-            return Ok(result);
+        machine: &Machine,
+        attempt: impl Fn(&Search) -> Fallible<Option<T>>,
+    ) -> Fallible<Option<T>> {
+        let mut turn = FIRST_TURN;
+        loop {
+            let (reached, depth) = self.explore(cone, turn)?;
+            let (encoding, manager) = (&self.encoding, &self.encoding.manager);
+            let search =
+                |within, depth| attempt(&Search { manager, encoding, machine, within, depth });
+            let Some(depth) = depth else { return search(&reached, usize::MAX) };
+            // No run of up to this depth leaves these states, so one that is found is shortest.
+            if let Some(found @ Some(_)) = manager.for_a_turn(turn, || search(&reached, depth))? {
+                return Ok(found);
+            } else if let Some(answer) =
+                manager.for_a_turn(turn, || search(&manager.top, usize::MAX))?
+            {
+                return Ok(answer);
+            }
+            turn = turn.saturating_mul(3);
         }
-        machine.care = self.explore(cone)?;
-        let result = self.search(machine).rings_from_start(target, crate::limits::REACTIONS)?;
-        result.ok_or(Exhausted::Size(crate::limits::REACTIONS, "reactions in a trace"))
     }
 
-    fn machine(&mut self, cone: &Cone, monitor: impl Iterator<Item = LeafId>) -> Fallible<Machine> {
+    fn machine(&mut self, cone: &Cone) -> Fallible<Rc<Machine>> {
         if let Some(&exhausted) = self.setbacks.cones.get(cone) {
             return Err(exhausted);
+        } else if !self.parts.contains_key(cone) {
+            let part = self.part(cone).inspect_err(|&exhausted| {
+                self.setbacks.cones.extend([(cone.clone(), exhausted)])
+            })?;
+            self.parts.insert(cone.clone(), part);
         }
+        Ok(self.parts[cone].machine.clone())
+    }
+
+    fn part(&mut self, cone: &Cone) -> Fallible<Part> {
+        let (latches, manager) = (self.latches(cone.iter().copied())?, &self.encoding.manager);
+        let machine = self.stateless.extended(manager, latches, &manager.top)?;
+        Ok(Part {
+            exploration: Exploration::new(manager, &machine)?,
+            machine: Rc::new(machine),
+            turn: Duration::ZERO,
+        })
+    }
+
+    fn with_monitor(&mut self, cone: &Cone, goal: &Goal) -> Fallible<Machine> {
         let (registers, guesses): (Vec<_>, Vec<_>) =
-            monitor.partition(|&leaf| self.system.circuit.leaves[leaf].next.is_some());
-        let mut latches = self
-            .latches(cone.iter().copied())
-            .inspect_err(|&exhausted| self.setbacks.cones.extend([(cone.clone(), exhausted)]))?;
-        latches.extend(self.latches(registers.into_iter())?);
-        let manager = &self.encoding.manager;
-        let guesses = guesses
-            .into_iter()
-            .flat_map(|leaf| &self.bits.sources[leaf])
-            .map(|&source| (self.encoding.variable(source), true));
-        let inputs = manager.and(&self.inputs, &manager.cube(guesses)?)?;
-        Ok(Machine::new(latches, inputs, self.assumed.1.clone(), self.known_reachable(cone)))
+            goal.monitor().partition(|&leaf| self.system.circuit.leaves[leaf].next.is_some());
+        let (model, latches) = (self.machine(cone)?, self.latches(registers.into_iter())?);
+        model.extended(
+            &self.encoding.manager,
+            latches,
+            &self.encoding.variables_of(guesses.into_iter())?,
+        )
     }
 
     fn latches(&mut self, registers: impl Iterator<Item = LeafId>) -> Fallible<Vec<Latch>> {
         let bits = registers.flat_map(|register| self.bits.latches(&self.system.circuit, register));
-        bits.map(|(now, next)| {
-            Ok(Latch { variable: self.encoding.variable(now), next: self.encoding.lit(next)? })
-        })
-        .collect()
-    }
-
-    fn search<'s>(&'s self, machine: &'s Machine) -> Search<'s> {
-        Search { manager: &self.encoding.manager, machine, encoding: &self.encoding }
+        let mut latches: Vec<Latch> = bits
+            .map(|(now, next)| {
+                Ok(Latch { variable: self.encoding.variable(now), next: self.encoding.lit(next)? })
+            })
+            .collect::<Fallible<_>>()?;
+        // Neighbours in the variable order make small parts together.
+        latches.sort_by_key(|latch| latch.variable);
+        Ok(latches)
     }
 
     fn violation(&self, steps: &[Assignment], loop_start: Option<usize>) -> Answer {

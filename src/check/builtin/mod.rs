@@ -1,7 +1,7 @@
 //! The built-in engine: BDDs, backward search for shortest counterexamples, and fair cycles.
 
 mod engine;
-mod forward;
+mod machine;
 mod search;
 
 pub(super) use engine::Engine;

@@ -1,38 +1,20 @@
-//! Backward search over next-state functions, and the traces that it leads to.
+//! Backward search, and the traces that it leads to.
 
+use super::machine::Machine;
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
-use crate::symbolic::{Assignment, Bdd, Encoding, Manager, Substitution};
+use crate::symbolic::{Assignment, Bdd, Encoding, Manager};
 
-/// A state bit. It starts false.
-pub(super) struct Latch {
-    pub variable: usize,
-    pub next: Bdd,
-}
+const TOO_LONG: Exhausted = Exhausted::Size(limits::REACTIONS, "reactions in a trace");
 
-/// A cone of influence with one goal's monitor.
-pub(super) struct Machine {
-    pub latches: Vec<Latch>,
-    advance: Substitution,
-    /// The variables to quantify over.
-    pub inputs: Bdd,
-    pub assumed: Bdd,
-    /// No run leaves these states.
-    pub care: Bdd,
-}
-
-impl Machine {
-    pub fn new(latches: Vec<Latch>, inputs: Bdd, assumed: Bdd, care: Bdd) -> Self {
-        let advance =
-            Substitution::new(latches.iter().map(|latch| (latch.variable, latch.next.clone())));
-        Self { latches, advance, inputs, assumed, care }
-    }
-}
-
+/// A search among the runs that stay inside `within`.
 pub(super) struct Search<'a> {
     pub manager: &'a Manager,
-    pub machine: &'a Machine,
     pub encoding: &'a Encoding<'a>,
+    pub machine: &'a Machine,
+    pub within: &'a Bdd,
+    /// Longer finite runs are not looked for.
+    pub depth: usize,
 }
 
 /// A run under construction.
@@ -43,70 +25,56 @@ struct Walk {
 }
 
 impl Search<'_> {
-    /// The steps that lead into `states`.
-    fn steps_into(&self, states: &Bdd) -> Fallible<Bdd> {
-        self.manager.substitute(states, &self.machine.advance)
+    /// The states that one of `steps` can be taken from.
+    pub fn sources(&self, steps: &Bdd) -> Fallible<Bdd> {
+        self.manager.and_exists(steps, &self.machine.assumed, &self.machine.inputs)
     }
 
-    /// The states among `within` from which one of `steps` can be taken.
-    fn sources(&self, steps: &Bdd, within: &Bdd) -> Fallible<Bdd> {
-        let allowed = self.manager.and(&self.machine.assumed, within)?;
-        self.manager.and_exists(steps, &allowed, &self.machine.inputs)
-    }
-
-    /// The states of `within` by their distance from `target`, until `stop` says so or there are
-    /// no more. Returns the rings, their union, and whether `stop` ended it.
+    /// The states of `among` by their distance from `target`, until `stop` says so or there are no
+    /// more; and all of them together.
     fn rings(
         &self,
         target: &Bdd,
-        within: &Bdd,
+        among: &Bdd,
         stop: impl Fn(&[Bdd]) -> bool,
-    ) -> Fallible<(Vec<Bdd>, Bdd, bool)> {
-        let mut seen = self.manager.and(target, within)?;
+    ) -> Fallible<(Vec<Bdd>, Bdd)> {
+        let mut seen = self.manager.and(target, among)?;
         let (mut rings, mut ring) = (Vec::new(), seen.clone());
         while ring != self.manager.bottom {
             rings.push(ring.clone());
             if stop(&rings) {
-                return Ok((rings, seen, true));
+                break;
+            } else if rings.len() > limits::REACTIONS {
+                return Err(TOO_LONG);
             }
-            ring = self.manager.minus(&self.sources(&self.steps_into(&ring)?, within)?, &seen)?;
+            ring = self.manager.minus(
+                &self.sources(&self.machine.steps_into(self.manager, among, &ring)?)?,
+                &seen,
+            )?;
             seen = self.manager.or(&seen, &ring)?;
         }
-        Ok((rings, seen, false))
+        Ok((rings, seen))
     }
 
-    /// The rings from `target` out to the initial state, or `Some(None)` if they do not reach it.
-    /// `None` if that is still open after `limit` steps.
-    pub fn rings_from_start(
-        &self,
-        target: &Bdd,
-        limit: usize,
-    ) -> Fallible<Option<Option<Vec<Bdd>>>> {
+    /// The rings from `target` out to the initial state, if they reach it.
+    pub fn approach(&self, target: &Bdd) -> Fallible<Option<Vec<Bdd>>> {
         let start = self.encoding.zeros();
- let arrives = |rings: &[Bdd]| rings.last().is_some_and(|ring| ring.contains(&start));
-        let (rings, _, stopped) =
-            self.rings(target, &self.machine.care, |rings| arrives(rings) || rings.len() > limit)?;
-        Ok(if arrives(&rings) { Some(Some(rings)) } else { (!stopped).then_some(None) })
+        let arrives = |rings: &[Bdd]| rings.last().is_some_and(|ring| ring.contains(&start));
+        let (rings, _) =
+            self.rings(target, self.within, |rings| arrives(rings) || rings.len() > self.depth)?;
+        Ok(arrives(&rings).then_some(rings))
     }
 
-    /// Takes one of `steps`, changing as few inputs as the variable order allows.
-    fn take(&self, walk: &mut Walk, steps: &Bdd) -> Fallible<()> {
-        let state = self.state(walk)?;
-        let choices = self.manager.and(
-            &self.manager.restrict(steps, &state)?,
-            &self.manager.restrict(&self.machine.assumed, &state)?,
-        )?;
-        self.encoding.satisfy(&choices, &mut walk.at);
+    /// Takes a step that is one of `steps` and leads into `states`, changing few inputs.
+    fn take(&self, walk: &mut Walk, steps: &Bdd, states: &Bdd) -> Fallible<()> {
+        let here = self.manager.all([&self.state(walk)?, steps, &self.machine.assumed])?;
+        self.encoding.satisfy(&self.machine.steps_into(self.manager, &here, states)?, &mut walk.at);
         let step = walk.at.clone();
         for latch in &self.machine.latches {
             walk.at[latch.variable] = latch.next.contains(&step);
         }
         walk.steps.push(step);
-        if walk.steps.len() > limits::REACTIONS {
-            Err(Exhausted::Size(limits::REACTIONS, "reactions in a trace"))
-        } else {
-            Ok(())
-        }
+        if walk.steps.len() > limits::REACTIONS { Err(TOO_LONG) } else { Ok(()) }
     }
 
     fn state(&self, walk: &Walk) -> Fallible<Bdd> {
@@ -119,12 +87,12 @@ impl Search<'_> {
     fn descend(&self, walk: &mut Walk, rings: &[Bdd], last: &Bdd) -> Fallible<()> {
         let distance = rings.iter().position(|ring| ring.contains(&walk.at)).unwrap_or(0);
         for ring in rings[..distance].iter().rev() {
-            self.take(walk, &self.steps_into(ring)?)?;
+            self.take(walk, &self.manager.top, ring)?;
         }
-        self.take(walk, last)
+        self.take(walk, last, &self.manager.top)
     }
 
-    /// A shortest run that ends with one of the steps `bad`.
+    /// A shortest run that ends with one of the steps `bad`, along the rings of their sources.
     pub fn path(&self, rings: &[Bdd], bad: &Bdd) -> Fallible<Vec<Assignment>> {
         let mut walk = Walk { steps: Vec::new(), at: self.encoding.zeros() };
         self.descend(&mut walk, rings, bad).map(|()| walk.steps)
@@ -133,24 +101,27 @@ impl Search<'_> {
     /// A run that takes a step of each of `fair` again and again, and where its loop starts.
     /// The states that have one are Emerson and Lei's greatest fixpoint.
     pub fn lasso(&self, fair: &[Bdd]) -> Fallible<Option<(Vec<Assignment>, usize)>> {
-        let mut candidates = self.machine.care.clone();
+        let mut walk = Walk { steps: Vec::new(), at: self.encoding.zeros() };
+        let mut candidates = self.within.clone();
         let routes = loop {
             let (before, mut routes) = (candidates.clone(), Vec::new());
             for steps in fair {
-                let steps = self.manager.and(steps, &self.steps_into(&candidates)?)?;
-                let (rings, able, _) =
-                    self.rings(&self.sources(&steps, &candidates)?, &candidates, |_| false)?;
+                let steps = self.machine.steps_into(
+                    self.manager,
+                    &self.manager.and(steps, &candidates)?,
+                    &candidates,
+                )?;
+                let (rings, able) = self.rings(&self.sources(&steps)?, &candidates, |_| false)?;
                 routes.push((rings, steps));
                 candidates = able;
             }
-            if !candidates.contains(&self.encoding.zeros()) {
+            if !candidates.contains(&walk.at) {
                 return Ok(None);
             } else if candidates == before {
                 break routes;
             }
         };
         // Each round serves every constraint, so the run is fair once a round starts where one did before.
-        let mut walk = Walk { steps: Vec::new(), at: self.encoding.zeros() };
         let mut round_starts = rustc_hash::FxHashMap::default();
         loop {
             if let Some(start) = round_starts.insert(self.state(&walk)?, walk.steps.len()) {

@@ -1,0 +1,74 @@
+//! `--expect`.
+
+use crate::support::{Sandbox, tank};
+
+const RULES: [&str; 2] = ["fill too-late level = low, mode = manual", "fill too-early level = low"];
+
+fn recorded(command: &str) -> Sandbox {
+    let sandbox = Sandbox::with("a.stpa", tank(&RULES));
+    sandbox.run(&format!("{command} a.stpa --expect e.json --update-expect")).exits(0);
+    sandbox
+}
+
+#[test]
+fn an_expected_violation_passes_and_its_going_does_not() {
+    let sandbox = recorded("verify --construction paper");
+    sandbox.run("verify --construction paper a.stpa --expect e.json").exits(0).prints("0 changes");
+    sandbox
+        .run("verify a.stpa --expect e.json")
+        .exits(1)
+        .prints("changed: UCA2 was violated, is now holds");
+}
+
+#[test]
+fn a_too_early_exception_that_vanishes_is_a_change() {
+    let sandbox = recorded("theorem");
+    sandbox
+        .run("theorem a.stpa --construction complete --expect e.json")
+        .exits(1)
+        .prints("was too-early-exception, is now confirmed");
+    sandbox.run("verify a.stpa --expect e.json").exits(2).says("expectations of `theorem`");
+}
+
+#[test]
+fn rules_are_matched_by_content() {
+    let sandbox = recorded("verify");
+    let compare = |rules: &[&str]| {
+        sandbox.write("a.stpa", tank(rules));
+        sandbox.run("verify ./a.stpa --expect e.json")
+    };
+    compare(&[RULES[1], "fill too-late mode = manual, level = low"])
+        .exits(0)
+        .prints("renumbered: UCA1 is now UCA2");
+    compare(&RULES[..1]).exits(1).prints("dropped: UCA2");
+    compare(&[RULES[0], RULES[1], RULES[1]])
+        .exits(1)
+        .prints("added: UCA3")
+        .prints("1 change against");
+    compare(&["fill too-late level = low", RULES[1]])
+        .exits(1)
+        .prints("added: UCA1")
+        .prints("dropped: UCA1");
+}
+
+#[test]
+fn moving_a_bound_changes_the_rule() {
+    let sandbox = Sandbox::new();
+    sandbox.edit("models/starter.stpa", "[MIN, 10)", "[MIN, 9)");
+    sandbox.run("verify models --expect models/expected.json").exits(1).prints("2 changes");
+}
+
+#[test]
+fn a_baseline_is_never_lost_or_misread() {
+    let sandbox = recorded("verify");
+    let stored = sandbox.read("e.json");
+    sandbox.run("verify a.stpa missing.stpa --expect e.json --update-expect").exits(2);
+    assert_eq!(sandbox.read("e.json"), stored);
+    sandbox
+        .run("verify a.stpa --expect a.stpa --update-expect")
+        .exits(2)
+        .says("not an expectation file");
+    sandbox.run("verify a.stpa --expect none.json").exits(2).says("--update-expect");
+    sandbox.edit("e.json", "\"version\": 1", "\"version\": 99");
+    sandbox.run("verify a.stpa --expect e.json").exits(2).says("not 99");
+}

@@ -1,0 +1,93 @@
+//! `export`.
+
+use crate::support::{Ran, Sandbox, real};
+use crate::synthesis::awkward_names;
+
+#[test]
+fn nuxmv_gets_integers_and_nusmv_their_stand_in() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("export models/acc.stpa --to nuxmv")
+        .exits(0)
+        .prints("timeGap : integer;")
+        .prints("LTLSPEC NAME UCA1 := ");
+    sandbox.run("export models/acc.stpa --to nusmv").exits(0).prints("timeGap : -2..2;");
+    sandbox.run("export models/types/not-provided.stpa --to nusmv").prints("smoke : 39..41;");
+    sandbox
+        .run("export models/acc.stpa --to nusmv --range timeGap=0..1000")
+        .prints("timeGap : 0..1000;");
+}
+
+#[test]
+fn an_export_needs_exactly_one_model() {
+    let sandbox = Sandbox::new();
+    sandbox.run("export models/infusion-pump.stpa --to svg").exits(2).says("--controller");
+    sandbox
+        .run("export models/infusion-pump.stpa --to svg --controller Dosing")
+        .exits(0)
+        .prints("bolus");
+    assert_eq!(
+        sandbox.run("export models/theorem/conflict-overlap.stpa --to nusmv").exits(1).out,
+        ""
+    );
+}
+
+#[test]
+fn a_dense_chart_gets_numbered_edges_and_a_guard_table() {
+    let sandbox = Sandbox::new();
+    let texts = |model: &str| {
+        let svg = sandbox.run(&format!("export {model} --to svg")).exits(0).out;
+        roxmltree::Document::parse(&svg)
+            .unwrap()
+            .descendants()
+            .filter(|node| node.has_tag_name("text"))
+            .map(|node| node.text().unwrap_or_default().to_owned())
+            .collect::<Vec<_>>()
+    };
+    assert!(texts("models/acc.stpa").contains(&"2: timeGap == 0".into()));
+    let states = (0..7).map(|state| {
+        format!(
+            "state S{state}\n{}",
+            (0..7).map(|to| format!("if i == {to} go to S{to}\n")).collect::<String>()
+        )
+    });
+    sandbox.write(
+        "dense.sctx",
+        format!("scchart M {{ input int i initial {} }}", states.collect::<String>()),
+    );
+    let dense = texts("dense.sctx");
+    assert!(dense.contains(&"2:g1".into()) && dense.contains(&"g1    i == 1".into()), "{dense:?}");
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn nusmv_runs_an_export_as_it_is() {
+    let sandbox = Sandbox::with("a.stpa", awkward_names());
+    for (model, holding, violated) in [
+        ("models/acc.stpa --check-setup", 5, 5),
+        ("a.stpa", 5, 0),
+        ("models/acc-faults/too-late.sctx", 10, 2),
+    ] {
+        sandbox.run(&format!("export {model} --to nusmv -o m.smv")).exits(0);
+        let said = Ran::of(sandbox.program(real("nusmv")).arg("m.smv")).exits(0).out;
+        assert_eq!(
+            (said.matches("is true").count(), said.matches("is false").count()),
+            (holding, violated),
+            "{model}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ABC"]
+fn abc_runs_an_export_as_it_is() {
+    let sandbox = Sandbox::with("live.sctx", "@LTL \"F o\"\nscchart M { output bool o }");
+    for (model, answer) in [
+        ("models/acc.stpa", "Property proved"),
+        ("models/acc.stpa --check-setup", "was asserted"),
+        ("live.sctx", "was asserted"),
+    ] {
+        sandbox.run(&format!("export {model} --to aiger -o m.aig")).exits(0);
+        Ran::of(sandbox.program(real("abc")).args(["-c", "read m.aig; pdr"])).prints(answer);
+    }
+}

@@ -1,0 +1,237 @@
+//! Checkers that misbehave, and a machine that does. Only here are checkers faked.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::{BINARY, Ran, Sandbox, real};
+
+/// A shell script to stand in for a checker.
+pub fn fake(sandbox: &Sandbox, script: &str) -> PathBuf {
+    // A file that this process has open for writing cannot be run, and other tests' children
+    // inherit that for a moment. So another process writes it.
+    sandbox.write("fake.txt", format!("#!/bin/sh\n{script}\n"));
+    Ran::of(sandbox.program("cp").args(["fake.txt", "fake"])).exits(0);
+    std::fs::set_permissions(sandbox.path("fake"), PermissionsExt::from_mode(0o755)).unwrap();
+    sandbox.path("fake")
+}
+
+fn with_fake(sandbox: &Sandbox, script: &str, arguments: &str) -> Ran {
+    let program = fake(sandbox, script);
+    let ran = Ran::of(
+        sandbox.command(arguments).env("STPACHECK_NUSMV", &program).env("STPACHECK_ABC", &program),
+    );
+    assert_eq!(sandbox.entries("tmp"), [""; 0]);
+    ran
+}
+
+fn eventually(what: &str, is_done: impl Fn() -> bool) {
+    let has_happened = (0..3000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        is_done()
+    });
+    assert!(has_happened, "{what} did not happen");
+}
+
+/// Starts a grandchild that outlives any time limit, and notes its process id.
+fn hanging(sandbox: &Sandbox) -> String {
+    format!(
+        "[ -f model.smv ] || exit 0\nsleep 600 &\necho $! >> '{}'\nwait",
+        sandbox.path("pids").display()
+    )
+}
+
+fn assert_no_survivor(sandbox: &Sandbox) {
+    for pid in sandbox.read("pids").lines() {
+        let state = || Ran::of(sandbox.program("ps").args(["-o", "stat=", "-p", pid])).out;
+        eventually("the end of the grandchild", || {
+            state().trim().is_empty() || state().starts_with('Z')
+        });
+    }
+}
+
+fn interrupt(child: &mut Child, signal: Signal) -> Option<i32> {
+    kill_process(Pid::from_child(child), signal).unwrap();
+    child.wait().unwrap().code()
+}
+
+#[test]
+fn a_checker_that_crashes_or_prints_nonsense_is_quoted_and_gives_no_pass() {
+    let sandbox = Sandbox::new();
+    let marks = "echo stpacheck-canary; echo \"$yes\"; echo stpacheck-goal; echo \"$yes\"; echo stpacheck-end";
+    for (script, complaint) in [
+        ("echo 'out of cheese' >&2; exit 3", "out of cheese"),
+        ("echo partial; kill -9 $$", "signal: 9"),
+        ("echo 'lorem ipsum'", "lorem ipsum"),
+        ("printf '\\377\\376\\000'", "makes no sense"),
+        ("true", "printed nothing"),
+        (&format!("yes='-- invariant x is true\nProperty proved.'; {marks}"), "not trusted"),
+    ] {
+        for backend in ["nusmv", "abc"] {
+            let ran = with_fake(
+                &sandbox,
+                script,
+                &format!("verify models/acc.stpa --backend {backend} --format json"),
+            )
+            .exits(3)
+            .says(complaint);
+            assert_eq!(ran.ids("unknown").len(), 10);
+        }
+    }
+}
+
+#[test]
+fn a_failing_checker_blocks_a_pass_but_hides_no_violation() {
+    let ran = with_fake(
+        &Sandbox::new(),
+        "exit 1",
+        "verify models/acc.stpa --check-setup --backend builtin --backend nusmv --format json",
+    )
+    .exits(1);
+    assert_eq!((ran.ids("violated").len(), ran.ids("unknown").len()), (5, 5));
+}
+
+#[test]
+fn a_time_out_or_a_lost_race_kills_the_whole_group() {
+    let sandbox = Sandbox::new();
+    with_fake(&sandbox, &hanging(&sandbox), "verify models/acc.stpa --backend nusmv --timeout 2")
+        .exits(3)
+        .prints("time limit");
+    with_fake(
+        &sandbox,
+        &hanging(&sandbox),
+        "verify models/acc.stpa --backend nusmv --backend builtin --race",
+    )
+    .exits(0);
+    assert_no_survivor(&sandbox);
+}
+
+#[test]
+fn an_interrupt_leaves_no_process_file_or_bundle() {
+    for signal in [Signal::INT, Signal::TERM] {
+        let sandbox = Sandbox::new();
+        let mut command = sandbox.command("audit models/acc.stpa --backend nusmv --out evidence");
+        let mut child = command
+            .env("STPACHECK_NUSMV", fake(&sandbox, &hanging(&sandbox)))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually("the start of the checker", || {
+            sandbox.path("pids").exists() && sandbox.read("pids").ends_with('\n')
+        });
+        assert_eq!(interrupt(&mut child, signal), Some(130));
+        assert_no_survivor(&sandbox);
+        assert_eq!(sandbox.entries(""), ["fake", "fake.txt", "models", "pids", "tmp"]);
+        assert_eq!(sandbox.entries("tmp"), [""; 0]);
+    }
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn tampered_output_of_a_real_checker_is_caught() {
+    let sandbox = Sandbox::new();
+    let command =
+        "verify models/theorem/no-way-back.stpa --construction paper --only UCA1 --backend nusmv";
+    for (filter, more, complaint) in [
+        ("sed '/stpacheck-end/d'", "", "cut off"),
+        ("sed 's/is false/is true/'", "", "not trusted"),
+        (
+            "sed \"/'goal'/s/is false/is true/\"",
+            "--backend builtin",
+            "the checkers disagree on UCA1",
+        ),
+        ("sed 's/soil = moist/soil = dry/'", "", "does not replay"),
+        ("sed 's/soil = moist/soil = 17/'", "", "impossible value"),
+    ] {
+        with_fake(
+            &sandbox,
+            &format!("'{}' \"$@\" | {filter}", real("nusmv")),
+            &format!("{command} {more}"),
+        )
+        .exits(3)
+        .says(complaint);
+    }
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn results_that_were_finished_before_a_crash_are_kept() {
+    let script = format!("grep -q lower model.smv && kill -9 $$\nexec '{}' \"$@\"", real("nusmv"));
+    let ran = with_fake(
+        &Sandbox::new(),
+        &script,
+        "verify models/level-crossing.stpa --backend nusmv --format json",
+    )
+    .exits(3);
+    assert_eq!(ran.ids("holds"), ["DCA1", "UCA10", "UCA7", "UCA8", "UCA9"]);
+}
+
+#[test]
+fn output_that_cannot_be_written_is_an_error() {
+    // A file in the place of a folder stops even root.
+    let sandbox = Sandbox::with("file", "");
+    for command in [
+        "synth models/acc.stpa -o file/m.sctx",
+        "verify models/acc.stpa --keep file/kept",
+        "audit models/acc.stpa --out file/evidence",
+        "audit models/acc.stpa --html file/r.html",
+        "init file/a.stpa",
+    ] {
+        sandbox.run(command).exits(2).says("cannot");
+    }
+    if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
+        Ran::of(sandbox.command("verify models/acc.stpa").stdout(full))
+            .exits(2)
+            .says("standard output");
+    }
+}
+
+#[test]
+fn a_closed_pipe_keeps_the_verdicts_exit_status() {
+    for command in [
+        "verify models/acc.stpa --check-setup",
+        "audit models/acc.stpa --check-setup --format sarif",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        Ran::of(Sandbox::new().command(command).stdout(writer.try_clone().unwrap()).stderr(writer))
+            .exits(1);
+    }
+}
+
+#[test]
+fn it_works_under_a_cap_on_memory() {
+    let sandbox = Sandbox::with(
+        "m.sctx",
+        "@Invariant \"a * b == b * a\"\nscchart M { @AssumeRange 0, 1000000 input int a, b }",
+    );
+    let capped = |arguments: &str| {
+        Ran::of(
+            sandbox
+                .program("sh")
+                .args(["-c", &format!("ulimit -v 400000; exec '{BINARY}' {arguments}")]),
+        )
+    };
+    capped("verify models/acc.stpa models/infusion-pump.stpa models/acc-completed.sctx").exits(0);
+    capped("verify m.sctx").exits(3).prints("BDD nodes");
+}
+
+#[test]
+fn watching_checks_again_after_each_change() {
+    let sandbox = Sandbox::new();
+    let log = std::fs::File::create(sandbox.path("log")).unwrap();
+    let mut child = sandbox
+        .command("verify models/starter.stpa --watch")
+        .stdout(log.try_clone().unwrap())
+        .stderr(log)
+        .spawn()
+        .unwrap();
+    eventually("the first check", || sandbox.read("log").contains("Watching"));
+    sandbox.edit("models/starter.stpa", "level = low, mode = automatic", "level = low");
+    eventually("the second check", || sandbox.read("log").contains("Conflict: UCA2, UCA3"));
+    assert_eq!(interrupt(&mut child, Signal::INT), Some(130));
+}

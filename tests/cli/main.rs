@@ -1,0 +1,24 @@
+//! The `stpacheck` binary, as its users run it.
+
+#![cfg(test)]
+
+mod analyses;
+mod audit;
+mod baselines;
+mod browser;
+mod charts;
+mod checkers;
+mod conflicts;
+mod exports;
+#[cfg(unix)]
+mod faults;
+mod files;
+mod formats;
+mod manual;
+mod models;
+mod robustness;
+mod semantics;
+mod stored;
+mod support;
+mod synthesis;
+mod theorem;

@@ -1,0 +1,86 @@
+//! The commands that the README and the tutorial show.
+
+use crate::support::{Sandbox, repository};
+
+/// Follows a page from top to bottom. In a `console` block, `$ stpacheck ...` is run and each line
+/// after it must appear in what it prints (`...` stands for anything). In a `diff` block, the `-`
+/// lines of the file named by `---` are replaced by the `+` lines.
+fn follow(page: &str) -> usize {
+    let sandbox = Sandbox::new();
+    let text = std::fs::read_to_string(repository(page)).unwrap();
+    let mut commands = 0;
+    for (kind, block) in
+        text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+    {
+        if kind == "diff" {
+            let marked = |mark| {
+                block
+                    .lines()
+                    .skip(1)
+                    .filter_map(|line| line.strip_prefix(mark))
+                    .collect::<Vec<_>>()
+                    .join("\n")
+            };
+            sandbox.edit(
+                block.lines().next().unwrap().trim_start_matches("--- "),
+                &marked('-'),
+                &marked('+'),
+            );
+        }
+        for exchange in block.split("$ stpacheck ").skip(1).filter(|_| kind == "console") {
+            let (command, expected) = exchange.split_once('\n').unwrap();
+            let ran = sandbox.run(command);
+            assert!(
+                matches!(ran.code, Some(0 | 1)) || expected.contains("error"),
+                "{command}: {ran:?}"
+            );
+            let printed = ran.out + &ran.err;
+            for line in expected.lines().flat_map(|line| line.split("...")) {
+                assert!(
+                    printed.contains(line.trim()),
+                    "`{command}` does not print {line:?}:\n{printed}"
+                );
+            }
+            commands += 1;
+        }
+    }
+    commands
+}
+
+#[test]
+fn the_readme_works() {
+    assert!(follow("README.md") >= 2);
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let arguments = readme
+        .lines()
+        .find_map(|line| line.strip_prefix("cargo run --release --locked -- "))
+        .unwrap();
+    Sandbox::new().run(arguments).exits(0).prints("10 of 10 hold");
+}
+
+#[test]
+fn the_tutorial_works() {
+    assert!(follow("docs/tutorial.md") >= 8);
+}
+
+#[test]
+fn the_manual_names_every_option_and_finding() {
+    let page = |name: &str| std::fs::read_to_string(repository("docs").join(name)).unwrap();
+    let sandbox = Sandbox::new();
+    for option in sandbox
+        .run("completions fish")
+        .out
+        .split(" -l ")
+        .skip(1)
+        .filter_map(|rest| rest.split(' ').next())
+    {
+        assert!(page("commands.md").contains(&format!("--{option}")), "--{option}");
+    }
+    for code in crate::support::list(&sandbox.run("schema audit").json()["$defs"]["Code"]["oneOf"])
+    {
+        assert!(
+            page("audit.md").contains(&format!("`{}`", code["const"].as_str().unwrap())),
+            "{code}"
+        );
+    }
+}
