@@ -1,1 +1,212 @@
-fn main() {}
+//! stpacheck against NuSMV on the direct translation, as ratios from one run. See `benches/run`.
+
+#![expect(clippy::print_stdout, reason = "the tables are its output")]
+
+mod direct;
+mod measure;
+mod workloads;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use measure::{Measurement, measure};
+use workloads::Table;
+
+type Failure = Box<dyn std::error::Error>;
+type Group = fn(&Bench) -> Result<(), Failure>;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_stpacheck");
+const ACC: &str = include_str!("../../models/acc.stpa");
+/// Like real tables, the trees test their variables in roughly one order.
+const USUAL_CHOICES: usize = 3;
+const ANY_CHOICE: usize = 12;
+/// The baseline does not finish on larger tables.
+const LARGEST_BASELINE: usize = 1_000;
+
+struct Bench {
+    folder: tempfile::TempDir,
+    nusmv: PathBuf,
+}
+
+fn main() -> Result<(), Failure> {
+    let nusmv = which::which(std::env::var_os("STPACHECK_NUSMV").unwrap_or("NuSMV".into()))?;
+    let bench = Bench { folder: tempfile::tempdir()?, nusmv };
+    println!("{} cores\n{}", std::thread::available_parallelism()?, bench.output("backends")?);
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let groups: [(&str, Group); 6] = [
+        ("tables", tables),
+        ("faulty", faulty),
+        ("ranges", ranges),
+        ("scale", scale),
+        ("workers", workers),
+        ("loops", loops),
+    ];
+    for (name, group) in groups
+        .into_iter()
+        .filter(|group| chosen.is_empty() || chosen.iter().any(|name| name == group.0))
+    {
+        println!("\n## {name}");
+        group(&bench)?;
+    }
+    Ok(())
+}
+
+impl Bench {
+    fn write(&self, name: &str, text: &str) -> Result<(), Failure> {
+        Ok(fs::write(self.folder.path().join(name), text)?)
+    }
+
+    fn output(&self, arguments: &str) -> Result<String, Failure> {
+        Ok(String::from_utf8(
+            Command::new(BINARY)
+                .args(arguments.split(' '))
+                .current_dir(&self.folder)
+                .output()?
+                .stdout,
+        )?)
+    }
+
+    fn ours(&self, arguments: &str) -> Result<Measurement, Failure> {
+        measure(
+            self.folder.path(),
+            Path::new(BINARY),
+            &format!("verify {arguments}"),
+            ["\n  holds ", "\n  violated "],
+        )
+    }
+
+    fn baseline(&self, smv: &str) -> Result<Measurement, Failure> {
+        self.write("direct.smv", smv)?;
+        measure(self.folder.path(), &self.nusmv, "direct.smv", ["is true", "is false"])
+    }
+
+    /// A line with the baseline, if there is one, and each back end.
+    fn row(
+        &self,
+        title: &str,
+        baseline: Option<Measurement>,
+        arguments: &str,
+    ) -> Result<(), Failure> {
+        let mut line = format!(
+            "| {title} | {} |",
+            baseline.map_or("not run".into(), |baseline| baseline.to_string())
+        );
+        let mut agreed = None;
+        for backend in ["builtin", "nusmv", "abc"] {
+            let ours = self.ours(&format!("{arguments} --backend {backend}"))?;
+            ours.against(*agreed.get_or_insert(ours))?;
+            line += &format!(
+                " {} |",
+                baseline.map_or(Ok(ours.to_string()), |baseline| ours.against(baseline))?
+            );
+        }
+        println!("{line}");
+        Ok(())
+    }
+}
+
+fn heading(first: &str) {
+    println!("| {first} | Baseline | `builtin` | `nusmv` | `abc` |\n|---|---|---|---|---|");
+}
+
+fn tables(bench: &Bench) -> Result<(), Failure> {
+    heading("Rules");
+    for size in [100, 300, 1_000, 10_000] {
+        bench.write("t.stpa", &Table::new(size, USUAL_CHOICES).analysis())?;
+        let baseline = (size <= LARGEST_BASELINE)
+            .then(|| bench.baseline(&direct::translate(&bench.output("synth t.stpa")?, 0)));
+        bench.row(&size.to_string(), baseline.transpose()?, "t.stpa")?;
+    }
+    Ok(())
+}
+
+fn faulty(bench: &Bench) -> Result<(), Failure> {
+    heading("Rules, 1% violated");
+    for size in [100, 300, 1_000, 10_000] {
+        let table = Table::new(size, USUAL_CHOICES);
+        bench.write("t.stpa", &table.analysis())?;
+        let chart = table.sabotage(&bench.output("synth t.stpa")?);
+        bench.write("t.sctx", &chart)?;
+        if size < LARGEST_BASELINE {
+            bench.row(
+                &size.to_string(),
+                Some(bench.baseline(&direct::translate(&chart, 0))?),
+                "t.stpa --model t.sctx",
+            )?;
+        } else {
+            println!(
+                "| {size} | not run | {} | not run | not run |",
+                bench.ours("t.stpa --model t.sctx")?
+            );
+        }
+    }
+    Ok(())
+}
+
+fn ranges(bench: &Bench) -> Result<(), Failure> {
+    heading("Integers of the ACC");
+    bench.write("acc.stpa", ACC)?;
+    let baseline = bench.baseline(&direct::translate(&bench.output("synth acc.stpa")?, 1_000))?;
+    bench.row("all", Some(baseline), "acc.stpa")?;
+    for top in [1_000, 1_000_000] {
+        let ranges = ["timeGap", "safetyTimeGap", "currentSpeed", "desiredSpeed"]
+            .map(|name| format!("--range {name}=0..{top}"));
+        bench.row(
+            &format!("0..{top}"),
+            Some(baseline),
+            &format!("acc.stpa {}", ranges.join(" ")),
+        )?;
+    }
+    Ok(())
+}
+
+fn scale(bench: &Bench) -> Result<(), Failure> {
+    println!("| Tree | 1,000 rules | 10,000 rules | Time | Memory |\n|---|---|---|---|---|");
+    for (title, choices) in [("roughly one order", USUAL_CHOICES), ("any order", ANY_CHOICE)] {
+        let run = |size| {
+            bench
+                .write("t.stpa", &Table::new(size, choices).analysis())
+                .and_then(|()| bench.ours("t.stpa"))
+        };
+        let (small, large) = (run(1_000)?, run(10_000)?);
+        let (time, memory) = (large.seconds / small.seconds, large.mebibytes / small.mebibytes);
+        println!(
+            "| {title} | {small}, {:.0} MiB | {large}, {:.0} MiB | {time:.1}x | {memory:.1}x |",
+            small.mebibytes, large.mebibytes
+        );
+    }
+    Ok(())
+}
+
+fn workers(bench: &Bench) -> Result<(), Failure> {
+    (0..8).try_for_each(|index| {
+        bench.write(&format!("w{index}.stpa"), &Table::new(300 + index, USUAL_CHOICES).analysis())
+    })?;
+    let files = (0..8).map(|index| format!("w{index}.stpa")).collect::<Vec<_>>().join(" ");
+    let run = |jobs| bench.ours(&format!("{files} --backend nusmv --jobs {jobs}"));
+    let (one, two) = (run(1)?, run(2)?);
+    println!(
+        "Eight tables of 300 rules on NuSMV: one worker {one}, two workers {}",
+        two.against(one)?
+    );
+    Ok(())
+}
+
+fn loops(bench: &Bench) -> Result<(), Failure> {
+    heading("Closed loop");
+    for bits in [8, 12, 16] {
+        bench.write("loop.sctx", &workloads::closed_loop(bits))?;
+        // The export also states that the level stays in range, which we list only if it does not.
+        let baseline = bench.baseline(&bench.output("export loop.sctx --to nusmv")?)?;
+        let verdicts =
+            baseline.verdicts.map(|(holds, violated)| (holds.saturating_sub(1), violated));
+        bench.row(
+            &format!("{bits} bits"),
+            Some(Measurement { verdicts, ..baseline }),
+            "loop.sctx",
+        )?;
+    }
+    Ok(())
+}

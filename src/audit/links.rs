@@ -80,9 +80,25 @@ pub(super) fn findings(analysis: &Analysis) -> Vec<Finding> {
         let mut find = |code, message| {
             findings.push(Finding::new(code, [&item.id], place(item.span), message))
         };
-        for (_, by, code) in EXPECTED
-            .into_iter()
-            .filter(|&(kind, by, _)| kind == item.kind && citations.of(&item.id, by).is_empty())
+        // A constraint or responsibility for the whole covers its parts; a UCA says nothing of them.
+        let is_cited = |by| {
+            let counted = if matches!(by, ItemKind::SystemConstraint | ItemKind::Responsibility) {
+                usize::MAX
+            } else {
+                0
+            };
+            let cites_directly = |above: &Item| {
+                citations
+                    .of(&above.id, by)
+                    .iter()
+                    .filter_map(|id| analysis.item(id))
+                    .any(|citing| citing.cites.contains(&above.id))
+            };
+            !citations.of(&item.id, by).is_empty()
+                || analysis.lineage(&item.id).take(counted).any(cites_directly)
+        };
+        for (_, by, code) in
+            EXPECTED.into_iter().filter(|&(kind, by, _)| kind == item.kind && !is_cited(by))
         {
             find(code, format!("no {by} cites the {} {}", item.kind, item.id));
         }

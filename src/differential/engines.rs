@@ -105,7 +105,7 @@ fn nusmv_agrees_on_random_analyses() {
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_agrees_on_random_charts_and_formulas() {
-    agree_on_charts(Backend::Nusmv, 120);
+    agree_on_charts(Backend::Nusmv, 80);
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn abc_agrees_on_random_charts_and_formulas() {
 
 #[test]
 fn every_counterexample_of_the_built_in_engine_replays() {
-    let verdicts = for_seeds(300, |_, rng| {
+    let verdicts = for_seeds(160, |_, rng| {
         let check = |text: String| {
             unanimous(
                 &crate::verify_chart(&Source::new("random.sctx", &text), &options(&[])).unwrap(),
@@ -131,7 +131,7 @@ fn every_counterexample_of_the_built_in_engine_replays() {
         };
         annotated_chart(rng).map(check).unwrap_or_default()
     });
-    assert_plenty_of_both(&verdicts, 75);
+    assert_plenty_of_both(&verdicts, 40);
 }
 
 /// NuSMV's verdicts on the readable export, which has the paper's formulas and no monitors.

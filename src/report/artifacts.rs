@@ -40,7 +40,11 @@ pub(crate) fn artifacts<'a>(
                 stamped(&[chart]).into_bytes(),
             );
         }
-        for (number, transcript) in (1..).zip(&checked.transcripts) {
+        for (number, transcript) in checked
+            .transcripts
+            .chunk_by(|a, b| a.backend == b.backend)
+            .flat_map(|of_one| (1..).zip(of_one))
+        {
             let folder = fresh(format!("{prefix}{}_{number}", transcript.backend));
             files.extend(
                 transcript

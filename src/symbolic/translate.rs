@@ -1,6 +1,6 @@
 //! Expressions to terms.
 
-use super::{Circuit, Sort, Term};
+use super::{Circuit, Node, Sort, Term};
 use crate::chart::Type;
 use crate::logic::{BinOp, Expr};
 
@@ -73,6 +73,13 @@ impl Circuit {
                 self.apply(*op, left, right)
             }
         }
+    }
+
+    /// The divisor as it was written, if `divisor` is one that [`Circuit::apply`] keeps from zero.
+    pub fn unguarded(&self, divisor: Term) -> Option<Term> {
+        let Node::Ite([is_zero, one, written]) = self.nodes[divisor] else { return None };
+        let tests_it = matches!(self.nodes[is_zero], Node::Equal([tested, zero]) if tested == written && self.value(zero) == Some(0));
+        (tests_it && self.value(one) == Some(1)).then_some(written)
     }
 
     pub fn apply(&mut self, op: BinOp, left: Translated, right: Translated) -> Translated {

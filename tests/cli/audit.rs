@@ -91,7 +91,7 @@ fn a_model_that_stays_idle_passes_only_vacuously() {
 #[test]
 fn a_context_that_the_model_never_reaches_is_vacuous_and_can_be_denied() {
     let sandbox = Sandbox::new();
-    sandbox.edit("models/acc-completed.sctx", "@AssumeRange 0, 60", "@AssumeRange 12, 60");
+    sandbox.edit("models/acc-completed.sctx", "@AssumeRange 0, 15", "@AssumeRange 7, 15");
     let command = "audit models/acc.stpa --model models/acc-completed.sctx";
     sandbox.run(command).exits(0).prints("UCA7 holds vacuously: its context never arises");
     sandbox.run(&format!("{command} --deny vacuous")).exits(1).prints("error[vacuous]");

@@ -39,7 +39,7 @@ fn all_back_ends_run_and_are_named_with_their_versions() {
             "{result}"
         );
     }
-    assert_eq!(sandbox.entries("kept/nusmv_9"), ["commands.txt", "model.smv", "output.txt"]);
+    assert_eq!(sandbox.entries("kept/nusmv_1"), ["commands.txt", "model.smv", "output.txt"]);
     sandbox.run("verify a.stpa --check-setup --backend nusmv").prints("state = very-low");
     sandbox.run(&format!("verify models/acc.stpa {backends} --race")).exits(0);
     assert_eq!(sandbox.entries("tmp"), [""; 0]);

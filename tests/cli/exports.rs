@@ -63,11 +63,12 @@ fn a_dense_chart_gets_numbered_edges_and_a_guard_table() {
 #[ignore = "needs NuSMV"]
 fn nusmv_runs_an_export_as_it_is() {
     let sandbox = Sandbox::with("a.stpa", awkward_names());
-    for (model, holding, violated) in [
-        ("models/acc.stpa --check-setup", 5, 5),
-        ("a.stpa", 5, 0),
-        ("models/acc-faults/too-late.sctx", 10, 2),
-    ] {
+    let body = "@AssumeRange -2, 2 input int i int n during do n = 4 / i";
+    sandbox
+        .write("m.sctx", format!("@Invariant \"n <= 4\" @LTL \"F n < -1\" scchart M {{ {body} }}"));
+    for (model, holding, violated) in
+        [("models/acc.stpa --check-setup", 5, 5), ("a.stpa", 5, 0), ("m.sctx", 1, 2)]
+    {
         sandbox.run(&format!("export {model} --to nusmv -o m.smv")).exits(0);
         let said = Ran::of(sandbox.program(real("nusmv")).arg("m.smv")).exits(0).out;
         assert_eq!(

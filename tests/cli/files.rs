@@ -15,7 +15,7 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("tabs", text.replace("    ", "\t").into()),
-        ("no-break spaces", text.replace(" = ", "\u{a0}=\u{a0}").into()),
+        ("no-break spaces", text.replace("    ", "\u{a0}").replace("true ", "true\u{a0}").into()),
         ("no final newline", text.trim_end().into()),
         ("non-Latin comment", format!("{text}\n/* 速度 Ελλάδα 🚗 */").into()),
     ]

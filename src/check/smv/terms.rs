@@ -27,6 +27,10 @@ pub(super) struct Terms {
     pub definitions: Vec<(String, String)>,
 }
 
+fn symbol(op: BinOp) -> &'static str {
+    if op == BinOp::Rem { "mod" } else { op.symbol() }
+}
+
 fn unwrapped(text: &str) -> &str {
     text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text)
 }
@@ -118,12 +122,20 @@ impl Terms {
             Node::Equal([a, b]) => compare(a, b, "=", "!="),
             Node::Less([a, b]) if circuit.value(a).is_some() => compare(b, a, ">", "<="),
             Node::Less([a, b]) => compare(a, b, "<", ">="),
-            Node::Arithmetic(op, [a, b]) => value(format!(
-                "({} {} {})",
-                operand(a),
-                if op == BinOp::Rem { "mod" } else { op.symbol() },
-                operand(b)
-            )),
+            // NuSMV would divide by each branch of a `case`, even one that its condition rules out.
+            Node::Arithmetic(op @ (BinOp::Div | BinOp::Rem), [a, b])
+                if let Some(divisor) = circuit.unguarded(b) =>
+            {
+                value(format!(
+                    "({} {} ({2} + toint({2} = 0)))",
+                    operand(a),
+                    symbol(op),
+                    operand(divisor)
+                ))
+            }
+            Node::Arithmetic(op, [a, b]) => {
+                value(format!("({} {} {})", operand(a), symbol(op), operand(b)))
+            }
             Node::Ite(mut parts) => {
                 let mut text = "case".to_owned();
                 loop {

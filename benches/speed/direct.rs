@@ -1,0 +1,58 @@
+//! The baseline: a generated chart as SMV, with one `case` line for each transition and one
+//! `LTLSPEC` for each rule. It works on the chart's text, and shares nothing with the exporter.
+
+use itertools::Itertools;
+
+fn smv(expression: &str) -> String {
+    let words = expression.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_');
+    let unqualified: String = words.filter(|word| !word.ends_with('.')).collect();
+    unqualified.replace("==", "=").replace("&&", "&").replace("||", "|")
+}
+
+/// Every integer ranges over `0..=top`.
+pub fn translate(chart: &str, top: u32) -> String {
+    let (mut enums, mut variables, mut claims) = (Vec::new(), String::new(), String::new());
+    let (mut states, mut actions, mut cases) = (Vec::new(), String::new(), String::new());
+    for line in chart.replace("\n    || ", " || ").lines().map(str::trim) {
+        let quoted = || smv(line.split('"').nth(1).unwrap_or_default());
+        let current = states.last().cloned().unwrap_or_default();
+        match line
+            .trim_start_matches("initial ")
+            .trim_start_matches("input ")
+            .split(' ')
+            .collect_vec()[..]
+        {
+            ["@LTL", ..] => claims += &format!("LTLSPEC {}\n", quoted()),
+            ["@Assume", ..] => claims += &format!("INVAR {}\n", quoted()),
+            ["enum", name, ref members @ ..] => enums.push((name.to_owned(), members.join(" "))),
+            ["int", name] => variables += &format!("{name} : 0..{top};\n"),
+            ["ref", ty, name] if name != "controlAction" => {
+                variables.extend(
+                    enums
+                        .iter()
+                        .filter(|known| known.0 == ty)
+                        .map(|known| format!("{name} : {};\n", known.1)),
+                );
+            }
+            ["state", name, ..] => states.push(format!("s_{name}")),
+            ["entry", .., action] => actions += &format!("state = {current} : {};\n", smv(action)),
+            ["if", ref guard @ .., "go", "to", target] => {
+                // Each alternative of a guard is a transition of its own, as in the paper's charts.
+                let guard = guard.join(" ");
+                cases.extend(
+                    guard
+                        .split(" || ")
+                        .map(|part| format!("last = {current} & ({}) : s_{target};\n", smv(part))),
+                );
+            }
+            _ => {}
+        }
+    }
+    format!(
+        "MODULE main\nVAR\nlast : {{setup, {}}};\n{variables}CONSTANTS {};\nDEFINE\nstate := case\nlast = setup : {};\n{cases}TRUE : last;\nesac;\n\
+         controlAction := case\n{actions}TRUE : NULL;\nesac;\nASSIGN\ninit(last) := setup;\nnext(last) := state;\n{claims}",
+        states.join(", "),
+        enums[0].1.trim_matches(['{', '}']),
+        states[0],
+    )
+}
