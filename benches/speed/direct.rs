@@ -13,6 +13,7 @@ fn smv(expression: &str) -> String {
 pub fn translate(chart: &str, top: u32) -> String {
     let (mut enums, mut variables, mut claims) = (Vec::new(), String::new(), String::new());
     let (mut states, mut actions, mut cases) = (Vec::new(), String::new(), String::new());
+    let mut integers = Vec::new();
     for line in chart.replace("\n    || ", " || ").lines().map(str::trim) {
         let quoted = || smv(line.split('"').nth(1).unwrap_or_default());
         let current = states.last().cloned().unwrap_or_default();
@@ -25,7 +26,7 @@ pub fn translate(chart: &str, top: u32) -> String {
             ["@LTL", ..] => claims += &format!("LTLSPEC {}\n", quoted()),
             ["@Assume", ..] => claims += &format!("INVAR {}\n", quoted()),
             ["enum", name, ref members @ ..] => enums.push((name.to_owned(), members.join(" "))),
-            ["int", name] => variables += &format!("{name} : 0..{top};\n"),
+            ["int", name] => integers.push(name.to_owned()),
             ["ref", ty, name] if name != "controlAction" => {
                 variables.extend(
                     enums
@@ -48,6 +49,9 @@ pub fn translate(chart: &str, top: u32) -> String {
             _ => {}
         }
     }
+    // NuSMV is far quicker if a variable and its threshold are neighbours; in the ACC they end alike.
+    integers.sort_by_key(|name: &String| name.chars().rev().collect::<String>());
+    variables.extend(integers.iter().map(|name| format!("{name} : 0..{top};\n")));
     format!(
         "MODULE main\nVAR\nlast : {{setup, {}}};\n{variables}CONSTANTS {};\nDEFINE\nstate := case\nlast = setup : {};\n{cases}TRUE : last;\nesac;\n\
          controlAction := case\n{actions}TRUE : NULL;\nesac;\nASSIGN\ninit(last) := setup;\nnext(last) := state;\n{claims}",

@@ -27,11 +27,13 @@ const LARGEST_BASELINE: usize = 1_000;
 struct Bench {
     folder: tempfile::TempDir,
     nusmv: PathBuf,
+    /// Seconds after which a process is stopped.
+    patience: u32,
 }
 
 fn main() -> Result<(), Failure> {
     let nusmv = which::which(std::env::var_os("STPACHECK_NUSMV").unwrap_or("NuSMV".into()))?;
-    let bench = Bench { folder: tempfile::tempdir()?, nusmv };
+    let mut bench = Bench { folder: tempfile::tempdir()?, nusmv, patience: 0 };
     println!("{} cores\n{}", std::thread::available_parallelism()?, bench.output("backends")?);
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
@@ -48,6 +50,7 @@ fn main() -> Result<(), Failure> {
         .filter(|group| chosen.is_empty() || chosen.iter().any(|name| name == group.0))
     {
         println!("\n## {name}");
+        bench.patience = if name == "loops" { 10 } else { 60 };
         group(&bench)?;
     }
     Ok(())
@@ -74,12 +77,19 @@ impl Bench {
             Path::new(BINARY),
             &format!("verify {arguments}"),
             ["\n  holds ", "\n  violated "],
+            self.patience,
         )
     }
 
     fn baseline(&self, smv: &str) -> Result<Measurement, Failure> {
         self.write("direct.smv", smv)?;
-        measure(self.folder.path(), &self.nusmv, "direct.smv", ["is true", "is false"])
+        measure(
+            self.folder.path(),
+            &self.nusmv,
+            "direct.smv",
+            ["is true", "is false"],
+            self.patience,
+        )
     }
 
     /// A line with the baseline, if there is one, and each back end.

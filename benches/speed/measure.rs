@@ -7,8 +7,6 @@ use std::time::Instant;
 
 use crate::Failure;
 
-/// A process is stopped after this long.
-const PATIENCE_SECONDS: u32 = 100;
 /// A short process is repeated for about this long, and its median is taken.
 const REPEAT_SECONDS: f64 = 1.5;
 
@@ -47,17 +45,21 @@ impl Measurement {
 }
 
 /// `marks` are what the program prints for a property that holds, and for one that does not.
+/// It is stopped after `patience` seconds.
 pub fn measure(
     folder: &Path,
     program: &Path,
     arguments: &str,
     marks: [&str; 2],
+    patience: u32,
 ) -> Result<Measurement, Failure> {
-    let patience = std::env::var("BENCH_PATIENCE").unwrap_or_else(|_| PATIENCE_SECONDS.to_string());
     let mut runs: Vec<Measurement> = Vec::new();
     while runs.iter().map(|run| run.seconds).sum::<f64>() < REPEAT_SECONDS {
         let mut command = Command::new("/usr/bin/time");
-        command.args(["--format=%M", "timeout", &patience]).arg(program).args(arguments.split(' '));
+        command
+            .args(["--format=%M", "timeout", &patience.to_string()])
+            .arg(program)
+            .args(arguments.split(' '));
         let started = Instant::now();
         let output = command.current_dir(folder).stdin(Stdio::null()).output()?;
         let seconds = started.elapsed().as_secs_f64();

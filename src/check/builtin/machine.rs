@@ -75,7 +75,8 @@ impl Machine {
     /// Those of `steps` that lead into `states`. Starting from few steps keeps the products small.
     pub fn steps_into(&self, manager: &Manager, steps: &Bdd, states: &Bdd) -> Fallible<Bdd> {
         let start = manager.and(steps, &manager.substitute(states, &self.to_next)?)?;
-        self.parts.iter().try_fold(start, |product, part| {
+        // A monitor's parts come last, and narrow the product most.
+        self.parts.iter().rev().try_fold(start, |product, part| {
             manager.and_exists(&product, &part.relation, &part.defines)
         })
     }

@@ -122,12 +122,13 @@ impl Terms {
             Node::Equal([a, b]) => compare(a, b, "=", "!="),
             Node::Less([a, b]) if circuit.value(a).is_some() => compare(b, a, ">", "<="),
             Node::Less([a, b]) => compare(a, b, "<", ">="),
-            // NuSMV would divide by each branch of a `case`, even one that its condition rules out.
+            // NuSMV would divide by each branch of a `case`, even one that its condition rules
+            // out. So the guard is arithmetic: `1 / (3 * d + 1)` is 1 for zero, and else 0.
             Node::Arithmetic(op @ (BinOp::Div | BinOp::Rem), [a, b])
                 if let Some(divisor) = circuit.unguarded(b) =>
             {
                 value(format!(
-                    "({} {} ({2} + toint({2} = 0)))",
+                    "({} {} ({2} + 1 / (3 * {2} + 1)))",
                     operand(a),
                     symbol(op),
                     operand(divisor)
