@@ -31,6 +31,12 @@ pub(crate) fn stranding(system: &System, budget: &Budget) -> Option<String> {
     }
 }
 
+/// Whether every run breaks `assumed` in reaction 0.
+pub(super) fn has_no_run(system: &System, assumed: Term, budget: &Budget) -> bool {
+    Engine::with(system, assumed, [], budget, |engine| engine.can_start_with(Term::TRUE))
+        == Ok(false)
+}
+
 /// The `actions`, which `system` watches, that can be sent before any rule applies.
 pub(super) fn sent_in_setup(
     chart: &Chart,

@@ -171,6 +171,12 @@ impl Run<'_> {
         assumed: Term,
         progress: &(dyn Fn() + Sync),
     ) -> Vec<Outcome> {
+        // With no run even the canary holds, and a sound checker would look like a liar.
+        if let Some(caveat) = &self.caveat
+            && lint::has_no_run(self.system, assumed, self.request.budget)
+        {
+            return vec![Outcome::unknown(caveat); goals.len()];
+        }
         let Checkers { members, race } = self.request.checkers;
         let mut board = self.ask(goals, assumed, progress);
         let mut outcomes = Vec::new();

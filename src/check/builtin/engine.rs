@@ -52,7 +52,7 @@ impl Engine<'_> {
         work: impl FnOnce(&mut Engine) -> Fallible<T>,
     ) -> Fallible<T> {
         let circuit = &system.circuit;
-        let bits = Bits::new(circuit, roots.into_iter().chain([assumed]))?;
+        let bits = Bits::new(circuit, roots.into_iter().chain([assumed, Term::TRUE]))?;
         let mut encoding = Encoding::new(circuit, &bits, budget)?;
         let is_input = |&leaf: &LeafId| {
             circuit.leaves[leaf].role == Role::Model && circuit.leaves[leaf].next.is_none()
