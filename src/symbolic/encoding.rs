@@ -43,7 +43,13 @@ impl<'a> Encoding<'a> {
             .map(|(sign, rest)| (of(sign), rest.iter().map(of).collect()))
             .collect();
         let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
-        let cache = (bits.aig.gates.len() * if computes { 256 } else { 8 }).clamp(1 << 12, 1 << 21);
+        // Without arithmetic little is looked up twice, and a cache that fits the processor's is faster.
+        let cache = if computes {
+            (bits.aig.gates.len() * 256).min(1 << 21)
+        } else {
+            (bits.aig.gates.len() * 8).min(1 << 16)
+        }
+        .max(1 << 12);
         let manager = Manager::new(count, cache, budget)?;
         Ok(Self {
             manager,

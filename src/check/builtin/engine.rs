@@ -12,9 +12,6 @@ use crate::check::{Answer, Trace};
 use crate::symbolic::{Assignment, Bdd, Bits, Encoding, LeafId, Role, Term};
 use crate::system::{Cone, Cones, Goal, System};
 
-/// The first turn of each way of searching. Later turns are longer.
-const FIRST_TURN: Duration = Duration::from_millis(100);
-
 pub(in crate::check) struct Engine<'a> {
     system: &'a System,
     bits: &'a Bits,
@@ -177,10 +174,15 @@ impl Engine<'_> {
         if event == self.encoding.manager.bottom {
             return Ok(event);
         }
-        match self.explore(cone, FIRST_TURN)? {
+        match self.explore(cone, self.first_turn())? {
             (reachable, None) => self.encoding.manager.and(&event, &reachable),
             _ => Ok(event),
         }
+    }
+
+    /// One step of a large model takes longer, so its turns are longer too.
+    fn first_turn(&self) -> Duration {
+        Duration::from_millis(100) + Duration::from_micros(10 * self.bits.aig.gates.len() as u64)
     }
 
     /// Gives the forward search a turn of this length, unless it has had one. Returns the states
@@ -210,7 +212,7 @@ impl Engine<'_> {
         machine: &Machine,
         attempt: impl Fn(&Search) -> Fallible<Option<T>>,
     ) -> Fallible<Option<T>> {
-        let mut turn = FIRST_TURN;
+        let mut turn = self.first_turn();
         loop {
             let (reached, depth) = self.explore(cone, turn)?;
             let (encoding, manager) = (&self.encoding, &self.encoding.manager);
