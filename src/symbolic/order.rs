@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::union_find::UnionFind;
 use super::{Bits, Circuit, LeafId, Node, Role, Term};
@@ -28,13 +28,6 @@ pub(crate) fn order(circuit: &Circuit, bits: &Bits) -> Vec<(LeafId, usize)> {
     let (control, data): (Vec<_>, Vec<_>) =
         by_class.into_iter().sorted_unstable().partition(is_control);
 
-    // A register that only stands in for a missing assignment would multiply all that follows it.
-    let is_test = |node: &&Node| !matches!(node, Node::Ite(_));
-    let tested: FxHashSet<Term> =
-        circuit.nodes.iter().filter(is_test).flat_map(Node::operands).copied().collect();
-    let (control, kept): (Vec<_>, Vec<_>) =
-        control.into_iter().partition(|(_, group)| tested.contains(&circuit.leaves[group[0]].term));
-
     let position: FxHashMap<Term, usize> =
         data.iter().enumerate().map(|(at, (class, _))| (*class, at)).collect();
     let data = by_affinity(
@@ -48,7 +41,7 @@ pub(crate) fn order(circuit: &Circuit, bits: &Bits) -> Vec<(LeafId, usize)> {
             .flat_map(|&leaf| (0..bits.sources[leaf].len()).map(move |bit| (leaf, bit)));
         all.sorted_by_key(|&(_, bit)| Reverse(bit))
     };
-    control.iter().chain(data).chain(&kept).flat_map(interleaved).collect()
+    control.iter().chain(data).flat_map(interleaved).collect()
 }
 
 fn word_classes(circuit: &Circuit) -> UnionFind {
