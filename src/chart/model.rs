@@ -21,6 +21,8 @@ pub(crate) const ROOT: StateId = StateId::from_raw_unchecked(0);
 pub(crate) struct Chart {
     pub enums: IndexVec<EnumId, Enumeration>,
     pub variables: IndexVec<VarId, Variable>,
+    /// The chart-level integer constants. Expressions have their values; an analysis may name them.
+    pub constants: Vec<(String, i64)>,
     /// Parents come before their children.
     pub states: IndexVec<StateId, State>,
     pub regions: IndexVec<RegionId, Region>,
@@ -237,6 +239,7 @@ impl Chart {
         Self {
             enums: IndexVec::new(),
             variables: IndexVec::new(),
+            constants: Vec::new(),
             states: index_vec![State { name: name.into(), ..State::default() }],
             regions: IndexVec::new(),
             transitions: IndexVec::new(),

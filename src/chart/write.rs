@@ -86,6 +86,9 @@ impl Display for Chart {
                 members.format(", ")
             )?;
         }
+        for (name, value) in &self.constants {
+            writeln!(f, "const int {} = {value}", writer.printer.name(name))?;
+        }
         writer.body(f, ROOT, "")?;
         writeln!(f, "}}")
     }

@@ -47,6 +47,10 @@ fn stray(rest: &str) -> Diagnostic {
         '/' if rest.starts_with("/*") => {
             ("this comment is never closed".into(), "end it with `*/`")
         }
+        '\u{1b}' => (
+            "a terminal's colour code".into(),
+            "remove it; it came along with text copied from a terminal",
+        ),
         _ if first.is_alphanumeric() => (
             format!("`{first}` cannot be part of a name"),
             "names use ASCII letters, digits and `_`; any text may stand in strings and comments",

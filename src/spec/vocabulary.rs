@@ -202,8 +202,21 @@ impl Binder<'_> {
     fn operand(&self, operand: &Operand) -> Result<Expr, Diagnostic> {
         match operand {
             Operand::Constant(value) => Ok(Expr::Int(*value)),
-            Operand::Symbol(symbol) => self.symbols[symbol].clone().map(Expr::Var),
+            Operand::Symbol(symbol) => self.symbols[symbol]
+                .clone()
+                .map(Expr::Var)
+                .or_else(|missing| self.constant(symbol).ok_or(missing)),
         }
+    }
+
+    /// A model may fix a threshold.
+    fn constant(&self, threshold: &str) -> Option<Expr> {
+        let (_, name) = self.naming.thresholds.iter().find(|known| known.0 == threshold)?;
+        self.chart
+            .constants
+            .iter()
+            .find(|constant| constant.0 == *name)
+            .map(|constant| Expr::Int(constant.1))
     }
 
     fn ordered_bounds(&self, meaning: &Meaning) -> Option<Expr> {

@@ -71,6 +71,30 @@ fn what_the_model_lacks_or_has_renamed_is_an_error() {
 }
 
 #[test]
+fn a_model_may_fix_a_threshold() {
+    let sandbox = Sandbox::new();
+    sandbox.run("synth models/starter.stpa -o m.sctx").exits(0);
+    sandbox.edit("m.sctx", "input int limit", "const int limit = 80");
+    assert_eq!(sandbox.run("verify models/starter.stpa --model m.sctx").exits(0).err, "");
+    sandbox.edit("m.sctx", "if level > limit", "if level > 81");
+    sandbox.run("verify models/starter.stpa --model m.sctx").exits(1).prints("level = 81 (high)");
+}
+
+#[test]
+fn an_input_inside_a_state_is_refused() {
+    verify("scchart M { initial state S { input bool a } }", "").exits(2).underlines("a");
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn a_fault_in_reaction_0_is_no_checker_error() {
+    let chart =
+        "@LTL \"G y = 0\" scchart M { @AssumeRange -4, 3 int x, y entry do y = 1 / pre(pre(x)) }";
+    let ran = verify(chart, "--backend nusmv --format json").exits(1);
+    assert_eq!((ran.ids("violated"), ran.err.as_str()), (vec!["division-by-zero".into()], ""));
+}
+
+#[test]
 fn an_action_in_the_unchecked_reaction_draws_a_warning() {
     let sandbox = pasta();
     sandbox.edit("m.sctx", "if level", "immediate if level");

@@ -249,8 +249,18 @@ impl<'s> Resolver<'_, 's> {
                 let initial = initial.as_ref().and_then(|node| self.expr(node, ty));
                 let (input, output) =
                     (chart_level && has(Modifier::Input), chart_level && has(Modifier::Output));
+                if has(Modifier::Input) && !chart_level {
+                    self.error(
+                        "only the chart itself has inputs; this one would never change",
+                        *name,
+                    );
+                }
                 let binding = if has(Modifier::Const) && !input {
-                    Binding::Constant(self.constant(*name, initial), ty)
+                    let value = self.constant(*name, initial);
+                    if let (Expr::Int(value), true) = (&value, chart_level) {
+                        self.chart.constants.push((name.text.into(), *value));
+                    }
+                    Binding::Constant(value, ty)
                 } else {
                     if signal && initial.is_some() {
                         self.error("a pure signal has no initial value", *name);

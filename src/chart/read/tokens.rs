@@ -129,6 +129,12 @@ impl<'s> Tokenizer<'_, 's> {
                 Lexeme::Word(word @ ("reset" | "pause" | "goto" | "true" | "false")) if !is_set => {
                     Token::Fixed(word)
                 }
+                Lexeme::Float | Lexeme::Symbol("[") => {
+                    return Err(Diagnostic::error(
+                        "a value is an integer, `true`, `false` or a member of an enum",
+                    )
+                    .at(span));
+                }
                 Lexeme::Symbol(",") => {
                     return Err(
                         Diagnostic::error("values are separated by blanks, not commas").at(span)

@@ -73,8 +73,8 @@ pub(super) fn circular(boxes: &[Size], links: &[Link]) -> Layout {
     let largest = boxes
         .iter()
         .fold((0.0_f64, 0.0_f64), |most, size| (most.0.max(size.0), most.1.max(size.1)));
-    let radius = |extent: f64, least: f64| ((extent + 24.0) * boxes.len() as f64 / TAU).max(least);
-    let radii = (radius(largest.0, 300.0), radius(largest.1 * 1.8, 300.0));
+    let radius = |extent: f64, least: f64| ((extent + 90.0) * boxes.len() as f64 / TAU).max(least);
+    let radii = (radius(largest.0, 300.0), radius(largest.1 * 1.8, 380.0));
     let on_ellipse = |index: usize| {
         let angle = TAU * index as f64 / boxes.len() as f64;
         (

@@ -25,7 +25,9 @@ pub(super) fn state_lines(chart: &Chart, id: StateId) -> Vec<String> {
 
 pub(super) fn edge_text(chart: &Chart, transition: &Transition) -> String {
     let label = chart.transition_label(transition);
-    let label = label.strip_prefix("if ").unwrap_or(&label);
+    // A member's enum is plain from the variable, and would double the length of a guard.
+    let words = label.strip_prefix("if ").unwrap_or(&label).split_inclusive(['.', ' ', '(']);
+    let label: String = words.filter(|word| !word.ends_with("_Enum.")).collect();
     let kind = Some(transition.preemption)
         .filter(|&kind| kind != Preemption::Weak)
         .map(|kind| format!(" [{}]", kind.keyword()));
