@@ -1,5 +1,6 @@
 //! The baseline: a generated chart as SMV, with one `case` line for each transition and one
 //! `LTLSPEC` for each rule. It works on the chart's text, and shares nothing with the exporter.
+//! The state is a variable, which NuSMV checks far faster than a definition.
 
 use itertools::Itertools;
 
@@ -40,11 +41,9 @@ pub fn translate(chart: &str, top: u32) -> String {
             ["if", ref guard @ .., "go", "to", target] => {
                 // Each alternative of a guard is a transition of its own, as in the paper's charts.
                 let guard = guard.join(" ");
-                cases.extend(
-                    guard
-                        .split(" || ")
-                        .map(|part| format!("last = {current} & ({}) : s_{target};\n", smv(part))),
-                );
+                cases.extend(guard.split(" || ").map(|part| {
+                    format!("state = {current} & next({}) : s_{target};\n", smv(part))
+                }));
             }
             _ => {}
         }
@@ -53,8 +52,9 @@ pub fn translate(chart: &str, top: u32) -> String {
     integers.sort_by_key(|name: &String| name.chars().rev().collect::<String>());
     variables.extend(integers.iter().map(|name| format!("{name} : 0..{top};\n")));
     format!(
-        "MODULE main\nVAR\nlast : {{setup, {}}};\n{variables}CONSTANTS {};\nDEFINE\nstate := case\nlast = setup : {};\n{cases}TRUE : last;\nesac;\n\
-         controlAction := case\n{actions}TRUE : NULL;\nesac;\nASSIGN\ninit(last) := setup;\nnext(last) := state;\n{claims}",
+        "MODULE main\nVAR\nstate : {{{}}};\n{variables}CONSTANTS {};\n\
+         DEFINE\ncontrolAction := case\n{actions}TRUE : NULL;\nesac;\n\
+         ASSIGN\ninit(state) := {};\nnext(state) := case\n{cases}TRUE : state;\nesac;\n{claims}",
         states.join(", "),
         enums[0].1.trim_matches(['{', '}']),
         states[0],

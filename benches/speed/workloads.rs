@@ -7,18 +7,21 @@ const VARIABLES: usize = 12;
 const VALUES: [char; 4] = ['a', 'b', 'c', 'd'];
 const ACTIONS: usize = 8;
 
+/// A value for some of the variables.
+type Context = Vec<(usize, char)>;
+
 /// A context table read off the leaves of a random decision tree. The leaves are disjoint, so the
 /// rules cannot conflict.
 pub struct Table {
-    /// Type, action, and a value for some of the variables.
-    rules: Vec<(&'static str, usize, Vec<(usize, char)>)>,
+    /// Type, action and context.
+    rules: Vec<(&'static str, usize, Context)>,
 }
 
 impl Table {
     /// Each node tests one of the first `choices` variables that its path has not tested.
     pub fn new(size: usize, choices: usize) -> Self {
         let rng = &mut Rng::with_seed(size as u64);
-        let mut leaves = vec![Vec::<(usize, char)>::new()];
+        let mut leaves = vec![Context::new()];
         while leaves.len() < size {
             // Preferring the shallower of two keeps the tree bushy.
             let (one, other) = (rng.usize(..leaves.len()), rng.usize(..leaves.len()));

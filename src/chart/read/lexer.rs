@@ -34,10 +34,10 @@ pub(super) enum Lexeme<'s> {
 pub(super) type Lexemes<'s> = [(Lexeme<'s>, Span)];
 
 /// The lexemes, and the errors that each [`Lexeme::Stray`] indexes.
-pub(super) fn lex(
-    text: &str,
-    offset: usize,
-) -> Result<(Vec<(Lexeme<'_>, Span)>, Vec<Diagnostic>), Diagnostic> {
+type Lexed<'s> = (Vec<(Lexeme<'s>, Span)>, Vec<Diagnostic>);
+
+/// `offset` is where `text` starts in its source.
+pub(super) fn lex(text: &str, offset: usize) -> Result<Lexed<'_>, Diagnostic> {
     let mut lexemes = Vec::new();
     let mut strays = Vec::new();
     for (lexeme, span) in syntax::scan(text, offset) {

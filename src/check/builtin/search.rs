@@ -124,7 +124,9 @@ impl Search<'_> {
         // Each round serves every constraint, so the run is fair once a round starts where one did before.
         let mut round_starts = rustc_hash::FxHashMap::default();
         loop {
-            if let Some(start) = round_starts.insert(self.state(&walk)?, walk.steps.len()) {
+            let state: Vec<bool> =
+                self.machine.latches.iter().map(|latch| walk.at[latch.variable]).collect();
+            if let Some(start) = round_starts.insert(state, walk.steps.len()) {
                 return Ok(Some((walk.steps, start)));
             }
             for (rings, steps) in &routes {

@@ -57,6 +57,23 @@ impl Model {
             };
             text += &format!("  {} : {ty};{remark}\n", names.leaves[id]);
         }
+        // NuSMV works a definition out again for each property. With one property for each rule,
+        // it is far faster if the state and the action are variables.
+        let stored = |term: Term| {
+            registers().find(|&(leaf, next)| next == term && circuit.leaves[leaf].sort != Sort::Int)
+        };
+        let (assigned, defined): (Vec<_>, Vec<_>) =
+            terms.definitions.iter().partition(|(term, _)| !thin && stored(*term).is_some());
+        for (register, term) in assigned.iter().filter_map(|(term, _)| stored(*term)) {
+            let declaration = format!(
+                "VAR\n  {} : {};\n",
+                terms.text(term),
+                finite_type(&circuit.leaves[register], &names, thin)
+            );
+            text = text.replacen("VAR\n", &declaration, 1);
+        }
+        let equation =
+            |(term, body): &(Term, String)| format!("  {} := {body};\n", terms.text(*term));
         // A constant is known to SMV only through a type or this list.
         let sorts = circuit
             .sorts
@@ -75,13 +92,12 @@ impl Model {
         if !constants.is_empty() {
             text += &format!("\nCONSTANTS {constants};\n");
         }
-        if !terms.definitions.is_empty() {
+        if !defined.is_empty() {
             text += "\nDEFINE\n";
-            text.extend(
-                terms.definitions.iter().map(|(name, body)| format!("  {name} := {body};\n")),
-            );
+            text.extend(defined.into_iter().map(equation));
         }
         text += "\nASSIGN\n";
+        text.extend(assigned.into_iter().map(equation));
         for (leaf, next) in registers() {
             let (name, zero) = (&names.leaves[leaf], names.constant(circuit.leaves[leaf].sort, 0));
             text +=

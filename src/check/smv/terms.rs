@@ -23,8 +23,8 @@ struct Text {
 
 pub(super) struct Terms {
     texts: IndexVec<Term, Text>,
-    /// `name := body` for each term that got a name, operands first.
-    pub definitions: Vec<(String, String)>,
+    /// The body of each term that got a name, operands first.
+    pub definitions: Vec<(Term, String)>,
 }
 
 fn symbol(op: BinOp) -> &'static str {
@@ -74,7 +74,7 @@ impl Terms {
                     || format!("part{}", terms.definitions.len()),
                     |label| (*label).to_owned(),
                 ));
-                terms.definitions.push((name.clone(), unwrapped(&text.plain).to_owned()));
+                terms.definitions.push((term, unwrapped(&text.plain).to_owned()));
                 Text { negated: format!("!{name}"), plain: name }
             } else {
                 text
