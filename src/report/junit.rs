@@ -120,5 +120,6 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
         }
         document.add_test_suite(suite);
     }
-    document.to_string().unwrap_or_default()
+    // Jenkins's schema has no count of skipped tests on the root, and we skip none.
+    document.to_string().unwrap_or_default().replacen(" skipped=\"0\"", "", 1)
 }

@@ -6,7 +6,7 @@ use super::Dialect;
 use super::names::Names;
 use super::terms::Terms;
 use crate::budget::Fallible;
-use crate::symbolic::{Bits, Leaf, LeafId, Role, Sort, Term, order};
+use crate::symbolic::{Bits, Leaf, LeafId, Sort, Term, order};
 use crate::system::System;
 
 pub(super) struct Model {
@@ -30,13 +30,14 @@ impl Model {
         let circuit = &system.circuit;
         let mut roots = [subjects, &[assumed, system.started]].concat();
         let live = circuit.cone(roots.iter().copied());
-        // NuSMV orders its BDD variables as they are declared.
+        // NuSMV orders its BDD variables as they are declared. Monitors come last: at the top,
+        // each would double all that follows.
         let ordered = order(circuit, &Bits::new(circuit, roots.iter().copied())?)
             .into_iter()
             .map(|(leaf, _)| leaf);
         let used = || circuit.leaves.indices().filter(|&leaf| live[circuit.leaves[leaf].term]);
-        let monitors = used().filter(|&leaf| circuit.leaves[leaf].role != Role::Model);
-        let leaves: Vec<LeafId> = monitors.chain(ordered).chain(used()).unique().collect();
+
+        let leaves: Vec<LeafId> = ordered.chain(used()).unique().collect();
         let registers =
             || leaves.iter().filter_map(|&leaf| Some((leaf, circuit.leaves[leaf].next?)));
         roots.extend(registers().map(|(_, next)| next));
@@ -57,13 +58,13 @@ impl Model {
             };
             text += &format!("  {} : {ty};{remark}\n", names.leaves[id]);
         }
-        // NuSMV works a definition out again for each property. With one property for each rule,
+        // NuSMV works a definition out again for each property and monitor, so
         // it is far faster if the state and the action are variables.
         let stored = |term: Term| {
             registers().find(|&(leaf, next)| next == term && circuit.leaves[leaf].sort != Sort::Int)
         };
         let (assigned, defined): (Vec<_>, Vec<_>) =
-            terms.definitions.iter().partition(|(term, _)| !thin && stored(*term).is_some());
+            terms.definitions.iter().partition(|(term, _)| stored(*term).is_some());
         for (register, term) in assigned.iter().filter_map(|(term, _)| stored(*term)) {
             let declaration = format!(
                 "VAR\n  {} : {};\n",
