@@ -67,13 +67,12 @@ fn the_tutorial_works() {
 fn the_manual_names_every_option_and_finding() {
     let page = |name: &str| std::fs::read_to_string(repository("docs").join(name)).unwrap();
     let sandbox = Sandbox::new();
-    for option in sandbox
-        .run("completions fish")
-        .out
-        .split(" -l ")
-        .skip(1)
-        .filter_map(|rest| rest.split(' ').next())
-    {
+    let script = sandbox.run("completions fish").out;
+    let completions = script.lines().filter(|line| line.starts_with("complete "));
+    let options: Vec<&str> =
+        completions.filter_map(|line| line.split_once(" -l ")?.1.split(' ').next()).collect();
+    assert!(options.contains(&"race"));
+    for option in options {
         assert!(page("commands.md").contains(&format!("--{option}")), "--{option}");
     }
     for code in crate::support::list(&sandbox.run("schema audit").json()["$defs"]["Code"]["oneOf"])
