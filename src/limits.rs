@@ -2,6 +2,8 @@
 
 /// Bytes in one input file.
 pub(crate) const FILE_BYTES: usize = 64 << 20;
+/// Words and signs in one file. Each costs far more memory than its bytes.
+pub(crate) const TOKENS: usize = 4_000_000;
 /// Nested brackets, and nested operators in one expression.
 pub(crate) const NESTING: usize = 200;
 /// States inside states.

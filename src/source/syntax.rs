@@ -82,6 +82,10 @@ pub(crate) fn check_nesting(
     Ok(())
 }
 
+pub(crate) fn too_many_tokens() -> Diagnostic {
+    Diagnostic::error(format!("the file is past the limit of {} words and signs", limits::TOKENS))
+}
+
 pub(crate) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(format!("nesting is past the limit of {} levels", limits::NESTING)).at(span)
 }

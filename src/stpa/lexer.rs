@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use crate::limits;
 use crate::source::syntax::{self, block_comment};
 use crate::source::{Diagnostic, Source, Span};
 
@@ -55,6 +56,9 @@ pub(super) fn tokenize(source: &Source) -> (Vec<(Token<'_>, Span)>, Vec<Diagnost
     let mut errors = Vec::new();
     for (token, span) in syntax::scan::<Token>(source.text(), 0) {
         match token {
+            _ if tokens.len() == limits::TOKENS => {
+                return (Vec::new(), vec![syntax::too_many_tokens()]);
+            }
             Ok(Token::Name("ContextTable")) => tokens.push((Token::Fixed("Context-Table"), span)),
             Ok(token) => tokens.push((token, span)),
             Err(error) if errors.len() < syntax::STRAYS => errors.push(error),

@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use crate::limits;
 use crate::source::syntax::{self, block_comment};
 use crate::source::{Diagnostic, Span};
 
@@ -47,6 +48,8 @@ pub(super) fn lex(text: &str, offset: usize) -> Result<Lexed<'_>, Diagnostic> {
         });
         if strays.len() > syntax::STRAYS {
             return Err(strays.swap_remove(0));
+        } else if lexemes.len() == limits::TOKENS {
+            return Err(syntax::too_many_tokens());
         }
         lexemes.push((lexeme, span));
     }
