@@ -17,6 +17,17 @@ pub(super) enum Language {
     Chart,
 }
 
+impl Language {
+    /// Goes by the name alone: the file need not exist.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "stpa" => Some(Self::Analysis),
+            "sctx" => Some(Self::Chart),
+            _ => None,
+        }
+    }
+}
+
 pub(super) fn failure(path: &Path, doing: &str, error: impl std::fmt::Display) -> Error {
     Error::about(
         path.display().to_string(),
@@ -25,18 +36,10 @@ pub(super) fn failure(path: &Path, doing: &str, error: impl std::fmt::Display) -
 }
 
 pub(super) fn language(path: &Path) -> Result<Language, Error> {
-    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "stpa" => Ok(Language::Analysis),
-        Some(extension) if extension == "sctx" => Ok(Language::Chart),
-        _ => Err(failure(
-            path,
-            "read",
-            fs::metadata(path).map_or_else(
-                |error| error.to_string(),
-                |_| "expected a `.stpa` or `.sctx` file".into(),
-            ),
-        )),
-    }
+    Language::of(path).ok_or_else(|| match fs::metadata(path) {
+        Ok(_) => failure(path, "read", "expected a `.stpa` or `.sctx` file"),
+        Err(error) => failure(path, "read", error),
+    })
 }
 
 /// Stops just past the size limit, so that an endless file is refused too.
@@ -57,11 +60,11 @@ pub(super) fn read_as(path: &Path, wanted: Language) -> Result<Source, Error> {
 
 /// Refuses a file whose name says that it is in the other language.
 pub(super) fn expect_language(path: &Path, wanted: Language) -> Result<(), Error> {
-    match (language(path), wanted) {
-        (Ok(Language::Chart), Language::Analysis) => {
+    match (Language::of(path), wanted) {
+        (Some(Language::Chart), Language::Analysis) => {
             Err(failure(path, "use", "expected an analysis (`.stpa`), not a chart"))
         }
-        (Ok(Language::Analysis), Language::Chart) => {
+        (Some(Language::Analysis), Language::Chart) => {
             Err(failure(path, "use", "expected a chart (`.sctx`), not an analysis"))
         }
         _ => Ok(()),
@@ -89,8 +92,8 @@ pub(super) fn expand(paths: &[PathBuf], wanted: &[Language]) -> Vec<Result<PathB
             match entry {
                 Ok(entry)
                     if entry.path().is_dir()
-                        || !language(entry.path())
-                            .is_ok_and(|language| wanted.contains(&language)) => {}
+                        || !Language::of(entry.path())
+                            .is_some_and(|language| wanted.contains(&language)) => {}
                 entry => found.push(
                     entry
                         .map(walkdir::DirEntry::into_path)
@@ -170,7 +173,7 @@ pub(super) fn protect_edits(path: &Path, remedy: &str) -> Result<(), Error> {
 /// Refuses an output that would take the place of an analysis or a chart.
 pub(super) fn protect_sources(path: &Path) -> Result<(), Error> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    if language(&target).is_ok() {
+    if Language::of(&target).is_some() {
         Err(failure(path, "write", "that is the name of an analysis or a chart"))
     } else {
         Ok(())
@@ -188,7 +191,7 @@ pub(super) fn keep(
     create(folder)?;
     for (path, content) in files.iter().map(|(name, content)| (folder.join(name), content)) {
         create(parent(&path))?;
-        if language(&path).is_ok_and(|language| language == Language::Chart) {
+        if Language::of(&path) == Some(Language::Chart) {
             protect_edits(&path, "give `--keep` another folder")?;
         }
         write(&path, content, cancel)?;

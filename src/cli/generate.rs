@@ -27,8 +27,7 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     let target = arguments.output.as_deref();
     if !arguments.meaning.only.is_empty() {
         return Err(Error::about("--only", "`synth` checks every rule before it writes a model"));
-    } else if let Some(path) = target
-        .filter(|path| files::language(path).is_ok_and(|language| language == Language::Analysis))
+    } else if let Some(path) = target.filter(|path| Language::of(path) == Some(Language::Analysis))
     {
         return Err(files::failure(path, "write", "that is the name of an analysis"));
     }
