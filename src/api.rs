@@ -7,7 +7,7 @@ use crate::chart::File;
 use crate::results::Report;
 use crate::simulate::Simulation;
 use crate::source::{Error, Source};
-use crate::verify::{Options, Run, Subject, Verified, stamped};
+use crate::verify::{Options, Subject, Verified, Verifier, stamped};
 use crate::{stpa, threads, verify};
 
 /// Synthesises a model for each controller of an analysis, and checks every rule on it.
@@ -16,8 +16,9 @@ use crate::{stpa, threads, verify};
 /// If the analysis is not valid, an option names nothing in it, or a back end is missing.
 /// Violations, conflicts and time-outs are results, not errors.
 pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, Error> {
-    with_run(options, |run| {
-        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), run)?, run).map(|done| done.0)
+    with_run(options, |verifier| {
+        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), verifier)?, verifier)
+            .map(|done| done.0)
     })
 }
 
@@ -27,8 +28,8 @@ pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, E
 /// As for [`verify_analysis`], and if the chart is not valid, lacks something that a rule
 /// mentions, or needs a range.
 pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Result<Report, Error> {
-    with_run(options, |run| {
-        report(verify::with_model(&Arc::new(stpa::read(analysis)?), model, options)?, run)
+    with_run(options, |verifier| {
+        report(verify::with_model(&Arc::new(stpa::read(analysis)?), model, options)?, verifier)
             .map(|done| done.0)
     })
 }
@@ -38,7 +39,9 @@ pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Res
 /// # Errors
 /// As for [`verify_model`].
 pub fn verify_chart(chart: &Source, options: &Options) -> Result<Report, Error> {
-    with_run(options, |run| report(verify::of_chart(chart, options)?, run).map(|done| done.0))
+    with_run(options, |verifier| {
+        report(verify::of_chart(chart, options)?, verifier).map(|done| done.0)
+    })
 }
 
 /// Runs a chart, the first unless [`Options::chart`] names one, on a `.ktrace`.
@@ -72,12 +75,12 @@ pub struct Synthesis {
 /// # Errors
 /// As for [`verify_analysis`].
 pub fn synthesise(analysis: &Source, options: &Options) -> Result<Synthesis, Error> {
-    with_run(options, |run| synthesise_with(analysis, run))
+    with_run(options, |verifier| synthesise_with(analysis, verifier))
 }
 
-pub(crate) fn synthesise_with(analysis: &Source, run: &Run) -> Result<Synthesis, Error> {
+pub(crate) fn synthesise_with(analysis: &Source, verifier: &Verifier) -> Result<Synthesis, Error> {
     let (report, verified) =
-        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), run)?, run)?;
+        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), verifier)?, verifier)?;
     let with_rules = verified.iter().filter(|one| {
         one.subject.controller().is_some_and(|controller| !controller.rules.is_empty())
     });
@@ -90,13 +93,14 @@ pub(crate) fn synthesise_with(analysis: &Source, run: &Run) -> Result<Synthesis,
 
 fn with_run<T: Send>(
     options: &Options,
-    work: impl FnOnce(&Run) -> Result<T, Error> + Send,
+    work: impl FnOnce(&Verifier) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    threads::pool(options.jobs)?.install(|| work(&Run::new(options.clone(), Cancel::default())?))
+    threads::pool(options.jobs)?
+        .install(|| work(&Verifier::new(options.clone(), Cancel::default())?))
 }
 
-fn report(subjects: Vec<Subject>, run: &Run) -> Result<(Report, Vec<Verified>), Error> {
-    run.options.check_names(subjects.iter())?;
-    let verified = run.verify(subjects)?;
-    Ok((Report::of_file(&verified, run), verified))
+fn report(subjects: Vec<Subject>, verifier: &Verifier) -> Result<(Report, Vec<Verified>), Error> {
+    verifier.options.check_names(subjects.iter())?;
+    let verified = verifier.verify(subjects)?;
+    Ok((Report::of_file(&verified, verifier), verified))
 }

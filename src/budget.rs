@@ -76,6 +76,9 @@ pub(crate) enum Exhausted {
     Size(usize, &'static str),
     #[error("cancelled")]
     Cancelled,
+    /// A case that should not arise. It is never taken for an answer.
+    #[error("internal error: {0}")]
+    Internal(&'static str),
 }
 
 pub(crate) type Fallible<T> = Result<T, Exhausted>;

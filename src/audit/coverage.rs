@@ -1,123 +1,168 @@
 //! Findings about the context table itself, whatever the model does.
 
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Code, Finding};
-use crate::chart::Interpreter;
+use crate::chart::{Chart, Interpreter};
+use crate::check::Verdict;
+use crate::logic::VarId;
 use crate::results::{Narrator, Place};
-use crate::source::Error;
-use crate::stpa::Literal;
-use crate::synth::{self, Observation, Space};
-use crate::verify::{Conflicts, Run, Subject, interface};
+use crate::source::{Error, Source, Span};
+use crate::spec::{Origin, Vocabulary};
+use crate::stpa::{ActionId, Controller, Literal, RuleId};
+use crate::synth::{self, Actions, Conflict, Observation, Space};
+use crate::verify::{Conflicts, Verified, Verifier, interface};
 
 /// Also finds the subject's conflicts if synthesis has not.
-pub(super) fn examine(subject: &mut Subject, run: &Run) -> Result<Vec<Finding>, Error> {
+pub(super) fn examine(verified: &mut Verified, verifier: &Verifier) -> Result<Vec<Finding>, Error> {
+    let subject = &verified.subject;
     let Some((analysis, index)) = subject.analysis.clone() else { return Ok(Vec::new()) };
-    let (controller, options) = (&analysis.controllers[index], &run.options);
+    let (controller, options) = (&analysis.controllers[index], &verifier.options);
     let (chart, vocabulary, _) = interface(&analysis, controller, options)?;
+    let is_concurrent =
+        subject.model.as_ref().is_ok_and(|model| model.vocabulary.has_boolean_actions());
+    let actions = if is_concurrent { Actions::Concurrent } else { options.actions };
     let work = |space: &Space| {
-        let conflicts = subject
-            .conflicts
-            .is_none()
-            .then(|| synth::conflicts(space, options.actions))
-            .transpose()?;
-        Ok((conflicts, synth::observe(space, options.actions)?))
-    };
-    let (conflicts, observations) =
-        match Space::with(controller, &chart, &vocabulary, options.not_provided, &run.budget, work)
-        {
-            Ok(found) => found.unwrap_or_default(),
-            Err(exhausted) => {
-                let message = format!(
-                    "the context table of {} was not examined: {exhausted}",
-                    controller.name
-                );
-                return Ok(vec![Finding::new(Code::Incomplete, [&controller.name], [], message)]);
+        let (found, kept) = match &subject.conflicts {
+            Some(known) => (None, kept_rules(verified, controller, &known.found)),
+            None => {
+                let found = synth::conflicts(space, actions)?;
+                let kept = kept_rules(verified, controller, &found);
+                (Some(found), kept)
             }
         };
+        Ok((found, synth::observe(space, actions, |rule| kept[rule])?))
+    };
+    let incomplete = |why: &dyn std::fmt::Display| {
+        let message = format!("the context table of {} was not examined: {why}", controller.name);
+        Ok(vec![Finding::new(Code::Incomplete, [&controller.name], [], message)])
+    };
+    let (conflicts, observations) = match Space::with(
+        controller,
+        &chart,
+        &vocabulary,
+        options.not_provided,
+        &verifier.budget,
+        work,
+    ) {
+        Ok(Some(found)) => found,
+        Ok(None) => return incomplete(&"the assumptions allow no input"),
+        Err(exhausted) => return incomplete(&exhausted),
+    };
+    let table =
+        Table { source: &analysis.source, controller, chart: &chart, vocabulary: &vocabulary };
+    let findings = observations.iter().map(|observation| table.finding(observation)).collect();
+    if let Some(found) = conflicts {
+        verified.subject.conflicts = Some(Conflicts { found, interface: chart, vocabulary });
+    }
+    Ok(findings)
+}
 
-    let narrator = Narrator::new(&chart, &vocabulary, None);
-    let place = |span| Place::new(&analysis.source, span);
-    let example = |variable: usize, inputs| {
-        let values = controller.literals().filter(|literal| literal.variable == variable);
-        let step = narrator.step(&Interpreter::new(&chart).react(inputs));
-        let names = std::iter::once(controller.variables[variable].name.clone())
-            .chain(narrator.names_in(values.map(|literal| &vocabulary.literals[&literal])));
+/// The rules that are in no conflict and, if there is a model, are proved on it.
+fn kept_rules(
+    Verified { subject, checked }: &Verified,
+    controller: &Controller,
+    conflicts: &[Conflict],
+) -> IndexVec<RuleId, bool> {
+    let mut kept = index_vec![subject.model.is_err(); controller.rules.len()];
+    let properties = subject.model.iter().flat_map(|model| &model.properties);
+    for (property, outcome) in properties.zip(&checked.decisions) {
+        if let Origin::Rule(rule) = property.origin {
+            kept[rule] = outcome.answer.verdict() == Verdict::Holds;
+        }
+    }
+    for conflict in conflicts {
+        conflict.rules.iter().chain(&conflict.companions).for_each(|&rule| kept[rule] = false);
+    }
+    kept
+}
+
+/// Words observations in the analyst's terms.
+struct Table<'a> {
+    source: &'a Source,
+    controller: &'a Controller,
+    chart: &'a Chart,
+    vocabulary: &'a Vocabulary,
+}
+
+impl Table<'_> {
+    fn finding(&self, observation: &Observation) -> Finding {
+        match observation {
+            Observation::Gap { variable, example } => self.gap(*variable, example),
+            Observation::Overlap { values, example } => self.overlap(*values, example),
+            Observation::Undecided { action, rows, is_complete } => {
+                self.undecided(*action, rows, *is_complete)
+            }
+            Observation::Implied { rule, by } => self.implied(*rule, by),
+        }
+    }
+
+    fn place(&self, span: Span) -> Place {
+        Place::new(self.source, span)
+    }
+
+    /// The variable and the thresholds of its values, at these inputs.
+    fn example(&self, variable: usize, inputs: &IndexVec<VarId, i64>) -> String {
+        let narrator = Narrator::new(self.chart, self.vocabulary, None);
+        let values = self.controller.literals().filter(|literal| literal.variable == variable);
+        let step = narrator.step(&Interpreter::new(self.chart).react(inputs));
+        let names = std::iter::once(self.controller.variables[variable].name.clone())
+            .chain(narrator.names_in(values.map(|literal| &self.vocabulary.literals[&literal])));
         names
             .unique()
             .filter_map(|name| Some(format!("{name} = {}", step.values.get(&name)?)))
             .join(", ")
-    };
-    let words = |&(literal, truth): &(Literal, bool)| {
-        format!(
-            "{} {} {}",
-            controller.variables[literal.variable].name,
-            if truth { "=" } else { "!=" },
-            controller.value(literal).name
-        )
-    };
-    let findings = observations.iter().map(|observation| match observation {
-        Observation::Gap { variable, example: inputs } => {
-            let declared = &controller.variables[*variable];
-            let message = format!(
-                "the values of {} leave a gap: none covers {}",
-                declared.name,
-                example(*variable, inputs)
-            );
-            Finding::new(Code::RangeGap, [&declared.name], [place(declared.span)], message)
-        }
-        Observation::Overlap { values, example: inputs } => {
-            let (name, [a, b]) = (
-                &controller.variables[values[0].variable].name,
-                values.map(|literal| controller.value(literal)),
-            );
-            let message = format!(
-                "the values {} and {} of {name} overlap: both cover {}",
-                a.name,
-                b.name,
-                example(values[0].variable, inputs)
-            );
-            Finding::new(
-                Code::RangeOverlap,
-                [name, &a.name, &b.name],
-                [place(a.span), place(b.span)],
-                message,
-            )
-        }
-        Observation::Undecided { action, rows, is_complete } => {
-            let action = &controller.actions[*action];
-            let rows = rows
-                .iter()
-                .map(|row| {
-                    if row.is_empty() {
-                        "any context".into()
-                    } else {
-                        format!("[{}]", row.iter().map(words).join(", "))
-                    }
-                })
-                .join(", ");
-            let id = format!("{}.{}", controller.name, action.name);
-            let message = format!(
-                "no rule requires or forbids {id} in {rows}{}",
-                if *is_complete { "" } else { ", among others" }
-            );
-            Finding::new(Code::UndecidedContext, [&id], [place(action.span)], message)
-        }
-        Observation::Implied { rule, by } => {
-            let (rule, by) =
-                (&controller.rules[*rule], by.iter().map(|&other| &controller.rules[other].id));
-            let message = format!("{} is implied by {}", rule.id, by.clone().join(", "));
-            Finding::new(
-                Code::ImpliedRule,
-                std::iter::once(&rule.id).chain(by),
-                [place(rule.span)],
-                message,
-            )
-        }
-    });
-    let findings = findings.collect();
-    if let Some(found) = conflicts {
-        subject.conflicts = Some(Conflicts { found, interface: chart, vocabulary });
     }
-    Ok(findings)
+
+    fn gap(&self, variable: usize, inputs: &IndexVec<VarId, i64>) -> Finding {
+        let (declared, example) =
+            (&self.controller.variables[variable], self.example(variable, inputs));
+        let message = format!("the values of {} leave a gap: none covers {example}", declared.name);
+        Finding::new(Code::RangeGap, [&declared.name], [self.place(declared.span)], message)
+    }
+
+    fn overlap(&self, values: [Literal; 2], inputs: &IndexVec<VarId, i64>) -> Finding {
+        let variable = values[0].variable;
+        let (name, example) =
+            (&self.controller.variables[variable].name, self.example(variable, inputs));
+        let [a, b] = values.map(|literal| self.controller.value(literal));
+        let message =
+            format!("the values {} and {} of {name} overlap: both cover {example}", a.name, b.name);
+        let places = [self.place(a.span), self.place(b.span)];
+        Finding::new(Code::RangeOverlap, [name, &a.name, &b.name], places, message)
+    }
+
+    fn undecided(
+        &self,
+        action: ActionId,
+        rows: &[Vec<(Literal, bool)>],
+        is_complete: bool,
+    ) -> Finding {
+        let words = |&(literal, truth): &(Literal, bool)| {
+            let variable = &self.controller.variables[literal.variable].name;
+            let sign = if truth { "=" } else { "!=" };
+            format!("{variable} {sign} {}", self.controller.value(literal).name)
+        };
+        let row = |row: &Vec<(Literal, bool)>| match row[..] {
+            [] => "any context".into(),
+            _ => format!("[{}]", row.iter().map(words).join(", ")),
+        };
+        let action = &self.controller.actions[action];
+        let id = format!("{}.{}", self.controller.name, action.name);
+        let more = if is_complete { "" } else { ", among others" };
+        let message = format!(
+            "no rule requires or forbids {id} in {}{more}",
+            rows.iter().map(row).join(", ")
+        );
+        Finding::new(Code::UndecidedContext, [&id], [self.place(action.span)], message)
+    }
+
+    fn implied(&self, rule: RuleId, by: &[RuleId]) -> Finding {
+        let rule = &self.controller.rules[rule];
+        let by = by.iter().map(|&other| &self.controller.rules[other].id);
+        let message = format!("{} is implied by {}", rule.id, by.clone().join(", "));
+        let ids = std::iter::once(&rule.id).chain(by);
+        Finding::new(Code::ImpliedRule, ids, [self.place(rule.span)], message)
+    }
 }

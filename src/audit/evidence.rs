@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::{Audit, Code, Finding, Policy};
 use crate::check::Backend;
 use crate::results::{Place, SCHEMA, Status};
-use crate::verify::{Options, Run, sha256};
+use crate::verify::{Options, Verifier, sha256};
 
 pub(crate) const MANIFEST: &str = "manifest.json";
 /// The manifest's own hash, in the form that `sha256sum --check` reads.
@@ -126,18 +126,18 @@ impl Manifest {
         analysis: Input,
         model: Option<Input>,
         policy: &Policy,
-        run: &Run,
+        verifier: &Verifier,
     ) {
         let manifest = Self {
             format: FORMAT.into(),
             version: VERSION,
             stpacheck: env!("CARGO_PKG_VERSION").into(),
-            checkers: run
+            checkers: verifier
                 .checkers
                 .installations()
                 .map(|found| (found.backend, found.version.clone()))
                 .collect(),
-            options: run.options.clone(),
+            options: verifier.options.clone(),
             policy: policy.clone(),
             analysis,
             model,

@@ -9,7 +9,7 @@ use super::{Code, Finding};
 use crate::check::Verdict;
 use crate::logic::Notation;
 use crate::results::{Place, Provenance, Report};
-use crate::stpa::{Analysis, Item, ItemKind};
+use crate::stpa::{ActionId, Analysis, Item, ItemKind};
 use crate::verify::Verified;
 
 /// One row of the traceability matrix.
@@ -117,10 +117,10 @@ pub(super) fn findings(analysis: &Analysis) -> Vec<Finding> {
     }
     for controller in &analysis.controllers {
         let formal = controller.rules.iter().filter(|rule| !rule.desired).map(|rule| rule.action);
-        let analysed: FxHashSet<usize> =
+        let analysed: FxHashSet<ActionId> =
             formal.chain(controller.informal.iter().map(|uca| uca.action)).collect();
         for (_, action) in
-            controller.actions.iter().enumerate().filter(|(index, _)| !analysed.contains(index))
+            controller.actions.iter_enumerated().filter(|(index, _)| !analysed.contains(index))
         {
             let id = format!("{}.{}", controller.name, action.name);
             findings.push(Finding::new(

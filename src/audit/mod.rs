@@ -18,7 +18,7 @@ use crate::check::Verdict;
 use crate::results::{PropertyResult, Provenance, Report, Status, conflict_reports};
 use crate::source::{Error, Source};
 use crate::stpa::{self, Analysis, ItemKind};
-use crate::verify::{self, Run, Verified};
+use crate::verify::{self, Verified, Verifier};
 
 /// The JSON of `audit`.
 #[derive(Serialize, JsonSchema)]
@@ -63,24 +63,24 @@ pub(crate) fn audit(
     source: &Source,
     model: Option<&Source>,
     policy: &Policy,
-    run: &Run,
+    verifier: &Verifier,
 ) -> Result<Case, Error> {
     let analysis = Arc::new(stpa::read_with_broken_links(source)?);
     let subjects = model.map_or_else(
-        || verify::of_analysis(&analysis, run),
-        |model| verify::with_model(&analysis, model, &run.options),
+        || verify::of_analysis(&analysis, verifier),
+        |model| verify::with_model(&analysis, model, &verifier.options),
     )?;
-    run.options.check_names(subjects.iter())?;
-    let mut verified = run.verify(subjects)?;
-    let mut report = Report::of_file(&verified, run);
+    verifier.options.check_names(subjects.iter())?;
+    let mut verified = verifier.verify(subjects)?;
+    let mut report = Report::of_file(&verified, verifier);
     // Taken before conflicts are added for a given model: it may close the loop in a way that
     // keeps rules which no controller could keep against a free environment.
     let verdicts = report.status();
 
     let mut findings = links::findings(&analysis);
     for one in &mut verified {
-        findings.extend(vacuity::examine(one, &mut report, run)?);
-        findings.extend(coverage::examine(&mut one.subject, run)?);
+        findings.extend(vacuity::examine(one, &mut report, verifier)?);
+        findings.extend(coverage::examine(one, verifier)?);
         if model.is_some() {
             report.conflicts.extend(conflict_reports(&one.subject));
         }

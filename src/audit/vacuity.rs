@@ -4,13 +4,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Code, Finding};
-use crate::check::{Backend, Checkers, Conclusion, Verdict};
+use crate::check::{Backend, Checkers, MergedAnswer, Verdict};
 use crate::logic::{Expr, Ltl};
 use crate::results::{Narrator, Report};
 use crate::source::Error;
 use crate::spec::{Claim, Property, RuleClaim};
 use crate::stpa::Pattern;
-use crate::verify::{Run, Verified};
+use crate::verify::{Verified, Verifier};
 
 /// What must be able to happen for the rule to matter, each with what to say if it cannot. The
 /// last one gives the witness.
@@ -49,13 +49,13 @@ fn occasions(rule: &RuleClaim) -> Vec<(Ltl, &'static str)> {
 pub(super) fn examine(
     Verified { subject, checked }: &Verified,
     report: &mut Report,
-    run: &Run,
+    verifier: &Verifier,
 ) -> Result<Vec<Finding>, Error> {
     let Ok(model) = &subject.model else { return Ok(Vec::new()) };
     let mut passes = Vec::new();
     let (mut probes, mut numbers) = (Vec::new(), FxHashMap::default());
-    for (property, outcome) in model.properties.iter().zip(&checked.outcomes) {
-        let (Claim::Rule(rule), Verdict::Holds) = (&property.claim, outcome.conclusion.verdict())
+    for (property, outcome) in model.properties.iter().zip(&checked.decisions) {
+        let (Claim::Rule(rule), Verdict::Holds) = (&property.claim, outcome.answer.verdict())
         else {
             continue;
         };
@@ -76,11 +76,18 @@ pub(super) fn examine(
         passes.push((property, occasions(rule).into_iter().map(probe).collect_vec()));
     }
     // Every witness is replayed, so one engine is enough, and ours needs no process for each.
-    let builtin = Checkers::new(&[], false, 1, None, &run.budget)?;
-    let has_builtin = run.checkers.installations().any(|found| found.backend == Backend::Builtin);
-    let outcomes = run
-        .check(subject, model, &probes, if has_builtin { &builtin } else { &run.checkers }, false)?
-        .outcomes;
+    let builtin = Checkers::new(&[], false, 1, None, &verifier.budget)?;
+    let has_builtin =
+        verifier.checkers.installations().any(|found| found.backend == Backend::Builtin);
+    let outcomes = verifier
+        .check(
+            subject,
+            model,
+            &probes,
+            if has_builtin { &builtin } else { &verifier.checkers },
+            false,
+        )?
+        .decisions;
 
     let narrator = Narrator::new(&model.chart, &model.vocabulary, model.source.as_ref());
     let mut results: FxHashMap<String, _> = report
@@ -94,22 +101,22 @@ pub(super) fn examine(
     for (property, occasions) in passes {
         let Some(result) = results.remove(&property.id) else { continue };
         let conclusions =
-            occasions.iter().map(|&(number, absence)| (&outcomes[number].conclusion, absence));
+            occasions.iter().map(|&(number, absence)| (&outcomes[number].answer, absence));
         let mut find = |code, message| {
             findings.push(Finding::new(code, [&result.id], [result.place.clone()], message))
         };
         if let Some((_, absence)) =
-            conclusions.clone().find(|found| matches!(found.0, Conclusion::Holds))
+            conclusions.clone().find(|found| matches!(found.0, MergedAnswer::Holds))
         {
             find(Code::Vacuous, format!("{} holds vacuously: {absence}", result.id));
-        } else if let Some((Conclusion::Unknown(why), _)) =
-            conclusions.clone().find(|found| matches!(found.0, Conclusion::Unknown(_)))
+        } else if let Some((MergedAnswer::Unknown(why), _)) =
+            conclusions.clone().find(|found| matches!(found.0, MergedAnswer::Unknown(_)))
         {
             find(
                 Code::Incomplete,
                 format!("it is not known whether {} holds vacuously: {why}", result.id),
             );
-        } else if let Some((Conclusion::Violated(witness), _)) = conclusions.clone().next_back() {
+        } else if let Some((MergedAnswer::Violated(witness), _)) = conclusions.clone().next_back() {
             result.witness = Some(narrator.trace(&witness.run, None, Some(&property.claim)));
         }
     }

@@ -19,7 +19,7 @@ pub(crate) use replay::{Cause, Counterexample};
 pub(crate) use schedule::{Checked, Request, check, system};
 pub(crate) use smv::{Dialect, export as export_smv};
 pub use verdict::Verdict;
-pub(crate) use verdict::{Conclusion, Outcome};
+pub(crate) use verdict::{Decision, MergedAnswer};
 
 use std::sync::Mutex;
 
@@ -38,7 +38,7 @@ struct Task<'a> {
     assumed: Term,
     budget: &'a Budget,
     /// Takes each goal's answer as soon as it is known, once.
-    report: &'a (dyn Fn(usize, Answer) + Sync),
+    report: &'a (dyn Fn(usize, RawAnswer) + Sync),
     /// Where to keep what was sent to a checker and what came back.
     transcripts: Option<&'a Mutex<Vec<Transcript>>>,
 }
@@ -49,7 +49,7 @@ trait Checker: Send + Sync {
 
 /// A back end's word on a goal, before replay.
 #[derive(Clone)]
-enum Answer {
+enum RawAnswer {
     Holds,
     Violated(Trace),
     Unknown(Doubt),

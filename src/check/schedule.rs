@@ -5,9 +5,9 @@ use std::sync::{Mutex, PoisonError};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::verdict::{Opinion, merge};
+use super::verdict::{ReplayedAnswer, merge};
 use super::{
-    Answer, Checkers, Conclusion, Doubt, Outcome, Task, Transcript, Verdict, lint, replay,
+    Checkers, Decision, Doubt, MergedAnswer, RawAnswer, Task, Transcript, Verdict, lint, replay,
 };
 use crate::budget::Budget;
 use crate::chart::{Chart, ROOT};
@@ -35,9 +35,9 @@ pub(crate) struct Request<'a> {
 #[derive(Default)]
 pub(crate) struct Checked {
     /// One for each property.
-    pub outcomes: Vec<Outcome>,
+    pub decisions: Vec<Decision>,
     /// The faults that were not ruled out.
-    pub faults: Vec<(Property, Outcome)>,
+    pub faults: Vec<(Property, Decision)>,
     pub inferred: Vec<(VarId, Interval)>,
     pub warnings: Vec<Diagnostic>,
     /// Signs that a checker, or this tool, is not to be trusted.
@@ -87,7 +87,7 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     let watched = request.setup_actions.iter().map(|action| &action.1).collect_vec();
     let (system, faults) = system(request.chart, request.properties, &watched)?;
     let properties: Vec<&Property> = request.properties.iter().chain(&faults).collect();
-    let mut run = Run {
+    let mut run = Inquiry {
         request,
         system: &system,
         properties,
@@ -109,7 +109,7 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
         .iter()
         .cloned()
         .zip(fault_outcomes)
-        .filter(|(_, outcome)| outcome.conclusion.verdict() != Verdict::Holds);
+        .filter(|(_, outcome)| outcome.answer.verdict() != Verdict::Holds);
     checked.faults = open.collect();
     if let (Some((fault, _)), None) = (checked.faults.first(), &run.caveat) {
         run.caveat =
@@ -127,10 +127,10 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
         )
         .into_iter();
     let outcome = |property: &Property| match &property.claim {
-        Claim::Unchecked(why) => Some(Outcome::unknown(why)),
+        Claim::Unchecked(why) => Some(Decision::unknown(why)),
         _ => decided.next(),
     };
-    checked.outcomes = request.properties.iter().filter_map(outcome).collect();
+    checked.decisions = request.properties.iter().filter_map(outcome).collect();
     checked.warnings.extend(lint::sent_in_setup(
         request.chart,
         &system,
@@ -146,7 +146,7 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     Ok(checked)
 }
 
-struct Run<'a> {
+struct Inquiry<'a> {
     request: &'a Request<'a>,
     system: &'a System,
     /// One for each goal.
@@ -160,22 +160,22 @@ struct Run<'a> {
 /// What each back end has said about each goal.
 #[derive(Default)]
 struct Board {
-    opinions: FxHashMap<(usize, usize), Opinion>,
+    opinions: FxHashMap<(usize, usize), ReplayedAnswer>,
     decided: rustc_hash::FxHashSet<usize>,
 }
 
-impl Run<'_> {
+impl Inquiry<'_> {
     fn decide(
         &mut self,
         goals: &[usize],
         assumed: Term,
         progress: &(dyn Fn() + Sync),
-    ) -> Vec<Outcome> {
+    ) -> Vec<Decision> {
         // With no run even the canary holds, and a sound checker would look like a liar.
         if let Some(caveat) = &self.caveat
             && lint::has_no_run(self.system, assumed, self.request.budget)
         {
-            return vec![Outcome::unknown(caveat); goals.len()];
+            return vec![Decision::unknown(caveat); goals.len()];
         }
         let Checkers { members, race } = self.request.checkers;
         let mut board = self.ask(goals, assumed, progress);
@@ -193,10 +193,10 @@ impl Run<'_> {
                 .map(|(member, (found, _))| (found.backend, opinion(member)))
                 .collect();
             let mut outcome = merge(&self.properties[goal].id, opinions, *race, &mut self.alarms);
-            if let (Conclusion::Holds, Some(caveat)) = (&outcome.conclusion, &self.caveat) {
-                outcome = Outcome {
+            if let (MergedAnswer::Holds, Some(caveat)) = (&outcome.answer, &self.caveat) {
+                outcome = Decision {
                     votes: outcome.votes.iter().map(|vote| (vote.0, Verdict::Unknown)).collect(),
-                    ..Outcome::unknown(caveat)
+                    ..Decision::unknown(caveat)
                 };
             }
             outcomes.push(outcome);
@@ -212,9 +212,9 @@ impl Run<'_> {
         let work = |member: usize| {
             let report = |goal: usize, answer| {
                 let opinion = match answer {
-                    Answer::Holds => Ok(None),
-                    Answer::Unknown(doubt) => Err(doubt),
-                    Answer::Violated(trace) => {
+                    RawAnswer::Holds => Ok(None),
+                    RawAnswer::Unknown(doubt) => Err(doubt),
+                    RawAnswer::Violated(trace) => {
                         replay::replay(chart, self.system, self.properties[goal], &trace).map(Some)
                     }
                 };

@@ -34,13 +34,13 @@ impl fmt::Display for Verdict {
 
 /// A verdict with its evidence or its reason.
 #[derive(Clone)]
-pub(crate) enum Conclusion {
+pub(crate) enum MergedAnswer {
     Holds,
     Violated(Counterexample),
     Unknown(String),
 }
 
-impl Conclusion {
+impl MergedAnswer {
     pub fn verdict(&self) -> Verdict {
         match self {
             Self::Holds => Verdict::Holds,
@@ -51,29 +51,29 @@ impl Conclusion {
 }
 
 #[derive(Clone)]
-pub(crate) struct Outcome {
-    pub conclusion: Conclusion,
+pub(crate) struct Decision {
+    pub answer: MergedAnswer,
     /// What each back end said.
     pub votes: Vec<(Backend, Verdict)>,
 }
 
-impl Outcome {
+impl Decision {
     pub fn unknown(reason: impl Into<String>) -> Self {
-        Self { conclusion: Conclusion::Unknown(reason.into()), votes: Vec::new() }
+        Self { answer: MergedAnswer::Unknown(reason.into()), votes: Vec::new() }
     }
 }
 
 /// One back end's answer after replay: a counterexample, or `None` for a proof.
-pub(super) type Opinion = Result<Option<Counterexample>, Doubt>;
+pub(super) type ReplayedAnswer = Result<Option<Counterexample>, Doubt>;
 
 /// A pass needs every back end that was asked, unless they `race`. Adds to `alarms` whatever
 /// shows that a checker, or this tool, is not to be trusted.
 pub(super) fn merge(
     id: &str,
-    opinions: Vec<(Backend, Opinion)>,
+    opinions: Vec<(Backend, ReplayedAnswer)>,
     race: bool,
     alarms: &mut Vec<String>,
-) -> Outcome {
+) -> Decision {
     let (mut votes, mut proofs, mut traces, mut doubts) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (backend, opinion) in opinions {
@@ -101,17 +101,17 @@ pub(super) fn merge(
     }
     let shortest =
         traces.into_iter().min_by_key(|(_, trace)| (trace.loop_start.is_some(), trace.run.len()));
-    let conclusion = match (proofs.first(), shortest) {
+    let answer = match (proofs.first(), shortest) {
         (Some(prover), Some((refuter, _))) => {
             let reason = format!(
                 "the checkers disagree on {id}: {prover} says it holds, but a counterexample from {refuter} replays"
             );
             alarms.push(reason.clone());
-            Conclusion::Unknown(reason)
+            MergedAnswer::Unknown(reason)
         }
-        (None, Some((_, trace))) => Conclusion::Violated(trace),
-        (Some(_), None) if !blocks_a_pass => Conclusion::Holds,
-        _ => Conclusion::Unknown(reasons.iter().join("; ")),
+        (None, Some((_, trace))) => MergedAnswer::Violated(trace),
+        (Some(_), None) if !blocks_a_pass => MergedAnswer::Holds,
+        _ => MergedAnswer::Unknown(reasons.iter().join("; ")),
     };
-    Outcome { conclusion, votes }
+    Decision { answer, votes }
 }

@@ -13,7 +13,7 @@ use crate::report::junit::{self, Case};
 use crate::report::{self, html, sarif, text};
 use crate::results::{Place, Report, Status};
 use crate::source::{Error, Source};
-use crate::verify::{Run, sha256};
+use crate::verify::{Verifier, sha256};
 
 pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
     let analysis = match (&arguments.recheck, &arguments.analysis) {
@@ -28,14 +28,19 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
     arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
     let policy = Policy { deny: arguments.deny.clone(), allow: arguments.allow.clone() };
     let (meter, keep) = (Meter::start(), arguments.reporting.keep.as_deref());
-    let run = Run::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?;
-    let run = Run {
+    let verifier =
+        Verifier::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?;
+    let verifier = Verifier {
         keep_transcripts: arguments.out.is_some() || keep.is_some(),
         progress: meter.listener(),
-        ..run
+        ..verifier
     };
-    let case =
-        audit::audit(&analysis.source, model.as_ref().map(|model| &model.source), &policy, &run)?;
+    let case = audit::audit(
+        &analysis.source,
+        model.as_ref().map(|model| &model.source),
+        &policy,
+        &verifier,
+    )?;
     drop(meter);
 
     let audit = &case.audit;
@@ -50,10 +55,10 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
         files::keep(folder, &report::artifacts::artifacts(&case.verified), cancel)?;
     }
     if let Some(path) = &arguments.html {
-        files::write(path, html::write(&case, &run).as_bytes(), cancel)?;
+        files::write(path, html::write(&case, &verifier).as_bytes(), cancel)?;
     }
     if let Some(folder) = &arguments.out {
-        bundle::write(folder, &analysis, model.as_ref(), &case, &policy, &run)?;
+        bundle::write(folder, &analysis, model.as_ref(), &case, &policy, &verifier)?;
         output::note(&format!(
             "wrote the evidence to `{}`; open {} in it",
             folder.display(),
@@ -84,11 +89,11 @@ fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Resu
             let (analysis, model) =
                 (copy(&manifest.analysis)?, manifest.model.as_ref().map(copy).transpose()?);
             let meter = Meter::start();
-            let run = Run {
+            let verifier = Verifier {
                 progress: meter.listener(),
-                ..Run::new(arguments.checking.apply(manifest.options)?, cancel.clone())?
+                ..Verifier::new(arguments.checking.apply(manifest.options)?, cancel.clone())?
             };
-            let rerun = audit::audit(&analysis, model.as_ref(), &manifest.policy, &run)?.audit;
+            let rerun = audit::audit(&analysis, model.as_ref(), &manifest.policy, &verifier)?.audit;
             drop(meter);
             output::checker_errors(&rerun.report);
             found.extend(std::fs::read(folder.join(evidence::RESULTS)).map_or_else(

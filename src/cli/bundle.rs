@@ -14,7 +14,7 @@ use crate::report::{self, artifacts::artifacts, html};
 use crate::source::{Error, Source};
 use crate::spec::Namespace;
 use crate::threads::Cleanup;
-use crate::verify::{Run, sha256};
+use crate::verify::{Verifier, sha256};
 
 /// An input, read once, so that the copy in the bundle is what was checked.
 pub(super) struct Original {
@@ -67,7 +67,7 @@ pub(super) fn write(
     model: Option<&Original>,
     case: &Case,
     policy: &Policy,
-    run: &Run,
+    verifier: &Verifier,
 ) -> Result<(), Error> {
     let folder = &fs::canonicalize(folder).unwrap_or_else(|_| folder.into());
     fs::create_dir_all(files::parent(folder))
@@ -94,18 +94,18 @@ pub(super) fn write(
         }
     }
     contents.insert(RESULTS.into(), report::json(&case.audit).into_bytes());
-    contents.insert(REPORT.into(), html::write(case, run).into_bytes());
+    contents.insert(REPORT.into(), html::write(case, verifier).into_bytes());
     let inputs = (
         analysis.store(folder, &mut contents),
         model.map(|model| model.store(folder, &mut contents)),
     );
-    Manifest::seal(&mut contents, inputs.0, inputs.1, policy, run);
+    Manifest::seal(&mut contents, inputs.0, inputs.1, policy, verifier);
     check_replaceable(folder)?;
-    install(folder, &contents, run).map_err(|error| files::failure(folder, "write", error))
+    install(folder, &contents, verifier).map_err(|error| files::failure(folder, "write", error))
 }
 
 /// Builds the bundle beside its place, manifest last, and moves it there in one step.
-fn install(folder: &Path, contents: &Files, run: &Run) -> io::Result<()> {
+fn install(folder: &Path, contents: &Files, verifier: &Verifier) -> io::Result<()> {
     let _cleanup = Cleanup::begin();
     let staging = files::temporary(0o777).tempdir_in(files::parent(folder))?;
     let (new, old) = (staging.path().join("new"), staging.path().join("old"));
@@ -114,7 +114,7 @@ fn install(folder: &Path, contents: &Files, run: &Run) -> io::Result<()> {
     for (path, content) in
         others.into_iter().chain(seals).map(|(name, content)| (new.join(name), content))
     {
-        if run.budget.cancel.is_set() {
+        if verifier.budget.cancel.is_set() {
             return Err(io::ErrorKind::Interrupted.into());
         }
         fs::create_dir_all(files::parent(&path))?;

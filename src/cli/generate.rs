@@ -15,9 +15,9 @@ use crate::logic::Notation;
 use crate::report::{self, counted, dot, drawing, text};
 use crate::results::{Report, SCHEMA, Status};
 use crate::source::Error;
-use crate::spec::RuleClaim;
+use crate::spec::{BoundRule, RuleClaim};
 use crate::stpa;
-use crate::verify::{self, Model, Run, Subject, Verified};
+use crate::verify::{self, Model, Subject, Verified, Verifier};
 
 fn emit(path: Option<&Path>, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
     path.map_or_else(|| output::raw(content), |path| files::write(path, content, cancel))
@@ -38,12 +38,12 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     };
     protect()?;
     let meter = Meter::start();
-    let run = Run {
+    let verifier = Verifier {
         progress: meter.listener(),
-        ..Run::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?
+        ..Verifier::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?
     };
     let source = files::read_as(&arguments.analysis, Language::Analysis)?;
-    let Synthesis { report, chart } = crate::api::synthesise_with(&source, &run)?;
+    let Synthesis { report, chart } = crate::api::synthesise_with(&source, &verifier)?;
     drop(meter);
     output::diagnostics(&report);
     match report.status() {
@@ -69,7 +69,7 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
         .map(|index| &analysis.controllers[index])
     {
         let (chart, vocabulary, _) = verify::interface(&analysis, controller, &options)?;
-        for (rule, (context, action)) in controller
+        for (rule, BoundRule { context, action }) in controller
             .rules
             .iter()
             .zip(vocabulary.rules)
@@ -121,16 +121,17 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
 
 pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<Status, Error> {
     arguments.output.as_deref().map_or(Ok(()), files::protect_sources)?;
-    let run = Run::new(Checking::default().apply(arguments.meaning.options())?, cancel.clone())?;
-    let subjects = super::verify::subjects(&arguments.path, arguments.model.as_deref(), &run)?;
-    run.options.check_names(subjects.iter())?;
+    let verifier =
+        Verifier::new(Checking::default().apply(arguments.meaning.options())?, cancel.clone())?;
+    let subjects = super::verify::subjects(&arguments.path, arguments.model.as_deref(), &verifier)?;
+    verifier.options.check_names(subjects.iter())?;
     output::warnings(subjects.iter().flat_map(|subject| &subject.warnings));
     let mut modelled =
         subjects.iter().filter(|subject| subject.model.is_ok() || subject.conflicts.is_some());
     match (modelled.next(), modelled.next()) {
         (Some(subject), None) if let Ok(model) = &subject.model => emit(
             arguments.output.as_deref(),
-            &render(subject, model, arguments.to, &run.budget)?,
+            &render(subject, model, arguments.to, &verifier.budget)?,
             cancel,
         )
         .map(|()| Status::Passed),
@@ -144,7 +145,7 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
                 .into_iter()
                 .map(|subject| Verified { subject, checked: Checked::default() })
                 .collect_vec();
-            let report = Report::of_file(&unchecked, &run);
+            let report = Report::of_file(&unchecked, &verifier);
             output::note(&format!("{}There is no model to export.", text::report(&report)));
             Ok(report.status())
         }

@@ -16,30 +16,32 @@ use crate::results::{Report, Status};
 use crate::source::Error;
 use crate::synth::Construction;
 use crate::theorem::{self, TheoremReport, Trial};
-use crate::verify::{self, Options, Run, Subject, Verified};
+use crate::verify::{self, Options, Subject, Verified, Verifier};
 use crate::{audit, stpa};
 
 /// The subjects of a file, whichever language it is in.
 pub(super) fn subjects(
     path: &Path,
     model: Option<&Path>,
-    run: &Run,
+    verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
     if model.is_none() && files::language(path)? == Language::Chart {
-        return verify::of_chart(&files::read(path)?, &run.options);
+        return verify::of_chart(&files::read(path)?, &verifier.options);
     }
     let analysis = Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?);
     match model {
-        Some(model) => {
-            verify::with_model(&analysis, &files::read_as(model, Language::Chart)?, &run.options)
-        }
-        None => verify::of_analysis(&analysis, run),
+        Some(model) => verify::with_model(
+            &analysis,
+            &files::read_as(model, Language::Chart)?,
+            &verifier.options,
+        ),
+        None => verify::of_analysis(&analysis, verifier),
     }
 }
 
 /// The files that could be checked, and a report that has the errors of the others.
 struct Batch {
-    run: Run,
+    verifier: Verifier,
     files: Vec<Vec<Verified>>,
     report: Report,
 }
@@ -50,16 +52,16 @@ impl Batch {
         options: Options,
         reporting: &Reporting,
         cancel: &Cancel,
-        check: impl Fn(&Path, &Run) -> Result<Vec<Verified>, Error> + Sync,
+        check: impl Fn(&Path, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
     ) -> Result<Self, Error> {
         let meter = Meter::start();
-        let run = Run {
+        let verifier = Verifier {
             keep_transcripts: reporting.keep.is_some(),
             progress: meter.listener(),
-            ..Run::new(options, cancel.clone())?
+            ..Verifier::new(options, cancel.clone())?
         };
         let checked: Vec<_> =
-            inputs.into_par_iter().with_max_len(1).map(|path| check(&path?, &run)).collect();
+            inputs.into_par_iter().with_max_len(1).map(|path| check(&path?, &verifier)).collect();
         drop(meter);
         if cancel.is_set() {
             return Err(Error::about("stpacheck", "interrupted"));
@@ -68,7 +70,8 @@ impl Batch {
             itertools::Itertools::partition_result(checked.into_iter());
         if errors.is_empty() {
             errors.extend(
-                run.options
+                verifier
+                    .options
                     .check_names(files.iter().flatten().map(|one: &Verified| &one.subject))
                     .err(),
             );
@@ -81,7 +84,7 @@ impl Batch {
             output::error(error);
             report.add_error(error);
         }
-        Ok(Self { run, files, report })
+        Ok(Self { verifier, files, report })
     }
 }
 
@@ -94,9 +97,12 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         .checking
         .apply(Options { shard: arguments.shard, ..arguments.meaning.options() })?;
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
-    let check = |path: &Path, run: &Run| run.verify(subjects(path, model.as_deref(), run)?);
-    let Batch { run, files, mut report } = Batch::check(inputs, options, reporting, cancel, check)?;
-    files.iter().for_each(|verified| report.append(Report::of_file(verified, &run)));
+    let check = |path: &Path, verifier: &Verifier| {
+        verifier.verify(subjects(path, model.as_deref(), verifier)?)
+    };
+    let Batch { verifier, files, mut report } =
+        Batch::check(inputs, options, reporting, cancel, check)?;
+    files.iter().for_each(|verified| report.append(Report::of_file(verified, &verifier)));
 
     output::diagnostics(&report);
     match reporting.format {
@@ -122,20 +128,20 @@ pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result
     if let Some(count) = arguments.sweep {
         return sweep(count as usize, arguments.seed, options, reporting, cancel);
     }
-    let check = |path: &Path, run: &Run| {
-        theorem::check(&Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?), run)
+    let check = |path: &Path, verifier: &Verifier| {
+        theorem::check(&Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?), verifier)
     };
-    let Batch { run, files, report } = Batch::check(
+    let Batch { verifier, files, report } = Batch::check(
         files::expand(&arguments.paths, &[Language::Analysis]),
         options,
         reporting,
         cancel,
         check,
     )?;
-    let trials = files.iter().flatten().map(|verified| Trial::new(verified, &run));
+    let trials = files.iter().flatten().map(|verified| Trial::new(verified, &verifier));
     // `--only` leaves some controllers with nothing to say.
     let trials: Vec<Trial> = trials
-        .filter(|trial| run.options.only.is_empty() || !trial.report.results.is_empty())
+        .filter(|trial| verifier.options.only.is_empty() || !trial.report.results.is_empty())
         .collect();
     let report = print_trials(&trials, report, None, reporting.format)?;
     let status =
@@ -153,9 +159,9 @@ fn sweep(
     reporting: &Reporting,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
-    let (run, meter) = (Run::new(options, cancel.clone())?, Meter::start());
+    let (verifier, meter) = (Verifier::new(options, cancel.clone())?, Meter::start());
     let (trials, sweep) =
-        theorem::sweep(count, seed, reporting.keep.is_some(), &run, &meter.listener())?;
+        theorem::sweep(count, seed, reporting.keep.is_some(), &verifier, &meter.listener())?;
     drop(meter);
     print_trials(&trials, Report::default(), Some(&sweep), reporting.format)?;
     if let Some(folder) = &reporting.keep {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{charts, for_seeds, formulas, pick, read};
 use crate::check::{self, Dialect};
 use crate::theorem::Sketch;
-use crate::verify::{self, Run};
+use crate::verify::{self, Verifier};
 use crate::{Actions, Backend, Construction, NotProvided, Options, Report, Source, Verdict};
 
 fn options(backends: &[Backend]) -> Options {
@@ -174,9 +174,11 @@ fn monitors_and_stand_ins_agree_with_the_papers_formulas_over_wide_ranges() {
             .into_iter()
             .filter(|_| seed % 2 == 0)
             .map(|name| (name.to_owned(), -25..=25));
-        let wide =
-            Run::new(Options { ranges: ranges.collect(), ..narrow.clone() }, Default::default())
-                .unwrap();
+        let wide = Verifier::new(
+            Options { ranges: ranges.collect(), ..narrow.clone() },
+            Default::default(),
+        )
+        .unwrap();
         let subjects =
             verify::of_analysis(&Arc::new(crate::stpa::read(&source).unwrap()), &wide).unwrap();
         let Ok(model) = &subjects[0].model else { return Vec::new() };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::chart::ktrace;
-use crate::check::Conclusion;
+use crate::check::MergedAnswer;
 use crate::spec::Namespace;
 use crate::verify::{Verified, stamped};
 
@@ -24,8 +24,8 @@ pub(crate) fn artifacts<'a>(
         let prefix =
             if verified.len() > 1 { format!("{stem}_{}_", subject.name) } else { String::new() };
         let faults = checked.faults.iter().map(|(property, outcome)| (property, outcome));
-        for (property, outcome) in model.properties.iter().zip(&checked.outcomes).chain(faults) {
-            if let Conclusion::Violated(counterexample) = &outcome.conclusion {
+        for (property, outcome) in model.properties.iter().zip(&checked.decisions).chain(faults) {
+            if let MergedAnswer::Violated(counterexample) = &outcome.answer {
                 let text =
                     ktrace::write(&model.chart, &counterexample.run, counterexample.loop_start);
                 files.insert(

@@ -6,19 +6,19 @@ use super::{
     Narrator, Place, PropertyResult, Provenance, Report, Vote, assumptions, conflict_reports,
 };
 use crate::chart::Chart;
-use crate::check::{Conclusion, Outcome, Verdict};
+use crate::check::{Decision, MergedAnswer, Verdict};
 use crate::logic::{Expr, Notation};
 use crate::source::{Span, printable};
 use crate::spec::{Claim, Origin, Property, RuleClaim};
-use crate::stpa::{Controller, Rule};
-use crate::verify::{Model, Run, Subject, Verified};
+use crate::stpa::{Controller, Rule, RuleId};
+use crate::verify::{Model, Subject, Verified, Verifier};
 
 impl Report {
     /// The report on the subjects of one file.
-    pub(crate) fn of_file(verified: &[Verified], run: &Run) -> Self {
+    pub(crate) fn of_file(verified: &[Verified], verifier: &Verifier) -> Self {
         let mut report = Self::default();
-        verified.iter().for_each(|one| report.add(one, run));
-        let is_filtered = !run.options.only.is_empty() || run.options.shard.is_some();
+        verified.iter().for_each(|one| report.add(one, verifier));
+        let is_filtered = !verifier.options.only.is_empty() || verifier.options.shard.is_some();
         if let Some(first) = verified.first().filter(|_| report.results.is_empty() && !is_filtered)
         {
             report.unchecked.push(first.subject.source.name().into());
@@ -26,15 +26,15 @@ impl Report {
         report
     }
 
-    fn add(&mut self, Verified { subject, checked }: &Verified, run: &Run) {
+    fn add(&mut self, Verified { subject, checked }: &Verified, verifier: &Verifier) {
         let first = self.results.len();
         match (&subject.model, subject.controller()) {
             (Ok(model), _) => {
                 let faults = checked.faults.iter().map(|(property, outcome)| (property, outcome));
-                let all = model.properties.iter().zip(&checked.outcomes).chain(faults);
-                self.results.extend(
-                    all.map(|(property, outcome)| decided(subject, model, property, outcome, run)),
-                );
+                let all = model.properties.iter().zip(&checked.decisions).chain(faults);
+                self.results.extend(all.map(|(property, outcome)| {
+                    decided(subject, model, property, outcome, verifier)
+                }));
                 if self.results.len() > first {
                     self.assumptions.extend(assumptions::list(subject, model, checked));
                 }
@@ -43,9 +43,8 @@ impl Report {
             (Err(why), Some(controller)) => {
                 let selected = controller
                     .rules
-                    .iter()
-                    .enumerate()
-                    .filter(|(position, rule)| run.options.selects(*position, &rule.id));
+                    .iter_enumerated()
+                    .filter(|(id, rule)| verifier.options.selects(id.index(), &rule.id));
                 self.results.extend(selected.map(|(index, _)| PropertyResult {
                     explanation: Some(why.clone()),
                     ..of_rule(subject, controller, index)
@@ -58,7 +57,7 @@ impl Report {
                 .informal
                 .iter()
                 .enumerate()
-                .filter(|(position, uca)| run.options.selects(*position, &uca.id))
+                .filter(|(position, uca)| verifier.options.selects(*position, &uca.id))
             {
                 let mut result =
                     of_item(subject, &uca.id, uca.kind, Provenance::InformalUca, uca.span);
@@ -81,7 +80,7 @@ impl Report {
         let is_asked = |id: &String| self.results[first..].iter().any(|result| result.id == *id);
         let conflicts = conflict_reports(subject)
             .into_iter()
-            .filter(|conflict| conflict.too_early.as_ref().is_none_or(is_asked))
+            .filter(|conflict| conflict.too_early.is_none() || conflict.given_up().any(is_asked))
             .collect_vec();
         self.conflicts.extend(conflicts);
         self.warnings.extend(subject.warnings.iter().cloned());
@@ -142,7 +141,7 @@ fn of_item(
     result
 }
 
-pub(super) fn of_rule(subject: &Subject, controller: &Controller, index: usize) -> PropertyResult {
+pub(super) fn of_rule(subject: &Subject, controller: &Controller, index: RuleId) -> PropertyResult {
     let rule = &controller.rules[index];
     let origin = if rule.desired { Provenance::Dca } else { Provenance::Uca };
     PropertyResult {
@@ -193,8 +192,8 @@ fn decided(
     subject: &Subject,
     model: &Model,
     property: &Property,
-    outcome: &Outcome,
-    run: &Run,
+    outcome: &Decision,
+    verifier: &Verifier,
 ) -> PropertyResult {
     let rule = subject.controller().and_then(|controller| {
         if let Origin::Rule(index) = property.origin { Some((controller, index)) } else { None }
@@ -219,7 +218,8 @@ fn decided(
         }
     };
     let version = |backend| {
-        run.checkers
+        verifier
+            .checkers
             .installations()
             .find(|found| found.backend == backend)
             .map(|found| found.version.clone())
@@ -229,11 +229,11 @@ fn decided(
         .iter()
         .map(|&(name, verdict)| Vote { name, version: version(name).unwrap_or_default(), verdict })
         .collect();
-    result.verdict = outcome.conclusion.verdict();
-    match &outcome.conclusion {
-        Conclusion::Holds => {}
-        Conclusion::Unknown(reason) => result.explanation = Some(printable(reason)),
-        Conclusion::Violated(counterexample) => {
+    result.verdict = outcome.answer.verdict();
+    match &outcome.answer {
+        MergedAnswer::Holds => {}
+        MergedAnswer::Unknown(reason) => result.explanation = Some(printable(reason)),
+        MergedAnswer::Violated(counterexample) => {
             let narrator = Narrator::new(&model.chart, &model.vocabulary, model.source.as_ref());
             let context = rule
                 .map(|(controller, index)| controller.describe(&controller.rules[index].context));

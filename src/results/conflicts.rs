@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::build::of_rule;
 use super::{ConflictReport, ConflictingRule, Narrator, Step, Trace};
 use crate::chart::Interpreter;
-use crate::stpa::{Controller, Pattern};
+use crate::stpa::{Controller, Pattern, RuleId};
 use crate::synth::{Conflict, WitnessStep};
 use crate::verify::{Conflicts, Subject};
 
@@ -28,8 +28,9 @@ fn report(
 ) -> ConflictReport {
     let Conflicts { interface, vocabulary, .. } = conflicts;
     let narrator = Narrator::new(interface, vocabulary, None);
-    let columns = narrator.names_in(conflict.rules.iter().map(|&rule| &vocabulary.rules[rule].0));
-    let demand = |&(rule, pattern): &(usize, Pattern)| {
+    let columns =
+        narrator.names_in(conflict.rules.iter().map(|&rule| &vocabulary.rules[rule].context));
+    let demand = |&(rule, pattern): &(RuleId, Pattern)| {
         let rule = &controller.rules[rule];
         format!(
             "{} {}",
@@ -62,7 +63,7 @@ fn report(
         }
         None => format!("No action is left in reaction {last}: {demands}."),
     };
-    let rule = |&index: &usize| {
+    let rule = |&index: &RuleId| {
         let result = of_rule(subject, controller, index);
         ConflictingRule {
             id: result.id,
@@ -80,6 +81,7 @@ fn report(
         witness: Trace { reactions, violated_at: loop_start.is_none().then_some(last), loop_start, columns },
         explanation,
         too_early: conflict.too_early.map(|rule| controller.rules[rule].id.clone()),
+companions: conflict.companions.iter().map(|&rule| controller.rules[rule].id.clone()).collect(),
         suggestion: conflict.needs_concurrency.then(|| "`--actions concurrent` resolves this, if the controller can send several actions at once".into()),
     }
 }

@@ -211,6 +211,9 @@ pub(crate) struct ConflictReport {
     pub explanation: String,
     /// The too-early rule that a model has to give up; null if that would not be enough.
     pub too_early: Option<String>,
+    /// Rules that clash with what is left once the too-early half of a `wrong-time` rule is given
+    /// up. If `too_early` is set, they are too-early rules that a model gives up as well.
+    pub companions: Vec<String>,
     pub suggestion: Option<String>,
 }
 
@@ -322,5 +325,12 @@ impl PropertyResult {
     /// One sentence on what went wrong, or on why there is no verdict.
     pub fn explanation(&self) -> Option<&str> {
         self.explanation.as_deref()
+    }
+}
+
+impl ConflictReport {
+    /// The rules whose too-early demand a model gives up for this conflict.
+    pub fn given_up(&self) -> impl Iterator<Item = &String> {
+        self.too_early.iter().flat_map(|first| std::iter::once(first).chain(&self.companions))
     }
 }

@@ -1,24 +1,25 @@
 //! A chart's annotations as properties.
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::shape::{recognise, without_outer_next};
-use super::{Claim, Origin, Property, RuleClaim, Vocabulary};
+use super::{BoundRule, Claim, Origin, Property, RuleClaim, Vocabulary};
 use crate::chart::{Annotation, Chart, Statement, Type};
 use crate::logic::{Expr, Ltl};
 use crate::source::Diagnostic;
-use crate::stpa::{NotProvided, Pattern, Rule};
+use crate::stpa::{NotProvided, Pattern, Rule, RuleId};
 
 /// The properties that the annotations add to `rules`. An `@LTL` with a rule's id adds none, and
 /// draws a warning if it says something else.
 pub(crate) fn annotation_properties(
     chart: &Chart,
     vocabulary: &Vocabulary,
-    rules: &[Rule],
+    rules: &IndexVec<RuleId, Rule>,
     from_setup: bool,
 ) -> (Vec<Property>, Vec<Diagnostic>) {
-    let by_id: FxHashMap<&str, usize> =
-        rules.iter().enumerate().map(|(index, rule)| (rule.id.as_str(), index)).collect();
+    let by_id: FxHashMap<&str, RuleId> =
+        rules.iter_enumerated().map(|(index, rule)| (rule.id.as_str(), index)).collect();
     let (mut properties, mut warnings) = (Vec::new(), Vec::new());
     for annotation in &chart.annotations {
         let rule = annotation.labels.last().and_then(|id| by_id.get(id.as_str()));
@@ -44,14 +45,14 @@ pub(crate) fn annotation_properties(
 
 fn compare(
     formula: &Ltl,
-    own: usize,
-    rules: &[Rule],
+    own: RuleId,
+    rules: &IndexVec<RuleId, Rule>,
     vocabulary: &Vocabulary,
     search: bool,
 ) -> Option<Diagnostic> {
     let written = without_outer_next(formula).canonical();
-    let states = |rule: usize| {
-        let (context, action) = &vocabulary.rules[rule];
+    let states = |rule: RuleId| {
+        let BoundRule { context, action } = &vocabulary.rules[rule];
         let matches = |reading| {
             Pattern::conjoin(rules[rule].patterns(reading), context, action).canonical() == written
         };
@@ -61,7 +62,7 @@ fn compare(
         return None;
     }
     let id = &rules[own].id;
-    let message = match (0..rules.len()).filter(|_| search).find(|&other| states(other)) {
+    let message = match rules.indices().filter(|_| search).find(|&other| states(other)) {
         Some(other) => format!(
             "the annotation {id} states the analysis's {}: the ids are swapped or out of date",
             rules[other].id

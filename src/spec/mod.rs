@@ -10,4 +10,4 @@ mod vocabulary;
 pub(crate) use annotations::annotation_properties;
 pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming};
 pub(crate) use property::{Claim, Origin, Property, RuleClaim};
-pub(crate) use vocabulary::{Column, Vocabulary, is_range_assumption};
+pub(crate) use vocabulary::{BoundRule, Column, Vocabulary, is_range_assumption};

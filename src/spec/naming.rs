@@ -1,8 +1,9 @@
 //! The names that a controller's variables, values and actions have in a chart.
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
-use crate::stpa::{Controller, Operand};
+use crate::stpa::{ActionId, Controller, Operand};
 
 pub(crate) const ACTION_VARIABLE: &str = "controlAction";
 pub(crate) const NO_ACTION: &str = "NULL";
@@ -59,9 +60,9 @@ pub(crate) struct Naming {
     pub enums: Vec<String>,
     pub members: Vec<Vec<String>>,
     pub action_enum: String,
-    pub action_members: Vec<String>,
+    pub action_members: IndexVec<ActionId, String>,
     /// For concurrent actions.
-    pub action_outputs: Vec<String>,
+    pub action_outputs: IndexVec<ActionId, String>,
 }
 
 impl Naming {
@@ -96,14 +97,14 @@ impl Naming {
                 .map(|&word| word.into())
                 .zip(thresholds)
                 .collect(),
-            action_outputs: globals.fresh_all(&actions),
+            action_outputs: globals.fresh_all(&actions).into(),
             action_enum: globals.fresh(&controller.name),
             enums: variables
                 .iter()
                 .map(|variable| globals.fresh(&format!("{variable}_Enum")))
                 .collect(),
             members: members.collect(),
-            action_members: Namespace::reserving([NO_ACTION]).fresh_all(&actions),
+            action_members: Namespace::reserving([NO_ACTION]).fresh_all(&actions).into(),
             variables,
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::logic::{Expr, Ltl, VarId};
 use crate::source::Span;
-use crate::stpa::Pattern;
+use crate::stpa::{Pattern, RuleId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Property {
@@ -15,10 +15,12 @@ pub(crate) struct Property {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
-    /// Indexes the controller's rules.
-    Rule(usize),
+    Rule(RuleId),
     /// A place in the chart.
-    Chart { span: Span, description: Option<String> },
+    Chart {
+        span: Span,
+        description: Option<String>,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -1,12 +1,15 @@
 //! An analysis's words as expressions over one chart.
 
+use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ACTION_VARIABLE, NO_ACTION, Naming};
 use crate::chart::{Assumption, Chart, ROOT, Reaction, Type};
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::Diagnostic;
-use crate::stpa::{Controller, End, Literal, Meaning, Operand, Rule, VariableKind};
+use crate::stpa::{
+    ActionId, Controller, End, Literal, Meaning, Operand, Rule, RuleId, VariableKind,
+};
 
 /// Starts the name of each `@Assume` that says that a range is not upside down.
 const RANGE_ASSUMPTION: &str = "range of ";
@@ -41,14 +44,20 @@ impl Column {
     }
 }
 
+/// The tests for "the rule's context holds" and "its action is sent".
+#[derive(Clone)]
+pub(crate) struct BoundRule {
+    pub context: Expr,
+    pub action: Expr,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Vocabulary {
     /// The variables and thresholds that the chart has.
     pub columns: Vec<Column>,
     /// The name of each action that the chart has, and the test for "it is sent".
     pub actions: Vec<(String, Expr)>,
-    /// The context and the action of each rule.
-    pub rules: Vec<(Expr, Expr)>,
+    pub rules: IndexVec<RuleId, BoundRule>,
     pub literals: FxHashMap<Literal, Expr>,
     /// `lower <= upper` for each two-sided range with a symbolic bound.
     pub range_assumptions: Vec<Assumption>,
@@ -119,9 +128,9 @@ impl Vocabulary {
                 vocabulary.range_assumptions.push(Assumption { condition, name });
             }
         }
-        let actions: Vec<_> =
-            (0..controller.actions.len()).map(|action| binder.action(action)).collect();
-        for (index, action) in actions.iter().enumerate() {
+        let actions: IndexVec<ActionId, _> =
+            controller.actions.indices().map(|action| binder.action(action)).collect();
+        for (index, action) in actions.iter_enumerated() {
             match action {
                 Ok(test) => {
                     vocabulary.actions.push((controller.actions[index].name.clone(), test.clone()))
@@ -133,11 +142,19 @@ impl Vocabulary {
             }
         }
         let claim = |rule: &Rule| {
-            Some((vocabulary.context(&rule.context)?, actions[rule.action].clone().ok()?))
+            Some(BoundRule {
+                context: vocabulary.context(&rule.context)?,
+                action: actions[rule.action].clone().ok()?,
+            })
         };
         let rules = controller.rules.iter().map(claim).collect::<Option<_>>();
         errors.dedup_by(|a, b| a.message == b.message);
         Ok(Self { rules: rules.ok_or(errors)?, ..vocabulary })
+    }
+
+    /// Whether each action is a boolean of its own, so that several can be sent at once.
+    pub fn has_boolean_actions(&self) -> bool {
+        self.actions.iter().any(|(_, sent)| matches!(sent, Expr::Var(_)))
     }
 
     fn context(&self, context: &[Literal]) -> Option<Expr> {
@@ -278,7 +295,7 @@ impl Binder<'_> {
         Ok(Expr::Member(id, members.len() - 1))
     }
 
-    fn action(&self, action: usize) -> Result<Expr, Diagnostic> {
+    fn action(&self, action: ActionId) -> Result<Expr, Diagnostic> {
         let chart = &*self.chart;
         let (member, output) =
             (&self.naming.action_members[action], &self.naming.action_outputs[action]);

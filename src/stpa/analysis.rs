@@ -2,11 +2,21 @@
 
 use std::fmt;
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::RuleType;
 use crate::source::{Diagnostic, Source, Span};
+
+index_vec::define_index_type! {
+    /// A rule of a controller.
+    pub(crate) struct RuleId = u32;
+}
+index_vec::define_index_type! {
+    /// A control action of a controller.
+    pub(crate) struct ActionId = u32;
+}
 
 pub(crate) struct Analysis {
     pub source: Source,
@@ -107,9 +117,9 @@ pub(crate) struct BrokenLink {
 pub(crate) struct Controller {
     pub name: String,
     pub variables: Vec<Variable>,
-    pub actions: Vec<Action>,
+    pub actions: IndexVec<ActionId, Action>,
     /// UCAs and DCAs from context tables, in file order.
-    pub rules: Vec<Rule>,
+    pub rules: IndexVec<RuleId, Rule>,
     pub informal: Vec<InformalUca>,
 }
 
@@ -250,7 +260,7 @@ pub(crate) struct Rule {
     pub kind: RuleType,
     /// A DCA rather than a UCA.
     pub desired: bool,
-    pub action: usize,
+    pub action: ActionId,
     pub context: Vec<Literal>,
 }
 
@@ -260,5 +270,5 @@ pub(crate) struct InformalUca {
     pub id: String,
     pub span: Span,
     pub kind: &'static str,
-    pub action: usize,
+    pub action: ActionId,
 }

@@ -2,7 +2,7 @@
 
 use super::items::Items;
 use super::structure::{self, unknown};
-use super::{Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, ast};
+use super::{ActionId, Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, ast};
 use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Name, Source};
 
@@ -100,10 +100,10 @@ impl<'s> Resolver<'s> {
         ))
     }
 
-    fn action(&mut self, controller: Option<usize>, name: Name) -> Option<usize> {
+    fn action(&mut self, controller: Option<usize>, name: Name) -> Option<ActionId> {
         let actions =
             self.controllers[controller?].actions.iter().map(|action| action.name.as_str());
-        self.diagnostics.keep(find("control action", name, actions))
+        self.diagnostics.keep(find("control action", name, actions)).map(ActionId::new)
     }
 
     fn informal(&mut self, group: &ast::ActionUcas<'s>) {

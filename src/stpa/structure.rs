@@ -78,7 +78,7 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
         name: component.name.text.into(),
         variables,
         actions,
-        rules: Vec::new(),
+        rules: index_vec::IndexVec::new(),
         informal: Vec::new(),
     }
 }

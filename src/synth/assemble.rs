@@ -10,6 +10,7 @@ use crate::chart::{
 use crate::logic::{Expr, Notation, StateId, VarId};
 use crate::source::Span;
 use crate::spec::Namespace;
+use crate::stpa::ActionId;
 
 /// With concurrent actions there is one machine for each action, in order.
 pub(super) fn assemble(space: &Space, machines: &[Machine], actions: Actions) -> Chart {
@@ -69,9 +70,11 @@ fn transition(source: StateId, guard: &Expr, target: StateId) -> Transition {
     }
 }
 
-fn entry_action(chart: &Chart, target: VarId, action: Option<usize>) -> Action {
+fn entry_action(chart: &Chart, target: VarId, action: Option<ActionId>) -> Action {
     let value = match chart.variables[target].ty {
-        Type::Enum(id) => Expr::Member(id, action.unwrap_or(chart.enums[id].members.len() - 1)),
+        Type::Enum(id) => {
+            Expr::Member(id, action.map_or(chart.enums[id].members.len() - 1, ActionId::index))
+        }
         Type::Bool | Type::Int => Expr::Bool(action.is_some()),
     };
     let effects = vec![Effect { target, op: None, value, span: Span::default() }];

@@ -2,25 +2,26 @@
 
 use std::collections::BTreeMap;
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cover::Guards;
-use super::game::Game;
+use super::game::{ArenaId, Game};
 use super::memory::Memory;
 use super::owed::{Debts, Position};
 use super::space::Space;
 use super::{Machine, MachineState};
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
-use crate::stpa::Pattern;
+use crate::stpa::{ActionId, Pattern};
 use crate::symbolic::Bdd;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Mode {
     Idle,
-    /// Indexes the arenas, and that arena's [`Memory::states`].
-    Sending(usize, usize),
+    /// The number indexes the arena's [`Memory::states`].
+    Sending(ArenaId, usize),
     /// Some action has yet to be sent for the first time.
     Owing(Position),
 }
@@ -28,7 +29,7 @@ enum Mode {
 struct Strategy<'a> {
     space: &'a Space<'a>,
     game: &'a Game,
-    memories: Vec<Memory>,
+    memories: IndexVec<ArenaId, Memory>,
     debts: Option<Debts<'a>>,
 }
 
@@ -41,7 +42,7 @@ pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
         game.arenas.iter().map(|arena| Memory::new(space, game, arena)).collect::<Fallible<_>>()?;
     let strategy = Strategy { space, game, memories, debts: Debts::new(space, game)? };
     let nodes = strategy.minimise(strategy.explore()?)?;
-    let mut guards = Guards::new(space, &game.clauses);
+    let mut guards = Guards::new(space, &game.clauses.raw);
     let mut states = Vec::new();
     for (index, (mode, successors)) in nodes.iter().enumerate() {
         let action = strategy.action(*mode);
@@ -71,7 +72,7 @@ pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
 }
 
 impl Strategy<'_> {
-    fn action(&self, mode: Mode) -> Option<usize> {
+    fn action(&self, mode: Mode) -> Option<ActionId> {
         match mode {
             Mode::Sending(arena, _) | Mode::Owing(Position { last: Some((_, arena)), .. }) => {
                 Some(self.game.arenas[arena].action)
@@ -124,15 +125,27 @@ impl Strategy<'_> {
                 {
                     match clause.pattern {
                         Pattern::Hold => held = manager.or(&held, &clause.context)?,
-                        _ => allowed = manager.and(&allowed, &clause.context)?,
+                        Pattern::Release => allowed = manager.and(&allowed, &clause.context)?,
+                        Pattern::Never
+                        | Pattern::Once
+                        | Pattern::Always
+                        | Pattern::NotEarly
+                        | Pattern::NotLate => {
+                            return Err(Exhausted::Internal(
+                                "a state remembers a rule without a duration",
+                            ));
+                        }
                     }
                 }
                 Some(arena)
             }
-            _ => None,
+            (Mode::Owing(_), None) => {
+                return Err(Exhausted::Internal("an action is owed without a debt"));
+            }
+            (Mode::Idle, _) => None,
         };
         let (mut successors, mut idle) = (Vec::new(), self.space.all.clone());
-        for (index, arena) in self.game.arenas.iter().enumerate() {
+        for (index, arena) in self.game.arenas.iter_enumerated() {
             let inputs = if current == Some(index) {
                 let wanted = manager.or(&arena.required, &self.memories[index].may_linger)?;
                 manager.or(&held, &manager.and(&allowed, &wanted)?)?
@@ -146,7 +159,12 @@ impl Strategy<'_> {
         Ok(successors)
     }
 
-    fn send(&self, arena: usize, inputs: &Bdd, successors: &mut Vec<(Bdd, Mode)>) -> Fallible<()> {
+    fn send(
+        &self,
+        arena: ArenaId,
+        inputs: &Bdd,
+        successors: &mut Vec<(Bdd, Mode)>,
+    ) -> Fallible<()> {
         for (index, state) in self.memories[arena].states.iter().enumerate() {
             successors.push((
                 self.space.manager().and(inputs, &state.inputs)?,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::space::{Clause, Space};
 use crate::budget::{Exhausted, Fallible};
 use crate::logic::Expr;
-use crate::stpa::{Literal, Pattern};
+use crate::stpa::{ActionId, Literal, Pattern};
 use crate::symbolic::Bdd;
 
 /// A guard of more cubes than this is not read by eye, so polishing it is not worth the time.
@@ -26,7 +26,7 @@ pub(super) struct Guards<'a> {
     /// The values of the variables that the clauses mention.
     alphabet: Vec<Literal>,
     /// The last long guard that led to each action; the next state usually needs the same.
-    recent: FxHashMap<Option<usize>, (Expr, Bdd)>,
+    recent: FxHashMap<Option<ActionId>, (Expr, Bdd)>,
 }
 
 impl<'a> Guards<'a> {
@@ -47,8 +47,8 @@ impl<'a> Guards<'a> {
         &mut self,
         on: &Bdd,
         off: &Bdd,
-        from: Option<usize>,
-        to: Option<usize>,
+        from: Option<ActionId>,
+        to: Option<ActionId>,
     ) -> Fallible<Expr> {
         let manager = self.space.manager();
         if let Some((guard, inputs)) = self.recent.get(&to)
@@ -89,7 +89,7 @@ impl<'a> Guards<'a> {
     }
 
     /// The contexts that the analyst would give as reasons for the move.
-    fn reasons(&self, from: Option<usize>, to: Option<usize>) -> Fallible<Vec<Cube>> {
+    fn reasons(&self, from: Option<ActionId>, to: Option<ActionId>) -> Fallible<Vec<Cube>> {
         let mut cubes = Vec::new();
         for clause in self.clauses {
             let context = &self.space.controller.rules[clause.rule].context;

@@ -4,34 +4,44 @@
 //! and every losing position of an action is a product of a set of last inputs and a set of next
 //! ones. So the game is solved on sets of inputs, with no relation between two reactions.
 
-use super::owed::Debts;
+use index_vec::IndexVec;
+
 use super::space::{Clause, Space};
 use crate::budget::Fallible;
-use crate::stpa::Pattern;
+use crate::stpa::{ActionId, Pattern};
 use crate::symbolic::Bdd;
 
-pub(super) struct Game {
-    pub clauses: Vec<Clause>,
-    /// One for each action that a clause mentions.
-    pub arenas: Vec<Arena>,
+index_vec::define_index_type! {
+    /// A clause of a game.
+    pub(super) struct ClauseId = u32;
+}
+index_vec::define_index_type! {
+    /// An arena of a game.
+    pub(super) struct ArenaId = u32;
 }
 
-/// All that the game says about one action. Numbers index [`Game::clauses`].
+pub(super) struct Game {
+    pub clauses: IndexVec<ClauseId, Clause>,
+    /// One for each action that a clause mentions.
+    pub arenas: IndexVec<ArenaId, Arena>,
+}
+
+/// All that the game says about one action.
 pub(super) struct Arena {
-    pub action: usize,
+    pub action: ActionId,
     /// Clauses that make the controller send the action when their context begins.
-    pub requirements: Vec<usize>,
+    pub requirements: Vec<ClauseId>,
     pub required: Bdd,
     /// Where another action is required.
     pub contested: Bdd,
     /// A `Once` clause whose context always holds: it must be met some time, but has no deadline.
-    pub debt: Option<usize>,
-    pub holds: Vec<usize>,
-    pub releases: Vec<usize>,
+    pub debt: Option<ClauseId>,
+    pub holds: Vec<ClauseId>,
+    pub releases: Vec<ClauseId>,
     /// The inputs at which the environment can make the controller send the action.
     pub forced: Bdd,
     /// The holds that enlarged `forced`, each with what it was before.
-    stages: Vec<(usize, Bdd)>,
+    pub stages: Vec<(ClauseId, Bdd)>,
     pub traps: Vec<Trap>,
 }
 
@@ -39,7 +49,7 @@ pub(super) struct Arena {
 pub(super) struct Trap {
     pub inputs: Bdd,
     /// The clauses that cannot then be kept.
-    pub clauses: Vec<usize>,
+    pub clauses: Vec<ClauseId>,
     /// The environment's winning reply, if the loss is not immediate.
     pub reply: Option<Bdd>,
 }
@@ -56,20 +66,20 @@ pub(super) struct Move {
     /// Any of these will do.
     pub inputs: Bdd,
     /// The clauses that bind in this reaction.
-    pub clauses: Vec<usize>,
+    pub clauses: Vec<ClauseId>,
     /// `None` when no action is left.
-    pub sent: Option<usize>,
+    pub sent: Option<ActionId>,
 }
 
 impl Game {
     pub fn new(space: &Space, clauses: Vec<Clause>) -> Fallible<Self> {
         let manager = space.manager();
-        let mut by_action = std::collections::BTreeMap::<usize, Vec<usize>>::new();
-        clauses
-            .iter()
-            .enumerate()
-            .for_each(|(index, clause)| by_action.entry(clause.action).or_default().push(index));
-        let mut game = Self { clauses, arenas: Vec::new() };
+        let mut by_action = std::collections::BTreeMap::<ActionId, Vec<ClauseId>>::new();
+        let clauses = IndexVec::from_vec(clauses);
+        for (id, clause) in clauses.iter_enumerated() {
+            by_action.entry(clause.action).or_default().push(id);
+        }
+        let mut game = Self { clauses, arenas: IndexVec::new() };
         for (&action, own) in &by_action {
             game.arenas.push(game.arena(space, action, own)?);
         }
@@ -78,7 +88,7 @@ impl Game {
             twice = manager.or(&twice, &manager.and(&once, &arena.required)?)?;
             once = manager.or(&once, &arena.required)?;
         }
-        for (index, own) in by_action.values().enumerate() {
+        for (index, own) in game.arenas.indices().zip(by_action.values()) {
             game.arenas[index].contested =
                 manager.or(&manager.minus(&once, &game.arenas[index].required)?, &twice)?;
             game.arenas[index].traps = game.traps(space, &game.arenas[index], own)?;
@@ -86,11 +96,18 @@ impl Game {
         Ok(game)
     }
 
-    pub fn context(&self, clause: usize) -> &Bdd {
+    pub fn context(&self, clause: ClauseId) -> &Bdd {
         &self.clauses[clause].context
     }
 
-    fn arena(&self, space: &Space, action: usize, own: &[usize]) -> Fallible<Arena> {
+    pub fn contexts<'c>(
+        &self,
+        clauses: impl IntoIterator<Item = &'c ClauseId>,
+    ) -> Vec<(ClauseId, &Bdd)> {
+        clauses.into_iter().map(|&clause| (clause, self.context(clause))).collect()
+    }
+
+    fn arena(&self, space: &Space, action: ActionId, own: &[ClauseId]) -> Fallible<Arena> {
         let manager = space.manager();
         let such = |test: &dyn Fn(&Clause) -> bool| {
             own.iter().copied().filter(|&index| test(&self.clauses[index])).collect::<Vec<_>>()
@@ -126,9 +143,9 @@ impl Game {
     pub fn spread(
         &self,
         space: &Space,
-        holds: &[usize],
+        holds: &[ClauseId],
         set: &mut Bdd,
-    ) -> Fallible<Vec<(usize, Bdd)>> {
+    ) -> Fallible<Vec<(ClauseId, Bdd)>> {
         let (mut stages, mut unused) = (Vec::new(), holds.to_vec());
         let mut at = 0;
         while let Some(&hold) = unused.get(at) {
@@ -147,12 +164,13 @@ impl Game {
         Ok(stages)
     }
 
-    fn rivals(&self, arena: &Arena) -> impl Iterator<Item = usize> {
+    /// The clauses that require other actions.
+    pub fn rivals(&self, arena: &Arena) -> impl Iterator<Item = ClauseId> {
         let others = self.arenas.iter().filter(move |other| other.action != arena.action);
         others.flat_map(|other| other.requirements.iter().copied())
     }
 
-    fn traps(&self, space: &Space, arena: &Arena, own: &[usize]) -> Fallible<Vec<Trap>> {
+    fn traps(&self, space: &Space, arena: &Arena, own: &[ClauseId]) -> Fallible<Vec<Trap>> {
         let manager = space.manager();
         let at_once = |clause| Trap {
             inputs: self.context(clause).clone(),
@@ -211,9 +229,9 @@ impl Game {
     fn onset_traps(
         &self,
         space: &Space,
-        duration: usize,
+        duration: ClauseId,
         binding: &Bdd,
-        requirements: impl Iterator<Item = usize>,
+        requirements: impl Iterator<Item = ClauseId>,
         traps: &mut Vec<Trap>,
     ) -> Fallible<()> {
         let manager = space.manager();
@@ -239,69 +257,6 @@ impl Game {
             }
         }
         Ok(())
-    }
-
-    /// How the environment wins, if it can.
-    pub fn defeat(&self, space: &Space) -> Fallible<Option<Defeat>> {
-        let manager = space.manager();
-        let finite = |moves| Ok(Some(Defeat { moves, loop_start: None }));
-        for arena in &self.arenas {
-            let clash = manager.and(&arena.required, &arena.contested)?;
-            if clash != manager.bottom {
-                let point = space.sample(&clash);
-                let holds = |clause: &usize| self.context(*clause).contains(&point);
-                let clauses: Vec<usize> = arena
-                    .requirements
-                    .iter()
-                    .copied()
-                    .find(holds)
-                    .into_iter()
-                    .chain(self.rivals(arena).find(holds))
-                    .collect();
-                let inputs = manager.all(clauses.iter().map(|&clause| self.context(clause)))?;
-                return finite(vec![Move { inputs, clauses, sent: None }]);
-            }
-            for trap in &arena.traps {
-                if manager.meets(&trap.inputs, &arena.forced)? {
-                    return self.spring(space, arena, trap).map(Some);
-                }
-            }
-        }
-        Ok(Debts::new(space, self)?.and_then(|debts| debts.defeat()))
-    }
-
-    /// The moves that force the action into `trap`.
-    fn spring(&self, space: &Space, arena: &Arena, trap: &Trap) -> Fallible<Defeat> {
-        let manager = space.manager();
-        let (mut target, mut moves) = (trap.inputs.clone(), Vec::new());
-        for (hold, before) in arena.stages.iter().rev() {
-            if !manager.meets(&target, before)? {
-                moves.push(Move {
-                    inputs: manager.and(&target, self.context(*hold))?,
-                    clauses: vec![*hold],
-                    sent: Some(arena.action),
-                });
-                target = self.context(*hold).clone();
-            }
-        }
-        let mut is_debt = false;
-        for cause in arena.requirements.iter().copied().chain(arena.debt) {
-            let inputs = manager.and(&target, self.context(cause))?;
-            if inputs != manager.bottom {
-                moves.push(Move { inputs, clauses: vec![cause], sent: Some(arena.action) });
-                is_debt = Some(cause) == arena.debt;
-                break;
-            }
-        }
-        moves.reverse();
-        if let Some(reply) = &trap.reply {
-            moves.push(Move { inputs: reply.clone(), clauses: Vec::new(), sent: None });
-        }
-        if let Some(last) = moves.last_mut() {
-            last.clauses.extend(&trap.clauses);
-            last.sent = None;
-        }
-        Ok(Defeat { moves, loop_start: (is_debt && trap.reply.is_none()).then_some(0) })
     }
 
     /// The inputs at which the arena's action can be sent without losing.

@@ -1,6 +1,6 @@
 //! What the states of one action must remember, and where the action may linger.
 
-use super::game::{Arena, Game};
+use super::game::{Arena, ClauseId, Game};
 use super::space::Space;
 use crate::budget::Fallible;
 use crate::limits;
@@ -8,14 +8,14 @@ use crate::symbolic::Bdd;
 
 pub(super) struct Memory {
     /// The states, those that remember most first.
-    pub states: Vec<Recollection>,
+    pub states: Vec<MemoryState>,
     /// Where the action may go on though nothing requires it: safe, and in need of no new state.
     pub may_linger: Bdd,
 }
 
 /// The duration clauses whose context held in the last reaction.
-pub(super) struct Recollection {
-    pub clauses: Vec<usize>,
+pub(super) struct MemoryState {
+    pub clauses: Vec<ClauseId>,
     /// The inputs after which this is what there is to remember.
     pub inputs: Bdd,
 }
@@ -34,8 +34,7 @@ impl Memory {
         // take that away from another, hence the loop.
         let mut untracked = arena.holds.clone();
         loop {
-            let contexts: Vec<&Bdd> = tracked.iter().map(|&clause| game.context(clause)).collect();
-            let parts = space.partition(&arena.forced, &contexts, limits::STATES)?;
+            let parts = space.partition(&arena.forced, &game.contexts(&tracked), limits::STATES)?;
             let may_linger =
                 manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?;
             let known = tracked.len();
@@ -47,11 +46,10 @@ impl Memory {
                 }
             }
             if tracked.len() == known {
-                let recall = |(holding, inputs): (Vec<usize>, Bdd)| Recollection {
-                    clauses: holding.into_iter().map(|at| tracked[at]).collect(),
-                    inputs,
-                };
-                let mut states: Vec<Recollection> = parts.into_iter().map(recall).collect();
+                let mut states: Vec<MemoryState> = parts
+                    .into_iter()
+                    .map(|(clauses, inputs)| MemoryState { clauses, inputs })
+                    .collect();
                 states.sort_by_key(|state| {
                     (std::cmp::Reverse(state.clauses.len()), state.clauses.clone())
                 });

@@ -4,25 +4,27 @@ mod assemble;
 mod complete;
 mod conflict;
 mod cover;
-mod coverage;
+mod defeat;
 mod game;
 mod interface;
 mod memory;
 mod owed;
 mod paper;
 mod space;
+mod table;
 
 pub(crate) use conflict::{Conflict, WitnessStep};
-pub(crate) use coverage::{Observation, observe};
 pub(crate) use interface::declare;
 pub(crate) use paper::is_in_safe_fragment;
 use serde::{Deserialize, Serialize};
 use space::Clause;
 pub(crate) use space::Space;
+pub(crate) use table::{Observation, observe};
 
 use crate::budget::Fallible;
 use crate::chart::Chart;
 use crate::logic::Expr;
+use crate::stpa::{ActionId, RuleId};
 
 /// How a model is built from the rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -54,9 +56,9 @@ struct Machine {
 }
 
 struct MachineState {
-    action: Option<usize>,
+    action: Option<ActionId>,
     /// The rules whose contexts set this state apart from others of its action.
-    remembers: Vec<usize>,
+    remembers: Vec<RuleId>,
     /// Guards and targets, in priority order.
     moves: Vec<(Expr, usize)>,
 }
@@ -75,7 +77,7 @@ fn regions(space: &Space, actions: Actions) -> Vec<Vec<Clause>> {
             let of = |action| {
                 space.clauses.iter().filter(|clause| clause.action == action).cloned().collect()
             };
-            (0..space.controller.actions.len()).map(of).collect()
+            space.controller.actions.indices().map(of).collect()
         }
     }
 }
@@ -101,7 +103,7 @@ pub(crate) fn synthesise(
         if conflicts.iter().all(|conflict| conflict.too_early.is_some()) {
             machines.push(match construction {
                 Construction::Complete => complete::construct(space, &resolved.game)?,
-                Construction::Paper => paper::construct(space, &resolved.game.clauses)?,
+                Construction::Paper => paper::construct(space, &resolved.game.clauses.raw)?,
             });
         }
     }

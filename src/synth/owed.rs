@@ -8,7 +8,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::game::{Defeat, Game, Move};
+use super::game::{ArenaId, ClauseId, Defeat, Game, Move};
 use super::space::Space;
 use crate::budget::{Exhausted, Fallible};
 use crate::stpa::Pattern;
@@ -20,7 +20,7 @@ const DEBTS: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Position {
     /// The class of the last input and the arena of the last action; `None` before reaction 1.
-    pub last: Option<(usize, usize)>,
+    pub last: Option<(usize, ArenaId)>,
     /// A bit for each of [`Debts::debtors`].
     pub owed: u32,
 }
@@ -28,33 +28,25 @@ pub(super) struct Position {
 pub(super) struct Debts<'g> {
     game: &'g Game,
     /// The arenas that have a debt.
-    debtors: Vec<usize>,
+    debtors: Vec<ArenaId>,
     /// Inputs on which every requirement and hold agrees, with the clauses whose context holds.
-    pub classes: Vec<(Vec<usize>, Bdd)>,
+    pub classes: Vec<(Vec<ClauseId>, Bdd)>,
     winning: RefCell<FxHashMap<Position, bool>>,
 }
 
 impl<'g> Debts<'g> {
     /// `None` if nothing is owed.
     pub fn new(space: &Space, game: &'g Game) -> Fallible<Option<Self>> {
-        let debtors: Vec<usize> =
-            (0..game.arenas.len()).filter(|&arena| game.arenas[arena].debt.is_some()).collect();
+        let debtors: Vec<ArenaId> =
+            game.arenas.indices().filter(|&arena| game.arenas[arena].debt.is_some()).collect();
         if debtors.is_empty() {
             return Ok(None);
         } else if debtors.len() > DEBTS {
             return Err(Exhausted::Size(DEBTS, "actions required in a context that always holds"));
         }
-        let clauses: Vec<usize> = game
-            .arenas
-            .iter()
-            .flat_map(|arena| arena.requirements.iter().chain(&arena.holds))
-            .copied()
-            .collect();
-        let contexts: Vec<&Bdd> = clauses.iter().map(|&clause| game.context(clause)).collect();
-        let parts = space.partition(&space.all, &contexts, CLASSES)?.into_iter();
-        let classes = parts
-            .map(|(holding, inputs)| (holding.into_iter().map(|at| clauses[at]).collect(), inputs))
-            .collect();
+        let compelling =
+            game.arenas.iter().flat_map(|arena| arena.requirements.iter().chain(&arena.holds));
+        let classes = space.partition(&space.all, &game.contexts(compelling), CLASSES)?;
         Ok(Some(Self { game, debtors, classes, winning: RefCell::default() }))
     }
 
@@ -63,7 +55,7 @@ impl<'g> Debts<'g> {
     }
 
     /// The clause that leaves no choice when an input of `class` follows `from`.
-    fn compulsion(&self, from: Position, class: usize) -> Option<usize> {
+    fn compulsion(&self, from: Position, class: usize) -> Option<ClauseId> {
         self.classes[class].0.iter().copied().find(|&index| {
             let clause = &self.game.clauses[index];
             let held = from.last.filter(|&(last, _)| self.classes[last].0.contains(&index));
@@ -72,13 +64,14 @@ impl<'g> Debts<'g> {
                     held.is_some_and(|(_, arena)| self.game.arenas[arena].action == clause.action)
                 }
                 Pattern::Always => true,
-                _ => held.is_none(),
+                Pattern::Once | Pattern::NotLate => held.is_none(),
+                Pattern::Never | Pattern::NotEarly | Pattern::Release => false,
             }
         })
     }
 
     fn options(&self, from: Position, class: usize) -> Vec<Position> {
-        let send = |arena: usize| {
+        let send = |arena: ArenaId| {
             let paid =
                 self.debtors.iter().position(|&debtor| debtor == arena).map_or(0, |bit| 1 << bit);
             Position { last: Some((class, arena)), owed: from.owed & !paid }
@@ -87,7 +80,6 @@ impl<'g> Debts<'g> {
             Some(action) => self
                 .game
                 .arenas
-                .iter()
                 .position(|arena| arena.action == action)
                 .map(send)
                 .into_iter()
@@ -119,12 +111,18 @@ impl<'g> Debts<'g> {
         wins
     }
 
-    pub fn defeat(&self) -> Option<Defeat> {
+    pub fn defeat(&self) -> Fallible<Option<Defeat>> {
+        if self.wins(self.start()) {
+            return Ok(None);
+        }
+        self.starve().map(Some).ok_or(Exhausted::Internal("a lost game has no losing play"))
+    }
+
+    /// The environment's moves that keep the controller from paying, in a game that it loses.
+    fn starve(&self) -> Option<Defeat> {
         let (mut visited, mut moves) = (Vec::new(), Vec::new());
         let mut position = self.start();
-        if self.wins(position) {
-            return None;
-        }
+
         while !visited.contains(&position) {
             visited.push(position);
             let class =

@@ -10,7 +10,7 @@ use super::{Machine, MachineState};
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
 use crate::logic::Expr;
-use crate::stpa::Pattern;
+use crate::stpa::{ActionId, Pattern, RuleId};
 use crate::symbolic::Bdd;
 
 const IDLE: usize = 0;
@@ -18,15 +18,15 @@ const IDLE: usize = 0;
 #[derive(Clone)]
 struct Edge {
     /// Contexts by rule, each asserted or denied.
-    guard: Vec<(usize, bool)>,
+    guard: Vec<(RuleId, bool)>,
     inputs: Bdd,
     target: usize,
 }
 
 struct State {
-    action: Option<usize>,
+    action: Option<ActionId>,
     /// For a duplicate, the rule whose context it stands for.
-    duplicate_for: Option<usize>,
+    duplicate_for: Option<RuleId>,
     edges: Vec<Edge>,
 }
 
@@ -37,7 +37,7 @@ struct Builder<'a> {
 }
 
 pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Machine> {
-    let actions = std::iter::once(None).chain((0..space.controller.actions.len()).map(Some));
+    let actions = std::iter::once(None).chain(space.controller.actions.indices().map(Some));
     let mut builder = Builder {
         space,
         states: actions
@@ -72,7 +72,7 @@ pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Machine> 
 }
 
 fn own_state(clause: &Clause) -> usize {
-    1 + clause.action
+    1 + clause.action.index()
 }
 
 fn on_context(clause: &Clause, target: usize) -> Edge {
@@ -112,7 +112,7 @@ impl Builder<'_> {
     }
 
     fn existing_duplicate(&self, clause: &Clause) -> Option<usize> {
-        let is_same = |rule: usize| self.space.contexts[rule] == clause.context;
+        let is_same = |rule: RuleId| self.space.contexts[rule] == clause.context;
         self.states.iter().position(|state| {
             state.action == Some(clause.action) && state.duplicate_for.is_some_and(is_same)
         })
@@ -244,7 +244,7 @@ impl Builder<'_> {
 
     fn guard(&self, edge: &Edge) -> Expr {
         let parts = edge.guard.iter().map(|&(rule, truth)| {
-            let context = &self.space.vocabulary.rules[rule].0;
+            let context = &self.space.vocabulary.rules[rule].context;
             if truth { context.clone() } else { context.negated() }
         });
         Expr::all(Expr::all(parts).conjuncts().iter().unique().cloned())

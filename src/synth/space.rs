@@ -7,15 +7,15 @@ use crate::budget::{Budget, Exhausted, Fallible};
 use crate::chart::Chart;
 use crate::logic::{Expr, VarId};
 use crate::spec::Vocabulary;
-use crate::stpa::{Controller, Literal, NotProvided, Pattern};
+use crate::stpa::{ActionId, Controller, Literal, NotProvided, Pattern, RuleId};
 use crate::symbolic::{Assignment, Bdd, Bits, Circuit, Encoding, LeafId, Manager, Role, Term};
 
 /// One pattern of one rule. A `wrong-time` rule has two.
 #[derive(Clone)]
 pub(super) struct Clause {
-    pub rule: usize,
+    pub rule: RuleId,
     pub pattern: Pattern,
-    pub action: usize,
+    pub action: ActionId,
     /// Never empty: a rule whose context cannot arise asks for nothing.
     pub context: Bdd,
 }
@@ -31,7 +31,7 @@ pub(crate) struct Space<'a> {
     pub(super) all: Bdd,
     pub(super) literals: FxHashMap<Literal, Bdd>,
     /// The context of each rule.
-    pub(super) contexts: Vec<Bdd>,
+    pub(super) contexts: IndexVec<RuleId, Bdd>,
     pub(super) clauses: Vec<Clause>,
 }
 
@@ -67,8 +67,7 @@ impl Space<'_> {
             .literals()
             .map(|literal| (literal, term(&vocabulary.literals[&literal])))
             .collect();
-        let contexts: Vec<Term> =
-            vocabulary.rules.iter().map(|(context, _)| term(context)).collect();
+        let contexts: Vec<Term> = vocabulary.rules.iter().map(|rule| term(&rule.context)).collect();
         let roots = || {
             literals
                 .iter()
@@ -89,9 +88,10 @@ impl Space<'_> {
             .iter()
             .map(|&(literal, term)| Ok((literal, set(term)?)))
             .collect::<Fallible<_>>()?;
-        let contexts: Vec<Bdd> = contexts.iter().map(|&term| set(term)).collect::<Fallible<_>>()?;
+        let contexts: IndexVec<RuleId, Bdd> =
+            contexts.iter().map(|&term| set(term)).collect::<Fallible<_>>()?;
         let mut clauses = Vec::new();
-        for (index, (rule, context)) in controller.rules.iter().zip(&contexts).enumerate() {
+        for ((index, rule), context) in controller.rules.iter_enumerated().zip(&contexts) {
             let patterns =
                 rule.patterns(reading).iter().filter(|_| *context != encoding.manager.bottom);
             clauses.extend(patterns.map(|&pattern| Clause {
@@ -135,13 +135,13 @@ impl Space<'_> {
     }
 
     /// Splits `set` so that each of `contexts` holds in all of a part or in none of it. Each part
-    /// comes with the positions of the contexts that hold, and is not cut down to `set`.
-    pub(super) fn partition(
+    /// comes with the keys of the contexts that hold, and is not cut down to `set`.
+    pub(super) fn partition<K: Copy>(
         &self,
         set: &Bdd,
-        contexts: &[&Bdd],
+        contexts: &[(K, &Bdd)],
         limit: usize,
-    ) -> Fallible<Vec<(Vec<usize>, Bdd)>> {
+    ) -> Fallible<Vec<(Vec<K>, Bdd)>> {
         let manager = self.manager();
         let (mut parts, mut left) = (Vec::new(), set.clone());
         while left != manager.bottom {
@@ -150,9 +150,9 @@ impl Space<'_> {
             }
             let point = self.sample(&left);
             let (mut holding, mut part) = (Vec::new(), self.all.clone());
-            for (position, context) in contexts.iter().enumerate() {
+            for &(key, context) in contexts {
                 part = if context.contains(&point) {
-                    holding.push(position);
+                    holding.push(key);
                     manager.and(&part, context)?
                 } else {
                     manager.minus(&part, context)?

@@ -20,7 +20,7 @@ use crate::source::Error;
 use crate::spec::{Claim, Property, RuleClaim};
 use crate::stpa::{Analysis, Pattern, RuleType};
 use crate::synth::Construction;
-use crate::verify::{self, Run, Verified};
+use crate::verify::{self, Verified, Verifier};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
@@ -109,12 +109,12 @@ impl<'a> TheoremReport<'a> {
 }
 
 /// Builds and checks the model of each controller, with the halves of `wrong-time` rules apart.
-pub(crate) fn check(analysis: &Arc<Analysis>, run: &Run) -> Result<Vec<Verified>, Error> {
-    let mut subjects = verify::of_analysis(analysis, run)?;
+pub(crate) fn check(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec<Verified>, Error> {
+    let mut subjects = verify::of_analysis(analysis, verifier)?;
     for model in subjects.iter_mut().filter_map(|subject| subject.model.as_mut().ok()) {
         model.properties = model.properties.iter().flat_map(halves).collect();
     }
-    run.verify(subjects)
+    verifier.verify(subjects)
 }
 
 fn halves(property: &Property) -> Vec<Property> {
@@ -127,9 +127,9 @@ fn halves(property: &Property) -> Vec<Property> {
 }
 
 impl Trial {
-    pub fn new(verified: &Verified, run: &Run) -> Self {
-        let mut report = Report::of_file(std::slice::from_ref(verified), run);
-        let outcome = judge(verified, &report, run.options.construction);
+    pub fn new(verified: &Verified, verifier: &Verifier) -> Self {
+        let mut report = Report::of_file(std::slice::from_ref(verified), verifier);
+        let outcome = judge(verified, &report, verifier.options.construction);
         report.results =
             itertools::Itertools::coalesce(std::mem::take(&mut report.results).into_iter(), rejoin)
                 .collect();
@@ -152,18 +152,15 @@ fn judge(
     }
     let is_excused = |property: &Property| {
         let is_given_up = || {
-            report
-                .conflicts
-                .iter()
-                .any(|conflict| conflict.too_early.as_ref() == Some(&property.id))
+            report.conflicts.iter().flat_map(ConflictReport::given_up).any(|id| *id == property.id)
         };
         matches!(&property.claim, Claim::Rule(rule) if rule.patterns == [Pattern::NotEarly])
             && (construction == Construction::Paper || is_given_up())
     };
     let properties =
-        subject.model.iter().flat_map(|model| &model.properties).zip(&checked.outcomes);
+        subject.model.iter().flat_map(|model| &model.properties).zip(&checked.decisions);
     let mut violated = properties
-        .filter(|(_, outcome)| outcome.conclusion.verdict() == Verdict::Violated)
+        .filter(|(_, outcome)| outcome.answer.verdict() == Verdict::Violated)
         .map(|(property, _)| property)
         .peekable();
     let has_violation = violated.peek().is_some();

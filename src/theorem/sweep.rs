@@ -14,7 +14,7 @@ use crate::results::Status;
 use crate::source::{Error, Source};
 use crate::stpa::{self, Analysis};
 use crate::synth::{Space, is_in_safe_fragment};
-use crate::verify::{Options, Progress, Run, interface};
+use crate::verify::{Options, Progress, Verifier, interface};
 
 pub(crate) type Tally = BTreeMap<Outcome, usize>;
 
@@ -51,8 +51,11 @@ fn read(name: &str, sketch: &Sketch) -> Result<Arc<Analysis>, Error> {
     stpa::read(&Source::new(name, &sketch.to_string())).map(Arc::new)
 }
 
-fn trials(analysis: &Arc<Analysis>, run: &Run) -> Result<Vec<Trial>, Error> {
-    Ok(super::check(analysis, run)?.iter().map(|verified| Trial::new(verified, run)).collect())
+fn trials(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec<Trial>, Error> {
+    Ok(super::check(analysis, verifier)?
+        .iter()
+        .map(|verified| Trial::new(verified, verifier))
+        .collect())
 }
 
 /// Refutations are shrunk only if `shrink` is set.
@@ -60,23 +63,23 @@ pub(crate) fn sweep(
     count: usize,
     seed: u64,
     shrink: bool,
-    run: &Run,
+    verifier: &Verifier,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<(Vec<Trial>, Sweep), Error> {
     // Shrinking tries hundreds of analyses, which only the built-in engine does quickly.
-    let quick = Run::new(
-        Options { backends: Vec::new(), ..run.options.clone() },
-        run.budget.cancel.clone(),
+    let quick = Verifier::new(
+        Options { backends: Vec::new(), ..verifier.options.clone() },
+        verifier.budget.cancel.clone(),
     )?;
     progress(Progress::Planned(count));
     let one = |index: usize| {
         let sketch = Sketch::new(seed, index);
         let analysis = read(&format!("sweep-{seed}-{index}.stpa"), &sketch)?;
-        let trials = trials(&analysis, run)?;
+        let trials = trials(&analysis, verifier)?;
         let minimal = (shrink && trials.iter().any(|trial| trial.outcome == Outcome::Refuted))
             .then(|| minimise(sketch.clone(), &quick));
         progress(Progress::Answered);
-        Ok((trials, sketch, meets_condition(&analysis, run)?, minimal))
+        Ok((trials, sketch, meets_condition(&analysis, verifier)?, minimal))
     };
     let mut sweep = Sweep {
         count,
@@ -114,22 +117,22 @@ pub(crate) fn sweep(
     Ok((all, sweep))
 }
 
-fn meets_condition(analysis: &Analysis, run: &Run) -> Result<bool, Error> {
+fn meets_condition(analysis: &Analysis, verifier: &Verifier) -> Result<bool, Error> {
     let controller = &analysis.controllers[0];
-    let (chart, vocabulary, _) = interface(analysis, controller, &run.options)?;
+    let (chart, vocabulary, _) = interface(analysis, controller, &verifier.options)?;
     Ok(Space::with(
         controller,
         &chart,
         &vocabulary,
-        run.options.not_provided,
-        &run.budget,
+        verifier.options.not_provided,
+        &verifier.budget,
         is_in_safe_fragment,
     ) == Ok(Some(true)))
 }
 
-fn minimise(mut sketch: Sketch, run: &Run) -> Sketch {
+fn minimise(mut sketch: Sketch, verifier: &Verifier) -> Sketch {
     let refutes = |smaller: &Sketch| {
-        let trials = read("", smaller).and_then(|analysis| trials(&analysis, run));
+        let trials = read("", smaller).and_then(|analysis| trials(&analysis, verifier));
         trials.is_ok_and(|trials| trials.iter().any(|trial| trial.outcome == Outcome::Refuted))
     };
     loop {

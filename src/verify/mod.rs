@@ -18,7 +18,7 @@ use crate::source::Error;
 use crate::spec::{Claim, Property};
 
 /// What every subject of one run shares.
-pub(crate) struct Run {
+pub(crate) struct Verifier {
     pub options: Options,
     pub budget: Budget,
     pub checkers: Checkers,
@@ -38,7 +38,7 @@ pub(crate) struct Verified {
     pub checked: Checked,
 }
 
-impl Run {
+impl Verifier {
     /// # Errors
     /// If a back end that was asked for is missing.
     pub fn new(options: Options, cancel: Cancel) -> Result<Self, Error> {

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Conflicts, Model, Options, Run, Subject};
+use super::{Conflicts, Model, Options, Subject, Verifier};
 use crate::chart::{Assumption, Chart, File, Type, Variable};
 use crate::logic::{Expr, Interval};
 use crate::source::{Diagnostic, Diagnostics, Error, Source};
 use crate::spec::{
-    Claim, Naming, Origin, Property, RuleClaim, Vocabulary, annotation_properties,
+    BoundRule, Claim, Naming, Origin, Property, RuleClaim, Vocabulary, annotation_properties,
     is_range_assumption,
 };
-use crate::stpa::{Analysis, Controller, Rule};
+use crate::stpa::{Analysis, Controller, Rule, RuleId};
 use crate::synth::{self, Space};
 
 /// The controllers that have UCAs or DCAs, or the one that the options name.
@@ -111,8 +111,11 @@ fn constrain(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -> V
 }
 
 /// Synthesises a model for each controller.
-pub(crate) fn of_analysis(analysis: &Arc<Analysis>, run: &Run) -> Result<Vec<Subject>, Error> {
-    let options = &run.options;
+pub(crate) fn of_analysis(
+    analysis: &Arc<Analysis>,
+    verifier: &Verifier,
+) -> Result<Vec<Subject>, Error> {
+    let options = &verifier.options;
     let synthesise = |mut subject: Subject| {
         let Some((_, index)) = subject.analysis else { return Ok(subject) };
         let controller = &analysis.controllers[index];
@@ -127,7 +130,7 @@ pub(crate) fn of_analysis(analysis: &Arc<Analysis>, run: &Run) -> Result<Vec<Sub
             &interface,
             &vocabulary,
             options.not_provided,
-            &run.budget,
+            &verifier.budget,
             work,
         ) {
             Ok(Some(synthesis)) => {
@@ -266,23 +269,25 @@ impl Subject {
         vocabulary: Vocabulary,
         options: &Options,
     ) -> Model {
-        let rules = self.controller().map_or(&[][..], |controller| &controller.rules);
-        let property = |(index, (rule, (context, action))): (usize, (&Rule, &(Expr, Expr)))| {
-            let patterns = rule.patterns(options.not_provided);
-            let claim = RuleClaim {
-                patterns,
-                context: context.clone(),
-                action: action.clone(),
-                from_setup: options.check_setup,
+        let none = index_vec::IndexVec::new();
+        let rules = self.controller().map_or(&none, |controller| &controller.rules);
+        let property =
+            |((index, rule), BoundRule { context, action }): ((RuleId, &Rule), &BoundRule)| {
+                let patterns = rule.patterns(options.not_provided);
+                let claim = RuleClaim {
+                    patterns,
+                    context: context.clone(),
+                    action: action.clone(),
+                    from_setup: options.check_setup,
+                };
+                Property {
+                    id: rule.id.clone(),
+                    kind: rule.kind.keyword().into(),
+                    claim: Claim::Rule(claim),
+                    origin: Origin::Rule(index),
+                }
             };
-            Property {
-                id: rule.id.clone(),
-                kind: rule.kind.keyword().into(),
-                claim: Claim::Rule(claim),
-                origin: Origin::Rule(index),
-            }
-        };
-        let of_rules = rules.iter().zip(&vocabulary.rules).enumerate().map(property);
+        let of_rules = rules.iter_enumerated().zip(&vocabulary.rules).map(property);
         let mut actions = vocabulary.actions.clone();
         let (of_chart, warnings) =
             annotation_properties(&chart, &vocabulary, rules, options.check_setup);

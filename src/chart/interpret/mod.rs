@@ -5,6 +5,7 @@
 
 mod evaluate;
 mod pending;
+mod task;
 mod threads;
 
 pub(super) use evaluate::constant;

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Interpreter;
-use super::threads::{Task, Thread, react};
+use super::task::{Task, Thread, react};
 use crate::chart::{Effect, When, Write};
 use crate::logic::{Expr, VarId};
 

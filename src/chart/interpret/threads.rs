@@ -1,66 +1,11 @@
-//! Threads as stacks of tasks. A thread pauses where a concurrent one may still write first.
+//! Runs threads. One pauses where a concurrent one may still write first.
 
 use super::pending::Pending;
+use super::task::{Task, Thread, react};
 use super::{Fault, Interpreter, evaluate};
-use crate::chart::{Action, Effect, Preemption, ROOT, TransitionId, When};
-use crate::logic::{Expr, StateId, VarId};
+use crate::chart::{Preemption, ROOT, TransitionId, When};
+use crate::logic::{Expr, StateId};
 use crate::source::Span;
-
-/// `fresh` means that the state was entered in this reaction.
-#[derive(Clone, Copy)]
-pub(super) enum Task<'c> {
-    /// Become active, initialise locals and run entry actions.
-    Enter(StateId),
-    /// Enter the initial states below, and do no more: the state is being aborted.
-    EnterBelow(StateId),
-    Initialise(VarId),
-    Act(&'c Action),
-    Assign(&'c Effect),
-    /// Try the strong or the other transitions, from position `next` on.
-    Try {
-        state: StateId,
-        fresh: bool,
-        strong: bool,
-        next: usize,
-    },
-    Inside {
-        state: StateId,
-        fresh: bool,
-    },
-    Exit(StateId),
-    Take(TransitionId),
-}
-
-#[derive(Default)]
-pub(super) struct Thread<'c> {
-    /// The next task is last.
-    pub tasks: Vec<Task<'c>>,
-    /// These finish before the next task.
-    pub children: Vec<Thread<'c>>,
-}
-
-impl<'c> Thread<'c> {
-    fn of(tasks: impl IntoIterator<Item = Task<'c>>) -> Self {
-        let mut thread = Self::default();
-        thread.then(tasks);
-        thread
-    }
-
-    /// Puts `tasks` ahead of what the thread had to do.
-    fn then(&mut self, tasks: impl IntoIterator<Item = Task<'c>>) {
-        let start = self.tasks.len();
-        self.tasks.extend(tasks);
-        self.tasks[start..].reverse();
-    }
-
-    fn is_done(&self) -> bool {
-        self.tasks.is_empty() && self.children.is_empty()
-    }
-}
-
-pub(super) fn react<'c>(state: StateId, fresh: bool) -> Task<'c> {
-    Task::Try { state, fresh, strong: true, next: 0 }
-}
 
 impl<'c> Interpreter<'c> {
     pub(super) fn run_chart(&mut self, fresh: bool) {
@@ -120,24 +65,6 @@ impl<'c> Interpreter<'c> {
             _ => &None,
         };
         read.as_ref().is_some_and(|expr| others.affects(expr))
-    }
-
-    /// The transitions left to try, with their positions.
-    pub(super) fn candidates(
-        &self,
-        state: StateId,
-        fresh: bool,
-        strong: bool,
-        next: usize,
-    ) -> impl Iterator<Item = (usize, TransitionId)> {
-        self.chart.states[state].transitions.iter().copied().enumerate().skip(next).filter(
-            move |&(_, id)| {
-                let transition = &self.chart.transitions[id];
-                let too_soon = !transition.immediate
-                    || (transition.preemption == Preemption::Join && !self.instantaneous[state]);
-                (transition.preemption == Preemption::Strong) == strong && !(fresh && too_soon)
-            },
-        )
     }
 
     fn perform(&mut self, task: Task<'c>, thread: &mut Thread<'c>) {
@@ -263,10 +190,6 @@ impl<'c> Interpreter<'c> {
         let finished =
             self.active_in(state).filter(|&inner| self.chart.states[inner].is_final).count();
         finished > 0 && finished == self.chart.states[state].regions.len()
-    }
-
-    pub(super) fn active_in(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        self.chart.states[state].regions.iter().filter_map(|&region| self.now.active[region])
     }
 
     /// Drops the count delays of a state that is left, and all that was active inside it.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::machine::{Exploration, Latch, Machine};
 use super::search::Search;
 use crate::budget::{Budget, Exhausted, Fallible};
-use crate::check::{Answer, Trace};
+use crate::check::{RawAnswer, Trace};
 use crate::symbolic::{Assignment, Bdd, Bits, Encoding, LeafId, Role, Term};
 use crate::system::{Cone, Cones, Goal, System};
 
@@ -21,7 +21,7 @@ pub(in crate::check) struct Engine<'a> {
     /// The inputs and the assumption, which every machine starts from.
     stateless: Machine,
     parts: FxHashMap<Cone, Part>,
-    pub(super) setbacks: Setbacks,
+    pub(super) too_large: TooLarge,
 }
 
 /// What is known about one cone.
@@ -34,7 +34,7 @@ struct Part {
 
 /// What has proved too large, so that the next goal does not spend its budget on it too.
 #[derive(Default)]
-pub(super) struct Setbacks {
+pub(super) struct TooLarge {
     terms: FxHashMap<Term, Exhausted>,
     cones: FxHashMap<Cone, Exhausted>,
 }
@@ -58,8 +58,8 @@ impl Engine<'_> {
             encoding.variables_of(circuit.leaves.indices().filter(is_input))?,
             encoding.term(assumed)?,
         );
-        let (cones, parts, setbacks) =
-            (Cones::new(circuit), FxHashMap::default(), Setbacks::default());
+        let (cones, parts, too_large) =
+            (Cones::new(circuit), FxHashMap::default(), TooLarge::default());
         work(&mut Engine {
             system,
             bits: &bits,
@@ -68,7 +68,7 @@ impl Engine<'_> {
             assumed,
             stateless,
             parts,
-            setbacks,
+            too_large,
         })
     }
 
@@ -76,18 +76,18 @@ impl Engine<'_> {
         self.encoding.manager.has_run_out()
     }
 
-    pub(super) fn decide(&mut self, goal: &Goal) -> Fallible<Answer> {
+    pub(super) fn decide(&mut self, goal: &Goal) -> Fallible<RawAnswer> {
         self.encoding.manager.restart_clock();
         let cone = self.cones.of(goal, self.assumed);
         self.prepare(goal)?;
         if let Some(shortcut) = goal.shortcut
             && !self.reaches(&cone, shortcut)?
         {
-            return Ok(Answer::Holds);
+            return Ok(RawAnswer::Holds);
         }
         let bad = self.event(&cone, goal.bad)?;
         if bad == self.encoding.manager.bottom && goal.fair.is_empty() {
-            return Ok(Answer::Holds);
+            return Ok(RawAnswer::Holds);
         }
         let machine = self.with_monitor(&cone, goal)?;
         let path = |search: &Search| {
@@ -99,22 +99,22 @@ impl Engine<'_> {
         if let Some(steps) = self.find(&cone, &machine, path)? {
             return Ok(self.violation(&steps, None));
         } else if goal.fair.is_empty() {
-            return Ok(Answer::Holds);
+            return Ok(RawAnswer::Holds);
         }
         let fair: Vec<Bdd> =
             goal.fair.iter().map(|&term| self.encoding.term(term)).collect::<Fallible<_>>()?;
         let lasso = self.find(&cone, &machine, |search| search.lasso(&fair))?;
-        Ok(lasso.map_or(Answer::Holds, |(steps, start)| self.violation(&steps, Some(start))))
+        Ok(lasso.map_or(RawAnswer::Holds, |(steps, start)| self.violation(&steps, Some(start))))
     }
 
     fn prepare(&mut self, goal: &Goal) -> Fallible<()> {
         for &atom in goal.formula.atoms().into_iter().filter(|&&atom| self.bits.has(atom)) {
-            if let Some(&exhausted) = self.setbacks.terms.get(&atom) {
+            if let Some(&exhausted) = self.too_large.terms.get(&atom) {
                 return Err(exhausted);
             }
             self.encoding
                 .term(atom)
-                .inspect_err(|&exhausted| self.setbacks.terms.extend([(atom, exhausted)]))?;
+                .inspect_err(|&exhausted| self.too_large.terms.extend([(atom, exhausted)]))?;
         }
         Ok(())
     }
@@ -232,11 +232,11 @@ impl Engine<'_> {
     }
 
     fn machine(&mut self, cone: &Cone) -> Fallible<Rc<Machine>> {
-        if let Some(&exhausted) = self.setbacks.cones.get(cone) {
+        if let Some(&exhausted) = self.too_large.cones.get(cone) {
             return Err(exhausted);
         } else if !self.parts.contains_key(cone) {
             let part = self.part(cone).inspect_err(|&exhausted| {
-                self.setbacks.cones.extend([(cone.clone(), exhausted)])
+                self.too_large.cones.extend([(cone.clone(), exhausted)])
             })?;
             self.parts.insert(cone.clone(), part);
         }
@@ -276,8 +276,8 @@ impl Engine<'_> {
         Ok(latches)
     }
 
-    fn violation(&self, steps: &[Assignment], loop_start: Option<usize>) -> Answer {
-        Answer::Violated(Trace {
+    fn violation(&self, steps: &[Assignment], loop_start: Option<usize>) -> RawAnswer {
+        RawAnswer::Violated(Trace {
             steps: steps.iter().map(|step| self.encoding.decode(step)).collect(),
             loop_starts: loop_start.into_iter().collect(),
         })

@@ -6,7 +6,7 @@ mod search;
 
 pub(super) use engine::Engine;
 
-use super::{Answer, Checker, Doubt, Task};
+use super::{Checker, Doubt, RawAnswer, Task};
 use crate::budget::Exhausted;
 
 pub(super) struct Builtin;
@@ -14,12 +14,12 @@ pub(super) struct Builtin;
 impl Checker for Builtin {
     fn check(&self, task: &Task) {
         let mut left = task.goals;
-        let mut setbacks = engine::Setbacks::default();
+        let mut too_large = engine::TooLarge::default();
         // A manager that has run out of nodes is not reliable, so the rest get a new one.
         while !left.is_empty() {
             let roots = left.iter().flat_map(|&goal| task.system.goals[goal].roots());
             let work = |engine: &mut Engine| {
-                engine.setbacks = std::mem::take(&mut setbacks);
+                engine.too_large = std::mem::take(&mut too_large);
                 while let [goal, rest @ ..] = left {
                     let answer = engine.decide(&task.system.goals[*goal]);
                     let is_full = matches!(answer, Err(Exhausted::Nodes(_))) && engine.is_spent();
@@ -29,7 +29,7 @@ impl Checker for Builtin {
                         break;
                     }
                 }
-                setbacks = std::mem::take(&mut engine.setbacks);
+                too_large = std::mem::take(&mut engine.too_large);
                 Ok(())
             };
             if let Err(exhausted) =
@@ -43,12 +43,12 @@ impl Checker for Builtin {
     }
 }
 
-fn give_up(exhausted: Exhausted) -> Answer {
+fn give_up(exhausted: Exhausted) -> RawAnswer {
     let advice = match exhausted {
         Exhausted::Time(_) => "; try `--backend abc`, or raise `--timeout`",
         Exhausted::Nodes(_) => "; try `--backend abc`, or raise `--max-nodes`",
         Exhausted::Size(..) => "; try `--backend abc` or `--backend nusmv`",
-        Exhausted::Cancelled => "",
+        Exhausted::Cancelled | Exhausted::Internal(_) => "",
     };
-    Answer::Unknown(Doubt::Limit(format!("{exhausted}{advice}")))
+    RawAnswer::Unknown(Doubt::Limit(format!("{exhausted}{advice}")))
 }

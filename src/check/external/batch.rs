@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::check::{Answer, Checker, Doubt, Task, Trace};
+use crate::check::{Checker, Doubt, RawAnswer, Task, Trace};
 use crate::symbolic::Term;
 use crate::system::{Cones, Goal};
 
@@ -131,7 +131,7 @@ impl<P: Prover> Batched<P> {
                 if term(index) == goals[index].bad {
                     (task.report)(
                         index,
-                        Answer::Violated(Trace {
+                        RawAnswer::Violated(Trace {
                             steps: trace.steps[..=step].to_vec(),
                             loop_starts: Vec::new(),
                         }),
@@ -144,7 +144,8 @@ impl<P: Prover> Batched<P> {
         if rest.len() == batch.len() {
             let doubt =
                 Doubt::Failure("its counterexample does not replay: it breaks no property".into());
-            rest.drain(..).for_each(|index| (task.report)(index, Answer::Unknown(doubt.clone())));
+            rest.drain(..)
+                .for_each(|index| (task.report)(index, RawAnswer::Unknown(doubt.clone())));
         }
         let (first, second) =
             rest.split_at(if self.pool.current_num_threads() > 1 { rest.len() / 2 } else { 0 });
@@ -154,10 +155,10 @@ impl<P: Prover> Batched<P> {
     }
 }
 
-fn answer(result: Result<Option<Trace>, Doubt>) -> Answer {
+fn answer(result: Result<Option<Trace>, Doubt>) -> RawAnswer {
     match result {
-        Ok(None) => Answer::Holds,
-        Ok(Some(trace)) => Answer::Violated(trace),
-        Err(doubt) => Answer::Unknown(doubt),
+        Ok(None) => RawAnswer::Holds,
+        Ok(Some(trace)) => RawAnswer::Violated(trace),
+        Err(doubt) => RawAnswer::Unknown(doubt),
     }
 }

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::output::Run;
+use super::output::PrintedTrace;
 use crate::check::Trace;
 use crate::spec::Namespace;
 use crate::symbolic::{Circuit, LeafId, Sort};
@@ -64,7 +64,7 @@ impl Names {
     }
 
     /// The inputs of a printed run. A state lists only what has changed.
-    pub fn trace(&self, circuit: &Circuit, run: &Run) -> Result<Trace, String> {
+    pub fn trace(&self, circuit: &Circuit, run: &PrintedTrace) -> Result<Trace, String> {
         let by_name: FxHashMap<&str, LeafId> =
             self.leaves.iter_enumerated().map(|(leaf, name)| (name.as_str(), leaf)).collect();
         let (mut values, mut steps) = (circuit.defaults(), Vec::new());

@@ -2,13 +2,13 @@
 
 pub(super) enum Said<'t> {
     True,
-    False(Run<'t>),
+    False(PrintedTrace<'t>),
     Unknown,
     Nothing,
 }
 
 #[derive(Default)]
-pub(super) struct Run<'t> {
+pub(super) struct PrintedTrace<'t> {
     /// The `name = value` lines of each state.
     pub states: Vec<Vec<(&'t str, &'t str)>>,
     /// The states that follow a `-- Loop starts here`.
@@ -71,7 +71,7 @@ fn verdict_line<'t>(line: &str) -> Option<(&str, Said<'t>)> {
     let (subject, word) = rest.rsplit_once(" is ")?;
     let said = match word {
         "true" => Said::True,
-        "false" => Said::False(Run::default()),
+        "false" => Said::False(PrintedTrace::default()),
         "unknown" => Said::Unknown,
         _ => return None,
     };

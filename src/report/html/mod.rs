@@ -13,7 +13,7 @@ use crate::check::Verdict;
 use crate::results::{ConflictReport, PropertyResult, Status};
 use crate::source::printable;
 use crate::stpa::ItemKind;
-use crate::verify::{Run, Subject};
+use crate::verify::{Subject, Verifier};
 
 /// More witnesses than this would only make the page slow; the JSON has them all.
 const WITNESSES: usize = 500;
@@ -75,7 +75,7 @@ fn standing(chain: &Chain) -> &'static str {
     }
 }
 
-pub(crate) fn write(case: &Case, run: &Run) -> String {
+pub(crate) fn write(case: &Case, verifier: &Verifier) -> String {
     let Case { audit, analysis, verified } = case;
     let rows = audit.traceability.iter().map(|chain| (chain, standing(chain))).collect_vec();
     let exhibit = |result, trace: &Option<_>| {
@@ -125,7 +125,7 @@ pub(crate) fn write(case: &Case, run: &Run) -> String {
             Status::Undecided => ("unknown", "Not everything is verified"),
             Status::Failed | Status::BadInput => ("violated", "The audit found errors"),
         },
-        facts: facts(case, run),
+        facts: facts(case, verifier),
         findings: audit
             .findings
             .chunk_by(|a, b| (a.code, a.severity) == (b.code, b.severity))
@@ -157,9 +157,9 @@ pub(crate) fn write(case: &Case, run: &Run) -> String {
     page.to_string()
 }
 
-fn facts(case: &Case, run: &Run) -> Vec<(&'static str, String)> {
+fn facts(case: &Case, verifier: &Verifier) -> Vec<(&'static str, String)> {
     let word = |value: serde_json::Value| value.as_str().unwrap_or_default().to_owned();
-    let options = &run.options;
+    let options = &verifier.options;
     let given =
         case.verified.iter().find_map(|one| one.subject.model.as_ref().ok()?.source.as_ref());
     let generated = || {
@@ -169,7 +169,7 @@ fn facts(case: &Case, run: &Run) -> Vec<(&'static str, String)> {
             word(serde_json::json!(options.actions))
         )
     };
-    let checkers = run
+    let checkers = verifier
         .checkers
         .installations()
         .map(|found| format!("{} {}", found.backend, found.version))

@@ -148,9 +148,15 @@ pub(in crate::report) fn conflict(conflict: &ConflictReport) -> String {
         trace(&conflict.witness, "no action is left", true),
         conflict.explanation
     );
-    body.extend(conflict.too_early.iter().map(|id| {
+    body.extend(conflict.given_up().map(|id| {
         format!("The too-early demand of {id} cannot be kept together with the others.\n")
     }));
+    if conflict.too_early.is_none() && !conflict.companions.is_empty() {
+        body += &format!(
+            "Without its too-early demands, the conflict would remain with {}.\n",
+            conflict.companions.join(", ")
+        );
+    }
     body.extend(conflict.suggestion.iter().map(|suggestion| format!("help: {suggestion}\n")));
     let title = coloured(Status::Failed, format!("Conflict: {}", conflict.ids.join(", ")));
     format!("{title} (no controller can keep them all)\n{}", indented(&body))

@@ -8,7 +8,7 @@ use super::cover::Guards;
 use super::space::{Clause, Space};
 use crate::budget::Fallible;
 use crate::logic::VarId;
-use crate::stpa::{Literal, Pattern, VariableKind};
+use crate::stpa::{ActionId, Literal, Pattern, RuleId, VariableKind};
 use crate::symbolic::Bdd;
 
 /// Rows shown for one action, and overlaps for one variable.
@@ -26,17 +26,23 @@ pub(crate) enum Observation {
     },
     /// No rule requires or forbids the action in these contexts.
     Undecided {
-        action: usize,
+        action: ActionId,
         rows: Vec<Vec<(Literal, bool)>>,
         is_complete: bool,
     },
     Implied {
-        rule: usize,
-        by: Vec<usize>,
+        rule: RuleId,
+        by: Vec<RuleId>,
     },
 }
 
-pub(crate) fn observe(space: &Space, actions: Actions) -> Fallible<Vec<Observation>> {
+/// Only a rule that `is_kept` can make another redundant: a model keeps none of what a rule that
+/// it breaks would have implied.
+pub(crate) fn observe(
+    space: &Space,
+    actions: Actions,
+    is_kept: impl Fn(RuleId) -> bool,
+) -> Fallible<Vec<Observation>> {
     let mut found = Vec::new();
     ranges(space, &mut found)?;
     for action in space.controller.rules.iter().map(|rule| rule.action).sorted().dedup() {
@@ -45,7 +51,8 @@ pub(crate) fn observe(space: &Space, actions: Actions) -> Fallible<Vec<Observati
         };
         let relevant: Vec<&Clause> = space.clauses.iter().filter(is_relevant).collect();
         found.extend(undecided(space, action, &relevant)?);
-        implied(space, action, &relevant, &mut found)?;
+        let kept = relevant.into_iter().filter(|clause| is_kept(clause.rule)).collect_vec();
+        implied(space, action, &kept, &mut found)?;
     }
     Ok(found)
 }
@@ -78,15 +85,21 @@ fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
 }
 
 /// Where `clause` rules `action` out in every reaction.
-fn forbidden_by(space: &Space, clause: &Clause, action: usize) -> Fallible<Option<Bdd>> {
+fn forbidden_by(space: &Space, clause: &Clause, action: ActionId) -> Fallible<Option<Bdd>> {
     Ok(match (clause.pattern, clause.action == action) {
         (Pattern::Never, true) | (Pattern::Always, false) => Some(clause.context.clone()),
         (Pattern::NotEarly, true) => Some(space.complement(&clause.context)?),
-        _ => None,
+        (Pattern::Never | Pattern::NotEarly, false)
+        | (Pattern::Always, true)
+        | (Pattern::Once | Pattern::NotLate | Pattern::Release | Pattern::Hold, _) => None,
     })
 }
 
-fn undecided(space: &Space, action: usize, relevant: &[&Clause]) -> Fallible<Option<Observation>> {
+fn undecided(
+    space: &Space,
+    action: ActionId,
+    relevant: &[&Clause],
+) -> Fallible<Option<Observation>> {
     let manager = space.manager();
     let mut parts = Vec::new();
     for clause in relevant {
@@ -128,7 +141,7 @@ fn named(space: &Space, variable: usize) -> Fallible<Bdd> {
 /// a chain of reactions. A rule that is reported is not used to imply another, so all can go.
 fn implied(
     space: &Space,
-    action: usize,
+    action: ActionId,
     relevant: &[&Clause],
     found: &mut Vec<Observation>,
 ) -> Fallible<()> {
@@ -163,8 +176,8 @@ fn implying(
     space: &Space,
     clause: &Clause,
     own: &[&Clause],
-    forbidding: &[(usize, Bdd)],
-) -> Fallible<Option<Vec<usize>>> {
+    forbidding: &[(RuleId, Bdd)],
+) -> Fallible<Option<Vec<RuleId>>> {
     let others = || own.iter().filter(|other| other.rule != clause.rule);
     if let Some(twin) =
         others().find(|other| other.pattern == clause.pattern && other.context == clause.context)
@@ -212,8 +225,8 @@ fn implying(
 fn covering<'a>(
     space: &Space,
     inputs: &Bdd,
-    sets: impl Iterator<Item = (usize, &'a Bdd)> + Clone,
-) -> Fallible<Option<Vec<usize>>> {
+    sets: impl Iterator<Item = (RuleId, &'a Bdd)> + Clone,
+) -> Fallible<Option<Vec<RuleId>>> {
     let (mut left, mut used) = (inputs.clone(), Vec::new());
     while left != space.manager().bottom {
         let point = space.sample(&left);
