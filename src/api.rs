@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Cancel;
 use crate::chart::File;
+use crate::check::Scrutiny;
 use crate::results::Report;
 use crate::simulate::Simulation;
 use crate::source::{Error, Source};
@@ -29,7 +30,7 @@ pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, E
 /// mentions, or needs a range.
 pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Result<Report, Error> {
     with_run(options, |verifier| {
-        report(verify::with_model(&Arc::new(stpa::read(analysis)?), model, options)?, verifier)
+        report(verify::with_model(&Arc::new(stpa::read(analysis)?), model, verifier)?, verifier)
             .map(|done| done.0)
     })
 }
@@ -101,6 +102,6 @@ fn with_run<T: Send>(
 
 fn report(subjects: Vec<Subject>, verifier: &Verifier) -> Result<(Report, Vec<Verified>), Error> {
     verifier.options.check_names(subjects.iter())?;
-    let verified = verifier.verify(subjects)?;
+    let verified = verifier.verify(subjects, Scrutiny::Vacuity)?;
     Ok((Report::of_file(&verified, verifier), verified))
 }

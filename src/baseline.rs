@@ -1,17 +1,19 @@
 //! Expectation files: what a run gave last time, so that CI can tell whether anything changed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::EitherOrBoth::{Both, Left, Right};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::results::Report;
+use crate::results::{PropertyResult, Report};
 use crate::source::{Diagnostic, Error, Source, printable};
 use crate::theorem::Trial;
 
 const FORMAT: &str = "stpacheck-expectations";
-const VERSION: u32 = 1;
+/// Version 1 has no assumptions, and does not say which `not-provided` formula was checked.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Baseline {
@@ -19,6 +21,8 @@ pub(crate) struct Baseline {
     version: u32,
     command: String,
     entries: Vec<Entry>,
+    #[serde(default)]
+    assumptions: BTreeSet<Assumption>,
 }
 
 /// A rule, a conflict or an outcome. It is identified by file, controller and content, never by
@@ -32,6 +36,23 @@ struct Entry {
     content: String,
 }
 
+/// Something that narrows what the verdicts on one model are about.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Assumption {
+    file: String,
+    controller: String,
+    content: String,
+}
+
+/// What one run of a command gave.
+pub(crate) struct Outcomes<'a> {
+    pub command: &'a str,
+    pub report: &'a Report,
+    pub trials: &'a [Trial],
+    /// Turns a file's name into the one to store.
+    pub locate: &'a dyn Fn(&str) -> String,
+}
+
 pub(crate) struct Difference {
     pub message: String,
     /// A new id alone is no change.
@@ -39,50 +60,60 @@ pub(crate) struct Difference {
 }
 
 impl Baseline {
-    /// `locate` turns a file's name into the one to store.
-    pub fn new(
-        command: &str,
-        report: &Report,
-        trials: &[Trial],
-        locate: impl Fn(&str) -> String,
-    ) -> Self {
-        let files: BTreeMap<&str, String> = report
-            .results
-            .iter()
-            .map(|result| result.file.as_str())
-            .chain(report.unchecked.iter().map(String::as_str))
-            .dedup()
-            .map(|file| (file, locate(file)))
-            .collect();
-        let entry =
-            |file: &str, controller: &str, id: String, verdict: String, content: String| Entry {
-                file: files.get(file).cloned().unwrap_or_else(|| locate(file)),
-                controller: controller.into(),
-                id,
-                verdict,
-                content,
-            };
-        let mut entries: Vec<Entry> = trials
-            .iter()
-            .map(|trial| {
-                entry(
-                    &trial.file,
-                    &trial.controller,
-                    "outcome".into(),
-                    trial.outcome.to_string(),
-                    "the theorem".into(),
-                )
-            })
-            .collect();
+    pub fn new(outcomes: &Outcomes) -> Self {
+        Self::with_content(outcomes, |result| {
+            let reading = if result.in_every_reaction { " in every reaction" } else { "" };
+            format!("{}{reading}", result.content)
+        })
+    }
+
+    /// What version 1 would have stored, as far as this file of that version shows.
+    fn as_version_1(&self, outcomes: &Outcomes) -> Self {
+        let contents: FxHashSet<&String> =
+            self.entries.iter().map(|entry| &entry.content).collect();
+        let is_stored = |result: &PropertyResult| {
+            self.entries
+                .iter()
+                .any(|entry| entry.id == result.id && entry.content == result.content)
+        };
+        let now = Self::with_content(outcomes, |result| {
+            let former = result
+                .content_in_version_1
+                .as_ref()
+                .filter(|former| contents.contains(former) && !is_stored(result));
+            former.unwrap_or(&result.content).clone()
+        });
+        Self { assumptions: BTreeSet::new(), ..now }
+    }
+
+    fn with_content(outcomes: &Outcomes, content: impl Fn(&PropertyResult) -> String) -> Self {
+        let Outcomes { command, report, trials, locate } = *outcomes;
+        let names = report.results.iter().map(|result| result.file.as_str()).dedup();
+        let files: BTreeMap<&str, String> = names.map(|file| (file, locate(file))).collect();
+        let stored = |file: &str| files.get(file).cloned().unwrap_or_else(|| locate(file));
+        let entry = |file: &str, controller: &str, id: String, verdict: String, content: String| {
+            Entry { file: stored(file), controller: controller.into(), id, verdict, content }
+        };
+        let mut entries = Vec::new();
+        for Trial { file, controller, outcome, .. } in trials {
+            entries.push(entry(
+                file,
+                controller,
+                "outcome".into(),
+                outcome.to_string(),
+                "the theorem".into(),
+            ));
+        }
         for result in &report.results {
             let halves =
                 result.halves.iter().flatten().map(|(half, verdict)| format!(", {half} {verdict}"));
+            let verdict = format!("{}{}", result.verdict, halves.format(""));
             entries.push(entry(
                 &result.file,
                 &result.controller,
                 result.id.clone(),
-                format!("{}{}", result.verdict, halves.format("")),
-                result.content.clone(),
+                verdict,
+                content(result),
             ));
         }
         for conflict in &report.conflicts {
@@ -97,7 +128,24 @@ impl Baseline {
             ));
         }
         entries.sort_by(|a, b| a.file.cmp(&b.file));
-        Self { format: FORMAT.into(), version: VERSION, command: command.into(), entries }
+        let assumptions = report.premises.iter().filter_map(|premise| {
+            Some(Assumption {
+                file: stored(&premise.file),
+                controller: premise.controller.clone(),
+                content: premise.restriction.clone()?,
+            })
+        });
+        Self {
+            format: FORMAT.into(),
+            version: VERSION,
+            command: command.into(),
+            entries,
+            assumptions: assumptions.collect(),
+        }
+    }
+
+    pub fn records_assumptions(&self) -> bool {
+        self.version > 1
     }
 
     pub fn read(source: &Source, command: &str) -> Result<Self, Error> {
@@ -106,9 +154,11 @@ impl Baseline {
         };
         let document: serde_json::Value = serde_json::from_str(source.text())
             .map_err(|problem| error(format!("not an expectation file: {problem}")))?;
-        if document["format"] == FORMAT && document["version"] != VERSION {
+        if document["format"] == FORMAT
+            && !(1..=VERSION).any(|version| document["version"] == version)
+        {
             return Err(error(format!(
-                "this release reads expectation files of version {VERSION}, not {}",
+                "this release reads expectation files up to version {VERSION}, not {}",
                 document["version"]
             )));
         }
@@ -131,18 +181,42 @@ impl Baseline {
 
     /// JSON with one entry on each line, so that a diff shows just what changed.
     pub fn write(&self) -> String {
-        let lines = self
-            .entries
-            .iter()
-            .map(|entry| serde_json::to_string(entry).unwrap_or_default())
-            .join(",\n    ");
         format!(
-            "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n  \"command\": \"{}\",\n  \"entries\": [\n    {lines}\n  ]\n}}\n",
-            self.command
+            "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n  \"command\": \"{}\",\n  \"entries\": {},\n  \"assumptions\": {}\n}}\n",
+            self.command,
+            lines(&self.entries),
+            lines(&self.assumptions),
         )
     }
 
-    pub fn compare(&self, now: &Self) -> Vec<Difference> {
+    pub fn compare(&self, outcomes: &Outcomes) -> Vec<Difference> {
+        let now = if self.records_assumptions() {
+            Self::new(outcomes)
+        } else {
+            self.as_version_1(outcomes)
+        };
+        let mut differences = self.compare_entries(&now);
+        // The assumptions of a model that came or went are no news of their own.
+        let [before, after] = [self, &now].map(|baseline| {
+            baseline
+                .entries
+                .iter()
+                .map(|entry| (&entry.file, &entry.controller))
+                .collect::<FxHashSet<_>>()
+        });
+        let added = now.assumptions.difference(&self.assumptions).map(|new| (new, "now assumes"));
+        let dropped =
+            self.assumptions.difference(&now.assumptions).map(|old| (old, "no longer assumes"));
+        for (Assumption { file, controller, content }, change) in added.chain(dropped) {
+            if before.contains(&(file, controller)) && after.contains(&(file, controller)) {
+                let message = printable(&format!("{file} ({controller}): {change}: {content}"));
+                differences.push(Difference { message, is_change: true });
+            }
+        }
+        differences
+    }
+
+    fn compare_entries(&self, now: &Self) -> Vec<Difference> {
         let mut groups = BTreeMap::<[&str; 3], [Vec<&Entry>; 2]>::new();
         for (side, baseline) in [self, now].into_iter().enumerate() {
             for entry in &baseline.entries {
@@ -189,4 +263,12 @@ impl Baseline {
         }
         differences
     }
+}
+
+fn lines<T: Serialize>(items: impl IntoIterator<Item = T>) -> String {
+    let lines = items
+        .into_iter()
+        .map(|item| format!("\n    {}", serde_json::to_string(&item).unwrap_or_default()))
+        .join(",");
+    if lines.is_empty() { "[]".into() } else { format!("[{lines}\n  ]") }
 }

@@ -73,12 +73,12 @@ fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
                 Place::new(source, span)
             ));
         }
-        for broken in
-            chart.assumptions.iter().filter(|assumption| !reaction.holds(&assumption.condition))
-        {
+        let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
+        let claimed = model.range_claims.iter().flat_map(|property| property.claim.atoms());
+        for broken in assumed.chain(claimed).filter(|condition| !reaction.holds(condition)) {
             failures.push(format!(
                 "Reaction {number} breaks the assumption {}.",
-                chart.printer(Notation::Paper).expr(&broken.condition)
+                chart.printer(Notation::Paper).expr(broken)
             ));
         }
         failures

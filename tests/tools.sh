@@ -19,6 +19,7 @@ install_packages() {
 }
 
 need_checkers() {
+    have "${STPACHECK_Z3:-z3}" || install_packages z3
     have "${STPACHECK_ABC:-berkeley-abc}" abc yosys-abc || install_packages berkeley-abc
     if ! have "${STPACHECK_NUSMV:-NuSMV}" nusmv; then
         export STPACHECK_NUSMV=$PWD/target/checkers/NuSMV

@@ -19,7 +19,7 @@ pub(super) fn examine(verified: &mut Verified, verifier: &Verifier) -> Result<Ve
     let subject = &verified.subject;
     let Some((analysis, index)) = subject.analysis.clone() else { return Ok(Vec::new()) };
     let (controller, options) = (&analysis.controllers[index], &verifier.options);
-    let (chart, vocabulary, _) = interface(&analysis, controller, options)?;
+    let (chart, vocabulary, _) = interface(&analysis, index, options)?;
     let is_concurrent =
         subject.model.as_ref().is_ok_and(|model| model.vocabulary.has_boolean_actions());
     let actions = if is_concurrent { Actions::Concurrent } else { options.actions };
@@ -69,7 +69,7 @@ fn kept_rules(
     let properties = subject.model.iter().flat_map(|model| &model.properties);
     for (property, outcome) in properties.zip(&checked.decisions) {
         if let Origin::Rule(rule) = property.origin {
-            kept[rule] = outcome.answer.verdict() == Verdict::Holds;
+            kept[rule] = outcome.verdict() == Verdict::Holds;
         }
     }
     for conflict in conflicts {

@@ -1,14 +1,13 @@
-//! Evidence bundles: their manifest, and what a recheck compares.
+//! Evidence bundles: their manifest, and whether their files match it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Audit, Code, Finding, Policy};
+use super::{Code, Finding, Policy};
 use crate::check::Backend;
-use crate::results::{Place, SCHEMA, Status};
+use crate::results::{Place, Status};
 use crate::verify::{Options, Verifier, sha256};
 
 pub(crate) const MANIFEST: &str = "manifest.json";
@@ -17,8 +16,11 @@ pub(crate) const SEAL: &str = "manifest.sha256";
 pub(crate) const RESULTS: &str = "audit.json";
 pub(crate) const REPORT: &str = "report.html";
 
+pub(crate) const INPUTS: &str = "inputs/";
+
 const FORMAT: &str = "stpacheck-evidence";
-const VERSION: u32 = 1;
+/// In version 1 the results have no premises, and their summary counts only what was selected.
+const VERSION: u32 = 2;
 
 /// Files by their path in the bundle, with `/` between its parts.
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;
@@ -26,7 +28,7 @@ pub(crate) type Files = BTreeMap<String, Vec<u8>>;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Manifest {
     format: String,
-    version: u32,
+    pub version: u32,
     stpacheck: String,
     checkers: BTreeMap<Backend, String>,
     pub options: Options,
@@ -96,29 +98,6 @@ impl Discrepancy {
     }
 }
 
-/// The JSON of `audit --recheck`.
-#[derive(Serialize, schemars::JsonSchema)]
-pub(crate) struct Recheck {
-    schema: u32,
-    /// The bundle is intact, is not stale, and a rerun gives its verdicts.
-    confirmed: bool,
-    pub discrepancies: Vec<Discrepancy>,
-}
-
-impl Recheck {
-    pub fn new(discrepancies: Vec<Discrepancy>) -> Self {
-        Self {
-            schema: SCHEMA,
-            confirmed: discrepancies.iter().all(|found| found.status() == Status::Passed),
-            discrepancies,
-        }
-    }
-
-    pub fn status(&self) -> Status {
-        self.discrepancies.iter().map(Discrepancy::status).max().unwrap_or(Status::Passed)
-    }
-}
-
 impl Manifest {
     /// Lists `files` and adds itself to them.
     pub fn seal(
@@ -152,11 +131,14 @@ impl Manifest {
     pub fn read(bytes: &[u8]) -> Result<Self, String> {
         let document: Value = serde_json::from_slice(bytes)
             .map_err(|problem| format!("the manifest is damaged: {problem}"))?;
-        match (document["format"] == FORMAT, document["version"] == VERSION) {
+        match (
+            document["format"] == FORMAT,
+            (1..=VERSION).any(|version| document["version"] == version),
+        ) {
             (true, true) => serde_json::from_value(document)
                 .map_err(|problem| format!("the manifest is damaged: {problem}")),
             (true, false) => Err(format!(
-                "this release reads bundles of version {VERSION}, not {}",
+                "this release reads bundles up to version {VERSION}, not {}",
                 document["version"]
             )),
             (false, _) => Err("this is not the manifest of an evidence bundle".into()),
@@ -191,6 +173,16 @@ impl Manifest {
                 "the manifest gives it two different hashes",
             ));
         }
+        let is_input = |path: &String| {
+            std::iter::once(&self.analysis).chain(&self.model).any(|input| input.copy == *path)
+        };
+        for path in expected.keys().filter(|path| path.starts_with(INPUTS) && !is_input(path)) {
+            found.push(Discrepancy::new(
+                Change::Altered,
+                path,
+                "the manifest does not have it checked",
+            ));
+        }
         for (path, hash) in &expected {
             match present.get(path) {
                 None => found.push(Discrepancy::new(
@@ -216,62 +208,4 @@ impl Manifest {
         );
         found
     }
-}
-
-/// Where the stored results and a rerun disagree. Traces and wording may differ between back ends
-/// and releases, so verdicts, conflicts and the headline counts are compared.
-pub(crate) fn compare(stored: &[u8], rerun: &Audit) -> Vec<Discrepancy> {
-    let (Ok(stored), Ok(rerun)) =
-        (serde_json::from_slice::<Value>(stored), serde_json::to_value(rerun))
-    else {
-        return vec![Discrepancy::new(Change::Altered, RESULTS, "it is not JSON")];
-    };
-    let (before, now) = (claims(&stored), claims(&rerun));
-    let has_gaps =
-        now.iter().any(|(subject, said)| said == "unknown" && before.get(subject) != Some(said));
-    let subjects: BTreeSet<&String> = before.keys().chain(now.keys()).collect();
-    let differing =
-        subjects.into_iter().filter(|subject| before.get(*subject) != now.get(*subject));
-    differing
-        .map(|subject| {
-            let [was, is] =
-                [&before, &now].map(|claims| claims.get(subject).map_or("absent", String::as_str));
-            let is_open = is == "unknown"
-                || (has_gaps && (was == "absent" || subject.starts_with("summary")));
-            Discrepancy::new(
-                if is_open { Change::Unconfirmed } else { Change::Differs },
-                subject,
-                &format!("stored as {was}, but the rerun gives {is}"),
-            )
-        })
-        .collect()
-}
-
-fn claims(audit: &Value) -> BTreeMap<String, String> {
-    let list = |key: &str| audit[key].as_array().into_iter().flatten();
-    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    let verdicts = list("results").map(|result| {
-        (
-            format!("{} of {}", text(&result["id"]), text(&result["controller"])),
-            text(&result["verdict"]),
-        )
-    });
-    let conflicts = list("conflicts").map(|conflict| {
-        (
-            format!(
-                "the conflict {}",
-                conflict["ids"].as_array().into_iter().flatten().map(text).join(", ")
-            ),
-            "present".to_owned(),
-        )
-    });
-    let counts = ["ucas", "formalised", "holds"]
-        .map(|key| (format!("summary.{key}"), text(&audit["summary"][key])));
-    verdicts
-        .chain(conflicts)
-        .chain(counts)
-        .into_group_map()
-        .into_iter()
-        .map(|(subject, said)| (subject, said.join(" and ")))
-        .collect()
 }

@@ -22,6 +22,8 @@ pub(crate) struct Chain {
     #[serde(rename = "type")]
     pub kind: String,
     pub description: String,
+    /// What the formula says, in words.
+    pub demand: Option<String>,
     pub constraints: Vec<String>,
     pub scenarios: Vec<String>,
     pub requirements: Vec<String>,
@@ -146,17 +148,8 @@ fn missing_citation(analysis: &Analysis, item: &Item) -> Option<(Code, &'static 
     }
 }
 
-pub(super) fn chains<'a>(
-    analysis: &Analysis,
-    verified: &[Verified],
-    report: &Report,
-    findings: impl Iterator<Item = &'a Finding>,
-) -> Vec<Chain> {
+pub(super) fn chains(analysis: &Analysis, verified: &[Verified], report: &Report) -> Vec<Chain> {
     let citations = Citations::new(analysis);
-    let vacuous: FxHashSet<&String> = findings
-        .filter(|finding| finding.code == Code::Vacuous)
-        .flat_map(|finding| &finding.ids)
-        .collect();
     let mut formulas = FxHashMap::default();
     for model in verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
         let printer = model.chart.printer(Notation::Paper);
@@ -180,6 +173,7 @@ pub(super) fn chains<'a>(
             controller: result.controller.clone(),
             kind: result.kind.clone(),
             description: result.description.clone(),
+            demand: result.demand.clone(),
             constraints: owned(citations.of(&result.id, ItemKind::ControllerConstraint)),
             scenarios: owned(scenarios),
             requirements: addressed
@@ -191,7 +185,7 @@ pub(super) fn chains<'a>(
             formula: formulas.remove(&result.id),
             verdict: result.verdict,
             formalised: result.origin != Provenance::InformalUca,
-            vacuous: vacuous.contains(&result.id),
+            vacuous: result.vacuous.is_some(),
         }
     })
     .collect()

@@ -4,7 +4,8 @@ mod coverage;
 pub(crate) mod evidence;
 mod finding;
 mod links;
-mod vacuity;
+pub(crate) mod recheck;
+mod summary;
 
 use std::sync::Arc;
 
@@ -13,11 +14,12 @@ use itertools::Itertools;
 pub(crate) use links::Chain;
 use schemars::JsonSchema;
 use serde::Serialize;
+pub(crate) use summary::{Summary, hazard_verdicts};
 
-use crate::check::Verdict;
-use crate::results::{PropertyResult, Provenance, Report, Status, conflict_reports};
+use crate::check::{Scrutiny, Verdict};
+use crate::results::{Provenance, Report, Status, Unselected, conflict_reports};
 use crate::source::{Error, Source};
-use crate::stpa::{self, Analysis, ItemKind};
+use crate::stpa::{self, Analysis, Controller};
 use crate::verify::{self, Verified, Verifier};
 
 /// The JSON of `audit`.
@@ -33,23 +35,6 @@ pub(crate) struct Audit {
     pub traceability: Vec<Chain>,
     #[serde(skip)]
     pub status: Status,
-}
-
-#[derive(Serialize, JsonSchema)]
-pub(crate) struct Summary {
-    pub ucas: usize,
-    /// UCAs that have a formula.
-    pub formalised: usize,
-    /// UCAs that are proved to be excluded.
-    pub holds: usize,
-    pub violated: usize,
-    pub dcas: usize,
-    pub dcas_hold: usize,
-    /// UCAs and DCAs whose pass means nothing.
-    pub vacuous: usize,
-    pub hazards: usize,
-    /// Hazards that have UCAs, all of which hold.
-    pub hazards_covered: usize,
 }
 
 /// An audit with what it was made from, for reports and evidence.
@@ -68,21 +53,34 @@ pub(crate) fn audit(
     let analysis = Arc::new(stpa::read_with_broken_links(source)?);
     let subjects = model.map_or_else(
         || verify::of_analysis(&analysis, verifier),
-        |model| verify::with_model(&analysis, model, &verifier.options),
+        |model| verify::with_model(&analysis, model, verifier),
     )?;
     verifier.options.check_names(subjects.iter())?;
-    let mut verified = verifier.verify(subjects)?;
+    let mut verified = verifier.verify(subjects, Scrutiny::Witnesses)?;
     let mut report = Report::of_file(&verified, verifier);
     // Taken before conflicts are added for a given model: it may close the loop in a way that
     // keeps rules which no controller could keep against a free environment.
     let verdicts = report.status();
 
+    let is_audited =
+        |controller: &Controller| verified.iter().any(|one| one.subject.name == controller.name);
+    for other in analysis.controllers.iter().filter(|controller| !is_audited(controller)) {
+        let ids =
+            other.rules.iter().map(|rule| &rule.id).chain(other.informal.iter().map(|uca| &uca.id));
+        report.unselected.extend(ids.map(|id| Unselected::new(source.name(), &other.name, id)));
+    }
+
     let mut findings = links::findings(&analysis);
+    if !report.unselected.is_empty() {
+        let ids = || report.unselected.iter().map(|open| &open.id);
+        let message =
+            format!("only a selection was checked, so these are open: {}", ids().join(", "));
+        findings.push(Finding::new(Code::Incomplete, ids(), [], message));
+    }
     for one in &mut verified {
-        findings.extend(vacuity::examine(one, &mut report, verifier)?);
         findings.extend(coverage::examine(one, verifier)?);
         if model.is_some() {
-            report.conflicts.extend(conflict_reports(&one.subject));
+            report.conflicts.extend(conflict_reports(&one.subject, verifier.options.not_provided));
         }
     }
     findings.extend(verdict_findings(&report));
@@ -98,9 +96,8 @@ pub(crate) fn audit(
         finding.severity = Level::Warning;
     }
     let (findings, allowed) = policy.apply(findings);
-    let traceability =
-        links::chains(&analysis, &verified, &report, findings.iter().chain(&allowed));
-    let summary = summarise(&analysis, &report, &traceability);
+    let traceability = links::chains(&analysis, &verified, &report);
+    let summary = Summary::new(&analysis, &report);
     let status = if findings.iter().any(|finding| finding.severity == Level::Error) {
         verdicts.max(Status::Failed)
     } else {
@@ -119,10 +116,22 @@ pub(crate) fn verdict_findings(report: &Report) -> Vec<Finding> {
     for result in &report.results {
         let why = result.explanation.as_deref().unwrap_or_default();
         let (code, message) = match (result.verdict, result.origin) {
-            (Verdict::Holds, _) => continue,
-            (Verdict::Violated, _) => {
-                (Code::Violation, format!("{} is violated. {why}", result.id))
+            (Verdict::Holds, _) if let Some(why) = &result.vacuous => {
+                (Code::Vacuous, format!("{} holds vacuously: {why}", result.id))
             }
+            (Verdict::Holds, _) if let Some(why) = &result.vacuity_doubt => (
+                Code::Incomplete,
+                format!("it is not known whether {} holds vacuously: {why}", result.id),
+            ),
+            (Verdict::Holds, _) => continue,
+            (Verdict::Violated, _) => (
+                Code::Violation,
+                format!(
+                    "{} is violated: it {}. {why}",
+                    result.id,
+                    result.asks.as_deref().unwrap_or("fails")
+                ),
+            ),
             (Verdict::Unknown, Provenance::InformalUca) => (
                 Code::NotFormalised,
                 format!("{} is not formalised, so it is not verified", result.id),
@@ -144,42 +153,7 @@ pub(crate) fn verdict_findings(report: &Report) -> Vec<Finding> {
     }
     let unplaced = |code, text: &String| Finding::new(code, &[], [], text.clone());
     findings.extend(report.checker_errors.iter().map(|error| unplaced(Code::Incomplete, error)));
-    findings.extend(report.warnings.iter().map(|warning| unplaced(Code::InputWarning, warning)));
     findings
-}
-
-fn summarise(analysis: &Analysis, report: &Report, chains: &[Chain]) -> Summary {
-    let count = |origin, verdict: Option<Verdict>| {
-        report
-            .results
-            .iter()
-            .filter(|result| {
-                result.origin == origin && verdict.is_none_or(|verdict| verdict == result.verdict)
-            })
-            .count()
-    };
-    let hazards = analysis.items.iter().filter(|item| item.kind == ItemKind::Hazard).count();
-    let with_parents = |result: &'_ PropertyResult| {
-        result
-            .hazards
-            .iter()
-            .flat_map(|hazard| analysis.lineage(hazard))
-            .map(|item| (item.id.as_str(), result.verdict))
-            .collect_vec()
-    };
-    let by_hazard = report.results.iter().flat_map(with_parents).into_group_map();
-    Summary {
-        ucas: count(Provenance::Uca, None) + count(Provenance::InformalUca, None),
-        formalised: count(Provenance::Uca, None),
-        holds: count(Provenance::Uca, Some(Verdict::Holds)),
-        violated: count(Provenance::Uca, Some(Verdict::Violated)),
-        dcas: count(Provenance::Dca, None),
-        dcas_hold: count(Provenance::Dca, Some(Verdict::Holds)),
-        vacuous: chains.iter().filter(|chain| chain.vacuous).count(),
-        hazards,
-        hazards_covered: by_hazard
-            .values()
-            .filter(|verdicts| verdicts.iter().all(|&verdict| verdict == Verdict::Holds))
-            .count(),
-    }
+        .extend(report.input_warnings.iter().map(|warning| unplaced(Code::InputWarning, warning)));
+    findings
 }

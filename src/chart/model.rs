@@ -54,6 +54,8 @@ pub(crate) struct Variable {
     pub signal: bool,
     /// The environment sets it in every reaction: an input, or a variable that nothing else sets.
     pub free: bool,
+    /// Some effect assigns it.
+    pub written: bool,
     pub initial: Option<Expr>,
     pub range: Option<Interval>,
     /// How many reactions back `pre` looks.
@@ -70,10 +72,24 @@ impl Variable {
             output: false,
             signal: false,
             free: false,
+            written: false,
             initial: None,
             range: None,
             history: 0,
         }
+    }
+
+    /// Its value, if that is the same in every reaction of every run.
+    pub fn fixed_value(&self) -> Option<Expr> {
+        if self.free || self.written {
+            return None;
+        }
+        let zero = match self.ty {
+            Type::Bool => Expr::Bool(false),
+            Type::Int => Expr::Int(0),
+            Type::Enum(id) => Expr::Member(id, 0),
+        };
+        self.initial.as_ref().map_or(Some(zero), super::interpret::constant)
     }
 }
 
@@ -231,7 +247,36 @@ pub(crate) enum Statement {
 #[derive(Clone, Debug)]
 pub(crate) struct Assumption {
     pub condition: Expr,
-    pub name: Option<String>,
+    pub basis: Basis,
+    pub span: Span,
+}
+
+/// Where an assumption comes from.
+#[derive(Clone, Debug)]
+pub(crate) enum Basis {
+    /// The chart's author, who may have named it.
+    Author(Option<String>),
+    /// That the bounds of this `variable.value` of an analysis are in order.
+    Range(String),
+}
+
+impl Basis {
+    /// Starts the label of a range assumption in a generated chart.
+    const RANGE: &str = "range of ";
+
+    pub fn from_label(label: Option<String>) -> Self {
+        match label.as_deref().and_then(|label| label.strip_prefix(Self::RANGE)) {
+            Some(value) => Self::Range(value.into()),
+            None => Self::Author(label),
+        }
+    }
+
+    pub fn label(&self) -> Option<String> {
+        match self {
+            Self::Author(name) => name.clone(),
+            Self::Range(value) => Some(format!("{}{value}", Self::RANGE)),
+        }
+    }
 }
 
 impl Chart {
@@ -271,6 +316,27 @@ impl Chart {
         let named = |var: &VarId| self.variables[*var].name == name;
         let own = self.states[ROOT].locals.iter().copied().find(named);
         own.or_else(|| itertools::Itertools::exactly_one(self.locals(ROOT).filter(named)).ok())
+    }
+
+    /// `expr`, reading each input as the environment gave it and not as the chart left it.
+    pub fn as_supplied(&self, expr: &Expr) -> Expr {
+        expr.as_supplied(&|var| self.variables[var].free && self.variables[var].written)
+    }
+
+    /// The name of a variable or state that `condition` reads and the chart decides in that reaction.
+    pub fn decides(&self, condition: &Expr) -> Option<&str> {
+        let mut found = None;
+        condition.walk(&mut |part| match *part {
+            Expr::Var(var) => {
+                let variable = &self.variables[var];
+                let is_set =
+                    variable.written || (!variable.free && variable.fixed_value().is_none());
+                found = found.or(is_set.then_some(variable.name.as_str()));
+            }
+            Expr::Active(state) => found = found.or(Some(&self.states[state].name)),
+            _ => {}
+        });
+        found
     }
 
     pub fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {

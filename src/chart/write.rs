@@ -71,7 +71,7 @@ impl Display for Chart {
                 f,
                 "@Assume {}",
                 std::iter::once(&text)
-                    .chain(&assumption.name)
+                    .chain(&assumption.basis.label())
                     .map(|text| quoted(text))
                     .format(", ")
             )?;

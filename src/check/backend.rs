@@ -5,13 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::external::{Batched, Program};
-use super::{Checker, abc, builtin, smv};
+use super::{Checker, abc, builtin, smv, z3};
 use crate::budget::Budget;
-use crate::source::Error;
 
 /// A model checker.
 #[derive(
@@ -38,16 +36,108 @@ pub enum Backend {
     Nuxmv,
     /// Berkeley ABC, from `STPACHECK_ABC` or `PATH`.
     Abc,
+    /// Z3's Horn engine, on true integers, from `STPACHECK_Z3` or `PATH`.
+    Z3,
 }
+
+/// All that sets one back end apart.
+pub(super) struct Descriptor {
+    name: &'static str,
+    pub integers: Integers,
+    pub engine: Engine,
+}
+
+/// Which of the two systems a back end is given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Integers {
+    Finite,
+    True,
+}
+
+pub(super) enum Engine {
+    Own(fn() -> Box<dyn Checker>),
+    External(External),
+}
+
+pub(super) struct External {
+    variable: &'static str,
+    executables: &'static [&'static str],
+    how_to_get: &'static str,
+    version: fn(&Program, &Budget) -> Option<String>,
+    pub checker: fn(Setup) -> Box<dyn Checker>,
+}
+
+pub(super) struct Setup {
+    pub program: Program,
+    /// A thread for each process that may run at once.
+    pub pool: Arc<rayon::ThreadPool>,
+    /// Only look for counterexamples up to this reaction, if the checker can.
+    pub bmc: Option<usize>,
+}
+
+const BUILTIN: Descriptor = Descriptor {
+    name: "builtin",
+    integers: Integers::Finite,
+    engine: Engine::Own(|| Box::new(builtin::Builtin)),
+};
+
+const NUSMV: Descriptor = Descriptor {
+    name: "nusmv",
+    integers: Integers::Finite,
+    engine: Engine::External(External {
+        variable: "STPACHECK_NUSMV",
+        executables: &["NuSMV", "nusmv"],
+        how_to_get: "NuSMV is free software from Fondazione Bruno Kessler; `backends/nusmv/install` in stpacheck's source gets one for Linux",
+        version: smv::version,
+        checker: |Setup { program, pool, bmc }| {
+            Box::new(Batched { prover: smv::Nusmv { program, bmc }, pool })
+        },
+    }),
+};
+
+const NUXMV: Descriptor = Descriptor {
+    name: "nuxmv",
+    integers: Integers::True,
+    engine: Engine::External(External {
+        variable: "STPACHECK_NUXMV",
+        executables: &["nuXmv", "nuxmv"],
+        how_to_get: "nuXmv is licensed by Fondazione Bruno Kessler for academic use, and cannot be bundled",
+        version: smv::version,
+        checker: |Setup { program, pool, .. }| {
+            Box::new(Batched { prover: smv::Nuxmv(program), pool })
+        },
+    }),
+};
+
+const ABC: Descriptor = Descriptor {
+    name: "abc",
+    integers: Integers::Finite,
+    engine: Engine::External(External {
+        variable: "STPACHECK_ABC",
+        executables: &["berkeley-abc", "abc", "yosys-abc"],
+        how_to_get: "on Debian or Ubuntu, install the package `berkeley-abc`",
+        version: abc::version,
+        checker: |Setup { program, pool, .. }| {
+            Box::new(Batched { prover: abc::Abc(program), pool })
+        },
+    }),
+};
+
+const Z3: Descriptor = Descriptor {
+    name: "z3",
+    integers: Integers::True,
+    engine: Engine::External(External {
+        variable: "STPACHECK_Z3",
+        executables: &["z3"],
+        how_to_get: "on Debian or Ubuntu, install the package `z3`",
+        version: z3::version,
+        checker: |Setup { program, pool, .. }| Box::new(Batched { prover: z3::Z3(program), pool }),
+    }),
+};
 
 impl fmt::Display for Backend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Builtin => "builtin",
-            Self::Nusmv => "nusmv",
-            Self::Nuxmv => "nuxmv",
-            Self::Abc => "abc",
-        })
+        f.pad(self.name())
     }
 }
 
@@ -55,122 +145,67 @@ impl fmt::Display for Backend {
 #[derive(Clone)]
 pub(crate) struct Installation {
     pub backend: Backend,
+    /// `None` for the built-in engine.
     pub path: Option<PathBuf>,
     pub version: String,
 }
 
 impl Backend {
-    pub(crate) const ALL: [Self; 4] = [Self::Builtin, Self::Nusmv, Self::Nuxmv, Self::Abc];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Builtin, Self::Nusmv, Self::Nuxmv, Self::Abc, Self::Z3];
 
-    fn executables(self) -> &'static [&'static str] {
+    pub(super) fn descriptor(self) -> &'static Descriptor {
         match self {
-            Self::Builtin => &[],
-            Self::Nusmv => &["NuSMV", "nusmv"],
-            Self::Nuxmv => &["nuXmv", "nuxmv"],
-            Self::Abc => &["berkeley-abc", "abc", "yosys-abc"],
+            Self::Builtin => &BUILTIN,
+            Self::Nusmv => &NUSMV,
+            Self::Nuxmv => &NUXMV,
+            Self::Abc => &ABC,
+            Self::Z3 => &Z3,
         }
     }
 
-    fn how_to_get(self) -> &'static str {
-        match self {
-            Self::Builtin => "it is part of stpacheck",
-            Self::Nusmv => {
-                "NuSMV is free software from Fondazione Bruno Kessler; `backends/nusmv/install` in stpacheck's source gets one for Linux"
-            }
-            Self::Nuxmv => {
-                "nuXmv is licensed by Fondazione Bruno Kessler for academic use, and cannot be bundled"
-            }
-            Self::Abc => "on Debian or Ubuntu, install the package `berkeley-abc`",
-        }
+    pub(crate) fn name(self) -> &'static str {
+        self.descriptor().name
     }
 
-    /// Looks in the back end's environment variable, or else on `PATH`.
-    pub(crate) fn locate(self) -> Result<Option<PathBuf>, String> {
-        let variable = format!("STPACHECK_{}", self.to_string().to_uppercase());
-        let found = match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
-            _ if self == Self::Builtin => return Ok(None),
-            Some(path) => which::which(&path)
-                .map_err(|_| format!("{variable} is `{}`, which is no program", path.display())),
-            None => self.executables().iter().find_map(|name| which::which(name).ok()).ok_or_else(
-                || format!("put `{}` on PATH or set {variable}", self.executables()[0]),
-            ),
-        };
-        // Checkers run in a folder of their own, where a relative path would mean something else.
-        let absolute =
-            found.and_then(|path| std::path::absolute(path).map_err(|error| error.to_string()));
-        absolute.map(Some).map_err(|why| format!("{why} ({})", self.how_to_get()))
+    pub(crate) fn is_present(self) -> bool {
+        match &self.descriptor().engine {
+            Engine::Own(_) => true,
+            Engine::External(external) => external.locate().is_ok(),
+        }
     }
 
     /// Finds the back end and asks it for its version.
     pub(crate) fn installation(self, budget: &Budget) -> Result<Installation, String> {
-        let path = self.locate()?;
-        let budget = Budget { time: budget.time.min(Duration::from_secs(10)), ..budget.clone() };
-        let version = match (self, path.clone().map(Program)) {
-            (_, None) => Some(env!("CARGO_PKG_VERSION").into()),
-            (Self::Abc, Some(program)) => abc::version(&program, &budget),
-            (_, Some(program)) => smv::version(&program, &budget),
+        let Engine::External(external) = &self.descriptor().engine else {
+            return Ok(Installation {
+                backend: self,
+                path: None,
+                version: env!("CARGO_PKG_VERSION").into(),
+            });
         };
-        Ok(Installation {
-            backend: self,
-            path,
-            version: version.unwrap_or_else(|| "unknown".into()),
-        })
+        let program = external.locate()?;
+        let budget = Budget { time: budget.time.min(Duration::from_secs(10)), ..budget.clone() };
+        let version = (external.version)(&program, &budget).unwrap_or_else(|| "unknown".into());
+        Ok(Installation { backend: self, path: Some(program.0), version })
     }
 }
 
-/// The back ends of one run.
-pub(crate) struct Checkers {
-    pub(super) members: Vec<(Installation, Box<dyn Checker>)>,
-    /// The first decisive answer counts, and the others are not waited for.
-    pub(super) race: bool,
-}
-
-impl Checkers {
-    /// At most `jobs` external processes run at once. With `bmc`, NuSMV only looks for
-    /// counterexamples of up to that many reactions.
-    pub fn new(
-        backends: &[Backend],
-        race: bool,
-        jobs: usize,
-        bmc: Option<usize>,
-        budget: &Budget,
-    ) -> Result<Self, Error> {
-        let backends = if backends.is_empty() { &[Backend::Builtin] } else { backends };
-        let mut pool = None;
-        let mut members = Vec::new();
-        for &backend in backends.iter().unique() {
-            let missing = |why| {
-                Error::about(
-                    format!("--backend {backend}"),
-                    format!("{backend} was not found: {why}"),
-                )
-            };
-            let installation = backend.installation(budget).map_err(missing)?;
-            let Some(program) = installation.path.clone().map(Program) else {
-                members.push((installation, Box::new(builtin::Builtin) as Box<dyn Checker>));
-                continue;
-            };
-            let pool = match &pool {
-                Some(pool) => Arc::clone(pool),
-                None => pool.insert(Arc::new(crate::threads::pool(jobs)?)).clone(),
-            };
-            let checker: Box<dyn Checker> = match backend {
-                Backend::Abc => Box::new(Batched { prover: abc::Abc(program), pool }),
-                Backend::Nuxmv => Box::new(Batched {
-                    prover: smv::Smv { program, dialect: smv::Dialect::Nuxmv, bmc: None },
-                    pool,
-                }),
-                Backend::Nusmv | Backend::Builtin => Box::new(Batched {
-                    prover: smv::Smv { program, dialect: smv::Dialect::Nusmv, bmc },
-                    pool,
-                }),
-            };
-            members.push((installation, checker));
-        }
-        Ok(Self { members, race })
-    }
-
-    pub fn installations(&self) -> impl Iterator<Item = &Installation> {
-        self.members.iter().map(|member| &member.0)
+impl External {
+    /// Looks in the back end's environment variable, or else on `PATH`.
+    pub fn locate(&self) -> Result<Program, String> {
+        let Self { variable, executables, how_to_get, .. } = self;
+        let found = match std::env::var_os(variable).filter(|value| !value.is_empty()) {
+            Some(path) => which::which(&path)
+                .map_err(|_| format!("{variable} is `{}`, which is no program", path.display())),
+            None => executables
+                .iter()
+                .find_map(|name| which::which(name).ok())
+                .ok_or_else(|| format!("put `{}` on PATH or set {variable}", executables[0])),
+        };
+        // Checkers run in a folder of their own, where a relative path would mean something else.
+        let absolute =
+            found.and_then(|path| std::path::absolute(path).map_err(|error| error.to_string()));
+        absolute.map(Program).map_err(|why| format!("{why} ({how_to_get})"))
     }
 }

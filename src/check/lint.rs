@@ -1,109 +1,172 @@
-//! Questions about the model itself, which the built-in engine answers for every back end.
+//! Slips in a chart that was written by hand. They lead to warnings, and change no verdict.
 
-use std::time::Duration;
+use index_vec::IndexVec;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::builtin::Engine;
-use crate::budget::{Budget, Fallible};
-use crate::chart::{Chart, ROOT};
-use crate::logic::Expr;
+use super::Doubt;
+use super::inquiry::{Inquiry, Sightings};
+use crate::chart::{Chart, ROOT, TransitionId};
+use crate::logic::{Expr, StateId, VarId};
 use crate::source::Diagnostic;
-use crate::symbolic::Term;
-use crate::system::System;
+use crate::spec::{Event, Vocabulary};
+use crate::system::{Builder, GoalId, Runs};
 
-/// Warnings are not worth a long wait.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// Each goal here is refuted if the thing can happen.
+#[derive(Default)]
+pub(super) struct Probes {
+    /// Sending each named action before any rule applies.
+    setup_actions: Vec<(String, GoalId)>,
+    /// For a process variable that the chart sets, each named value that a rule mentions.
+    values: Vec<(VarId, Vec<(String, GoalId)>)>,
+    entries: IndexVec<StateId, GoalId>,
+    transitions: IndexVec<TransitionId, GoalId>,
+}
 
-/// Says why the assumptions make a proof worthless, if they do: with no run, or with runs that
-/// end, a checker finds that everything holds.
-pub(crate) fn stranding(system: &System, budget: &Budget) -> Option<String> {
-    if system.assumed == Term::TRUE {
-        return None;
-    }
-    match Engine::with(system, system.assumed, [], budget, |engine| engine.dead_end()) {
-        Ok(None) => None,
-        Ok(Some(0)) => Some("the assumptions leave no run at all".into()),
-        Ok(Some(reaction)) => Some(format!(
-            "the assumptions can strand a run: in reaction {reaction}, no input may satisfy them"
-        )),
-        Err(exhausted) => {
-            Some(format!("it is not known whether the assumptions can strand a run: {exhausted}"))
+impl Probes {
+    pub fn new(
+        builder: &mut Builder,
+        chart: &Chart,
+        vocabulary: &Vocabulary,
+        skips_setup: bool,
+    ) -> Self {
+        let actions = vocabulary.actions.iter().filter(|_| skips_setup);
+        let mut probes = Self {
+            setup_actions: actions
+                .map(|(name, sent)| (name.clone(), builder.in_setup(sent)))
+                .collect(),
+            values: Vec::new(),
+            entries: chart.states.indices().map(|state| builder.entry(state)).collect(),
+            transitions: chart.transitions.indices().map(|id| builder.transition(id)).collect(),
+        };
+        let mentioned: FxHashSet<&Expr> =
+            vocabulary.rules.iter().flat_map(|rule| rule.context.conjuncts()).collect();
+        for column in vocabulary
+            .columns
+            .iter()
+            .filter(|column| chart.variables[column.var].written && !column.as_supplied)
+        {
+            let values = column
+                .values
+                .iter()
+                .filter(|(_, test)| test.conjuncts().iter().all(|part| mentioned.contains(part)));
+            let probe = |(name, test): &(String, Expr)| {
+                (
+                    name.clone(),
+                    builder.event(&Event {
+                        now: test.clone(),
+                        then: None,
+                        from_setup: !skips_setup,
+                    }),
+                )
+            };
+            probes.values.push((column.var, values.map(probe).collect()));
         }
+        probes
     }
-}
 
-/// Whether every run breaks `assumed` in reaction 0.
-pub(super) fn has_no_run(system: &System, assumed: Term, budget: &Budget) -> bool {
-    Engine::with(system, assumed, [], budget, |engine| engine.can_start_with(Term::TRUE))
-        == Ok(false)
-}
+    pub fn warnings(&self, inquiry: &Inquiry, sightings: &mut Sightings) -> Vec<Diagnostic> {
+        let named =
+            self.setup_actions.iter().chain(self.values.iter().flat_map(|variable| &variable.1));
+        let all = named
+            .map(|probe| &probe.1)
+            .chain(&self.entries)
+            .chain(&self.transitions)
+            .copied()
+            .collect_vec();
+        inquiry.scout(&all, Runs::Assumed, sightings);
+        let is_impossible = |probe: GoalId| matches!(sightings.get(&probe), Some(Ok(false)));
 
-/// The `actions`, which `system` watches, that can be sent before any rule applies.
-pub(super) fn sent_in_setup(
-    chart: &Chart,
-    system: &System,
-    actions: &[(String, Expr)],
-    budget: &Budget,
-) -> Option<Diagnostic> {
-    let search = |engine: &mut Engine| {
-        let mut sent = Vec::new();
-        for ((name, _), &term) in actions.iter().zip(&system.watched) {
-            sent.extend(engine.can_start_with(term)?.then_some(name.as_str()));
+        let mut warnings = Vec::from_iter(self.sent_in_setup(inquiry.chart, sightings));
+        warnings.extend(self.missing_values(inquiry.chart, is_impossible));
+        warnings.extend(self.unused(inquiry.chart, is_impossible));
+        if let Some(doubt) = first_doubt(all[self.setup_actions.len()..].iter(), sightings) {
+            let message =
+                format!("the search for unreachable states and transitions was cut short: {doubt}");
+            warnings.push(Diagnostic::warning(message));
         }
-        Ok(sent)
-    };
-    let budget = Budget { time: budget.time.min(PATIENCE), ..budget.clone() };
-    let message = match (!actions.is_empty()).then(|| {
-        Engine::with(system, system.assumed, system.watched.iter().copied(), &budget, search)
-    })? {
-        Ok(sent) if sent.is_empty() => return None,
-        Ok(sent) => format!(
-            "the model can send {} in reaction 0, where no rule is checked",
-            sent.join(", ")
-        ),
-        Err(exhausted) => format!(
-            "it is not known whether the model sends an action in the unchecked reaction 0: {exhausted}"
-        ),
-    };
-    Some(
-        Diagnostic::warning(message)
-            .at(chart.states[ROOT].span)
-            .help("`--check-setup` checks that reaction too"),
-    )
-}
+        warnings
+    }
 
-/// The states that are never entered and the transitions that never fire.
-pub(super) fn unused(chart: &Chart, system: &System, budget: &Budget) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
-    let budget = Budget { time: budget.time.min(PATIENCE), ..budget.clone() };
-    let probes = system.entered.iter().chain(&system.taken).copied();
-    let search = |engine: &mut Engine| -> Fallible<()> {
-        let mut open = vec![ROOT];
-        while let Some(state) = open.pop() {
-            if !engine.can_reach(system.entered[state])? {
-                let message = format!("the state `{}` is unreachable", chart.states[state].name);
-                warnings.push(Diagnostic::warning(message).at(chart.states[state].span));
+    fn sent_in_setup(&self, chart: &Chart, sightings: &Sightings) -> Option<Diagnostic> {
+        let is_sent =
+            |(_, probe): &&(String, GoalId)| matches!(sightings.get(probe), Some(Ok(true)));
+        let sent = self.setup_actions.iter().filter(is_sent).map(|action| &action.0).join(", ");
+        let message = if sent.is_empty() {
+            let doubt = first_doubt(self.setup_actions.iter().map(|action| &action.1), sightings)?;
+            format!(
+                "it is not known whether the model sends an action in the unchecked reaction 0: {doubt}"
+            )
+        } else {
+            format!("the model can send {sent} in reaction 0, where no rule is checked")
+        };
+        Some(
+            Diagnostic::warning(message)
+                .at(chart.states[ROOT].span)
+                .help("`--check-setup` checks that reaction too"),
+        )
+    }
+
+    /// One assignment is enough to turn the free variable of a generated chart into a constant.
+    fn missing_values(
+        &self,
+        chart: &Chart,
+        is_impossible: impl Fn(GoalId) -> bool,
+    ) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        for (var, values) in &self.values {
+            let missing = values
+                .iter()
+                .filter(|value| is_impossible(value.1))
+                .map(|value| &value.0)
+                .join(" or ");
+            if !missing.is_empty() {
+                let variable = &chart.variables[*var];
+                let message = format!(
+                    "the model sets `{}` itself, and it is never {missing}, so some contexts never arise",
+                    variable.name
+                );
+                warnings.push(
+                    Diagnostic::warning(message)
+                        .at(variable.span)
+                        .help("declare it as `input` if the environment supplies it"),
+                );
+            }
+        }
+        warnings
+    }
+
+    /// The states that are never entered and the transitions that never fire.
+    fn unused(&self, chart: &Chart, is_impossible: impl Fn(GoalId) -> bool) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        let mut open = Vec::from_iter(self.entries.indices().next());
+        while let Some(id) = open.pop() {
+            let state = &chart.states[id];
+            if is_impossible(self.entries[id]) {
+                warnings.push(
+                    Diagnostic::warning(format!("the state `{}` is unreachable", state.name))
+                        .at(state.span),
+                );
                 continue;
             }
-            open.extend(chart.children(state));
-            for &id in &chart.states[state].transitions {
-                if !engine.can_reach(system.taken[id])? {
-                    let (source, target) = (
-                        &chart.states[state].name,
-                        &chart.states[chart.transitions[id].target].name,
-                    );
-                    let message =
-                        format!("the transition from `{source}` to `{target}` can never fire");
-                    warnings.push(Diagnostic::warning(message).at(chart.transitions[id].span));
-                }
+            open.extend(chart.children(id));
+            for &dead in state.transitions.iter().filter(|&&id| is_impossible(self.transitions[id]))
+            {
+                let transition = &chart.transitions[dead];
+                let target = &chart.states[transition.target].name;
+                let message =
+                    format!("the transition from `{}` to `{target}` can never fire", state.name);
+                warnings.push(Diagnostic::warning(message).at(transition.span));
             }
         }
-        Ok(())
-    };
-    if let Err(exhausted) = Engine::with(system, system.assumed, probes, &budget, search) {
-        warnings.push(Diagnostic::warning(format!(
-            "the search for unreachable states and transitions was cut short: {exhausted}"
-        )));
+        warnings.sort_by_key(|warning| warning.span);
+        warnings
     }
-    warnings.sort_by_key(|warning| warning.span);
-    warnings
+}
+
+fn first_doubt<'p>(
+    mut probes: impl Iterator<Item = &'p GoalId>,
+    sightings: &Sightings,
+) -> Option<&Doubt> {
+    probes.find_map(|probe| sightings.get(probe)?.as_ref().err())
 }

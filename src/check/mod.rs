@@ -1,23 +1,38 @@
 //! Checks properties on a chart with the chosen back ends, and trusts none of them blindly.
+//!
+//! A checker gives a [`RawAnswer`]. Replay makes a [`ReplayedAnswer`](verdict::ReplayedAnswer) of
+//! it, those of all checkers give a [`MergedAnswer`], and users see its [`Verdict`].
 
 mod abc;
 mod backend;
 mod builtin;
+mod checkers;
+mod doubt;
+mod export;
 mod external;
+mod inquiry;
 mod lint;
+mod plan;
 mod replay;
 mod schedule;
 mod smv;
+mod stranding;
+mod systems;
+mod vacuity;
 mod verdict;
+mod z3;
 
-pub(crate) use abc::export as export_aiger;
 pub use backend::Backend;
-pub(crate) use backend::Checkers;
+pub(crate) use checkers::{Checkers, Panel};
+use doubt::Doubt;
+pub(crate) use doubt::Undecided;
+pub(crate) use export::{Export, Format};
 pub(crate) use external::Transcript;
-pub(crate) use lint::stranding;
+pub(crate) use plan::Scrutiny;
 pub(crate) use replay::{Cause, Counterexample};
-pub(crate) use schedule::{Checked, Request, check, system};
-pub(crate) use smv::{Dialect, export as export_smv};
+pub(crate) use schedule::{Checked, Request, check};
+use systems::Systems;
+pub(crate) use vacuity::Relevance;
 pub use verdict::Verdict;
 pub(crate) use verdict::{Decision, MergedAnswer};
 
@@ -25,26 +40,32 @@ use std::sync::Mutex;
 
 use index_vec::IndexVec;
 
-use crate::budget::{Budget, Exhausted};
-use crate::symbolic::{LeafId, Term};
-use crate::system::System;
+use crate::budget::Budget;
+use crate::symbolic::LeafId;
+use crate::system::{GoalId, Runs};
 
 /// What a back end is asked.
+#[derive(Clone, Copy)]
 struct Task<'a> {
-    system: &'a System,
-    /// Indexes the system's goals.
-    goals: &'a [usize],
-    /// Only runs on which this is always true count.
-    assumed: Term,
+    systems: &'a Systems,
+    goals: &'a [GoalId],
+    /// Goals that only lead to warnings. They need no trace, and are not worth a long wait.
+    probes: &'a [GoalId],
+    runs: Runs,
     budget: &'a Budget,
-    /// Takes each goal's answer as soon as it is known, once.
-    report: &'a (dyn Fn(usize, RawAnswer) + Sync),
     /// Where to keep what was sent to a checker and what came back.
     transcripts: Option<&'a Mutex<Vec<Transcript>>>,
 }
 
+/// Takes each goal's answer as soon as it is known, once.
+type Listener<'a> = &'a (dyn Fn(GoalId, RawAnswer) + Sync);
+
 trait Checker: Send + Sync {
-    fn check(&self, task: &Task);
+    fn check(&self, task: &Task, report: Listener);
+
+    /// The first reaction in which a run can be left with no input that keeps the assumptions.
+    /// That takes a quantifier, which not every checker has.
+    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt>;
 }
 
 /// A back end's word on a goal, before replay.
@@ -52,23 +73,9 @@ trait Checker: Send + Sync {
 enum RawAnswer {
     Holds,
     Violated(Trace),
+    /// Some run refutes a probe.
+    Reachable,
     Unknown(Doubt),
-}
-
-#[derive(Clone, Debug)]
-enum Doubt {
-    /// Out of time or room.
-    Limit(String),
-    /// A search for bugs found none, which says nothing against another back end's proof.
-    NoBugFound(String),
-    /// The checker misbehaved.
-    Failure(String),
-}
-
-impl From<Exhausted> for Doubt {
-    fn from(exhausted: Exhausted) -> Self {
-        Self::Limit(exhausted.to_string())
-    }
 }
 
 /// The inputs of each step.
@@ -77,4 +84,10 @@ struct Trace {
     steps: Vec<IndexVec<LeafId, i64>>,
     /// The steps that could follow the last. SMV marks several, and does not say which is fair.
     loop_starts: Vec<usize>,
+}
+
+impl Trace {
+    fn finite(steps: Vec<IndexVec<LeafId, i64>>) -> Self {
+        Self { steps, loop_starts: Vec::new() }
+    }
 }

@@ -3,10 +3,13 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::{Doubt, Trace};
+use super::verdict::ReplayedAnswer;
+use super::{Doubt, RawAnswer, Trace};
+use crate::budget::Exhausted;
 use crate::chart::{Chart, Fault, Interpreter, Reaction};
 use crate::limits;
-use crate::logic::{Expr, Ltl, VarId};
+use crate::logic::{BinOp, Expr, Ltl, VarId};
+use crate::source::Span;
 use crate::spec::{Claim, Property};
 use crate::stpa::Pattern;
 use crate::system::System;
@@ -27,22 +30,38 @@ pub(crate) enum Cause {
     Fault(Fault),
 }
 
-pub(super) fn replay(
+/// Why a trace is no counterexample.
+enum Mismatch {
+    /// The checker, or this tool, is wrong.
+    Wrong(String),
+    /// The trace may be right.
+    Limit(Doubt),
+}
+
+pub(super) fn replayed(
     chart: &Chart,
     system: &System,
     property: &Property,
-    trace: &Trace,
-) -> Result<Counterexample, Doubt> {
-    let mut replay = Replay {
-        chart,
-        system,
-        claim: &property.claim,
-        interpreter: Interpreter::new(chart),
-        run: Vec::new(),
+    answer: RawAnswer,
+) -> ReplayedAnswer {
+    let trace = match answer {
+        RawAnswer::Holds => return ReplayedAnswer::Proved,
+        RawAnswer::Unknown(doubt) => return ReplayedAnswer::Open(doubt),
+        RawAnswer::Reachable => {
+            return ReplayedAnswer::Open(Doubt::failure("it gave no counterexample"));
+        }
+        RawAnswer::Violated(trace) => trace,
     };
-    replay.counterexample(trace).map_err(|why| {
-        Doubt::Failure(format!("its counterexample to {} does not replay: {why}", property.id))
-    })
+    let (claim, interpreter) = (&property.claim, Interpreter::new(chart));
+    let mut replay = Replay { chart, system, claim, interpreter, run: Vec::new() };
+    match replay.counterexample(&trace) {
+        Ok(counterexample) => ReplayedAnswer::Refuted(counterexample),
+        Err(Mismatch::Limit(doubt)) => ReplayedAnswer::Open(doubt),
+        Err(Mismatch::Wrong(why)) => ReplayedAnswer::Open(Doubt::failure(format!(
+            "its counterexample to {} does not replay: {why}",
+            property.id
+        ))),
+    }
 }
 
 #[derive(Clone)]
@@ -55,7 +74,7 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
-    fn counterexample(&mut self, trace: &Trace) -> Result<Counterexample, String> {
+    fn counterexample(&mut self, trace: &Trace) -> Result<Counterexample, Mismatch> {
         for step in 0..trace.steps.len() {
             if let Some(fault) = self.react(trace, step)? {
                 return Ok(self.finish(None, Cause::Fault(fault)));
@@ -81,7 +100,7 @@ impl Replay<'_> {
                 return Ok(attempt.finish(Some(start), cause));
             }
         }
-        Err("the property holds on that run".into())
+        Err(Mismatch::Wrong("the property holds on that run".into()))
     }
 
     fn finish(&mut self, loop_start: Option<usize>, cause: Cause) -> Counterexample {
@@ -89,21 +108,24 @@ impl Replay<'_> {
     }
 
     /// Runs one step, and gives the fault that the claim denies if it happens.
-    fn react(&mut self, trace: &Trace, step: usize) -> Result<Option<Fault>, String> {
+    fn react(&mut self, trace: &Trace, step: usize) -> Result<Option<Fault>, Mismatch> {
         let (chart, number) = (self.chart, self.run.len());
         let mut inputs: IndexVec<VarId, i64> = index_vec![0; chart.variables.len()];
-        for &(var, leaf) in &self.system.inputs {
+        for (var, leaf) in self.system.inputs() {
             inputs[var] = trace.steps[step][leaf];
             if chart.domain(var).is_some_and(|domain| !domain.contains(inputs[var])) {
-                return Err(format!(
-                    "`{}` is out of range in reaction {number}",
-                    chart.variables[var].name
-                ));
+                let name = &chart.variables[var].name;
+                return Err(Mismatch::Wrong(format!(
+                    "`{name}` is out of range in reaction {number}"
+                )));
             }
         }
         let reaction = self.interpreter.react(&inputs);
-        if !chart.assumptions.iter().all(|assumption| reaction.holds(&assumption.condition)) {
-            return Err(format!("reaction {number} breaks an assumption"));
+        if self.is_spoilt_by_overflow(&reaction) {
+            return Err(Mismatch::Limit(Doubt::TooWideToReplay));
+        } else if !chart.assumptions.iter().all(|assumption| reaction.holds(&assumption.condition))
+        {
+            return Err(Mismatch::Wrong(format!("reaction {number} breaks an assumption")));
         }
         let is_claimed = |fault: &Fault| match (self.claim, fault) {
             (Claim::InRange(claimed), Fault::OutOfRange(var)) => claimed == var,
@@ -112,14 +134,36 @@ impl Replay<'_> {
             }
         };
         let claimed = reaction.faults.iter().copied().find(is_claimed);
-        // All that a property depends on is bounded, so an overflow elsewhere does not matter.
         if claimed.is_none()
             && reaction.faults.iter().any(|fault| !matches!(fault, Fault::Overflow(_)))
         {
-            return Err(format!("the model faults in reaction {number}"));
+            return Err(Mismatch::Wrong(format!("the model faults in reaction {number}")));
         }
         self.run.push(reaction);
         Ok(claimed)
+    }
+
+    /// The interpreter has 64 bits. That does no harm in a variable that nothing depends on.
+    fn is_spoilt_by_overflow(&self, reaction: &Reaction) -> bool {
+        let chart = self.chart;
+        let mut observed = self
+            .claim
+            .atoms()
+            .into_iter()
+            .chain(chart.assumptions.iter().map(|assumption| &assumption.condition));
+        let is_harmless = |place: Span| {
+            let relevant = relevant_variables(chart, self.claim, may_fault(chart));
+            let effects = chart.effects().map(|effect| (effect.span, effect.target));
+            let mut writes = effects.chain(
+                chart.variables.iter_enumerated().map(|(var, variable)| (variable.span, var)),
+            );
+            writes.any(|(span, var)| span == place && !relevant[var])
+        };
+        observed.any(|expr| reaction.overflows(expr))
+            || reaction
+                .faults
+                .iter()
+                .any(|fault| matches!(*fault, Fault::Overflow(place) if !is_harmless(place)))
     }
 
     /// The formula, or each half of a rule, over the values of its atoms in the run so far.
@@ -138,14 +182,23 @@ impl Replay<'_> {
                     .collect()
             }
             Claim::Formula(formula) => vec![(Cause::Formula, formula.map(&mut values))],
-            Claim::InRange(_) | Claim::NoDivisionByZero | Claim::Unchecked(_) => Vec::new(),
+            Claim::InOrder(claim) => {
+                vec![(Cause::Formula, claim.breach().never().map(&mut values))]
+            }
+            Claim::InRange(_) | Claim::NoDivisionByZero | Claim::Unchecked => Vec::new(),
         }
     }
 
     /// Repeats the inputs from `start` on until the chart itself repeats, since a checker closes
     /// the loop only for what the property depends on. Gives the start of the true loop.
-    fn close_loop(&mut self, trace: &Trace, start: usize) -> Result<usize, String> {
-        let relevant = relevant_variables(self.chart, self.claim);
+    fn close_loop(&mut self, trace: &Trace, start: usize) -> Result<usize, Mismatch> {
+        let is_stored = |var: &VarId| {
+            let variable = &self.chart.variables[*var];
+            !(variable.free || variable.signal) || variable.history > 0
+        };
+        let relevant = relevant_variables(self.chart, self.claim, []);
+        let relevant: Vec<VarId> =
+            relevant.indices().filter(|&var| relevant[var]).filter(is_stored).collect();
         let mut seen = FxHashMap::default();
         if start > 0 {
             seen.insert(self.run[start - 1].memory(&relevant), start);
@@ -160,15 +213,36 @@ impl Replay<'_> {
                 self.react(trace, step)?;
             }
         }
-        Err(format!("its loop does not close within {} reactions", limits::REACTIONS))
+        Err(Mismatch::Limit(Exhausted::Size(limits::REACTIONS, "reactions in a trace").into()))
     }
 }
 
-/// The variables whose last value can affect control, the assumptions or the claim.
-fn relevant_variables(chart: &Chart, claim: &Claim) -> Vec<VarId> {
+/// The variables that have a range or take part in a division.
+fn may_fault(chart: &Chart) -> Vec<VarId> {
+    let divides = |op: BinOp| matches!(op, BinOp::Div | BinOp::Rem);
+    let has_division = |expr: &Expr| {
+        let mut found = false;
+        expr.walk(&mut |part| found |= matches!(part, Expr::Binary(op, _) if divides(*op)));
+        found
+    };
+    let effects = chart
+        .effects()
+        .filter(|effect| effect.op.is_some_and(divides) || has_division(&effect.value));
+    let declared = chart.variables.iter_enumerated().filter(|(_, variable)| {
+        variable.range.is_some() || variable.initial.as_ref().is_some_and(has_division)
+    });
+    effects.map(|effect| effect.target).chain(declared.map(|(var, _)| var)).collect()
+}
+
+/// The variables that can affect control, the assumptions, the claim or `others`.
+fn relevant_variables(
+    chart: &Chart,
+    claim: &Claim,
+    others: impl IntoIterator<Item = VarId>,
+) -> IndexVec<VarId, bool> {
     let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
-    let mut open: Vec<VarId> =
-        chart.triggers().chain(assumed).chain(claim.atoms()).flat_map(Expr::mentions).collect();
+    let mentioned = chart.triggers().chain(assumed).chain(claim.atoms()).flat_map(Expr::mentions);
+    let mut open: Vec<VarId> = mentioned.chain(others).collect();
     let mut relevant = index_vec![false; chart.variables.len()];
     while let Some(var) = open.pop() {
         if !std::mem::replace(&mut relevant[var], true) {
@@ -177,9 +251,5 @@ fn relevant_variables(chart: &Chart, claim: &Claim) -> Vec<VarId> {
             open.extend(assigned.chain(&chart.variables[var].initial).flat_map(Expr::mentions));
         }
     }
-    let is_stored = |var: VarId| {
-        !(chart.variables[var].free || chart.variables[var].signal)
-            || chart.variables[var].history > 0
-    };
-    chart.variables.indices().filter(|&var| relevant[var] && is_stored(var)).collect()
+    relevant
 }

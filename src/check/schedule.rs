@@ -3,30 +3,29 @@
 use std::sync::{Mutex, PoisonError};
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::verdict::{ReplayedAnswer, merge};
-use super::{
-    Checkers, Decision, Doubt, MergedAnswer, RawAnswer, Task, Transcript, Verdict, lint, replay,
-};
+use super::backend::Integers;
+use super::doubt::Caveat;
+use super::inquiry::{Inquiry, Round, Sightings};
+use super::plan::{Plan, Question};
+use super::{Checkers, Decision, Scrutiny, Transcript, Undecided, Verdict, stranding, vacuity};
 use crate::budget::Budget;
 use crate::chart::{Chart, ROOT};
-use crate::limits;
-use crate::logic::{Expr, Interval, VarId};
+use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
-use crate::spec::{Claim, Origin, Property};
-use crate::symbolic::Term;
-use crate::system::{System, fault_claims};
+use crate::spec::{Property, Vocabulary};
+use crate::system::{GoalId, Runs};
 
 pub(crate) struct Request<'a> {
     pub chart: &'a Chart,
     pub properties: &'a [Property],
+    /// Claims that are listed only if they do not hold.
+    pub side_claims: &'a [Property],
     pub checkers: &'a Checkers,
     pub budget: &'a Budget,
-    /// Look for states and transitions that no run uses.
-    pub lint: bool,
-    /// Warn if one of these named actions can be sent in reaction 0.
-    pub setup_actions: &'a [(String, Expr)],
+    pub scrutiny: Scrutiny,
+    /// For a chart that was written by hand: look for slips, in these words.
+    pub lint: Option<&'a Vocabulary>,
     pub keep_transcripts: bool,
     /// Called once for each property and back end.
     pub progress: &'a (dyn Fn() + Sync),
@@ -36,7 +35,7 @@ pub(crate) struct Request<'a> {
 pub(crate) struct Checked {
     /// One for each property.
     pub decisions: Vec<Decision>,
-    /// The faults that were not ruled out.
+    /// The faults that were not ruled out, and the side claims that do not hold.
     pub faults: Vec<(Property, Decision)>,
     pub inferred: Vec<(VarId, Interval)>,
     pub warnings: Vec<Diagnostic>,
@@ -45,211 +44,139 @@ pub(crate) struct Checked {
     pub transcripts: Vec<Transcript>,
 }
 
-/// The system of `chart`, with a goal for each of `properties` and then for each fault that the
-/// chart could have. Those faults come with it.
-pub(crate) fn system(
-    chart: &Chart,
-    properties: &[Property],
-    watched: &[&Expr],
-) -> Result<(System, Vec<Property>), Diagnostic> {
-    let claims = fault_claims(chart);
-    let mut system = System::new(
-        chart,
-        properties.iter().map(|property| &property.claim).chain(&claims),
-        watched,
-    )?;
-    let mut faults = Vec::new();
-    for (claim, goal) in claims
-        .into_iter()
-        .zip(system.goals.split_off(properties.len()))
-        .filter(|(_, goal)| goal.bad != Term::FALSE)
-    {
-        let (id, kind, span) = match claim {
-            Claim::InRange(var) => {
-                (format!("range:{}", chart.variables[var].name), "range", chart.variables[var].span)
-            }
-            _ => ("division-by-zero".into(), "division", chart.states[ROOT].span),
-        };
-        faults.push(Property {
-            id,
-            kind: kind.into(),
-            claim,
-            origin: Origin::Chart { span, description: None },
-        });
-        system.goals.push(goal);
-    }
-    Ok((system, faults))
-}
-
 /// # Errors
-/// If the chart cannot be made finite.
+/// If the chart cannot be made finite, and every checker needs that.
 pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
-    let watched = request.setup_actions.iter().map(|action| &action.1).collect_vec();
-    let (system, faults) = system(request.chart, request.properties, &watched)?;
-    let properties: Vec<&Property> = request.properties.iter().chain(&faults).collect();
-    let mut run = Inquiry {
-        request,
-        system: &system,
-        properties,
-        transcripts: Mutex::default(),
-        alarms: Vec::new(),
-        caveat: None,
-    };
-    let mut checked = Checked { inferred: system.inferred.clone(), ..Checked::default() };
-
-    run.caveat = lint::stranding(&system, request.budget);
-    checked.warnings.extend(
-        run.caveat
-            .clone()
-            .map(|caveat| Diagnostic::warning(caveat).at(request.chart.states[ROOT].span)),
-    );
-    let fault_goals = (request.properties.len()..system.goals.len()).collect_vec();
-    let fault_outcomes = run.decide(&fault_goals, system.assumed, &|| {});
-    let open = faults
-        .iter()
-        .cloned()
-        .zip(fault_outcomes)
-        .filter(|(_, outcome)| outcome.answer.verdict() != Verdict::Holds);
-    checked.faults = open.collect();
-    if let (Some((fault, _)), None) = (checked.faults.first(), &run.caveat) {
-        run.caveat =
-            Some(format!("no violation before a fault, but `{}` is not ruled out", fault.id));
+    let Request { chart, checkers, budget, .. } = *request;
+    let properties = request.properties.iter().chain(request.side_claims);
+    let plan = Plan::new(chart, properties, request.scrutiny, request.lint)?;
+    if !checkers.any_takes(Integers::True) {
+        plan.systems.require_finite(chart)?;
     }
-
-    let assumed = if checked.faults.is_empty() { system.assumed } else { system.faultless };
-    let is_checkable =
-        |&goal: &usize| !matches!(request.properties[goal].claim, Claim::Unchecked(_));
-    let mut decided = run
-        .decide(
-            &(0..request.properties.len()).filter(is_checkable).collect_vec(),
-            assumed,
-            request.progress,
-        )
-        .into_iter();
-    let outcome = |property: &Property| match &property.claim {
-        Claim::Unchecked(why) => Some(Decision::unknown(why)),
-        _ => decided.next(),
+    let transcripts = Mutex::default();
+    let inquiry = Inquiry {
+        chart,
+        systems: &plan.systems,
+        checkers,
+        budget,
+        transcripts: request.keep_transcripts.then_some(&transcripts),
     };
-    checked.decisions = request.properties.iter().filter_map(outcome).collect();
-    checked.warnings.extend(lint::sent_in_setup(
-        request.chart,
-        &system,
-        request.setup_actions,
-        request.budget,
-    ));
-    if request.lint && run.caveat.is_none() {
-        checked.warnings.extend(lint::unused(request.chart, &system, request.budget));
-    }
-    checked.alarms = run.alarms.into_iter().unique().collect();
-    checked.transcripts = run.transcripts.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let mut checked =
+        Course { request, plan: &plan, inquiry, caveat: None, checked: Checked::default() }.run();
+    checked.alarms = checked.alarms.into_iter().unique().collect();
+    checked.transcripts = transcripts.into_inner().unwrap_or_else(PoisonError::into_inner);
     checked.transcripts.sort();
+    if checkers.any_takes(Integers::Finite) {
+        checked.inferred = plan.systems.proved_bounds();
+    }
     Ok(checked)
 }
 
-struct Inquiry<'a> {
+/// A check under way.
+struct Course<'a> {
     request: &'a Request<'a>,
-    system: &'a System,
-    /// One for each goal.
-    properties: Vec<&'a Property>,
-    transcripts: Mutex<Vec<Transcript>>,
-    alarms: Vec<String>,
-    /// Why a proof is no pass.
-    caveat: Option<String>,
+    plan: &'a Plan<'a>,
+    inquiry: Inquiry<'a>,
+    caveat: Option<Caveat>,
+    checked: Checked,
 }
 
-/// What each back end has said about each goal.
-#[derive(Default)]
-struct Board {
-    opinions: FxHashMap<(usize, usize), ReplayedAnswer>,
-    decided: rustc_hash::FxHashSet<usize>,
-}
+impl Course<'_> {
+    fn run(mut self) -> Checked {
+        let (request, plan) = (self.request, self.plan);
+        self.caveat = stranding::caveat(&self.inquiry);
+        let warning = |caveat: &Caveat| {
+            Diagnostic::warning(caveat.to_string()).at(request.chart.states[ROOT].span)
+        };
+        self.checked.warnings.extend(self.caveat.iter().map(warning));
 
-impl Inquiry<'_> {
-    fn decide(
-        &mut self,
-        goals: &[usize],
-        assumed: Term,
-        progress: &(dyn Fn() + Sync),
-    ) -> Vec<Decision> {
-        // With no run even the canary holds, and a sound checker would look like a liar.
-        if let Some(caveat) = &self.caveat
-            && lint::has_no_run(self.system, assumed, self.request.budget)
-        {
-            return vec![Decision::unknown(caveat); goals.len()];
-        }
-        let Checkers { members, race } = self.request.checkers;
-        let mut board = self.ask(goals, assumed, progress);
-        let mut outcomes = Vec::new();
-        for &goal in goals {
-            let mut opinion = |member| {
-                board
-                    .opinions
-                    .remove(&(goal, member))
-                    .unwrap_or_else(|| Err(Doubt::Failure("gave no answer".into())))
-            };
-            let opinions = members
-                .iter()
-                .enumerate()
-                .map(|(member, (found, _))| (found.backend, opinion(member)))
-                .collect();
-            let mut outcome = merge(&self.properties[goal].id, opinions, *race, &mut self.alarms);
-            if let (MergedAnswer::Holds, Some(caveat)) = (&outcome.answer, &self.caveat) {
-                outcome = Decision {
-                    votes: outcome.votes.iter().map(|vote| (vote.0, Verdict::Unknown)).collect(),
-                    ..Decision::unknown(caveat)
-                };
+        let runs = self.rule_out_faults();
+        let (mut decisions, mut sightings) = self.decide_properties(runs);
+        let inquiry = &self.inquiry;
+        match request.scrutiny {
+            Scrutiny::Nothing => {}
+            Scrutiny::Vacuity => {
+                vacuity::examine(inquiry, &plan.questions, &mut decisions, &mut sightings)
             }
-            outcomes.push(outcome);
+            Scrutiny::Witnesses => {
+                vacuity::find_witnesses(inquiry, &plan.questions, &mut decisions)
+            }
         }
-        outcomes
+        if self.caveat.is_none() {
+            self.checked.warnings.extend(plan.probes.warnings(inquiry, &mut sightings));
+        }
+        let side_claims =
+            request.side_claims.iter().cloned().zip(decisions.split_off(request.properties.len()));
+        self.checked
+            .faults
+            .extend(side_claims.filter(|(_, decision)| decision.verdict() != Verdict::Holds));
+        Checked { decisions, ..self.checked }
     }
 
-    fn ask(&self, goals: &[usize], assumed: Term, progress: &(dyn Fn() + Sync)) -> Board {
-        let Request { chart, checkers, keep_transcripts, .. } = *self.request;
-        let budget =
-            Budget { cancel: self.request.budget.cancel.child(), ..self.request.budget.clone() };
-        let board = Mutex::new(Board::default());
-        let work = |member: usize| {
-            let report = |goal: usize, answer| {
-                let opinion = match answer {
-                    RawAnswer::Holds => Ok(None),
-                    RawAnswer::Unknown(doubt) => Err(doubt),
-                    RawAnswer::Violated(trace) => {
-                        replay::replay(chart, self.system, self.properties[goal], &trace).map(Some)
-                    }
-                };
-                let mut board = board.lock().unwrap_or_else(PoisonError::into_inner);
-                board.decided.extend(opinion.is_ok().then_some(goal));
-                board.opinions.insert((goal, member), opinion);
-                if checkers.race && board.decided.len() == goals.len() {
-                    budget.cancel.set();
-                }
-                progress();
-            };
-            let transcripts = keep_transcripts.then_some(&self.transcripts);
-            checkers.members[member].1.check(&Task {
-                system: self.system,
-                goals,
-                assumed,
-                budget: &budget,
-                report: &report,
-                transcripts,
-            });
+    /// Gives the runs on which a violation still means something.
+    fn rule_out_faults(&mut self) -> Runs {
+        let claims = self.plan.faults.iter().map(|(fault, goal)| (fault, *goal)).collect_vec();
+        let decisions = self.decide(&claims, &[], Runs::Assumed, &|| {}).0;
+        let all = claims.iter().map(|claim| claim.0.clone()).zip(decisions);
+        self.checked.faults =
+            all.filter(|(_, decision)| decision.verdict() != Verdict::Holds).collect();
+        let Some((first, _)) = self.checked.faults.first() else { return Runs::Assumed };
+        self.caveat.get_or_insert_with(|| Caveat::Fault(first.id.clone()));
+        Runs::Faultless
+    }
+
+    fn decide_properties(&mut self, runs: Runs) -> (Vec<Decision>, Sightings) {
+        let questions = &self.plan.questions;
+        let claims = questions
+            .iter()
+            .filter_map(|question| Some((question.property, question.goal?)))
+            .collect_vec();
+        let wants_probes = self.request.scrutiny == Scrutiny::Vacuity && self.caveat.is_none();
+        let probes = if wants_probes { vacuity::probes(questions.iter()) } else { Vec::new() };
+        let (decided, sightings) = self.decide(&claims, &probes, runs, self.request.progress);
+        let mut decided = decided.into_iter();
+        let decision = |question: &Question| {
+            let unchecked =
+                || Decision::unknown(Undecided::Unchecked(question.property.kind.clone()));
+            question.goal.and_then(|_| decided.next()).unwrap_or_else(unchecked)
         };
-        if !goals.is_empty() {
-            std::thread::scope(|scope| {
-                for member in 1..checkers.members.len() {
-                    if std::thread::Builder::new()
-                        .stack_size(limits::STACK_BYTES)
-                        .spawn_scoped(scope, move || work(member))
-                        .is_err()
-                    {
-                        work(member);
-                    }
-                }
-                work(0);
-            });
+        (questions.iter().map(decision).collect(), sightings)
+    }
+
+    fn decide(
+        &mut self,
+        claims: &[(&Property, GoalId)],
+        probes: &[GoalId],
+        runs: Runs,
+        progress: &(dyn Fn() + Sync),
+    ) -> (Vec<Decision>, Sightings) {
+        // With no run even the canary holds, and a sound checker would look like a liar.
+        if let Some(caveat) = &self.caveat
+            && self.is_empty(runs)
+        {
+            return (
+                vec![Decision::unknown(Undecided::Caveat(caveat.clone())); claims.len()],
+                Sightings::default(),
+            );
         }
-        board.into_inner().unwrap_or_else(PoisonError::into_inner)
+        let Round { mut decisions, sightings, alarms } =
+            self.inquiry.decide(claims, probes, runs, progress);
+        self.checked.alarms.extend(alarms);
+        if let Some(caveat) = &self.caveat {
+            decisions.iter_mut().for_each(|decision| decision.withhold(caveat));
+        }
+        (decisions, sightings)
+    }
+
+    /// Whether none of `runs` gets through reaction 0.
+    fn is_empty(&self, runs: Runs) -> bool {
+        if matches!(self.caveat, Some(Caveat::NoRun)) {
+            return true;
+        }
+        let (setup, mut sightings) = (self.plan.faultless_setup, Sightings::default());
+        if runs == Runs::Faultless {
+            self.inquiry.scout(&[setup], Runs::All, &mut sightings);
+        }
+        matches!(sightings.get(&setup), Some(Ok(false)))
     }
 }

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Backend, Counterexample, Doubt};
+use super::doubt::Caveat;
+use super::{Backend, Counterexample, Doubt, Panel, Relevance, Undecided};
 
 /// The answer to "can the model commit this UCA?".
 #[derive(
@@ -32,86 +32,103 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// One back end's answer after replay.
+#[derive(Clone)]
+pub(super) enum ReplayedAnswer {
+    Proved,
+    Refuted(Counterexample),
+    Open(Doubt),
+}
+
 /// A verdict with its evidence or its reason.
 #[derive(Clone)]
 pub(crate) enum MergedAnswer {
     Holds,
     Violated(Counterexample),
-    Unknown(String),
+    Unknown(Undecided),
 }
 
-impl MergedAnswer {
-    pub fn verdict(&self) -> Verdict {
-        match self {
-            Self::Holds => Verdict::Holds,
-            Self::Violated(_) => Verdict::Violated,
-            Self::Unknown(_) => Verdict::Unknown,
-        }
-    }
-}
-
+/// All that a check found out about one property.
 #[derive(Clone)]
 pub(crate) struct Decision {
     pub answer: MergedAnswer,
     /// What each back end said.
     pub votes: Vec<(Backend, Verdict)>,
+    /// For a rule that holds, if that was looked into.
+    pub relevance: Option<Relevance>,
 }
 
 impl Decision {
-    pub fn unknown(reason: impl Into<String>) -> Self {
-        Self { answer: MergedAnswer::Unknown(reason.into()), votes: Vec::new() }
+    pub(super) fn unknown(reason: Undecided) -> Self {
+        Self { answer: MergedAnswer::Unknown(reason), votes: Vec::new(), relevance: None }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.answer {
+            MergedAnswer::Holds => Verdict::Holds,
+            MergedAnswer::Violated(_) => Verdict::Violated,
+            MergedAnswer::Unknown(_) => Verdict::Unknown,
+        }
+    }
+
+    /// Takes a pass back.
+    pub(super) fn withhold(&mut self, caveat: &Caveat) {
+        if self.verdict() == Verdict::Holds {
+            self.answer = MergedAnswer::Unknown(Undecided::Caveat(caveat.clone()));
+            self.votes.iter_mut().for_each(|vote| vote.1 = Verdict::Unknown);
+        }
     }
 }
 
-/// One back end's answer after replay: a counterexample, or `None` for a proof.
-pub(super) type ReplayedAnswer = Result<Option<Counterexample>, Doubt>;
-
-/// A pass needs every back end that was asked, unless they `race`. Adds to `alarms` whatever
-/// shows that a checker, or this tool, is not to be trusted.
+/// Adds to `alarms` whatever shows that a checker, or this tool, is not to be trusted.
 pub(super) fn merge(
     id: &str,
-    opinions: Vec<(Backend, ReplayedAnswer)>,
-    race: bool,
+    answers: Vec<(Backend, ReplayedAnswer)>,
+    panel: Panel,
     alarms: &mut Vec<String>,
 ) -> Decision {
-    let (mut votes, mut proofs, mut traces, mut doubts) =
+    let (mut votes, mut provers, mut traces, mut doubts) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (backend, opinion) in opinions {
-        votes.push((
-            backend,
-            opinion.as_ref().map_or(Verdict::Unknown, |trace| {
-                if trace.is_some() { Verdict::Violated } else { Verdict::Holds }
-            }),
-        ));
-        match opinion {
-            Ok(None) => proofs.push(backend),
-            Ok(Some(trace)) => traces.push((backend, trace)),
-            Err(doubt) => doubts.push((backend, doubt)),
-        }
-    }
-    let mut blocks_a_pass = false;
-    let mut reasons = Vec::new();
-    for (backend, doubt) in doubts {
-        blocks_a_pass |= !race && !matches!(doubt, Doubt::NoBugFound(_));
-        let (Doubt::Limit(text) | Doubt::NoBugFound(text) | Doubt::Failure(text)) = &doubt;
-        reasons.push(format!("{backend}: {}", text.lines().next().unwrap_or_default()));
-        if let Doubt::Failure(text) = doubt {
-            alarms.push(format!("{backend}: {text}"));
-        }
+    for (backend, answer) in answers {
+        let vote = match answer {
+            ReplayedAnswer::Proved => {
+                provers.push(backend);
+                Verdict::Holds
+            }
+            ReplayedAnswer::Refuted(trace) => {
+                traces.push((backend, trace));
+                Verdict::Violated
+            }
+            ReplayedAnswer::Open(doubt) => {
+                alarms.extend(doubt.alarm().map(|alarm| format!("{backend}: {alarm}")));
+                doubts.push((backend, doubt));
+                Verdict::Unknown
+            }
+        };
+        votes.push((backend, vote));
     }
     let shortest =
         traces.into_iter().min_by_key(|(_, trace)| (trace.loop_start.is_some(), trace.run.len()));
-    let answer = match (proofs.first(), shortest) {
-        (Some(prover), Some((refuter, _))) => {
-            let reason = format!(
-                "the checkers disagree on {id}: {prover} says it holds, but a counterexample from {refuter} replays"
-            );
-            alarms.push(reason.clone());
-            MergedAnswer::Unknown(reason)
+    let is_blocked = doubts.iter().any(|(_, doubt)| blocks_a_pass(doubt, panel));
+    let answer = match (provers.first(), shortest) {
+        (Some(&prover), Some((refuter, _))) => {
+            let disagreement = Undecided::Disagreement { id: id.into(), prover, refuter };
+            alarms.push(disagreement.to_string());
+            MergedAnswer::Unknown(disagreement)
         }
         (None, Some((_, trace))) => MergedAnswer::Violated(trace),
-        (Some(_), None) if !blocks_a_pass => MergedAnswer::Holds,
-        _ => MergedAnswer::Unknown(reasons.iter().join("; ")),
+        (Some(_), None) if !is_blocked => MergedAnswer::Holds,
+        (_, None) => MergedAnswer::Unknown(Undecided::Doubts(doubts)),
     };
-    Decision { answer, votes }
+    Decision { answer, votes, relevance: None }
+}
+
+fn blocks_a_pass(doubt: &Doubt, panel: Panel) -> bool {
+    match (doubt, panel) {
+        // A checker that claims a counterexample contradicts the proof, even if it is not replayed.
+        (Doubt::TooWideToReplay, _) => true,
+        (Doubt::NoBugFound(_), _) | (_, Panel::Fastest) => false,
+        (_, Panel::Capable) => !doubt.is_beyond(),
+        (_, Panel::Everyone) => true,
+    }
 }

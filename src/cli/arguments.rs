@@ -3,11 +3,14 @@
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
+use clap::builder::PossibleValue;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::audit::Code;
+use crate::check::Backend;
 use crate::stpa::NotProvided;
 use crate::synth::{Actions, Construction};
 use crate::verify::Shard;
@@ -47,7 +50,7 @@ Examples:
         after_help = "Examples:\n  stpacheck synth acc.stpa -o acc.sctx\n  stpacheck synth acc.stpa --construction paper"
     )]
     Synth(Synth),
-    /// Print the formula of each rule
+    /// Print the formula of each rule, and what it demands
     #[command(after_help = "Example:\n  stpacheck ltl acc.stpa --not-provided always")]
     Ltl(Ltl),
     /// Write a model as checker input or as a drawing
@@ -338,14 +341,28 @@ pub(super) struct Expecting {
     pub update_expect: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum BackendChoice {
-    Builtin,
-    Nusmv,
-    Nuxmv,
-    Abc,
-    /// Every one that is found
+    One(Backend),
     All,
+}
+
+impl ValueEnum for BackendChoice {
+    fn value_variants<'a>() -> &'a [Self] {
+        static CHOICES: LazyLock<Vec<BackendChoice>> = LazyLock::new(|| {
+            Backend::ALL.into_iter().map(BackendChoice::One).chain([BackendChoice::All]).collect()
+        });
+        &CHOICES
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::One(backend) => PossibleValue::new(backend.name()),
+            Self::All => {
+                PossibleValue::new("all").help("Every one that is found and can take the model")
+            }
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -367,6 +384,7 @@ pub(super) enum Target {
     Nusmv,
     Nuxmv,
     Aiger,
+    Smt2,
     Dot,
     Svg,
 }

@@ -6,7 +6,8 @@ use super::arguments::{self, Format};
 use super::bundle::{self, Original};
 use super::files::{self, Language};
 use super::output::{self, Meter};
-use crate::audit::evidence::{self, Change, Discrepancy, Input, Recheck};
+use crate::audit::evidence::{self, Change, Discrepancy, Input, Manifest};
+use crate::audit::recheck::{self, Recheck, Rerun};
 use crate::audit::{self, Finding, Policy};
 use crate::budget::Cancel;
 use crate::report::junit::{self, Case};
@@ -28,12 +29,9 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
     arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
     let policy = Policy { deny: arguments.deny.clone(), allow: arguments.allow.clone() };
     let (meter, keep) = (Meter::start(), arguments.reporting.keep.as_deref());
-    let verifier =
-        Verifier::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?;
     let verifier = Verifier {
         keep_transcripts: arguments.out.is_some() || keep.is_some(),
-        progress: meter.listener(),
-        ..verifier
+        ..meter.verifier(arguments.checking.apply(arguments.meaning.options())?, cancel)?
     };
     let case = audit::audit(
         &analysis.source,
@@ -70,45 +68,27 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
 
 fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
     let (manifest, mut found) = bundle::open(folder)?;
+    let mut rerun = None;
     if let Some(manifest) = manifest {
         found.extend(staleness(folder, &manifest.analysis, arguments.analysis.as_deref()));
-        found.extend(
-            manifest
-                .model
-                .iter()
-                .flat_map(|model| staleness(folder, model, arguments.model.as_deref())),
-        );
+        found.extend(match (&manifest.model, arguments.model.as_deref()) {
+            (Some(model), given) => staleness(folder, model, given),
+            (None, Some(given)) => Some(Discrepancy::new(
+                Change::Stale,
+                &given.display().to_string(),
+                "the bundle is about a synthesised model, not about this chart",
+            )),
+            (None, None) => None,
+        });
         // A damaged manifest may name anything, so only what is intact is opened.
         let is_damaged = |input: &Input| {
             found.iter().any(|one| one.subject == input.copy || one.subject == evidence::MANIFEST)
         };
         if !std::iter::once(&manifest.analysis).chain(&manifest.model).any(is_damaged) {
-            let copy = |input: &Input| {
-                Source::decode(&input.name, &files::bytes(&folder.join(&input.copy))?)
-            };
-            let (analysis, model) =
-                (copy(&manifest.analysis)?, manifest.model.as_ref().map(copy).transpose()?);
-            let meter = Meter::start();
-            let verifier = Verifier {
-                progress: meter.listener(),
-                ..Verifier::new(arguments.checking.apply(manifest.options)?, cancel.clone())?
-            };
-            let rerun = audit::audit(&analysis, model.as_ref(), &manifest.policy, &verifier)?.audit;
-            drop(meter);
-            output::checker_errors(&rerun.report);
-            found.extend(std::fs::read(folder.join(evidence::RESULTS)).map_or_else(
-                |error| {
-                    vec![Discrepancy::new(
-                        Change::Missing,
-                        evidence::RESULTS,
-                        &format!("its verdicts cannot be compared: {error}"),
-                    )]
-                },
-                |stored| evidence::compare(&stored, &rerun),
-            ));
+            rerun = Some(run_again(folder, manifest, arguments, &mut found, cancel)?);
         }
     }
-    let recheck = Recheck::new(found);
+    let recheck = Recheck::new(found, rerun);
     let cases = recheck
         .discrepancies
         .iter()
@@ -117,7 +97,7 @@ fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Resu
         one.finding(Place { file: folder.join(evidence::MANIFEST).display().to_string(), line: 1 })
     };
     match arguments.reporting.format {
-        Format::Text => output::styled(&text::recheck(&recheck.discrepancies, recheck.status())),
+        Format::Text => output::styled(&text::recheck(&recheck)),
         Format::Json => output::raw(report::json(&recheck)),
         Format::Junit => output::raw(junit::write(cases.chain([Case::new(
             "recheck",
@@ -131,6 +111,39 @@ fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Resu
         )),
     }?;
     Ok(recheck.status())
+}
+
+/// Audits the bundle's copies, and adds to `found` where that contradicts its results.
+fn run_again(
+    folder: &Path,
+    manifest: Manifest,
+    arguments: &arguments::Audit,
+    found: &mut Vec<Discrepancy>,
+    cancel: &Cancel,
+) -> Result<Rerun, Error> {
+    let copy =
+        |input: &Input| Source::decode(&input.name, &files::bytes(&folder.join(&input.copy))?);
+    let (analysis, model) =
+        (copy(&manifest.analysis)?, manifest.model.as_ref().map(copy).transpose()?);
+    let meter = Meter::start();
+    let verifier = meter.verifier(arguments.checking.apply(manifest.options)?, cancel)?;
+    let audit = audit::audit(&analysis, model.as_ref(), &manifest.policy, &verifier)?.audit;
+    drop(meter);
+    output::checker_errors(&audit.report);
+    match std::fs::read(folder.join(evidence::RESULTS)) {
+        Ok(stored) => found.extend(recheck::compare(&stored, manifest.version, &audit)),
+        Err(error) => found.push(Discrepancy::new(
+            Change::Missing,
+            evidence::RESULTS,
+            &format!("its verdicts cannot be compared: {error}"),
+        )),
+    }
+    Ok(Rerun {
+        analysis: manifest.analysis.name,
+        model: manifest.model.map(|model| model.name),
+        summary: audit.summary,
+        assumptions: audit.report.assumptions,
+    })
 }
 
 /// Compares an input with the present source file: the one `given`, or else the one where the

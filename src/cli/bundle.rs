@@ -6,13 +6,12 @@ use std::{fs, io};
 
 use super::files::{self, Language};
 use crate::audit::evidence::{
-    Change, Discrepancy, Files, Input, MANIFEST, Manifest, REPORT, RESULTS, SEAL,
+    Change, Discrepancy, Files, INPUTS, Input, MANIFEST, Manifest, REPORT, RESULTS, SEAL,
 };
 use crate::audit::{Case, Policy};
-use crate::check::{self, Dialect};
-use crate::report::{self, artifacts::artifacts, html};
+use crate::check::{Export, Format};
+use crate::report::{self, artifacts::artifacts, file_names::FileNames, html};
 use crate::source::{Error, Source};
-use crate::spec::Namespace;
 use crate::threads::Cleanup;
 use crate::verify::{Verifier, sha256};
 
@@ -35,7 +34,7 @@ impl Original {
     }
 
     fn store(&self, bundle: &Path, contents: &mut Files) -> Input {
-        let mut copy = format!("inputs/{}", self.path.file_name().unwrap_or_default().display());
+        let mut copy = format!("{INPUTS}{}", self.path.file_name().unwrap_or_default().display());
         if contents.contains_key(&copy) {
             copy += ".sctx";
         }
@@ -77,19 +76,15 @@ pub(super) fn write(
         .map(|(name, content)| (format!("run/{name}"), content))
         .collect();
     // The built-in engine has no input file, so an assessor gets one for a checker of their own.
-    let mut names = Namespace::default();
+    let mut names = FileNames::default();
     for model in case.verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
-        if let Ok((system, faults)) = check::system(&model.chart, &model.properties, &[])
-            && let Ok(text) = check::export_smv(
-                model.chart.name(),
-                &system,
-                &[model.properties.as_slice(), &faults].concat(),
-                Dialect::Nusmv,
-            )
-        {
-            contents.insert(
-                format!("export/{}.smv", names.fresh(model.chart.name())),
-                text.into_bytes(),
+        let export = Export::new(&model.chart, model.claims())
+            .map_err(|problem| analysis.source.error(problem))?;
+        let name = names.fresh(model.chart.name());
+        // NuSMV's integers cannot hold every model; SMT-LIB's can.
+        for (format, extension) in [(Format::Nusmv, "smv"), (Format::Smt2, "smt2")] {
+            contents.extend(
+                export.write(format).ok().map(|text| (format!("export/{name}.{extension}"), text)),
             );
         }
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::arguments::{Expecting, Format};
 use super::{files, output};
-use crate::baseline::Baseline;
+use crate::baseline::{Baseline, Outcomes};
 use crate::budget::Cancel;
 use crate::report::{counted, text};
 use crate::results::{Report, Status};
@@ -30,20 +30,26 @@ impl Expecting {
             ));
             return Ok(Some(soundness));
         }
-        let now = Baseline::new(command, report, trials, |file| {
-            files::relative(Path::new(file), files::parent(path))
-        });
+        let locate = &|file: &str| files::relative(Path::new(file), files::parent(path));
+        let now = Outcomes { command, report, trials, locate };
         if self.update_expect {
             if path.is_file() && !Baseline::is_baseline(files::read(path)?.text()) {
                 return Err(files::failure(path, "overwrite", "it is not an expectation file"));
             }
-            files::write(path, now.write().as_bytes(), cancel)?;
+            files::write(path, Baseline::new(&now).write().as_bytes(), cancel)?;
             output::note(&format!("wrote `{}`", path.display()));
             return Ok(Some(Status::Passed));
         }
         let stored =
             files::read(path).map_err(|error| error.help("`--update-expect` writes it"))?;
-        let differences = Baseline::read(&stored, command)?.compare(&now);
+        let stored = Baseline::read(&stored, command)?;
+        if !stored.records_assumptions() {
+            output::note(&format!(
+                "`{}` is of version 1, so assumptions are not compared; `--update-expect` adds them",
+                path.display()
+            ));
+        }
+        let differences = stored.compare(&now);
         let changes = differences.iter().filter(|difference| difference.is_change).count();
         let status = if changes > 0 { Status::Failed } else { soundness };
         let mut lines: String =

@@ -3,19 +3,20 @@
 use std::path::Path;
 
 use itertools::Itertools;
+use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::{self, Checking, PlainFormat, Target};
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use crate::api::Synthesis;
-use crate::budget::{Budget, Cancel};
-use crate::check::{self, Checked, Dialect};
+use crate::budget::Cancel;
+use crate::check::{Checked, Export, Format};
 use crate::logic::Notation;
 use crate::report::{self, counted, dot, drawing, text};
-use crate::results::{Report, SCHEMA, Status};
+use crate::results::{Condition, Report, SCHEMA, Status};
 use crate::source::Error;
-use crate::spec::{BoundRule, RuleClaim};
+use crate::spec::RuleClaim;
 use crate::stpa;
 use crate::verify::{self, Model, Subject, Verified, Verifier};
 
@@ -38,10 +39,8 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     };
     protect()?;
     let meter = Meter::start();
-    let verifier = Verifier {
-        progress: meter.listener(),
-        ..Verifier::new(arguments.checking.apply(arguments.meaning.options())?, cancel.clone())?
-    };
+    let verifier =
+        meter.verifier(arguments.checking.apply(arguments.meaning.options())?, cancel)?;
     let source = files::read_as(&arguments.analysis, Language::Analysis)?;
     let Synthesis { report, chart } = crate::api::synthesise_with(&source, &verifier)?;
     drop(meter);
@@ -57,6 +56,19 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     Ok(report.status())
 }
 
+/// One rule in the JSON of `ltl`.
+#[derive(Serialize)]
+struct Formula<'a> {
+    controller: &'a str,
+    id: &'a str,
+    #[serde(rename = "type")]
+    kind: &'static str,
+    formula: String,
+    demand: String,
+    action: &'a str,
+    context: Vec<Condition>,
+}
+
 pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
     let options = arguments.meaning.options();
     let analysis = stpa::read(&files::read_as(&arguments.analysis, Language::Analysis)?)?;
@@ -64,51 +76,35 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
         &analysis.warnings.iter().map(|warning| warning.one_line(&analysis.source)).collect_vec(),
     );
     let (mut formulas, mut informal) = (Vec::new(), Vec::new());
-    for controller in verify::controllers(&analysis, &options)?
-        .into_iter()
-        .map(|index| &analysis.controllers[index])
-    {
-        let (chart, vocabulary, _) = verify::interface(&analysis, controller, &options)?;
-        for (rule, BoundRule { context, action }) in controller
-            .rules
+    for index in verify::controllers(&analysis, &options)? {
+        let controller = &analysis.controllers[index];
+        let (chart, vocabulary, _) = verify::interface(&analysis, index, &options)?;
+        for (rule, bound) in controller.rules.iter().zip(&vocabulary.rules) {
+            let claim = RuleClaim::new(rule, bound, options.not_provided, options.check_setup);
+            formulas.push(Formula {
+                controller: &controller.name,
+                id: &rule.id,
+                kind: rule.kind.keyword(),
+                formula: chart.printer(Notation::Paper).formula(&claim.formula()),
+                demand: format!("{} {}", rule.id, controller.demand(rule, options.not_provided)),
+                action: &controller.actions[rule.action].name,
+                context: Condition::of(controller, rule),
+            });
+        }
+        informal.extend(controller.informal.iter().map(|uca| uca.id.as_str()));
+    }
+    options.check_ids(formulas.iter().map(|found| found.id).chain(informal.iter().copied()))?;
+    formulas.retain(|found| options.selects(0, found.id));
+    informal.retain(|id| options.selects(0, id));
+    output::raw(match arguments.format {
+        PlainFormat::Text => formulas
             .iter()
-            .zip(vocabulary.rules)
-            .filter(|(rule, _)| options.selects(0, &rule.id))
-        {
-            let claim = RuleClaim {
-                patterns: rule.patterns(options.not_provided),
-                context,
-                action,
-                from_setup: options.check_setup,
-            };
-            formulas.push((
-                controller,
-                rule,
-                chart.printer(Notation::Paper).formula(&claim.formula()),
-            ));
-        }
-        informal.extend(
-            controller.informal.iter().map(|uca| &uca.id).filter(|id| options.selects(0, id)),
-        );
-    }
-    if let Some(unknown) = options
-        .only
-        .iter()
-        .find(|id| !informal.contains(id) && formulas.iter().all(|found| found.1.id != **id))
-    {
-        return Err(Error::about("--only", format!("nothing has the id `{unknown}`")));
-    }
-    match arguments.format {
-        PlainFormat::Text => output::raw(
-            formulas.iter().map(|(_, rule, formula)| format!("{}: {formula}\n", rule.id)).join(""),
-        )?,
+            .map(|Formula { id, formula, demand, .. }| format!("{id}: {formula}\n  {demand}\n"))
+            .join(""),
         PlainFormat::Json => {
-            let entry = |(controller, rule, formula): &(&stpa::Controller, &stpa::Rule, String)| json!({ "controller": controller.name, "id": rule.id, "type": rule.kind.keyword(), "formula": formula });
-            output::raw(report::json(
-                &json!({ "schema": SCHEMA, "formulas": formulas.iter().map(entry).collect_vec(), "informal": informal }),
-            ))?;
+            report::json(&json!({ "schema": SCHEMA, "formulas": formulas, "informal": informal }))
         }
-    }
+    })?;
     if !informal.is_empty() || formulas.is_empty() {
         output::warnings([&format!(
             "{}, and {} without one",
@@ -131,7 +127,7 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
     match (modelled.next(), modelled.next()) {
         (Some(subject), None) if let Ok(model) = &subject.model => emit(
             arguments.output.as_deref(),
-            &render(subject, model, arguments.to, &verifier.budget)?,
+            &render(subject, model, arguments.to, &verifier)?,
             cancel,
         )
         .map(|()| Status::Passed),
@@ -156,26 +152,19 @@ fn render(
     subject: &Subject,
     model: &Model,
     target: Target,
-    budget: &Budget,
+    verifier: &Verifier,
 ) -> Result<Vec<u8>, Error> {
-    let dialect = match target {
+    let format = match target {
         Target::Dot => return Ok(dot::write(&model.chart).into_bytes()),
         Target::Svg => return Ok(drawing::svg(&model.chart).into_bytes()),
-        Target::Nusmv => Some(Dialect::Nusmv),
-        Target::Nuxmv => Some(Dialect::Nuxmv),
-        Target::Aiger => None,
+        Target::Nusmv => Format::Nusmv,
+        Target::Nuxmv => Format::Nuxmv,
+        Target::Aiger => Format::Aiger,
+        Target::Smt2 => Format::Smt2,
     };
-    let (system, faults) = check::system(&model.chart, &model.properties, &[])
-        .map_err(|problem| subject.chart_source().error(problem))?;
-    // A checker that is given a model with no run proves everything, and hardly says so.
-    if let Some(caveat) = check::stranding(&system, budget) {
-        output::warnings([&format!("{caveat}, so a checker's \"true\" may mean nothing")]);
-    }
-    let properties = [model.properties.as_slice(), &faults].concat();
-    let exported = match dialect {
-        Some(dialect) => check::export_smv(model.chart.name(), &system, &properties, dialect)
-            .map(String::into_bytes),
-        None => check::export_aiger(&system, &properties),
-    };
-    exported.map_err(|exhausted| Error::about(subject.source.name(), exhausted.to_string()))
+    let locate = |problem| subject.chart_source().error(problem);
+    let export = Export::new(&model.chart, model.claims()).map_err(locate)?;
+    let content = export.write(format).map_err(locate)?;
+    output::warnings(&export.warning(&verifier.checkers, &verifier.budget));
+    Ok(content)
 }

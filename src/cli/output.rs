@@ -8,10 +8,11 @@ use annotate_snippets::Renderer;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::files;
+use crate::budget::Cancel;
 use crate::report::text::coloured;
 use crate::results::{Report, Status};
 use crate::source::Error;
-use crate::verify::Progress;
+use crate::verify::{Options, Progress, Verifier};
 
 /// A reader that has gone away, as `head` does, changes no verdict and so no exit status.
 fn finish(written: io::Result<()>) -> Result<(), Error> {
@@ -88,6 +89,11 @@ impl Meter {
             });
         }
         Self(bar)
+    }
+
+    /// A verifier whose progress this shows.
+    pub fn verifier(&self, options: Options, cancel: &Cancel) -> Result<Verifier, Error> {
+        Ok(Verifier { progress: self.listener(), ..Verifier::new(options, cancel.clone())? })
     }
 
     pub fn listener(&self) -> Box<dyn Fn(Progress) + Send + Sync> {

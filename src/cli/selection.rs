@@ -41,6 +41,11 @@ impl Checking {
         Ok(Options {
             backends: if is_chosen { backends } else { options.backends },
             race: self.race || (options.race && !is_chosen),
+            may_abstain: if is_chosen {
+                self.backend == [BackendChoice::All]
+            } else {
+                options.may_abstain
+            },
             bmc: self.bmc.or(options.bmc.filter(|_| !is_chosen)),
             jobs,
             timeout: self.timeout.unwrap_or(options.timeout),
@@ -53,13 +58,8 @@ impl Checking {
 impl BackendChoice {
     fn backends(self) -> Vec<Backend> {
         match self {
-            Self::Builtin => vec![Backend::Builtin],
-            Self::Nusmv => vec![Backend::Nusmv],
-            Self::Nuxmv => vec![Backend::Nuxmv],
-            Self::Abc => vec![Backend::Abc],
-            Self::All => {
-                Backend::ALL.into_iter().filter(|backend| backend.locate().is_ok()).collect()
-            }
+            Self::One(backend) => vec![backend],
+            Self::All => Backend::ALL.into_iter().filter(|backend| backend.is_present()).collect(),
         }
     }
 }

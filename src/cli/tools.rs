@@ -9,7 +9,7 @@ use super::arguments::{self, Cli, Document, PlainFormat};
 use super::files::{self, Language};
 use super::output;
 use crate::audit::Audit;
-use crate::audit::evidence::Recheck;
+use crate::audit::recheck::Recheck;
 use crate::budget::{Budget, Cancel};
 
 use crate::check::Backend;

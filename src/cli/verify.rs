@@ -9,6 +9,7 @@ use super::arguments::{self, Format, Reporting};
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use crate::budget::Cancel;
+use crate::check::Scrutiny;
 use crate::report::artifacts::artifacts;
 use crate::report::junit::{self, Case};
 use crate::report::{self, sarif, text};
@@ -30,11 +31,9 @@ pub(super) fn subjects(
     }
     let analysis = Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?);
     match model {
-        Some(model) => verify::with_model(
-            &analysis,
-            &files::read_as(model, Language::Chart)?,
-            &verifier.options,
-        ),
+        Some(model) => {
+            verify::with_model(&analysis, &files::read_as(model, Language::Chart)?, verifier)
+        }
         None => verify::of_analysis(&analysis, verifier),
     }
 }
@@ -57,8 +56,7 @@ impl Batch {
         let meter = Meter::start();
         let verifier = Verifier {
             keep_transcripts: reporting.keep.is_some(),
-            progress: meter.listener(),
-            ..Verifier::new(options, cancel.clone())?
+            ..meter.verifier(options, cancel)?
         };
         let checked: Vec<_> =
             inputs.into_par_iter().with_max_len(1).map(|path| check(&path?, &verifier)).collect();
@@ -98,7 +96,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         .apply(Options { shard: arguments.shard, ..arguments.meaning.options() })?;
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
     let check = |path: &Path, verifier: &Verifier| {
-        verifier.verify(subjects(path, model.as_deref(), verifier)?)
+        verifier.verify(subjects(path, model.as_deref(), verifier)?, Scrutiny::Vacuity)
     };
     let Batch { verifier, files, mut report } =
         Batch::check(inputs, options, reporting, cancel, check)?;

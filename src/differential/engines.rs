@@ -1,13 +1,17 @@
-//! The built-in engine against real NuSMV and real ABC.
+//! The built-in engine against real NuSMV, ABC and z3.
 
 use std::process::Command;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use index_vec::IndexVec;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{charts, for_seeds, formulas, pick, read};
-use crate::check::{self, Dialect};
+use crate::chart::{Annotation, Chart, Interpreter, Reaction, Statement};
+use crate::check::{Export, Format};
+use crate::logic::VarId;
 use crate::theorem::Sketch;
 use crate::verify::{self, Verifier};
 use crate::{Actions, Backend, Construction, NotProvided, Options, Report, Source, Verdict};
@@ -52,7 +56,10 @@ fn assert_plenty_of_both(verdicts: &[Vec<Verdict>], least: usize) {
 
 fn random_options(rng: &mut Rng, backends: &[Backend]) -> Options {
     Options {
-        construction: Construction::Paper,
+        construction: pick(
+            rng,
+            &[Construction::Paper, Construction::Paper, Construction::Complete],
+        ),
         actions: pick(rng, &[Actions::One, Actions::Concurrent]),
         not_provided: pick(rng, &[NotProvided::Once, NotProvided::Once, NotProvided::Always]),
         check_setup: rng.bool(),
@@ -121,36 +128,108 @@ fn abc_agrees_on_random_charts_and_formulas() {
 }
 
 #[test]
-fn every_counterexample_of_the_built_in_engine_replays() {
-    let verdicts = for_seeds(160, |_, rng| {
-        let check = |text: String| {
-            unanimous(
-                &crate::verify_chart(&Source::new("random.sctx", &text), &options(&[])).unwrap(),
-                &text,
-            )
-        };
-        annotated_chart(rng).map(check).unwrap_or_default()
+#[ignore = "needs z3"]
+fn z3_agrees_on_random_analyses() {
+    agree_on_analyses(Backend::Z3, 60);
+}
+
+/// These charts multiply variables, and their formulas are about infinite runs, so z3 may abstain.
+#[test]
+#[ignore = "needs z3"]
+fn z3_agrees_on_random_charts_and_formulas_where_it_decides() {
+    let verdicts = for_seeds(60, |_, rng| {
+        let Some(text) = annotated_chart(rng) else { return Vec::new() };
+        let report = crate::verify_chart(
+            &Source::new("random.sctx", &text),
+            &options(&[Backend::Builtin, Backend::Z3]),
+        )
+        .unwrap();
+        assert_eq!(report.checker_errors, [""; 0], "\n{text}");
+        let votes = report
+            .results
+            .iter()
+            .filter_map(|result| result.backends.iter().map(|vote| vote.verdict).collect_tuple());
+        let decided = votes.filter(|&(_, z3)| z3 != Verdict::Unknown);
+        decided
+            .inspect(|(ours, z3)| assert_eq!(ours, z3, "\n{text}"))
+            .map(|votes| votes.1)
+            .collect()
     });
+    assert_plenty_of_both(&verdicts, 10);
+}
+
+/// The value of each formula on a random run that ends in a loop; `None` if the run has a fault,
+/// breaks an assumption or does not close.
+fn values_on_a_lasso(chart: &Chart, rng: &mut Rng) -> Option<Vec<bool>> {
+    let mut input = |_| {
+        let value = |var| {
+            chart
+                .domain(var)
+                .filter(|_| chart.variables[var].free)
+                .map_or(0, |domain| rng.i64(domain.lo..=domain.hi))
+        };
+        chart.variables.indices().map(value).collect::<IndexVec<VarId, i64>>()
+    };
+    let inputs = (0..6).map(&mut input).collect_vec();
+    let (stem, period) = inputs.split_at(rng.usize(..6));
+    let mut interpreter = Interpreter::new(chart);
+    let mut run = stem.iter().map(|input| interpreter.react(input)).collect_vec();
+    let (everything, mut seen) = (chart.variables.indices().collect_vec(), FxHashMap::default());
+    let loop_start = (0..200).find_map(|_| {
+        run.extend(period.iter().map(|input| interpreter.react(input)));
+        seen.insert(run.last().unwrap().memory(&everything), run.len())
+    })?;
+    let is_legal = |reaction: &Reaction| {
+        reaction.faults.is_empty()
+            && chart.assumptions.iter().all(|assumed| reaction.holds(&assumed.condition))
+    };
+    let value = |annotation: &Annotation| {
+        let Statement::Ltl(formula) = &annotation.statement else { panic!() };
+        let values =
+            formula.map(&mut |atom| run.iter().map(|reaction| reaction.holds(atom)).collect_vec());
+        values.holds_on_lasso(run.len(), loop_start)
+    };
+    run.iter().all(is_legal).then(|| chart.annotations.iter().map(value).collect())
+}
+
+#[test]
+fn the_built_in_engines_counterexamples_replay_and_its_proofs_stand_on_random_runs() {
+    let checked = for_seeds(160, |_, rng| {
+        let text = annotated_chart(rng)?;
+        let report =
+            crate::verify_chart(&Source::new("random.sctx", &text), &options(&[])).unwrap();
+        assert_eq!(report.checker_errors, [""; 0], "\n{text}");
+        let (chart, mut confirmations) = (read(&text)?, 0);
+        for values in (0..60).filter_map(|_| values_on_a_lasso(&chart, rng)) {
+            for (result, value) in report
+                .results
+                .iter()
+                .zip(values)
+                .filter(|(result, _)| result.verdict == Verdict::Holds)
+            {
+                assert!(value, "{} is false on a run\n{text}", result.id);
+                confirmations += 1;
+            }
+        }
+        Some((report.results.iter().map(|result| result.verdict).collect_vec(), confirmations))
+    });
+    let (verdicts, confirmations): (Vec<_>, Vec<usize>) = checked.into_iter().flatten().unzip();
     assert_plenty_of_both(&verdicts, 40);
+    assert!(confirmations.iter().sum::<usize>() > 2_000, "{confirmations:?}");
 }
 
 /// NuSMV's verdicts on the readable export, which has the paper's formulas and no monitors.
 fn exported_verdicts(model: &verify::Model) -> Vec<Verdict> {
-    let (system, faults) = check::system(&model.chart, &model.properties, &[]).unwrap();
-    assert!(faults.is_empty());
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(
-        folder.path().join("m.smv"),
-        check::export_smv("random", &system, &model.properties, Dialect::Nusmv).unwrap(),
-    )
-    .unwrap();
+    let export = Export::new(&model.chart, model.claims()).unwrap();
+    std::fs::write(folder.path().join("m.smv"), export.write(Format::Nusmv).unwrap()).unwrap();
     let script = model
         .properties
         .iter()
         .map(|property| format!("check_ltlspec -P {}\n", property.id))
         .join("");
     std::fs::write(folder.path().join("script"), format!("go\n{script}quit\n")).unwrap();
-    let nusmv = Backend::Nusmv.locate().unwrap().unwrap();
+    let nusmv = Backend::Nusmv.installation(&Default::default()).unwrap().path.unwrap();
     let output = Command::new(nusmv)
         .args(["-s", "-source", "script", "m.smv"])
         .current_dir(folder.path())

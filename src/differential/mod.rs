@@ -2,12 +2,16 @@
 //! `STPACHECK_SEEDS=10` runs ten times as many cases.
 
 mod charts;
+mod edges;
 mod engines;
+mod exhaustive;
 mod formulas;
 mod semantics;
+mod verdicts;
+
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use crate::chart::{Chart, File};
 use crate::source::Source;
@@ -15,13 +19,24 @@ use crate::source::Source;
 /// Runs `case` for each seed, on all cores.
 fn for_seeds<T: Send>(count: u64, case: impl Fn(u64, &mut Rng) -> T + Sync) -> Vec<T> {
     let factor: u64 = std::env::var("STPACHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap());
-    let all = || {
-        (0..count * factor)
-            .into_par_iter()
-            .map(|seed| case(seed, &mut Rng::with_seed(seed)))
-            .collect()
+    let next = AtomicU64::new(0);
+    let work = || {
+        let seeds = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&seed| seed < count * factor);
+        seeds.map(|seed| case(seed, &mut Rng::with_seed(seed))).collect::<Vec<T>>()
     };
-    crate::threads::pool(0).unwrap().install(all)
+    // Not rayon's threads: one that waits for a check would start the next, and so on without end.
+    std::thread::scope(|scope| {
+        let spawn = |_| {
+            std::thread::Builder::new()
+                .stack_size(crate::limits::STACK_BYTES)
+                .spawn_scoped(scope, work)
+                .unwrap()
+        };
+        let workers: Vec<_> =
+            (0..std::thread::available_parallelism().unwrap().get()).map(spawn).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    })
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::{charts, for_seeds, formulas, read};
 use crate::chart::{Chart, Interpreter, ROOT, Reaction};
 use crate::logic::{Expr, VarId};
-use crate::symbolic::{Bits, Gate, LeafId, Lit, Term};
-use crate::system::System;
+use crate::symbolic::{Bits, FiniteCircuit, Gate, LeafId, Lit, Sort, Term};
+use crate::system::{Builder, FiniteSystem, Runs, System};
 
 fn run(chart: &Chart, rng: &mut fastrand::Rng) -> Vec<Reaction> {
     let mut interpreter = Interpreter::new(chart);
@@ -36,6 +36,50 @@ fn gates(bits: &Bits, leaves: impl Fn(LeafId) -> i64) -> impl Fn(Lit) -> bool {
     move |lit| values[lit.gate()] != lit.is_negated()
 }
 
+type Values = IndexVec<Term, Option<i64>>;
+
+fn assert_matches<'a, C>(
+    system: &System<C>,
+    values: &Values,
+    watched: impl Iterator<Item = (&'a Term, &'a i64)>,
+    reaction: &Reaction,
+    place: &str,
+) {
+    let is_faultless = values[system.condition(Runs::Faultless)];
+    assert_eq!(
+        is_faultless,
+        Some(reaction.faults.is_empty().into()),
+        "{:?} at {place}",
+        reaction.faults
+    );
+    for (&term, &expected) in watched {
+        assert_eq!(values[term], Some(expected), "{term:?} at {place}");
+    }
+    for (id, &term) in system.taken.iter().enumerate() {
+        assert_eq!(
+            values[term],
+            Some(reaction.taken.contains(&id.into()).into()),
+            "transition {id} at {place}"
+        );
+    }
+}
+
+fn assert_gates_match(circuit: &FiniteCircuit, bits: &Bits, values: &Values, place: &str) {
+    let gate = gates(bits, |leaf| values[circuit.leaves[leaf].term].unwrap());
+    for term in
+        circuit.nodes.indices().filter(|&term| bits.has(term) && circuit.sorts[term] == Sort::Bool)
+    {
+        assert_eq!(Some(gate(bits.lit(term)).into()), values[term], "{place}");
+    }
+    for (leaf, next) in
+        circuit.leaves.iter_enumerated().filter_map(|(id, leaf)| Some((id, leaf.next?)))
+    {
+        for (bit, (_, latch)) in bits.latches(circuit, leaf).enumerate() {
+            assert_eq!(gate(latch), (values[next].unwrap() >> bit) & 1 == 1, "{place}");
+        }
+    }
+}
+
 #[test]
 fn the_interpreter_the_terms_and_the_gates_agree_tick_by_tick() {
     let compared = for_seeds(1500, |seed, rng| {
@@ -46,61 +90,35 @@ fn the_interpreter_the_terms_and_the_gates_agree_tick_by_tick() {
             .map(Expr::Var)
             .chain(chart.states.indices().skip(1).map(Expr::Active))
             .collect_vec();
-        let system = System::new(&chart, [].iter(), &watched.iter().collect_vec()).unwrap();
-        let circuit = &system.circuit;
+        let mut builder = Builder::new(&chart).unwrap();
+        let terms = watched.iter().map(|expr| builder.observe(expr)).collect_vec();
+        let exact = builder.finish();
+        let bounded = exact.circuit.bound(&[exact.roots(), terms.clone()].concat()).unwrap();
+        let images = terms.iter().map(|&term| bounded.images[term]).collect_vec();
+        let finite = FiniteSystem::of(&exact, bounded).system;
         let bits = Bits::new(
-            circuit,
-            system.watched.iter().chain(&system.taken).copied().chain([system.faultless]),
+            &finite.circuit,
+            images.iter().chain(&finite.taken).copied().chain([finite.condition(Runs::Faultless)]),
         )
         .unwrap();
         let run = run(&chart, rng);
         let inputs = |reaction: &Reaction| {
-            let mut leaves = circuit.defaults();
-            system.inputs.iter().for_each(|&(var, leaf)| leaves[leaf] = reaction.inputs[var]);
+            let mut leaves = exact.circuit.defaults();
+            exact.inputs().for_each(|(var, leaf)| leaves[leaf] = reaction.inputs[var]);
             leaves
         };
-        for (tick, (values, reaction)) in
-            circuit.simulate(&run.iter().map(inputs).collect_vec()).zip(&run).enumerate()
-        {
+        let steps = run.iter().map(inputs).collect_vec();
+        let both = exact.circuit.simulate(&steps).zip(finite.circuit.simulate(&steps));
+        for (tick, ((true_values, finite_values), reaction)) in both.zip(&run).enumerate() {
             let place = format!("seed {seed}, tick {tick}\n{text}");
-            assert_eq!(
-                values[system.faultless] != 0,
-                reaction.faults.is_empty(),
-                "{:?} at {place}",
-                reaction.faults
-            );
-            for (expr, &term) in watched.iter().zip(&system.watched) {
-                let expected = if let Expr::Var(var) = expr {
-                    reaction.values[*var]
-                } else {
-                    reaction.holds(expr).into()
-                };
-                assert_eq!(values[term], expected, "{expr:?} at {place}");
-            }
-            for (id, &term) in system.taken.iter_enumerated() {
-                assert_eq!(values[term] != 0, reaction.taken.contains(&id), "{id:?} at {place}");
-            }
-            let gate = gates(&bits, |leaf| values[circuit.leaves[leaf].term]);
-            let is_condition =
-                |&term: &Term| bits.has(term) && circuit.sorts[term] == crate::symbolic::Sort::Bool;
-            assert!(
-                circuit
-                    .nodes
-                    .indices()
-                    .filter(is_condition)
-                    .all(|term| gate(bits.lit(term)) == (values[term] != 0)),
-                "{place}"
-            );
-            for (leaf, next) in
-                circuit.leaves.iter_enumerated().filter_map(|(id, leaf)| Some((id, leaf.next?)))
-            {
-                assert!(
-                    bits.latches(circuit, leaf)
-                        .enumerate()
-                        .all(|(bit, latch)| gate(latch.1) == ((values[next] >> bit) & 1 == 1)),
-                    "{place}"
-                );
-            }
+            let expected = watched.iter().map(|expr| match expr {
+                Expr::Var(var) => reaction.values[*var],
+                other => reaction.holds(other).into(),
+            });
+            let expected = expected.collect_vec();
+            assert_matches(&exact, &true_values, terms.iter().zip(&expected), reaction, &place);
+            assert_matches(&finite, &finite_values, images.iter().zip(&expected), reaction, &place);
+            assert_gates_match(&finite.circuit, &bits, &finite_values, &place);
         }
         Some((run.len(), chart.regions.len() > 2))
     });

@@ -25,6 +25,8 @@ pub(crate) enum Expr {
     Var(VarId),
     /// The variable's value this many reactions ago.
     Pre(VarId, usize),
+    /// An input as the environment gave it, whatever the chart has written to it since. Rules only.
+    Supplied(VarId),
     /// The state is active at the end of the reaction. Formulas only.
     Active(StateId),
     Not(Arc<Expr>),
@@ -160,7 +162,31 @@ impl Expr {
             | Self::Member(..)
             | Self::Var(_)
             | Self::Pre(..)
+            | Self::Supplied(_)
             | Self::Active(_) => &[],
+        }
+    }
+
+    /// The same expression, reading each variable that `is_input` as it was supplied.
+    pub fn as_supplied(&self, is_input: &impl Fn(VarId) -> bool) -> Self {
+        let convert = |operand: &Self| operand.as_supplied(is_input);
+        match self {
+            Self::Var(var) if is_input(*var) => Self::Supplied(*var),
+            Self::Not(inner) => Self::Not(Arc::new(convert(inner))),
+            Self::Neg(inner) => Self::Neg(Arc::new(convert(inner))),
+            Self::And(parts) => Self::And(parts.iter().map(convert).collect()),
+            Self::Or(parts) => Self::Or(parts.iter().map(convert).collect()),
+            Self::Binary(op, operands) => {
+                Self::Binary(*op, Arc::new(operands.each_ref().map(convert)))
+            }
+            Self::Ite(parts) => Self::Ite(Arc::new(parts.each_ref().map(convert))),
+            Self::Bool(_)
+            | Self::Int(_)
+            | Self::Member(..)
+            | Self::Var(_)
+            | Self::Pre(..)
+            | Self::Supplied(_)
+            | Self::Active(_) => self.clone(),
         }
     }
 
@@ -185,7 +211,7 @@ impl Expr {
     pub fn mentions(&self) -> Vec<VarId> {
         let mut found = Vec::new();
         self.walk(&mut |part| {
-            if let Self::Var(var) | Self::Pre(var, _) = part {
+            if let Self::Var(var) | Self::Pre(var, _) | Self::Supplied(var) = part {
                 found.push(*var);
             }
         });

@@ -6,6 +6,7 @@ mod interval;
 mod ltl;
 mod print;
 mod run;
+mod words;
 
 pub(crate) use expr::{BinOp, EnumId, Expr, StateId, VarId};
 pub(crate) use interval::Interval;

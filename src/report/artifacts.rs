@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::file_names::FileNames;
 use crate::chart::ktrace;
 use crate::check::MergedAnswer;
-use crate::spec::Namespace;
 use crate::verify::{Verified, stamped};
 
 /// Counterexamples, synthesised charts and checker transcripts, by relative path.
@@ -12,8 +12,8 @@ pub(crate) fn artifacts<'a>(
     verified: impl IntoIterator<Item = &'a Verified>,
 ) -> BTreeMap<String, Vec<u8>> {
     let verified: Vec<&Verified> = verified.into_iter().collect();
-    let (mut files, mut names) = (BTreeMap::new(), Namespace::default());
-    let mut fresh = |wanted: String| names.fresh(&wanted.chars().take(120).collect::<String>());
+    let (mut files, mut names) = (BTreeMap::new(), FileNames::default());
+    let mut fresh = |wanted: String| names.fresh(&wanted);
     for Verified { subject, checked } in &verified {
         let Ok(model) = &subject.model else { continue };
         let stem = std::path::Path::new(subject.source.name())

@@ -3,6 +3,7 @@
 use anstream::adapter::strip_str;
 use itertools::Itertools;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use rustc_hash::FxHashMap;
 
 use super::text;
 use crate::audit::{Audit, Code, Level};
@@ -36,7 +37,7 @@ pub(crate) fn verdicts(report: &Report) -> Vec<Case> {
         let details = if result.counterexample.is_some() {
             text::violation(result)
         } else {
-            result.description.clone()
+            result.demand.as_ref().unwrap_or(&result.description).clone()
         };
         cases.push(Case {
             details,
@@ -105,6 +106,8 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
     let plain = |text: &str| crate::source::printable(&strip_str(text).to_string());
     for (name, cases) in &cases.into_iter().chunk_by(|case| case.suite.clone()) {
         let mut suite = TestSuite::new(plain(&name));
+        // Some viewers keep one case of each name.
+        let mut seen = FxHashMap::<String, usize>::default();
         for case in cases {
             let mut status = match case.status {
                 Status::Passed => TestCaseStatus::success(),
@@ -114,7 +117,9 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
                 }
             };
             status.set_message(plain(&case.message)).set_description(plain(&case.details));
-            let mut test = TestCase::new(plain(&case.name), status);
+            let count = seen.entry(case.name.clone()).and_modify(|count| *count += 1).or_insert(1);
+            let unique = if *count == 1 { case.name } else { format!("{} ({count})", case.name) };
+            let mut test = TestCase::new(plain(&unique), status);
             test.set_classname(plain(&name));
             suite.add_test_case(test);
         }

@@ -3,6 +3,7 @@
 pub(crate) mod artifacts;
 pub(crate) mod dot;
 pub(crate) mod drawing;
+pub(crate) mod file_names;
 pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod sarif;

@@ -2,21 +2,20 @@
 
 use itertools::Itertools;
 
-use super::build::of_rule;
-use super::{ConflictReport, ConflictingRule, Narrator, Step, Trace};
+use super::{ConflictReport, ConflictingRule, Narrator, PropertyResult, Step, Trace};
 use crate::chart::Interpreter;
-use crate::stpa::{Controller, Pattern, RuleId};
+use crate::stpa::{Controller, NotProvided, Pattern, RuleId};
 use crate::synth::{Conflict, WitnessStep};
 use crate::verify::{Conflicts, Subject};
 
-pub(crate) fn conflict_reports(subject: &Subject) -> Vec<ConflictReport> {
+pub(crate) fn conflict_reports(subject: &Subject, reading: NotProvided) -> Vec<ConflictReport> {
     let (Some(conflicts), Some(controller)) = (&subject.conflicts, subject.controller()) else {
         return Vec::new();
     };
     conflicts
         .found
         .iter()
-        .map(|conflict| report(subject, controller, conflicts, conflict))
+        .map(|conflict| report(subject, controller, conflicts, conflict, reading))
         .collect()
 }
 
@@ -25,6 +24,7 @@ fn report(
     controller: &Controller,
     conflicts: &Conflicts,
     conflict: &Conflict,
+    reading: NotProvided,
 ) -> ConflictReport {
     let Conflicts { interface, vocabulary, .. } = conflicts;
     let narrator = Narrator::new(interface, vocabulary, None);
@@ -64,11 +64,15 @@ fn report(
         None => format!("No action is left in reaction {last}: {demands}."),
     };
     let rule = |&index: &RuleId| {
-        let result = of_rule(subject, controller, index);
+        let rule = &controller.rules[index];
+        let asks = controller.demand(rule, reading);
+        let result = PropertyResult::of_rule(subject, controller, rule, reading);
         ConflictingRule {
             id: result.id,
             place: result.place,
             description: result.description,
+            demand: format!("{} {asks}", rule.id),
+            asks,
             content: result.content,
         }
     };

@@ -1,13 +1,15 @@
 //! Results as plain data. Every output format is written from these, and they are the JSON.
 
-mod assumptions;
 mod build;
 mod conflicts;
+mod premises;
+mod property;
 mod trace;
 
 use std::collections::BTreeMap;
 
 pub(crate) use conflicts::conflict_reports;
+pub(crate) use premises::Premise;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use trace::Narrator;
@@ -48,13 +50,33 @@ pub struct Report {
     pub(crate) results: Vec<PropertyResult>,
     pub(crate) conflicts: Vec<ConflictReport>,
     pub(crate) assumptions: Vec<String>,
+    /// The assumptions again, in parts.
+    pub(crate) premises: Vec<Premise>,
     pub(crate) warnings: Vec<String>,
+    /// The warnings that are not about vacuous passes, which the results show too.
+    #[serde(skip)]
+    pub(crate) input_warnings: Vec<String>,
+    /// What `--only` or `--shard` left out. It has no verdict.
+    pub(crate) unselected: Vec<Unselected>,
     /// Files in which there was nothing to check.
     pub(crate) unchecked: Vec<String>,
     /// Files that could not be used.
     pub(crate) errors: Vec<Problem>,
     /// Checkers that failed, disagreed, or gave a trace that does not replay.
     pub(crate) checker_errors: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Unselected {
+    pub file: String,
+    pub controller: String,
+    pub id: String,
+}
+
+impl Unselected {
+    pub fn new(file: &str, controller: &str, id: &str) -> Self {
+        Self { file: file.into(), controller: controller.into(), id: crate::source::printable(id) }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -75,11 +97,19 @@ pub struct PropertyResult {
     pub(crate) origin: Provenance,
     pub(crate) place: Place,
     pub(crate) description: String,
+    /// What must be so for it to hold, as a sentence. Null if it has no formula.
+    pub(crate) demand: Option<String>,
+    /// The control action that a rule or an informal UCA is about.
+    pub(crate) action: Option<String>,
+    /// For a row of a context table, what must all be so for its context to hold.
+    pub(crate) context: Option<Vec<Condition>>,
     pub(crate) hazards: Vec<String>,
     pub(crate) losses: Vec<String>,
     pub(crate) verdict: Verdict,
     /// What went wrong, or why there is no verdict.
     pub(crate) explanation: Option<String>,
+    /// If a rule holds only because no run puts it to the test: why.
+    pub(crate) vacuous: Option<String>,
     pub(crate) backends: Vec<Vote>,
     pub(crate) counterexample: Option<Trace>,
     /// From `audit`: a run in which the rule has something to say.
@@ -90,9 +120,28 @@ pub struct PropertyResult {
     pub(crate) halves: Option<BTreeMap<String, Verdict>>,
     /// What the property says, whatever its id and the order of its context.
     pub(crate) content: String,
+    /// The demand without the id.
+    #[serde(skip)]
+    pub(crate) asks: Option<String>,
+    /// Why it is not known whether a pass is vacuous.
+    #[serde(skip)]
+    pub(crate) vacuity_doubt: Option<String>,
+    /// It requires its action in every reaction of its context, which `content` does not say.
+    #[serde(skip)]
+    pub(crate) in_every_reaction: bool,
+    /// Expectation files of version 1 have a formula with a rule's shape as that rule.
+    #[serde(skip)]
+    pub(crate) content_in_version_1: Option<String>,
     /// Each hazard and loss, with its description.
     #[serde(skip)]
     pub(crate) stakes: Vec<String>,
+}
+
+/// A variable of the process model has this value.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Condition {
+    pub variable: String,
+    pub value: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -222,6 +271,10 @@ pub(crate) struct ConflictingRule {
     pub id: String,
     pub place: Place,
     pub description: String,
+    pub demand: String,
+    /// The demand without the id.
+    #[serde(skip)]
+    pub asks: String,
     pub content: String,
 }
 
@@ -234,7 +287,10 @@ impl Default for Report {
             conflicts,
             errors,
             assumptions: Vec::new(),
+            premises: Vec::new(),
             warnings: Vec::new(),
+            input_warnings: Vec::new(),
+            unselected: Vec::new(),
             unchecked: Vec::new(),
             checker_errors: Vec::new(),
         }
@@ -299,7 +355,10 @@ impl Report {
         self.results.extend(other.results);
         self.conflicts.extend(other.conflicts);
         self.assumptions.extend(other.assumptions);
+        self.premises.extend(other.premises);
         self.warnings.extend(other.warnings);
+        self.input_warnings.extend(other.input_warnings);
+        self.unselected.extend(other.unselected);
         self.unchecked.extend(other.unchecked);
         self.errors.extend(other.errors);
         self.checker_errors.extend(other.checker_errors);
@@ -307,6 +366,11 @@ impl Report {
 }
 
 impl PropertyResult {
+    /// What to show after the id: the demand, or else whatever the author wrote.
+    pub(crate) fn statement(&self) -> &str {
+        self.asks.as_deref().unwrap_or(&self.description)
+    }
+
     /// Such as `UCA3`.
     pub fn id(&self) -> &str {
         &self.id
@@ -315,6 +379,12 @@ impl PropertyResult {
     /// The controller, or the chart, that the property is about.
     pub fn controller(&self) -> &str {
         &self.controller
+    }
+
+    /// What must be so for the property to hold, such as `UCA2 forbids fill while level = high`.
+    /// `None` if it has no formula.
+    pub fn demand(&self) -> Option<&str> {
+        self.demand.as_deref()
     }
 
     /// Whether the model keeps the property.

@@ -33,9 +33,29 @@ impl<'a> Narrator<'a> {
             while columns.iter().any(|column| column.name == name) {
                 name.push('\'');
             }
-            columns.push(Column { var, name, values: Vec::new() });
+            columns.push(Column { var, name, as_supplied: false, values: Vec::new() });
         }
         Self { chart, vocabulary, source, columns }
+    }
+
+    /// Shows each input as it was supplied and, if the chart writes to it, as `name'` what it left.
+    pub fn with_supplied_inputs(mut self) -> Self {
+        let chart = self.chart;
+        let is_overwritten = |column: &&mut Column| {
+            chart.variables[column.var].free && chart.variables[column.var].written
+        };
+        let mut afterwards = Vec::new();
+        for column in self.columns.iter_mut().filter(is_overwritten) {
+            column.as_supplied = true;
+            afterwards.push(Column {
+                var: column.var,
+                name: format!("{}'", column.name),
+                as_supplied: false,
+                values: Vec::new(),
+            });
+        }
+        self.columns.extend(afterwards);
+        self
     }
 
     pub fn step(&self, reaction: &Reaction) -> Step {
@@ -44,8 +64,8 @@ impl<'a> Narrator<'a> {
         for column in &self.columns {
             let (shown, labels) = column.read(chart, reaction);
             let value = match chart.variables[column.var].ty {
-                Type::Bool => Value::Bool(reaction.values[column.var] != 0),
-                Type::Int => Value::Int(reaction.values[column.var]),
+                Type::Bool => Value::Bool(column.value(reaction) != 0),
+                Type::Int => Value::Int(column.value(reaction)),
                 Type::Enum(_) => Value::Member(shown),
             };
             step.values.insert(column.name.clone(), value);
@@ -126,6 +146,37 @@ impl<'a> Narrator<'a> {
             .collect()
     }
 
+    /// The name of the action that `sent` tests for.
+    pub fn action(&self, sent: &Expr) -> String {
+        let named = self.vocabulary.actions.iter().find(|known| known.1 == *sent);
+        named.map_or_else(
+            || self.chart.printer(Notation::Paper).expr(sent),
+            |(name, _)| name.clone(),
+        )
+    }
+
+    /// What a claim asks for in the chart's words, to follow its id.
+    pub fn demand(&self, claim: &Claim) -> Option<String> {
+        let printer = self.chart.printer(Notation::Paper);
+        Some(match claim {
+            Claim::Rule(rule) => Pattern::demands(
+                rule.patterns,
+                &self.action(&rule.action),
+                &printer.expr(&rule.context),
+            ),
+            Claim::Formula(formula) => format!("requires {}", printer.sentence(formula)),
+            Claim::InOrder(claim) => {
+                format!("requires the model to keep {}", printer.expr(&claim.condition))
+            }
+            Claim::InRange(var) => {
+                let variable = &self.chart.variables[*var];
+                format!("requires {} to stay in {}", variable.name, variable.range?)
+            }
+            Claim::NoDivisionByZero => "forbids dividing by zero".into(),
+            Claim::Unchecked => return None,
+        })
+    }
+
     /// What went wrong. `context` is the rule's context in the analyst's words, if there are any.
     pub fn sentence(
         &self,
@@ -136,23 +187,22 @@ impl<'a> Narrator<'a> {
         let last = counterexample.run.len().saturating_sub(1);
         let printer = self.chart.printer(Notation::Paper);
         match (counterexample.cause, claim, counterexample.loop_start) {
-            (Cause::Rule(pattern), Claim::Rule(rule), loop_start) => {
-                let named = self.vocabulary.actions.iter().find(|(_, sent)| *sent == rule.action);
-                let action =
-                    named.map_or_else(|| printer.expr(&rule.action), |(name, _)| name.clone());
-                breach(
-                    pattern,
-                    &action,
-                    &context.unwrap_or_else(|| printer.expr(&rule.context)),
-                    last,
-                    loop_start.is_some(),
-                )
-            }
+            (Cause::Rule(pattern), Claim::Rule(rule), loop_start) => breach(
+                pattern,
+                &self.action(&rule.action),
+                &context.unwrap_or_else(|| printer.expr(&rule.context)),
+                last,
+                loop_start.is_some(),
+            ),
             (Cause::Fault(fault), ..) => counterexample
                 .run
                 .last()
                 .map(|reaction| self.fault(fault, reaction, last))
                 .unwrap_or_default(),
+            (_, Claim::InOrder(claim), _) => format!(
+                "In reaction {last}, the model sets a bound so that {} is false.",
+                printer.expr(&claim.condition)
+            ),
             (_, _, Some(start)) => format!(
                 "The formula is false on the run that repeats reactions {start} to {last} for ever."
             ),

@@ -3,12 +3,12 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::shape::{recognise, without_outer_next};
-use super::{BoundRule, Claim, Origin, Property, RuleClaim, Vocabulary};
+use super::shape::{Shape, recognise, without_outer_next};
+use super::{BoundRule, Claim, Kind, Origin, Property, RuleClaim, Vocabulary};
 use crate::chart::{Annotation, Chart, Statement, Type};
 use crate::logic::{Expr, Ltl};
 use crate::source::Diagnostic;
-use crate::stpa::{NotProvided, Pattern, Rule, RuleId};
+use crate::stpa::{NotProvided, Pattern, Rule, RuleId, RuleType};
 
 /// The properties that the annotations add to `rules`. An `@LTL` with a rule's id adds none, and
 /// draws a warning if it says something else.
@@ -27,8 +27,14 @@ pub(crate) fn annotation_properties(
             (Statement::Ltl(formula), Some(&rule)) => {
                 let search = warnings.len() < crate::limits::DIAGNOSTICS;
                 warnings.extend(
-                    compare(formula, rule, rules, vocabulary, search)
-                        .map(|warning| warning.at(annotation.span)),
+                    compare(
+                        &formula.map(&mut |atom| chart.as_supplied(atom)),
+                        rule,
+                        rules,
+                        vocabulary,
+                        search,
+                    )
+                    .map(|warning| warning.at(annotation.span)),
                 );
             }
             _ => properties.push(property(
@@ -80,44 +86,46 @@ fn property(
     from_setup: bool,
 ) -> Property {
     let id = annotation.labels.last();
+    let names_rule = id.is_some_and(|id| id.starts_with("UCA") || id.starts_with("DCA"));
     let (kind, claim) = match &annotation.statement {
         Statement::Invariant(condition) => {
-            ("invariant".into(), Claim::Formula(Ltl::Atom(condition.clone()).globally()))
+            (Kind::Invariant, Claim::Formula(Ltl::Atom(condition.clone()).globally()))
         }
-        Statement::Unchecked { name, .. } => (
-            name[1..].to_lowercase(),
-            Claim::Unchecked(format!(
-                "`{name}` is not checked; state it with `@LTL` or `@Invariant`"
-            )),
-        ),
-        Statement::Ltl(formula) => {
-            let inner = without_outer_next(formula);
-            // Any `G (request -> grant)` has a rule's shape, and reading it as one would excuse
-            // reaction 0. So a boolean output counts as an action only under a rule's id.
-            let names_rule = id.is_some_and(|id| id.starts_with("UCA") || id.starts_with("DCA"));
-            let is_action = |test: &Expr| match test {
-                Expr::Var(var) => {
-                    names_rule
-                        && chart.variables[*var].output
-                        && chart.variables[*var].ty == Type::Bool
-                }
-                _ => vocabulary.actions.iter().any(|(_, known)| known == test),
-            };
-            match id.filter(|_| stands_alone).and_then(|_| recognise(inner, is_action)) {
-                Some(shape) => {
-                    let claim = RuleClaim {
-                        patterns: shape.patterns,
-                        context: shape.context,
-                        action: shape.action,
-                        from_setup,
-                    };
-                    (shape.kind.keyword().into(), Claim::Rule(claim))
-                }
-                None => ("ltl".into(), Claim::Formula(formula.clone())),
-            }
+        Statement::Unchecked { name, .. } => (Kind::Other(name.clone()), Claim::Unchecked),
+        // Any `G (request -> grant)` has a rule's shape, and reading it as one would excuse reaction 0.
+        Statement::Ltl(formula)
+            if stands_alone
+                && names_rule
+                && let Some(shape) = shape(chart, vocabulary, formula) =>
+        {
+            let Shape { kind, patterns, context, action } = shape;
+            let context = chart.as_supplied(&context);
+            (Kind::Rule(kind), Claim::Rule(RuleClaim { patterns, context, action, from_setup }))
         }
+        Statement::Ltl(formula) => (Kind::Ltl, Claim::Formula(formula.clone())),
     };
     let id = id.cloned().unwrap_or_else(|| chart.statement_text(&annotation.statement));
     let description = annotation.labels.first().filter(|_| annotation.labels.len() > 1).cloned();
-    Property { id, kind, claim, origin: Origin::Chart { span: annotation.span, description } }
+    Property { id, kind, claim, origin: Origin::Annotation { span: annotation.span, description } }
+}
+
+fn shape(chart: &Chart, vocabulary: &Vocabulary, formula: &Ltl) -> Option<Shape> {
+    let is_action = |test: &Expr| match test {
+        Expr::Var(var) => {
+            let variable = &chart.variables[*var];
+            variable.output && !variable.free && variable.ty == Type::Bool
+        }
+        _ => vocabulary.actions.iter().any(|(_, known)| known == test),
+    };
+    recognise(without_outer_next(formula), is_action)
+}
+
+/// The type, context and action of the rule that `formula` looks like.
+pub(crate) fn resemblance(
+    chart: &Chart,
+    vocabulary: &Vocabulary,
+    formula: &Ltl,
+) -> Option<(RuleType, BoundRule)> {
+    let Shape { kind, context, action, .. } = shape(chart, vocabulary, formula)?;
+    Some((kind, BoundRule { context, action }))
 }

@@ -2,12 +2,17 @@
 //! and annotations into properties.
 
 mod annotations;
+mod binder;
+mod faults;
 mod naming;
+mod occasion;
 mod property;
 mod shape;
 mod vocabulary;
 
-pub(crate) use annotations::annotation_properties;
-pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming};
-pub(crate) use property::{Claim, Origin, Property, RuleClaim};
-pub(crate) use vocabulary::{BoundRule, Column, Vocabulary, is_range_assumption};
+pub(crate) use annotations::{annotation_properties, resemblance};
+pub(crate) use faults::fault_properties;
+pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_names};
+pub(crate) use occasion::{Event, Occasion};
+pub(crate) use property::{Claim, Kind, OrderClaim, Origin, Property, RuleClaim};
+pub(crate) use vocabulary::{BoundRule, Column, Vocabulary};

@@ -1,6 +1,7 @@
 //! The names that a controller's variables, values and actions have in a chart.
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::stpa::{ActionId, Controller, Operand};
@@ -51,9 +52,23 @@ fn legal(name: &str) -> String {
     }
 }
 
+/// The name of each controller's chart. Those with rules choose first, since only they get one.
+pub(crate) fn chart_names(controllers: &[Controller]) -> Vec<String> {
+    let wanted =
+        controllers.iter().map(|controller| format!("SBM_{}", controller.name)).collect_vec();
+    let (mut namespace, mut names) = (Namespace::default(), wanted.clone());
+    let (busy, idle): (Vec<usize>, Vec<usize>) =
+        (0..wanted.len()).partition(|&index| !controllers[index].rules.is_empty());
+    for group in [busy, idle] {
+        let chosen =
+            namespace.fresh_all(&group.iter().map(|&index| wanted[index].as_str()).collect_vec());
+        group.into_iter().zip(chosen).for_each(|(index, name)| names[index] = name);
+    }
+    names
+}
+
 /// Depends on the controller alone, so a chart written earlier is matched by the same names.
 pub(crate) struct Naming {
-    pub chart: String,
     pub variables: Vec<String>,
     /// Each symbolic bound that is no variable: its name in the analysis and in the chart.
     pub thresholds: Vec<(String, String)>,
@@ -91,7 +106,6 @@ impl Naming {
             )
         });
         Self {
-            chart: legal(&format!("SBM_{}", controller.name)),
             thresholds: words[variables.len()..]
                 .iter()
                 .map(|&word| word.into())

@@ -1,26 +1,65 @@
 //! One thing to check.
 
+use std::fmt;
+
+use super::{BoundRule, Event};
 use crate::logic::{Expr, Ltl, VarId};
 use crate::source::Span;
-use crate::stpa::{Pattern, RuleId};
+use crate::stpa::{NotProvided, Pattern, Rule, RuleId, RuleType};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Property {
     pub id: String,
-    /// The rule's type, or the kind of annotation or fault.
-    pub kind: String,
+    pub kind: Kind,
     pub claim: Claim,
     pub origin: Origin,
 }
 
 #[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Rule(RuleType),
+    Invariant,
+    Ltl,
+    /// Such as `@CTL`.
+    Other(String),
+    Range,
+    Division,
+}
+
+impl Kind {
+    /// As a chart would state it.
+    pub fn annotation(&self) -> String {
+        match self {
+            Self::Other(annotation) => annotation.clone(),
+            known => format!("@{known}"),
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rule(kind) => f.write_str(kind.keyword()),
+            Self::Invariant => f.write_str("invariant"),
+            Self::Ltl => f.write_str("ltl"),
+            Self::Other(annotation) => f.write_str(&annotation[1..].to_lowercase()),
+            Self::Range => f.write_str("range"),
+            Self::Division => f.write_str("division"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) enum Origin {
     Rule(RuleId),
-    /// A place in the chart.
-    Chart {
+    Annotation {
         span: Span,
         description: Option<String>,
     },
+    /// The declaration in the chart that a fault would concern.
+    Fault(Span),
+    /// The range whose bounds the chart sets: in the analysis, or else in the chart.
+    Range(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -28,11 +67,12 @@ pub(crate) enum Claim {
     Rule(RuleClaim),
     /// Checked as written, from reaction 0.
     Formula(Ltl),
-    /// The variable stays in its range, declared or inferred.
+    InOrder(OrderClaim),
+    /// The variable stays in its declared range.
     InRange(VarId),
     NoDivisionByZero,
-    /// Stated, but beyond this tool; the text says why.
-    Unchecked(String),
+    /// Stated, but beyond this tool.
+    Unchecked,
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +85,11 @@ pub(crate) struct RuleClaim {
 }
 
 impl RuleClaim {
+    pub fn new(rule: &Rule, bound: &BoundRule, reading: NotProvided, from_setup: bool) -> Self {
+        let BoundRule { context, action } = bound.clone();
+        Self { patterns: rule.patterns(reading), context, action, from_setup }
+    }
+
     pub fn formula(&self) -> Ltl {
         self.over(self.patterns, &self.context, &self.action)
     }
@@ -56,12 +101,26 @@ impl RuleClaim {
     }
 }
 
+/// `lower <= upper` for a range with a bound that the chart sets, whenever the rules apply.
+#[derive(Clone, Debug)]
+pub(crate) struct OrderClaim {
+    pub condition: Expr,
+    pub from_setup: bool,
+}
+
+impl OrderClaim {
+    pub fn breach(&self) -> Event {
+        Event { now: self.condition.negated(), then: None, from_setup: self.from_setup }
+    }
+}
+
 impl Claim {
     pub fn formula(&self) -> Option<Ltl> {
         match self {
             Self::Rule(rule) => Some(rule.formula()),
             Self::Formula(formula) => Some(formula.clone()),
-            Self::InRange(_) | Self::NoDivisionByZero | Self::Unchecked(_) => None,
+            Self::InOrder(claim) => Some(claim.breach().never()),
+            Self::InRange(_) | Self::NoDivisionByZero | Self::Unchecked => None,
         }
     }
 
@@ -70,7 +129,8 @@ impl Claim {
         match self {
             Self::Rule(rule) => vec![&rule.context, &rule.action],
             Self::Formula(formula) => formula.atoms(),
-            Self::InRange(_) | Self::NoDivisionByZero | Self::Unchecked(_) => Vec::new(),
+            Self::InOrder(claim) => vec![&claim.condition],
+            Self::InRange(_) | Self::NoDivisionByZero | Self::Unchecked => Vec::new(),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The formulas of "From STPA to Safe Behavior Models" (Petzold and von Hanxleden).
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::Rule;
+use super::{Controller, Rule};
 use crate::logic::{Infix, Ltl};
 
 /// What a rule that requires an action asks for.
@@ -82,6 +83,14 @@ impl Rule {
     }
 }
 
+impl Controller {
+    /// What a rule asks for in words, to follow its id.
+    pub fn demand(&self, rule: &Rule, not_provided: NotProvided) -> String {
+        let (action, context) = (&self.actions[rule.action].name, self.describe(&rule.context));
+        Pattern::demands(rule.patterns(not_provided), action, &context)
+    }
+}
+
 /// One demand that ties an action to a context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Pattern {
@@ -131,6 +140,10 @@ impl Pattern {
     pub fn conjoin<A: Clone>(patterns: &[Self], context: &A, action: &A) -> Ltl<A> {
         let formula = |pattern: &Self| pattern.formula(context, action);
         patterns[1..].iter().map(formula).fold(formula(&patterns[0]), Ltl::and)
+    }
+
+    pub fn demands(patterns: &[Self], action: &str, context: &str) -> String {
+        patterns.iter().map(|pattern| pattern.demand(action, context)).join(" and ")
     }
 
     /// The demand in words, to follow the name of a rule.

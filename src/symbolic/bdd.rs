@@ -65,9 +65,10 @@ impl Manager {
         })
     }
 
-    /// Starts the time limit afresh, for the next job.
-    pub fn restart_clock(&self) {
-        self.clock.replace(self.budget.start());
+    /// Starts the time limit afresh, for a job that gets `at_most` this long.
+    pub fn restart_clock(&self, at_most: Duration) {
+        self.clock
+            .replace(Budget { time: self.budget.time.min(at_most), ..self.budget.clone() }.start());
     }
 
     /// Runs `work`, and gives `None` if it is not done within `length`.

@@ -4,9 +4,9 @@
 use index_vec::IndexVec;
 
 use super::aig::{Aig, Lit};
-use super::{Circuit, LeafId, Node, Sort, Term};
+use super::{Arithmetic, Circuit, FiniteCircuit, LeafId, Node, Sort, Term};
 use crate::budget::{Exhausted, Fallible};
-use crate::logic::{BinOp, Interval};
+use crate::logic::Interval;
 
 const GATES: usize = 20_000_000;
 
@@ -21,20 +21,21 @@ pub(crate) struct Bits {
 }
 
 impl Bits {
-    /// Blasts what `roots` depend on in a bound circuit.
-    pub fn new(circuit: &Circuit, roots: impl IntoIterator<Item = Term>) -> Fallible<Self> {
-        let (live, intervals) = (circuit.cone(roots), circuit.intervals());
+    /// Blasts what `roots` depend on.
+    pub fn new(circuit: &FiniteCircuit, roots: impl IntoIterator<Item = Term>) -> Fallible<Self> {
+        let (live, intervals) = (circuit.cone(roots), &circuit.intervals);
+        if live.iter().zip(intervals).any(|(&is_live, interval)| is_live && !interval.is_bounded())
+        {
+            return Err(Exhausted::Internal("an integer without a bound was to become bits"));
+        }
         let mut bits = Self {
             aig: Aig::new(),
             words: IndexVec::with_capacity(live.len()),
             sources: IndexVec::new(),
         };
-        for leaf in &circuit.leaves {
-            let count = if live[leaf.term] {
-                width(leaf.domain) - usize::from(leaf.domain.lo >= 0)
-            } else {
-                0
-            };
+        for (leaf, &domain) in circuit.leaves.iter().zip(&circuit.domains) {
+            let count =
+                if live[leaf.term] { width(domain) - usize::from(domain.lo >= 0) } else { 0 };
             let sources = (0..count).map(|_| bits.aig.source()).collect();
             bits.sources.push(sources);
         }
@@ -72,8 +73,13 @@ impl Bits {
     }
 
     /// The value of a leaf whose sources have the values that `is_set` gives.
-    pub fn decode(&self, circuit: &Circuit, leaf: LeafId, is_set: impl Fn(Lit) -> bool) -> i64 {
-        let (domain, sources) = (circuit.leaves[leaf].domain, &self.sources[leaf]);
+    pub fn decode(
+        &self,
+        circuit: &FiniteCircuit,
+        leaf: LeafId,
+        is_set: impl Fn(Lit) -> bool,
+    ) -> i64 {
+        let (domain, sources) = (circuit.domains[leaf], &self.sources[leaf]);
         let sign = -i64::from(domain.lo < 0 && sources.last().is_some_and(|&top| is_set(top)));
         let raw = sources
             .iter()
@@ -82,7 +88,7 @@ impl Bits {
         if domain.contains(raw) { raw } else { domain.nearest_zero() }
     }
 
-    fn blast(&mut self, circuit: &Circuit, term: Term, interval: Interval) -> Word {
+    fn blast(&mut self, circuit: &FiniteCircuit, term: Term, interval: Interval) -> Word {
         let Self { aig, words, sources } = self;
         match circuit.nodes[term] {
             Node::Constant(_, value) => constant(value),
@@ -110,13 +116,25 @@ impl Bits {
             Node::Ite([condition, then, otherwise]) => {
                 select(aig, words[condition][0], &words[then], &words[otherwise])
             }
-            Node::Arithmetic(op, [a, b]) => match (op, &words[a], &words[b]) {
-                (BinOp::Add, a, b) => add(aig, a, b, Lit::FALSE, width(interval)),
-                (BinOp::Sub, a, b) => add(aig, a, b, Lit::TRUE, width(interval)),
-                (BinOp::Mul, a, b) => multiply(aig, a, b, width(interval)),
-                (BinOp::Div, a, b) => divide(aig, a, b).0,
-                (_, a, b) => divide(aig, a, b).1,
-            },
+            Node::Arithmetic(op, [a, b]) => {
+                let may_be_zero = circuit.intervals[b].contains(0);
+                let (a, b) = (&words[a], &words[b]);
+                match op {
+                    Arithmetic::Add => add(aig, a, b, Lit::FALSE, width(interval)),
+                    Arithmetic::Subtract => add(aig, a, b, Lit::TRUE, width(interval)),
+                    Arithmetic::Multiply => multiply(aig, a, b, width(interval)),
+                    Arithmetic::Divide | Arithmetic::Remainder => {
+                        let is_zero = if may_be_zero {
+                            aig.all(b.iter().map(|&bit| !bit))
+                        } else {
+                            Lit::FALSE
+                        };
+                        let divisor = select(aig, is_zero, &constant(1), b);
+                        let (quotient, remainder) = divide(aig, a, &divisor);
+                        if op == Arithmetic::Divide { quotient } else { remainder }
+                    }
+                }
+            }
         }
     }
 }

@@ -1,9 +1,12 @@
-//! A word-level circuit: a graph of shared terms over inputs and registers.
+//! A word-level circuit over true integers: a graph of shared terms over inputs and registers.
+
+use std::collections::BTreeSet;
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::logic::{BinOp, Interval};
+use super::Arithmetic;
+use crate::logic::Interval;
 
 index_vec::define_index_type! {
     /// A term. Its operands have smaller numbers, so one forward pass evaluates a circuit.
@@ -35,8 +38,7 @@ pub(crate) enum Node {
     And(Box<[Term]>),
     Equal([Term; 2]),
     Less([Term; 2]),
-    /// `+`, `-`, `*`, `/` or `%`. The divisor is never zero.
-    Arithmetic(BinOp, [Term; 2]),
+    Arithmetic(Arithmetic, [Term; 2]),
     Ite([Term; 3]),
 }
 
@@ -60,12 +62,15 @@ pub(crate) struct Leaf {
     /// A register's value in the next step; it starts at 0. `None` for an input.
     pub next: Option<Term>,
     pub role: Role,
-    /// Finite once the circuit is bound.
-    pub domain: Interval,
-    /// The model puts no bound on it: the domain is inferred, or stands in for all integers.
-    pub unbounded: bool,
-    /// Values of an input that are enough to give every outcome of its comparisons.
-    pub stand_in: Option<Vec<i64>>,
+    /// An input stays in this. A register that leaves it has a fault, after which its value means
+    /// nothing. Only an integer can have none.
+    pub range: Option<Interval>,
+}
+
+impl Leaf {
+    pub fn is_input(&self) -> bool {
+        self.next.is_none()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,26 +135,13 @@ impl Circuit {
         range: Option<Interval>,
         role: Role,
     ) -> (LeafId, Term) {
-        let domain = match sort {
-            Sort::Bool => Interval::BOOL,
-            Sort::Int => range.unwrap_or(Interval::ALL),
-            Sort::Enum(id) => Interval::indices(self.enums[id].len()),
+        let range = match sort {
+            Sort::Bool => Some(Interval::BOOL),
+            Sort::Int => range,
+            Sort::Enum(id) => Some(Interval::indices(self.enums[id].len())),
         };
         let term = self.intern(Node::Leaf(self.leaves.next_idx()), sort);
-        let unbounded = !domain.is_bounded();
-        (
-            self.leaves.push(Leaf {
-                name,
-                sort,
-                term,
-                next: None,
-                role,
-                domain,
-                unbounded,
-                stand_in: None,
-            }),
-            term,
-        )
+        (self.leaves.push(Leaf { name, sort, term, next: None, role, range }), term)
     }
 
     pub fn not(&mut self, term: Term) -> Term {
@@ -215,8 +207,12 @@ impl Circuit {
         self.or(sides)
     }
 
-    pub(super) fn arithmetic(&mut self, op: BinOp, a: Term, b: Term) -> Term {
-        self.intern(Node::Arithmetic(op, [a, b]), Sort::Int)
+    pub fn arithmetic(&mut self, op: Arithmetic, a: Term, b: Term) -> Term {
+        let folded = self.value(a).zip(self.value(b)).and_then(|(a, b)| op.apply(a, b));
+        match folded.filter(|&value| Interval::point(value).is_bounded()) {
+            Some(value) => self.int(value),
+            None => self.intern(Node::Arithmetic(op, [a, b]), Sort::Int),
+        }
     }
 
     pub fn ite(&mut self, condition: Term, then: Term, mut otherwise: Term) -> Term {
@@ -254,52 +250,52 @@ impl Circuit {
         inside
     }
 
-    /// The value of every term, given that of each leaf.
-    pub fn evaluate(&self, leaves: &IndexVec<LeafId, i64>) -> IndexVec<Term, i64> {
-        let mut values: IndexVec<Term, i64> = IndexVec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            values.push(match *node {
-                Node::Constant(_, value) => value,
-                Node::Leaf(leaf) => leaves[leaf],
-                Node::Not(inner) => i64::from(values[inner] == 0),
-                Node::And(ref parts) => i64::from(parts.iter().all(|&part| values[part] != 0)),
-                Node::Equal([a, b]) => i64::from(values[a] == values[b]),
-                Node::Less([a, b]) => i64::from(values[a] < values[b]),
-                // Only terms outside every cone can overflow.
-                Node::Arithmetic(op, [a, b]) => match op {
-                    BinOp::Add => values[a].wrapping_add(values[b]),
-                    BinOp::Sub => values[a].wrapping_sub(values[b]),
-                    BinOp::Mul => values[a].wrapping_mul(values[b]),
-                    BinOp::Div => values[a].checked_div(values[b]).unwrap_or(0),
-                    _ => values[a].checked_rem(values[b]).unwrap_or(0),
-                },
-                Node::Ite([condition, then, otherwise]) => {
-                    values[if values[condition] != 0 { then } else { otherwise }]
-                }
-            });
+    /// `node` over the `image` of each of its operands. A leaf stays the one of its number.
+    pub(super) fn copy(&mut self, node: &Node, image: impl Fn(Term) -> Term) -> Term {
+        match *node {
+            Node::Constant(sort, value) => self.constant(sort, value),
+            Node::Leaf(leaf) => self.leaves[leaf].term,
+            Node::Not(inner) => self.not(image(inner)),
+            Node::And(ref parts) => self.and(parts.iter().map(|&part| image(part))),
+            Node::Equal([a, b]) => self.equal(image(a), image(b)),
+            Node::Less([a, b]) => self.less(image(a), image(b)),
+            Node::Arithmetic(op, [a, b]) => self.arithmetic(op, image(a), image(b)),
+            Node::Ite([condition, a, b]) => self.ite(image(condition), image(a), image(b)),
         }
-        values
     }
 
-    /// The value of every term in each step of a run. Only the inputs in `steps` are read.
-    pub fn simulate<'a>(
-        &'a self,
-        steps: &'a [IndexVec<LeafId, i64>],
-    ) -> impl Iterator<Item = IndexVec<Term, i64>> {
-        let mut leaves: IndexVec<LeafId, i64> = index_vec![0; self.leaves.len()];
-        steps.iter().map(move |inputs| {
-            for (id, _) in self.leaves.iter_enumerated().filter(|(_, leaf)| leaf.next.is_none()) {
-                leaves[id] = inputs[id];
+    /// The terms that `roots` depend on in the same step, operands first. The search does not go
+    /// below a term that `is_given`.
+    pub fn step_cone(
+        &self,
+        roots: impl IntoIterator<Item = Term>,
+        is_given: impl Fn(Term) -> bool,
+    ) -> BTreeSet<Term> {
+        let (mut inside, mut open) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(term) = open.pop() {
+            if inside.insert(term) && !is_given(term) {
+                open.extend(self.nodes[term].operands());
             }
-            let values = self.evaluate(&leaves);
-            leaves =
-                self.leaves.iter().map(|leaf| leaf.next.map_or(0, |next| values[next])).collect();
-            values
-        })
+        }
+        inside
     }
 
-    /// A plain value for every leaf.
-    pub fn defaults(&self) -> IndexVec<LeafId, i64> {
-        self.leaves.iter().map(|leaf| leaf.domain.nearest_zero()).collect()
+    /// `root` with the term that `replacements` has for each leaf in its place.
+    pub fn substitute(&mut self, root: Term, replacements: &IndexVec<LeafId, Term>) -> Term {
+        let mut images = FxHashMap::default();
+        for term in self.step_cone([root], |_| false) {
+            let image = match self.nodes[term].clone() {
+                Node::Leaf(leaf) => replacements[leaf],
+                node => self.copy(&node, |operand| images[&operand]),
+            };
+            images.insert(term, image);
+        }
+        images[&root]
+    }
+
+    /// Whether `term` depends on a register.
+    pub fn has_memory(&self, term: Term) -> bool {
+        let is_register = |&term: &Term| matches!(self.nodes[term], Node::Leaf(leaf) if !self.leaves[leaf].is_input());
+        self.step_cone([term], |_| false).iter().any(is_register)
     }
 }

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::{Bdd, Bits, Circuit, Gate, LeafId, Lit, Manager, Node, Role, Term, order::order};
+use super::{Bdd, Bits, FiniteCircuit, Gate, LeafId, Lit, Manager, Node, Role, Term, order::order};
 use crate::budget::{Budget, Fallible};
 
 /// A value for every BDD variable.
@@ -11,7 +11,7 @@ pub(crate) type Assignment = Vec<bool>;
 
 pub(crate) struct Encoding<'a> {
     pub manager: Manager,
-    circuit: &'a Circuit,
+    circuit: &'a FiniteCircuit,
     bits: &'a Bits,
     /// The variable of each source gate. The one after it is for a register's next value.
     variables: FxHashMap<usize, usize>,
@@ -22,7 +22,7 @@ pub(crate) struct Encoding<'a> {
 }
 
 impl<'a> Encoding<'a> {
-    pub fn new(circuit: &'a Circuit, bits: &'a Bits, budget: &Budget) -> Fallible<Self> {
+    pub fn new(circuit: &'a FiniteCircuit, bits: &'a Bits, budget: &Budget) -> Fallible<Self> {
         let mut variables = FxHashMap::default();
         let mut count = 0;
         for (leaf, sources) in circuit.leaves.iter().zip(&bits.sources) {
@@ -35,8 +35,7 @@ impl<'a> Encoding<'a> {
             variables.insert(bits.sources[leaf][bit].gate(), count);
             count += 1 + usize::from(circuit.leaves[leaf].next.is_some());
         }
-        let signed =
-            circuit.leaves.iter().zip(&bits.sources).filter(|(leaf, _)| leaf.domain.lo < 0);
+        let signed = circuit.domains.iter().zip(&bits.sources).filter(|(domain, _)| domain.lo < 0);
         let of = |source: &Lit| variables[&source.gate()];
         let digits = signed
             .filter_map(|(_, sources)| sources.split_last())

@@ -1,8 +1,17 @@
 //! Expressions to terms.
 
-use super::{Circuit, Node, Sort, Term};
+use super::{Arithmetic, Circuit, Sort, Term};
 use crate::chart::Type;
-use crate::logic::{BinOp, Expr};
+use crate::logic::{BinOp, Expr, StateId, VarId};
+
+/// What an expression can read.
+#[derive(Clone, Copy)]
+pub(crate) enum Read {
+    /// A variable's value this many reactions ago, so 0 is the present.
+    Value(VarId, usize),
+    Supplied(VarId),
+    Active(StateId),
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Translated {
@@ -18,29 +27,34 @@ impl From<Term> for Translated {
 }
 
 impl Circuit {
-    /// `lookup` gives the term of a variable, a `pre` or a state. Enum sorts are numbered as the
-    /// chart's enums.
-    pub fn translate(
+    /// `lookup` gives the term of what is read, or why there is none. Enum sorts are numbered as
+    /// the chart's enums.
+    pub fn translate<E>(
         &mut self,
         expr: &Expr,
-        lookup: &dyn Fn(&mut Self, &Expr) -> Term,
-    ) -> Translated {
-        match expr {
+        lookup: &dyn Fn(&mut Self, Read) -> Result<Term, E>,
+    ) -> Result<Translated, E> {
+        Ok(match expr {
             Expr::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
             Expr::Int(value) => self.int(*value).into(),
             Expr::Member(id, index) => self.constant(Sort::Enum(id.index()), *index as i64).into(),
-            Expr::Var(_) | Expr::Pre(..) | Expr::Active(_) => lookup(self, expr).into(),
+            Expr::Var(var) => lookup(self, Read::Value(*var, 0))?.into(),
+            Expr::Pre(var, depth) => lookup(self, Read::Value(*var, *depth))?.into(),
+            Expr::Supplied(var) => lookup(self, Read::Supplied(*var))?.into(),
+            Expr::Active(state) => lookup(self, Read::Active(*state))?.into(),
             Expr::Not(inner) => {
-                let inner = self.translate(inner, lookup);
+                let inner = self.translate(inner, lookup)?;
                 Translated { value: self.not(inner.value), ..inner }
             }
             Expr::Neg(inner) => {
-                let (zero, inner) = (self.int(0), self.translate(inner, lookup));
+                let (zero, inner) = (self.int(0), self.translate(inner, lookup)?);
                 self.apply(BinOp::Sub, zero.into(), inner)
             }
             Expr::And(parts) | Expr::Or(parts) => {
-                let parts: Vec<Translated> =
-                    parts.iter().map(|part| self.translate(part, lookup)).collect();
+                let parts: Vec<Translated> = parts
+                    .iter()
+                    .map(|part| self.translate(part, lookup))
+                    .collect::<Result<_, E>>()?;
                 let is_and = matches!(expr, Expr::And(_));
                 let mut divides_by_zero = Term::FALSE;
                 for part in
@@ -59,6 +73,7 @@ impl Circuit {
             Expr::Ite(parts) => {
                 let [condition, then, otherwise] =
                     parts.each_ref().map(|part| self.translate(part, lookup));
+                let (condition, then, otherwise) = (condition?, then?, otherwise?);
                 let in_branch =
                     self.ite(condition.value, then.divides_by_zero, otherwise.divides_by_zero);
                 let divides_by_zero = self.or([condition.divides_by_zero, in_branch]);
@@ -70,21 +85,13 @@ impl Circuit {
             Expr::Binary(op, operands) => {
                 let [left, right] =
                     operands.each_ref().map(|operand| self.translate(operand, lookup));
-                self.apply(*op, left, right)
+                self.apply(*op, left?, right?)
             }
-        }
-    }
-
-    /// The divisor as it was written, if `divisor` is one that [`Circuit::apply`] keeps from zero.
-    pub fn unguarded(&self, divisor: Term) -> Option<Term> {
-        let Node::Ite([is_zero, one, written]) = self.nodes[divisor] else { return None };
-        let tests_it = matches!(self.nodes[is_zero], Node::Equal([tested, zero]) if tested == written && self.value(zero) == Some(0));
-        (tests_it && self.value(one) == Some(1)).then_some(written)
+        })
     }
 
     pub fn apply(&mut self, op: BinOp, left: Translated, right: Translated) -> Translated {
         let (a, b) = (left.value, right.value);
-        let mut by_zero = Term::FALSE;
         let value = match op {
             BinOp::Eq | BinOp::Ne => self.equal(a, b),
             BinOp::Lt | BinOp::Ge => self.less(a, b),
@@ -95,13 +102,17 @@ impl Circuit {
                 let first = if op == BinOp::Min { self.less(a, b) } else { self.less(b, a) };
                 self.ite(first, a, b)
             }
-            BinOp::Add | BinOp::Sub | BinOp::Mul => self.arithmetic(op, a, b),
-            BinOp::Div | BinOp::Rem => {
-                let (zero, one) = (self.int(0), self.int(1));
-                by_zero = self.equal(b, zero);
-                let divisor = self.ite(by_zero, one, b);
-                self.arithmetic(op, a, divisor)
-            }
+            BinOp::Add => self.arithmetic(Arithmetic::Add, a, b),
+            BinOp::Sub => self.arithmetic(Arithmetic::Subtract, a, b),
+            BinOp::Mul => self.arithmetic(Arithmetic::Multiply, a, b),
+            BinOp::Div => self.arithmetic(Arithmetic::Divide, a, b),
+            BinOp::Rem => self.arithmetic(Arithmetic::Remainder, a, b),
+        };
+        let by_zero = if matches!(op, BinOp::Div | BinOp::Rem) {
+            let zero = self.int(0);
+            self.equal(b, zero)
+        } else {
+            Term::FALSE
         };
         let value =
             if matches!(op, BinOp::Ne | BinOp::Ge | BinOp::Le) { self.not(value) } else { value };

@@ -6,9 +6,9 @@ use crate::spec::{ACTION_VARIABLE, NO_ACTION, Naming};
 use crate::stpa::{Controller, VariableKind};
 
 /// A chart with the controller's variables, thresholds and actions, and no states.
-pub(crate) fn declare(controller: &Controller, actions: Actions) -> Chart {
+pub(crate) fn declare(name: &str, controller: &Controller, actions: Actions) -> Chart {
     let naming = Naming::new(controller);
-    let mut chart = Chart::new(&naming.chart);
+    let mut chart = Chart::new(name);
     let outputs: Vec<Variable> = match actions {
         Actions::One => {
             let members = naming.action_members.iter().cloned().chain([NO_ACTION.into()]).collect();
@@ -40,7 +40,7 @@ pub(crate) fn declare(controller: &Controller, actions: Actions) -> Chart {
         free: true,
         ..Variable::new(name, Type::Int)
     }));
-    chart.variables.extend(outputs);
+    chart.variables.extend(outputs.into_iter().map(|output| Variable { written: true, ..output }));
     chart.states[ROOT].locals = chart.variables.indices().collect();
     chart
 }

@@ -6,6 +6,7 @@ mod conflict;
 mod cover;
 mod defeat;
 mod game;
+mod inputs;
 mod interface;
 mod memory;
 mod owed;
@@ -14,6 +15,7 @@ mod space;
 mod table;
 
 pub(crate) use conflict::{Conflict, WitnessStep};
+pub(crate) use inputs::are_possible;
 pub(crate) use interface::declare;
 pub(crate) use paper::is_in_safe_fragment;
 use serde::{Deserialize, Serialize};

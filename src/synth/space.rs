@@ -3,12 +3,13 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+use super::inputs::Conditions;
 use crate::budget::{Budget, Exhausted, Fallible};
 use crate::chart::Chart;
 use crate::logic::{Expr, VarId};
 use crate::spec::Vocabulary;
 use crate::stpa::{ActionId, Controller, Literal, NotProvided, Pattern, RuleId};
-use crate::symbolic::{Assignment, Bdd, Bits, Circuit, Encoding, LeafId, Manager, Role, Term};
+use crate::symbolic::{Assignment, Bdd, Encoding, LeafId, Manager};
 
 /// One pattern of one rule. A `wrong-time` rule has two.
 #[derive(Clone)]
@@ -46,50 +47,27 @@ impl Space<'_> {
         budget: &Budget,
         work: impl FnOnce(&Space) -> Fallible<T>,
     ) -> Fallible<Option<T>> {
-        let mut circuit = Circuit::new(
-            interface.enums.iter().map(|enumeration| enumeration.members.clone()).collect(),
-        );
-        let leaves: IndexVec<VarId, Term> = interface
-            .variables
-            .iter()
-            .map(|variable| {
-                circuit.leaf(String::new(), variable.ty.into(), variable.range, Role::Model).1
-            })
-            .collect();
-        let lookup = |_: &mut Circuit, expr: &Expr| {
-            if let Expr::Var(var) = expr { leaves[*var] } else { Term::FALSE }
-        };
-        let mut term = |expr: &Expr| circuit.translate(expr, &lookup).value;
-        let assumed = term(&Expr::all(
-            interface.assumptions.iter().map(|assumption| assumption.condition.clone()),
-        ));
-        let literals: Vec<(Literal, Term)> = controller
-            .literals()
-            .map(|literal| (literal, term(&vocabulary.literals[&literal])))
-            .collect();
-        let contexts: Vec<Term> = vocabulary.rules.iter().map(|rule| term(&rule.context)).collect();
-        let roots = || {
-            literals
-                .iter()
-                .map(|literal| literal.1)
-                .chain(contexts.iter().copied())
-                .chain([assumed])
-        };
-        circuit.bound(roots()).map_err(|_| Exhausted::Size(63, "bits for an integer"))?;
-        let bits = Bits::new(&circuit, roots())?;
+        let assumed =
+            Expr::all(interface.assumptions.iter().map(|assumption| assumption.condition.clone()));
+        let values = controller.literals().map(|literal| &vocabulary.literals[&literal]);
+        let contexts = vocabulary.rules.iter().map(|rule| &rule.context);
+        let conditions =
+            Conditions::new(interface, std::iter::once(&assumed).chain(values).chain(contexts))?;
 
-        let mut encoding = Encoding::new(&circuit, &bits, budget)?;
-        let all = encoding.term(assumed)?;
+        let mut encoding = conditions.encoding(budget)?;
+        let all = encoding.term(conditions.terms[0])?;
         if all == encoding.manager.bottom {
             return Ok(None);
         }
-        let mut set = |term| encoding.term(term).and_then(|set| encoding.manager.and(&set, &all));
-        let literals = literals
+        let mut sets = conditions.terms[1..]
             .iter()
-            .map(|&(literal, term)| Ok((literal, set(term)?)))
+            .map(|&term| encoding.term(term).and_then(|set| encoding.manager.and(&set, &all)));
+        let literals = controller
+            .literals()
+            .zip(&mut sets)
+            .map(|(literal, set)| Ok((literal, set?)))
             .collect::<Fallible<_>>()?;
-        let contexts: IndexVec<RuleId, Bdd> =
-            contexts.iter().map(|&term| set(term)).collect::<Fallible<_>>()?;
+        let contexts: IndexVec<RuleId, Bdd> = sets.collect::<Fallible<_>>()?;
         let mut clauses = Vec::new();
         for ((index, rule), context) in controller.rules.iter_enumerated().zip(&contexts) {
             let patterns =

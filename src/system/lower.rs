@@ -1,12 +1,14 @@
 //! Executes a chart's schedule symbolically: each step becomes a guarded assignment of terms.
 
+use std::convert::Infallible;
+
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::chart::schedule::{Op, Schedule, StepId};
 use crate::chart::{Chart, Effect, ROOT, RegionId, TransitionId};
 use crate::logic::{BinOp, Expr, Interval, StateId, VarId};
-use crate::symbolic::{Circuit, LeafId, Role, Sort, Term, Translated};
+use crate::symbolic::{Circuit, LeafId, Read, Role, Sort, Term, Translated};
 
 /// Something that a reaction can assign.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,6 +28,10 @@ pub(super) struct Reaction<'c> {
     slots: FxHashMap<Slot, Term>,
     /// Each region when the reaction began.
     resumed: IndexVec<RegionId, Term>,
+    /// The region of each state but the root, and its value while the state is active.
+    codes: FxHashMap<StateId, (RegionId, Term)>,
+    /// The input of each free variable.
+    supplied: FxHashMap<VarId, Term>,
     /// Each register, and the slot whose last value it keeps.
     registers: Vec<(LeafId, Slot)>,
     pub started: Term,
@@ -63,21 +69,16 @@ pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
 
 /// Whether `region`, the term of the state's region, says that `state` is active.
 fn is_in(
-    chart: &Chart,
+    codes: &FxHashMap<StateId, (RegionId, Term)>,
     circuit: &mut Circuit,
     region: impl Fn(RegionId) -> Term,
     state: StateId,
 ) -> Term {
-    chart.states[state].parent.map_or(Term::TRUE, |parent| {
-        let code = code(chart, circuit, parent, state);
-        circuit.equal(region(parent), code)
-    })
-}
-
-fn code(chart: &Chart, circuit: &mut Circuit, region: RegionId, state: StateId) -> Term {
-    let position =
-        chart.regions[region].states.iter().position(|&other| other == state).unwrap_or(0);
-    circuit.constant(Sort::Enum(chart.enums.len() + region.index()), 1 + position as i64)
+    if state == ROOT {
+        return Term::TRUE;
+    }
+    let (parent, code) = codes[&state];
+    circuit.equal(region(parent), code)
 }
 
 impl<'c> Reaction<'c> {
@@ -102,6 +103,8 @@ impl<'c> Reaction<'c> {
             circuit,
             slots: FxHashMap::default(),
             resumed: IndexVec::new(),
+            codes: FxHashMap::default(),
+            supplied: FxHashMap::default(),
             registers: Vec::new(),
             started,
             owners: Vec::new(),
@@ -120,6 +123,9 @@ impl<'c> Reaction<'c> {
                 None,
             );
             reaction.resumed.push(resumed);
+            for (code, &state) in (1..).zip(&chart.regions[region].states) {
+                reaction.codes.insert(state, (region, reaction.circuit.constant(sort, code)));
+            }
         }
         for (id, transition) in
             chart.transitions.iter_enumerated().filter(|(_, transition)| transition.count > 1)
@@ -189,6 +195,7 @@ impl<'c> Reaction<'c> {
             );
             self.owners.push((var, leaf));
             self.slots.insert(Slot::Value(var, 0), term);
+            self.supplied.insert(var, term);
         } else if variable.signal {
             self.slots.insert(Slot::Value(var, 0), Term::FALSE);
         }
@@ -205,18 +212,21 @@ impl<'c> Reaction<'c> {
     }
 
     fn translate(&mut self, expr: &Expr) -> Translated {
-        let Self { chart, circuit, slots, .. } = self;
-        circuit.translate(expr, &|circuit, leaf| match *leaf {
-            Expr::Var(var) => slots[&Slot::Value(var, 0)],
-            Expr::Pre(var, depth) => slots[&Slot::Value(var, depth)],
-            Expr::Active(state) => {
-                is_in(chart, circuit, |region| slots[&Slot::Region(region)], state)
-            }
-            _ => Term::FALSE,
-        })
+        let Self { circuit, slots, codes, supplied, .. } = self;
+        let lookup = |circuit: &mut Circuit, read| {
+            Ok::<_, Infallible>(match read {
+                Read::Value(var, depth) => slots[&Slot::Value(var, depth)],
+                Read::Supplied(var) => supplied[&var],
+                Read::Active(state) => {
+                    is_in(codes, circuit, |region| slots[&Slot::Region(region)], state)
+                }
+            })
+        };
+        let Ok(translated) = circuit.translate(expr, &lookup);
+        translated
     }
 
-    /// The value of an expression that cannot divide by zero.
+    /// The value of a claim's or an assumption's expression, which the reader keeps from dividing by zero.
     pub fn observe(&mut self, expr: &Expr) -> Term {
         self.translate(expr).value
     }
@@ -244,7 +254,7 @@ impl<'c> Reaction<'c> {
                     .not(self.slots.get(&Slot::Stopped).copied().unwrap_or(Term::FALSE));
             }
             Op::WasIn(state) => {
-                return is_in(chart, &mut self.circuit, |region| self.resumed[region], state);
+                return is_in(&self.codes, &mut self.circuit, |region| self.resumed[region], state);
             }
             Op::IsIn(state) => return self.observe(&Expr::Active(state)),
             Op::IsTerminated(state) => {
@@ -308,8 +318,7 @@ impl<'c> Reaction<'c> {
     }
 
     fn activate(&mut self, state: StateId, runs: Term) {
-        if let Some(region) = self.chart.states[state].parent {
-            let code = code(self.chart, &mut self.circuit, region, state);
+        if let Some(&(region, code)) = self.codes.get(&state) {
             self.assign(Slot::Region(region), code, runs);
         }
     }
@@ -358,16 +367,7 @@ impl<'c> Reaction<'c> {
             self.labels.push((self.slots[&Slot::Region(region)], self.region_name(region)));
         }
         for (leaf, slot) in std::mem::take(&mut self.registers) {
-            let mut next = self.slots[&slot];
-            // The register must stay in its range even in a reaction that is reported as a fault.
-            if matches!(slot, Slot::Value(var, 0) if self.out_of_range[var] != Term::FALSE) {
-                let (escapes, zero) = (
-                    self.circuit.outside(next, self.circuit.leaves[leaf].domain),
-                    self.circuit.int(0),
-                );
-                next = self.circuit.ite(escapes, zero, next);
-            }
-            self.circuit.leaves[leaf].next = Some(next);
+            self.circuit.leaves[leaf].next = Some(self.slots[&slot]);
         }
     }
 }

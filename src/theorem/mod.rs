@@ -14,8 +14,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use sweep::{Sweep, Tally, sweep};
 
-use crate::check::Verdict;
-use crate::results::{ConflictReport, Problem, PropertyResult, Report, SCHEMA, Status};
+use crate::check::{Scrutiny, Verdict};
+use crate::results::{ConflictReport, Problem, PropertyResult, Report, SCHEMA, Status, Unselected};
 use crate::source::Error;
 use crate::spec::{Claim, Property, RuleClaim};
 use crate::stpa::{Analysis, Pattern, RuleType};
@@ -86,13 +86,22 @@ struct TrialReport<'a> {
     conflicts: &'a [ConflictReport],
     assumptions: &'a [String],
     warnings: &'a [String],
+    unselected: &'a [Unselected],
     checker_errors: &'a [String],
 }
 
 impl<'a> TheoremReport<'a> {
     pub fn new(trials: &'a [Trial], errors: &'a [Problem], sweep: Option<&'a Sweep>) -> Self {
         let report = |Trial { file, controller, outcome, report }: &'a Trial| {
-            let Report { results, conflicts, assumptions, warnings, checker_errors, .. } = report;
+            let Report {
+                results,
+                conflicts,
+                assumptions,
+                warnings,
+                unselected,
+                checker_errors,
+                ..
+            } = report;
             TrialReport {
                 file,
                 controller,
@@ -101,6 +110,7 @@ impl<'a> TheoremReport<'a> {
                 conflicts,
                 assumptions,
                 warnings,
+                unselected,
                 checker_errors,
             }
         };
@@ -114,7 +124,7 @@ pub(crate) fn check(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec
     for model in subjects.iter_mut().filter_map(|subject| subject.model.as_mut().ok()) {
         model.properties = model.properties.iter().flat_map(halves).collect();
     }
-    verifier.verify(subjects)
+    verifier.verify(subjects, Scrutiny::Nothing)
 }
 
 fn halves(property: &Property) -> Vec<Property> {
@@ -160,13 +170,16 @@ fn judge(
     let properties =
         subject.model.iter().flat_map(|model| &model.properties).zip(&checked.decisions);
     let mut violated = properties
-        .filter(|(_, outcome)| outcome.answer.verdict() == Verdict::Violated)
+        .filter(|(_, outcome)| outcome.verdict() == Verdict::Violated)
         .map(|(property, _)| property)
         .peekable();
     let has_violation = violated.peek().is_some();
     if !violated.all(is_excused) {
         Outcome::Refuted
-    } else if report.count(Verdict::Unknown) > 0 || report.soundness() != Status::Passed {
+    } else if report.count(Verdict::Unknown) > 0
+        || !report.unselected.is_empty()
+        || report.soundness() != Status::Passed
+    {
         Outcome::Unknown
     } else if has_violation {
         Outcome::TooEarlyException

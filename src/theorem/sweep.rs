@@ -119,7 +119,7 @@ pub(crate) fn sweep(
 
 fn meets_condition(analysis: &Analysis, verifier: &Verifier) -> Result<bool, Error> {
     let controller = &analysis.controllers[0];
-    let (chart, vocabulary, _) = interface(analysis, controller, &verifier.options)?;
+    let (chart, vocabulary, _) = interface(analysis, 0, &verifier.options)?;
     Ok(Space::with(
         controller,
         &chart,

@@ -1,5 +1,7 @@
 //! The main job: from source texts to subjects, and from each subject to its verdicts.
 
+mod assume;
+mod model;
 mod options;
 mod prepare;
 mod stamp;
@@ -10,12 +12,11 @@ pub(crate) use options::Shard;
 pub(crate) use prepare::{controllers, interface, of_analysis, of_chart, with_model};
 use rayon::prelude::*;
 pub(crate) use stamp::{is_unedited, sha256, stamped};
-pub(crate) use subject::{Conflicts, Model, Subject};
+pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
 
 use crate::budget::{Budget, Cancel};
-use crate::check::{self, Checked, Checkers, Request};
-use crate::source::Error;
-use crate::spec::{Claim, Property};
+use crate::check::{self, Checked, Checkers, Request, Scrutiny};
+use crate::source::{Diagnostic, Error};
 
 /// What every subject of one run shares.
 pub(crate) struct Verifier {
@@ -48,20 +49,20 @@ impl Verifier {
             cancel,
         };
         let checkers =
-            Checkers::new(&options.backends, options.race, options.jobs, options.bmc, &budget)?;
+            Checkers::new(&options.backends, options.panel(), options.jobs, options.bmc, &budget)?;
         Ok(Self { options, budget, checkers, keep_transcripts: false, progress: Box::new(|_| {}) })
     }
 
-    pub fn verify(&self, subjects: Vec<Subject>) -> Result<Vec<Verified>, Error> {
+    pub fn verify(
+        &self,
+        subjects: Vec<Subject>,
+        scrutiny: Scrutiny,
+    ) -> Result<Vec<Verified>, Error> {
         let verify = |subject: Subject| {
             let checked = match &subject.model {
-                Ok(model) => self.check(
-                    &subject,
-                    model,
-                    &model.properties,
-                    &self.checkers,
-                    model.source.is_some(),
-                )?,
+                Ok(model) => self
+                    .check(model, scrutiny)
+                    .map_err(|problem| subject.chart_source().error(problem))?,
                 Err(_) => Checked::default(),
             };
             Ok(Verified { subject, checked })
@@ -70,31 +71,20 @@ impl Verifier {
         subjects.into_par_iter().map(verify).collect::<Vec<_>>().into_iter().collect()
     }
 
-    pub fn check(
-        &self,
-        subject: &Subject,
-        model: &Model,
-        properties: &[Property],
-        checkers: &Checkers,
-        lint: bool,
-    ) -> Result<Checked, Error> {
-        (self.progress)(Progress::Planned(properties.len() * checkers.installations().count()));
-        let progress = &|| (self.progress)(Progress::Answered);
-        let skips_setup = properties
-            .iter()
-            .any(|property| matches!(&property.claim, Claim::Rule(rule) if !rule.from_setup));
-        let setup_actions =
-            if lint && skips_setup { model.vocabulary.actions.as_slice() } else { &[] };
-        let request = Request {
+    fn check(&self, model: &Model, scrutiny: Scrutiny) -> Result<Checked, Diagnostic> {
+        (self.progress)(Progress::Planned(
+            model.claims().count() * self.checkers.installations().count(),
+        ));
+        check::check(&Request {
             chart: &model.chart,
-            properties,
-            checkers,
+            properties: &model.properties,
+            side_claims: &model.range_claims,
+            checkers: &self.checkers,
             budget: &self.budget,
-            lint,
-            setup_actions,
+            scrutiny,
+            lint: model.source.is_some().then_some(&model.vocabulary),
             keep_transcripts: self.keep_transcripts,
-            progress,
-        };
-        check::check(&request).map_err(|problem| subject.chart_source().error(problem))
+            progress: &|| (self.progress)(Progress::Answered),
+        })
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Subject;
 use crate::budget::Budget;
-use crate::check::Backend;
+use crate::check::{Backend, Panel};
 use crate::source::{Diagnostic, Error, Source};
 use crate::stpa::NotProvided;
 use crate::synth::{Actions, Construction};
@@ -50,6 +50,8 @@ pub struct Options {
     pub max_nodes: usize,
     /// Check every `count`th property only, starting with number `index` (from 0).
     pub(crate) shard: Option<Shard>,
+    /// The back ends are all that were found, so one that cannot take a model need not prove it.
+    pub(crate) may_abstain: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -78,6 +80,7 @@ impl Default for Options {
             timeout: budget.time,
             max_nodes: budget.nodes,
             shard: None,
+            may_abstain: false,
         }
     }
 }
@@ -88,25 +91,32 @@ impl Options {
         &self,
         subjects: impl Iterator<Item = &'a Subject> + Clone,
     ) -> Result<(), Error> {
-        let refuse = |option: &str, problem| Err(Source::new(option, "").error(problem));
-        if let Some(name) = self
-            .ranges
-            .keys()
-            .find(|name| !subjects.clone().any(|subject| subject.ranged.contains(name)))
-        {
-            return refuse(
+        let is_known =
+            |name: &&String| subjects.clone().any(|subject| subject.ranged.contains(name));
+        if let Some(name) = self.ranges.keys().find(|name| !is_known(name)) {
+            return Err(Error::about(
                 "--range",
-                Diagnostic::error(format!("no model has an integer variable `{name}`")),
-            );
+                format!("no model has an integer variable `{name}`"),
+            ));
         }
-        let ids = || subjects.clone().flat_map(Subject::ids);
-        match self.only.iter().find(|wanted| !ids().any(|id| id == *wanted)) {
-            Some(unknown) => refuse(
-                "--only",
-                Diagnostic::error(format!("nothing has the id `{unknown}`"))
-                    .suggest(unknown, ids()),
-            ),
-            None => Ok(()),
+        self.check_ids(subjects.flat_map(Subject::ids))
+    }
+
+    pub(crate) fn check_ids<'a>(&self, ids: impl Iterator<Item = &'a str>) -> Result<(), Error> {
+        let ids: Vec<&str> = ids.collect();
+        let Some(unknown) = self.only.iter().find(|wanted| !ids.contains(&wanted.as_str())) else {
+            return Ok(());
+        };
+        let problem =
+            Diagnostic::error(format!("nothing has the id `{unknown}`")).suggest(unknown, ids);
+        Err(Source::new("--only", "").error(problem))
+    }
+
+    pub(crate) fn panel(&self) -> Panel {
+        match (self.race, self.may_abstain) {
+            (true, _) => Panel::Fastest,
+            (false, true) => Panel::Capable,
+            (false, false) => Panel::Everyone,
         }
     }
 

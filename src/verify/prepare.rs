@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Conflicts, Model, Options, Subject, Verifier};
-use crate::chart::{Assumption, Chart, File, Type, Variable};
-use crate::logic::{Expr, Interval};
+use super::assume::{Authority, Constrained, constrain, impossible_values};
+use super::{Conflicts, Model, NoModel, Options, Subject, Verifier};
+use crate::chart::{Chart, File, Type, Variable};
 use crate::source::{Diagnostic, Diagnostics, Error, Source};
-use crate::spec::{
-    BoundRule, Claim, Naming, Origin, Property, RuleClaim, Vocabulary, annotation_properties,
-    is_range_assumption,
-};
-use crate::stpa::{Analysis, Controller, Rule, RuleId};
+use crate::spec::{Vocabulary, chart_names};
+use crate::stpa::{Analysis, Controller};
 use crate::synth::{self, Space};
 
 /// The controllers that have UCAs or DCAs, or the one that the options name.
@@ -37,7 +34,7 @@ fn blank_subjects(analysis: &Arc<Analysis>, options: &Options) -> Result<Vec<Sub
         source: analysis.source.clone(),
         name: name.into(),
         analysis: index.map(|index| (analysis.clone(), index)),
-        model: Err("there is no context table".into()),
+        model: Err(NoModel::NoTable),
         conflicts: None,
         warnings: Vec::new(),
         ranged: Vec::new(),
@@ -55,12 +52,14 @@ fn blank_subjects(analysis: &Arc<Analysis>, options: &Options) -> Result<Vec<Sub
 /// names that went into them.
 pub(crate) fn interface(
     analysis: &Analysis,
-    controller: &Controller,
+    index: usize,
     options: &Options,
 ) -> Result<(Chart, Vocabulary, Vec<String>), Error> {
-    let mut chart = synth::declare(controller, options.actions);
+    let controller = &analysis.controllers[index];
+    let mut chart =
+        synth::declare(&chart_names(&analysis.controllers)[index], controller, options.actions);
     let vocabulary = bind(analysis, controller, &mut chart)?;
-    let ranged = constrain(&mut chart, &vocabulary, options);
+    let ranged = constrain(&mut chart, &vocabulary, Authority::Analysis, options).ranged;
     Ok((chart, vocabulary, ranged))
 }
 
@@ -78,38 +77,6 @@ fn bind(
     })
 }
 
-/// Applies the options' ranges and range assumptions, and returns the names that it found.
-fn constrain(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -> Vec<String> {
-    let states_range = |known: &Assumption| {
-        vocabulary
-            .range_assumptions
-            .iter()
-            .any(|own| own.condition.canonical() == known.condition.canonical())
-    };
-    chart.assumptions.retain(|known| {
-        !states_range(known) && (options.range_assumptions || !is_range_assumption(known))
-    });
-    chart
-        .assumptions
-        .extend(vocabulary.range_assumptions.iter().filter(|_| options.range_assumptions).cloned());
-    let mut found = Vec::new();
-    for (name, range) in &options.ranges {
-        let by_analysis =
-            vocabulary.columns.iter().find(|column| column.name == *name).map(|column| column.var);
-        for (var, variable) in chart.variables.iter_mut_enumerated() {
-            if variable.ty == Type::Int
-                && by_analysis.map_or(variable.name == *name, |named| named == var)
-                && !range.is_empty()
-            {
-                variable.range =
-                    Some(Interval::new((*range.start()).into(), (*range.end()).into()));
-                found.push(name.clone());
-            }
-        }
-    }
-    found
-}
-
 /// Synthesises a model for each controller.
 pub(crate) fn of_analysis(
     analysis: &Arc<Analysis>,
@@ -122,7 +89,11 @@ pub(crate) fn of_analysis(
         if controller.rules.is_empty() {
             return Ok(subject);
         }
-        let (interface, vocabulary, ranged) = interface(analysis, controller, options)?;
+        let (interface, vocabulary, ranged) = interface(analysis, index, options)?;
+        subject.warn(
+            &analysis.source,
+            &impossible_values(controller, &interface, &vocabulary, &verifier.budget),
+        );
         let work = |space: &Space| synth::synthesise(space, options.construction, options.actions);
         subject.ranged = ranged;
         subject.model = match Space::with(
@@ -134,17 +105,15 @@ pub(crate) fn of_analysis(
             work,
         ) {
             Ok(Some(synthesis)) => {
-                let model = synthesis
-                    .chart
-                    .map(|chart| subject.model(chart, None, vocabulary.clone(), options));
+                let model = synthesis.chart.map(|chart| {
+                    Model::new(chart, None, Some(controller), vocabulary.clone(), options).0
+                });
                 subject.conflicts =
                     Some(Conflicts { found: synthesis.conflicts, interface, vocabulary });
-                model.ok_or_else(|| "no model was built, since the rules conflict".into())
+                model.ok_or(NoModel::Conflict)
             }
-            Ok(None) => {
-                Err("the assumptions leave no run at all: the ranges contradict each other".into())
-            }
-            Err(exhausted) => Err(format!("synthesis gave up: {exhausted}")),
+            Ok(None) => Err(NoModel::NoInput),
+            Err(exhausted) => Err(NoModel::GaveUp(exhausted)),
         };
         Ok(subject)
     };
@@ -155,8 +124,9 @@ pub(crate) fn of_analysis(
 pub(crate) fn with_model(
     analysis: &Arc<Analysis>,
     source: &Source,
-    options: &Options,
+    verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
+    let options = &verifier.options;
     let file = File::split(source)?;
     let names = file.names();
     let candidates: Vec<usize> = options
@@ -164,8 +134,9 @@ pub(crate) fn with_model(
         .as_ref()
         .map_or(Ok((0..names.len()).collect()), |name| file.find(name).map(|index| vec![index]))?;
     let mut subjects = blank_subjects(analysis, options)?;
+    let wanted = chart_names(&analysis.controllers);
     let own_chart = |subject: &Subject| {
-        let name = Naming::new(subject.controller()?).chart;
+        let name = &wanted[subject.analysis.as_ref()?.1];
         candidates.iter().copied().find(|&index| names[index] == name)
     };
     let are_named = subjects.iter().any(|subject| own_chart(subject).is_some());
@@ -184,17 +155,17 @@ pub(crate) fn with_model(
         };
         let index = if are_named { own_chart(subject) } else { candidates.first().copied() };
         let Some(index) = index else {
-            subject.model = Err(format!(
-                "`{}` has no chart for this controller; `--controller` picks one to check",
-                source.name()
-            ));
+            subject.model = Err(NoModel::NoChart(source.name().into()));
             continue;
         };
         let (mut chart, warnings) = file.read(index)?;
         subject.warn(source, &warnings);
         let vocabulary = bind(analysis, controller, &mut chart)?;
-        subject.ranged = constrain(&mut chart, &vocabulary, options);
-        subject.model = Ok(subject.model(chart, Some(source), vocabulary, options));
+        subject.adopt(chart, source, vocabulary, options);
+        let impossible = subject.model.iter().flat_map(|model| {
+            impossible_values(controller, &model.chart, &model.vocabulary, &verifier.budget)
+        });
+        subject.warn(&analysis.source, &impossible.collect::<Vec<_>>());
     }
     Ok(subjects)
 }
@@ -216,24 +187,23 @@ pub(crate) fn of_chart(source: &Source, options: &Options) -> Result<Vec<Subject
             "`--chart NAME` reads one chart, whatever the others contain: {}",
             names.join(", ")
         );
-        let (mut chart, warnings) = file.read(index).map_err(|error| {
+        let (chart, warnings) = file.read(index).map_err(|error| {
             if chosen.is_none() && names.len() > 1 { error.help(&hint) } else { error }
         })?;
         let vocabulary = Vocabulary::of_chart(&chart);
         let name = chart.name().strip_prefix("SBM_").unwrap_or(chart.name()).to_owned();
-        let ranged = constrain(&mut chart, &vocabulary, options);
         let mut subject = Subject {
             source: source.clone(),
             name,
             analysis: None,
-            model: Err(String::new()),
+            model: Err(NoModel::NoChart(source.name().into())),
             conflicts: None,
             warnings: Vec::new(),
-            ranged,
+            ranged: Vec::new(),
         };
         subject.warn(source, &warnings);
         subject.warn(source, &truncated_enums(&chart));
-        subject.model = Ok(subject.model(chart, Some(source), vocabulary, options));
+        subject.adopt(chart, source, vocabulary, options);
         Ok(subject)
     };
     (0..names.len())
@@ -258,58 +228,22 @@ fn truncated_enums(chart: &Chart) -> Vec<Diagnostic> {
 }
 
 impl Subject {
-    fn warn(&mut self, source: &Source, warnings: &[Diagnostic]) {
-        self.warnings.extend(warnings.iter().map(|warning| warning.one_line(source)));
-    }
-
-    fn model(
+    /// Gives the subject a chart that was read from `source`.
+    fn adopt(
         &mut self,
-        chart: Chart,
-        source: Option<&Source>,
+        mut chart: Chart,
+        source: &Source,
         vocabulary: Vocabulary,
         options: &Options,
-    ) -> Model {
-        let none = index_vec::IndexVec::new();
-        let rules = self.controller().map_or(&none, |controller| &controller.rules);
-        let property =
-            |((index, rule), BoundRule { context, action }): ((RuleId, &Rule), &BoundRule)| {
-                let patterns = rule.patterns(options.not_provided);
-                let claim = RuleClaim {
-                    patterns,
-                    context: context.clone(),
-                    action: action.clone(),
-                    from_setup: options.check_setup,
-                };
-                Property {
-                    id: rule.id.clone(),
-                    kind: rule.kind.keyword().into(),
-                    claim: Claim::Rule(claim),
-                    origin: Origin::Rule(index),
-                }
-            };
-        let of_rules = rules.iter_enumerated().zip(&vocabulary.rules).map(property);
-        let mut actions = vocabulary.actions.clone();
-        let (of_chart, warnings) =
-            annotation_properties(&chart, &vocabulary, rules, options.check_setup);
-        // On its own, a chart shows its boolean actions only through its rules.
-        for property in of_chart.iter().filter(|_| rules.is_empty()) {
-            if let Claim::Rule(RuleClaim { action: action @ Expr::Var(var), .. }) = &property.claim
-                && !actions.iter().any(|known| known.1 == *action)
-            {
-                actions.push((chart.variables[*var].name.clone(), action.clone()));
-            }
-        }
-        let selected = of_rules
-            .chain(of_chart)
-            .enumerate()
-            .filter(|(position, property)| options.selects(*position, &property.id));
-        let properties = selected.map(|(_, property)| property).collect();
-        self.warn(source.unwrap_or(&self.source.clone()), &warnings);
-        Model {
-            chart,
-            source: source.cloned(),
-            vocabulary: Vocabulary { actions, ..vocabulary },
-            properties,
-        }
+    ) {
+        let authority =
+            if self.analysis.is_some() { Authority::Analysis } else { Authority::Chart };
+        let Constrained { ranged, claims, warnings } =
+            constrain(&mut chart, &vocabulary, authority, options);
+        self.warn(source, &warnings);
+        let (model, warnings) =
+            Model::new(chart, Some(source), self.controller(), vocabulary, options);
+        self.warn(source, &warnings);
+        (self.model, self.ranged) = (Ok(Model { range_claims: claims, ..model }), ranged);
     }
 }

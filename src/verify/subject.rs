@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::budget::Exhausted;
 use crate::chart::{Annotation, Chart, Statement};
-use crate::source::{Source, Span};
+use crate::source::{Diagnostic, Source, Span};
 use crate::spec::{Claim, Origin, Property, Vocabulary};
-use crate::stpa::{Analysis, Controller};
+use crate::stpa::{Analysis, Controller, Pattern};
 use crate::synth::Conflict;
 
 pub(crate) struct Subject {
@@ -14,8 +15,7 @@ pub(crate) struct Subject {
     pub name: String,
     /// The analysis, and which of its controllers this is.
     pub analysis: Option<(Arc<Analysis>, usize)>,
-    /// `Err` says why there is none.
-    pub model: Result<Model, String>,
+    pub model: Result<Model, NoModel>,
     pub conflicts: Option<Conflicts>,
     /// Each with its place.
     pub warnings: Vec<String>,
@@ -30,6 +30,32 @@ pub(crate) struct Model {
     pub vocabulary: Vocabulary,
     /// Those that the options select.
     pub properties: Vec<Property>,
+    /// The ids of the others.
+    pub unselected: Vec<String>,
+    /// The range assumptions whose bounds the chart sets. They are checked instead.
+    pub range_claims: Vec<Property>,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum NoModel {
+    #[error("there is no context table")]
+    NoTable,
+    #[error("no model was built, since the rules conflict")]
+    Conflict,
+    #[error("the assumptions leave no run at all: the ranges contradict each other")]
+    NoInput,
+    #[error("synthesis gave up: {0}")]
+    GaveUp(Exhausted),
+    /// With the name of the file.
+    #[error("`{0}` has no chart for this controller; `--controller` picks one to check")]
+    NoChart(String),
+}
+
+impl Model {
+    /// Everything that is checked, apart from faults.
+    pub fn claims(&self) -> impl Iterator<Item = &Property> {
+        self.properties.iter().chain(&self.range_claims)
+    }
 }
 
 /// Conflicts, with the declarations that their witnesses refer to.
@@ -44,6 +70,10 @@ impl Subject {
         self.analysis.as_ref().map(|(analysis, index)| &analysis.controllers[*index])
     }
 
+    pub(super) fn warn(&mut self, source: &Source, warnings: &[Diagnostic]) {
+        self.warnings.extend(warnings.iter().map(|warning| warning.one_line(source)));
+    }
+
     /// The ids that `--only` can name, selected or not.
     pub fn ids(&self) -> impl Iterator<Item = &str> {
         let of_rules = self.controller().into_iter().flat_map(|controller| {
@@ -54,9 +84,7 @@ impl Subject {
                 .chain(controller.informal.iter().map(|uca| &uca.id))
         });
         let of_chart = self.model.iter().flat_map(|model| {
-            let labelled =
-                model.chart.annotations.iter().filter_map(|annotation| annotation.labels.last());
-            labelled.chain(model.properties.iter().map(|property| &property.id))
+            model.properties.iter().map(|property| &property.id).chain(&model.unselected)
         });
         of_rules.chain(of_chart).map(String::as_str)
     }
@@ -78,10 +106,9 @@ impl Subject {
             let rule = &controller.rules[*rule];
             let (action, context) =
                 (&controller.actions[rule.action].name, controller.describe(&rule.context));
-            let demands: Vec<String> =
-                claim.patterns.iter().map(|pattern| pattern.demand(action, &context)).collect();
+            let demand = Pattern::demands(claim.patterns, action, &context);
             // KIELER names a property after this text, and needs the names to differ.
-            let labels = vec![format!("{} {}", rule.id, demands.join(" and ")), rule.id.clone()];
+            let labels = vec![format!("{} {demand}", rule.id), rule.id.clone()];
             let formula = crate::spec::RuleClaim { from_setup: false, ..claim.clone() }.formula();
             Some(Annotation { statement: Statement::Ltl(formula), labels, span: Span::default() })
         };

@@ -13,6 +13,7 @@ pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<F
         Expr::Int(number) => *number,
         Expr::Member(_, index) => *index as i64,
         Expr::Var(var) => now.values[*var],
+        Expr::Supplied(var) => now.inputs[*var],
         Expr::Pre(var, depth) => now.past[*var][depth - 1],
         Expr::Active(state) => i64::from(now.active.iter().any(|active| *active == Some(*state))),
         Expr::Not(inner) => i64::from(of(inner) == 0),

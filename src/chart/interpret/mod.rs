@@ -47,6 +47,13 @@ impl Reaction {
         evaluate::value(condition, self, Span::default(), &mut Vec::new()) != 0
     }
 
+    /// Whether finding the value of `expr` takes more than 64 bits.
+    pub fn overflows(&self, expr: &Expr) -> bool {
+        let mut faults = Vec::new();
+        evaluate::value(expr, self, Span::default(), &mut faults);
+        faults.iter().any(|fault| matches!(fault, Fault::Overflow(_)))
+    }
+
     /// All that decides the future of control and of the `relevant` variables.
     pub fn memory(&self, relevant: &[VarId]) -> impl std::hash::Hash + Eq + use<> {
         let data: Vec<_> =

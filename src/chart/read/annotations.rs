@@ -7,7 +7,7 @@ use super::lexer::{self, Lexeme, unescape};
 use super::tags::{Argument, Tag};
 use super::tokens::Tokenizer;
 use super::{ast, grammar};
-use crate::chart::{Annotation, Assumption, Statement, Type};
+use crate::chart::{Annotation, Assumption, Basis, Statement, Type};
 use crate::logic::Interval;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, syntax};
 
@@ -117,9 +117,11 @@ pub(super) fn attach(
         let mut condition = || formula(source, tag).and_then(|node| typer.expr(&node, Type::Bool));
         let statement = if is(tag, "@Assume") {
             let condition = diagnostics.keep(condition());
-            typer.chart.assumptions.extend(
-                condition.map(|condition| Assumption { condition, name: labels.next_back() }),
-            );
+            typer.chart.assumptions.extend(condition.map(|condition| Assumption {
+                condition,
+                basis: Basis::from_label(labels.next_back()),
+                span: tag.name.span,
+            }));
             continue;
         } else if is(tag, "@Invariant") {
             condition().map(Statement::Invariant)

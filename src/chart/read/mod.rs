@@ -19,6 +19,7 @@ lalrpop_util::lalrpop_mod!(
 
 pub(crate) use keywords::is_reserved;
 use lexer::{Lexeme, peek};
+use rustc_hash::FxHashMap;
 use tokens::Tokenizer;
 
 use super::{Chart, schedule};
@@ -36,18 +37,26 @@ impl<'s> File<'s> {
     pub fn split(source: &'s Source) -> Result<Self, Error> {
         let (lexemes, strays) =
             lexer::lex(source.text(), 0).map_err(|error| source.error(error))?;
-        let mut charts = Vec::new();
+        let (mut charts, mut places) = (Vec::new(), FxHashMap::default());
         let (mut start, mut at) = (0, 0);
         while let Some(lexeme) = peek(&lexemes, at) {
             at += 1;
             if let (Lexeme::Word("scchart"), Some(Lexeme::Word(name) | Lexeme::Escaped(name))) =
                 (lexeme, peek(&lexemes, at))
             {
+                let place = lexemes[at].1;
                 let body = lexemes[at..].iter().position(|found| found.0 == Lexeme::Symbol("{"));
                 at = lexer::past_brackets(
                     &lexemes,
                     body.map_or(lexemes.len(), |offset| at + offset),
                 );
+                if let Some(first) = places.insert(name, place) {
+                    let twin =
+                        Diagnostic::error(format!("two charts are called `{name}`")).at(place);
+                    return Err(
+                        source.error(twin.related(first, "the first").help("rename one of them"))
+                    );
+                }
                 charts.push((name, start..at));
                 start = at;
             }

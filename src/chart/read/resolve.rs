@@ -1,7 +1,7 @@
 //! A written chart to a [`Chart`]: declarations, states, actions and transitions.
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::annotations::{self, Ranges};
 use super::ast::{self, Change, Modifier};
@@ -50,13 +50,13 @@ pub(super) fn resolve<'s>(
         diagnostics,
     );
 
-    let assigned: FxHashSet<VarId> = chart.effects().map(|effect| effect.target).collect();
+    for var in chart.effects().map(|effect| effect.target).collect_vec() {
+        chart.variables[var].written = true;
+    }
     for var in chart.states[ROOT].locals.clone() {
         let variable = &mut chart.variables[var];
-        let is_set = variable.output
-            || variable.signal
-            || variable.initial.is_some()
-            || assigned.contains(&var);
+        let is_set =
+            variable.output || variable.signal || variable.initial.is_some() || variable.written;
         variable.free = variable.input || !is_set;
     }
     chart

@@ -6,12 +6,12 @@ mod sequential;
 use rustc_hash::FxHashSet;
 use sequential::Sequential;
 
-use super::external::{Job, Output, Program, Prover};
-use super::{Backend, Doubt, Task, Trace};
+use super::export::Entry;
+use super::external::{Job, Output, Problem, Program, Prover};
+use super::{Backend, Doubt, Systems, Trace};
 use crate::budget::{Budget, Fallible};
-use crate::spec::{Claim, Property};
-use crate::symbolic::{Lit, Term};
-use crate::system::{Goal, System};
+use crate::symbolic::{FiniteCircuit, Lit, Term};
+use crate::system::{Goal, Runs, System};
 
 const PDR: &str = include_str!("../../../backends/abc/pdr.abc");
 const SHORTEST: &str = include_str!("../../../backends/abc/shortest.abc");
@@ -38,19 +38,28 @@ pub(super) fn version(program: &Program, budget: &Budget) -> Option<String> {
 }
 
 impl Prover for Abc {
-    fn reach(&self, task: &Task, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
-        let mut model = Sequential::new(task.system, task.assumed, bads.iter().copied())?;
-        let output = model.any_of(bads);
-        Ok(self.ask(task, &model, output)?.map(|frames| Trace {
-            steps: frames.iter().map(|set| model.decode(set)).collect(),
-            loop_starts: Vec::new(),
-        }))
+    type Circuit = FiniteCircuit;
+
+    fn system(systems: &Systems) -> Result<&System<FiniteCircuit>, Doubt> {
+        Ok(&systems.finite()?.system)
     }
 
-    fn cycle(&self, task: &Task, goal: &Goal) -> Result<Option<Trace>, Doubt> {
-        let mut model = Sequential::new(task.system, task.assumed, goal.roots())?;
+    fn reach(
+        &self,
+        problem: &Problem<FiniteCircuit>,
+        bads: &[Term],
+    ) -> Result<Option<Trace>, Doubt> {
+        let mut model = Sequential::new(problem.system, problem.assumed, bads.iter().copied())?;
+        let output = model.any_of(bads);
+        Ok(self
+            .ask(problem, &model, output)?
+            .map(|frames| Trace::finite(frames.iter().map(|set| model.decode(set)).collect())))
+    }
+
+    fn cycle(&self, problem: &Problem<FiniteCircuit>, goal: &Goal) -> Result<Option<Trace>, Doubt> {
+        let mut model = Sequential::new(problem.system, problem.assumed, goal.roots())?;
         let output = model.fair_cycle(goal);
-        let Some(frames) = self.ask(task, &model, output)? else { return Ok(None) };
+        let Some(frames) = self.ask(problem, &model, output)? else { return Ok(None) };
         // The last frame only finds that the loop has closed.
         let frames = frames.split_last().map_or(&[][..], |split| split.1);
         let loop_starts =
@@ -63,12 +72,12 @@ impl Abc {
     /// The inputs that are set in each frame of a run that makes `output` true.
     fn ask(
         &self,
-        task: &Task,
+        problem: &Problem<FiniteCircuit>,
         model: &Sequential,
         output: Lit,
     ) -> Result<Option<Vec<FxHashSet<Lit>>>, Doubt> {
         let file = aiger::write(model, &[(String::from("bad"), output)]);
-        let said = self.0.ask(Backend::Abc, job(PDR, &file), task)?;
+        let said = self.0.ask(Backend::Abc, job(PDR, &file), &problem.allowance)?;
         let verdicts =
             |text: &str| (text.contains("Property proved"), text.contains("was asserted in frame"));
         let (canary, goal) = said.sections()?;
@@ -80,7 +89,7 @@ impl Abc {
                 let script = SHORTEST.replace("{depth}", &frames.len().to_string());
                 let shorter = (2..=SHORTENED_UP_TO)
                     .contains(&frames.len())
-                    .then(|| self.0.ask(Backend::Abc, job(&script, &file), task));
+                    .then(|| self.0.ask(Backend::Abc, job(&script, &file), &problem.allowance));
                 Ok(Some(
                     shorter
                         .and_then(|said| self::frames(model, &said.ok()?).ok())
@@ -112,18 +121,17 @@ fn frames(model: &Sequential, said: &Output) -> Result<Vec<FxHashSet<Lit>>, Doub
 }
 
 /// A binary AIGER file with an output for each property, true when a run has broken it.
-/// `properties` are those of the system's goals.
-pub(crate) fn export(system: &System, properties: &[Property]) -> Fallible<Vec<u8>> {
-    let mut model =
-        Sequential::new(system, system.assumed, system.goals.iter().flat_map(Goal::roots))?;
+pub(super) fn export(system: &System<FiniteCircuit>, claims: &[Entry]) -> Fallible<Vec<u8>> {
+    let goals = || claims.iter().filter_map(|claim| Some((claim.id, &system.goals[claim.goal?])));
+    let mut model = Sequential::new(
+        system,
+        system.condition(Runs::Assumed),
+        goals().flat_map(|(_, goal)| goal.roots()),
+    )?;
     let mut outputs = Vec::new();
-    for (property, goal) in properties
-        .iter()
-        .zip(&system.goals)
-        .filter(|(property, _)| !matches!(property.claim, Claim::Unchecked(_)))
-    {
+    for (id, goal) in goals() {
         let (finite, infinite) = (model.any_of(&[goal.bad]), model.fair_cycle(goal));
-        outputs.push((property.id.clone(), model.bits.aig.or(finite, infinite)));
+        outputs.push((id.to_owned(), model.bits.aig.or(finite, infinite)));
     }
     Ok(aiger::write(&model, &outputs))
 }

@@ -4,11 +4,11 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Fallible;
-use crate::symbolic::{Bits, LeafId, Lit, Term};
+use crate::symbolic::{Bits, FiniteCircuit, LeafId, Lit, Term};
 use crate::system::{Cones, Goal, System};
 
 pub(super) struct Sequential<'a> {
-    system: &'a System,
+    system: &'a System<FiniteCircuit>,
     cones: Cones<'a>,
     assumed: Term,
     pub bits: Bits,
@@ -26,7 +26,7 @@ pub(super) struct Sequential<'a> {
 
 impl<'a> Sequential<'a> {
     pub fn new(
-        system: &'a System,
+        system: &'a System<FiniteCircuit>,
         assumed: Term,
         roots: impl Iterator<Item = Term>,
     ) -> Fallible<Self> {

@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 use super::machine::{Exploration, Latch, Machine};
 use super::search::Search;
 use crate::budget::{Budget, Exhausted, Fallible};
+use crate::check::inquiry::PATIENCE;
 use crate::check::{RawAnswer, Trace};
-use crate::symbolic::{Assignment, Bdd, Bits, Encoding, LeafId, Role, Term};
+use crate::symbolic::{Assignment, Bdd, Bits, Encoding, FiniteCircuit, LeafId, Role, Term};
 use crate::system::{Cone, Cones, Goal, System};
 
-pub(in crate::check) struct Engine<'a> {
-    system: &'a System,
+pub(super) struct Engine<'a> {
+    system: &'a System<FiniteCircuit>,
     bits: &'a Bits,
     encoding: Encoding<'a>,
     cones: Cones<'a>,
@@ -42,7 +43,7 @@ pub(super) struct TooLarge {
 impl Engine<'_> {
     /// Lends `work` an engine for questions about `roots` on runs that keep `assumed`.
     pub fn with<T>(
-        system: &System,
+        system: &System<FiniteCircuit>,
         assumed: Term,
         roots: impl IntoIterator<Item = Term>,
         budget: &Budget,
@@ -77,7 +78,7 @@ impl Engine<'_> {
     }
 
     pub(super) fn decide(&mut self, goal: &Goal) -> Fallible<RawAnswer> {
-        self.encoding.manager.restart_clock();
+        self.encoding.manager.restart_clock(Duration::MAX);
         let cone = self.cones.of(goal, self.assumed);
         self.prepare(goal)?;
         if let Some(shortcut) = goal.shortcut
@@ -119,21 +120,16 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Whether some run makes a term of the model true.
-    pub fn can_reach(&mut self, term: Term) -> Fallible<bool> {
-        let cone = self.cones.of(&Goal::never(term), self.assumed);
-        self.reaches(&cone, term)
-    }
-
-    /// Whether some input makes a term of the model true in reaction 0.
-    pub fn can_start_with(&mut self, term: Term) -> Fallible<bool> {
-        let (circuit, event) = (&self.system.circuit, self.encoding.term(term)?);
-        let (manager, latches) = (
-            &self.encoding.manager,
-            circuit.leaves.indices().flat_map(|leaf| self.bits.latches(circuit, leaf)),
-        );
-        let start = manager.cube(latches.map(|(now, _)| (self.encoding.variable(now), false)))?;
-        manager.meets(&manager.and(&event, &start)?, &self.stateless.assumed)
+    /// Whether a finite run refutes the goal.
+    pub fn probe(&mut self, goal: &Goal) -> Fallible<bool> {
+        self.encoding.manager.restart_clock(PATIENCE);
+        let cone = self.cones.of(goal, self.assumed);
+        self.prepare(goal)?;
+        if goal.monitor.is_empty() {
+            return self.reaches(&cone, goal.bad);
+        }
+        let (bad, machine) = (self.event(&cone, goal.bad)?, self.with_monitor(&cone, goal)?);
+        Ok(self.find(&cone, &machine, |search| search.approach(&search.sources(&bad)?))?.is_some())
     }
 
     /// The first reaction in which a run can be left with no input that keeps the assumption.

@@ -1,27 +1,54 @@
 //! An external checker's cost is mostly per property, so goals are conjoined. A counterexample
 //! to a batch says which of its goals fail, and the rest are asked again in two halves.
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::check::{Checker, Doubt, RawAnswer, Task, Trace};
-use crate::symbolic::Term;
-use crate::system::{Cones, Goal};
+use super::Allowance;
+use crate::check::doubt::Beyond;
+use crate::check::{Checker, Doubt, Listener, RawAnswer, Systems, Task, Trace};
+use crate::symbolic::{Circuit, Term};
+use crate::system::{Cones, Goal, GoalId, System};
 
 /// Monitor bits in one batch; each enlarges the state space for all.
 const MONITOR_BITS: usize = 24;
 /// Fewer goals than this are not worth a second copy of the model in another process.
 const SPREAD_FROM: usize = 500;
+/// In a larger batch, finding the goals that are beyond a checker would take too many processes.
+const SPLIT_UP_TO: usize = 64;
+
+/// A system, and the runs of it that count.
+pub(in crate::check) struct Problem<'a, C> {
+    pub system: &'a System<C>,
+    /// Only runs on which this is always true count.
+    pub assumed: Term,
+    pub allowance: Allowance<'a>,
+}
 
 /// An external checker that answers one question at a time, with a counterexample or `None`.
 pub(in crate::check) trait Prover: Send + Sync {
+    /// The kind of circuit that it works on. It never sees the other.
+    type Circuit: Borrow<Circuit> + Sync;
+
+    fn system(systems: &Systems) -> Result<&System<Self::Circuit>, Doubt>;
+
     /// Can a run make one of `bads` true?
-    fn reach(&self, task: &Task, bads: &[Term]) -> Result<Option<Trace>, Doubt>;
+    fn reach(
+        &self,
+        problem: &Problem<Self::Circuit>,
+        bads: &[Term],
+    ) -> Result<Option<Trace>, Doubt>;
 
     /// Does an infinite run refute `goal`? Asked once no finite one was found.
-    fn cycle(&self, task: &Task, goal: &Goal) -> Result<Option<Trace>, Doubt>;
+    fn cycle(&self, problem: &Problem<Self::Circuit>, goal: &Goal) -> Result<Option<Trace>, Doubt>;
+
+    /// As [`Checker::dead_end`].
+    fn dead_end(&self, _: &Problem<Self::Circuit>) -> Result<Option<usize>, Doubt> {
+        Err(Beyond::Quantifiers.into())
+    }
 
     /// Whether [`Prover::cycle`] has anything to add for this goal.
     fn needs_cycle(&self, goal: &Goal) -> bool {
@@ -46,119 +73,170 @@ impl Stage {
     }
 }
 
-impl<P: Prover> Checker for Batched<P> {
-    fn check(&self, task: &Task) {
-        let mut cones = Cones::new(&task.system.circuit);
-        let by_cone = task
-            .goals
-            .iter()
-            .copied()
-            .into_group_map_by(|&goal| cones.of(&task.system.goals[goal], task.assumed));
-        let groups: Vec<Vec<usize>> = by_cone.into_values().sorted().collect();
-        self.pool.install(|| {
-            groups.par_iter().with_max_len(1).for_each(|group| {
-                let left = self.stage(task, group, Stage::Shortcut);
-                self.stage(task, &left, Stage::Exact);
-            });
-        });
+impl<P: Prover> Batched<P> {
+    fn problem<'a>(task: &Task<'a>) -> Result<Problem<'a, P::Circuit>, Doubt> {
+        let system = P::system(task.systems)?;
+        let allowance = Allowance { budget: task.budget, transcripts: task.transcripts };
+        Ok(Problem { system, assumed: system.condition(task.runs), allowance })
     }
 }
 
-impl<P: Prover> Batched<P> {
+impl<P: Prover> Checker for Batched<P> {
+    fn check(&self, task: &Task, report: Listener) {
+        let goals = || task.goals.iter().chain(task.probes).copied();
+        if goals().next().is_none() {
+            return;
+        }
+        let problem = match Self::problem(task) {
+            Ok(problem) => problem,
+            Err(doubt) => {
+                return goals().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())));
+            }
+        };
+        let mut cones = Cones::new(problem.system.circuit.borrow());
+        let by_cone = goals()
+            .into_group_map_by(|&goal| cones.of(&problem.system.goals[goal], problem.assumed));
+        let groups: Vec<Vec<GoalId>> = by_cone.into_values().sorted().collect();
+        let threads = self.pool.current_num_threads();
+        let batcher = Batcher { prover: &self.prover, problem, threads, report };
+        self.pool.install(|| {
+            groups.par_iter().with_max_len(1).for_each(|group| {
+                let left = batcher.stage(group, Stage::Shortcut);
+                batcher.stage(&left, Stage::Exact);
+            });
+        });
+    }
+
+    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
+        self.prover.dead_end(&Self::problem(task)?)
+    }
+}
+
+struct Batcher<'a, P: Prover> {
+    prover: &'a P,
+    problem: Problem<'a, P::Circuit>,
+    threads: usize,
+    report: Listener<'a>,
+}
+
+impl<P: Prover> Batcher<'_, P> {
+    fn goal(&self, id: GoalId) -> &Goal {
+        &self.problem.system.goals[id]
+    }
+
     /// Reports what it decides, and returns the goals whose shortcut failed.
-    fn stage(&self, task: &Task, goals: &[usize], stage: Stage) -> Vec<usize> {
-        let batches = self.batches(task, goals, stage);
+    fn stage(&self, goals: &[GoalId], stage: Stage) -> Vec<GoalId> {
+        let batches = self.batches(goals, stage);
         batches
             .par_iter()
             .with_max_len(1)
-            .flat_map_iter(|batch| self.settle(task, batch, stage))
+            .flat_map_iter(|batch| self.settle(batch, stage))
             .collect()
     }
 
-    fn batches(&self, task: &Task, goals: &[usize], stage: Stage) -> Vec<Vec<usize>> {
-        let largest = goals.len().div_ceil(self.pool.current_num_threads()).max(SPREAD_FROM);
+    fn batches(&self, goals: &[GoalId], stage: Stage) -> Vec<Vec<GoalId>> {
+        let largest = goals.len().div_ceil(self.threads).max(SPREAD_FROM);
         let (mut batches, mut plain, mut monitored, mut bits) =
             (Vec::new(), Vec::new(), Vec::new(), 0);
-        for &index in goals {
-            let goal = &task.system.goals[index];
+        for &id in goals {
+            let goal = self.goal(id);
             let own = if stage.term(goal) == goal.bad { goal.monitor().count() } else { 0 };
             if own == 0 {
-                plain.push(index);
+                plain.push(id);
                 continue;
             } else if bits > 0 && bits + own > MONITOR_BITS {
                 batches.push(std::mem::take(&mut monitored));
                 bits = 0;
             }
-            monitored.push(index);
+            monitored.push(id);
             bits += own;
         }
         plain.extend(monitored);
-        batches.extend(plain.chunks(largest).map(<[usize]>::to_vec));
+        batches.extend(plain.chunks(largest).map(<[GoalId]>::to_vec));
         batches
     }
 
-    fn settle(&self, task: &Task, batch: &[usize], stage: Stage) -> Vec<usize> {
+    fn settle(&self, batch: &[GoalId], stage: Stage) -> Vec<GoalId> {
         if batch.is_empty() {
             return Vec::new();
         }
-        let goals = &task.system.goals;
-        let term = |index: usize| stage.term(&goals[index]);
-        let trace = match self
-            .prover
-            .reach(task, &batch.iter().map(|&index| term(index)).unique().collect_vec())
-        {
-            Ok(Some(trace)) => trace,
-            clear_or_open => {
-                batch.par_iter().with_max_len(1).for_each(|&index| {
-                    let goal = &goals[index];
-                    let goes_on = term(index) == goal.bad && self.prover.needs_cycle(goal);
-                    (task.report)(
-                        index,
-                        match &clear_or_open {
-                            Ok(_) | Err(Doubt::NoBugFound(_)) if goes_on => {
-                                answer(self.prover.cycle(task, goal))
-                            }
-                            other => answer(other.clone()),
-                        },
-                    );
-                });
-                return Vec::new();
+        let bads = batch.iter().map(|&id| stage.term(self.goal(id))).unique().collect_vec();
+        match self.prover.reach(&self.problem, &bads) {
+            Ok(Some(trace)) => {
+                let (retry, rest) = self.sort_out(batch, stage, &trace);
+                let half = if self.threads > 1 { rest.len() / 2 } else { 0 };
+                [retry, self.settle_both(rest.split_at(half), stage)].concat()
             }
+            // One goal that the checker cannot take must not keep the others from it.
+            Err(doubt) if doubt.is_beyond() && (2..=SPLIT_UP_TO).contains(&batch.len()) => {
+                self.settle_both(batch.split_at(batch.len() / 2), stage)
+            }
+            clear_or_open => {
+                batch
+                    .par_iter()
+                    .with_max_len(1)
+                    .for_each(|&id| self.conclude(id, stage, clear_or_open.clone()));
+                Vec::new()
+            }
+        }
+    }
+
+    fn settle_both(&self, (first, second): (&[GoalId], &[GoalId]), stage: Stage) -> Vec<GoalId> {
+        let (first, second) =
+            rayon::join(|| self.settle(first, stage), || self.settle(second, stage));
+        [first, second].concat()
+    }
+
+    /// Reports a goal for which no finite counterexample was found.
+    fn conclude(&self, id: GoalId, stage: Stage, finite: Result<Option<Trace>, Doubt>) {
+        let goal = self.goal(id);
+        let goes_on = stage.term(goal) == goal.bad && self.prover.needs_cycle(goal);
+        let result = match finite {
+            Ok(_) | Err(Doubt::NoBugFound(_)) if goes_on => self.prover.cycle(&self.problem, goal),
+            // A loop would still refute the goal, but the lack of one proves nothing.
+            Err(doubt) if goes_on && doubt.is_beyond() => {
+                self.prover.cycle(&self.problem, goal).ok().flatten().map(Some).ok_or(doubt)
+            }
+            other => other,
         };
-        let (mut rest, mut retry) = (batch.to_vec(), Vec::new());
-        for (step, values) in task.system.circuit.simulate(&trace.steps).enumerate() {
-            for index in rest.extract_if(.., |&mut index| values[term(index)] != 0) {
-                if term(index) == goals[index].bad {
-                    (task.report)(
-                        index,
-                        RawAnswer::Violated(Trace {
-                            steps: trace.steps[..=step].to_vec(),
-                            loop_starts: Vec::new(),
-                        }),
-                    );
+        let answer = match result {
+            Ok(None) => RawAnswer::Holds,
+            Ok(Some(trace)) => RawAnswer::Violated(trace),
+            Err(doubt) => RawAnswer::Unknown(doubt),
+        };
+        (self.report)(id, answer);
+    }
+
+    /// Reports the goals that `trace` refutes. Returns those whose shortcut it refutes, and the rest.
+    fn sort_out(
+        &self,
+        batch: &[GoalId],
+        stage: Stage,
+        trace: &Trace,
+    ) -> (Vec<GoalId>, Vec<GoalId>) {
+        let term = |id: GoalId| stage.term(self.goal(id));
+        let (mut retry, mut rest) = (Vec::new(), batch.to_vec());
+        for (step, values) in
+            self.problem.system.circuit.borrow().simulate(&trace.steps).enumerate()
+        {
+            for id in rest.extract_if(.., |&mut id| values[term(id)].is_none_or(|value| value != 0))
+            {
+                if term(id) != self.goal(id).bad {
+                    retry.push(id);
+                } else if values[term(id)].is_none() {
+                    (self.report)(id, RawAnswer::Unknown(Doubt::TooWideToReplay));
                 } else {
-                    retry.push(index);
+                    (self.report)(
+                        id,
+                        RawAnswer::Violated(Trace::finite(trace.steps[..=step].to_vec())),
+                    );
                 }
             }
         }
         if rest.len() == batch.len() {
-            let doubt =
-                Doubt::Failure("its counterexample does not replay: it breaks no property".into());
-            rest.drain(..)
-                .for_each(|index| (task.report)(index, RawAnswer::Unknown(doubt.clone())));
+            let doubt = Doubt::failure("its counterexample does not replay: it breaks no property");
+            rest.drain(..).for_each(|id| (self.report)(id, RawAnswer::Unknown(doubt.clone())));
         }
-        let (first, second) =
-            rest.split_at(if self.pool.current_num_threads() > 1 { rest.len() / 2 } else { 0 });
-        let (first, second) =
-            rayon::join(|| self.settle(task, first, stage), || self.settle(task, second, stage));
-        [retry, first, second].concat()
-    }
-}
-
-fn answer(result: Result<Option<Trace>, Doubt>) -> RawAnswer {
-    match result {
-        Ok(None) => RawAnswer::Holds,
-        Ok(Some(trace)) => RawAnswer::Violated(trace),
-        Err(doubt) => RawAnswer::Unknown(doubt),
+        (retry, rest)
     }
 }

@@ -3,6 +3,6 @@
 mod batch;
 mod process;
 
-pub(super) use batch::{Batched, Prover};
+pub(super) use batch::{Batched, Problem, Prover};
 pub(crate) use process::Transcript;
-pub(super) use process::{Job, Output, Program};
+pub(super) use process::{Allowance, Job, Output, Program};

@@ -4,14 +4,14 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{ExitStatus, Stdio};
-use std::sync::PoisonError;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use process_wrap::std::{ChildWrapper, CommandWrap};
 
 use crate::budget::{Budget, Clock};
-use crate::check::{Backend, Doubt, Task};
+use crate::check::{Backend, Doubt};
 use crate::source::printable;
 use crate::threads::Cleanup;
 
@@ -21,6 +21,12 @@ const OUTPUT_BYTES: u64 = 256 << 20;
 
 /// An executable, by absolute path.
 pub(in crate::check) struct Program(pub PathBuf);
+
+/// What a process may spend, and where to keep what it read and wrote.
+pub(in crate::check) struct Allowance<'a> {
+    pub budget: &'a Budget,
+    pub transcripts: Option<&'a Mutex<Vec<Transcript>>>,
+}
 
 pub(in crate::check) struct Job<'a> {
     pub arguments: &'a [&'a str],
@@ -53,10 +59,8 @@ impl Output {
             .tail(12)
             .map(|line| format!("\n  | {}", printable(&line.chars().take(300).collect::<String>())))
             .join("");
-        Doubt::Failure(format!(
-            "{problem}{}",
-            if tail.is_empty() { "\n  (it printed nothing)" } else { &tail }
-        ))
+        let output = if tail.is_empty() { "\n  (it printed nothing)".into() } else { tail };
+        Doubt::Failure { problem: problem.into(), output }
     }
 
     /// What was printed about the canary and about the goal. The scripts echo a mark before each
@@ -76,12 +80,12 @@ impl Output {
 }
 
 impl Program {
-    /// Runs the job for `task`, and insists that the process ends by itself and well.
-    pub fn ask(&self, backend: Backend, job: Job, task: &Task) -> Result<Output, Doubt> {
-        let output = self.run(&job, task.budget).map_err(|error| {
-            Doubt::Failure(format!("cannot run `{}`: {error}", self.0.display()))
+    /// Runs the job, and insists that the process ends by itself and well.
+    pub fn ask(&self, backend: Backend, job: Job, allowance: &Allowance) -> Result<Output, Doubt> {
+        let output = self.run(&job, allowance.budget).map_err(|error| {
+            Doubt::failure(format!("cannot run `{}`: {error}", self.0.display()))
         })?;
-        if let Some(transcripts) = task.transcripts {
+        if let Some(transcripts) = allowance.transcripts {
             let written = job
                 .product
                 .zip(output.product.clone())
@@ -173,7 +177,7 @@ fn wait(
         } else if let Err(exhausted) = clock.check() {
             return Ok(Err(exhausted.into()));
         } else if log.metadata()?.len() > OUTPUT_BYTES {
-            return Ok(Err(Doubt::Failure(format!(
+            return Ok(Err(Doubt::failure(format!(
                 "it printed more than {} MiB",
                 OUTPUT_BYTES >> 20
             ))));

@@ -1,35 +1,49 @@
 //! NuSMV and nuXmv.
 
+mod dialect;
 mod model;
 mod names;
 mod output;
 mod terms;
 
+use std::borrow::Borrow;
+
+use dialect::{Dialect, Ranges};
 use itertools::Itertools;
 use model::Model;
 use names::Names;
 use output::Said;
 
-use super::external::{Job, Program, Prover};
-use super::{Backend, Doubt, Task, Trace};
-use crate::budget::{Budget, Fallible};
-use crate::spec::{Claim, Property};
-use crate::symbolic::Term;
-use crate::system::{Goal, System};
+use super::export::Entry;
+use super::external::{Job, Problem, Program, Prover};
+use super::{Backend, Doubt, Systems, Trace};
+use crate::budget::Budget;
+use crate::symbolic::{Circuit, FiniteCircuit, Term};
+use crate::system::{Goal, Runs, System};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Dialect {
-    /// Unbounded inputs get their finite stand-in.
-    Nusmv,
-    /// Unbounded inputs are `integer`.
-    Nuxmv,
-}
-
-pub(super) struct Smv {
+pub(super) struct Nusmv {
     pub program: Program,
-    pub dialect: Dialect,
     /// Only look for counterexamples up to this reaction.
     pub bmc: Option<usize>,
+}
+
+pub(super) struct Nuxmv(pub Program);
+
+#[derive(Clone, Copy)]
+pub(super) enum Logic {
+    Invariant,
+    Ltl,
+}
+
+/// What sets the two programs apart, besides their [`Dialect`].
+pub(super) trait Smv: Send + Sync {
+    type Circuit: Dialect + Sync;
+    const BACKEND: Backend;
+
+    fn system(systems: &Systems) -> Result<&System<Self::Circuit>, Doubt>;
+    fn program(&self) -> &Program;
+    fn script(&self, logic: Logic, has_integers: bool) -> &'static str;
+    fn bmc(&self) -> Option<usize>;
 }
 
 macro_rules! script {
@@ -52,22 +66,75 @@ pub(super) fn version(program: &Program, budget: &Budget) -> Option<String> {
     output::version(&program.run(&job("quit\n", None), budget).ok()?.text)
 }
 
-impl Prover for Smv {
-    fn reach(&self, task: &Task, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
-        let model = Model::new(task.system, task.assumed, bads, self.dialect, true)?;
-        let safe = bads.iter().map(|&bad| model.terms.negated(bad)).join("\n  & ");
-        self.ask(task, &model, &self.invariant("goal", &safe), false)
+impl Smv for Nusmv {
+    type Circuit = FiniteCircuit;
+    const BACKEND: Backend = Backend::Nusmv;
+
+    fn system(systems: &Systems) -> Result<&System<FiniteCircuit>, Doubt> {
+        Ok(&systems.finite()?.system)
     }
 
-    fn cycle(&self, task: &Task, goal: &Goal) -> Result<Option<Trace>, Doubt> {
+    fn program(&self) -> &Program {
+        &self.program
+    }
+
+    fn script(&self, logic: Logic, _: bool) -> &'static str {
+        match (self.bmc, logic) {
+            (Some(_), _) => script!("nusmv/bmc"),
+            (None, Logic::Invariant) => script!("nusmv/invariant"),
+            (None, Logic::Ltl) => script!("nusmv/ltl"),
+        }
+    }
+
+    fn bmc(&self) -> Option<usize> {
+        self.bmc
+    }
+}
+
+impl Smv for Nuxmv {
+    type Circuit = Circuit;
+    const BACKEND: Backend = Backend::Nuxmv;
+
+    fn system(systems: &Systems) -> Result<&System, Doubt> {
+        Ok(&systems.exact)
+    }
+
+    fn program(&self) -> &Program {
+        &self.0
+    }
+
+    fn script(&self, logic: Logic, has_integers: bool) -> &'static str {
+        match (has_integers, logic) {
+            (false, Logic::Invariant) => script!("nuxmv/finite-invariant"),
+            (false, Logic::Ltl) => script!("nuxmv/finite-ltl"),
+            (true, Logic::Invariant) => script!("nuxmv/integer-invariant"),
+            (true, Logic::Ltl) => script!("nuxmv/integer-ltl"),
+        }
+    }
+
+    fn bmc(&self) -> Option<usize> {
+        None
+    }
+}
+
+impl<S: Smv> Prover for S {
+    type Circuit = S::Circuit;
+
+    fn system(systems: &Systems) -> Result<&System<S::Circuit>, Doubt> {
+        S::system(systems)
+    }
+
+    fn reach(&self, problem: &Problem<S::Circuit>, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
+        let model = Model::new(problem.system, problem.assumed, bads, Ranges::Thinned)?;
+        let safe = bads.iter().map(|&bad| model.terms.negated(bad)).join("\n  & ");
+        ask(self, problem, &model, &invariant(self, "goal", &safe), Logic::Invariant)
+    }
+
+    fn cycle(&self, problem: &Problem<S::Circuit>, goal: &Goal) -> Result<Option<Trace>, Doubt> {
         let atoms: Vec<Term> = goal.formula.atoms().into_iter().copied().collect();
-        let model = Model::new(task.system, task.assumed, &atoms, self.dialect, true)?;
-        self.ask(
-            task,
-            &model,
-            &format!("LTLSPEC NAME goal := {};", model.terms.formula(&goal.formula)),
-            true,
-        )
+        let model = Model::new(problem.system, problem.assumed, &atoms, Ranges::Thinned)?;
+        let goal = format!("LTLSPEC NAME goal := {};", model.terms.formula(&goal.formula));
+        ask(self, problem, &model, &goal, Logic::Ltl)
     }
 
     /// A free-form formula always goes to the checker as written, so that its "holds" does not
@@ -77,95 +144,75 @@ impl Prover for Smv {
     }
 }
 
-impl Smv {
-    fn invariant(&self, name: &str, condition: &str) -> String {
-        // Bounded checking of an `INVARSPEC` is induction, whose failures are no counterexamples.
-        if self.bmc.is_some() {
-            format!("LTLSPEC NAME {name} := G ({condition});")
-        } else {
-            format!("INVARSPEC NAME {name} := {condition};")
-        }
+fn invariant(smv: &impl Smv, name: &str, condition: &str) -> String {
+    // Bounded checking of an `INVARSPEC` is induction, whose failures are no counterexamples.
+    if smv.bmc().is_some() {
+        format!("LTLSPEC NAME {name} := G ({condition});")
+    } else {
+        format!("INVARSPEC NAME {name} := {condition};")
     }
+}
 
-    fn ask(
-        &self,
-        task: &Task,
-        model: &Model,
-        goal: &str,
-        is_ltl: bool,
-    ) -> Result<Option<Trace>, Doubt> {
-        let (backend, script) = match (self.dialect, model.has_integers, is_ltl) {
-            (Dialect::Nusmv, ..) if self.bmc.is_some() => (Backend::Nusmv, script!("nusmv/bmc")),
-            (Dialect::Nusmv, _, false) => (Backend::Nusmv, script!("nusmv/invariant")),
-            (Dialect::Nusmv, _, true) => (Backend::Nusmv, script!("nusmv/ltl")),
-            (Dialect::Nuxmv, false, false) => (Backend::Nuxmv, script!("nuxmv/finite-invariant")),
-            (Dialect::Nuxmv, false, true) => (Backend::Nuxmv, script!("nuxmv/finite-ltl")),
-            (Dialect::Nuxmv, true, false) => (Backend::Nuxmv, script!("nuxmv/integer-invariant")),
-            (Dialect::Nuxmv, true, true) => (Backend::Nuxmv, script!("nuxmv/integer-ltl")),
-        };
-        let depth = self.bmc.unwrap_or(0);
-        let canary = self.invariant("canary", model.terms.text(task.system.started));
-        let text = format!("{}\n{canary}\n{goal}\n", model.text);
-        let output = self.program.ask(
-            backend,
-            job(&script.replace("{depth}", &depth.to_string()), Some(text)),
-            task,
-        )?;
-        let (canary, goal) = output.sections()?;
-        if !matches!(output::read(canary, "canary"), Ok(Said::False(_))) {
-            return Err(output.distrust());
+fn ask<S: Smv>(
+    smv: &S,
+    problem: &Problem<S::Circuit>,
+    model: &Model,
+    goal: &str,
+    logic: Logic,
+) -> Result<Option<Trace>, Doubt> {
+    let script = smv
+        .script(logic, model.has_integers)
+        .replace("{depth}", &smv.bmc().unwrap_or(0).to_string());
+    let canary = invariant(smv, "canary", model.terms.text(problem.system.started));
+    let text = format!("{}\n{canary}\n{goal}\n", model.text);
+    let output = smv.program().ask(S::BACKEND, job(&script, Some(text)), &problem.allowance)?;
+    let (canary, goal) = output.sections()?;
+    if !matches!(output::read(canary, "canary"), Ok(Said::False(_))) {
+        return Err(output.distrust());
+    }
+    match (output::read(goal, "goal").map_err(|problem| output.failure(problem))?, smv.bmc()) {
+        (Said::True, _) => Ok(None),
+        (Said::False(printed), _) => {
+            let trace = model.names.trace(problem.system.circuit.borrow(), &printed);
+            trace.map(Some).map_err(|problem| output.failure(&problem))
         }
-        match output::read(goal, "goal").map_err(|problem| output.failure(problem))? {
-            Said::True => Ok(None),
-            Said::False(run) => model
-                .names
-                .trace(&task.system.circuit, &run)
-                .map(Some)
-                .map_err(|problem| output.failure(&problem)),
-            Said::Nothing if self.bmc.is_some() && goal.contains("no counterexample found") => {
-                Err(Doubt::NoBugFound(format!(
-                    "no counterexample up to reaction {depth}, which proves nothing"
-                )))
-            }
-            Said::Unknown => Err(Doubt::Limit("it gave up".into())),
-            Said::Nothing => Err(output.failure("it gave no verdict")),
+        (Said::Nothing, Some(depth)) if goal.contains("no counterexample found") => {
+            Err(Doubt::NoBugFound(depth))
         }
+        (Said::Unknown, _) => Err(Doubt::GaveUp),
+        (Said::Nothing, _) => Err(output.failure("it gave no verdict")),
     }
 }
 
 /// A model for people to read and run: declared ranges stay as they are, and each property is one
-/// `LTLSPEC` with its own formula. `properties` are those of the system's goals.
-pub(crate) fn export(
+/// `LTLSPEC` with its own formula.
+pub(super) fn export<C: Dialect>(
     title: &str,
-    system: &System,
-    properties: &[Property],
-    dialect: Dialect,
-) -> Fallible<String> {
+    system: &System<C>,
+    claims: &[Entry],
+) -> Result<String, Doubt> {
+    let formula = |claim: &Entry| Some(&system.goals[claim.goal?].formula);
     let atoms: Vec<Term> =
-        system.goals.iter().flat_map(|goal| goal.formula.atoms()).copied().collect();
-    let model = Model::new(system, system.assumed, &atoms, dialect, false)?;
+        claims.iter().filter_map(formula).flat_map(|formula| formula.atoms()).copied().collect();
+    let model = Model::new(system, system.condition(Runs::Assumed), &atoms, Ranges::AsDeclared)?;
     let comment = |text: &str| format!("-- {}\n", text.replace(|c: char| c.is_control(), " "));
     let mut text =
         comment(&format!("{title}, written by stpacheck {}.", env!("CARGO_PKG_VERSION")));
     text += &comment(
         "One state is one reaction: its inputs, and in last_* what the reaction before it left.",
     );
-    text += &comment(match (dialect, model.has_integers) {
-        (Dialect::Nusmv, _) => "Run: NuSMV FILE",
-        (Dialect::Nuxmv, false) => "Run: nuXmv FILE",
-        (Dialect::Nuxmv, true) => "Run: nuXmv -int FILE, then go_msat; check_ltlspec_ic3 -i",
-    });
+    text += &comment(&format!("Run: {}", C::how_to_run(model.has_integers)));
     text += &model.text;
     let mut names = Names::namespace();
-    for (property, goal) in properties.iter().zip(&system.goals) {
-        text += &format!("\n{}", comment(&format!("{}: {}", property.id, property.kind)));
-        text += &match &property.claim {
-            Claim::Unchecked(why) => comment(why),
-            _ => format!(
+    for claim in claims {
+        text += &format!("\n{}", comment(&format!("{}: {}", claim.id, claim.kind)));
+        text += &match formula(claim) {
+            Some(formula) => format!(
                 "LTLSPEC NAME {} := {};\n",
-                names.fresh(&property.id),
-                model.terms.formula(&goal.formula)
+                names.fresh(claim.id),
+                model.terms.formula(formula)
             ),
+            None => comment("It is not checked."),
         };
     }
     Ok(text)

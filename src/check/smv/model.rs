@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
-use super::Dialect;
+use super::dialect::{Dialect, Ranges};
 use super::names::Names;
 use super::terms::Terms;
-use crate::budget::Fallible;
-use crate::symbolic::{Bits, Leaf, LeafId, Sort, Term, order};
+use crate::check::Doubt;
+use crate::check::doubt::Beyond;
+use crate::symbolic::{Circuit, LeafId, Sort, Term};
 use crate::system::System;
 
 pub(super) struct Model {
@@ -18,112 +19,145 @@ pub(super) struct Model {
 }
 
 impl Model {
-    /// With `thin`, an input that has a range gets its stand-in too: NuSMV's time grows with the
-    /// number of values.
-    pub fn new(
-        system: &System,
+    /// `subjects` are the terms that the properties will mention.
+    pub fn new<C: Dialect>(
+        system: &System<C>,
         assumed: Term,
         subjects: &[Term],
-        dialect: Dialect,
-        thin: bool,
-    ) -> Fallible<Self> {
-        let circuit = &system.circuit;
+        ranges: Ranges,
+    ) -> Result<Self, Doubt> {
+        let (dialect, circuit): (&C, &Circuit) = (&system.circuit, system.circuit.borrow());
         let mut roots = [subjects, &[assumed, system.started]].concat();
         let live = circuit.cone(roots.iter().copied());
-        // NuSMV orders its BDD variables as they are declared. Monitors come last: at the top,
-        // each would double all that follows.
-        let ordered = order(circuit, &Bits::new(circuit, roots.iter().copied())?)
-            .into_iter()
-            .map(|(leaf, _)| leaf);
-        let used = || circuit.leaves.indices().filter(|&leaf| live[circuit.leaves[leaf].term]);
-
-        let leaves: Vec<LeafId> = ordered.chain(used()).unique().collect();
-        let registers =
-            || leaves.iter().filter_map(|&leaf| Some((leaf, circuit.leaves[leaf].next?)));
-        roots.extend(registers().map(|(_, next)| next));
+        let live_terms = || circuit.nodes.indices().filter(|&term| live[term]);
+        if !live_terms().all(|term| dialect.fits(term, ranges)) {
+            return Err(Beyond::WideIntegers.into());
+        }
+        let used = circuit.leaves.indices().filter(|&leaf| live[circuit.leaves[leaf].term]);
+        let leaves: Vec<LeafId> =
+            dialect.declaration_order(&roots)?.into_iter().chain(used).unique().collect();
+        roots.extend(leaves.iter().filter_map(|&leaf| circuit.leaves[leaf].next));
 
         let mut names = Names::new(circuit, &leaves);
-        let terms = Terms::new(circuit, &live, &roots, &system.labels, &mut names);
-        let is_integer =
-            |leaf: &Leaf| dialect == Dialect::Nuxmv && leaf.unbounded && leaf.next.is_none();
-        let mut text = "MODULE main\n\nVAR\n".to_owned();
-        for &id in &leaves {
-            let leaf = &circuit.leaves[id];
-            let ty =
-                if is_integer(leaf) { "integer".into() } else { finite_type(leaf, &names, thin) };
-            let remark = if leaf.unbounded && leaf.next.is_none() && !is_integer(leaf) {
-                " -- stands in exactly for all integers"
-            } else {
-                ""
-            };
-            text += &format!("  {} : {ty};{remark}\n", names.leaves[id]);
-        }
-        // NuSMV works a definition out again for each property and monitor, so
-        // it is far faster if the state and the action are variables.
-        let stored = |term: Term| {
-            registers().find(|&(leaf, next)| next == term && circuit.leaves[leaf].sort != Sort::Int)
-        };
-        let (assigned, defined): (Vec<_>, Vec<_>) =
-            terms.definitions.iter().partition(|(term, _)| stored(*term).is_some());
-        for (register, term) in assigned.iter().filter_map(|(term, _)| stored(*term)) {
-            let declaration = format!(
-                "VAR\n  {} : {};\n",
-                terms.text(term),
-                finite_type(&circuit.leaves[register], &names, thin)
-            );
-            text = text.replacen("VAR\n", &declaration, 1);
-        }
-        let equation =
-            |(term, body): &(Term, String)| format!("  {} := {body};\n", terms.text(*term));
-        // A constant is known to SMV only through a type or this list.
-        let sorts = circuit
-            .sorts
-            .iter_enumerated()
-            .filter(|&(term, _)| live[term])
-            .map(|(_, sort)| *sort)
-            .unique();
-        let untyped =
-            sorts.filter(|&sort| !leaves.iter().any(|&leaf| circuit.leaves[leaf].sort == sort));
-        let constants = untyped
-            .flat_map(
-                |sort| if let Sort::Enum(id) = sort { names.members[id].as_slice() } else { &[] },
-            )
-            .unique()
-            .join(", ");
-        if !constants.is_empty() {
-            text += &format!("\nCONSTANTS {constants};\n");
-        }
-        if !defined.is_empty() {
-            text += "\nDEFINE\n";
-            text.extend(defined.into_iter().map(equation));
-        }
-        text += "\nASSIGN\n";
-        text.extend(assigned.into_iter().map(equation));
-        for (leaf, next) in registers() {
-            let (name, zero) = (&names.leaves[leaf], names.constant(circuit.leaves[leaf].sort, 0));
-            text +=
-                &format!("  init({name}) := {zero};\n  next({name}) := {};\n", terms.text(next));
-        }
+        let terms = Terms::new(dialect, &live, &roots, &system.labels, &mut names);
+        // NuSMV turns a variable with one value into a constant, and then refuses to assign it.
+        let (variables, constants) = leaves.into_iter().partition(|&leaf| {
+            let values = dialect.values(leaf, ranges).hull();
+            values.lo < values.hi
+        });
+        let module = Module { dialect, ranges, variables, constants, names: &names, terms: &terms };
+        let sorts = live_terms().map(|term| circuit.sorts[term]).unique().collect_vec();
+        let mut text = [
+            "MODULE main\n",
+            &module.declarations(),
+            &module.symbols(&sorts),
+            &module.definitions(),
+            &module.assignments(),
+        ]
+        .concat();
         if assumed != Term::TRUE {
             text += &format!("\nINVAR {};\n", terms.text(assumed));
         }
-        Ok(Self {
-            text,
-            has_integers: leaves.iter().any(|&leaf| is_integer(&circuit.leaves[leaf])),
-            names,
-            terms,
-        })
+        Ok(Self { text, has_integers: sorts.contains(&Sort::Int), names, terms })
     }
 }
 
-fn finite_type(leaf: &Leaf, names: &Names, thin: bool) -> String {
-    match (leaf.sort, leaf.stand_in.as_deref().filter(|_| thin || leaf.unbounded)) {
-        (Sort::Bool, _) => "boolean".into(),
-        (Sort::Enum(id), _) => format!("{{{}}}", names.members[id].join(", ")),
-        (Sort::Int, Some(values @ [first, .., last])) if last - first < values.len() as i64 => {
-            format!("{first}..{last}")
+/// Writes the sections of a module.
+struct Module<'a, C> {
+    dialect: &'a C,
+    ranges: Ranges,
+    variables: Vec<LeafId>,
+    constants: Vec<LeafId>,
+    names: &'a Names,
+    terms: &'a Terms,
+}
+
+fn section(title: &str, lines: impl Iterator<Item = String>) -> String {
+    let body: String = lines.map(|line| format!("  {line}\n")).collect();
+    if body.is_empty() { body } else { format!("\n{title}\n{body}") }
+}
+
+impl<C: Dialect> Module<'_, C> {
+    fn circuit(&self) -> &Circuit {
+        self.dialect.borrow()
+    }
+
+    /// The register that keeps `term`, if that is no integer. NuSMV works a definition out again
+    /// for each property and monitor, so it is far faster if the state and the action are variables.
+    fn keeper(&self, term: Term) -> Option<LeafId> {
+        let leaves = &self.circuit().leaves;
+        self.variables
+            .iter()
+            .copied()
+            .find(|&leaf| leaves[leaf].next == Some(term) && leaves[leaf].sort != Sort::Int)
+    }
+
+    fn type_of(&self, leaf: LeafId) -> String {
+        match self.circuit().leaves[leaf].sort {
+            Sort::Bool => "boolean".into(),
+            Sort::Enum(id) => format!("{{{}}}", self.names.members[id].join(", ")),
+            Sort::Int => self.dialect.values(leaf, self.ranges).text(),
         }
-        (Sort::Int, Some(values)) => format!("{{{}}}", values.iter().join(", ")),
-        (Sort::Int, None) => leaf.domain.to_string(),
+    }
+
+    fn declarations(&self) -> String {
+        let kept = self.terms.definitions.iter().rev().filter_map(|&(term, _)| {
+            Some(format!("{} : {};", self.terms.text(term), self.type_of(self.keeper(term)?)))
+        });
+        let declare = |&id: &LeafId| {
+            let leaf = &self.circuit().leaves[id];
+            let stands_in = leaf.is_input()
+                && leaf.range.is_none()
+                && self.dialect.values(id, self.ranges).hull().is_bounded();
+            let remark = if stands_in { " -- stands in exactly for all integers" } else { "" };
+            format!("{} : {};{remark}", self.names.leaves[id], self.type_of(id))
+        };
+        section("VAR", kept.chain(self.variables.iter().map(declare)))
+    }
+
+    /// An enum's member is known to SMV only through a type or this list.
+    fn symbols(&self, sorts: &[Sort]) -> String {
+        let is_typed = |sort: Sort| {
+            self.variables.iter().any(|&leaf| self.circuit().leaves[leaf].sort == sort)
+        };
+        let members = sorts.iter().filter(|&&sort| !is_typed(sort)).flat_map(|sort| match *sort {
+            Sort::Enum(id) => self.names.members[id].as_slice(),
+            Sort::Bool | Sort::Int => &[],
+        });
+        let members = members.unique().join(", ");
+        if members.is_empty() { members } else { format!("\nCONSTANTS {members};\n") }
+    }
+
+    fn equations(&self, of_variables: bool) -> impl Iterator<Item = String> {
+        let chosen = self
+            .terms
+            .definitions
+            .iter()
+            .filter(move |(term, _)| self.keeper(*term).is_some() == of_variables);
+        chosen.map(|(term, body)| format!("{} := {body};", self.terms.text(*term)))
+    }
+
+    fn definitions(&self) -> String {
+        let constant = |&leaf: &LeafId| {
+            let value = self.dialect.values(leaf, self.ranges).hull().lo;
+            format!(
+                "{} := {};",
+                self.names.leaves[leaf],
+                self.names.constant(self.circuit().leaves[leaf].sort, value)
+            )
+        };
+        section("DEFINE", self.constants.iter().map(constant).chain(self.equations(false)))
+    }
+
+    fn assignments(&self) -> String {
+        let register = |&id: &LeafId| {
+            let (leaf, name) = (&self.circuit().leaves[id], &self.names.leaves[id]);
+            let (zero, next) = (self.names.constant(leaf.sort, 0), self.terms.text(leaf.next?));
+            Some([format!("init({name}) := {zero};"), format!("next({name}) := {next};")])
+        };
+        section(
+            "ASSIGN",
+            self.equations(true).chain(self.variables.iter().filter_map(register).flatten()),
+        )
     }
 }

@@ -12,7 +12,7 @@ use crate::symbolic::{Circuit, LeafId, Sort};
 /// The words that NuSMV 2.5 to 2.7 or nuXmv reserve, and those of our own scripts.
 const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY \
     CONSTRAINT CTLSPEC CTLWFF Clock DEFINE E EBF EBG EF EG EX F FAIRNESS FALSE FROZENVAR FUN G H IN INIT INVAR \
-    INVARSPEC ISA ITYPE IVAR Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR MODULE NAME NEXTWFF O \
+    INVARSPEC ISA ITYPE IVAR Integer JUSTICE K LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR MODULE NAME NEXTWFF O \
     PARSYNTH PRED PREDICATES PSLSPEC PSLWFF READ Real S SAT SIMPWFF SPEC T TRANS TRUE U URGENT V VALID VAR \
     WAREAD WAWRITE WRITE Word X Y Z abs acos array asin at at_last at_next atan bool boolean case clock cos \
     count esac exp extend floor in init integer last ln main max min mod next noncontinuous of pi pow process \
@@ -35,7 +35,7 @@ impl Names {
     pub fn new(circuit: &Circuit, used: &[LeafId]) -> Self {
         let mut namespace = Self::namespace();
         let mut leaves: IndexVec<LeafId, String> =
-            circuit.leaves.iter().map(|_| String::new()).collect();
+            circuit.leaves.iter().map(|_| "<unused>".into()).collect();
         for &leaf in used.iter().sorted_by_key(|&&leaf| (circuit.leaves[leaf].next.is_some(), leaf))
         {
             leaves[leaf] = namespace.fresh(&circuit.leaves[leaf].name);

@@ -4,9 +4,10 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::dialect::Dialect;
 use super::names::Names;
-use crate::logic::{BinOp, Ltl, Prefix};
-use crate::symbolic::{Circuit, Node, Term};
+use crate::logic::{Ltl, Prefix};
+use crate::symbolic::{Arithmetic, Circuit, Node, Term};
 
 /// A shared term of at most this length is repeated rather than defined.
 const REPEATED: usize = 72;
@@ -14,7 +15,7 @@ const REPEATED: usize = 72;
 const INLINED: usize = 400;
 
 /// A term as an operand, and its negation.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Text {
     plain: String,
     /// For a conjunction this is a disjunction, and for a comparison its opposite.
@@ -27,10 +28,6 @@ pub(super) struct Terms {
     pub definitions: Vec<(Term, String)>,
 }
 
-fn symbol(op: BinOp) -> &'static str {
-    if op == BinOp::Rem { "mod" } else { op.symbol() }
-}
-
 fn unwrapped(text: &str) -> &str {
     text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text)
 }
@@ -38,12 +35,13 @@ fn unwrapped(text: &str) -> &str {
 impl Terms {
     /// Writes the `live` terms, of which `roots` are used from outside.
     pub fn new(
-        circuit: &Circuit,
+        dialect: &impl Dialect,
         live: &IndexVec<Term, bool>,
         roots: &[Term],
         labels: &[(Term, String)],
         names: &mut Names,
     ) -> Self {
+        let circuit: &Circuit = dialect.borrow();
         // The first label wins: a transition comes before the entry that only it leads to.
         let labels: FxHashMap<Term, &str> =
             labels.iter().rev().map(|(term, label)| (*term, label.as_str())).collect();
@@ -61,10 +59,11 @@ impl Terms {
                     && !labels.contains_key(&rest);
             }
         }
-        let mut terms =
-            Self { texts: index_vec![Text::default(); live.len()], definitions: Vec::new() };
+        // No checker reads this, so a term that was overlooked cannot lead to a verdict.
+        let missing = Text { plain: "<missing>".into(), negated: "<missing>".into() };
+        let mut terms = Self { texts: index_vec![missing; live.len()], definitions: Vec::new() };
         for (term, node) in nodes().filter(|&(term, _)| !in_case[term]) {
-            let text = terms.write(circuit, node, &in_case, names);
+            let text = terms.write(dialect, node, &in_case, names);
             let is_long = text.plain.len() > if uses[term] > 1 { REPEATED } else { INLINED };
             let label = labels
                 .get(&term)
@@ -85,11 +84,12 @@ impl Terms {
 
     fn write(
         &self,
-        circuit: &Circuit,
+        dialect: &impl Dialect,
         node: &Node,
         in_case: &IndexVec<Term, bool>,
         names: &Names,
     ) -> Text {
+        let circuit: &Circuit = dialect.borrow();
         let value = |plain: String| Text { negated: format!("!{plain}"), plain };
         // `!` binds tighter than a comparison, and two minus signs would start a comment.
         let operand = |term: Term| match self.text(term) {
@@ -122,21 +122,14 @@ impl Terms {
             Node::Equal([a, b]) => compare(a, b, "=", "!="),
             Node::Less([a, b]) if circuit.value(a).is_some() => compare(b, a, ">", "<="),
             Node::Less([a, b]) => compare(a, b, "<", ">="),
-            // NuSMV would divide by each branch of a `case`, even one that its condition rules
-            // out. So the guard is arithmetic: `1 / (3 * d + 1)` is 1 for zero, and else 0.
-            Node::Arithmetic(op @ (BinOp::Div | BinOp::Rem), [a, b])
-                if let Some(divisor) = circuit.unguarded(b) =>
-            {
-                value(format!(
-                    "({} {} ({2} + 1 / (3 * {2} + 1)))",
-                    operand(a),
-                    symbol(op),
-                    operand(divisor)
-                ))
-            }
-            Node::Arithmetic(op, [a, b]) => {
-                value(format!("({} {} {})", operand(a), symbol(op), operand(b)))
-            }
+            Node::Arithmetic(op, [a, b]) => value(match op {
+                Arithmetic::Add => format!("({} + {})", operand(a), operand(b)),
+                Arithmetic::Subtract => format!("({} - {})", operand(a), operand(b)),
+                Arithmetic::Multiply => format!("({} * {})", operand(a), operand(b)),
+                Arithmetic::Divide | Arithmetic::Remainder => {
+                    dialect.divide(op, &operand(a), &operand(b), b)
+                }
+            }),
             Node::Ite(mut parts) => {
                 let mut text = "case".to_owned();
                 loop {

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use timing::Timing;
 
 use super::drawing;
-use crate::audit::{Audit, Case, Chain, Finding, Level};
+use crate::audit::{Audit, Case, Chain, Finding, Level, hazard_verdicts};
 use crate::check::Verdict;
 use crate::results::{ConflictReport, PropertyResult, Status};
 use crate::source::printable;
@@ -57,7 +57,7 @@ struct ControllerView<'a> {
     /// Id, action and type; a value for each variable; the verdict.
     rules: Vec<([&'a str; 3], Vec<String>, &'static str)>,
     /// Markup that `drawing` has escaped, or why there is no model.
-    drawing: Result<String, &'a str>,
+    drawing: Result<String, String>,
 }
 
 /// Notes and long lists start folded.
@@ -85,18 +85,7 @@ pub(crate) fn write(case: &Case, verifier: &Verifier) -> String {
         Some(Exhibit { result, chart, timing: Timing::new(trace.as_ref()?) })
     };
     let results = &audit.report.results;
-    let by_hazard = rows
-        .iter()
-        .flat_map(|row| {
-            row.0
-                .hazards
-                .iter()
-                .flat_map(|id| analysis.lineage(id))
-                .map(|item| item.id.as_str())
-                .unique()
-                .map(|id| (id, row.0.verdict))
-        })
-        .into_group_map();
+    let by_hazard = hazard_verdicts(analysis, &audit.report);
     let hazards = analysis.items.iter().filter(|item| item.kind == ItemKind::Hazard).map(|item| {
         let verdicts = by_hazard.get(item.id.as_str()).map_or(&[][..], Vec::as_slice);
         let holding = verdicts.iter().filter(|&&verdict| verdict == Verdict::Holds).count();
@@ -118,6 +107,9 @@ pub(crate) fn write(case: &Case, verifier: &Verifier) -> String {
         title: analysis.source.name(),
         audit,
         outcome: match audit.status {
+            Status::Passed if audit.summary.unselected > 0 => {
+                ("unknown", "Only a selection was checked; it holds, and the rest is open")
+            }
             Status::Passed if audit.summary.vacuous > 0 => {
                 ("vacuous", "Every rule holds, but some hold vacuously")
             }
@@ -214,6 +206,6 @@ fn controller<'a>(
             .model
             .as_ref()
             .map(|model| drawing::svg(&model.chart))
-            .map_err(String::as_str),
+            .map_err(ToString::to_string),
     })
 }

@@ -4,9 +4,11 @@ use itertools::Itertools;
 
 use super::{bold, coloured, verdicts};
 use crate::audit::evidence::Discrepancy;
-use crate::audit::{Audit, Code, Finding, Level};
+use crate::audit::recheck::{Recheck, Rerun};
+use crate::audit::{Audit, Code, Finding, Level, Summary};
 use crate::report::counted;
 use crate::results::Status;
+use crate::source::printable;
 
 /// More findings than this of a kind that says the same of each id are listed by id.
 const SPELT_OUT: usize = 5;
@@ -16,13 +18,26 @@ pub(crate) fn audit(audit: &Audit) -> String {
     sections.extend(
         audit.findings.chunk_by(|a, b| (a.code, a.severity) == (b.code, b.severity)).map(findings),
     );
-    let summary = &audit.summary;
     let levels = [Level::Error, Level::Warning, Level::Note].map(|level| {
         counted(
             audit.findings.iter().filter(|finding| finding.severity == level).count(),
             &level.to_string(),
         )
     });
+    let allowed = if audit.allowed.is_empty() {
+        String::new()
+    } else {
+        format!(", {} allowed", audit.allowed.len())
+    };
+    sections.push(format!(
+        "{}\n{}{allowed}\n",
+        coloured(audit.status, counts(&audit.summary)),
+        levels.join(", ")
+    ));
+    sections.join("\n")
+}
+
+fn counts(summary: &Summary) -> String {
     let counts = format!(
         "{}, {} formalised, {} hold; {}, {} hold; {} vacuous",
         counted(summary.ucas, "UCA"),
@@ -32,13 +47,10 @@ pub(crate) fn audit(audit: &Audit) -> String {
         summary.dcas_hold,
         summary.vacuous,
     );
-    let allowed = if audit.allowed.is_empty() {
-        String::new()
-    } else {
-        format!(", {} allowed", audit.allowed.len())
-    };
-    sections.push(format!("{}\n{}{allowed}\n", coloured(audit.status, counts), levels.join(", ")));
-    sections.join("\n")
+    match summary.unselected {
+        0 => counts,
+        open => format!("{counts}; {open} not selected and so open"),
+    }
 }
 
 fn findings(group: &[Finding]) -> String {
@@ -66,7 +78,8 @@ fn findings(group: &[Finding]) -> String {
     format!("{label}: {}\n  {lines}\n", code.meaning())
 }
 
-pub(crate) fn recheck(discrepancies: &[Discrepancy], status: Status) -> String {
+pub(crate) fn recheck(recheck: &Recheck) -> String {
+    let status = recheck.status();
     let line = |found: &Discrepancy| {
         let kind = serde_json::to_value(found.kind).unwrap_or_default();
         format!(
@@ -83,5 +96,15 @@ pub(crate) fn recheck(discrepancies: &[Discrepancy], status: Status) -> String {
         }
         Status::Failed | Status::BadInput => "The bundle does not stand.",
     };
-    format!("{}{}\n", discrepancies.iter().map(line).join(""), coloured(status, outcome))
+    let (rerun, discrepancies) =
+        (recheck.rerun.iter().map(rerun).join(""), recheck.discrepancies.iter().map(line).join(""));
+    format!("{rerun}{discrepancies}{}\n", coloured(status, outcome))
+}
+
+fn rerun(rerun: &Rerun) -> String {
+    let model = rerun.model.as_deref().unwrap_or("a synthesised model");
+    let title = bold(printable(&format!("Rerun of {} with {model}", rerun.analysis)));
+    let assumptions =
+        rerun.assumptions.iter().map(|line| format!("  - {}\n", printable(line))).join("");
+    format!("{title}: {}\n{assumptions}\n", counts(&rerun.summary))
 }

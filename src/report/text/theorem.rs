@@ -15,6 +15,9 @@ pub(crate) fn trials(trials: &[Trial]) -> String {
             Outcome::TooEarlyException => "the model breaks too-early rules only",
             Outcome::Refuted => "the model breaks a rule that the construction claims to keep",
             Outcome::Conflict => "the rules conflict, so the theorem does not apply",
+            Outcome::Unknown if !trial.report.unselected.is_empty() => {
+                "only a selection was checked, so the other rules are open"
+            }
             Outcome::Unknown => "not every rule has a verdict",
         };
         vec![

@@ -5,21 +5,21 @@ use itertools::Itertools;
 use super::{aligned, bold, coloured, indented, trace};
 use crate::check::Verdict;
 use crate::report::counted;
-use crate::results::{ConflictReport, PropertyResult, Provenance, Report, Status};
+use crate::results::{ConflictReport, Premise, PropertyResult, Provenance, Report, Status};
 use crate::simulate::{Simulated, Simulation};
+
+const ID_COLUMN: usize = 40;
 
 pub(crate) fn report(report: &Report) -> String {
     let mut sections = details(report);
     if !report.assumptions.is_empty() {
         let mut text = String::new();
-        for (subject, lines) in &report
-            .assumptions
-            .iter()
-            .map(|line| line.split_once("): ").unwrap_or(("", line)))
-            .chunk_by(|line| line.0)
+        for premises in
+            report.premises.chunk_by(|a, b| (&a.file, &a.controller) == (&b.file, &b.controller))
         {
-            text += &format!("{}\n", bold(format!("Assumptions for {subject}):")));
-            text.extend(lines.map(|line| format!("  - {}\n", line.1)));
+            let Premise { file, controller, .. } = &premises[0];
+            text += &format!("{}\n", bold(format!("Assumptions for {file} ({controller}):")));
+            text.extend(premises.iter().map(|premise| format!("  - {}\n", premise.text)));
         }
         sections.push(text);
     }
@@ -68,12 +68,22 @@ fn verdicts(results: &[PropertyResult]) -> String {
             .map(|(half, verdict)| format!(" [{half}: {verdict}]"))
             .join("");
         let verdict = coloured(result.verdict.into(), result.verdict);
-        vec![
-            verdict,
-            result.id.chars().take(40).collect(),
-            result.kind.clone(),
-            format!("{}{halves}", result.description),
-        ]
+        let vacuously = result
+            .vacuous
+            .as_ref()
+            .map(|why| coloured(Status::Undecided, format!(" [vacuous: {why}]")))
+            .unwrap_or_default();
+        let has_own_words = result.origin == Provenance::Annotation
+            && ![&result.content, result.statement()].contains(&result.description.as_str());
+        let words =
+            if has_own_words { format!(" ({})", result.description) } else { String::new() };
+        let statement = format!("{}{words}{halves}{vacuously}", result.statement());
+        // A long id would push every other row to the right, so it comes last.
+        if result.id.chars().count() > ID_COLUMN {
+            vec![verdict, "-".into(), result.kind.clone(), format!("\"{}\" {statement}", result.id)]
+        } else {
+            vec![verdict, result.id.clone(), result.kind.clone(), statement]
+        }
     };
     let mut text = aligned(&formal.iter().map(row).collect_vec());
     let undecided = formal.iter().filter(|result| result.verdict == Verdict::Unknown);
@@ -109,6 +119,7 @@ pub(super) fn some_of<'a>(ids: impl Iterator<Item = &'a str>) -> String {
 
 pub(in crate::report) fn violation(result: &PropertyResult) -> String {
     let mut body = format!("{}\n", result.description);
+    body.extend(result.demand.iter().map(|demand| format!("{demand}\n")));
     body.extend(result.stakes.iter().map(|stake| format!("{stake}\n")));
     if let Some(counterexample) = &result.counterexample {
         body += &format!("\n{}\n", trace(counterexample, "violation", true));
@@ -140,7 +151,7 @@ pub(in crate::report) fn conflict(conflict: &ConflictReport) -> String {
     let rules = conflict
         .rules
         .iter()
-        .map(|rule| vec![rule.id.clone(), rule.place.to_string(), rule.description.clone()])
+        .map(|rule| vec![rule.id.clone(), rule.place.to_string(), rule.asks.clone()])
         .collect_vec();
     let mut body = format!(
         "{}\n{}\n{}\n",
@@ -166,9 +177,15 @@ pub(crate) fn summary(report: &Report) -> String {
     let mut parts =
         vec![format!("{} of {} hold", report.count(Verdict::Holds), report.results.len())];
     let failed_files = report.errors.iter().map(|problem| &problem.file).dedup().count();
+    let vacuous = report.results.iter().filter(|result| result.vacuous.is_some()).count();
     let others = [
+        (vacuous, format!("{vacuous} of them vacuously")),
         (report.count(Verdict::Violated), format!("{} violated", report.count(Verdict::Violated))),
         (report.count(Verdict::Unknown), format!("{} unknown", report.count(Verdict::Unknown))),
+        (
+            report.unselected.len(),
+            format!("{} more not selected and so open", report.unselected.len()),
+        ),
         (report.conflicts.len(), counted(report.conflicts.len(), "conflict")),
         (
             report.unchecked.len(),

@@ -1,0 +1,18 @@
+(echo "stpacheck-canary")
+(set-logic HORN)
+(declare-fun canary (Int) Bool)
+(assert (canary 0))
+(assert (forall ((n Int)) (=> (canary n) false)))
+(check-sat)
+(reset)
+(echo "stpacheck-goal")
+; These three would rewrite the relation, and leave quantifiers in its invariant.
+(set-option :fp.xform.slice false)
+(set-option :fp.xform.inline_eager false)
+(set-option :fp.xform.inline_linear false)
+(set-option :dump_models true)
+(set-option :rlimit {effort})
+(set-logic HORN)
+{question}
+(get-info :all-statistics)
+(echo "stpacheck-end")

@@ -1,0 +1,10 @@
+(echo "stpacheck-canary")
+(declare-const canary Int)
+(assert (< 0 canary))
+(check-sat)
+(reset)
+(echo "stpacheck-goal")
+(set-option :dump_models true)
+(set-option :rlimit {effort})
+{question}
+(echo "stpacheck-end")

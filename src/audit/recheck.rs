@@ -1,0 +1,187 @@
+//! What a recheck compares between a bundle and a rerun.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::evidence::{Change, Discrepancy, RESULTS};
+use super::{Audit, Summary};
+use crate::results::{SCHEMA, Status};
+
+/// The JSON of `audit --recheck`.
+#[derive(Serialize, schemars::JsonSchema)]
+pub(crate) struct Recheck {
+    schema: u32,
+    /// The bundle is intact, is not stale, and a rerun gives its verdicts.
+    confirmed: bool,
+    pub discrepancies: Vec<Discrepancy>,
+    /// What the rerun was about. Null if the bundle is too damaged for one.
+    pub rerun: Option<Rerun>,
+}
+
+/// Whoever edits a bundle can mend its hashes, but not this.
+#[derive(Serialize, schemars::JsonSchema)]
+pub(crate) struct Rerun {
+    pub analysis: String,
+    /// Null for a synthesised one.
+    pub model: Option<String>,
+    pub summary: Summary,
+    pub assumptions: Vec<String>,
+}
+
+impl Recheck {
+    pub fn new(discrepancies: Vec<Discrepancy>, rerun: Option<Rerun>) -> Self {
+        Self {
+            schema: SCHEMA,
+            confirmed: discrepancies.iter().all(|found| found.status() == Status::Passed),
+            discrepancies,
+            rerun,
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        self.discrepancies.iter().map(Discrepancy::status).max().unwrap_or(Status::Passed)
+    }
+}
+
+/// Where the `stored` results of a bundle of this `version` and a rerun disagree. Traces and
+/// wording may differ between back ends and releases. So verdicts, what they are about, what they
+/// assume, conflicts and the headline counts are compared.
+pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrepancy> {
+    let (Ok(stored), Ok(document)) =
+        (serde_json::from_slice::<Value>(stored), serde_json::to_value(rerun))
+    else {
+        return vec![Discrepancy::new(Change::Altered, RESULTS, "it is not JSON")];
+    };
+    let (mut before, mut now) = (claims(&stored), claims(&document));
+    before.extend(counts(&stored, version));
+    if version == 1 {
+        now.extend(counts_of_selection(&document));
+    } else {
+        now.extend(counts(&document, version));
+        before.extend(restrictions(&stored));
+        now.extend(restrictions(&document));
+    }
+    let has_gaps =
+        now.iter().any(|(subject, said)| said == "unknown" && before.get(subject) != Some(said));
+    let subjects: BTreeSet<&Subject> = before.keys().chain(now.keys()).collect();
+    let mut found = Vec::new();
+    for subject in subjects.into_iter().filter(|subject| before.get(*subject) != now.get(*subject))
+    {
+        let [was, is] =
+            [&before, &now].map(|claims| claims.get(subject).map_or("absent", String::as_str));
+        let follows_from_gaps = match subject {
+            Subject::Verdict(_) | Subject::Conflict(_) => was == "absent",
+            Subject::Formula(_) | Subject::Assumption(_) => is == "absent",
+            Subject::Count(_) => true,
+        };
+        let kind = if is == "unknown" || (has_gaps && follows_from_gaps) {
+            Change::Unconfirmed
+        } else {
+            Change::Differs
+        };
+        found.push(Discrepancy::new(
+            kind,
+            &subject.to_string(),
+            &format!("stored as {was}, but the rerun gives {is}"),
+        ));
+    }
+    // Version 1 has its assumptions as sentences only.
+    let listed: BTreeSet<String> = list(&stored, "assumptions").map(text).collect();
+    let restricting = rerun
+        .report
+        .premises
+        .iter()
+        .filter(|premise| premise.restriction.is_some() && premise.is_in_version_1);
+    for premise in
+        restricting.filter(|premise| version == 1 && !listed.contains(&premise.to_string()))
+    {
+        let subject = Subject::Assumption(format!("{} of {}", premise.text, premise.controller));
+        found.push(Discrepancy::new(
+            Change::Differs,
+            &subject.to_string(),
+            "stored as absent, but the rerun gives present",
+        ));
+    }
+    found
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Subject {
+    Verdict(String),
+    Formula(String),
+    Conflict(String),
+    Assumption(String),
+    Count(&'static str),
+}
+
+impl std::fmt::Display for Subject {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Verdict(property) => f.write_str(property),
+            Self::Formula(rule) => write!(f, "the formula of {rule}"),
+            Self::Conflict(ids) => write!(f, "the conflict {ids}"),
+            Self::Assumption(content) => write!(f, "the assumption {content}"),
+            Self::Count(key) => write!(f, "summary.{key}"),
+        }
+    }
+}
+
+fn list<'v>(audit: &'v Value, key: &str) -> impl Iterator<Item = &'v Value> + use<'v> {
+    audit[key].as_array().into_iter().flatten()
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+fn claims(audit: &Value) -> BTreeMap<Subject, String> {
+    let name = |row: &Value| format!("{} of {}", text(&row["id"]), text(&row["controller"]));
+    let verdicts = list(audit, "results")
+        .map(|result| (Subject::Verdict(name(result)), text(&result["verdict"])));
+    // Without a verdict there may have been no model, and so no formula.
+    let decided = list(audit, "traceability").filter(|row| row["verdict"] != "unknown");
+    let formulas = decided.map(|row| (Subject::Formula(name(row)), text(&row["formula"])));
+    let conflicts = list(audit, "conflicts").map(|conflict| {
+        (Subject::Conflict(list(conflict, "ids").map(text).join(", ")), "present".to_owned())
+    });
+    let by_subject = verdicts.chain(formulas).chain(conflicts).into_group_map();
+    by_subject.into_iter().map(|(subject, said)| (subject, said.join(" and "))).collect()
+}
+
+fn restrictions(audit: &Value) -> impl Iterator<Item = (Subject, String)> {
+    let restricting = list(audit, "premises").filter(|premise| !premise["restriction"].is_null());
+    restricting.map(|premise| {
+        let content =
+            format!("{} of {}", text(&premise["restriction"]), text(&premise["controller"]));
+        (Subject::Assumption(content), "present".into())
+    })
+}
+
+fn counts(audit: &Value, version: u32) -> impl Iterator<Item = (Subject, String)> {
+    const KEYS: [&str; 8] = [
+        "ucas",
+        "formalised",
+        "holds",
+        "violated",
+        "dcas",
+        "dcas_hold",
+        "hazards",
+        "hazards_covered",
+    ];
+    let keys = if version == 1 { &KEYS[..3] } else { &KEYS };
+    keys.iter().map(|key| (Subject::Count(key), text(&audit["summary"][key])))
+}
+
+/// The counts as version 1 made them.
+fn counts_of_selection(audit: &Value) -> [(Subject, String); 3] {
+    let count =
+        |origin: &str| list(audit, "results").filter(|result| result["origin"] == origin).count();
+    [
+        (Subject::Count("ucas"), (count("uca") + count("informal-uca")).to_string()),
+        (Subject::Count("formalised"), count("uca").to_string()),
+        (Subject::Count("holds"), text(&audit["summary"]["holds"])),
+    ]
+}

@@ -1,0 +1,140 @@
+//! Why there is no verdict. Reasons are worded here, and only to be shown.
+
+use std::fmt;
+
+use itertools::Itertools;
+
+use super::Backend;
+use crate::budget::Exhausted;
+use crate::spec::Kind;
+
+/// Why one checker has no answer.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Doubt {
+    #[error(transparent)]
+    Exhausted(#[from] Exhausted),
+    #[error("it gave up")]
+    GaveUp,
+    #[error(transparent)]
+    Beyond(#[from] Beyond),
+    /// This says nothing against another back end's proof.
+    #[error("no counterexample up to reaction {0}, which proves nothing")]
+    NoBugFound(usize),
+    #[error("its counterexample passes 63 bits, so it cannot be replayed")]
+    TooWideToReplay,
+    #[error("an inferred bound is not proved: {0}")]
+    UnprovedBound(Box<Doubt>),
+    /// The checker, or this tool, misbehaved.
+    #[error("{problem}")]
+    Failure {
+        problem: String,
+        /// The end of what the checker printed, on lines of its own.
+        output: String,
+    },
+}
+
+/// Something that a checker's method cannot do, however long it tries.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(crate) enum Beyond {
+    #[error("it needs a bound for every integer; give ranges, or use `--backend z3`")]
+    UnboundedIntegers,
+    #[error("a value can pass its 32-bit integers; use `--backend builtin`, `abc` or `z3`")]
+    WideIntegers,
+    #[error(
+        "the model multiplies or divides by a variable; give ranges, and use `--backend builtin` or `abc`"
+    )]
+    Nonlinear,
+    #[error(
+        "it found neither a run that waits for ever nor a limit to the wait; give ranges, and use `--backend builtin`"
+    )]
+    Liveness,
+    #[error("it has no quantifiers")]
+    Quantifiers,
+}
+
+impl Doubt {
+    pub fn failure(problem: impl Into<String>) -> Self {
+        Self::Failure { problem: problem.into(), output: String::new() }
+    }
+
+    /// What to tell the user loudly, if this shows that something is not to be trusted.
+    pub fn alarm(&self) -> Option<String> {
+        match self {
+            Self::Failure { problem, output } => Some(format!("{problem}{output}")),
+            Self::Exhausted(internal @ Exhausted::Internal(_)) => Some(internal.to_string()),
+            Self::UnprovedBound(cause) => cause.alarm(),
+            Self::Exhausted(_)
+            | Self::GaveUp
+            | Self::Beyond(_)
+            | Self::NoBugFound(_)
+            | Self::TooWideToReplay => None,
+        }
+    }
+
+    pub fn is_beyond(&self) -> bool {
+        matches!(self, Self::Beyond(_))
+            || matches!(self, Self::UnprovedBound(cause) if cause.is_beyond())
+    }
+
+    fn advice(&self, backend: Backend) -> &'static str {
+        match (self, backend) {
+            (Self::UnprovedBound(cause), _) => cause.advice(backend),
+            (Self::Exhausted(Exhausted::Time(_)), Backend::Builtin) => {
+                "; try `--backend abc`, or raise `--timeout`"
+            }
+            (Self::Exhausted(Exhausted::Nodes(_)), Backend::Builtin) => {
+                "; try `--backend abc`, or raise `--max-nodes`"
+            }
+            (Self::Exhausted(Exhausted::Size(..)), Backend::Builtin) => {
+                "; try `--backend abc` or `--backend nusmv`"
+            }
+            _ => "",
+        }
+    }
+}
+
+/// Why a proof on this model would be no pass.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Caveat {
+    #[error("the assumptions leave no run at all")]
+    NoRun,
+    #[error("the assumptions can strand a run: in reaction {0}, no input may satisfy them")]
+    Stranded(usize),
+    #[error("it is not known whether the assumptions can strand a run: {0}")]
+    MayStrand(Doubt),
+    /// With the id of the fault.
+    #[error("no violation before a fault, but `{0}` is not ruled out")]
+    Fault(String),
+}
+
+/// Why a property is `unknown`.
+#[derive(Clone, Debug)]
+pub(crate) enum Undecided {
+    Doubts(Vec<(Backend, Doubt)>),
+    Disagreement { id: String, prover: Backend, refuter: Backend },
+    Caveat(Caveat),
+    Unchecked(Kind),
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Doubts(doubts) => {
+                let reason = |(backend, doubt): &(Backend, Doubt)| {
+                    format!("{backend}: {doubt}{}", doubt.advice(*backend))
+                };
+                f.write_str(&doubts.iter().map(reason).join("; "))
+            }
+            Self::Disagreement { id, prover, refuter } => write!(
+                f,
+                "the checkers disagree on {id}: {prover} says it holds, but a counterexample from {refuter} replays"
+            ),
+            Self::Caveat(caveat) => caveat.fmt(f),
+            Self::Unchecked(kind) => write!(
+                f,
+                "`{}` is not checked; state it with `@LTL` or `@Invariant`",
+                kind.annotation()
+            ),
+        }
+    }
+}

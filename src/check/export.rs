@@ -1,0 +1,85 @@
+//! A chart and its properties as input for a checker that the user runs.
+
+use super::inquiry::Inquiry;
+use super::plan::Plan;
+use super::{Checkers, Doubt, Scrutiny, abc, smv, stranding, z3};
+use crate::budget::Budget;
+use crate::chart::{Chart, ROOT};
+use crate::source::Diagnostic;
+use crate::spec::{Kind, Property};
+use crate::system::GoalId;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Format {
+    Nusmv,
+    Nuxmv,
+    Aiger,
+    Smt2,
+}
+
+/// One property of an export.
+pub(super) struct Entry<'a> {
+    pub id: &'a str,
+    pub kind: &'a Kind,
+    /// `None` if it cannot be checked.
+    pub goal: Option<GoalId>,
+}
+
+pub(crate) struct Export<'a> {
+    chart: &'a Chart,
+    plan: Plan<'a>,
+}
+
+impl<'a> Export<'a> {
+    /// The faults that the chart could have come after `properties`.
+    pub fn new(
+        chart: &'a Chart,
+        properties: impl Iterator<Item = &'a Property>,
+    ) -> Result<Self, Diagnostic> {
+        Ok(Self { chart, plan: Plan::new(chart, properties, Scrutiny::Nothing, None)? })
+    }
+
+    /// A checker that is given a model with no run proves everything, and hardly says so.
+    pub fn warning(&self, checkers: &Checkers, budget: &Budget) -> Option<String> {
+        let inquiry = Inquiry {
+            chart: self.chart,
+            systems: &self.plan.systems,
+            checkers,
+            budget,
+            transcripts: None,
+        };
+        stranding::caveat(&inquiry)
+            .map(|caveat| format!("{caveat}, so a checker's \"true\" may mean nothing"))
+    }
+
+    /// # Errors
+    /// If the format's integers cannot hold the chart's.
+    pub fn write(&self, format: Format) -> Result<Vec<u8>, Diagnostic> {
+        let (title, systems) = (self.chart.name(), &self.plan.systems);
+        let faults = self.plan.faults.iter().map(|(fault, goal)| (fault, Some(*goal)));
+        let stated = self.plan.questions.iter().map(|question| (question.property, question.goal));
+        let mut claims: Vec<Entry> = stated
+            .chain(faults)
+            .map(|(property, goal)| Entry { id: &property.id, kind: &property.kind, goal })
+            .collect();
+        let mut finite = || {
+            let finite = systems.require_finite(self.chart)?;
+            claims.extend(finite.bounds.iter().map(|bound| Entry {
+                id: "inferred-bound",
+                kind: &Kind::Range,
+                goal: Some(bound.goal),
+            }));
+            Ok::<_, Diagnostic>(&finite.system)
+        };
+        let written = match format {
+            Format::Nusmv => smv::export(title, finite()?, &claims).map(String::into_bytes),
+            Format::Aiger => abc::export(finite()?, &claims).map_err(Doubt::from),
+            Format::Nuxmv => smv::export(title, &systems.exact, &claims).map(String::into_bytes),
+            Format::Smt2 => Ok(z3::export(title, &systems.exact, &claims).into_bytes()),
+        };
+        written.map_err(|doubt| {
+            Diagnostic::error(format!("cannot export for this checker: {doubt}"))
+                .at(self.chart.states[ROOT].span)
+        })
+    }
+}

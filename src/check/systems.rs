@@ -1,0 +1,92 @@
+//! The two systems of a chart. The finite one is made only if a checker asks for it.
+
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::doubt::Beyond;
+use super::{Backend, Doubt};
+use crate::chart::{Chart, ROOT};
+use crate::logic::{Interval, VarId};
+use crate::source::Diagnostic;
+use crate::symbolic::Unbounded;
+use crate::system::{FiniteSystem, GoalId, System};
+
+type Standings = FxHashMap<(Backend, GoalId), Result<(), Doubt>>;
+
+pub(super) struct Systems {
+    pub exact: System,
+    finite: OnceLock<Result<FiniteSystem, Unbounded>>,
+    /// What each back end has made of each inferred bound.
+    bounds: Mutex<Standings>,
+}
+
+impl Systems {
+    pub fn new(exact: System) -> Self {
+        Self { exact, finite: OnceLock::new(), bounds: Mutex::default() }
+    }
+
+    #[cfg(test)]
+    pub fn with_finite(exact: System, finite: FiniteSystem) -> Self {
+        Self { finite: Ok(finite).into(), ..Self::new(exact) }
+    }
+
+    fn bounded(&self) -> &Result<FiniteSystem, Unbounded> {
+        self.finite.get_or_init(|| FiniteSystem::new(&self.exact))
+    }
+
+    pub fn finite(&self) -> Result<&FiniteSystem, Doubt> {
+        self.bounded().as_ref().map_err(|_| Beyond::UnboundedIntegers.into())
+    }
+
+    /// As [`Systems::finite`], with an error that tells the author of `chart` what to do.
+    pub fn require_finite(&self, chart: &Chart) -> Result<&FiniteSystem, Diagnostic> {
+        self.bounded().as_ref().map_err(|&unbounded| self.explain(chart, unbounded))
+    }
+
+    fn explain(&self, chart: &Chart, unbounded: Unbounded) -> Diagnostic {
+        let is_culprit =
+            |owner: &&(VarId, _)| matches!(unbounded, Unbounded::Leaf(leaf) if leaf == owner.1);
+        let Some(&(var, leaf)) = self.exact.owners.iter().find(is_culprit) else {
+            return Diagnostic::error("an intermediate result can pass 63 bits")
+                .at(chart.states[ROOT].span)
+                .help("narrow the ranges of the operands, or use `--backend z3`");
+        };
+        let (name, span) = (&chart.variables[var].name, chart.variables[var].span);
+        let why = if self.exact.circuit.leaves[leaf].is_input() {
+            "is stored or computed with"
+        } else {
+            "has no bound that could be inferred"
+        };
+        Diagnostic::error(format!("`{name}` {why}, so it needs a range")).at(span).help(format!(
+            "write `@AssumeRange LO, HI` before its declaration, pass `--range {name}=LO..HI`, or use `--backend z3`, which needs none"
+        ))
+    }
+
+    fn standings(&self) -> MutexGuard<'_, Standings> {
+        self.bounds.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `None` if the back end has not been asked.
+    pub fn bound(&self, backend: Backend, goal: GoalId) -> Option<Result<(), Doubt>> {
+        self.standings().get(&(backend, goal)).cloned()
+    }
+
+    pub fn record_bound(&self, backend: Backend, goal: GoalId, standing: Result<(), Doubt>) {
+        self.standings().insert((backend, goal), standing);
+    }
+
+    /// The inferred bounds that are known to be right: by plain arithmetic, or by a checker's proof.
+    pub fn proved_bounds(&self) -> Vec<(VarId, Interval)> {
+        let Ok(finite) = self.finite() else { return Vec::new() };
+        let is_proved = |goal| {
+            Backend::ALL.iter().any(|&backend| matches!(self.bound(backend, goal), Some(Ok(()))))
+        };
+        let sure = finite.inferred().filter(|&(_, register, range)| {
+            let mut own = finite.bounds.iter().filter(|bound| bound.register == Some(register));
+            range != Interval::point(0) && own.all(|bound| is_proved(bound.goal))
+        });
+        sure.map(|(var, _, range)| (var, range)).unique_by(|bound| bound.0).collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! Terms as SMT-LIB expressions. An enum value is its index.
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::spec::Namespace;
+use crate::symbolic::{Arithmetic, Circuit, LeafId, Node, Sort, Term};
+
+/// The words of SMT-LIB that the scripts use, and the scripts' own.
+const RESERVED: &str = "Bool Int abs and as assert distinct div exists false forall ite lambda let match mod not or \
+    par true xor canary reachable step";
+/// A longer operand gets a name, so that no expression is deep.
+const INLINED: usize = 120;
+
+pub(super) struct Terms<'a> {
+    circuit: &'a Circuit,
+    pub names: IndexVec<LeafId, String>,
+    labels: FxHashMap<Term, String>,
+}
+
+pub(super) fn sort(sort: Sort) -> &'static str {
+    match sort {
+        Sort::Bool => "Bool",
+        Sort::Int | Sort::Enum(_) => "Int",
+    }
+}
+
+pub(super) fn constant(sort: Sort, value: i64) -> String {
+    match sort {
+        Sort::Bool => (value != 0).to_string(),
+        Sort::Int | Sort::Enum(_) if value < 0 => format!("(- {})", value.unsigned_abs()),
+        Sort::Int | Sort::Enum(_) => value.to_string(),
+    }
+}
+
+/// SMT-LIB has no `and` of fewer than two.
+pub(super) fn all(parts: impl IntoIterator<Item = String>, gap: &str) -> String {
+    let mut parts = parts.into_iter().collect_vec();
+    match parts.len() {
+        0 => "true".into(),
+        1 => parts.remove(0),
+        _ => format!("(and {})", parts.join(gap)),
+    }
+}
+
+impl<'a> Terms<'a> {
+    pub fn new(circuit: &'a Circuit, labels: &[(Term, String)]) -> Self {
+        let mut namespace = Namespace::reserving(RESERVED.split(' '));
+        let mut names: IndexVec<LeafId, String> =
+            circuit.leaves.iter().map(|leaf| leaf.name.clone()).collect();
+        // Inputs have the chart's own names, so they choose first.
+        for leaf in circuit.leaves.indices().sorted_by_key(|&leaf| !circuit.leaves[leaf].is_input())
+        {
+            names[leaf] = namespace.fresh(&names[leaf]);
+        }
+        let labels = labels
+            .iter()
+            .unique_by(|label| label.0)
+            .map(|(term, label)| (*term, namespace.fresh(label)));
+        Self { circuit, names, labels: labels.collect() }
+    }
+
+    /// What `body` makes of the text of each of `roots`, inside a `let` for each term that is shared
+    /// or long. The terms in `given` have a name already.
+    pub fn bind(
+        &self,
+        roots: &[Term],
+        given: &FxHashMap<Term, String>,
+        body: impl FnOnce(Vec<String>) -> String,
+    ) -> String {
+        let cone = self.circuit.step_cone(roots.iter().copied(), |term| given.contains_key(&term));
+        let operands = cone.iter().flat_map(|&term| self.circuit.nodes[term].operands());
+        let uses = operands.chain(roots).counts();
+        let (mut texts, mut bindings) = (FxHashMap::<Term, String>::default(), Vec::new());
+        for &term in &cone {
+            let mut text = given.get(&term).cloned().unwrap_or_else(|| self.write(term, &texts));
+            let is_compound =
+                !self.circuit.nodes[term].operands().is_empty() && !given.contains_key(&term);
+            if is_compound
+                && (uses[&term] > 1 || text.len() > INLINED || self.labels.contains_key(&term))
+            {
+                let name =
+                    self.labels.get(&term).cloned().unwrap_or_else(|| format!("${}", term.index()));
+                bindings.push(format!("(let (({name} {text}))\n  "));
+                text = name;
+            }
+            texts.insert(term, text);
+        }
+        let body = body(roots.iter().map(|root| texts[root].clone()).collect());
+        format!("{}{body}{}", bindings.concat(), ")".repeat(bindings.len()))
+    }
+
+    fn write(&self, term: Term, texts: &FxHashMap<Term, String>) -> String {
+        let node = &self.circuit.nodes[term];
+        let function = match *node {
+            Node::Constant(sort, value) => return constant(sort, value),
+            Node::Leaf(leaf) => return self.names[leaf].clone(),
+            Node::Not(_) => "not",
+            Node::And(_) => "and",
+            Node::Equal(_) => "=",
+            Node::Less(_) => "<",
+            Node::Ite(_) => "ite",
+            Node::Arithmetic(Arithmetic::Add, _) => "+",
+            Node::Arithmetic(Arithmetic::Subtract, _) => "-",
+            Node::Arithmetic(Arithmetic::Multiply, _) => "*",
+            Node::Arithmetic(op @ (Arithmetic::Divide | Arithmetic::Remainder), [a, b]) => {
+                let divisor = self.circuit.value(b).filter(|&divisor| divisor != 0);
+                return divide(op, &texts[&a], &texts[&b], divisor.is_none());
+            }
+        };
+        format!(
+            "({function} {})",
+            node.operands().iter().map(|operand| &texts[operand]).format(" ")
+        )
+    }
+}
+
+/// Ours truncates towards zero. SMT-LIB's division does so only for a dividend that is not negative.
+fn divide(op: Arithmetic, a: &str, b: &str, may_be_zero: bool) -> String {
+    let function = if op == Arithmetic::Divide { "div" } else { "mod" };
+    let divisor = if may_be_zero { format!("(ite (= {b} 0) 1 {b})") } else { b.into() };
+    format!(
+        "(let (($a {a}) ($b {divisor})) (ite (>= $a 0) ({function} $a $b) (- ({function} (- $a) $b))))"
+    )
+}

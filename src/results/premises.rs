@@ -1,0 +1,152 @@
+//! What a model's verdicts rest on, and what about it should make a reader wary.
+
+use std::fmt;
+
+use itertools::Itertools;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::check::Checked;
+use crate::logic::{Notation, VarId};
+use crate::source::{Diagnostic, printable};
+use crate::spec::Claim;
+use crate::verify::{Model, Subject};
+
+/// One thing that the verdicts on a model rest on.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Premise {
+    pub file: String,
+    pub controller: String,
+    /// In words.
+    pub text: String,
+    /// If it narrows what was checked: how, in a form that later releases keep. Baselines and
+    /// rechecks compare these.
+    pub restriction: Option<String>,
+    /// Stored files of format version 1 list it too, in the same words.
+    #[serde(skip)]
+    pub is_in_version_1: bool,
+}
+
+impl fmt::Display for Premise {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({}): {}", self.file, self.controller, self.text)
+    }
+}
+
+struct Lister<'a> {
+    subject: &'a Subject,
+    model: &'a Model,
+    premises: Vec<Premise>,
+}
+
+pub(super) fn list(subject: &Subject, model: &Model, checked: &Checked) -> Vec<Premise> {
+    let mut lister = Lister { subject, model, premises: Vec::new() };
+    lister.free_variables();
+    lister.set_by_the_model();
+    lister.ranges(checked);
+    lister.assumptions();
+    lister.premises
+}
+
+impl Lister<'_> {
+    fn add(&mut self, text: String, restriction: Option<String>) -> &mut Premise {
+        let (file, controller) = (self.subject.source.name().into(), self.subject.name.clone());
+        self.premises.push_mut(Premise {
+            file,
+            controller,
+            text,
+            restriction,
+            is_in_version_1: true,
+        })
+    }
+
+    fn name(&self, var: VarId) -> String {
+        let column = self.model.vocabulary.columns.iter().find(|column| column.var == var);
+        column.map_or(&self.model.chart.variables[var].name, |column| &column.name).clone()
+    }
+
+    fn free_variables(&mut self) {
+        let variables = &self.model.chart.variables;
+        let free = variables.indices().filter(|&var| variables[var].free);
+        let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
+        for (group, why) in [(inputs, "inputs"), (unset, "variables that the model never sets")] {
+            let names = group.into_iter().map(|var| self.name(var)).join(", ");
+            if !names.is_empty() {
+                self.add(format!("{why} are free in every reaction: {names}"), None);
+            }
+        }
+    }
+
+    /// The analysis leaves these to the environment.
+    fn set_by_the_model(&mut self) {
+        let Model { chart, vocabulary, .. } = self.model;
+        let constants =
+            vocabulary.constants.iter().map(|(name, value)| (name, Some(value.to_string())));
+        let columns = vocabulary.columns.iter().filter(|column| !chart.variables[column.var].free);
+        let variables = columns.map(|column| {
+            let value = chart.variables[column.var].fixed_value();
+            (&column.name, value.map(|value| chart.printer(Notation::Paper).expr(&value)))
+        });
+        for (name, value) in constants.chain(variables) {
+            let (text, restriction) = match value {
+                Some(value) => {
+                    (format!("{name} = {value} (fixed by the model)"), format!("{name} = {value}"))
+                }
+                None => (
+                    format!("{name} is set by the model, not by the environment"),
+                    format!("the model sets {name}"),
+                ),
+            };
+            self.add(text, Some(restriction)).is_in_version_1 = false;
+        }
+    }
+
+    fn ranges(&mut self, checked: &Checked) {
+        for (var, variable) in self.model.chart.variables.iter_enumerated() {
+            let (name, Some(range)) = (self.name(var), variable.range) else { continue };
+            if variable.free {
+                self.add(
+                    format!("{name} lies in {range} (assumed)"),
+                    Some(format!("{name} in {range}")),
+                );
+            } else {
+                self.add(format!("{name} lies in {range} (declared, and checked)"), None);
+            }
+        }
+        for &(var, range) in &checked.inferred {
+            self.add(format!("{} stays in {range} (inferred)", self.name(var)), None);
+        }
+    }
+
+    fn assumptions(&mut self) {
+        let Model { chart, properties, .. } = self.model;
+        for assumption in &chart.assumptions {
+            let source =
+                assumption.basis.label().map_or("@Assume".into(), |label| printable(&label));
+            let condition = chart.printer(Notation::Paper).expr(&assumption.condition);
+            self.add(format!("{condition} ({source})"), Some(condition));
+        }
+        if properties
+            .iter()
+            .any(|property| matches!(&property.claim, Claim::Rule(rule) if !rule.from_setup))
+        {
+            self.add(
+                "rules apply from reaction 1; reaction 0 sets the system up".into(),
+                Some("rules apply from reaction 1".into()),
+            );
+        }
+    }
+}
+
+pub(super) fn warnings(subject: &Subject, model: &Model) -> Vec<String> {
+    let columns = model.vocabulary.columns.iter().filter(|column| !column.values.is_empty());
+    let stuck = columns
+        .map(|column| &model.chart.variables[column.var])
+        .filter(|variable| !variable.free && !variable.written);
+    stuck
+        .map(|variable| {
+            let message = format!("`{}` is never assigned, so it keeps its initial value and most contexts never arise", variable.name);
+            Diagnostic::warning(message).at(variable.span).one_line(subject.chart_source())
+        })
+        .collect()
+}

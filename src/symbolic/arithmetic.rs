@@ -1,0 +1,44 @@
+//! The operations on integers.
+
+use crate::logic::Interval;
+
+/// Division truncates towards zero, and a remainder takes the sign of the dividend. A zero divisor
+/// counts as 1; whoever divides reports that as a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Arithmetic {
+    /// `None` if the result does not fit.
+    pub fn apply(self, a: i64, b: i64) -> Option<i64> {
+        let divisor = if b == 0 { 1 } else { b };
+        match self {
+            Self::Add => a.checked_add(b),
+            Self::Subtract => a.checked_sub(b),
+            Self::Multiply => a.checked_mul(b),
+            Self::Divide => a.checked_div(divisor),
+            Self::Remainder => a.checked_rem(divisor),
+        }
+    }
+
+    /// Holds every result of operands from `a` and `b`.
+    pub fn interval(self, a: Interval, b: Interval) -> Interval {
+        match self {
+            Self::Add => a.corners(b, |a, b| a + b),
+            Self::Subtract => a.corners(b, |a, b| a - b),
+            Self::Multiply => a.corners(b, |a, b| a * b),
+            Self::Divide if b.contains(0) => a.quotient(b).hull(a),
+            Self::Divide => a.quotient(b),
+            Self::Remainder => a.remainder(b),
+        }
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder)
+    }
+}

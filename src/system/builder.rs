@@ -1,0 +1,121 @@
+//! Puts a system together, goal by goal.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use super::claims::{self, FirstFault};
+use super::lower::{Reaction, lower};
+use super::{Goal, GoalId, System};
+use crate::chart::schedule::Schedule;
+use crate::chart::{Chart, TransitionId};
+use crate::logic::{Expr, StateId};
+use crate::source::Diagnostic;
+use crate::spec::{Claim, Event};
+use crate::symbolic::Term;
+
+pub(crate) struct Builder<'c> {
+    reaction: Reaction<'c>,
+    assumed: Term,
+    faultless: Term,
+    first_fault: FirstFault,
+    goals: IndexVec<GoalId, Goal>,
+    /// Many rules ask whether the same thing can happen.
+    probes: FxHashMap<(Term, Option<Term>), GoalId>,
+}
+
+impl<'c> Builder<'c> {
+    /// # Errors
+    /// If the chart cannot be scheduled.
+    pub fn new(chart: &'c Chart) -> Result<Self, Diagnostic> {
+        let mut reaction = lower(chart, &Schedule::new(chart)?);
+        let conditions = chart.assumptions.iter().map(|assumption| assumption.condition.clone());
+        let assumed = reaction.observe(&Expr::all(conditions));
+        let faults = reaction.out_of_range.iter().copied().chain([reaction.divides_by_zero]);
+        let any_fault = reaction.circuit.or(faults);
+        Ok(Self {
+            assumed,
+            faultless: reaction.circuit.unless(assumed, any_fault),
+            first_fault: FirstFault::new(&mut reaction.circuit, any_fault),
+            reaction,
+            goals: IndexVec::new(),
+            probes: FxHashMap::default(),
+        })
+    }
+
+    /// `None` for a claim that cannot be checked.
+    pub fn claim(&mut self, claim: &Claim) -> Option<GoalId> {
+        let reaction = &mut self.reaction;
+        let started = reaction.started;
+        let goal = match claim {
+            Claim::Rule(rule) => {
+                let (context, action) =
+                    (reaction.observe(&rule.context), reaction.observe(&rule.action));
+                claims::rule(&mut reaction.circuit, started, rule, context, action)
+            }
+            Claim::Formula(formula) => {
+                let formula = formula.map(&mut |atom| reaction.observe(atom));
+                claims::formula(&mut reaction.circuit, started, formula)
+            }
+            Claim::InOrder(claim) => return Some(self.event(&claim.breach())),
+            Claim::InRange(var) => {
+                self.first_fault.goal(&mut reaction.circuit, reaction.out_of_range[*var])
+            }
+            Claim::NoDivisionByZero => {
+                self.first_fault.goal(&mut reaction.circuit, reaction.divides_by_zero)
+            }
+            Claim::Unchecked => return None,
+        };
+        Some(self.goals.push(goal))
+    }
+
+    /// Whether the shape of the chart alone shows that the goal holds.
+    pub fn is_trivial(&self, goal: GoalId) -> bool {
+        self.goals[goal].bad == Term::FALSE && self.goals[goal].fair.is_empty()
+    }
+
+    /// The goal that `event` never happens. So are the next four: each is refuted if it can.
+    pub fn event(&mut self, event: &Event) -> GoalId {
+        let applies = if event.from_setup { Term::TRUE } else { self.reaction.started };
+        let now = self.reaction.observe(&event.now);
+        let now = self.reaction.circuit.and([applies, now]);
+        let then = event.then.as_ref().map(|then| self.reaction.observe(then));
+        self.probe(now, then)
+    }
+
+    pub fn in_setup(&mut self, condition: &Expr) -> GoalId {
+        let condition = self.reaction.observe(condition);
+        let in_setup = self.reaction.circuit.unless(condition, self.reaction.started);
+        self.probe(in_setup, None)
+    }
+
+    pub fn faultless_setup(&mut self) -> GoalId {
+        let in_setup = self.reaction.circuit.unless(self.faultless, self.reaction.started);
+        self.probe(in_setup, None)
+    }
+
+    pub fn entry(&mut self, state: StateId) -> GoalId {
+        self.probe(self.reaction.entered[state], None)
+    }
+
+    pub fn transition(&mut self, transition: TransitionId) -> GoalId {
+        self.probe(self.reaction.taken[transition], None)
+    }
+
+    fn probe(&mut self, first: Term, then: Option<Term>) -> GoalId {
+        let Reaction { circuit, started, .. } = &mut self.reaction;
+        let add = || self.goals.push(claims::never_in_turn(circuit, *started, first, then));
+        *self.probes.entry((first, then)).or_insert_with(add)
+    }
+
+    /// The value of `expr` at the end of a reaction.
+    #[cfg(test)]
+    pub fn observe(&mut self, expr: &Expr) -> Term {
+        self.reaction.observe(expr)
+    }
+
+    pub fn finish(self) -> System {
+        let Self { reaction, assumed, faultless, goals, .. } = self;
+        let Reaction { circuit, owners, started, taken, labels, .. } = reaction;
+        System { circuit, owners, started, assumed, faultless, taken: taken.raw, labels, goals }
+    }
+}

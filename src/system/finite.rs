@@ -1,0 +1,83 @@
+//! The system for checkers that work on bits.
+
+use super::{Cone, Goal, GoalId, System};
+use crate::logic::{Interval, VarId};
+use crate::symbolic::{Bounded, FiniteCircuit, LeafId, Role, Term, Unbounded};
+
+/// It does what the system over true integers does, provided that its `bounds` hold.
+pub(crate) struct FiniteSystem {
+    pub system: System<FiniteCircuit>,
+    pub bounds: Vec<Bound>,
+}
+
+/// The claim, on all runs, that no value is cut to fit a bound that was only inferred.
+pub(crate) struct Bound {
+    pub goal: GoalId,
+    /// The register of the model that would be wrong; `None` for everything else.
+    pub register: Option<LeafId>,
+}
+
+impl Bound {
+    /// Whether a proof about the registers in `cone` rests on this.
+    pub fn supports(&self, cone: &Cone) -> bool {
+        self.register.is_none_or(|register| cone.contains(&register))
+    }
+}
+
+impl FiniteSystem {
+    pub fn new(exact: &System) -> Result<Self, Unbounded> {
+        Ok(Self::of(exact, exact.circuit.bound(&exact.roots())?))
+    }
+
+    pub fn of(exact: &System, bounded: Bounded) -> Self {
+        let Bounded { circuit, images, wrong_registers, wrong_root } = bounded;
+        let image = |term: Term| images[term];
+        let mut system = System {
+            circuit,
+            owners: exact.owners.clone(),
+            started: image(exact.started),
+            assumed: image(exact.assumed),
+            faultless: image(exact.faultless),
+            taken: exact.taken.iter().copied().map(image).collect(),
+            labels: exact
+                .labels
+                .iter()
+                .map(|(term, label)| (image(*term), label.clone()))
+                .collect(),
+            goals: exact.goals.iter().map(|goal| goal.map(image)).collect(),
+        };
+        let of_model = |register: &LeafId| exact.circuit.leaves[*register].role == Role::Model;
+        let trails = wrong_registers
+            .into_iter()
+            .map(|(register, wrong)| (Some(register).filter(of_model), wrong));
+        let bounds = trails
+            .chain([(None, wrong_root)])
+            .filter(|&(_, wrong)| wrong != Term::FALSE)
+            .map(|(register, wrong)| Bound {
+                goal: system.goals.push(Goal::never(wrong)),
+                register,
+            })
+            .collect();
+        Self { system, bounds }
+    }
+
+    /// Each register whose bound was inferred, with its variable.
+    pub fn inferred(&self) -> impl Iterator<Item = (VarId, LeafId, Interval)> {
+        let circuit = &self.system.circuit;
+        self.system.owners.iter().filter_map(|&(var, register)| {
+            let (leaf, domain) = (&circuit.leaves[register], circuit.domains[register]);
+            let is_inferred = leaf.range.is_none() && !leaf.is_input() && domain.is_bounded();
+            is_inferred.then_some((var, register, domain))
+        })
+    }
+}
+
+impl System {
+    /// Every term that a checker may be given.
+    pub fn roots(&self) -> Vec<Term> {
+        let own = [self.started, self.assumed, self.faultless]
+            .into_iter()
+            .chain(self.taken.iter().copied());
+        own.chain(self.goals.iter().flat_map(Goal::terms)).collect()
+    }
+}

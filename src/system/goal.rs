@@ -1,0 +1,68 @@
+//! What a checker is asked about a system.
+
+use std::ops::Range;
+
+use crate::logic::Ltl;
+use crate::symbolic::{LeafId, Term};
+
+index_vec::define_index_type! {
+    /// A goal of a system. It has the same number in the finite system.
+    pub(crate) struct GoalId = u32;
+}
+
+/// A claim as questions about runs. It holds if no run reaches `bad` and none is `fair`.
+#[derive(Clone)]
+pub(crate) struct Goal {
+    /// The claim itself, for checkers that take LTL.
+    pub formula: Ltl<Term>,
+    /// If no run reaches this, the claim holds. It needs no monitor, so it is tried first.
+    pub shortcut: Option<Term>,
+    /// The reactions so far refute the claim.
+    pub bad: Term,
+    /// A run on which each of these is true again and again refutes the claim. Empty if every
+    /// refutation is finite.
+    pub fair: Vec<Term>,
+    /// The registers and inputs that belong to this goal alone.
+    pub monitor: Range<LeafId>,
+    /// It is no rule, so only [`Goal::formula`] says what its author wrote.
+    pub is_free_form: bool,
+}
+
+impl Goal {
+    /// The claim that `bad` never happens.
+    pub fn never(bad: Term) -> Self {
+        let none = LeafId::new(0);
+        Self {
+            formula: (!Ltl::Atom(bad)).globally(),
+            shortcut: None,
+            bad,
+            fair: Vec::new(),
+            monitor: none..none,
+            is_free_form: false,
+        }
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = Term> {
+        self.shortcut.into_iter().chain([self.bad]).chain(self.fair.iter().copied())
+    }
+
+    /// Every term that a checker may be given for it.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.roots().chain(self.formula.atoms().into_iter().copied())
+    }
+
+    pub(super) fn map(&self, image: impl Fn(Term) -> Term) -> Self {
+        Self {
+            formula: self.formula.map(&mut |&atom| image(atom)),
+            shortcut: self.shortcut.map(&image),
+            bad: image(self.bad),
+            fair: self.fair.iter().copied().map(&image).collect(),
+            monitor: self.monitor.clone(),
+            is_free_form: self.is_free_form,
+        }
+    }
+
+    pub fn monitor(&self) -> impl Iterator<Item = LeafId> + use<> {
+        (self.monitor.start.index()..self.monitor.end.index()).map(LeafId::new)
+    }
+}
