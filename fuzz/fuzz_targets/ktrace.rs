@@ -9,6 +9,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let chart = Source::new("chart", CHART);
     let run = |trace| stpacheck::simulate(&chart, &trace, &Options::default());
     if let Err(error) = Source::decode("fuzz", bytes).and_then(run) {
-        assert!(!error.to_string().is_empty());
+        stpacheck_fuzz::assert_located(&error);
     }
 });

@@ -32,10 +32,27 @@ fn each_type_has_the_papers_formula() {
         "UCA1: {never}\nUCA2: {once}\nUCA3: {early}\nUCA4: {late}\nUCA5: {early} && ({late})\n\
          UCA6: G ((c && a) -> X (!(c) -> !(a)))\nUCA7: G ((c && a) -> X (!(a) -> !(c)))\nDCA1: {once}\nDCA2: {never}\n"
     );
-    assert_eq!(sandbox.run("ltl a.stpa --actions concurrent --check-setup").exits(0).out, expected);
+    let printed = sandbox.run("ltl a.stpa --actions concurrent --check-setup").exits(0).out;
+    let (demands, formulas): (Vec<_>, Vec<_>) =
+        printed.split_inclusive('\n').partition(|line| line.starts_with(' '));
+    assert_eq!(formulas.concat(), expected);
+    assert_eq!(
+        demands.iter().map(|line| line.trim()).collect::<Vec<_>>(),
+        [
+            "UCA1 forbids a while c = yes",
+            "UCA2 requires a at least once while c = yes",
+            "UCA3 forbids a just before c = yes begins",
+            "UCA4 requires a as soon as c = yes",
+            "UCA5 forbids a just before c = yes begins and requires a as soon as c = yes",
+            "UCA6 requires a to stop when c = yes ends",
+            "UCA7 requires a, once sent, to go on while c = yes",
+            "DCA1 requires a at least once while c = yes",
+            "DCA2 forbids a while c = yes",
+        ]
+    );
     assert_eq!(
         sandbox.run("ltl a.stpa --actions concurrent --not-provided always --only UCA2").out,
-        "UCA2: X (G (c -> a))\n"
+        "UCA2: X (G (c -> a))\n  UCA2 requires a whenever c = yes\n"
     );
 }
 

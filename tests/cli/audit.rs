@@ -1,8 +1,8 @@
 //! Findings and evidence.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::support::{Ran, Sandbox, analysis, list, strings, tank};
+use crate::support::{Ran, Sandbox, analysis, list, overflow, strings, tank};
 
 fn found<'a>(audit: &'a Value, code: &str) -> Vec<Vec<&'a str>> {
     list(&audit["findings"])
@@ -79,7 +79,7 @@ fn an_informal_uca_is_never_counted_as_verified_even_if_allowed() {
 
 #[test]
 fn a_model_that_stays_idle_passes_only_vacuously() {
-    let idle = "scchart M { enum A {acc, dec, stop, NULL} input int timeGap, safetyTimeGap, currentSpeed, desiredSpeed ref A controlAction = A.NULL }";
+    let idle = "scchart M { enum A {acc, dec, stop, NULL} input int timeGap, safetyTimeGap, currentSpeed, desiredSpeed ref A controlAction entry do controlAction = A.NULL }";
     let audit = Sandbox::with("m.sctx", idle)
         .run("audit models/acc.stpa --model m.sctx --format json")
         .exits(1)
@@ -158,25 +158,125 @@ fn a_recheck_names_what_was_altered_added_or_taken_away() {
     sandbox.run("audit --recheck models").exits(2).says("no whole evidence bundle");
 }
 
-#[test]
-fn a_forged_verdict_is_caught_even_with_its_hashes_mended() {
+/// Edits the results and the manifest of the bundle `evidence`, and mends its hashes.
+fn forge(sandbox: &Sandbox, results: impl FnOnce(&mut Value), manifest: impl FnOnce(&mut Value)) {
     use sha2::Digest;
-    let sandbox = bundle();
     let hash = |name: &str| {
-        sha2::Sha256::digest(sandbox.read(&format!("evidence/{name}")))
+        sha2::Sha256::digest(sandbox.read(name))
             .iter()
             .map(|byte| format!("{byte:02x}"))
             .collect::<String>()
     };
-    let before = (hash("audit.json"), hash("manifest.json"));
-    sandbox.edit("evidence/audit.json", "\"violated\"", "\"holds\"");
-    sandbox.edit("evidence/manifest.json", &before.0, &hash("audit.json"));
-    sandbox.edit("evidence/manifest.sha256", &before.1, &hash("manifest.json"));
+    let read = |name: &str| serde_json::from_str::<Value>(&sandbox.read(name)).unwrap();
+    let mut document = read("evidence/audit.json");
+    results(&mut document);
+    sandbox.write("evidence/audit.json", document.to_string());
+    let mut document = read("evidence/manifest.json");
+    document["files"]["audit.json"] = hash("evidence/audit.json").into();
+    manifest(&mut document);
+    sandbox.write("evidence/manifest.json", document.to_string());
+    sandbox.write(
+        "evidence/manifest.sha256",
+        format!("{}  manifest.json\n", hash("evidence/manifest.json")),
+    );
+}
+
+#[test]
+fn a_forged_verdict_is_caught_even_with_its_hashes_mended() {
+    let sandbox = bundle();
+    forge(&sandbox, |results| results["results"][3]["verdict"] = "holds".into(), |_| {});
     let ran = sandbox
         .run("audit --recheck evidence")
         .exits(1)
         .prints("UCA4 of Software: stored as holds, but the rerun gives violated");
     assert!(!ran.out.contains("altered"));
+}
+
+/// The chart breaks UCA1 only above 100.
+fn bundle_with_a_pass_forged_in(options: &str, forgery: impl FnOnce(&mut Value)) -> Sandbox {
+    let sandbox = overflow(
+        "",
+        "input int level, limit output bool fill during do fill = level > 100 || level < 0",
+    );
+    let honest =
+        sandbox.run(&format!("audit a.stpa --model m.sctx {options} --format json")).json();
+    sandbox.run("audit a.stpa --model m.sctx --out evidence").exits(1);
+    let pass = |results: &mut Value| {
+        results["results"][0]["verdict"] = "holds".into();
+        results["traceability"][0]["verdict"] = "holds".into();
+        results["summary"] = honest["summary"].clone();
+    };
+    forge(&sandbox, pass, forgery);
+    sandbox
+}
+
+#[test]
+fn forged_options_are_caught_in_a_bundle_of_any_version() {
+    for version in [1, 2] {
+        let sandbox = bundle_with_a_pass_forged_in("--range level=-5..50", |manifest| {
+            manifest["options"]["ranges"] = json!({ "level": { "start": -5, "end": 50 } });
+            manifest["version"] = version.into();
+        });
+        let ran = sandbox
+            .run("audit --recheck evidence")
+            .exits(1)
+            .prints("differs: the assumption level");
+        assert_eq!(ran.out.matches("differs").count(), 1, "{}", ran.out);
+    }
+    let without_its_model = bundle_with_a_pass_forged_in("--range level=-5..50", |manifest| {
+        manifest["model"] = Value::Null
+    });
+    without_its_model
+        .run("audit --recheck evidence")
+        .exits(1)
+        .prints("inputs/m.sctx: the manifest does not have it checked");
+
+    let sandbox = Sandbox::new();
+    sandbox.run("audit models/acc.stpa --not-provided always --out evidence").exits(0);
+    forge(&sandbox, |_| {}, |manifest| manifest["options"]["not_provided"] = "once".into());
+    sandbox.run("audit --recheck evidence").exits(1).prints("differs: the formula of UCA6");
+}
+
+#[test]
+fn a_recheck_says_what_it_was_about_and_refuses_another_model() {
+    let sandbox = overflow("", "input int level, limit output bool fill during do fill = true");
+    sandbox.run("audit a.stpa --range level=0..50 --out evidence").exits(0);
+    sandbox
+        .run("audit --recheck evidence")
+        .exits(0)
+        .prints("a.stpa with a synthesised model")
+        .prints("level lies in 0..50 (assumed)");
+    for model in ["m.sctx", "missing.sctx"] {
+        sandbox
+            .run(&format!("audit a.stpa --model {model} --recheck evidence"))
+            .exits(1)
+            .prints("not about this chart");
+    }
+}
+
+#[test]
+fn a_model_with_a_boolean_for_each_action_is_audited_as_concurrent() {
+    let sandbox =
+        Sandbox::with("a.stpa", tank(&["fill too-late level = low", "drain too-late level = low"]));
+    sandbox.run("synth a.stpa --actions concurrent -o m.sctx").exits(0);
+    let audit =
+        sandbox.run("audit a.stpa --model m.sctx --deny conflict --format json").exits(0).json();
+    assert_eq!(audit["conflicts"], json!([]));
+}
+
+#[test]
+fn a_rule_that_is_not_kept_makes_no_other_redundant() {
+    let implied = |rules: &[&str], options: &str| {
+        let sandbox = Sandbox::with("a.stpa", tank(rules));
+        sandbox.write("m.sctx", "scchart M { enum L {low, normal, high} input ref L level output bool fill during do fill = level != L.high }");
+        found(&sandbox.run(&format!("audit a.stpa {options} --format json")).json(), "implied-rule")
+            .concat()
+            .join(" ")
+    };
+    let (early, ban) = ("fill too-early level = low", "fill provided level = high");
+    assert_eq!(implied(&[early, ban], ""), "UCA2 UCA1");
+    assert_eq!(implied(&[early, ban, "fill not-provided level = normal"], ""), "");
+    assert_eq!(implied(&[early, ban], "--model m.sctx"), "");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `--expect`.
 
-use crate::support::{Sandbox, tank};
+use crate::support::{Sandbox, overflow, tank};
 
 const RULES: [&str; 2] = ["fill too-late level = low, mode = manual", "fill too-early level = low"];
 
@@ -69,6 +69,36 @@ fn a_baseline_is_never_lost_or_misread() {
         .exits(2)
         .says("not an expectation file");
     sandbox.run("verify a.stpa --expect none.json").exits(2).says("--update-expect");
-    sandbox.edit("e.json", "\"version\": 1", "\"version\": 99");
+    sandbox.edit("e.json", "\"version\": 2", "\"version\": 99");
     sandbox.run("verify a.stpa --expect e.json").exits(2).says("not 99");
+}
+
+#[test]
+fn a_change_of_assumptions_is_a_change() {
+    let body = "input int level, limit output bool fill during do fill = level < 0";
+    let sandbox = overflow("", body);
+    sandbox.run("verify a.stpa --expect e.json --update-expect").exits(0);
+    let compare = |options: &str| {
+        sandbox.run(&format!("verify a.stpa --model m.sctx --expect e.json {options}"))
+    };
+    compare("").exits(0).prints("0 changes");
+    compare("--range level=-5..500").exits(1).prints("now assumes: level in -5..500");
+    compare("--check-setup").exits(1).prints("no longer assumes: rules apply from reaction 1");
+    sandbox.edit("m.sctx", "level, limit", "level const int limit = 50");
+    compare("").exits(1).prints("now assumes: limit = 50");
+    sandbox.write(
+        "m.sctx",
+        format!(
+            "@Assume \"!(fill && level > limit)\" scchart M {{ {} }}",
+            body.replace("level < 0", "true")
+        ),
+    );
+    compare("").exits(1).prints("now assumes: !(fill && level > limit)").prints("1 change against");
+}
+
+#[test]
+fn the_weaker_reading_of_not_provided_is_a_change() {
+    let sandbox = Sandbox::with("a.stpa", tank(&["fill not-provided level = low"]));
+    sandbox.run("verify a.stpa --not-provided always --expect e.json --update-expect").exits(0);
+    sandbox.run("verify a.stpa --expect e.json").exits(1).prints("dropped: UCA1");
 }

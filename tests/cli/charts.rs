@@ -1,10 +1,6 @@
 //! Checking hand-edited charts.
 
-use crate::support::{Ran, Sandbox, list, tank};
-
-fn verify(chart: &str, options: &str) -> Ran {
-    Sandbox::with("m.sctx", chart).run(&format!("verify m.sctx {options}"))
-}
+use crate::support::{Sandbox, list, tank, verify};
 
 /// In PASTA's style: dots in a state's name, and enums with only the values that rules mention.
 const PASTA: &str = r#"@LTL "G ((level==level_Enum.low) -> (controlAction==C.fill))", "C.fill provided in context", "UCA1"
@@ -252,13 +248,12 @@ fn a_fault_is_a_violation_of_its_own_and_nothing_passes_beside_it() {
 }
 
 #[test]
-fn assumptions_that_leave_or_strand_no_run_give_no_pass() {
+fn an_assumption_about_a_counter_strands_runs_unless_an_input_can_meet_it() {
     let chart = |assumption: &str| {
         format!(
             "@Invariant \"true\"\n@Assume \"{assumption}\"\nscchart M {{ input bool a int n during if n < 5 do n++ }}"
         )
     };
-    verify(&chart("a && !a"), "").exits(3).prints("leave no run");
     verify(&chart("n < 3"), "").exits(3).prints("strand a run: in reaction 3");
     verify(&chart("n < 3 || a"), "").exits(0);
 }
@@ -276,11 +271,10 @@ fn dead_parts_and_kielers_traps_draw_warnings() {
 #[test]
 fn at_its_limit_the_engine_keeps_the_other_results_and_suggests_a_back_end() {
     let chart = "@Invariant \"a * b == b * a\", \"hard\"\n@Invariant \"a >= 0\", \"easy\"\nscchart M { @AssumeRange 0, 1000000 input int a, b }";
-    for limit in ["--max-nodes 50000", "--timeout 0.5"] {
-        let ran = verify(chart, &format!("{limit} --format json")).exits(3).prints("--backend abc");
-        assert_eq!(
-            (ran.ids("unknown"), ran.ids("holds")),
-            (vec!["hard".into()], vec!["easy".into()])
-        );
-    }
+    let ran = verify(chart, "--max-nodes 50000 --format json").exits(3).prints("--backend abc");
+    assert_eq!((ran.ids("unknown"), ran.ids("holds")), (vec!["hard".into()], vec!["easy".into()]));
+    // No machine is fast enough for this limit, so the test does not depend on its speed.
+    let ran =
+        verify(chart, "--timeout 0.000000001 --format json").exits(3).prints("raise `--timeout`");
+    assert_eq!(ran.ids("unknown"), ["easy", "hard"]);
 }

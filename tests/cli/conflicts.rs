@@ -299,3 +299,20 @@ fn an_action_that_is_always_required_can_be_starved() {
     sandbox.run("verify b.stpa").exits(0);
     sandbox.run("verify b.stpa --not-provided always").exits(1);
 }
+
+#[test]
+fn a_conflict_is_minimal_by_whole_rules() {
+    let variables = "x: [above = [0, MAX], below = [MIN, 0]]";
+    for (second, too_early) in
+        [("up too-early x = above", Some("UCA3")), ("up applied-too-long x = above", None)]
+    {
+        let rules = ["up stopped-too-soon x = below", second, "up wrong-time x = above"];
+        let report = Sandbox::with("a.stpa", analysis(variables, "up", &rules))
+            .run("verify a.stpa --format json")
+            .exits(1)
+            .json();
+        assert_eq!(conflicts(&report), [["UCA1", "UCA3"]]);
+        assert_eq!(report["conflicts"][0]["too_early"].as_str(), too_early);
+        assert_eq!(report["conflicts"][0]["companions"], serde_json::json!(["UCA2"]));
+    }
+}

@@ -21,9 +21,10 @@ pub fn fake(sandbox: &Sandbox, script: &str) -> PathBuf {
 
 fn with_fake(sandbox: &Sandbox, script: &str, arguments: &str) -> Ran {
     let program = fake(sandbox, script);
-    let ran = Ran::of(
-        sandbox.command(arguments).env("STPACHECK_NUSMV", &program).env("STPACHECK_ABC", &program),
-    );
+    let ran =
+        Ran::of(sandbox.command(arguments).envs(
+            ["STPACHECK_NUSMV", "STPACHECK_ABC", "STPACHECK_Z3"].map(|name| (name, &program)),
+        ));
     assert_eq!(sandbox.entries("tmp"), [""; 0]);
     ran
 }
@@ -39,7 +40,7 @@ fn eventually(what: &str, is_done: impl Fn() -> bool) {
 /// Starts a grandchild that outlives any time limit, and notes its process id.
 fn hanging(sandbox: &Sandbox) -> String {
     format!(
-        "[ -f model.smv ] || exit 0\nsleep 600 &\necho $! >> '{}'\nwait",
+        "[ -f model.smv ] || [ -f model.smt2 ] || exit 0\nsleep 600 &\necho $! >> '{}'\nwait",
         sandbox.path("pids").display()
     )
 }
@@ -68,9 +69,12 @@ fn a_checker_that_crashes_or_prints_nonsense_is_quoted_and_gives_no_pass() {
         ("echo 'lorem ipsum'", "lorem ipsum"),
         ("printf '\\377\\376\\000'", "makes no sense"),
         ("true", "printed nothing"),
-        (&format!("yes='-- invariant x is true\nProperty proved.'; {marks}"), "not trusted"),
+        (
+            &format!("yes='-- invariant x is true\nProperty proved.\nsat\nsat'; {marks}"),
+            "not trusted",
+        ),
     ] {
-        for backend in ["nusmv", "abc"] {
+        for backend in ["nusmv", "abc", "z3"] {
             let ran = with_fake(
                 &sandbox,
                 script,
@@ -85,37 +89,41 @@ fn a_checker_that_crashes_or_prints_nonsense_is_quoted_and_gives_no_pass() {
 
 #[test]
 fn a_failing_checker_blocks_a_pass_but_hides_no_violation() {
-    let ran = with_fake(
-        &Sandbox::new(),
-        "exit 1",
-        "verify models/acc.stpa --check-setup --backend builtin --backend nusmv --format json",
-    )
-    .exits(1);
-    assert_eq!((ran.ids("violated").len(), ran.ids("unknown").len()), (5, 5));
+    for backend in ["nusmv", "z3"] {
+        let command = format!(
+            "verify models/acc.stpa --check-setup --backend builtin --backend {backend} --format json"
+        );
+        let ran = with_fake(&Sandbox::new(), "exit 1", &command).exits(1);
+        assert_eq!((ran.ids("violated").len(), ran.ids("unknown").len()), (5, 5));
+    }
 }
 
 #[test]
 fn a_time_out_or_a_lost_race_kills_the_whole_group() {
-    let sandbox = Sandbox::new();
-    with_fake(&sandbox, &hanging(&sandbox), "verify models/acc.stpa --backend nusmv --timeout 2")
-        .exits(3)
-        .prints("time limit");
-    with_fake(
-        &sandbox,
-        &hanging(&sandbox),
-        "verify models/acc.stpa --backend nusmv --backend builtin --race",
-    )
-    .exits(0);
-    assert_no_survivor(&sandbox);
+    for backend in ["nusmv", "z3"] {
+        let sandbox = Sandbox::new();
+        let command = format!("verify models/acc.stpa --backend {backend}");
+        with_fake(&sandbox, &hanging(&sandbox), &format!("{command} --timeout 1"))
+            .exits(3)
+            .prints("time limit");
+        with_fake(&sandbox, &hanging(&sandbox), &format!("{command} --backend builtin --race"))
+            .exits(0);
+        assert_no_survivor(&sandbox);
+    }
 }
 
 #[test]
 fn an_interrupt_leaves_no_process_file_or_bundle() {
-    for signal in [Signal::INT, Signal::TERM] {
+    for (signal, backend) in [(Signal::INT, "nusmv"), (Signal::TERM, "nusmv"), (Signal::INT, "z3")]
+    {
         let sandbox = Sandbox::new();
-        let mut command = sandbox.command("audit models/acc.stpa --backend nusmv --out evidence");
+        let mut command =
+            sandbox.command(&format!("audit models/acc.stpa --backend {backend} --out evidence"));
         let mut child = command
-            .env("STPACHECK_NUSMV", fake(&sandbox, &hanging(&sandbox)))
+            .env(
+                format!("STPACHECK_{}", backend.to_uppercase()),
+                fake(&sandbox, &hanging(&sandbox)),
+            )
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn()
@@ -151,6 +159,39 @@ fn tampered_output_of_a_real_checker_is_caught() {
             &sandbox,
             &format!("'{}' \"$@\" | {filter}", real("nusmv")),
             &format!("{command} {more}"),
+        )
+        .exits(3)
+        .says(complaint);
+    }
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn tampered_output_of_real_z3_is_caught() {
+    let sandbox = Sandbox::with(
+        "m.sctx",
+        "@Invariant \"n < 2 || k != 7\"\nscchart M { input int k int n during do n++ }",
+    );
+    let after_the_canary = |edit: &str| format!("sed '/stpacheck-goal/,$ {{ {edit} }}'");
+    let invariant = |body: &str| {
+        after_the_canary(&format!(
+            "s/^unsat$/sat ((define-fun reachable ((s Bool) (n Int)) Bool {body}))/"
+        ))
+    };
+    for (filter, complaint) in [
+        ("sed '/stpacheck-end/d'".into(), "cut off"),
+        ("sed 's/^unsat$/sat/'".into(), "not trusted"),
+        (after_the_canary("s/^unsat$/sat/"), "without an invariant"),
+        (invariant("true"), "does not stand up"),
+        (invariant("(= n 0)"), "does not stand up"),
+        (after_the_canary("s/^sat$/unsat/"), "found no counterexample"),
+        (after_the_canary("s/ 7)/ 8)/"), "does not replay"),
+        (after_the_canary("s/ 7)/ seven)/"), "impossible value"),
+    ] {
+        with_fake(
+            &sandbox,
+            &format!("'{}' \"$@\" | {filter}", real("z3")),
+            "verify m.sctx --backend z3",
         )
         .exits(3)
         .says(complaint);

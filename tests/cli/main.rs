@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod analyses;
+mod assumptions;
 mod audit;
 mod baselines;
 mod browser;
@@ -14,9 +15,12 @@ mod exports;
 mod faults;
 mod files;
 mod formats;
+mod integers;
 mod manual;
 mod models;
+mod reading;
 mod robustness;
+mod selections;
 mod semantics;
 mod stored;
 mod support;

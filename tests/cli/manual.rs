@@ -1,9 +1,10 @@
 //! The commands that the README and the tutorial show.
 
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, analysis, repository};
 
 /// Follows a page from top to bottom. In a `console` block, `$ stpacheck ...` is run and each line
-/// after it must appear in what it prints (`...` stands for anything). In a `diff` block, the `-`
+/// after it must appear in what it prints (`...` stands for anything). It must exit 0, unless
+/// `$ echo $?` shows otherwise. In a `diff` block, the `-`
 /// lines of the file named by `---` are replaced by the `+` lines.
 fn follow(page: &str) -> usize {
     let sandbox = Sandbox::new();
@@ -29,11 +30,8 @@ fn follow(page: &str) -> usize {
         }
         for exchange in block.split("$ stpacheck ").skip(1).filter(|_| kind == "console") {
             let (command, expected) = exchange.split_once('\n').unwrap();
-            let ran = sandbox.run(command);
-            assert!(
-                matches!(ran.code, Some(0 | 1)) || expected.contains("error"),
-                "{command}: {ran:?}"
-            );
+            let (expected, status) = expected.split_once("$ echo $?\n").unwrap_or((expected, "0"));
+            let ran = sandbox.run(command).exits(status.trim().parse().unwrap());
             let printed = ran.out + &ran.err;
             for line in expected.lines().flat_map(|line| line.split("...")) {
                 assert!(
@@ -81,5 +79,49 @@ fn the_manual_names_every_option_and_finding() {
             page("audit.md").contains(&format!("`{}`", code["const"].as_str().unwrap())),
             "{code}"
         );
+    }
+}
+
+/// Each type's section has a sentence, and a table with a run that keeps it and one that breaks it.
+#[test]
+fn the_runs_that_explain_each_type_keep_and_break_it() {
+    let page = std::fs::read_to_string(repository("docs/meaning.md")).unwrap();
+    let sections: Vec<&str> = page.split("### `").skip(1).collect();
+    assert_eq!(sections.len(), 7);
+    for section in sections {
+        let kind = section.split('`').next().unwrap();
+        let row = |title: &str| {
+            let line = section
+                .lines()
+                .find_map(|line| line.strip_prefix(&format!("| {title} |")))
+                .unwrap();
+            line.split('|').map(str::trim).filter(|cell| !cell.is_empty()).collect::<Vec<_>>()
+        };
+        let when = |cells: &[&str], word: &str| {
+            let reactions = (1..).zip(cells).filter(|(_, cell)| cell.contains(word));
+            reactions.map(|(number, _)| format!(" || n == {number}")).collect::<String>()
+        };
+        let sandbox = Sandbox::with(
+            "a.stpa",
+            analysis(
+                "water: [cold = [true], warm = [false]]",
+                "heat",
+                &[format!("heat {kind} water = cold")],
+            ),
+        );
+        for title in ["keeps it", "breaks it"] {
+            let (cold, heat) = (when(&row("water"), "cold"), when(&row(title), "heat"));
+            sandbox.write("m.sctx", format!("scchart M {{ int n output bool water, heat during do n = ((n < 4) ? (n + 1) : 4); water = false{cold}; heat = false{heat} }}"));
+            let bold =
+                row(title).iter().position(|cell| cell.starts_with("**")).map(|at| at as u64 + 1);
+            let result = sandbox
+                .run("verify a.stpa --model m.sctx --format json")
+                .exits((title == "breaks it").into())
+                .json()["results"][0]
+                .clone();
+            assert_eq!(result["counterexample"]["violated_at"].as_u64(), bold, "{kind}");
+            let demand = result["demand"].as_str().unwrap().replace("UCA1", "It");
+            assert!(kind == "wrong-time" || section.contains(&demand), "{demand}");
+        }
     }
 }

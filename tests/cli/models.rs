@@ -49,6 +49,12 @@ fn abc_gives_the_expected_verdicts() {
 }
 
 #[test]
+#[ignore = "needs z3"]
+fn z3_gives_the_expected_verdicts() {
+    gives_the_expected_verdicts("z3");
+}
+
+#[test]
 fn the_good_models_pass_without_warning_or_vacuity() {
     let sandbox = Sandbox::new();
     let types = std::fs::read_dir(repository("models/types"))

@@ -222,3 +222,24 @@ pub fn real(backend: &str) -> String {
         .unwrap_or_else(|| panic!("{backend} is missing; `tests/run` installs it"))
         .into()
 }
+
+/// Verifies a chart on its own.
+pub fn verify(chart: &str, options: &str) -> Ran {
+    Sandbox::with("m.sctx", chart).run(&format!("verify m.sctx {options}"))
+}
+
+/// Its one rule forbids `fill` above `limit`, which is assumed to be at least 10.
+pub fn overflow_analysis() -> String {
+    analysis(
+        "level: [normal = [10, limit], high = (limit, MAX]]",
+        "fill",
+        &["fill provided level = high"],
+    )
+}
+
+/// A sandbox with [`overflow_analysis`] as `a.stpa`, and a chart with this body as `m.sctx`.
+pub fn overflow(annotations: &str, body: &str) -> Sandbox {
+    let sandbox = Sandbox::with("a.stpa", overflow_analysis());
+    sandbox.write("m.sctx", format!("{annotations}\nscchart SBM_C {{\n{body}\n}}"));
+    sandbox
+}

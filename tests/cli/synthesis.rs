@@ -115,7 +115,8 @@ fn awkward_names_are_made_legal_and_mapped_back() {
         sandbox.run(&format!("synth a.stpa -o a.sctx {options}")).exits(0);
         assert!(sandbox.read("a.sctx").contains("{^null, very_low_2, very_low}"));
         sandbox.run("verify a.sctx").exits(0).prints("5 of 5 hold");
-        assert_eq!(sandbox.run("verify a.stpa --model a.sctx").exits(0).err, "");
+        let warnings = sandbox.run("verify a.stpa --model a.sctx").exits(0).err;
+        assert!(warnings.lines().all(|line| line.contains("holds vacuously")), "{warnings}");
     }
     sandbox
         .run("verify a.stpa --check-setup")

@@ -82,7 +82,13 @@ fn the_complete_construction_survives_a_sweep() {
         {
             let mut given_up: Vec<&str> = list(&trial["conflicts"])
                 .iter()
-                .map(|conflict| conflict["too_early"].as_str().unwrap())
+                .flat_map(|conflict| {
+                    [
+                        vec![conflict["too_early"].as_str().unwrap()],
+                        crate::support::strings(&conflict["companions"]),
+                    ]
+                    .concat()
+                })
                 .collect();
             given_up.sort_unstable();
             assert_eq!(ids(trial, "violated"), given_up, "{}", trial["file"]);
@@ -95,11 +101,13 @@ fn a_sweep_refutes_the_paper_but_never_under_the_sufficient_condition() {
     let sandbox = Sandbox::new();
     let command = "theorem --sweep 500 --seed 2 --keep found --format json";
     let sweep = sandbox.run(command).exits(1).json()["sweep"].clone();
-    assert!(
-        sweep["sufficient_condition"]["confirmed"].as_u64() > Some(50)
-            && sweep["sufficient_condition"]["refuted"].is_null(),
-        "{sweep}"
-    );
+    // A tally lacks the outcomes that did not occur, so the same key must be there for all analyses.
+    let outcomes = |tally: &str| {
+        sweep[tally].as_object().unwrap().keys().map(String::as_str).collect::<Vec<_>>()
+    };
+    assert_eq!(outcomes("outcomes"), ["confirmed", "conflict", "refuted", "too-early-exception"]);
+    assert_eq!(outcomes("sufficient_condition"), ["confirmed", "conflict", "too-early-exception"]);
+    assert!(sweep["sufficient_condition"]["confirmed"].as_u64() > Some(50), "{sweep}");
     assert_eq!(sandbox.run(&format!("{command} --jobs 1")).json()["sweep"], sweep);
     let kept = sandbox.run("theorem found --format json").exits(1).json();
     assert!(list(&kept["analyses"]).len() >= 5);

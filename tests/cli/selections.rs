@@ -1,0 +1,69 @@
+//! `--only`, `--shard` and `--controller`: a selection is not the whole.
+
+use crate::support::{Sandbox, list};
+
+const REFUTED: &str = "models/theorem/no-way-back.stpa";
+
+#[test]
+fn a_selection_confirms_no_theorem() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("theorem {REFUTED} --only UCA1")).exits(1).prints("refuted");
+    let ran = sandbox
+        .run(&format!("theorem {REFUTED} --only UCA2"))
+        .exits(3)
+        .prints("only a selection was checked");
+    assert!(!ran.out.contains("confirmed"), "{}", ran.out);
+}
+
+#[test]
+fn an_audit_counts_the_rest_as_open() {
+    let sandbox = Sandbox::new();
+    let command = format!("audit {REFUTED} --construction paper --only UCA2");
+    let summary =
+        sandbox.run(&format!("{command} --format json")).exits(0).json()["summary"].clone();
+    assert_eq!(
+        ["ucas", "holds", "unselected", "hazards_covered"].map(|key| summary[key].as_u64()),
+        [2, 1, 1, 0].map(Some)
+    );
+    sandbox
+        .run(&format!("{command} --html r.html"))
+        .prints("1 not selected and so open")
+        .prints("these are open: UCA1");
+    assert!(
+        sandbox.read("r.html").contains("Only a selection was checked")
+            && !sandbox.read("r.html").contains("Every rule holds")
+    );
+
+    let totals = |options: &str| {
+        let summary = sandbox
+            .run(&format!("audit models/infusion-pump.stpa {options} --format json"))
+            .json()["summary"]
+            .clone();
+        ["ucas", "hazards_covered", "unselected"].map(|key| summary[key].as_u64().unwrap())
+    };
+    let (whole, part) = (totals(""), totals("--controller Dosing"));
+    assert!(part[0] == whole[0] && part[1] < whole[1] && part[2] > 0, "{whole:?} {part:?}");
+}
+
+#[test]
+fn verify_says_how_much_it_left_out() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("verify models/acc.stpa --shard 1/4")
+        .exits(0)
+        .prints("3 of 3 hold, 7 more not selected and so open");
+    let report =
+        sandbox.run(&format!("verify {REFUTED} --only UCA2 --format json")).exits(0).json();
+    assert_eq!(
+        list(&report["unselected"]).iter().map(|open| open["id"].as_str()).collect::<Vec<_>>(),
+        [Some("UCA1")]
+    );
+}
+
+#[test]
+fn a_shard_does_not_hide_a_file_with_nothing_to_check() {
+    let sandbox =
+        Sandbox::with("charts/good.sctx", "@Invariant \"c == 0\" scchart M { output int c }");
+    sandbox.write("charts/none.sctx", "scchart N { initial state S }");
+    sandbox.run("verify charts --shard 1/1").exits(3).prints("none.sctx: nothing to check");
+}
