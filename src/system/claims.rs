@@ -15,7 +15,15 @@ pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) 
     }
     let mut monitor = Monitor::new(circuit, started);
     let (bad, fair) = tableau::refutations(&mut monitor, &formula);
-    Goal { formula, shortcut: None, bad, fair, monitor: monitor.leaves(), is_free_form: true }
+    Goal {
+        formula,
+        shortcut: None,
+        bad,
+        fair,
+        monitor: monitor.leaves(),
+        in_turn: None,
+        is_free_form: true,
+    }
 }
 
 pub(super) fn rule(
@@ -74,6 +82,7 @@ pub(super) fn rule(
         bad,
         fair,
         monitor: monitor.leaves(),
+        in_turn: None,
         is_free_form: false,
     }
 }
@@ -90,7 +99,7 @@ pub(super) fn never_in_turn(
     let was_first = monitor.delay(first);
     let bad = monitor.circuit.and([was_first, then]);
     let formula = (!Ltl::Atom(first).and(Ltl::Atom(then).next())).globally();
-    Goal { formula, monitor: monitor.leaves(), ..Goal::never(bad) }
+    Goal { formula, monitor: monitor.leaves(), in_turn: Some([first, then]), ..Goal::never(bad) }
 }
 
 /// Only a run's first fault is reported: what follows it means nothing.

@@ -2,7 +2,7 @@
 
 use super::{Cone, Goal, GoalId, System};
 use crate::logic::{Interval, VarId};
-use crate::symbolic::{Bounded, FiniteCircuit, LeafId, Role, Term, Unbounded};
+use crate::symbolic::{Bounded, FiniteCircuit, LeafId, Term, Unbounded};
 
 /// It does what the system over true integers does, provided that its `bounds` hold.
 pub(crate) struct FiniteSystem {
@@ -46,10 +46,7 @@ impl FiniteSystem {
                 .collect(),
             goals: exact.goals.iter().map(|goal| goal.map(image)).collect(),
         };
-        let of_model = |register: &LeafId| exact.circuit.leaves[*register].role == Role::Model;
-        let trails = wrong_registers
-            .into_iter()
-            .map(|(register, wrong)| (Some(register).filter(of_model), wrong));
+        let trails = wrong_registers.into_iter().map(|(register, wrong)| (Some(register), wrong));
         let bounds = trails
             .chain([(None, wrong_root)])
             .filter(|&(_, wrong)| wrong != Term::FALSE)
@@ -73,11 +70,11 @@ impl FiniteSystem {
 }
 
 impl System {
-    /// Every term that a checker may be given.
+    /// All that the goals see of the model. Monitors only add bits to that, so they are right if this is.
     pub fn roots(&self) -> Vec<Term> {
         let own = [self.started, self.assumed, self.faultless]
             .into_iter()
             .chain(self.taken.iter().copied());
-        own.chain(self.goals.iter().flat_map(Goal::terms)).collect()
+        own.chain(self.goals.iter().flat_map(|goal| goal.formula.atoms()).copied()).collect()
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Goal {
     pub fair: Vec<Term>,
     /// The registers and inputs that belong to this goal alone.
     pub monitor: Range<LeafId>,
+    /// If `bad` is just one term of the model followed by another: those two.
+    pub in_turn: Option<[Term; 2]>,
     /// It is no rule, so only [`Goal::formula`] says what its author wrote.
     pub is_free_form: bool,
 }
@@ -38,17 +40,13 @@ impl Goal {
             bad,
             fair: Vec::new(),
             monitor: none..none,
+            in_turn: None,
             is_free_form: false,
         }
     }
 
     pub fn roots(&self) -> impl Iterator<Item = Term> {
         self.shortcut.into_iter().chain([self.bad]).chain(self.fair.iter().copied())
-    }
-
-    /// Every term that a checker may be given for it.
-    pub fn terms(&self) -> impl Iterator<Item = Term> {
-        self.roots().chain(self.formula.atoms().into_iter().copied())
     }
 
     pub(super) fn map(&self, image: impl Fn(Term) -> Term) -> Self {
@@ -58,6 +56,7 @@ impl Goal {
             bad: image(self.bad),
             fair: self.fair.iter().copied().map(&image).collect(),
             monitor: self.monitor.clone(),
+            in_turn: self.in_turn.map(|terms| terms.map(&image)),
             is_free_form: self.is_free_form,
         }
     }

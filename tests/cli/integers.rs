@@ -155,6 +155,23 @@ fn z3_runs_the_smt2_export() {
 }
 
 #[test]
+#[ignore = "needs z3"]
+fn z3_takes_variables_that_are_named_like_its_own_words() {
+    let names =
+        ["select", "pi", "bv1", "nil", "store", "ite", "mod", "let", "Real", "to_int", "reachable"];
+    let chart = |claim: &str| {
+        format!(
+            "@Invariant \"{claim}\"\nscchart M {{ input int {} int sum during do sum = {} }}",
+            names.join(", "),
+            names.join(" + ")
+        )
+    };
+    verify(&chart(&format!("pre(sum) == 0 || sum == {}", names.join(" + "))), "--backend z3")
+        .exits(0);
+    verify(&chart("sum < 5"), "--backend z3").exits(1);
+}
+
+#[test]
 fn nuxmv_gets_true_integers_and_no_word_or_operator_that_it_lacks() {
     let chart =
         "@Invariant \"n < K + 5\"\nscchart M { input int K int n during do n = (n + K) % 4 }";

@@ -120,16 +120,30 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Whether a finite run refutes the goal.
+    /// Whether some run refutes the goal.
     pub fn probe(&mut self, goal: &Goal) -> Fallible<bool> {
         self.encoding.manager.restart_clock(PATIENCE);
         let cone = self.cones.of(goal, self.assumed);
         self.prepare(goal)?;
-        if goal.monitor.is_empty() {
-            return self.reaches(&cone, goal.bad);
-        }
-        let (bad, machine) = (self.event(&cone, goal.bad)?, self.with_monitor(&cone, goal)?);
-        Ok(self.find(&cone, &machine, |search| search.approach(&search.sources(&bad)?))?.is_some())
+        let event = match goal.in_turn {
+            Some([first, then]) => self.followed_by(&cone, first, then)?,
+            None if goal.monitor.is_empty() => self.event(&cone, goal.bad)?,
+            None => return Ok(!matches!(self.decide(goal)?, RawAnswer::Holds)),
+        };
+        self.occurs(&cone, &event)
+    }
+
+    /// The steps of [`Engine::event`] for `first` after which `then` can be true. Starting from those
+    /// few is far cheaper than a search with a monitor.
+    fn followed_by(&mut self, cone: &Cone, first: Term, then: Term) -> Fallible<Bdd> {
+        let (first, then, machine) =
+            (self.event(cone, first)?, self.encoding.term(then)?, self.machine(cone)?);
+        let manager = &self.encoding.manager;
+        machine.steps_into(
+            manager,
+            &first,
+            &manager.and_exists(&then, &machine.assumed, &machine.inputs)?,
+        )
     }
 
     /// The first reaction in which a run can be left with no input that keeps the assumption.
@@ -152,15 +166,20 @@ impl Engine<'_> {
 
     fn reaches(&mut self, cone: &Cone, term: Term) -> Fallible<bool> {
         let event = self.event(cone, term)?;
-        if event == self.encoding.manager.bottom {
+        self.occurs(cone, &event)
+    }
+
+    /// Whether some run takes one of the steps `event`.
+    fn occurs(&mut self, cone: &Cone, event: &Bdd) -> Fallible<bool> {
+        if *event == self.encoding.manager.bottom {
             return Ok(false);
         }
         let (manager, exploration) = (&self.encoding.manager, &self.parts[cone].exploration);
-        if exploration.is_complete(manager) || manager.meets(&event, &exploration.reached)? {
-            return manager.meets(&event, &exploration.reached);
+        if exploration.is_complete(manager) || manager.meets(event, &exploration.reached)? {
+            return manager.meets(event, &exploration.reached);
         }
         let machine = self.machine(cone)?;
-        Ok(self.find(cone, &machine, |search| search.approach(&search.sources(&event)?))?.is_some())
+        Ok(self.find(cone, &machine, |search| search.approach(&search.sources(event)?))?.is_some())
     }
 
     /// The steps that make `term` true and keep the assumption, from states that may be reachable.

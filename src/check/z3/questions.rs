@@ -36,14 +36,15 @@ impl Watch<'_> {
 
     /// Unsatisfiable exactly if `invariant`, a definition of `reachable`, satisfies the clauses.
     pub fn flaw_in(&self, invariant: &str) -> String {
-        let declarations = self.relation.frame(&self.leaves, Time::Now, Time::Next).declarations();
-        let Self { step, bad, .. } = self;
+        let Self { relation, leaves, step, bad } = self;
         let (start, before, after) =
             (self.start(), self.reachable(Time::Now), self.reachable(Time::Next));
-        format!(
-            "{invariant}\n{declarations}\
-             (assert (or (not {start})\n  (and {before}\n  {step}\n  (or (not {after}) {bad}))))\n(check-sat)\n"
-        )
+        let flaw =
+            format!("(or (not {start})\n  (and {before}\n  {step}\n  (or (not {after}) {bad})))");
+        // A chart's names may be those of z3's functions, which can be bound but not declared.
+        let declared = relation.frame(leaves, Time::Reaction(0), Time::Reaction(1));
+        let flaw = relation.frame(leaves, Time::Now, Time::Next).renamed(&declared, &flaw);
+        format!("{invariant}\n{}(assert {flaw})\n(check-sat)\n", declared.declarations())
     }
 
     /// One question for each reaction before `end`: can a run get to `bad` in it?
