@@ -38,6 +38,8 @@ pub(crate) enum Doubt {
 pub(crate) enum Beyond {
     #[error("it needs a bound for every integer; give ranges, or use `--backend z3`")]
     UnboundedIntegers,
+    #[error("an intermediate result can pass 63 bits; narrow the ranges, or use `--backend z3`")]
+    Overflow,
     #[error("a value can pass its 32-bit integers; use `--backend builtin`, `abc` or `z3`")]
     WideIntegers,
     #[error(

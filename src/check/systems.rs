@@ -37,7 +37,10 @@ impl Systems {
     }
 
     pub fn finite(&self) -> Result<&FiniteSystem, Doubt> {
-        self.bounded().as_ref().map_err(|_| Beyond::UnboundedIntegers.into())
+        self.bounded().as_ref().map_err(|unbounded| match unbounded {
+            Unbounded::Leaf(_) => Beyond::UnboundedIntegers.into(),
+            Unbounded::Overflow => Beyond::Overflow.into(),
+        })
     }
 
     /// As [`Systems::finite`], with an error that tells the author of `chart` what to do.

@@ -65,6 +65,16 @@ fn nusmv_takes_variables_that_have_one_value() {
 }
 
 #[test]
+#[ignore = "needs z3"]
+fn a_checker_that_abstains_for_an_overflow_says_so() {
+    let chart = "@Invariant \"o\" scchart M { input bool i output bool o = true output int w
+        initial state A if i do w = 2147483647 * 2147483647; o = w + w + w < 0 go to A }";
+    verify(chart, "--backend all")
+        .exits(3)
+        .prints("builtin: an intermediate result can pass 63 bits");
+}
+
+#[test]
 fn a_guard_bounds_an_input_where_it_is_used() {
     let chart = |claim: &str, transitions: &str| {
         format!(
@@ -182,4 +192,15 @@ fn nuxmv_gets_true_integers_and_no_word_or_operator_that_it_lacks() {
         .prints("K_2 : integer;")
         .out;
     assert!(!exported.contains(" mod ") && !exported.contains(" K :"), "{exported}");
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn nusmv_divides_by_a_computed_value_that_looks_as_if_it_could_be_zero() {
+    let chart = "@Invariant \"b > 0\", \"positive\" @Invariant \"b == 5\", \"five\"
+        scchart M { input bool j output int a = -2, b = 5
+        initial state S if j do b = pre(a); b = 7 % b go to S }";
+    let ran = verify(chart, "--backend nusmv --format json").exits(1);
+    assert_eq!(ran.ids("holds"), ["positive"]);
+    assert_eq!(ran.ids("violated"), ["five"]);
 }

@@ -63,6 +63,9 @@ pub(in crate::check) trait Dialect: Borrow<Circuit> {
     /// The quotient or remainder of `a` by `b`, which is the text of `divisor`.
     fn divide(&self, op: Arithmetic, a: &str, b: &str, divisor: Term) -> String;
 
+    /// The range of the variable that must hold `divisor`, if a definition will not do.
+    fn divisor_variable(&self, divisor: Term) -> Option<Interval>;
+
     fn how_to_run(has_integers: bool) -> &'static str;
 }
 
@@ -115,6 +118,14 @@ impl Dialect for FiniteCircuit {
         }
     }
 
+    /// When it orders its variables, NuSMV expands definitions and picks a branch of each `case`
+    /// on its own, so the two mentions of a divisor in the guard could differ and cancel out.
+    fn divisor_variable(&self, divisor: Term) -> Option<Interval> {
+        let range = self.intervals[divisor];
+        let is_computed = !matches!(self.nodes[divisor], Node::Leaf(_));
+        (is_computed && range.contains(0) && range.lo < range.hi).then_some(range)
+    }
+
     fn how_to_run(_: bool) -> &'static str {
         "NuSMV FILE"
     }
@@ -157,6 +168,10 @@ impl Dialect for Circuit {
         } else {
             format!("({a} - {divisor} * {quotient})")
         }
+    }
+
+    fn divisor_variable(&self, _: Term) -> Option<Interval> {
+        None
     }
 
     fn how_to_run(has_integers: bool) -> &'static str {

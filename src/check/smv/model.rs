@@ -92,6 +92,12 @@ impl<C: Dialect> Module<'_, C> {
             .find(|&leaf| leaves[leaf].next == Some(term) && leaves[leaf].sort != Sort::Int)
     }
 
+    /// The type of a definition that is written as a variable.
+    fn variable_type(&self, term: Term) -> Option<String> {
+        let of_divisor = self.terms.divisors.get(&term).map(ToString::to_string);
+        of_divisor.or_else(|| Some(self.type_of(self.keeper(term)?)))
+    }
+
     fn type_of(&self, leaf: LeafId) -> String {
         match self.circuit().leaves[leaf].sort {
             Sort::Bool => "boolean".into(),
@@ -102,7 +108,7 @@ impl<C: Dialect> Module<'_, C> {
 
     fn declarations(&self) -> String {
         let kept = self.terms.definitions.iter().rev().filter_map(|&(term, _)| {
-            Some(format!("{} : {};", self.terms.text(term), self.type_of(self.keeper(term)?)))
+            Some(format!("{} : {};", self.terms.text(term), self.variable_type(term)?))
         });
         let declare = |&id: &LeafId| {
             let leaf = &self.circuit().leaves[id];
@@ -133,7 +139,7 @@ impl<C: Dialect> Module<'_, C> {
             .terms
             .definitions
             .iter()
-            .filter(move |(term, _)| self.keeper(*term).is_some() == of_variables);
+            .filter(move |(term, _)| self.variable_type(*term).is_some() == of_variables);
         chosen.map(|(term, body)| format!("{} := {body};", self.terms.text(*term)))
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::Dialect;
 use super::names::Names;
-use crate::logic::{Ltl, Prefix};
+use crate::logic::{Interval, Ltl, Prefix};
 use crate::symbolic::{Arithmetic, Circuit, Node, Term};
 
 /// A shared term of at most this length is repeated rather than defined.
@@ -26,6 +26,8 @@ pub(super) struct Terms {
     texts: IndexVec<Term, Text>,
     /// The body of each term that got a name, operands first.
     pub definitions: Vec<(Term, String)>,
+    /// The definitions that must be variables, with their ranges.
+    pub divisors: FxHashMap<Term, Interval>,
 }
 
 fn unwrapped(text: &str) -> &str {
@@ -61,14 +63,24 @@ impl Terms {
         }
         // No checker reads this, so a term that was overlooked cannot lead to a verdict.
         let missing = Text { plain: "<missing>".into(), negated: "<missing>".into() };
-        let mut terms = Self { texts: index_vec![missing; live.len()], definitions: Vec::new() };
+        let divisors = nodes()
+            .filter_map(|(_, node)| match *node {
+                Node::Arithmetic(op, [_, divisor]) if op.divides() => {
+                    Some((divisor, dialect.divisor_variable(divisor)?))
+                }
+                _ => None,
+            })
+            .collect();
+        let mut terms =
+            Self { texts: index_vec![missing; live.len()], definitions: Vec::new(), divisors };
         for (term, node) in nodes().filter(|&(term, _)| !in_case[term]) {
             let text = terms.write(dialect, node, &in_case, names);
             let is_long = text.plain.len() > if uses[term] > 1 { REPEATED } else { INLINED };
             let label = labels
                 .get(&term)
                 .filter(|_| text.plain.starts_with('(') || matches!(node, Node::Ite(_)));
-            terms.texts[term] = if label.is_some() || is_long || matches!(node, Node::Ite(_)) {
+            let needs_name = matches!(node, Node::Ite(_)) || terms.divisors.contains_key(&term);
+            terms.texts[term] = if label.is_some() || is_long || needs_name {
                 let name = names.namespace.fresh(&label.map_or_else(
                     || format!("part{}", terms.definitions.len()),
                     |label| (*label).to_owned(),
