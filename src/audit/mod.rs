@@ -17,9 +17,9 @@ use serde::Serialize;
 pub(crate) use summary::{Summary, hazard_verdicts};
 
 use crate::check::{Scrutiny, Verdict};
-use crate::results::{Provenance, Report, Status, Unselected, conflict_reports};
+use crate::results::{Provenance, Report, Status, conflict_reports};
 use crate::source::{Error, Source};
-use crate::stpa::{self, Analysis, Controller};
+use crate::stpa::{self, Analysis};
 use crate::verify::{self, Verified, Verifier};
 
 /// The JSON of `audit`.
@@ -61,14 +61,6 @@ pub(crate) fn audit(
     // Taken before conflicts are added for a given model: it may close the loop in a way that
     // keeps rules which no controller could keep against a free environment.
     let verdicts = report.status();
-
-    let is_audited =
-        |controller: &Controller| verified.iter().any(|one| one.subject.name == controller.name);
-    for other in analysis.controllers.iter().filter(|controller| !is_audited(controller)) {
-        let ids =
-            other.rules.iter().map(|rule| &rule.id).chain(other.informal.iter().map(|uca| &uca.id));
-        report.unselected.extend(ids.map(|id| Unselected::new(source.name(), &other.name, id)));
-    }
 
     let mut findings = links::findings(&analysis);
     if !report.unselected.is_empty() {

@@ -9,8 +9,27 @@ use crate::verify::{Verified, Verifier};
 const SPELT_OUT: usize = 10;
 
 impl Report {
-    /// The report on the subjects of one file.
+    /// The report on one file. The rules of controllers that are not among its subjects are open.
     pub(crate) fn of_file(verified: &[Verified], verifier: &Verifier) -> Self {
+        let mut report = Self::of_subjects(verified, verifier);
+        let Some((analysis, _)) = verified.first().and_then(|one| one.subject.analysis.as_ref())
+        else {
+            return report;
+        };
+        let is_subject = |name: &String| verified.iter().any(|one| one.subject.name == *name);
+        for other in analysis.controllers.iter().filter(|controller| !is_subject(&controller.name))
+        {
+            let ids = other.rules.iter().map(|rule| &rule.id);
+            let ids = ids.chain(other.informal.iter().map(|uca| &uca.id));
+            report
+                .unselected
+                .extend(ids.map(|id| Unselected::new(analysis.source.name(), &other.name, id)));
+        }
+        report
+    }
+
+    /// The report on some subjects of one file, whatever else it has.
+    pub(crate) fn of_subjects(verified: &[Verified], verifier: &Verifier) -> Self {
         let mut report = Self::default();
         verified.iter().for_each(|one| report.add(one, verifier));
         // Whoever names ids does not expect every file to have one.

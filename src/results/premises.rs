@@ -77,17 +77,20 @@ impl Lister<'_> {
         }
     }
 
-    /// The analysis leaves these to the environment.
+    /// What the analysis leaves to the environment, and what gives an assumption its meaning.
     fn set_by_the_model(&mut self) {
         let Model { chart, vocabulary, .. } = self.model;
-        let constants =
-            vocabulary.constants.iter().map(|(name, value)| (name, Some(value.to_string())));
-        let columns = vocabulary.columns.iter().filter(|column| !chart.variables[column.var].free);
-        let variables = columns.map(|column| {
-            let value = chart.variables[column.var].fixed_value();
-            (&column.name, value.map(|value| chart.printer(Notation::Paper).expr(&value)))
+        let constants = vocabulary
+            .constants
+            .iter()
+            .map(|(name, value)| (name.clone(), Some(value.to_string())));
+        let assumed = chart.assumptions.iter().flat_map(|known| known.condition.mentions());
+        let relevant = vocabulary.columns.iter().map(|column| column.var).chain(assumed).unique();
+        let variables = relevant.filter(|&var| !chart.variables[var].free).map(|var| {
+            let value = chart.variables[var].fixed_value();
+            (self.name(var), value.map(|value| chart.printer(Notation::Paper).expr(&value)))
         });
-        for (name, value) in constants.chain(variables) {
+        for (name, value) in constants.chain(variables).collect_vec() {
             let (text, restriction) = match value {
                 Some(value) => {
                     (format!("{name} = {value} (fixed by the model)"), format!("{name} = {value}"))
@@ -113,7 +116,10 @@ impl Lister<'_> {
                 self.add(format!("{name} lies in {range} (declared, and checked)"), None);
             }
         }
-        for &(var, range) in &checked.inferred {
+        let variables = &self.model.chart.variables;
+        let varying =
+            checked.inferred.iter().filter(|(var, _)| variables[*var].fixed_value().is_none());
+        for &(var, range) in varying {
             self.add(format!("{} stays in {range} (inferred)", self.name(var)), None);
         }
     }

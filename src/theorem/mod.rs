@@ -138,7 +138,7 @@ fn halves(property: &Property) -> Vec<Property> {
 
 impl Trial {
     pub fn new(verified: &Verified, verifier: &Verifier) -> Self {
-        let mut report = Report::of_file(std::slice::from_ref(verified), verifier);
+        let mut report = Report::of_subjects(std::slice::from_ref(verified), verifier);
         let outcome = judge(verified, &report, verifier.options.construction);
         report.results =
             itertools::Itertools::coalesce(std::mem::take(&mut report.results).into_iter(), rejoin)

@@ -8,7 +8,7 @@ use crate::chart::{Assumption, Basis, Chart, Type};
 use crate::logic::{Expr, Interval, Notation};
 use crate::source::Diagnostic;
 use crate::spec::{Claim, Kind, OrderClaim, Origin, Property, Vocabulary};
-use crate::stpa::{Controller, VariableKind};
+use crate::stpa::{Controller, Literal, Operand, VariableKind};
 use crate::synth;
 
 /// Where the assumptions that ranges are in order come from.
@@ -188,4 +188,39 @@ pub(super) fn impossible_values(
         }
     }
     warnings
+}
+
+/// A warning, with its place in the analysis, for each range assumption that holds an input
+/// against a bound which the chart has chosen.
+pub(super) fn chosen_bounds(
+    controller: &Controller,
+    chart: &Chart,
+    vocabulary: &Vocabulary,
+) -> Vec<Diagnostic> {
+    let is_fixed = |symbol: &&String| {
+        let mut columns = vocabulary.columns.iter().filter(|column| column.name == **symbol);
+        vocabulary.constants.iter().any(|constant| constant.0 == **symbol)
+            || columns.any(|column| chart.variables[column.var].fixed_value().is_some())
+    };
+    let warning = |literal: Literal| {
+        let value = controller.value(literal);
+        let mut symbols =
+            value.meaning.operands().into_iter().filter_map(|operand| match operand {
+                Operand::Symbol(symbol) => Some(symbol),
+                Operand::Constant(_) => None,
+            });
+        let fixed = symbols.find(is_fixed)?;
+        let range = format!("{}.{}", controller.variables[literal.variable].name, value.name);
+        let assumption = chart
+            .assumptions
+            .iter()
+            .find(|known| matches!(&known.basis, Basis::Range(of) if *of == range))?;
+        let message = format!(
+            "the model fixes `{fixed}`, so `{range}` makes it assume `{}` of its environment",
+            text(chart, assumption)
+        );
+        let help = "`--no-range-assumptions` checks the other inputs too";
+        Some(Diagnostic::warning(message).at(value.span).help(help))
+    };
+    controller.literals().filter_map(warning).collect()
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::assume::{Authority, Constrained, constrain, impossible_values};
+use super::assume::{Authority, Constrained, chosen_bounds, constrain, impossible_values};
 use super::{Conflicts, Model, NoModel, Options, Subject, Verifier};
 use crate::chart::{Chart, File, Type, Variable};
 use crate::source::{Diagnostic, Diagnostics, Error, Source};
@@ -162,10 +162,11 @@ pub(crate) fn with_model(
         subject.warn(source, &warnings);
         let vocabulary = bind(analysis, controller, &mut chart)?;
         subject.adopt(chart, source, vocabulary, options);
-        let impossible = subject.model.iter().flat_map(|model| {
-            impossible_values(controller, &model.chart, &model.vocabulary, &verifier.budget)
-        });
-        subject.warn(&analysis.source, &impossible.collect::<Vec<_>>());
+        if let Ok(Model { chart, vocabulary, .. }) = &subject.model {
+            let mut warnings = impossible_values(controller, chart, vocabulary, &verifier.budget);
+            warnings.extend(chosen_bounds(controller, chart, vocabulary));
+            subject.warn(&analysis.source, &warnings);
+        }
     }
     Ok(subjects)
 }

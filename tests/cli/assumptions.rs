@@ -252,3 +252,41 @@ fn assumptions_are_in_the_json_in_words_and_in_parts() {
     assert_eq!(restrictions, ["level in -5..500", "10 <= limit", "rules apply from reaction 1"]);
     assert_eq!(strings(&report["assumptions"])[1], "a.stpa (C): level lies in -5..500 (assumed)");
 }
+
+#[test]
+fn a_baseline_records_the_values_that_an_assumption_gets_from_the_chart() {
+    let sandbox = Sandbox::with(
+        "m.sctx",
+        "@Invariant \"v > 5 -> !f\", \"P\" @Assume \"v < top\"
+        scchart M { input int v output int top = 100 output bool f during do f = v < 0 }",
+    );
+    sandbox
+        .run("verify m.sctx --expect e.json --update-expect")
+        .exits(0)
+        .prints("top = 100 (fixed by the model)");
+    sandbox.edit("m.sctx", "top = 100", "top = 7");
+    sandbox.edit("m.sctx", "f = v < 0", "f = v > 6");
+    sandbox.run("verify m.sctx --expect e.json").exits(1).prints("now assumes: top = 7");
+
+    sandbox.edit("m.sctx", "v < top", "v < pre(top)");
+    sandbox.edit("m.sctx", "during do", "during do top = 7;");
+    sandbox.run("verify m.sctx").prints("top is set by the model");
+}
+
+#[test]
+fn a_fixed_bound_that_restricts_an_input_draws_a_warning() {
+    let variables = "v: [low = [MIN, a), mid = [a, b], high = (b, MAX]]";
+    let sandbox = Sandbox::with("a.stpa", analysis(variables, "f", &["f provided v = high"]));
+    for (declaration, warns) in
+        [("const int a = 1000", true), ("output int a = 1000", true), ("input int a", false)]
+    {
+        sandbox.write(
+            "m.sctx",
+            format!(
+                "scchart M {{ input int v, b {declaration} output bool f during do f = v < a }}"
+            ),
+        );
+        let ran = check(&sandbox, "").exits(0);
+        assert_eq!(ran.err.contains("the model fixes `a`, so `v.mid` makes it assume"), warns);
+    }
+}

@@ -93,7 +93,11 @@ fn a_change_of_assumptions_is_a_change() {
             body.replace("level < 0", "true")
         ),
     );
-    compare("").exits(1).prints("now assumes: !(fill && level > limit)").prints("1 change against");
+    compare("")
+        .exits(1)
+        .prints("now assumes: !(fill && level > limit)")
+        .prints("now assumes: the model sets fill")
+        .prints("2 changes against");
 }
 
 #[test]

@@ -52,6 +52,10 @@ fn verify_says_how_much_it_left_out() {
         .run("verify models/acc.stpa --shard 1/4")
         .exits(0)
         .prints("3 of 3 hold, 7 more not selected and so open");
+    sandbox
+        .run("verify models/infusion-pump.stpa --controller Dosing")
+        .exits(0)
+        .prints("more not selected and so open");
     let report =
         sandbox.run(&format!("verify {REFUTED} --only UCA2 --format json")).exits(0).json();
     assert_eq!(

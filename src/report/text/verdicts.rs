@@ -74,7 +74,7 @@ fn verdicts(results: &[PropertyResult]) -> String {
             .map(|why| coloured(Status::Undecided, format!(" [vacuous: {why}]")))
             .unwrap_or_default();
         let has_own_words = result.origin == Provenance::Annotation
-            && ![&result.content, result.statement()].contains(&result.description.as_str());
+            && !["", &result.content, result.statement()].contains(&result.description.as_str());
         let words =
             if has_own_words { format!(" ({})", result.description) } else { String::new() };
         let statement = format!("{}{words}{halves}{vacuously}", result.statement());
