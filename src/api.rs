@@ -45,7 +45,7 @@ pub fn verify_chart(chart: &Source, options: &Options) -> Result<Report, Error> 
     })
 }
 
-/// Runs a chart, the first unless [`Options::chart`] names one, on a `.ktrace`.
+/// Runs a chart, the first unless [`Options::chart`] names one, on a `.ktrace` or `.eso` trace.
 ///
 /// # Errors
 /// If the chart or the trace is not valid.

@@ -1,10 +1,11 @@
 //! Runs a chart on a `.ktrace` and compares the outputs that it expects.
 
+use index_vec::IndexVec;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::chart::{Interpreter, ktrace};
-use crate::logic::Notation;
+use crate::logic::{Notation, VarId};
 use crate::results::{Narrator, Place, SCHEMA, Status, Trace};
 use crate::source::{Error, Source};
 use crate::verify::Model;
@@ -57,8 +58,15 @@ fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
     let mut interpreter = Interpreter::new(chart);
     let (mut reactions, mut failures, mut violated_at, mut compared) =
         (Vec::new(), Vec::new(), None, 0);
+    let mut inputs: IndexVec<VarId, i64> = chart
+        .variables
+        .iter()
+        .map(|variable| variable.range.map_or(0, |range| range.nearest_zero()))
+        .collect();
     for (number, tick) in ticks.iter().enumerate() {
-        let reaction = interpreter.react(&tick.inputs);
+        tick.stated.iter().for_each(|&(var, value)| inputs[var] = value);
+        let reaction = interpreter.react(&inputs);
+        inputs.clone_from(&reaction.values);
         compared += tick.expected.len();
         for (&var, &(expected, span)) in
             tick.expected.iter().filter(|(var, expected)| reaction.values[**var] != expected.0)

@@ -1,4 +1,4 @@
-//! KIELER's `.ktrace` files: inputs and expected outputs, tick by tick.
+//! KIELER's `.ktrace` and `.eso` files: inputs and expected outputs, tick by tick.
 
 use std::collections::BTreeMap;
 
@@ -11,10 +11,11 @@ use crate::limits;
 use crate::logic::{Notation, VarId};
 use crate::source::{Diagnostic, Diagnostics, Error, Name, Source, Span, syntax};
 
-/// One tick, with what earlier ticks set carried over.
+/// One tick, with what earlier ticks expected carried over.
 #[derive(Clone)]
 pub(crate) struct Tick {
-    pub inputs: IndexVec<VarId, i64>,
+    /// Any other input keeps its value, even one that the chart has written.
+    pub stated: Vec<(VarId, i64)>,
     pub expected: BTreeMap<VarId, (i64, Span)>,
 }
 
@@ -57,17 +58,13 @@ fn unroll(written: &[&ast::Tick], chart: &Chart, diagnostics: &mut Diagnostics) 
         let error = Diagnostic::error(format!("no tick is labelled `{}`", unknown.text));
         diagnostics.push(error.at(unknown.span).suggest(unknown.text, labels.keys().copied()));
     }
-    let unset = chart
-        .variables
-        .iter()
-        .map(|variable| variable.range.map_or(0, |range| range.nearest_zero()));
-    let mut current = Tick { inputs: unset.collect(), expected: BTreeMap::new() };
+    let mut current = Tick { stated: Vec::new(), expected: BTreeMap::new() };
     let mut visits = vec![0; written.len()];
     let (mut ticks, mut at) = (Vec::new(), 0);
     while visits.get(at).is_some_and(|&count| count < 2) {
         visits[at] += 1;
         let (inputs, outputs) = &settings[at];
-        inputs.iter().for_each(|&(var, (value, _))| current.inputs[var] = value);
+        current.stated = inputs.iter().map(|&(var, (value, _))| (var, value)).collect();
         current.expected.extend(outputs.iter().copied());
         ticks.push(current.clone());
         at = written[at].goto.and_then(|label| labels.get(label.text).copied()).unwrap_or(at + 1);
@@ -108,7 +105,8 @@ fn setting(
 fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
     let error = |message: &str| Diagnostic::error(message).at(node.span);
     match (&node.kind, ty) {
-        (Kind::Bool(truth), Type::Bool | Type::Int) => Ok(i64::from(*truth)),
+        (Kind::Bool(truth), Type::Bool | Type::Int)
+        | (Kind::Bool(truth @ false), Type::Enum(_)) => Ok(i64::from(*truth)),
         (Kind::Number(digits), _) => {
             digits.text.parse().or_else(|_| syntax::integer(digits.text, digits.span))
         }

@@ -54,7 +54,7 @@ pub(crate) struct Variable {
     pub signal: bool,
     /// The environment sets it in every reaction: an input, or a variable that nothing else sets.
     pub free: bool,
-    /// Some effect assigns it.
+    /// Some effect assigns it, or it is an input with an initial value.
     pub written: bool,
     pub initial: Option<Expr>,
     pub range: Option<Interval>,
@@ -77,6 +77,11 @@ impl Variable {
             range: None,
             history: 0,
         }
+    }
+
+    /// Whether entering its scope gives it a value.
+    pub fn is_initialised(&self) -> bool {
+        !self.free || self.initial.is_some()
     }
 
     /// Its value, if that is the same in every reaction of every run.
@@ -176,12 +181,11 @@ impl Effect {
         }
     }
 
-    /// The variables whose concurrent writes must all come first.
+    /// The variables whose concurrent writes must all come first. Among the writes to its own
+    /// target, [`Effect::write`] alone gives it its place.
     pub fn reads(&self) -> Vec<VarId> {
         let mut reads = self.value.reads();
-        if self.write() != Write::Absolute {
-            reads.retain(|&var| var != self.target);
-        }
+        reads.retain(|&var| var != self.target);
         reads
     }
 }

@@ -8,7 +8,7 @@ use super::pick;
 pub(super) const ATOMS: [&str; 9] =
     ["a", "b", "p", "s", "x > 0", "y == n", "x + y < 1", "e == E.one", "pre(p)"];
 
-const DECLARATIONS: &str = "enum E {zero, one, two}\nconst int k = 2\ninput bool a, b\n@AssumeRange -2, 3\ninput int n\n\
+const DECLARATIONS: &str = "enum E {zero, one, two}\nconst int k = 2\ninput bool a, b = true\n@AssumeRange -2, 3\ninput int n\n\
     input ref E choice\noutput bool p\noutput signal s\nsignal t\nref E e = E.two\n\
     @AssumeRange -4, 3\noutput int x = 1, y\n";
 
@@ -39,7 +39,8 @@ impl Generator<'_> {
     fn regions(&mut self, depth: usize) -> String {
         match self.rng.usize(..3) {
             0 => format!(
-                "region {{\n{}}}\nregion Second:\n{}",
+                "region {{\n{}{}}}\nregion Second:\n{}",
+                if self.chance(4) { self.actions() } else { String::new() },
                 self.states(depth),
                 self.states(depth)
             ),
@@ -65,7 +66,6 @@ impl Generator<'_> {
             text += &format!("{kind}state S{number} {{\n{local}{}", self.actions());
             text += &if is_super { self.regions(depth + 1) } else { String::new() };
             text += "}\n";
-            self.locals -= usize::from(has_local);
             let mut kinds: Vec<&str> = (0..self.rng.usize(usize::from(kind != "final ")..=2))
                 .map(|_| {
                     pick(self.rng, &["abort", "go", "go", if is_super { "join" } else { "go" }])
@@ -85,6 +85,7 @@ impl Generator<'_> {
                     if self.chance(2) { self.effects() } else { String::new() }
                 );
             }
+            self.locals -= usize::from(has_local);
         }
         text
     }

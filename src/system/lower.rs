@@ -168,7 +168,10 @@ impl<'c> Reaction<'c> {
     fn declare(&mut self, var: VarId) {
         let variable = &self.chart.variables[var];
         let stored = variable.range.map(|range| range.hull(Interval::point(0)));
-        let depths = variable.history.max(usize::from(!variable.free && !variable.signal));
+        // Once the chart has stopped, nothing clears its signals.
+        let stopped = self.slots.get(&Slot::Stopped).copied();
+        let persists = !variable.free && (!variable.signal || stopped.is_some());
+        let depths = variable.history.max(usize::from(persists));
         let earlier: Vec<Term> = (0..depths)
             .map(|depth| {
                 let name = if depth == 0 {
@@ -197,7 +200,10 @@ impl<'c> Reaction<'c> {
             self.slots.insert(Slot::Value(var, 0), term);
             self.supplied.insert(var, term);
         } else if variable.signal {
-            self.slots.insert(Slot::Value(var, 0), Term::FALSE);
+            let frozen = stopped.map_or(Term::FALSE, |stopped| {
+                self.circuit.and([stopped, self.slots[&Slot::Value(var, 0)]])
+            });
+            self.slots.insert(Slot::Value(var, 0), frozen);
         }
     }
 

@@ -19,6 +19,7 @@ mod integers;
 mod manual;
 mod models;
 mod reading;
+mod recordings;
 mod robustness;
 mod selections;
 mod semantics;

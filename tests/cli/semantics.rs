@@ -1,6 +1,6 @@
 //! Tick semantics, with expected values worked out from KIELER's rules.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, repository, verify};
 
 #[track_caller]
 fn runs(body: &str, trace: &str) {
@@ -123,4 +123,107 @@ fn a_difference_is_named_and_expectations_persist() {
         sandbox.write("t.ktrace", trace);
         sandbox.run("simulate m.sctx --trace t.ktrace").exits(2).says(message);
     }
+}
+
+#[test]
+fn verdicts_follow_the_recordings_on_scopes_and_on_the_end_of_a_chart() {
+    let chart = |name: &str| {
+        std::fs::read_to_string(repository(&format!("tests/recordings/corners/{name}.sctx")))
+            .unwrap()
+    };
+    verify(&chart("own-local-shadowed"), "")
+        .exits(1)
+        .prints("Reaction 1 takes the transition Armed -> Blown");
+    verify(&chart("top-final-exit"), "")
+        .exits(1)
+        .prints("Reaction 1 takes the transition Open -> Over");
+    verify(&format!("@LTL \"X G bell\"\n{}", chart("signal-after-the-end")), "").exits(0);
+}
+
+#[test]
+fn a_chart_ends_with_the_exit_actions_of_its_final_states_and_then_its_own() {
+    let [inner, last, own] = [1, 2, 3].map(log);
+    let body = format!(
+        "exit do {own} initial state S if a go to F final state F {{ exit do {last} initial state I {{ exit do {inner} }} }}"
+    );
+    runs(&body, "=> x = 0; a = true => x = 123; => x = 123;");
+}
+
+#[test]
+fn a_region_with_actions_ends_with_its_states() {
+    let body = "initial state S { region R { during do y++ exit do x = 7 initial state A if a go to B final state B } } do x++ join to T state T";
+    runs(body, "=> x = 0 y = 0; => y = 1; a = true => x = 8 y = 2; => y = 2;");
+}
+
+#[test]
+fn an_inputs_initial_value_is_assigned_in_reaction_0() {
+    runs("input int k = 5 immediate during do x = k", "k = 1 => x = 5; => x = 5; k = 2 => x = 2;");
+    let chart = "@LTL \"k == 5\", \"first\"\n@LTL \"X (k == 5)\", \"second\"\nscchart M { input int k = 5 }";
+    let ran = verify(chart, "--format json");
+    assert_eq!(
+        (ran.ids("holds"), ran.ids("violated")),
+        (vec!["first".into()], vec!["second".into()])
+    );
+}
+
+#[test]
+fn an_initial_value_never_reads_an_outer_namesake_of_its_own_scope() {
+    for declarations in ["int n = n + 1", "int m = n, n = 2"] {
+        let chart = format!(
+            "@Invariant \"true\" scchart M {{ int n = 1 initial state S {{ {declarations} }} }}"
+        );
+        verify(&chart, "").exits(2).says("read before its declaration").underlines("n");
+    }
+}
+
+#[test]
+fn a_strong_abort_from_inside_a_state_that_can_end_is_refused() {
+    let chart = |join: &str| {
+        format!(
+        "@Invariant \"true\" scchart M {{ signal hot initial state S {{ initial state A do hot go to B final state B }}
+        if hot abort to T {join} state T }}"
+    )
+    };
+    verify(&chart(""), "").exits(2).says("a strong abort whose trigger is written inside");
+    verify(&chart("join to T"), "").exits(0);
+}
+
+#[test]
+fn a_number_in_a_boolean_draws_a_warning_unless_it_is_0_or_1() {
+    let warnings = |effect: &str| {
+        verify(&format!("@Invariant \"true\" scchart M {{ input int n output bool flag during do {effect} }}"), "").exits(0).err
+    };
+    for effect in ["flag = 6", "flag = n", "flag += 1", "flag++"] {
+        assert!(warnings(effect).contains("a number is stored in a `bool`"), "{effect}");
+    }
+    for effect in ["flag = 1", "flag = n != 0", "flag = (n > 0) ? 1 : 0"] {
+        assert_eq!(warnings(effect), "");
+    }
+}
+
+#[test]
+fn auto_and_reset_are_still_names_where_a_name_fits() {
+    runs(
+        "input bool auto, reset initial state S if auto do x++ go to S reset auto if a && reset do y++ go to S",
+        "; auto = true => x = 1; auto = false a = true reset = true => y = 1;",
+    );
+}
+
+#[test]
+fn in_an_eso_trace_what_is_not_listed_is_absent() {
+    let body =
+        "input int k output signal s initial state S if a do s; x = k go to S do x = 0 go to S";
+    runs(
+        body,
+        "! reset; % Output: ; a k(-3) % Output: s x(-3) %% note = \"fine\" ; % Output: ; a(1) % Output: s ; ! reset; a ;",
+    );
+    let sandbox =
+        Sandbox::with("m.sctx", format!("scchart M {{ input bool a output int x {body} }}"));
+    sandbox.write("t.eso", "! reset;\n;\na % Output: s ;\na ;");
+    sandbox
+        .run("simulate m.sctx --trace t.eso")
+        .exits(1)
+        .prints("In reaction 2, s is true, but t.eso:4 expects false");
+    sandbox.write("t.eso", "! reset; a = 1 ;");
+    sandbox.run("simulate m.sctx --trace t.eso").exits(2).underlines("=");
 }

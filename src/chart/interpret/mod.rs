@@ -96,7 +96,7 @@ impl<'c> Interpreter<'c> {
             self.now.past[var].pop();
             if variable.free {
                 (self.now.inputs[var], self.now.values[var]) = (inputs[var], inputs[var]);
-            } else if variable.signal {
+            } else if variable.signal && !self.now.stopped {
                 self.now.values[var] = 0;
             }
         }

@@ -15,10 +15,7 @@ impl<'c> Interpreter<'c> {
         if !main.is_done() {
             self.now.faults.push(Fault::Deadlock);
         } else if self.is_terminated(ROOT) {
-            self.run(
-                &mut Thread::of(self.chart.states[ROOT].actions(When::Exit).map(Task::Act)),
-                &Pending::default(),
-            );
+            self.run(&mut Thread::of([Task::Exit(ROOT)]), &Pending::default());
             self.now.stopped = true;
         }
     }
@@ -76,7 +73,7 @@ impl<'c> Interpreter<'c> {
                 }
                 let locals = chart
                     .locals(state)
-                    .filter(|&var| !chart.variables[var].free)
+                    .filter(|&var| chart.variables[var].is_initialised())
                     .map(Task::Initialise);
                 thread.then(locals.chain(chart.states[state].actions(When::Entry).map(Task::Act)));
             }

@@ -59,15 +59,19 @@ pub(crate) enum Type<'s> {
 
 pub(crate) struct Action<'s> {
     pub when: When,
-    pub trigger: Option<Node<'s>>,
+    pub trigger: Option<Trigger<'s>>,
     pub effects: Vec<Effect<'s>>,
     pub span: Span,
 }
 
+pub(crate) struct Trigger<'s> {
+    pub count: Option<Name<'s>>,
+    pub condition: Node<'s>,
+}
+
 pub(crate) struct Transition<'s> {
     pub immediate: Option<bool>,
-    /// The count delay and the condition.
-    pub trigger: Option<(Option<Name<'s>>, Node<'s>)>,
+    pub trigger: Option<Trigger<'s>>,
     pub effects: Vec<Effect<'s>>,
     pub preemption: Preemption,
     pub target: Name<'s>,

@@ -8,7 +8,7 @@ use super::ast::{Kind, Node, Op};
 use super::scopes::{Binding, Scopes};
 use super::tokens::unsupported;
 use crate::chart::{Chart, ROOT, Type};
-use crate::logic::{BinOp, Expr, Infix, Ltl, Prefix, StateId};
+use crate::logic::{BinOp, Expr, Infix, Ltl, Prefix, StateId, VarId};
 use crate::source::{Diagnostic, Diagnostics, Name, Span, syntax};
 
 type Typed = Result<(Expr, Type), Diagnostic>;
@@ -30,6 +30,29 @@ impl Typer<'_, '_> {
     pub fn expr(&mut self, node: &Node, wanted: Type) -> Result<Expr, Diagnostic> {
         let typed = self.infer(node)?;
         self.convert(typed, wanted, node.span)
+    }
+
+    /// The value of `node` for a variable of the type `wanted`.
+    pub fn stored(&mut self, node: &Node, wanted: Type) -> Result<Expr, Diagnostic> {
+        let (expr, found) = self.infer(node)?;
+        if (found, wanted) == (Type::Int, Type::Bool) && !is_zero_or_one(&expr) {
+            self.warn_of_number_in_flag(node.span);
+        }
+        self.convert((expr, found), wanted, node.span)
+    }
+
+    /// The value of a boolean after an arithmetic update.
+    pub fn updated_flag(&mut self, flag: VarId, op: BinOp, operand: Expr, span: Span) -> Expr {
+        self.warn_of_number_in_flag(span);
+        let number = Expr::ite(Expr::Var(flag), Expr::Int(1), Expr::Int(0));
+        Expr::binary(BinOp::Ne, Expr::binary(op, number, operand), Expr::Int(0))
+    }
+
+    fn warn_of_number_in_flag(&mut self, span: Span) {
+        let message = "a number is stored in a `bool`: here it becomes true or false, but KIELER's C keeps its lowest 8 bits";
+        self.warnings.push(
+            Diagnostic::warning(message).at(span).help("compare it with 0, or declare an `int`"),
+        );
     }
 
     pub fn formula(&mut self, node: &Node) -> Result<Ltl, Diagnostic> {
@@ -267,6 +290,13 @@ impl Typer<'_, '_> {
             false
         };
         chart.states.indices().filter(|&state| state != ROOT).filter(is_named).collect()
+    }
+}
+
+fn is_zero_or_one(expr: &Expr) -> bool {
+    match expr {
+        Expr::Ite(parts) => parts[1..].iter().all(is_zero_or_one),
+        other => matches!(other, Expr::Int(0 | 1)),
     }
 }
 

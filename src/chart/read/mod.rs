@@ -2,10 +2,12 @@
 
 mod annotations;
 pub(crate) mod ast;
+mod eso;
 mod expressions;
 mod keywords;
 mod lexer;
 mod quirks;
+mod regions;
 mod resolve;
 mod scopes;
 mod tags;
@@ -110,9 +112,12 @@ impl<'s> File<'s> {
     }
 }
 
-/// The ticks of a `.ktrace`; `None` stands for `reset`.
+/// The ticks of a `.ktrace` or `.eso` file; `None` stands for `reset`.
 pub(super) fn ticks(source: &Source) -> Result<Vec<Option<ast::Tick<'_>>>, Diagnostic> {
     let (lexemes, strays) = lexer::lex(source.text(), 0)?;
+    if peek(&lexemes, 0) == Some(Lexeme::Symbol("!")) {
+        return eso::ticks(source, &lexemes);
+    }
     let (_, lexemes) = tags::lift(&lexemes);
     let tokens = Tokenizer { source, lexemes: &lexemes, strays: &strays }.trace()?;
     parse(source, &tokens, |feed| grammar::TraceParser::new().parse(feed))

@@ -66,7 +66,9 @@ fn strong_aborts(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
     }
     let subtree = chart.subtree(id);
     let threads = |state: StateId| {
-        chart.states[state].regions.len() + chart.states[state].during(false).count()
+        chart.states[state].regions.len()
+            + chart.states[state].during(false).count()
+            + usize::from(needs_watcher(chart, state))
     };
     let is_concurrent = subtree.iter().any(|&state| threads(state) > 1);
     let mut inside: Vec<&Effect> =
@@ -79,6 +81,14 @@ fn strong_aborts(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
         let quirk = "a strong abort whose trigger is written inside its state";
         found.extend(clash(chart, abort, &inside, quirk, "use `go to`, or test `pre(...)`"));
     }
+}
+
+/// Whether KIELER adds a region that watches the triggers, since the others could end first.
+fn needs_watcher(chart: &Chart, state: StateId) -> bool {
+    let is_plain_join = |transition: &Transition| {
+        transition.preemption == Preemption::Join && transition.trigger.is_none()
+    };
+    chart.can_terminate(state) && !chart.outgoing(state).any(is_plain_join)
 }
 
 /// KIELER picks a superstate's target after its exit actions, reading some triggers again.

@@ -1,7 +1,7 @@
 //! A written chart to a [`Chart`]: declarations, states, actions and transitions.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::annotations::{self, Ranges};
 use super::ast::{self, Change, Modifier};
@@ -11,7 +11,8 @@ use super::scopes::{Binding, Scopes};
 use super::tags::Tag;
 use super::tokens::unsupported;
 use crate::chart::{
-    Action, Chart, Effect, Enumeration, Preemption, ROOT, Region, State, Transition, Type, Variable,
+    Action, Chart, Effect, Enumeration, Preemption, ROOT, Region, State, Transition, Type,
+    Variable, When,
 };
 use crate::limits;
 use crate::logic::{BinOp, Expr, StateId, VarId};
@@ -88,6 +89,10 @@ impl<'s> Resolver<'_, 's> {
         self.diagnostics.keep(typed)
     }
 
+    fn condition(&mut self, trigger: Option<&ast::Trigger>) -> Option<Expr> {
+        self.expr(&trigger?.condition, Type::Bool)
+    }
+
     fn error(&mut self, message: impl Into<String>, name: Name) {
         self.diagnostics.push(Diagnostic::error(message).at(name.span));
     }
@@ -95,7 +100,18 @@ impl<'s> Resolver<'_, 's> {
     fn body(&mut self, state: StateId, body: &ast::Body<'s>, depth: usize) {
         self.chart.states[state].locals = self.declarations(&body.declarations, state == ROOT);
         for action in &body.actions {
-            let trigger = action.trigger.as_ref().and_then(|node| self.expr(node, Type::Bool));
+            let trigger = self.condition(action.trigger.as_ref());
+            if let Some(count) = action.trigger.as_ref().and_then(|trigger| trigger.count) {
+                let ignored = match action.when {
+                    When::During | When::ImmediateDuring => {
+                        Diagnostic::warning("as in KIELER, the count of a during action is ignored")
+                    }
+                    When::Entry | When::Exit => {
+                        Diagnostic::error("an entry or exit action has no count delay")
+                    }
+                };
+                self.diagnostics.push(ignored.at(count.span));
+            }
             let effects = self.effects(&action.effects);
             self.chart.states[state].actions.push(Action {
                 when: action.when,
@@ -152,13 +168,14 @@ impl<'s> Resolver<'_, 's> {
         for (state, written) in states.into_iter().zip(&written.states) {
             self.scopes.open();
             self.body(state, &written.body, depth);
-            self.scopes.close();
+            // A transition belongs to its source, and sees that state's variables.
             for transition in &written.transitions {
                 let resolved = self
                     .transition(state, transition, &by_name)
                     .map(|new| self.chart.transitions.push(new));
                 self.chart.states[state].transitions.extend(resolved);
             }
+            self.scopes.close();
         }
     }
 
@@ -168,10 +185,10 @@ impl<'s> Resolver<'_, 's> {
         written: &ast::Transition,
         siblings: &FxHashMap<&str, StateId>,
     ) -> Option<Transition> {
-        let trigger = written.trigger.as_ref().and_then(|(_, node)| self.expr(node, Type::Bool));
+        let trigger = self.condition(written.trigger.as_ref());
         let effects = self.effects(&written.effects);
         let count =
-            written.trigger.as_ref().and_then(|(count, _)| *count).map_or(Ok(1), count_delay);
+            written.trigger.as_ref().and_then(|trigger| trigger.count).map_or(Ok(1), count_delay);
         let name = written.target;
         let target = siblings.get(name.text).copied().ok_or_else(|| {
             let unknown =
@@ -216,12 +233,19 @@ impl<'s> Resolver<'_, 's> {
                     "the signal `{name}` cannot be assigned; `do {name}` emits it"
                 ));
             }
-            (Change::Assign(None, node), _) => (None, self.typer().expr(node, ty)?),
+            (Change::Assign(None, node), _) => (None, self.typer().stored(node, ty)?),
             (Change::Assign(op @ Some(BinOp::Both | BinOp::Either | BinOp::Ne), node), _) => {
                 match ty {
                     Type::Bool => (*op, self.typer().strictly_boolean(node)?),
                     _ => return Err(unsupported("bitwise arithmetic", written.span)),
                 }
+            }
+            (Change::Assign(Some(op), node), _) if ty == Type::Bool => {
+                let operand = self.typer().expr(node, Type::Int)?;
+                (None, self.typer().updated_flag(target, *op, operand, written.span))
+            }
+            (Change::Step(op), _) if ty == Type::Bool => {
+                (None, self.typer().updated_flag(target, *op, Expr::Int(1), written.span))
             }
             _ if ty != Type::Int => return refuse(format!("`{name}` is not an integer")),
             (Change::Assign(op, node), _) => (*op, self.typer().expr(node, ty)?),
@@ -237,6 +261,11 @@ impl<'s> Resolver<'_, 's> {
                 self.enumeration(*name, members);
             }
         }
+        let names = written.iter().flat_map(|declaration| match declaration {
+            ast::Declaration::Variables { names, .. } => names.as_slice(),
+            ast::Declaration::Enum { .. } => &[],
+        });
+        let mut undeclared: FxHashSet<&str> = names.map(|(name, _)| name.text).collect();
         let mut locals = Vec::new();
         for declaration in written {
             let ast::Declaration::Variables { start, modifiers, ty, names } = declaration else {
@@ -246,7 +275,13 @@ impl<'s> Resolver<'_, 's> {
             let ty = self.resolve_type(*ty);
             let has = |modifier| modifiers.contains(&modifier);
             for (name, initial) in names {
-                let initial = initial.as_ref().and_then(|node| self.expr(node, ty));
+                self.diagnostics
+                    .extend(initial.as_ref().and_then(|node| too_early(node, &undeclared)));
+                undeclared.remove(name.text);
+                let initial = initial.as_ref().and_then(|node| {
+                    let value = self.typer().stored(node, ty);
+                    self.diagnostics.keep(value)
+                });
                 let (input, output) =
                     (chart_level && has(Modifier::Input), chart_level && has(Modifier::Output));
                 if has(Modifier::Input) && !chart_level {
@@ -266,12 +301,13 @@ impl<'s> Resolver<'_, 's> {
                         self.error("a pure signal has no initial value", *name);
                     }
                     let range = self.ranges.take(*start, ty);
-                    let initial = initial.filter(|_| !input);
                     let variable = Variable {
                         span: name.span,
                         input,
                         output,
                         signal,
+                        // KIELER assigns it in reaction 0, over what the environment supplied.
+                        written: input && initial.is_some(),
                         initial,
                         range,
                         ..Variable::new(name.text, ty)
@@ -328,6 +364,27 @@ impl<'s> Resolver<'_, 's> {
                 Type::Int
             }
         }
+    }
+}
+
+/// KIELER looks a name up in the whole scope, so it would read such a variable before it has a value,
+/// and never an outer one of that name.
+fn too_early(initial: &ast::Node, undeclared: &FxHashSet<&str>) -> Option<Diagnostic> {
+    match &initial.kind {
+        ast::Kind::Path(path) => {
+            let name = path.first().filter(|name| undeclared.contains(name.text))?;
+            let early = Diagnostic::error(format!(
+                "`{}` is read before its declaration in this scope",
+                name.text
+            ));
+            Some(
+                early.at(name.span).help("declare it first, or rename it if an outer one is meant"),
+            )
+        }
+        ast::Kind::Apply(_, operands) => {
+            operands.iter().find_map(|operand| too_early(operand, undeclared))
+        }
+        ast::Kind::Number(_) | ast::Kind::Bool(_) => None,
     }
 }
 

@@ -43,12 +43,19 @@ impl<'s> Tokenizer<'_, 's> {
             let after = peek(self.lexemes, at + 1);
             in_enum =
                 before == Some(Token::Fixed("enum")) || (in_enum && lexeme != Lexeme::Symbol("}"));
+            if says_the_default(lexeme, &tokens, after) {
+                at += 1;
+                continue;
+            }
             let token = match (lexeme, before) {
                 // PASTA writes keywords and hyphens into enum members, and dots into state names.
                 (
                     Lexeme::Word(_) | Lexeme::Escaped(_),
                     Some(Token::Fixed("state" | "to" | "ref")),
                 ) => Ok(self.glue(&mut at, &mut span, "-.")),
+                (Lexeme::Word(word), Some(Token::Fixed("region"))) if refused(word).is_none() => {
+                    Ok(self.glue(&mut at, &mut span, "-."))
+                }
                 (Lexeme::Word(_), _) if in_enum || before == Some(Token::Fixed(".")) => {
                     Ok(self.glue(&mut at, &mut span, "-"))
                 }
@@ -192,6 +199,28 @@ impl<'s> Tokenizer<'_, 's> {
             *at += 2;
         }
         Token::Name(self.source.slice(*span).trim_start_matches('^'))
+    }
+}
+
+/// Whether the word spells out what would be so without it. Elsewhere these words can be names.
+fn says_the_default(lexeme: Lexeme, before: &[(Token, Span)], after: Option<Lexeme>) -> bool {
+    match (lexeme, before) {
+        (Lexeme::Word("reset"), [.., (Token::Fixed("to"), _), (Token::Name(_), _)]) => true,
+        (Lexeme::Word("auto" | "undefined"), [.., (last, _)]) => {
+            let ends_something = matches!(
+                last,
+                Token::Name(_)
+                    | Token::Number(_)
+                    | Token::String(_)
+                    | Token::Fixed("{" | "}" | ")" | "true" | "false" | "++" | "--")
+            );
+            ends_something
+                && matches!(
+                    after,
+                    Some(Lexeme::Word("if" | "do" | "go" | "abort" | "join" | "during"))
+                )
+        }
+        _ => false,
     }
 }
 

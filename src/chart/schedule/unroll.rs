@@ -103,7 +103,7 @@ impl<'c> Unroller<'c> {
         let later = self.inside(ROOT, false, running)?;
         if self.chart.can_terminate(ROOT) {
             let done = self.add([first, later], Op::IsTerminated(ROOT))?;
-            let left = self.actions(ROOT, When::Exit, done)?;
+            let left = self.exit(ROOT, done)?;
             self.add([left], Op::Stop)?;
         }
         Ok(())
@@ -112,7 +112,7 @@ impl<'c> Unroller<'c> {
     fn enter(&mut self, state: StateId, from: Edge) -> Flow {
         let chart = self.chart;
         let mut at = self.add([from], Op::Enter(state))?;
-        for var in chart.locals(state).filter(|&var| !chart.variables[var].free) {
+        for var in chart.locals(state).filter(|&var| chart.variables[var].is_initialised()) {
             at = self.add([at], Op::Initialise(var))?;
         }
         self.actions(state, When::Entry, at)
