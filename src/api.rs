@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::budget::Cancel;
-use crate::chart::File;
+use crate::chart::{Chart, File};
 use crate::check::Scrutiny;
 use crate::results::Report;
 use crate::simulate::Simulation;
@@ -85,7 +85,12 @@ pub(crate) fn synthesise_with(analysis: &Source, verifier: &Verifier) -> Result<
     let with_rules = verified.iter().filter(|one| {
         one.subject.controller().is_some_and(|controller| !controller.rules.is_empty())
     });
-    let charts: Option<Vec<_>> = with_rules.map(|one| one.subject.annotated_chart()).collect();
+    let declare =
+        |chart: Chart| if verifier.options.interface { chart.with_interface() } else { chart };
+    let charts: Option<Vec<_>> = with_rules
+        .map(|one| one.subject.annotated_chart())
+        .map(|chart| chart.map(declare))
+        .collect();
     Ok(Synthesis {
         chart: charts.filter(|charts| !charts.is_empty()).map(|charts| stamped(&charts)),
         report,

@@ -16,6 +16,14 @@ pub(crate) const DECLARATIONS: usize = 1_000;
 pub(crate) const STATES: usize = 5_000;
 /// Tests and assignments in one unrolled reaction, and transitions of a synthesised chart.
 pub(crate) const STEPS: usize = 1_000_000;
+/// Operators, operands and effects that expanding one chart may make.
+pub(crate) const EXPANSION: usize = 4 * TOKENS;
+/// What a variable counts for in [`EXPANSION`].
+pub(crate) const COST_OF_A_VARIABLE: usize = 10;
+/// Turns of one loop.
+pub(crate) const TURNS: usize = 10_000;
+/// Operators and operands of a method that is called inside an expression.
+pub(crate) const INLINED: usize = 5_000;
 /// Variables of one BDD; the package recurses once for each.
 pub(crate) const BDD_VARIABLES: usize = 20_000;
 /// Reactions in a replayed trace.

@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::chart::{Interpreter, ktrace};
-use crate::logic::{Notation, VarId};
+use crate::chart::{Interpreter, Type, ktrace};
+use crate::logic::{Float, Notation, VarId};
 use crate::results::{Narrator, Place, SCHEMA, Status, Trace};
 use crate::source::{Error, Source};
 use crate::verify::Model;
@@ -52,6 +52,13 @@ impl Simulation {
     }
 }
 
+/// Floats need only agree in single precision, since a trace seldom has all their digits.
+fn agree(ty: Type, actual: i64, expected: i64) -> bool {
+    let single = |number| Float::numbered(number).value() as f32;
+    actual == expected
+        || (ty == Type::Float && single(actual).is_finite() && single(actual) == single(expected))
+}
+
 fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
     let chart = &model.chart;
     let narrator = Narrator::new(chart, &model.vocabulary, model.source.as_ref());
@@ -68,9 +75,9 @@ fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
         let reaction = interpreter.react(&inputs);
         inputs.clone_from(&reaction.values);
         compared += tick.expected.len();
-        for (&var, &(expected, span)) in
-            tick.expected.iter().filter(|(var, expected)| reaction.values[**var] != expected.0)
-        {
+        for (&var, &(expected, span)) in tick.expected.iter().filter(|(var, expected)| {
+            !agree(chart.variables[**var].ty, reaction.values[**var], expected.0)
+        }) {
             let (name, actual, expected) = (
                 &chart.variables[var].name,
                 chart.show(var, reaction.values[var]),

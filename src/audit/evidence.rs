@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::{Code, Finding, Policy};
 use crate::check::Backend;
 use crate::results::{Place, Status};
+use crate::source::Attachment;
 use crate::verify::{Options, Verifier, sha256};
 
 pub(crate) const MANIFEST: &str = "manifest.json";
@@ -33,10 +34,27 @@ pub(crate) struct Manifest {
     checkers: BTreeMap<Backend, String>,
     pub options: Options,
     pub policy: Policy,
-    pub analysis: Input,
-    pub model: Option<Input>,
+    #[serde(flatten)]
+    pub inputs: Inputs,
     /// The SHA-256 of every other file.
     pub files: BTreeMap<String, String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Inputs {
+    pub analysis: Input,
+    pub model: Option<Input>,
+    /// The further models, and the files that are imported.
+    #[serde(default)]
+    pub attached: Vec<(Attachment, Input)>,
+}
+
+impl Inputs {
+    pub fn all(&self) -> impl Iterator<Item = &Input> {
+        std::iter::once(&self.analysis)
+            .chain(&self.model)
+            .chain(self.attached.iter().map(|file| &file.1))
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -100,13 +118,7 @@ impl Discrepancy {
 
 impl Manifest {
     /// Lists `files` and adds itself to them.
-    pub fn seal(
-        files: &mut Files,
-        analysis: Input,
-        model: Option<Input>,
-        policy: &Policy,
-        verifier: &Verifier,
-    ) {
+    pub fn seal(files: &mut Files, inputs: Inputs, policy: &Policy, verifier: &Verifier) {
         let manifest = Self {
             format: FORMAT.into(),
             version: VERSION,
@@ -118,8 +130,7 @@ impl Manifest {
                 .collect(),
             options: verifier.options.clone(),
             policy: policy.clone(),
-            analysis,
-            model,
+            inputs,
             files: files.iter().map(|(path, content)| (path.clone(), sha256(content))).collect(),
         };
         let text = serde_json::to_string_pretty(&manifest).unwrap_or_default() + "\n";
@@ -163,9 +174,8 @@ impl Manifest {
             seal.is_none()
                 .then(|| Discrepancy::new(Change::Missing, SEAL, "it is not in the bundle")),
         );
-        for input in std::iter::once(&self.analysis)
-            .chain(&self.model)
-            .filter(|input| expected.get(&input.copy) != Some(&input.sha256))
+        for input in
+            self.inputs.all().filter(|input| expected.get(&input.copy) != Some(&input.sha256))
         {
             found.push(Discrepancy::new(
                 Change::Altered,
@@ -173,9 +183,7 @@ impl Manifest {
                 "the manifest gives it two different hashes",
             ));
         }
-        let is_input = |path: &String| {
-            std::iter::once(&self.analysis).chain(&self.model).any(|input| input.copy == *path)
-        };
+        let is_input = |path: &String| self.inputs.all().any(|input| input.copy == *path);
         for path in expected.keys().filter(|path| path.starts_with(INPUTS) && !is_input(path)) {
             found.push(Discrepancy::new(
                 Change::Altered,

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::read::ast::{self, Kind, Node};
-use super::{Chart, Interpreter, ROOT, Reaction, Type, read};
+use super::read::ast::{self, Kind, Node, Op, Path, Step};
+use super::{Chart, Interpreter, Purpose, ROOT, Reaction, Type, read};
 use crate::limits;
-use crate::logic::{Notation, VarId};
-use crate::source::{Diagnostic, Diagnostics, Error, Name, Source, Span, syntax};
+use crate::logic::{Float, Notation, VarId};
+use crate::source::{Diagnostic, Diagnostics, Error, Source, Span, syntax};
 
 /// One tick, with what earlier ticks expected carried over.
 #[derive(Clone)]
@@ -40,11 +40,10 @@ pub(crate) fn read(source: &Source, chart: &Chart) -> Result<Vec<Vec<Tick>>, Err
 }
 
 fn unroll(written: &[&ast::Tick], chart: &Chart, diagnostics: &mut Diagnostics) -> Vec<Tick> {
-    let mut resolve = |settings: &[(Name, Node)], is_input| -> Vec<_> {
-        settings
-            .iter()
-            .filter_map(|(name, value)| diagnostics.keep(setting(chart, *name, value, is_input)))
-            .collect()
+    let mut resolve = |settings: &[(Path, Node)], is_input| -> Vec<_> {
+        let parts =
+            settings.iter().flat_map(|(path, value)| parts(chart, name(path), path.span, value));
+        parts.filter_map(|part| diagnostics.keep(setting(chart, &part, is_input))).collect()
     };
     let settings: Vec<_> = written
         .iter()
@@ -72,31 +71,76 @@ fn unroll(written: &[&ast::Tick], chart: &Chart, diagnostics: &mut Diagnostics) 
     ticks
 }
 
-fn setting(
+/// As a chart calls that variable.
+fn name(path: &Path) -> String {
+    let step = |step: &Step| match step {
+        Step::Member(name) => format!(".{}", name.text),
+        Step::Index(Node { kind: Kind::Number(digits), .. }) => format!("[{}]", digits.text),
+        Step::Index(_) => "[?]".into(),
+    };
+    format!("{}{}", path.head.text, path.steps.iter().map(step).format(""))
+}
+
+/// The value that a trace gives to one variable.
+struct Part<'n, 's> {
+    name: String,
+    /// `None` says only that a signal is present.
+    value: Option<&'n Node<'s>>,
+    span: Span,
+}
+
+/// A vector sets each element. In an ESO trace, `s(3)` sets a signal and its value.
+fn parts<'n, 's>(
     chart: &Chart,
-    name: Name,
-    node: &Node,
-    is_input: bool,
-) -> Result<(VarId, (i64, Span)), Diagnostic> {
-    let error = |message: String| Diagnostic::error(message).at(name.span.to(node.span));
-    let var = chart.global(name.text).ok_or_else(|| {
-        let known = chart.locals(ROOT).map(|var| chart.variables[var].name.as_str());
-        error(format!("the chart has no variable `{}`", name.text)).suggest(name.text, known)
+    name: String,
+    place: Span,
+    node: &'n Node<'s>,
+) -> Vec<Part<'n, 's>> {
+    let span = place.to(node.span);
+    match &node.kind {
+        Kind::Vector(items) => {
+            let element = |(index, item)| parts(chart, format!("{name}[{index}]"), place, item);
+            items.iter().enumerate().flat_map(element).collect()
+        }
+        Kind::Apply(Op::Value, inner) => match format!("{name}_val") {
+            of_value if chart.global(&of_value).is_some() => {
+                vec![
+                    Part { name, value: None, span },
+                    Part { name: of_value, value: inner.first(), span },
+                ]
+            }
+            _ => vec![Part { name, value: inner.first(), span }],
+        },
+        _ => vec![Part { name, value: Some(node), span }],
+    }
+}
+
+fn setting(chart: &Chart, part: &Part, is_input: bool) -> Result<(VarId, (i64, Span)), Diagnostic> {
+    let Part { name, value, span } = part;
+    let error = |message: String| Diagnostic::error(message).at(*span);
+    let var = chart.global(name).ok_or_else(|| {
+        let known = chart.globals().map(|var| chart.variables[var].name.as_str());
+        error(format!("the chart has no variable `{name}`")).suggest(name, known)
     })?;
     let variable = &chart.variables[var];
-    if is_input && !variable.free {
-        return Err(error(format!("`{}` is not an input", name.text))
-            .help("expected outputs come after `=>`"));
+    if is_input && !variable.free && !variable.input {
+        return Err(
+            error(format!("`{name}` is not an input")).help("expected outputs come after `=>`")
+        );
     }
-    let value = match (literal(chart, variable.ty, node)?, variable.ty) {
+    let value = match (value.map_or(Ok(1), |node| literal(chart, variable.ty, node))?, variable.ty)
+    {
         (value, Type::Bool) => i64::from(value != 0),
         (value, _) => value,
     };
-    match variable.range {
-        Some(range) if is_input && !range.contains(value) => {
-            Err(error(format!("`{}` is assumed to lie in {range}", name.text)))
+    match (variable.range, variable.fixed_value()) {
+        (Some(range), _) if is_input && !range.contains(value) => {
+            Err(error(format!("`{name}` is assumed to lie in {range}")))
         }
-        _ => Ok((var, (value, name.span.to(node.span)))),
+        (_, Some(fixed)) if is_input && fixed != variable.ty.literal(value) => {
+            Err(error(format!("`{name}` is fixed by `--tick`")))
+        }
+        _ => Ok((var, (value, *span))),
     }
 }
 
@@ -107,23 +151,33 @@ fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
     match (&node.kind, ty) {
         (Kind::Bool(truth), Type::Bool | Type::Int)
         | (Kind::Bool(truth @ false), Type::Enum(_)) => Ok(i64::from(*truth)),
+        (Kind::Bool(false), Type::Float) => Ok(0),
+        (Kind::Number(digits) | Kind::Float(digits), Type::Float) => {
+            let value = digits.text.parse().ok().filter(|value: &f64| value.is_finite());
+            Ok(Float::new(value.ok_or_else(|| error("this number is too large"))?).number())
+        }
         (Kind::Number(digits), _) => {
             digits.text.parse().or_else(|_| syntax::integer(digits.text, digits.span))
         }
-        (Kind::Apply(_, operands), Type::Int) if let [inner] = &operands[..] => {
+        (Kind::Apply(Op::Minus, operands), Type::Int | Type::Float)
+            if let [inner] = &operands[..] =>
+        {
             Ok(-literal(chart, ty, inner)?)
         }
-        (Kind::Path(path), Type::Enum(id)) if let Some(name) = path.last() => {
+        (Kind::Path(path), Type::Enum(id))
+            if let Some(name) = path.names().and_then(|mut names| names.pop()) =>
+        {
             let members = &chart.enums[id].members;
-            let index = members.iter().position(|member| member == name.text);
+            let index = members.iter().position(|member| member == name);
             index.map(|index| index as i64).ok_or_else(|| {
-                error("unknown member").suggest(name.text, members.iter().map(String::as_str))
+                error("unknown member").suggest(name, members.iter().map(String::as_str))
             })
         }
         (_, Type::Bool) => {
             Err(error("expected `true` or `false`").help("keywords are case-sensitive"))
         }
         (_, Type::Int) => Err(error("expected an integer")),
+        (_, Type::Float) => Err(error("expected a number")),
         (_, Type::Enum(_)) => Err(error("expected a member of the enum, or its index")),
     }
 }
@@ -131,11 +185,17 @@ fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
 /// A run as a trace that states every input and output in every tick.
 pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> String {
     let printer = chart.printer(Notation::Chart);
-    let globals = || chart.states[ROOT].locals.iter().copied();
+    // A clock stops counting where no check can tell, and that depends on the check.
+    let is_shown =
+        |var: &VarId| !matches!(chart.variables[*var].purpose, Purpose::Auxiliary | Purpose::Clock);
+    let globals = || chart.states[ROOT].locals.iter().copied().filter(is_shown);
+    let is_input = |var: VarId| chart.variables[var].free || chart.variables[var].input;
     let drifting = drifting(chart, run, loop_start);
     let settings = |values: &IndexVec<VarId, i64>, free: bool| {
         let setting = |var: VarId| {
-            let name = printer.name(&chart.variables[var].name);
+            let name = &chart.variables[var].name;
+            let (head, rest) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
+            let name = printer.name(head) + rest;
             match chart.variables[var].ty {
                 Type::Enum(_) => {
                     format!("{name} = {} /* {} */", values[var], chart.show(var, values[var]))
@@ -144,7 +204,7 @@ pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) 
             }
         };
         globals()
-            .filter(|&var| chart.variables[var].free == free && (free || !drifting[var]))
+            .filter(|&var| is_input(var) == free && (free || !drifting[var]))
             .map(setting)
             .join(" ")
     };

@@ -1,12 +1,16 @@
 //! SCCharts: the model, its reader and writer, its schedule and its interpreter.
 
+mod expand;
 mod interpret;
 pub(crate) mod ktrace;
 mod model;
 mod read;
 pub(crate) mod schedule;
+mod setting;
 mod write;
 
+pub(crate) use expand::{DELTA_T, saturate_clocks};
 pub(crate) use interpret::{Fault, Interpreter, Reaction};
 pub(crate) use model::*;
-pub(crate) use read::{File, is_reserved};
+pub(crate) use read::{File, imports, is_reserved};
+pub(crate) use setting::{Environment, Instance, Setting, Typed};

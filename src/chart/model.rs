@@ -2,7 +2,10 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::logic::{BinOp, EnumId, Expr, Interval, Ltl, Names, Notation, Printer, StateId, VarId};
+use super::Setting;
+use crate::logic::{
+    BinOp, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
+};
 use crate::source::Span;
 
 index_vec::define_index_type! {
@@ -29,19 +32,54 @@ pub(crate) struct Chart {
     pub transitions: IndexVec<TransitionId, Transition>,
     pub annotations: Vec<Annotation>,
     pub assumptions: Vec<Assumption>,
+    pub setting: Setting,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Enumeration {
     pub name: String,
     pub members: Vec<String>,
+    /// Some expression turns a variable of it into a number, and knows only these members.
+    pub is_numbered: bool,
+}
+
+impl Enumeration {
+    pub fn new(name: String, members: Vec<String>) -> Self {
+        Self { name, members, is_numbered: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Type {
     Bool,
     Int,
+    Float,
     Enum(EnumId),
+}
+
+impl Type {
+    /// The literal for a value as the interpreter keeps it.
+    pub fn literal(self, value: i64) -> Expr {
+        match self {
+            Self::Bool => Expr::Bool(value != 0),
+            Self::Int => Expr::Int(value),
+            Self::Float => Expr::Float(Float::numbered(value)),
+            Self::Enum(id) => Expr::Member(id, value as usize),
+        }
+    }
+}
+
+/// Why a variable is there.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Declared,
+    Clock,
+    /// `sleepT`.
+    WakeUp,
+    /// What this piece of host code gives.
+    Host(String),
+    /// An expansion needs it. It is never shown.
+    Auxiliary,
 }
 
 #[derive(Clone, Debug)]
@@ -51,7 +89,9 @@ pub(crate) struct Variable {
     pub ty: Type,
     pub input: bool,
     pub output: bool,
+    /// It starts each reaction from its initial value.
     pub signal: bool,
+    pub purpose: Purpose,
     /// The environment sets it in every reaction: an input, or a variable that nothing else sets.
     pub free: bool,
     /// Some effect assigns it, or it is an input with an initial value.
@@ -71,6 +111,7 @@ impl Variable {
             input: false,
             output: false,
             signal: false,
+            purpose: Purpose::Declared,
             free: false,
             written: false,
             initial: None,
@@ -89,12 +130,13 @@ impl Variable {
         if self.free || self.written {
             return None;
         }
-        let zero = match self.ty {
-            Type::Bool => Expr::Bool(false),
-            Type::Int => Expr::Int(0),
-            Type::Enum(id) => Expr::Member(id, 0),
-        };
-        self.initial.as_ref().map_or(Some(zero), super::interpret::constant)
+        let zero = self.ty.literal(0);
+        self.initial.as_ref().map_or(Some(zero), |value| super::interpret::constant(value, self.ty))
+    }
+
+    /// Whether it keeps its value once the chart has stopped, although it is a signal.
+    pub fn freezes(&self) -> bool {
+        self.purpose != Purpose::Auxiliary
     }
 }
 
@@ -106,6 +148,8 @@ pub(crate) struct State {
     pub parent: Option<RegionId>,
     pub is_final: bool,
     pub connector: bool,
+    /// An expansion needs it. Traces and warnings do not mention it.
+    pub is_auxiliary: bool,
     pub locals: Vec<VarId>,
     pub actions: Vec<Action>,
     pub regions: Vec<RegionId>,
@@ -133,6 +177,8 @@ pub(crate) struct Region {
     pub locals: Vec<VarId>,
     pub states: Vec<StateId>,
     pub initial: StateId,
+    /// Nothing waits for it, so all its states are final.
+    pub is_final: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,12 +203,17 @@ pub(crate) struct Effect {
     pub target: VarId,
     pub op: Option<BinOp>,
     pub value: Expr,
+    /// Unless this holds, nothing is evaluated or written.
+    pub guard: Option<Expr>,
+    /// It comes before all concurrent writes, as time does under `@ClocksUseSD`.
+    pub is_early: bool,
     pub span: Span,
 }
 
 /// Where a write stands among concurrent writes under initialise-update-read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Write {
+    Early,
     Absolute,
     /// Commutes with other updates by this operator.
     Update(BinOp),
@@ -171,9 +222,37 @@ pub(crate) enum Write {
 }
 
 impl Effect {
+    pub fn new(target: VarId, op: Option<BinOp>, value: Expr, span: Span) -> Self {
+        Self { target, op, value, guard: None, is_early: false, span }
+    }
+
+    pub fn emit(signal: VarId, span: Span) -> Self {
+        Self::new(signal, Some(BinOp::Either), Expr::Bool(true), span)
+    }
+
+    /// The target's new value.
+    pub fn result(&self) -> Expr {
+        let value = self.value.clone();
+        match self.op {
+            Some(op) => Expr::binary(op, Expr::Var(self.target), value),
+            None => value,
+        }
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.guard.iter().chain([&self.value])
+    }
+
+    /// Whether it has an operation that can be undefined.
+    pub fn is_risky(&self) -> bool {
+        self.op.is_some_and(|op| op.risk().is_some()) || self.expressions().any(Expr::is_risky)
+    }
+
     pub fn write(&self) -> Write {
         let own_reads = self.value.reads().into_iter().filter(|&var| var == self.target).count();
         match (self.op, own_reads) {
+            _ if self.is_early => Write::Early,
+            (Some(BinOp::FloatSub), 0) => Write::Update(BinOp::FloatAdd),
             (Some(BinOp::Rem), 0) | (None, 1) => Write::OrderedUpdate(self.span),
             (Some(BinOp::Sub), 0) => Write::Update(BinOp::Add),
             (Some(op), 0) => Write::Update(op),
@@ -184,9 +263,7 @@ impl Effect {
     /// The variables whose concurrent writes must all come first. Among the writes to its own
     /// target, [`Effect::write`] alone gives it its place.
     pub fn reads(&self) -> Vec<VarId> {
-        let mut reads = self.value.reads();
-        reads.retain(|&var| var != self.target);
-        reads
+        self.expressions().flat_map(Expr::reads).filter(|&var| var != self.target).collect()
     }
 }
 
@@ -215,12 +292,43 @@ pub(crate) struct Transition {
     pub immediate: bool,
     /// The trigger must have held in this many reactions.
     pub count: u32,
+    /// The target's entry actions are dropped, and what is immediate in it waits. Deep deferral
+    /// does the same to the initial states inside.
+    pub deferral: Option<Depth>,
     pub trigger: Option<Expr>,
     pub effects: Vec<Effect>,
     pub span: Span,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Depth {
+    Shallow,
+    Deep,
+}
+
+impl Depth {
+    /// What is left of it one level further in.
+    pub fn below(self) -> Option<Self> {
+        (self == Self::Deep).then_some(self)
+    }
+}
+
 impl Transition {
+    /// A delayed `go` without effects.
+    pub fn new(source: StateId, trigger: Option<Expr>, target: StateId, span: Span) -> Self {
+        Self {
+            source,
+            target,
+            preemption: Preemption::Weak,
+            immediate: false,
+            count: 1,
+            deferral: None,
+            trigger,
+            effects: Vec::new(),
+            span,
+        }
+    }
+
     /// Whether control never gets past it.
     pub fn is_unconditional(&self) -> bool {
         self.trigger.is_none() && self.preemption != Preemption::Join
@@ -294,6 +402,7 @@ impl Chart {
             transitions: IndexVec::new(),
             annotations: Vec::new(),
             assumptions: Vec::new(),
+            setting: Setting::default(),
         }
     }
 
@@ -315,9 +424,16 @@ impl Chart {
             .copied()
     }
 
+    /// The variables that live as long as the chart, and that its author knows of.
+    pub fn globals(&self) -> impl Iterator<Item = VarId> {
+        self.locals(ROOT).filter(|&var| self.variables[var].purpose != Purpose::Auxiliary)
+    }
+
     /// The variable of that name that lives as long as the chart, if there is just one.
     pub fn global(&self, name: &str) -> Option<VarId> {
-        let named = |var: &VarId| self.variables[*var].name == name;
+        let named = |var: &VarId| {
+            self.variables[*var].name == name && self.variables[*var].purpose != Purpose::Auxiliary
+        };
         let own = self.states[ROOT].locals.iter().copied().find(named);
         own.or_else(|| itertools::Itertools::exactly_one(self.locals(ROOT).filter(named)).ok())
     }
@@ -343,6 +459,15 @@ impl Chart {
         found
     }
 
+    pub fn parent(&self, state: StateId) -> Option<StateId> {
+        Some(self.regions[self.states[state].parent?].parent)
+    }
+
+    /// `state` and the states around it, from the inside out.
+    pub fn lineage(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        std::iter::successors(Some(state), |&inner| self.parent(inner))
+    }
+
     pub fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {
         self.states[state]
             .regions
@@ -353,6 +478,12 @@ impl Chart {
     /// The initial state of each region of `state`.
     pub fn initial_states(&self, state: StateId) -> impl Iterator<Item = StateId> {
         self.states[state].regions.iter().map(|&region| self.regions[region].initial)
+    }
+
+    /// `state`, and the initial states below it.
+    pub fn entered_with(&self, state: StateId) -> Vec<StateId> {
+        let below = self.initial_states(state).flat_map(|inner| self.entered_with(inner));
+        std::iter::once(state).chain(below).collect()
     }
 
     /// `state` and every state inside it.
@@ -377,6 +508,21 @@ impl Chart {
         let of_actions =
             self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.trigger);
         of_actions.chain(self.transitions.iter().flat_map(|transition| &transition.trigger))
+    }
+
+    /// Every expression that a reaction evaluates.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let initial = self.variables.iter().flat_map(|variable| &variable.initial);
+        self.triggers().chain(self.effects().flat_map(Effect::expressions)).chain(initial)
+    }
+
+    /// The test for "every region of `state` is in a final state".
+    pub fn is_terminated(&self, state: StateId) -> Expr {
+        let is_done = |&region: &RegionId| {
+            let states = self.regions[region].states.iter().copied();
+            Expr::any(states.filter(|&inner| self.states[inner].is_final).map(Expr::Active))
+        };
+        Expr::all(self.states[state].regions.iter().map(is_done))
     }
 
     /// Whether `state` has regions and each of them has a final state.
@@ -419,6 +565,7 @@ impl Chart {
         match self.variables[var].ty {
             Type::Bool => (value != 0).to_string(),
             Type::Int => value.to_string(),
+            Type::Float => Float::numbered(value).to_string(),
             Type::Enum(id) => {
                 let member =
                     usize::try_from(value).ok().and_then(|index| self.enums[id].members.get(index));
@@ -431,7 +578,7 @@ impl Chart {
     pub fn domain(&self, var: VarId) -> Option<Interval> {
         match self.variables[var].ty {
             Type::Bool => Some(Interval::BOOL),
-            Type::Int => self.variables[var].range,
+            Type::Int | Type::Float => self.variables[var].range,
             Type::Enum(id) => Some(Interval::indices(self.enums[id].members.len())),
         }
     }

@@ -17,6 +17,19 @@ fn quoted(text: &str) -> String {
 }
 
 impl Chart {
+    /// A generated chart as KIELER can refer to it: with its process model as inputs, its action as
+    /// an output, and both as integers. The result is only fit to be written.
+    pub fn with_interface(mut self) -> Self {
+        for var in self.variables.indices() {
+            let (domain, variable) = (self.domain(var), &mut self.variables[var]);
+            (variable.input, variable.output) = (variable.free, !variable.free);
+            if let Type::Enum(_) = variable.ty {
+                (variable.ty, variable.range) = (Type::Int, domain.filter(|_| variable.free));
+            }
+        }
+        self
+    }
+
     /// The formula of an annotation, as it would be written.
     pub fn statement_text(&self, statement: &Statement) -> String {
         let printer = self.printer(Notation::Annotation);
@@ -148,6 +161,7 @@ impl<'c> Writer<'c> {
                 _ if variable.signal => "signal".into(),
                 Type::Bool => "bool".into(),
                 Type::Int => "int".into(),
+                Type::Float => "float".into(),
                 Type::Enum(id) => format!("ref {}", self.printer.name(&self.chart.enums[id].name)),
             };
             let initial = variable
@@ -216,10 +230,15 @@ impl<'c> Writer<'c> {
         let effect = |effect: &Effect| {
             let target = self.printer.expr(&Expr::Var(effect.target));
             let op = effect.op.map_or("", |op| if op == BinOp::Ne { "^" } else { op.symbol() });
-            if self.chart.variables[effect.target].signal {
-                target
+            let guard = effect
+                .guard
+                .iter()
+                .map(|guard| format!("if ({}) ", self.printer.expr(guard)))
+                .join("");
+            if self.chart.variables[effect.target].signal && effect.value == Expr::Bool(true) {
+                guard + &target
             } else {
-                format!("{target} {op}= {}", self.printer.expr(&effect.value))
+                format!("{guard}{target} {op}= {}", self.printer.expr(&effect.value))
             }
         };
         if effects.is_empty() {

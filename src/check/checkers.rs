@@ -194,7 +194,7 @@ mod tests {
     /// The built-in engine's answers when `x` is taken to stay in `bound`.
     fn answers(bound: Interval) -> Vec<RawAnswer> {
         let source = Source::new("m.sctx", CHART);
-        let chart = File::split(&source).unwrap().read(0).unwrap().0;
+        let chart = File::split(&source).unwrap().read(0, &Default::default()).unwrap().0;
         let mut builder = Builder::new(&chart).unwrap();
         let goal = |annotation: &crate::chart::Annotation| {
             let Statement::Invariant(condition) = &annotation.statement else { panic!() };

@@ -22,6 +22,10 @@ pub(crate) enum Doubt {
     NoBugFound(usize),
     #[error("its counterexample passes 63 bits, so it cannot be replayed")]
     TooWideToReplay,
+    #[error(
+        "it has to guess the results of arithmetic on floats, and its counterexample guesses wrongly; use integers of a smaller unit"
+    )]
+    GuessedFloat,
     #[error("an inferred bound is not proved: {0}")]
     UnprovedBound(Box<Doubt>),
     /// The checker, or this tool, misbehaved.
@@ -69,7 +73,8 @@ impl Doubt {
             | Self::GaveUp
             | Self::Beyond(_)
             | Self::NoBugFound(_)
-            | Self::TooWideToReplay => None,
+            | Self::TooWideToReplay
+            | Self::GuessedFloat => None,
         }
     }
 

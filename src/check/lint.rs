@@ -142,7 +142,7 @@ impl Probes {
         let mut open = Vec::from_iter(self.entries.indices().next());
         while let Some(id) = open.pop() {
             let state = &chart.states[id];
-            if is_impossible(self.entries[id]) {
+            if is_impossible(self.entries[id]) && !state.is_auxiliary {
                 warnings.push(
                     Diagnostic::warning(format!("the state `{}` is unreachable", state.name))
                         .at(state.span),
@@ -153,6 +153,9 @@ impl Probes {
             for &dead in state.transitions.iter().filter(|&&id| is_impossible(self.transitions[id]))
             {
                 let transition = &chart.transitions[dead];
+                if state.is_auxiliary || chart.states[transition.target].is_auxiliary {
+                    continue;
+                }
                 let target = &chart.states[transition.target].name;
                 let message =
                     format!("the transition from `{}` to `{target}` can never fire", state.name);
@@ -160,6 +163,7 @@ impl Probes {
             }
         }
         warnings.sort_by_key(|warning| warning.span);
+        warnings.dedup();
         warnings
     }
 }

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use super::verdict::ReplayedAnswer;
 use super::{Doubt, RawAnswer, Trace};
 use crate::budget::Exhausted;
-use crate::chart::{Chart, Fault, Interpreter, Reaction};
+use crate::chart::{Chart, Effect, Fault, Interpreter, Reaction};
 use crate::limits;
-use crate::logic::{BinOp, Expr, Ltl, VarId};
+use crate::logic::{Expr, Ltl, VarId};
 use crate::source::Span;
 use crate::spec::{Claim, Property};
 use crate::stpa::Pattern;
@@ -57,6 +57,9 @@ pub(super) fn replayed(
     match replay.counterexample(&trace) {
         Ok(counterexample) => ReplayedAnswer::Refuted(counterexample),
         Err(Mismatch::Limit(doubt)) => ReplayedAnswer::Open(doubt),
+        Err(Mismatch::Wrong(_)) if system.guesses_floats() => {
+            ReplayedAnswer::Open(Doubt::GuessedFloat)
+        }
         Err(Mismatch::Wrong(why)) => ReplayedAnswer::Open(Doubt::failure(format!(
             "its counterexample to {} does not replay: {why}",
             property.id
@@ -129,9 +132,8 @@ impl Replay<'_> {
         }
         let is_claimed = |fault: &Fault| match (self.claim, fault) {
             (Claim::InRange(claimed), Fault::OutOfRange(var)) => claimed == var,
-            (claim, fault) => {
-                matches!((claim, fault), (Claim::NoDivisionByZero, Fault::DivisionByZero(_)))
-            }
+            (Claim::Defined(claimed), Fault::Undefined(kind, _)) => claimed == kind,
+            _ => false,
         };
         let claimed = reaction.faults.iter().copied().find(is_claimed);
         if claimed.is_none()
@@ -185,7 +187,7 @@ impl Replay<'_> {
             Claim::InOrder(claim) => {
                 vec![(Cause::Formula, claim.breach().never().map(&mut values))]
             }
-            Claim::InRange(_) | Claim::NoDivisionByZero | Claim::Unchecked => Vec::new(),
+            Claim::InRange(_) | Claim::Defined(_) | Claim::Unchecked => Vec::new(),
         }
     }
 
@@ -217,19 +219,11 @@ impl Replay<'_> {
     }
 }
 
-/// The variables that have a range or take part in a division.
+/// The variables that have a range, or whose value can be undefined.
 fn may_fault(chart: &Chart) -> Vec<VarId> {
-    let divides = |op: BinOp| matches!(op, BinOp::Div | BinOp::Rem);
-    let has_division = |expr: &Expr| {
-        let mut found = false;
-        expr.walk(&mut |part| found |= matches!(part, Expr::Binary(op, _) if divides(*op)));
-        found
-    };
-    let effects = chart
-        .effects()
-        .filter(|effect| effect.op.is_some_and(divides) || has_division(&effect.value));
+    let effects = chart.effects().filter(|effect| effect.is_risky());
     let declared = chart.variables.iter_enumerated().filter(|(_, variable)| {
-        variable.range.is_some() || variable.initial.as_ref().is_some_and(has_division)
+        variable.range.is_some() || variable.initial.as_ref().is_some_and(Expr::is_risky)
     });
     effects.map(|effect| effect.target).chain(declared.map(|(var, _)| var)).collect()
 }
@@ -247,7 +241,7 @@ fn relevant_variables(
     while let Some(var) = open.pop() {
         if !std::mem::replace(&mut relevant[var], true) {
             let assigned =
-                chart.effects().filter(|effect| effect.target == var).map(|effect| &effect.value);
+                chart.effects().filter(|effect| effect.target == var).flat_map(Effect::expressions);
             open.extend(assigned.chain(&chart.variables[var].initial).flat_map(Expr::mentions));
         }
     }

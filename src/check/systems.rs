@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::doubt::Beyond;
 use super::{Backend, Doubt};
-use crate::chart::{Chart, ROOT};
+use crate::chart::{Chart, DELTA_T, ROOT, Type};
 use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
 use crate::symbolic::Unbounded;
@@ -51,7 +51,22 @@ impl Systems {
     fn explain(&self, chart: &Chart, unbounded: Unbounded) -> Diagnostic {
         let is_culprit =
             |owner: &&(VarId, _)| matches!(unbounded, Unbounded::Leaf(leaf) if leaf == owner.1);
-        let Some(&(var, leaf)) = self.exact.owners.iter().find(is_culprit) else {
+        let culprit = self.exact.owners.iter().find(is_culprit);
+        let is_guess = culprit.is_none() && matches!(unbounded, Unbounded::Leaf(_));
+        let float = culprit
+            .map(|owner| &chart.variables[owner.0])
+            .filter(|variable| variable.ty == Type::Float);
+        let delta = chart.global(DELTA_T).map(|var| &chart.variables[var]);
+        if delta.is_some_and(|delta| delta.free && delta.range.is_none()) {
+            return Diagnostic::error("the chart has clocks, so `deltaT` needs a value or a range")
+                .at(chart.states[ROOT].span)
+                .help("pass `--tick N`, or `--range deltaT=LO..HI`");
+        } else if is_guess || float.is_some() {
+            return Diagnostic::error("a float is stored or computed with, and has no bound")
+                .at(float.map_or(chart.states[ROOT].span, |variable| variable.span))
+                .help("use `--backend z3`, or integers of a smaller unit; for clocks, a `--tick` that is a multiple of 1/1024");
+        }
+        let Some(&(var, leaf)) = culprit else {
             return Diagnostic::error("an intermediate result can pass 63 bits")
                 .at(chart.states[ROOT].span)
                 .help("narrow the ranges of the operands, or use `--backend z3`");

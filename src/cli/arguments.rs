@@ -119,9 +119,9 @@ pub(super) struct Verify {
     /// `.stpa` files, `.sctx` files, and folders of them
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// Check this chart against the analysis, instead of synthesising one
+    /// Check this chart against the analysis, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
-    pub model: Option<PathBuf>,
+    pub model: Vec<PathBuf>,
     /// Check again whenever an input changes
     #[arg(long, conflicts_with = "update_expect")]
     pub watch: bool,
@@ -149,6 +149,9 @@ pub(super) struct Synth {
     /// Overwrite the file even if it was edited since it was generated
     #[arg(long)]
     pub force: bool,
+    /// Declare the process model as inputs and the action as an output, so that KIELER can use the chart
+    #[arg(long)]
+    pub interface: bool,
     #[command(flatten)]
     pub meaning: Meaning,
     #[command(flatten)]
@@ -177,9 +180,9 @@ pub(super) struct Export {
     /// Write here instead of to standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Export this chart with the analysis's rules, instead of synthesising one
+    /// Export this chart with the analysis's rules, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
-    pub model: Option<PathBuf>,
+    pub model: Vec<PathBuf>,
     #[command(flatten)]
     pub meaning: Meaning,
 }
@@ -222,6 +225,8 @@ pub(super) struct Simulate {
     /// Do not hold the trace to the assumptions that ranges are in order
     #[arg(long)]
     pub no_range_assumptions: bool,
+    #[command(flatten)]
+    pub surroundings: Surroundings,
     /// How to print the run
     #[arg(long, value_enum, default_value = "text")]
     pub format: PlainFormat,
@@ -232,9 +237,9 @@ pub(super) struct Audit {
     /// The analysis. With --recheck, where it is now, if it has moved
     #[arg(required_unless_present = "recheck", value_name = "A.stpa")]
     pub analysis: Option<PathBuf>,
-    /// Audit this chart, instead of synthesising one
+    /// Audit this chart, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
-    pub model: Option<PathBuf>,
+    pub model: Vec<PathBuf>,
     /// Write an evidence bundle, with the HTML report in it
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -294,6 +299,29 @@ pub(super) struct Meaning {
     /// Give an integer a range; repeatable
     #[arg(long, value_name = "NAME=LO..HI", value_parser = range)]
     pub range: Vec<(String, RangeInclusive<i32>)>,
+    /// Say what a variable, threshold, action or variable.value is in the chart; repeatable
+    #[arg(long, value_name = "NAME=EXPR", value_parser = definition)]
+    pub bind: Vec<(String, String)>,
+    #[command(flatten)]
+    pub surroundings: Surroundings,
+}
+
+#[derive(Args, Default)]
+pub(super) struct Surroundings {
+    /// Give a name in host code a value; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = definition)]
+    pub host: Vec<(String, String)>,
+    /// The time between two reactions, for a chart with clocks
+    #[arg(long, value_name = "TIME")]
+    pub tick: Option<f64>,
+}
+
+fn definition(text: &str) -> Result<(String, String), String> {
+    let parts =
+        text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+    parts
+        .filter(|(name, value)| !name.is_empty() && !value.is_empty())
+        .ok_or_else(|| "expected a name, `=` and what it stands for".into())
 }
 
 #[derive(Args, Default)]

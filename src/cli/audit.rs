@@ -1,19 +1,20 @@
 //! `audit` and `audit --recheck`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::arguments::{self, Format};
 use super::bundle::{self, Original};
+use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
-use crate::audit::evidence::{self, Change, Discrepancy, Input, Manifest};
+use crate::audit::evidence::{self, Change, Discrepancy, Input, Inputs, Manifest};
 use crate::audit::recheck::{self, Recheck, Rerun};
 use crate::audit::{self, Finding, Policy};
 use crate::budget::Cancel;
 use crate::report::junit::{self, Case};
 use crate::report::{self, html, sarif, text};
 use crate::results::{Place, Report, Status};
-use crate::source::{Error, Source};
+use crate::source::{Attachment, Error, Source};
 use crate::verify::{Verifier, sha256};
 
 pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
@@ -23,8 +24,7 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
             Original::read(analysis.as_deref().unwrap_or(Path::new("")), Language::Analysis)?
         }
     };
-    let model =
-        arguments.model.as_deref().map(|path| Original::read(path, Language::Chart)).transpose()?;
+    let model = Charts::read_all(&arguments.model)?;
     arguments.out.as_deref().map_or(Ok(()), bundle::check_replaceable)?;
     arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
     let policy = Policy { deny: arguments.deny.clone(), allow: arguments.allow.clone() };
@@ -70,8 +70,8 @@ fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Resu
     let (manifest, mut found) = bundle::open(folder)?;
     let mut rerun = None;
     if let Some(manifest) = manifest {
-        found.extend(staleness(folder, &manifest.analysis, arguments.analysis.as_deref()));
-        found.extend(match (&manifest.model, arguments.model.as_deref()) {
+        found.extend(staleness(folder, &manifest.inputs.analysis, arguments.analysis.as_deref()));
+        found.extend(match (&manifest.inputs.model, arguments.model.first().map(AsRef::as_ref)) {
             (Some(model), given) => staleness(folder, model, given),
             (None, Some(given)) => Some(Discrepancy::new(
                 Change::Stale,
@@ -80,11 +80,12 @@ fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Resu
             )),
             (None, None) => None,
         });
+        found.extend(stale_attachments(folder, &manifest.inputs, &arguments.model));
         // A damaged manifest may name anything, so only what is intact is opened.
         let is_damaged = |input: &Input| {
             found.iter().any(|one| one.subject == input.copy || one.subject == evidence::MANIFEST)
         };
-        if !std::iter::once(&manifest.analysis).chain(&manifest.model).any(is_damaged) {
+        if !manifest.inputs.all().any(is_damaged) {
             rerun = Some(run_again(folder, manifest, arguments, &mut found, cancel)?);
         }
     }
@@ -123,8 +124,13 @@ fn run_again(
 ) -> Result<Rerun, Error> {
     let copy =
         |input: &Input| Source::decode(&input.name, &files::bytes(&folder.join(&input.copy))?);
-    let (analysis, model) =
-        (copy(&manifest.analysis)?, manifest.model.as_ref().map(copy).transpose()?);
+    let inputs = manifest.inputs;
+    let attach = |model: Source, (kind, file): &(Attachment, Input)| {
+        Ok::<_, Error>(model.attach(*kind, &copy(file)?))
+    };
+    let model =
+        inputs.model.as_ref().map(|model| inputs.attached.iter().try_fold(copy(model)?, attach));
+    let (analysis, model) = (copy(&inputs.analysis)?, model.transpose()?);
     let meter = Meter::start();
     let verifier = meter.verifier(arguments.checking.apply(manifest.options)?, cancel)?;
     let audit = audit::audit(&analysis, model.as_ref(), &manifest.policy, &verifier)?.audit;
@@ -139,11 +145,54 @@ fn run_again(
         )),
     }
     Ok(Rerun {
-        analysis: manifest.analysis.name,
-        model: manifest.model.map(|model| model.name),
+        analysis: inputs.analysis.name,
+        model: inputs.model.map(|model| model.name),
         summary: audit.summary,
         assumptions: audit.report.assumptions,
     })
+}
+
+/// With models `given`, what they bring along must be what the bundle has.
+fn stale_attachments(folder: &Path, inputs: &Inputs, given: &[PathBuf]) -> Vec<Discrepancy> {
+    let Ok(Some(charts)) = Charts::read_all(given) else {
+        let unreadable =
+            given.iter().skip(1).filter(|path| files::read_as(path, Language::Chart).is_err());
+        let missing = unreadable.map(|path| {
+            Discrepancy::new(
+                Change::Missing,
+                &path.display().to_string(),
+                "the source file cannot be read",
+            )
+        });
+        return inputs
+            .attached
+            .iter()
+            .filter_map(|(_, input)| staleness(folder, input, None))
+            .chain(missing)
+            .collect();
+    };
+    let present: Vec<_> =
+        charts.attached.iter().map(|(_, file)| (file.source.name(), sha256(&file.bytes))).collect();
+    let stored: Vec<_> = inputs
+        .attached
+        .iter()
+        .map(|(_, input)| (input.name.as_str(), input.sha256.clone()))
+        .collect();
+    let lacks = |files: &[(&str, String)], hash: &String| files.iter().all(|file| file.1 != *hash);
+    let changed = present
+        .iter()
+        .filter(|file| lacks(&stored, &file.1))
+        .chain(stored.iter().filter(|file| lacks(&present, &file.1)));
+    let names = itertools::Itertools::unique(changed.map(|file| file.0));
+    names
+        .map(|name| {
+            Discrepancy::new(
+                Change::Stale,
+                name,
+                "this further chart file is not as it was in the audit",
+            )
+        })
+        .collect()
 }
 
 /// Compares an input with the present source file: the one `given`, or else the one where the

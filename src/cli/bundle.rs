@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
+use super::charts::Charts;
 use super::files::{self, Language};
 use crate::audit::evidence::{
-    Change, Discrepancy, Files, INPUTS, Input, MANIFEST, Manifest, REPORT, RESULTS, SEAL,
+    Change, Discrepancy, Files, INPUTS, Input, Inputs, MANIFEST, Manifest, REPORT, RESULTS, SEAL,
 };
 use crate::audit::{Case, Policy};
 use crate::check::{Export, Format};
@@ -18,7 +19,7 @@ use crate::verify::{Verifier, sha256};
 /// An input, read once, so that the copy in the bundle is what was checked.
 pub(super) struct Original {
     path: PathBuf,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     pub source: Source,
 }
 
@@ -34,10 +35,14 @@ impl Original {
     }
 
     fn store(&self, bundle: &Path, contents: &mut Files) -> Input {
-        let mut copy = format!("{INPUTS}{}", self.path.file_name().unwrap_or_default().display());
-        if contents.contains_key(&copy) {
-            copy += ".sctx";
-        }
+        let name = self.path.file_name().unwrap_or_default().display();
+        let numbered = (2..).map(|number| format!("{INPUTS}{number}-{name}"));
+        let is_free =
+            |copy: &String| !contents.keys().any(|known| known.eq_ignore_ascii_case(copy));
+        let copy = std::iter::once(format!("{INPUTS}{name}"))
+            .chain(numbered)
+            .find(is_free)
+            .unwrap_or_default();
         contents.insert(copy.clone(), self.bytes.clone());
         let source = format!("../{}", files::relative(&self.path, files::parent(bundle)));
         Input { name: self.source.name().into(), source, copy, sha256: sha256(&self.bytes) }
@@ -63,7 +68,7 @@ pub(super) fn check_replaceable(folder: &Path) -> Result<(), Error> {
 pub(super) fn write(
     folder: &Path,
     analysis: &Original,
-    model: Option<&Original>,
+    model: Option<&Charts>,
     case: &Case,
     policy: &Policy,
     verifier: &Verifier,
@@ -90,11 +95,17 @@ pub(super) fn write(
     }
     contents.insert(RESULTS.into(), report::json(&case.audit).into_bytes());
     contents.insert(REPORT.into(), html::write(case, verifier).into_bytes());
-    let inputs = (
-        analysis.store(folder, &mut contents),
-        model.map(|model| model.store(folder, &mut contents)),
-    );
-    Manifest::seal(&mut contents, inputs.0, inputs.1, policy, verifier);
+    let mut store = |original: &Original| original.store(folder, &mut contents);
+    let inputs = Inputs {
+        analysis: store(analysis),
+        model: model.map(|charts| store(&charts.first)),
+        attached: model
+            .iter()
+            .flat_map(|charts| &charts.attached)
+            .map(|(kind, file)| (*kind, store(file)))
+            .collect(),
+    };
+    Manifest::seal(&mut contents, inputs, policy, verifier);
     check_replaceable(folder)?;
     install(folder, &contents, verifier).map_err(|error| files::failure(folder, "write", error))
 }

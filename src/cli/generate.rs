@@ -18,7 +18,7 @@ use crate::results::{Condition, Report, SCHEMA, Status};
 use crate::source::Error;
 use crate::spec::RuleClaim;
 use crate::stpa;
-use crate::verify::{self, Model, Subject, Verified, Verifier};
+use crate::verify::{self, Model, Options, Subject, Verified, Verifier};
 
 fn emit(path: Option<&Path>, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
     path.map_or_else(|| output::raw(content), |path| files::write(path, content, cancel))
@@ -39,8 +39,8 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     };
     protect()?;
     let meter = Meter::start();
-    let verifier =
-        meter.verifier(arguments.checking.apply(arguments.meaning.options())?, cancel)?;
+    let options = Options { interface: arguments.interface, ..arguments.meaning.options() };
+    let verifier = meter.verifier(arguments.checking.apply(options)?, cancel)?;
     let source = files::read_as(&arguments.analysis, Language::Analysis)?;
     let Synthesis { report, chart } = crate::api::synthesise_with(&source, &verifier)?;
     drop(meter);
@@ -119,7 +119,7 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
     arguments.output.as_deref().map_or(Ok(()), files::protect_sources)?;
     let verifier =
         Verifier::new(Checking::default().apply(arguments.meaning.options())?, cancel.clone())?;
-    let subjects = super::verify::subjects(&arguments.path, arguments.model.as_deref(), &verifier)?;
+    let subjects = super::verify::subjects(&arguments.path, &arguments.model, &verifier)?;
     verifier.options.check_names(subjects.iter())?;
     output::warnings(subjects.iter().flat_map(|subject| &subject.warnings));
     let mut modelled =

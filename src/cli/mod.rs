@@ -3,6 +3,7 @@
 mod arguments;
 mod audit;
 mod bundle;
+mod charts;
 mod expect;
 mod files;
 mod generate;

@@ -1,6 +1,6 @@
 //! Arguments to [`Options`].
 
-use super::arguments::{BackendChoice, Checking, Meaning};
+use super::arguments::{BackendChoice, Checking, Meaning, Surroundings};
 use super::memory;
 use crate::check::Backend;
 use crate::source::Error;
@@ -18,6 +18,17 @@ impl Meaning {
             range_assumptions: !self.no_range_assumptions,
             ranges: self.range.iter().cloned().collect(),
             only: self.only.clone(),
+            bindings: self.bind.iter().cloned().collect(),
+            ..self.surroundings.options()
+        }
+    }
+}
+
+impl Surroundings {
+    pub(super) fn options(&self) -> Options {
+        Options {
+            host_values: self.host.iter().cloned().collect(),
+            tick: self.tick,
             ..Options::default()
         }
     }

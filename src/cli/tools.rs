@@ -6,6 +6,7 @@ use clap::CommandFactory;
 use serde_json::json;
 
 use super::arguments::{self, Cli, Document, PlainFormat};
+use super::charts::Charts;
 use super::files::{self, Language};
 use super::output;
 use crate::audit::Audit;
@@ -27,9 +28,9 @@ pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error>
         chart: arguments.chart.clone(),
         ranges: arguments.range.iter().cloned().collect(),
         range_assumptions: !arguments.no_range_assumptions,
-        ..Options::default()
+        ..arguments.surroundings.options()
     };
-    let chart = files::read_as(&arguments.model, Language::Chart)?;
+    let chart = Charts::read(&arguments.model, &[])?.source;
     let simulation = crate::api::simulate(&chart, &files::read(&arguments.trace)?, &options)?;
     output::warnings(&simulation.warnings);
     match arguments.format {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::arguments::{self, Format, Reporting};
+use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use crate::budget::Cancel;
@@ -23,17 +24,15 @@ use crate::{audit, stpa};
 /// The subjects of a file, whichever language it is in.
 pub(super) fn subjects(
     path: &Path,
-    model: Option<&Path>,
+    models: &[PathBuf],
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
-    if model.is_none() && files::language(path)? == Language::Chart {
-        return verify::of_chart(&files::read(path)?, &verifier.options);
+    if models.is_empty() && files::language(path)? == Language::Chart {
+        return verify::of_chart(&Charts::read(path, &[])?.source, &verifier.options);
     }
     let analysis = Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?);
-    match model {
-        Some(model) => {
-            verify::with_model(&analysis, &files::read_as(model, Language::Chart)?, verifier)
-        }
+    match Charts::read_all(models)? {
+        Some(charts) => verify::with_model(&analysis, &charts.source, verifier),
         None => verify::of_analysis(&analysis, verifier),
     }
 }
@@ -88,7 +87,7 @@ impl Batch {
 
 pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
     let arguments::Verify { paths, model, reporting, .. } = arguments;
-    if model.is_some() && (paths.len() > 1 || paths.iter().any(|path| path.is_dir())) {
+    if !model.is_empty() && (paths.len() > 1 || paths.iter().any(|path| path.is_dir())) {
         return Err(Error::about("--model", "`--model` goes with exactly one analysis"));
     }
     let options = arguments
@@ -96,7 +95,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         .apply(Options { shard: arguments.shard, ..arguments.meaning.options() })?;
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
     let check = |path: &Path, verifier: &Verifier| {
-        verifier.verify(subjects(path, model.as_deref(), verifier)?, Scrutiny::Vacuity)
+        verifier.verify(subjects(path, model, verifier)?, Scrutiny::Vacuity)
     };
     let Batch { verifier, files, mut report } =
         Batch::check(inputs, options, reporting, cancel, check)?;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
+use super::charts::Charts;
 use super::files::{self, Language};
 use super::{arguments, output, verify};
 use crate::budget::Cancel;
@@ -13,11 +14,14 @@ use crate::source::Error;
 const POLL: Duration = Duration::from_millis(150);
 
 pub(super) fn watch(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
-    let (mut checked, mut previous) = (None, snapshot(arguments));
+    let mut imports = imports_of(arguments);
+    let (mut checked, mut previous) = (None, snapshot(arguments, &imports));
     while !cancel.is_set() {
-        let now = snapshot(arguments);
+        let now = snapshot(arguments, &imports);
         // A file that is still being written differs between two looks.
-        if now == previous && checked.as_ref() != Some(&now) {
+        if now != previous {
+            imports = imports_of(arguments);
+        } else if checked.as_ref() != Some(&now) {
             if let Err(error) = verify::verify(arguments, cancel) {
                 output::error(&error);
             }
@@ -30,7 +34,17 @@ pub(super) fn watch(arguments: &arguments::Verify, cancel: &Cancel) -> Result<St
     Ok(Status::Undecided)
 }
 
-fn snapshot(arguments: &arguments::Verify) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
+fn imports_of(arguments: &arguments::Verify) -> Vec<PathBuf> {
+    let charts = files::expand(&arguments.paths, &[Language::Chart]).into_iter().flatten();
+    let charts =
+        charts.chain(arguments.model.clone()).filter_map(|path| Charts::read(&path, &[]).ok());
+    charts.flat_map(|charts| charts.sought).collect()
+}
+
+fn snapshot(
+    arguments: &arguments::Verify,
+    imports: &[PathBuf],
+) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
     let inputs = files::expand(&arguments.paths, &[Language::Analysis, Language::Chart])
         .into_iter()
         .flatten();
@@ -50,6 +64,7 @@ fn snapshot(arguments: &arguments::Verify) -> Vec<(PathBuf, Option<(SystemTime, 
     inputs
         .filter(|path| !is_kept(path))
         .chain(arguments.model.clone())
+        .chain(imports.iter().cloned())
         .chain(arguments.expecting.expect.clone())
         .map(stamp)
         .collect()

@@ -90,7 +90,7 @@ fn judge(case: &Case, reaction: &Reaction, past: Past, number: usize) -> (Vec<St
     if !reaction.faults.is_empty() {
         let id = |fault: &Fault| match fault {
             Fault::OutOfRange(var) => format!("range:{}", chart.variables[*var].name),
-            Fault::DivisionByZero(_) => "division-by-zero".into(),
+            Fault::Undefined(kind, _) => kind.id().into(),
             other => panic!("{other:?}"),
         };
         return (reaction.faults.iter().map(id).collect(), None);

@@ -46,13 +46,16 @@ fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
 /// `None` if the chart is refused, which may only be for its schedule or one of KIELER's quirks.
 fn read(text: &str) -> Option<Chart> {
     let source = Source::new("random.sctx", text);
-    match File::split(&source).unwrap().read(0) {
+    match File::split(&source).unwrap().read(0, &Default::default()) {
         Ok((chart, _)) => Some(chart),
         Err(error) => {
             let is_expected = |message: &str| {
                 message.contains("cannot be scheduled") || message.starts_with("not supported: a")
             };
-            assert!(error.problems().all(|(_, message)| is_expected(message)), "{error}\n{text}");
+            assert!(
+                error.problems().all(|(_, _, message)| is_expected(message)),
+                "{error}\n{text}"
+            );
             None
         }
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::Float;
+
 index_vec::define_index_type! {
     /// A variable of a chart.
     pub(crate) struct VarId = u32;
@@ -21,16 +23,18 @@ index_vec::define_index_type! {
 pub(crate) enum Expr {
     Bool(bool),
     Int(i64),
+    Float(Float),
     Member(EnumId, usize),
     Var(VarId),
     /// The variable's value this many reactions ago.
     Pre(VarId, usize),
     /// An input as the environment gave it, whatever the chart has written to it since. Rules only.
     Supplied(VarId),
-    /// The state is active at the end of the reaction. Formulas only.
+    /// The state is active: in a formula, at the end of the reaction.
     Active(StateId),
     Not(Arc<Expr>),
     Neg(Arc<Expr>),
+    Cast(Cast, Arc<Expr>),
     /// Evaluated left to right, as far as needed.
     And(Arc<[Expr]>),
     /// Evaluated left to right, as far as needed.
@@ -38,6 +42,32 @@ pub(crate) enum Expr {
     Binary(BinOp, Arc<[Expr; 2]>),
     /// Condition, then, else.
     Ite(Arc<[Expr; 3]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Cast {
+    ToFloat,
+    /// Truncates towards zero.
+    ToInt,
+}
+
+/// An operation that has no result, so that the rest of the run means nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Undefined {
+    Division,
+    Index,
+}
+
+impl Undefined {
+    pub const ALL: [Self; 2] = [Self::Division, Self::Index];
+
+    /// The id of the claim that it never happens.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Division => "division-by-zero",
+            Self::Index => "index-out-of-range",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +91,12 @@ pub(crate) enum BinOp {
     Both,
     /// `|` on booleans: evaluates both sides.
     Either,
+    FloatAdd,
+    FloatSub,
+    FloatMul,
+    FloatDiv,
+    /// The left operand, which must be an index of an array of the size on the right.
+    Index,
 }
 
 impl BinOp {
@@ -72,15 +108,36 @@ impl BinOp {
             Self::Le => "<=",
             Self::Gt => ">",
             Self::Ge => ">=",
-            Self::Add => "+",
-            Self::Sub => "-",
-            Self::Mul => "*",
-            Self::Div => "/",
+            Self::Add | Self::FloatAdd => "+",
+            Self::Sub | Self::FloatSub => "-",
+            Self::Mul | Self::FloatMul => "*",
+            Self::Div | Self::FloatDiv => "/",
             Self::Rem => "%",
             Self::Min => "min",
             Self::Max => "max",
             Self::Both => "&",
             Self::Either => "|",
+            Self::Index => "below",
+        }
+    }
+
+    /// How the operation can go wrong.
+    pub fn risk(self) -> Option<Undefined> {
+        match self {
+            Self::Div | Self::Rem | Self::FloatDiv => Some(Undefined::Division),
+            Self::Index => Some(Undefined::Index),
+            _ => None,
+        }
+    }
+
+    /// The comparison with its operands swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Lt => Self::Gt,
+            Self::Le => Self::Ge,
+            Self::Gt => Self::Lt,
+            Self::Ge => Self::Le,
+            other => other,
         }
     }
 
@@ -153,12 +210,15 @@ impl Expr {
 
     pub fn operands(&self) -> &[Expr] {
         match self {
-            Self::Not(inner) | Self::Neg(inner) => std::slice::from_ref(inner),
+            Self::Not(inner) | Self::Neg(inner) | Self::Cast(_, inner) => {
+                std::slice::from_ref(inner)
+            }
             Self::And(parts) | Self::Or(parts) => parts,
             Self::Binary(_, operands) => operands.as_slice(),
             Self::Ite(parts) => parts.as_slice(),
             Self::Bool(_)
             | Self::Int(_)
+            | Self::Float(_)
             | Self::Member(..)
             | Self::Var(_)
             | Self::Pre(..)
@@ -169,9 +229,15 @@ impl Expr {
 
     /// The same expression, reading each variable that `is_input` as it was supplied.
     pub fn as_supplied(&self, is_input: &impl Fn(VarId) -> bool) -> Self {
-        let convert = |operand: &Self| operand.as_supplied(is_input);
         match self {
             Self::Var(var) if is_input(*var) => Self::Supplied(*var),
+            _ => self.map_operands(|operand| operand.as_supplied(is_input)),
+        }
+    }
+
+    pub fn map_operands(&self, mut convert: impl FnMut(&Self) -> Self) -> Self {
+        match self {
+            Self::Cast(cast, inner) => Self::Cast(*cast, Arc::new(convert(inner))),
             Self::Not(inner) => Self::Not(Arc::new(convert(inner))),
             Self::Neg(inner) => Self::Neg(Arc::new(convert(inner))),
             Self::And(parts) => Self::And(parts.iter().map(convert).collect()),
@@ -182,6 +248,7 @@ impl Expr {
             Self::Ite(parts) => Self::Ite(Arc::new(parts.each_ref().map(convert))),
             Self::Bool(_)
             | Self::Int(_)
+            | Self::Float(_)
             | Self::Member(..)
             | Self::Var(_)
             | Self::Pre(..)
@@ -194,6 +261,21 @@ impl Expr {
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
         self.operands().iter().for_each(|operand| operand.walk(visit));
+    }
+
+    /// The number of its operators and operands, shared or not.
+    pub fn size(&self) -> usize {
+        1 + self.operands().iter().map(Self::size).sum::<usize>()
+    }
+
+    /// Whether `test` holds of this expression or of something in it.
+    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self) || self.operands().iter().any(|operand| operand.contains(test))
+    }
+
+    /// Whether it has an operation that can be [`Undefined`].
+    pub fn is_risky(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Binary(op, _) if op.risk().is_some()))
     }
 
     /// The variables whose present value is read, once for each mention.

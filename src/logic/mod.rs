@@ -2,13 +2,15 @@
 
 mod canonical;
 mod expr;
+mod float;
 mod interval;
 mod ltl;
 mod print;
 mod run;
 mod words;
 
-pub(crate) use expr::{BinOp, EnumId, Expr, StateId, VarId};
+pub(crate) use expr::{BinOp, Cast, EnumId, Expr, StateId, Undefined, VarId};
+pub(crate) use float::Float;
 pub(crate) use interval::Interval;
 pub(crate) use ltl::{Infix, Ltl, Prefix};
 pub(crate) use print::{Names, Notation, Printer};

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{BinOp, EnumId, Expr, Infix, Ltl, Prefix, StateId, VarId};
+use super::{BinOp, Cast, EnumId, Expr, Infix, Ltl, Prefix, StateId, VarId};
 
 /// What the ids in an expression are called.
 pub(crate) trait Names {
@@ -50,7 +50,14 @@ fn binding(expr: &Expr) -> Binding {
         Expr::Or(_) => Binding::Or,
         Expr::And(_) => Binding::And,
         Expr::Not(_) => Binding::Not,
-        Expr::Binary(BinOp::Add | BinOp::Sub, _) => Binding::Sum,
+        Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat, _) => {
+            binding(&expr.operands()[0])
+        }
+        Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::FloatAdd | BinOp::FloatSub, _) => {
+            Binding::Sum
+        }
+        Expr::Binary(BinOp::FloatMul | BinOp::FloatDiv, _) => Binding::Product,
+        Expr::Float(value) if value.number() < 0 => Binding::Minus,
         Expr::Binary(BinOp::Mul | BinOp::Div | BinOp::Rem, _) => Binding::Product,
         Expr::Binary(..) => Binding::Comparison,
         Expr::Neg(_) | Expr::Int(..0) => Binding::Minus,
@@ -68,6 +75,11 @@ impl Printer<'_> {
         match expr {
             Expr::Bool(value) => value.to_string(),
             Expr::Int(value) => value.to_string(),
+            Expr::Float(value) => value.literal(),
+            Expr::Cast(Cast::ToInt, inner) => format!("int({})", self.expr(inner)),
+            Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat, _) => {
+                self.expr(&expr.operands()[0])
+            }
             Expr::Member(enumeration, index) => {
                 let (enumeration, member) = self.names.member(*enumeration, *index);
                 format!("{}.{}", self.name(enumeration), self.name(member))

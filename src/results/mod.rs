@@ -162,7 +162,7 @@ pub(crate) struct Place {
 
 impl Place {
     pub fn new(source: &crate::source::Source, span: crate::source::Span) -> Self {
-        Self { file: source.name().into(), line: source.line(span) }
+        Self { file: source.locate(span).0.name().into(), line: source.line(span) }
     }
 }
 
@@ -220,11 +220,12 @@ impl Step {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
 pub(crate) enum Value {
     Bool(bool),
     Int(i64),
+    Float(f64),
     Member(String),
 }
 
@@ -233,6 +234,7 @@ impl std::fmt::Display for Value {
         match self {
             Self::Bool(value) => value.fmt(f),
             Self::Int(value) => value.fmt(f),
+            Self::Float(value) => crate::logic::Float::new(*value).fmt(f),
             Self::Member(value) => value.fmt(f),
         }
     }
@@ -344,8 +346,8 @@ impl Report {
     }
 
     pub(crate) fn add_error(&mut self, error: &Error) {
-        self.errors.extend(error.problems().map(|(line, message)| Problem {
-            file: error.file().into(),
+        self.errors.extend(error.problems().map(|(file, line, message)| Problem {
+            file: file.into(),
             line,
             message: message.into(),
         }));

@@ -6,6 +6,8 @@ use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::Place;
+use crate::chart::{Purpose, Type, Variable};
 use crate::check::Checked;
 use crate::logic::{Notation, VarId};
 use crate::source::{Diagnostic, printable};
@@ -42,7 +44,10 @@ struct Lister<'a> {
 pub(super) fn list(subject: &Subject, model: &Model, checked: &Checked) -> Vec<Premise> {
     let mut lister = Lister { subject, model, premises: Vec::new() };
     lister.free_variables();
+    lister.host_code();
+    lister.setting();
     lister.set_by_the_model();
+    lister.floats();
     lister.ranges(checked);
     lister.assumptions();
     lister.premises
@@ -67,7 +72,8 @@ impl Lister<'_> {
 
     fn free_variables(&mut self) {
         let variables = &self.model.chart.variables;
-        let free = variables.indices().filter(|&var| variables[var].free);
+        let is_host = |var: VarId| matches!(variables[var].purpose, Purpose::Host(_));
+        let free = variables.indices().filter(|&var| variables[var].free && !is_host(var));
         let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
         for (group, why) in [(inputs, "inputs"), (unset, "variables that the model never sets")] {
             let names = group.into_iter().map(|var| self.name(var)).join(", ");
@@ -77,13 +83,65 @@ impl Lister<'_> {
         }
     }
 
+    fn host_code(&mut self) {
+        let chart = &self.model.chart;
+        for variable in &chart.variables {
+            if let Purpose::Host(code) = &variable.purpose {
+                let (code, place) =
+                    (printable(code), Place::new(self.subject.chart_source(), variable.span));
+                self.add(
+                    format!(
+                        "`{code}` at {place} can give any value each time, shown as {}",
+                        variable.name
+                    ),
+                    None,
+                );
+            }
+        }
+        if chart.setting.has_host_code {
+            let text = "host code returns, and changes only what it is given by reference";
+            self.add(text.into(), Some(text.into()));
+        }
+    }
+
+    /// What the options say about the chart.
+    fn setting(&mut self) {
+        let Model { chart, vocabulary, .. } = self.model;
+        let fixed = chart
+            .setting
+            .fixed
+            .iter()
+            .map(|(name, value)| printable(&format!("{name} = {value} (given)")));
+        let instance = chart
+            .setting
+            .controller
+            .iter()
+            .map(|instance| format!("the controller is the instance {}", instance.name));
+        let bound = vocabulary.bound.iter().unique().filter_map(|word| {
+            let (meaning, _) = chart.setting.bindings.get(word)?.as_ref().ok()?;
+            Some(format!("{word} stands for {}", chart.printer(Notation::Paper).expr(meaning)))
+        });
+        for text in fixed.chain(instance).chain(bound) {
+            self.add(text.clone(), Some(text));
+        }
+    }
+
+    fn floats(&mut self) {
+        let is_float = |variable: &Variable| {
+            variable.ty == Type::Float && variable.purpose != Purpose::Auxiliary
+        };
+        if self.model.chart.variables.iter().any(is_float) {
+            self.add("no float is infinite or NaN, and no sum of floats passes 2^43".into(), None);
+        }
+    }
+
     /// What the analysis leaves to the environment, and what gives an assumption its meaning.
     fn set_by_the_model(&mut self) {
         let Model { chart, vocabulary, .. } = self.model;
         let constants = vocabulary
             .constants
             .iter()
-            .map(|(name, value)| (name.clone(), Some(value.to_string())));
+            .map(|(name, value)| (name.clone(), Some(chart.printer(Notation::Paper).expr(value))));
         let assumed = chart.assumptions.iter().flat_map(|known| known.condition.mentions());
         let relevant = vocabulary.columns.iter().map(|column| column.var).chain(assumed).unique();
         let variables = relevant.filter(|&var| !chart.variables[var].free).map(|var| {
@@ -117,8 +175,12 @@ impl Lister<'_> {
             }
         }
         let variables = &self.model.chart.variables;
-        let varying =
-            checked.inferred.iter().filter(|(var, _)| variables[*var].fixed_value().is_none());
+        let varying = checked.inferred.iter().filter(|(var, _)| {
+            let variable = &variables[*var];
+            variable.fixed_value().is_none()
+                && variable.ty == Type::Int
+                && variable.purpose != Purpose::Auxiliary
+        });
         for &(var, range) in varying {
             self.add(format!("{} stays in {range} (inferred)", self.name(var)), None);
         }

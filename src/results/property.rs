@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::{Condition, Narrator, Place, PropertyResult, Provenance, Trace, Vote};
 use crate::chart::Chart;
 use crate::check::{Decision, MergedAnswer, Relevance, Verdict};
+use crate::logic::Undefined;
 use crate::logic::{Expr, Notation};
 use crate::source::{Span, printable};
 use crate::spec::{Claim, Kind, Origin, Property, resemblance};
@@ -124,7 +125,7 @@ impl PropertyResult {
                     shape_content(chart, &Kind::Rule(kind), &rule.context, &rule.action)
                 });
             }
-            Claim::InOrder(_) | Claim::InRange(_) | Claim::NoDivisionByZero | Claim::Unchecked => {}
+            Claim::InOrder(_) | Claim::InRange(_) | Claim::Defined(_) | Claim::Unchecked => {}
         }
         match narrator.demand(&property.claim) {
             Some(asks) => result.asking(&asks),
@@ -256,7 +257,8 @@ fn claim_content(chart: &Chart, property: &Property) -> String {
             chart.variables[*var].name,
             chart.variables[*var].range.iter().join("")
         ),
-        Claim::NoDivisionByZero => "no division by zero".into(),
+        Claim::Defined(Undefined::Division) => "no division by zero".into(),
+        Claim::Defined(Undefined::Index) => "no index out of range".into(),
         Claim::Unchecked => format!("{} {}", property.kind, property.id),
     }
 }

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Move, Place, Step, Trace, Value};
-use crate::chart::{Chart, Fault, ROOT, Reaction, Type};
+use crate::chart::{Chart, Fault, Reaction, Type};
 use crate::check::{Cause, Counterexample};
-use crate::logic::{Expr, Notation, VarId};
+use crate::logic::{Expr, Float, Notation, Undefined, VarId};
 use crate::source::Source;
 use crate::spec::{Claim, Column, Vocabulary};
 use crate::stpa::Pattern;
@@ -25,9 +25,8 @@ pub(crate) struct Narrator<'a> {
 impl<'a> Narrator<'a> {
     pub fn new(chart: &'a Chart, vocabulary: &'a Vocabulary, source: Option<&'a Source>) -> Self {
         let mut columns = vocabulary.columns.clone();
-        for var in chart
-            .locals(ROOT)
-            .filter(|&var| vocabulary.columns.iter().all(|column| column.var != var))
+        for var in
+            chart.globals().filter(|&var| vocabulary.columns.iter().all(|column| column.var != var))
         {
             let mut name = chart.variables[var].name.clone();
             while columns.iter().any(|column| column.name == name) {
@@ -66,6 +65,7 @@ impl<'a> Narrator<'a> {
             let value = match chart.variables[column.var].ty {
                 Type::Bool => Value::Bool(column.value(reaction) != 0),
                 Type::Int => Value::Int(column.value(reaction)),
+                Type::Float => Value::Float(Float::numbered(column.value(reaction)).value()),
                 Type::Enum(_) => Value::Member(shown),
             };
             step.values.insert(column.name.clone(), value);
@@ -78,6 +78,7 @@ impl<'a> Narrator<'a> {
             .active
             .iter()
             .flatten()
+            .filter(|&&state| !chart.states[state].is_auxiliary)
             .map(|&state| (chart.states[state].name.clone(), state.index()))
             .unzip();
         step.actions = self
@@ -88,8 +89,11 @@ impl<'a> Narrator<'a> {
             .map(|(name, _)| name.clone())
             .collect();
         for (id, transition) in reaction.taken.iter().map(|&id| (id, &chart.transitions[id])) {
-            let [from, to] = [transition.source, transition.target]
-                .map(|state| chart.states[state].name.clone());
+            let ends = [transition.source, transition.target];
+            if ends.iter().any(|&state| chart.states[state].is_auxiliary) {
+                continue;
+            }
+            let [from, to] = ends.map(|state| chart.states[state].name.clone());
             step.transitions.push(Move {
                 from,
                 to,
@@ -172,7 +176,8 @@ impl<'a> Narrator<'a> {
                 let variable = &self.chart.variables[*var];
                 format!("requires {} to stay in {}", variable.name, variable.range?)
             }
-            Claim::NoDivisionByZero => "forbids dividing by zero".into(),
+            Claim::Defined(Undefined::Division) => "forbids dividing by zero".into(),
+            Claim::Defined(Undefined::Index) => "forbids an index outside its array".into(),
             Claim::Unchecked => return None,
         })
     }
@@ -226,7 +231,13 @@ impl<'a> Narrator<'a> {
                     variable.range.iter().join("")
                 )
             }
-            Fault::DivisionByZero(span) => {
+            Fault::Undefined(Undefined::Index, span) => {
+                format!("In reaction {number}, an index is outside its array{}.", at(span))
+            }
+            Fault::NotFinite(span) => {
+                format!("In reaction {number}, a float overflows{}.", at(span))
+            }
+            Fault::Undefined(Undefined::Division, span) => {
                 format!("In reaction {number}, the model divides by zero{}.", at(span))
             }
             Fault::Overflow(span) => {

@@ -3,17 +3,18 @@
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use itertools::Itertools;
 
 use super::{Source, Span};
 use crate::limits;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Severity {
     Error,
     Warning,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Diagnostic {
     pub severity: Severity,
     pub message: String,
@@ -64,7 +65,11 @@ impl Diagnostic {
     pub fn one_line(&self, source: &Source) -> String {
         let line = self.span.map(|span| format!(":{}", source.line(span))).unwrap_or_default();
         let help = self.help.as_ref().map(|help| format!(" ({help})")).unwrap_or_default();
-        format!("{}{line}: {}{help}", source.name(), self.message)
+        format!("{}{line}: {}{help}", self.file(source), self.message)
+    }
+
+    fn file<'s>(&self, source: &'s Source) -> &'s str {
+        self.span.map_or(source, |span| source.locate(span).0).name()
     }
 
     fn render(&self, source: &Source, renderer: &Renderer) -> String {
@@ -76,14 +81,19 @@ impl Diagnostic {
         let mut group = match self.span {
             None => group.element(Origin::path(source.name())),
             Some(span) => {
+                let primary = (span, AnnotationKind::Primary.span(first_line(source, span)));
                 let related = self.related.iter().map(|(span, label)| {
-                    AnnotationKind::Context.span(first_line(source, *span)).label(label)
+                    (*span, AnnotationKind::Context.span(first_line(source, *span)).label(label))
                 });
-                let snippet = Snippet::source(source.text())
-                    .path(source.name())
-                    .annotation(AnnotationKind::Primary.span(first_line(source, span)))
-                    .annotations(related);
-                group.element(snippet)
+                let marks = std::iter::once(primary).chain(related).collect_vec();
+                let file_of = |span: Span| source.locate(span).0;
+                let files = marks.iter().map(|mark| file_of(mark.0)).unique_by(|file| file.name());
+                group.elements(files.map(|file| {
+                    let own = marks.iter().filter(|mark| file_of(mark.0).name() == file.name());
+                    Snippet::source(file.text())
+                        .path(file.name())
+                        .annotations(own.map(|mark| mark.1.clone()))
+                }))
             }
         };
         if let Some(help) = &self.help {
@@ -93,8 +103,10 @@ impl Diagnostic {
     }
 }
 
+/// In the text of the file that `span` is in.
 fn first_line(source: &Source, span: Span) -> std::ops::Range<usize> {
-    let start = source.text().floor_char_boundary(span.start);
+    let (file, place) = source.locate(span);
+    let start = file.text().floor_char_boundary(place.start);
     start..start + source.slice(span).lines().next().map_or(0, str::len)
 }
 
@@ -123,8 +135,14 @@ impl Diagnostics {
         self.0.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
+    pub fn into_vec(self) -> Vec<Diagnostic> {
+        self.0
+    }
+
     /// The warnings, if there is no error.
-    pub fn finish(self, source: &Source) -> Result<Vec<Diagnostic>, Error> {
+    pub fn finish(mut self, source: &Source) -> Result<Vec<Diagnostic>, Error> {
+        // A chart that is used twice has its slips twice.
+        self.0 = self.0.into_iter().unique().collect();
         if self.has_errors() { Err(self.into_error(source)) } else { Ok(self.0) }
     }
 
@@ -157,14 +175,13 @@ impl Error {
         Source::new(name, "").error(Diagnostic::error(message))
     }
 
-    pub(crate) fn file(&self) -> &str {
-        self.source.name()
-    }
-
-    /// The line and message of each problem.
-    pub(crate) fn problems(&self) -> impl Iterator<Item = (Option<usize>, &str)> {
+    /// The file, line and message of each problem.
+    pub(crate) fn problems(&self) -> impl Iterator<Item = (&str, Option<usize>, &str)> {
         let errors = self.diagnostics.iter().filter(|found| found.severity == Severity::Error);
-        errors.map(|error| (error.span.map(|span| self.source.line(span)), error.message.as_str()))
+        errors.map(|error| {
+            let line = error.span.map(|span| self.source.line(span));
+            (error.file(&self.source), line, error.message.as_str())
+        })
     }
 
     pub(crate) fn help(mut self, help: &str) -> Self {

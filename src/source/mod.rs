@@ -13,12 +13,31 @@ pub(crate) use diagnostic::{Diagnostic, Diagnostics, printable};
 #[derive(Clone, Debug)]
 pub struct Source(Arc<Text>);
 
-#[derive(Debug)]
+/// Why one chart file is read along with another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Attachment {
+    /// Its charts can be referred to.
+    Import,
+    /// Its charts can be checked too.
+    Model,
+}
+
+/// A file whose spans start at `offset`, past those of the files before it.
+#[derive(Clone, Debug)]
+pub(crate) struct Attached {
+    pub kind: Attachment,
+    pub offset: usize,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug)]
 struct Text {
     name: String,
-    text: String,
-    line_starts: Vec<usize>,
+    text: Arc<str>,
+    line_starts: Arc<[usize]>,
     guessed_encoding: bool,
+    attached: Vec<Attached>,
 }
 
 impl Source {
@@ -43,7 +62,48 @@ impl Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self(Arc::new(Text { name, text, line_starts, guessed_encoding }))
+        let attached = Vec::new();
+        Self(Arc::new(Text { name, text: text.into(), line_starts, guessed_encoding, attached }))
+    }
+
+    /// Lets this file's charts refer to those of `imported`, and of the files given to that.
+    /// The library opens no file, so this takes the place of following an `import`.
+    #[must_use]
+    pub fn with_import(self, imported: &Self) -> Self {
+        let nested = imported.attached().iter().map(|file| &file.source);
+        std::iter::once(imported)
+            .chain(nested)
+            .fold(self, |all, file| all.attach(Attachment::Import, file))
+    }
+
+    pub(crate) fn attach(mut self, kind: Attachment, file: &Self) -> Self {
+        let last = self.attached().last().map_or((0, &self), |last| (last.offset, &last.source));
+        let offset = last.0 + last.1.text().len() + 1;
+        let is_known = |known: &Attached| {
+            (known.source.name(), known.source.text()) == (file.name(), file.text())
+        };
+        if !self.attached().iter().any(is_known) {
+            Arc::make_mut(&mut self.0).attached.push(Attached {
+                kind,
+                offset,
+                source: file.clone(),
+            });
+        }
+        self
+    }
+
+    pub(crate) fn attached(&self) -> &[Attached] {
+        &self.0.attached
+    }
+
+    /// The file that `span` is in, and its place there.
+    pub(crate) fn locate(&self, span: Span) -> (&Self, Span) {
+        match self.attached().iter().rfind(|file| file.offset <= span.start) {
+            Some(Attached { offset, source, .. }) => {
+                (source, Span::new(span.start - offset, span.end.saturating_sub(*offset)))
+            }
+            None => (self, span),
+        }
     }
 
     /// The name given at construction.
@@ -58,11 +118,13 @@ impl Source {
 
     /// The line on which `span` starts, counted from 1.
     pub(crate) fn line(&self, span: Span) -> usize {
-        self.0.line_starts.partition_point(|&start| start <= span.start)
+        let (file, span) = self.locate(span);
+        file.0.line_starts.partition_point(|&start| start <= span.start)
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {
-        self.text().get(span.range()).unwrap_or_default()
+        let (file, span) = self.locate(span);
+        file.text().get(span.range()).unwrap_or_default()
     }
 
     pub(crate) fn error(&self, problem: Diagnostic) -> Error {
@@ -82,7 +144,7 @@ impl Source {
     }
 }
 
-/// A range of bytes in a [`Source`].
+/// A range of bytes in a [`Source`], or in a file that is [`Attached`] to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Span {
     pub start: usize,

@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ACTION_VARIABLE, BoundRule, Column, NO_ACTION, Naming, Vocabulary};
-use crate::chart::{Assumption, Basis, Chart, ROOT, Type};
-use crate::logic::{BinOp, Expr, VarId};
+use crate::chart::{Assumption, Basis, Chart, Type, Typed};
+use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval, VarId};
 use crate::source::Diagnostic;
 use crate::stpa::{ActionId, Controller, End, Literal, Meaning, Operand, Rule, VariableKind};
 
@@ -13,9 +13,13 @@ struct Binder<'a> {
     controller: &'a Controller,
     naming: Naming,
     chart: &'a mut Chart,
-    /// The chart's variable for each variable and threshold, by the analyst's name.
-    symbols: FxHashMap<String, Result<VarId, Diagnostic>>,
+    /// What each variable and threshold is in the chart, by the analyst's name.
+    symbols: FxHashMap<String, Result<Typed, Diagnostic>>,
     used: FxHashSet<Literal>,
+    /// The words that `--bind` has explained.
+    bound: Vec<String>,
+    /// What is wrong even if no rule needs it.
+    errors: Vec<Diagnostic>,
 }
 
 impl Vocabulary {
@@ -31,9 +35,10 @@ impl Vocabulary {
             chart,
             symbols: FxHashMap::default(),
             used,
+            bound: Vec::new(),
+            errors: Vec::new(),
         };
-        let mut vocabulary =
-            Self { columns: binder.columns(), constants: binder.constants(), ..Self::default() };
+        let mut vocabulary = binder.symbols();
         let mut errors = Vec::new();
         for literal in controller.literals() {
             let (variable, value) =
@@ -81,8 +86,10 @@ impl Vocabulary {
             })
         };
         let rules = controller.rules.iter().map(claim).collect::<Option<_>>();
+        let rules = rules.filter(|_| binder.errors.is_empty());
+        errors.append(&mut binder.errors);
         errors.dedup_by(|a, b| a.message == b.message);
-        Ok(Self { rules: rules.ok_or(errors)?, ..vocabulary })
+        Ok(Self { rules: rules.ok_or(errors)?, bound: binder.bound, ..vocabulary })
     }
 
     fn context(&self, context: &[Literal]) -> Option<Expr> {
@@ -95,13 +102,14 @@ impl Vocabulary {
 }
 
 impl Binder<'_> {
-    fn columns(&mut self) -> Vec<Column> {
+    /// Finds the variables and thresholds.
+    fn symbols(&mut self) -> Vocabulary {
         let controller = self.controller;
         let variables = controller
             .variables
             .iter()
             .zip(&self.naming.variables)
-            .map(|(own, name)| (&own.name, name, own.kind, own.span));
+            .map(|(own, name)| (own.name.clone(), name.clone(), own.kind, own.span));
         let thresholds = self.naming.thresholds.iter().map(|(symbol, name)| {
             let names_it =
                 |operand: &&Operand| matches!(operand, Operand::Symbol(other) if other == symbol);
@@ -109,66 +117,108 @@ impl Binder<'_> {
                 .literals()
                 .map(|literal| controller.value(literal))
                 .find(|value| value.meaning.operands().iter().any(names_it));
-            (symbol, name, VariableKind::Int, first_use.map(|value| value.span).unwrap_or_default())
+            (
+                symbol.clone(),
+                name.clone(),
+                VariableKind::Int,
+                first_use.map(|value| value.span).unwrap_or_default(),
+            )
         });
-        let mut columns = Vec::new();
-        for (own_name, name, kind, span) in variables.chain(thresholds) {
-            let found = self.variable(name, kind).map_err(|error| error.at(span));
-            columns.extend(found.iter().map(|&var| Column {
-                var,
-                name: own_name.clone(),
-                as_supplied: self.chart.variables[var].free,
-                values: Vec::new(),
-            }));
-            self.symbols.insert(own_name.clone(), found);
+        let mut vocabulary = Vocabulary::default();
+        for (word, name, kind, span) in variables.chain(thresholds).collect::<Vec<_>>() {
+            let found = self.variable(&word, &name, kind).map_err(|error| error.at(span));
+            match &found {
+                &Ok((Expr::Var(var), _)) => vocabulary.columns.push(Column {
+                    var,
+                    name: word.clone(),
+                    as_supplied: self.chart.variables[var].free,
+                    values: Vec::new(),
+                }),
+                Ok((value, _)) if value.operands().is_empty() && value.mentions().is_empty() => {
+                    vocabulary.constants.push((word.clone(), value.clone()))
+                }
+                _ => {}
+            }
+            self.symbols.insert(word, found);
         }
-        columns
+        vocabulary
     }
 
-    fn variable(&self, name: &str, kind: VariableKind) -> Result<VarId, Diagnostic> {
-        let chart = &*self.chart;
-        let var = chart.global(name).ok_or_else(|| {
-            let missing = Diagnostic::error(format!(
-                "the model `{}` has no chart-level variable `{name}`",
-                chart.name()
-            ));
-            missing.suggest(name, chart.locals(ROOT).map(|var| chart.variables[var].name.as_str()))
-        })?;
-        let wanted = match (kind, chart.variables[var].ty) {
+    /// What `--bind` says about `word`.
+    fn binding(&mut self, word: &str) -> Option<Result<Typed, Diagnostic>> {
+        let found = self.chart.setting.bindings.get(word)?.clone();
+        self.bound.push(word.into());
+        self.errors.extend(found.as_ref().err().cloned());
+        Some(found)
+    }
+
+    /// For a value or an action.
+    fn bound_test(&mut self, word: &str) -> Option<Result<Expr, Diagnostic>> {
+        Some(self.binding(word)?.and_then(|(test, ty)| {
+            let wrong = || {
+                Diagnostic::error(format!(
+                    "`--bind {word}=...` needs a condition, such as `x == 1`"
+                ))
+            };
+            if ty == Type::Bool { Ok(test) } else { Err(wrong()) }
+        }))
+    }
+
+    fn variable(
+        &mut self,
+        word: &str,
+        name: &str,
+        kind: VariableKind,
+    ) -> Result<Typed, Diagnostic> {
+        let found = self.binding(word).transpose()?.or_else(|| self.chart.meaning(name));
+        let found = found.ok_or_else(|| self.missing(word, name))?;
+        let wanted = match (kind, found.1) {
             (VariableKind::Bool, Type::Bool)
-            | (VariableKind::Int, Type::Int)
-            | (VariableKind::Enum, Type::Enum(_)) => return Ok(var),
+            | (VariableKind::Int, Type::Int | Type::Float)
+            | (VariableKind::Enum, Type::Enum(_) | Type::Int) => return Ok(found),
             (VariableKind::Bool, _) => "a `bool`",
             (VariableKind::Int, _) => "an `int`",
             (VariableKind::Enum, _) => "an enum",
         };
-        Err(Diagnostic::error(format!("`{name}` must be {wanted} in the model `{}`", chart.name())))
+        Err(Diagnostic::error(format!(
+            "`{name}` must be {wanted} in the model `{}`",
+            self.chart.name()
+        )))
     }
 
-    fn read(&self, var: VarId) -> Expr {
-        self.chart.as_supplied(&Expr::Var(var))
+    fn missing(&self, word: &str, name: &str) -> Diagnostic {
+        let known = self.chart.vocabulary();
+        let taken = |known: &&str| {
+            self.naming
+                .variables
+                .iter()
+                .chain(self.naming.thresholds.iter().map(|one| &one.1))
+                .any(|own| own == known)
+        };
+        let spare = || known.iter().copied().filter(|known| !taken(known));
+        let starts_alike =
+            || spare().find(|known| known.to_lowercase().starts_with(&name.to_lowercase()));
+        let help = match crate::source::syntax::nearest(name, spare()).or_else(starts_alike) {
+            Some(likely) => format!("did you mean `{likely}`? Then add `--bind {word}={likely}`"),
+            None => format!("`--bind {word}=EXPRESSION` says what it is in the chart"),
+        };
+        Diagnostic::error(format!(
+            "the model `{}` has no chart-level variable `{name}`",
+            self.chart.name()
+        ))
+        .help(help)
     }
 
-    fn constants(&self) -> Vec<(String, i64)> {
-        let unbound =
-            self.naming.thresholds.iter().filter(|(symbol, _)| self.symbols[symbol].is_err());
-        unbound.filter_map(|(symbol, _)| Some((symbol.clone(), self.constant(symbol)?))).collect()
+    /// An input counts as the environment gave it.
+    fn read(&self, word: &str) -> Result<Typed, Diagnostic> {
+        self.symbols[word].clone().map(|(value, ty)| (self.chart.as_supplied(&value), ty))
     }
 
-    fn operand(&self, operand: &Operand) -> Result<Expr, Diagnostic> {
+    fn operand(&self, operand: &Operand) -> Result<Typed, Diagnostic> {
         match operand {
-            Operand::Constant(value) => Ok(Expr::Int(*value)),
-            Operand::Symbol(symbol) => self.symbols[symbol]
-                .clone()
-                .map(|var| self.read(var))
-                .or_else(|missing| self.constant(symbol).map(Expr::Int).ok_or(missing)),
+            Operand::Constant(value) => Ok((Expr::Int(*value), Type::Int)),
+            Operand::Symbol(symbol) => self.read(symbol),
         }
-    }
-
-    /// A model may fix a threshold.
-    fn constant(&self, threshold: &str) -> Option<i64> {
-        let (_, name) = self.naming.thresholds.iter().find(|known| known.0 == threshold)?;
-        self.chart.constants.iter().find(|constant| constant.0 == *name).map(|constant| constant.1)
     }
 
     fn ordered_bounds(&self, meaning: &Meaning) -> Option<Expr> {
@@ -178,21 +228,30 @@ impl Binder<'_> {
         let is_symbolic =
             meaning.operands().iter().any(|operand| matches!(operand, Operand::Symbol(_)));
         match (self.operand(&lower.operand).ok()?, self.operand(&upper.operand).ok()?) {
-            (Expr::Int(lower), Expr::Int(upper)) if lower <= upper || !is_symbolic => None,
-            (lower, upper) => (lower != upper).then(|| Expr::binary(BinOp::Le, lower, upper)),
+            ((Expr::Int(lower), _), (Expr::Int(upper), _)) if lower <= upper || !is_symbolic => {
+                None
+            }
+            (lower, upper) => (lower != upper).then(|| compare(BinOp::Le, lower, upper)),
         }
     }
 
     fn literal(&mut self, literal: Literal) -> Result<Expr, Diagnostic> {
-        let var = self.symbols[&self.controller.variables[literal.variable].name].clone()?;
+        let (word, value) =
+            (&self.controller.variables[literal.variable].name, self.controller.value(literal));
+        if let Some(test) = self.bound_test(&format!("{word}.{}", value.name)) {
+            return test
+                .map(|test| self.chart.as_supplied(&test))
+                .map_err(|error| error.at(value.span));
+        }
+        let subject = self.read(word)?;
         let compare = |binder: &Self, op, operand| {
-            Ok::<_, Diagnostic>(Expr::binary(op, binder.read(var), binder.operand(operand)?))
+            Ok::<_, Diagnostic>(compare(op, subject.clone(), binder.operand(operand)?))
         };
         let (test, negated) = match &self.controller.value(literal).meaning {
             Meaning::Member => {
-                (Expr::binary(BinOp::Eq, self.read(var), self.member(var, literal)?), false)
+                (Expr::binary(BinOp::Eq, subject.0.clone(), self.member(&subject, literal)?), false)
             }
-            Meaning::Truth(truth) => (self.read(var), !truth),
+            Meaning::Truth(truth) => (subject.0.clone(), !truth),
             Meaning::Exactly { value, negated } => (compare(self, BinOp::Eq, value)?, *negated),
             Meaning::Range { lower, upper, negated } => {
                 let mut sides = Vec::new();
@@ -211,63 +270,140 @@ impl Binder<'_> {
 
     /// PASTA leaves out the values that no rule mentions, yet the environment takes those too.
     /// A value that a rule needs is added only if nothing suggests that it was renamed.
-    fn member(&mut self, var: VarId, literal: Literal) -> Result<Expr, Diagnostic> {
+    fn member(&mut self, (subject, ty): &Typed, literal: Literal) -> Result<Expr, Diagnostic> {
+        let (word, value) =
+            (&self.controller.variables[literal.variable].name, self.controller.value(literal));
         let own = &self.naming.members[literal.variable];
-        let (name, variable) = (&own[literal.value], &self.chart.variables[var]);
-        let Type::Enum(id) = variable.ty else { return Err(Diagnostic::error("not an enum")) };
-        let members = &mut self.chart.enums[id].members;
-        if let Some(index) = members.iter().position(|member| member == name) {
-            return Ok(Expr::Member(id, index));
-        }
-        let strangers =
-            || members.iter().filter(|member| !own.contains(member)).map(String::as_str);
-        if !variable.free || (self.used.contains(&literal) && strangers().next().is_some()) {
-            let missing = Diagnostic::error(format!(
-                "in the model, `{}` has no value `{name}`",
-                variable.name
+        let (name, enum_name) = (&own[literal.value], &self.naming.enums[literal.variable]);
+        let id = self.enumeration(*ty, enum_name).ok_or_else(|| {
+            let unnumbered = Diagnostic::error(format!(
+                "in the model, `{word}` is an `int`, and no enum `{enum_name}` numbers its values"
             ));
-            return Err(missing.at(self.controller.value(literal).span).suggest(name, strangers()));
+            unnumbered.at(value.span).help(format!(
+                "declare that enum, or add `--bind {word}.{}='{word} == 0'` for each value",
+                value.name
+            ))
+        })?;
+        let input = match *subject {
+            Expr::Var(var) | Expr::Supplied(var) => {
+                Some(var).filter(|&var| self.chart.variables[var].free)
+            }
+            _ => None,
+        };
+        let enumeration = &mut self.chart.enums[id];
+        let index = enumeration.members.iter().position(|member| member == name);
+        if index.is_none() {
+            let strangers = || {
+                enumeration
+                    .members
+                    .iter()
+                    .filter(|member| !own.contains(member))
+                    .map(String::as_str)
+            };
+            let missing =
+                Diagnostic::error(format!("in the model, `{word}` has no value `{name}`"))
+                    .at(value.span)
+                    .suggest(name, strangers());
+            if input.is_none() || (self.used.contains(&literal) && strangers().next().is_some()) {
+                return Err(missing);
+            } else if enumeration.is_numbered {
+                self.errors.push(
+                    missing.help("add it to the enum, since the model computes with its members"),
+                );
+            }
+            enumeration.members.push(name.clone());
         }
-        members.push(name.clone());
-        Ok(Expr::Member(id, members.len() - 1))
+        let count = enumeration.members.len();
+        if let (Some(var), Type::Int) = (input, ty) {
+            self.chart.variables[var].range = Some(Interval::indices(count));
+        }
+        Ok(ty.literal(index.unwrap_or(count - 1) as i64))
     }
 
-    fn action(&self, action: ActionId) -> Result<Expr, Diagnostic> {
-        let chart = &*self.chart;
+    /// The enum that gives the values of that type their names. For an `int` it is the one called `name`.
+    fn enumeration(&self, ty: Type, name: &str) -> Option<EnumId> {
+        match ty {
+            Type::Enum(id) => Some(id),
+            Type::Int => self.chart.enumeration(name),
+            Type::Bool | Type::Float => None,
+        }
+    }
+
+    fn action(&mut self, action: ActionId) -> Result<Expr, Diagnostic> {
+        let declared = &self.controller.actions[action];
+        let test = match self.bound_test(&declared.name) {
+            Some(test) => test.and_then(|test| self.check_is_driven(&declared.name, test)),
+            None => self.named_action(action),
+        };
+        test.map_err(|error| error.at(declared.span))
+    }
+
+    fn check_is_driven(&self, word: &str, test: Expr) -> Result<Expr, Diagnostic> {
+        let is_set = |part: &Expr| match *part {
+            Expr::Var(var) | Expr::Pre(var, _) => self.chart.variables[var].written,
+            _ => matches!(part, Expr::Active(_)),
+        };
+        let idle = || {
+            Diagnostic::error(format!(
+                "the model `{}` sets nothing that `--bind {word}=...` mentions",
+                self.chart.name()
+            ))
+        };
+        if test.contains(&is_set) { Ok(test) } else { Err(idle()) }
+    }
+
+    fn named_action(&mut self, action: ActionId) -> Result<Expr, Diagnostic> {
+        let shared = self
+            .binding(ACTION_VARIABLE)
+            .transpose()?
+            .or_else(|| self.chart.meaning(ACTION_VARIABLE));
+        let (chart, word) = (&*self.chart, &self.controller.actions[action].name);
         let (member, output) =
             (&self.naming.action_members[action], &self.naming.action_outputs[action]);
-        let error =
-            |message: String| Diagnostic::error(message).at(self.controller.actions[action].span);
-        let missing = || error(format!("the model `{}` has no action `{member}`", chart.name()));
-        let shared = chart.global(ACTION_VARIABLE).and_then(|var| match chart.variables[var].ty {
-            Type::Enum(id) => Some((var, id)),
-            Type::Bool | Type::Int => None,
+        let missing =
+            || Diagnostic::error(format!("the model `{}` has no action `{member}`", chart.name()));
+        let shared = shared.and_then(|(value, ty)| {
+            Some((variable(&value)?, ty, self.enumeration(ty, &self.naming.action_enum)?))
         });
-        let own = chart.global(output).filter(|&var| chart.variables[var].ty == Type::Bool);
+        let own = chart
+            .meaning(output)
+            .filter(|found| found.1 == Type::Bool)
+            .and_then(|found| variable(&found.0));
         let (var, test, idle) = match (shared, own) {
             (Some(_), Some(own)) if !chart.variables[own].free => {
-                let twofold = error(format!(
+                let twofold = Diagnostic::error(format!(
                     "in the model `{}`, both `{ACTION_VARIABLE}` and `{output}` could be this action",
                     chart.name()
                 ));
                 return Err(twofold.help("remove or rename the one that does not send it"));
             }
-            (Some((var, id)), _) => {
+            (Some((var, ty, id)), _) => {
                 let members = &chart.enums[id].members;
                 let named = |name: &str| {
                     members
                         .iter()
                         .position(|known| known == name)
-                        .map(|index| Expr::Member(id, index))
+                        .map(|index| ty.literal(index as i64))
                 };
-                let sent = named(member)
-                    .ok_or_else(|| missing().suggest(member, members.iter().map(String::as_str)))?;
+                let sent = named(member).ok_or_else(|| {
+                    let nearest =
+                        crate::source::syntax::nearest(member, members.iter().map(String::as_str));
+                    let likely = nearest
+                        .map(|nearest| format!("did you mean `{nearest}`? "))
+                        .unwrap_or_default();
+                    let test = format!(
+                        "{ACTION_VARIABLE} == {}.{}",
+                        chart.enums[id].name,
+                        nearest.unwrap_or("MEMBER")
+                    );
+                    missing().help(format!("{likely}`--bind {word}='{test}'` says how it is sent"))
+                })?;
                 (var, Expr::binary(BinOp::Eq, Expr::Var(var), sent), named(NO_ACTION))
             }
             (None, Some(var)) => (var, Expr::Var(var), Some(Expr::Bool(false))),
             (None, None) => {
                 return Err(missing().help(format!(
-                    "it needs an enum variable `{ACTION_VARIABLE}`, or an `output bool {output}`"
+                    "it needs an enum variable `{ACTION_VARIABLE}`, an `output bool {output}`, or `--bind {word}=CONDITION`"
                 )));
             }
         };
@@ -275,7 +411,7 @@ impl Binder<'_> {
         let is_left_alone = !variable.written
             && (variable.initial.is_none() || (idle.is_some() && variable.fixed_value() == idle));
         if variable.free || is_left_alone {
-            return Err(error(format!(
+            return Err(Diagnostic::error(format!(
                 "the model `{}` does not set `{}`",
                 chart.name(),
                 variable.name
@@ -283,4 +419,19 @@ impl Binder<'_> {
         }
         Ok(test)
     }
+}
+
+fn variable(expr: &Expr) -> Option<VarId> {
+    if let Expr::Var(var) = *expr { Some(var) } else { None }
+}
+
+/// As floats, if one of them is a float.
+fn compare(op: BinOp, left: Typed, right: Typed) -> Expr {
+    let has_float = [left.1, right.1].contains(&Type::Float);
+    let [left, right] = [left, right].map(|side| match side {
+        (Expr::Int(whole), _) if has_float => Expr::Float(Float::new(whole as f64)),
+        (other, Type::Int) if has_float => Expr::Cast(Cast::ToFloat, other.into()),
+        (other, _) => other,
+    });
+    Expr::binary(op, left, right)
 }

@@ -1,7 +1,8 @@
-//! The claims without which a run has no meaning: that it stays in range and never divides by zero.
+//! The claims without which a run has no meaning: that it stays in range and that every operation has a result.
 
 use super::{Claim, Kind, Origin, Property};
 use crate::chart::{Chart, ROOT};
+use crate::logic::Undefined;
 
 pub(crate) fn fault_properties(chart: &Chart) -> impl Iterator<Item = Property> {
     // On an input that the chart leaves alone, a range is an assumption and nothing else.
@@ -15,10 +16,10 @@ pub(crate) fn fault_properties(chart: &Chart) -> impl Iterator<Item = Property> 
         claim: Claim::InRange(var),
         origin: Origin::Fault(variable.span),
     });
-    in_range.chain([Property {
-        id: "division-by-zero".into(),
-        kind: Kind::Division,
-        claim: Claim::NoDivisionByZero,
+    in_range.chain(Undefined::ALL.map(|kind| Property {
+        id: kind.id().into(),
+        kind: Kind::Undefined(kind),
+        claim: Claim::Defined(kind),
         origin: Origin::Fault(chart.states[ROOT].span),
-    }])
+    }))
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{BoundRule, Event};
-use crate::logic::{Expr, Ltl, VarId};
+use crate::logic::{Expr, Ltl, Undefined, VarId};
 use crate::source::Span;
 use crate::stpa::{NotProvided, Pattern, Rule, RuleId, RuleType};
 
@@ -23,7 +23,7 @@ pub(crate) enum Kind {
     /// Such as `@CTL`.
     Other(String),
     Range,
-    Division,
+    Undefined(Undefined),
 }
 
 impl Kind {
@@ -44,7 +44,8 @@ impl fmt::Display for Kind {
             Self::Ltl => f.write_str("ltl"),
             Self::Other(annotation) => f.write_str(&annotation[1..].to_lowercase()),
             Self::Range => f.write_str("range"),
-            Self::Division => f.write_str("division"),
+            Self::Undefined(Undefined::Division) => f.write_str("division"),
+            Self::Undefined(Undefined::Index) => f.write_str("index"),
         }
     }
 }
@@ -70,7 +71,8 @@ pub(crate) enum Claim {
     InOrder(OrderClaim),
     /// The variable stays in its declared range.
     InRange(VarId),
-    NoDivisionByZero,
+    /// No operation of this kind goes wrong.
+    Defined(Undefined),
     /// Stated, but beyond this tool.
     Unchecked,
 }
@@ -120,7 +122,7 @@ impl Claim {
             Self::Rule(rule) => Some(rule.formula()),
             Self::Formula(formula) => Some(formula.clone()),
             Self::InOrder(claim) => Some(claim.breach().never()),
-            Self::InRange(_) | Self::NoDivisionByZero | Self::Unchecked => None,
+            Self::InRange(_) | Self::Defined(_) | Self::Unchecked => None,
         }
     }
 
@@ -130,7 +132,7 @@ impl Claim {
             Self::Rule(rule) => vec![&rule.context, &rule.action],
             Self::Formula(formula) => formula.atoms(),
             Self::InOrder(claim) => vec![&claim.condition],
-            Self::InRange(_) | Self::NoDivisionByZero | Self::Unchecked => Vec::new(),
+            Self::InRange(_) | Self::Defined(_) | Self::Unchecked => Vec::new(),
         }
     }
 }

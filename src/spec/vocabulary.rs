@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{ACTION_VARIABLE, NO_ACTION};
 use crate::chart::{Assumption, Chart, Reaction, Type};
-use crate::logic::{BinOp, Expr, VarId};
+use crate::logic::{BinOp, EnumId, Expr, VarId};
 use crate::stpa::{Literal, RuleId};
 
 /// A variable of the chart, under the analyst's name for it if there is one.
@@ -57,8 +57,10 @@ pub(crate) struct Vocabulary {
     pub literals: FxHashMap<Literal, Expr>,
     /// `lower <= upper` for each two-sided range with a symbolic bound.
     pub range_assumptions: Vec<Assumption>,
-    /// Each threshold that the chart has as a `const`, with its value.
-    pub constants: Vec<(String, i64)>,
+    /// Each variable or threshold that is a constant in the chart, with its value.
+    pub constants: Vec<(String, Expr)>,
+    /// The words that `--bind` has explained.
+    pub bound: Vec<String>,
 }
 
 impl Vocabulary {
@@ -66,7 +68,8 @@ impl Vocabulary {
     pub fn of_chart(chart: &Chart) -> Self {
         let mut actions = Vec::new();
         if let Some(var) = chart.global(ACTION_VARIABLE)
-            && let Type::Enum(id) = chart.variables[var].ty
+            && let ty = chart.variables[var].ty
+            && let Some(id) = action_enum(chart, ty)
         {
             let members = chart.enums[id]
                 .members
@@ -74,7 +77,7 @@ impl Vocabulary {
                 .enumerate()
                 .filter(|(_, member)| *member != NO_ACTION);
             actions.extend(members.map(|(index, member)| {
-                (member.clone(), Expr::binary(BinOp::Eq, Expr::Var(var), Expr::Member(id, index)))
+                (member.clone(), Expr::binary(BinOp::Eq, Expr::Var(var), ty.literal(index as i64)))
             }));
         }
         Self { actions, ..Self::default() }
@@ -83,5 +86,15 @@ impl Vocabulary {
     /// Whether each action is a boolean of its own, so that several can be sent at once.
     pub fn has_boolean_actions(&self) -> bool {
         self.actions.iter().any(|(_, sent)| matches!(sent, Expr::Var(_)))
+    }
+}
+
+/// For an `int`, the one enum that has the member for no action.
+fn action_enum(chart: &Chart, ty: Type) -> Option<EnumId> {
+    let has_idle = |id: &EnumId| chart.enums[*id].members.iter().any(|member| member == NO_ACTION);
+    match ty {
+        Type::Enum(id) => Some(id),
+        Type::Int => itertools::Itertools::exactly_one(chart.enums.indices().filter(has_idle)).ok(),
+        Type::Bool | Type::Float => None,
     }
 }

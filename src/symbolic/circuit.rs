@@ -215,6 +215,15 @@ impl Circuit {
         }
     }
 
+    /// `term` without a branch that `condition` rules out.
+    pub fn given(&self, condition: Term, term: Term) -> Term {
+        match self.nodes[term] {
+            Node::Ite([inner, then, _]) if inner == condition => then,
+            Node::Ite([inner, _, otherwise]) if self.are_opposite(inner, condition) => otherwise,
+            _ => term,
+        }
+    }
+
     pub fn ite(&mut self, condition: Term, then: Term, mut otherwise: Term) -> Term {
         // Dropping a branch that cannot be taken frees a variable that every path assigns from
         // its register.

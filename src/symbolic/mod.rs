@@ -28,4 +28,4 @@ pub(crate) use finite::{Bounded, FiniteCircuit, Unbounded};
 #[cfg(test)]
 pub(crate) use inference::Guess;
 pub(crate) use order::order;
-pub(crate) use translate::{Read, Translated};
+pub(crate) use translate::{Faults, Read, Translated};

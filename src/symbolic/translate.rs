@@ -1,8 +1,8 @@
 //! Expressions to terms.
 
-use super::{Arithmetic, Circuit, Sort, Term};
+use super::{Arithmetic, Circuit, Role, Sort, Term};
 use crate::chart::Type;
-use crate::logic::{BinOp, Expr, StateId, VarId};
+use crate::logic::{BinOp, Expr, StateId, Undefined, VarId};
 
 /// What an expression can read.
 #[derive(Clone, Copy)]
@@ -13,16 +13,32 @@ pub(crate) enum Read {
     Active(StateId),
 }
 
+/// For each kind of operation that can be undefined, whether one is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Faults([Term; Undefined::ALL.len()]);
+
+impl Faults {
+    pub const NONE: Self = Self([Term::FALSE; Undefined::ALL.len()]);
+
+    pub fn by(mut fault: impl FnMut(Undefined) -> Term) -> Self {
+        Self(Undefined::ALL.map(&mut fault))
+    }
+
+    pub fn of(self, kind: Undefined) -> Term {
+        self.0[kind as usize]
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Translated {
     pub value: Term,
-    /// True when evaluation, skipping what it need not evaluate, divides by zero.
-    pub divides_by_zero: Term,
+    /// Those of evaluation, which skips what it need not evaluate.
+    pub faults: Faults,
 }
 
 impl From<Term> for Translated {
     fn from(value: Term) -> Self {
-        Self { value, divides_by_zero: Term::FALSE }
+        Self { value, faults: Faults::NONE }
     }
 }
 
@@ -37,6 +53,10 @@ impl Circuit {
         Ok(match expr {
             Expr::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
             Expr::Int(value) => self.int(*value).into(),
+            Expr::Float(value) => self.int(value.number()).into(),
+            Expr::Cast(_, inner) => {
+                Translated { faults: self.translate(inner, lookup)?.faults, value: self.guess() }
+            }
             Expr::Member(id, index) => self.constant(Sort::Enum(id.index()), *index as i64).into(),
             Expr::Var(var) => lookup(self, Read::Value(*var, 0))?.into(),
             Expr::Pre(var, depth) => lookup(self, Read::Value(*var, *depth))?.into(),
@@ -56,31 +76,26 @@ impl Circuit {
                     .map(|part| self.translate(part, lookup))
                     .collect::<Result<_, E>>()?;
                 let is_and = matches!(expr, Expr::And(_));
-                let mut divides_by_zero = Term::FALSE;
-                for part in
-                    parts.iter().rev().skip_while(|part| part.divides_by_zero == Term::FALSE)
-                {
+                let mut faults = Faults::NONE;
+                for part in parts.iter().rev().skip_while(|part| part.faults == Faults::NONE) {
                     let goes_on = if is_and { part.value } else { self.not(part.value) };
-                    let later = self.and([goes_on, divides_by_zero]);
-                    divides_by_zero = self.or([part.divides_by_zero, later]);
+                    faults = self.also(part.faults, goes_on, faults);
                 }
                 let values = parts.iter().map(|part| part.value);
                 Translated {
                     value: if is_and { self.and(values) } else { self.or(values) },
-                    divides_by_zero,
+                    faults,
                 }
             }
             Expr::Ite(parts) => {
                 let [condition, then, otherwise] =
                     parts.each_ref().map(|part| self.translate(part, lookup));
                 let (condition, then, otherwise) = (condition?, then?, otherwise?);
-                let in_branch =
-                    self.ite(condition.value, then.divides_by_zero, otherwise.divides_by_zero);
-                let divides_by_zero = self.or([condition.divides_by_zero, in_branch]);
-                Translated {
-                    value: self.ite(condition.value, then.value, otherwise.value),
-                    divides_by_zero,
-                }
+                let in_branch = Faults::by(|kind| {
+                    self.ite(condition.value, then.faults.of(kind), otherwise.faults.of(kind))
+                });
+                let faults = self.also(condition.faults, Term::TRUE, in_branch);
+                Translated { value: self.ite(condition.value, then.value, otherwise.value), faults }
             }
             Expr::Binary(op, operands) => {
                 let [left, right] =
@@ -107,19 +122,43 @@ impl Circuit {
             BinOp::Mul => self.arithmetic(Arithmetic::Multiply, a, b),
             BinOp::Div => self.arithmetic(Arithmetic::Divide, a, b),
             BinOp::Rem => self.arithmetic(Arithmetic::Remainder, a, b),
+            BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul | BinOp::FloatDiv => self.guess(),
+            BinOp::Index => a,
         };
-        let by_zero = if matches!(op, BinOp::Div | BinOp::Rem) {
-            let zero = self.int(0);
-            self.equal(b, zero)
-        } else {
-            Term::FALSE
-        };
+        let faults = Faults::by(|kind| {
+            let own =
+                if op.risk() == Some(kind) { self.is_undefined(kind, a, b) } else { Term::FALSE };
+            self.or([left.faults.of(kind), right.faults.of(kind), own])
+        });
         let value =
             if matches!(op, BinOp::Ne | BinOp::Ge | BinOp::Le) { self.not(value) } else { value };
-        Translated {
-            value,
-            divides_by_zero: self.or([left.divides_by_zero, right.divides_by_zero, by_zero]),
+        Translated { value, faults }
+    }
+
+    /// The `known` faults, and `further` ones if `condition` holds.
+    pub fn also(&mut self, known: Faults, condition: Term, further: Faults) -> Faults {
+        Faults::by(|kind| {
+            let new = self.and([condition, further.of(kind)]);
+            self.or([known.of(kind), new])
+        })
+    }
+
+    fn is_undefined(&mut self, kind: Undefined, a: Term, b: Term) -> Term {
+        let zero = self.int(0);
+        match kind {
+            Undefined::Division => self.equal(b, zero),
+            Undefined::Index => {
+                let (is_negative, is_below) = (self.less(a, zero), self.less(a, b));
+                let fits = self.unless(is_below, is_negative);
+                self.not(fits)
+            }
         }
+    }
+
+    /// Any value at all stands for the result of computing with floats. A proof holds for the real
+    /// one too, and a counterexample has to replay.
+    fn guess(&mut self) -> Term {
+        self.leaf("float_result".into(), Sort::Int, None, Role::Model).1
     }
 }
 
@@ -127,7 +166,7 @@ impl From<Type> for Sort {
     fn from(ty: Type) -> Self {
         match ty {
             Type::Bool => Self::Bool,
-            Type::Int => Self::Int,
+            Type::Int | Type::Float => Self::Int,
             Type::Enum(id) => Self::Enum(id.index()),
         }
     }

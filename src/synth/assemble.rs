@@ -4,9 +4,7 @@ use itertools::Itertools;
 
 use super::space::Space;
 use super::{Actions, Machine, MachineState};
-use crate::chart::{
-    Action, Chart, Effect, Preemption, ROOT, Region, State, Transition, Type, When,
-};
+use crate::chart::{Action, Chart, Effect, ROOT, Region, State, Transition, Type, When};
 use crate::logic::{Expr, Notation, StateId, VarId};
 use crate::source::Span;
 use crate::spec::Namespace;
@@ -30,6 +28,7 @@ pub(super) fn assemble(space: &Space, machines: &[Machine], actions: Actions) ->
             locals: Vec::new(),
             states,
             initial: first,
+            is_final: false,
         });
         chart.states[ROOT].regions.push(region);
         for planned in &machine.states {
@@ -58,16 +57,7 @@ pub(super) fn assemble(space: &Space, machines: &[Machine], actions: Actions) ->
 
 fn transition(source: StateId, guard: &Expr, target: StateId) -> Transition {
     let trigger = Some(guard.clone()).filter(|guard| *guard != Expr::Bool(true));
-    Transition {
-        source,
-        target,
-        preemption: Preemption::Weak,
-        immediate: false,
-        count: 1,
-        trigger,
-        effects: Vec::new(),
-        span: Span::default(),
-    }
+    Transition::new(source, trigger, target, Span::default())
 }
 
 fn entry_action(chart: &Chart, target: VarId, action: Option<ActionId>) -> Action {
@@ -75,9 +65,9 @@ fn entry_action(chart: &Chart, target: VarId, action: Option<ActionId>) -> Actio
         Type::Enum(id) => {
             Expr::Member(id, action.map_or(chart.enums[id].members.len() - 1, ActionId::index))
         }
-        Type::Bool | Type::Int => Expr::Bool(action.is_some()),
+        Type::Bool | Type::Int | Type::Float => Expr::Bool(action.is_some()),
     };
-    let effects = vec![Effect { target, op: None, value, span: Span::default() }];
+    let effects = vec![Effect::new(target, None, value, Span::default())];
     Action { when: When::Entry, trigger: None, effects, span: Span::default() }
 }
 

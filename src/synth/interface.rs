@@ -12,7 +12,7 @@ pub(crate) fn declare(name: &str, controller: &Controller, actions: Actions) -> 
     let outputs: Vec<Variable> = match actions {
         Actions::One => {
             let members = naming.action_members.iter().cloned().chain([NO_ACTION.into()]).collect();
-            let id = chart.enums.push(Enumeration { name: naming.action_enum, members });
+            let id = chart.enums.push(Enumeration::new(naming.action_enum, members));
             // KIELER's released grammar has no `output ref`.
             vec![Variable::new(ACTION_VARIABLE, Type::Enum(id))]
         }
@@ -26,10 +26,10 @@ pub(crate) fn declare(name: &str, controller: &Controller, actions: Actions) -> 
         let ty = match variable.kind {
             VariableKind::Bool => Type::Bool,
             VariableKind::Int => Type::Int,
-            VariableKind::Enum => Type::Enum(chart.enums.push(Enumeration {
-                name: naming.enums[index].clone(),
-                members: naming.members[index].clone(),
-            })),
+            VariableKind::Enum => Type::Enum(chart.enums.push(Enumeration::new(
+                naming.enums[index].clone(),
+                naming.members[index].clone(),
+            ))),
         };
         chart
             .variables

@@ -8,7 +8,7 @@ use super::lower::{Reaction, lower};
 use super::{Goal, GoalId, System};
 use crate::chart::schedule::Schedule;
 use crate::chart::{Chart, TransitionId};
-use crate::logic::{Expr, StateId};
+use crate::logic::{Expr, StateId, Undefined};
 use crate::source::Diagnostic;
 use crate::spec::{Claim, Event};
 use crate::symbolic::Term;
@@ -30,7 +30,11 @@ impl<'c> Builder<'c> {
         let mut reaction = lower(chart, &Schedule::new(chart)?);
         let conditions = chart.assumptions.iter().map(|assumption| assumption.condition.clone());
         let assumed = reaction.observe(&Expr::all(conditions));
-        let faults = reaction.out_of_range.iter().copied().chain([reaction.divides_by_zero]);
+        let faults = reaction
+            .out_of_range
+            .iter()
+            .copied()
+            .chain(Undefined::ALL.map(|kind| reaction.faults.of(kind)));
         let any_fault = reaction.circuit.or(faults);
         Ok(Self {
             assumed,
@@ -60,8 +64,8 @@ impl<'c> Builder<'c> {
             Claim::InRange(var) => {
                 self.first_fault.goal(&mut reaction.circuit, reaction.out_of_range[*var])
             }
-            Claim::NoDivisionByZero => {
-                self.first_fault.goal(&mut reaction.circuit, reaction.divides_by_zero)
+            Claim::Defined(kind) => {
+                self.first_fault.goal(&mut reaction.circuit, reaction.faults.of(*kind))
             }
             Claim::Unchecked => return None,
         };

@@ -3,12 +3,14 @@
 use std::convert::Infallible;
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::chart::schedule::{Op, Schedule, StepId};
+use super::grid::Grid;
+use crate::chart::schedule::{Edge, Op, Schedule, StepId};
 use crate::chart::{Chart, Effect, ROOT, RegionId, TransitionId};
 use crate::logic::{BinOp, Expr, Interval, StateId, VarId};
-use crate::symbolic::{Circuit, LeafId, Read, Role, Sort, Term, Translated};
+use crate::symbolic::{Circuit, Faults, LeafId, Read, Role, Sort, Term, Translated};
 
 /// Something that a reaction can assign.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,6 +26,7 @@ enum Slot {
 /// The terms at some point of a reaction; after [`lower`], at its end.
 pub(super) struct Reaction<'c> {
     chart: &'c Chart,
+    grid: Grid,
     pub circuit: Circuit,
     slots: FxHashMap<Slot, Term>,
     /// Each region when the reaction began.
@@ -35,10 +38,13 @@ pub(super) struct Reaction<'c> {
     /// Each register, and the slot whose last value it keeps.
     registers: Vec<(LeafId, Slot)>,
     pub started: Term,
+    /// `started` or its negation, if the present step implies one. Reading in that light frees a
+    /// variable that every reaction assigns from its register.
+    phase: Term,
     /// The inputs and registers of each variable.
     pub owners: Vec<(VarId, LeafId)>,
     pub out_of_range: IndexVec<VarId, Term>,
-    pub divides_by_zero: Term,
+    pub faults: Faults,
     pub entered: IndexVec<StateId, Term>,
     pub taken: IndexVec<TransitionId, Term>,
     pub labels: Vec<(Term, String)>,
@@ -49,8 +55,16 @@ pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
     // When each step runs, and whether it then passes.
     let mut outcomes: IndexVec<StepId, (Term, Term)> =
         index_vec![(Term::TRUE, Term::TRUE); schedule.steps.len()];
+    let mut phases: IndexVec<StepId, Term> = index_vec![Term::TRUE; schedule.steps.len()];
     for &id in &schedule.order {
         let step = &schedule.steps[id];
+        let phase_after = |edge: &Edge| match schedule.steps[edge.step].op {
+            Op::IsSetup if edge.passed => outcomes[edge.step].1,
+            Op::IsSetup => reaction.started,
+            _ => phases[edge.step],
+        };
+        phases[id] = step.from.iter().map(phase_after).all_equal_value().unwrap_or(Term::TRUE);
+        reaction.phase = phases[id];
         let circuit = &mut reaction.circuit;
         let ways: Vec<Term> = step
             .from
@@ -63,6 +77,7 @@ pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
         let runs = if ways.is_empty() { Term::TRUE } else { circuit.or(ways) };
         outcomes[id] = (runs, reaction.execute(step.op, runs));
     }
+    reaction.phase = Term::TRUE;
     reaction.finish();
     reaction
 }
@@ -100,6 +115,7 @@ impl<'c> Reaction<'c> {
         circuit.leaves[flag].next = Some(Term::TRUE);
         let mut reaction = Self {
             chart,
+            grid: Grid::new(chart),
             circuit,
             slots: FxHashMap::default(),
             resumed: IndexVec::new(),
@@ -107,9 +123,10 @@ impl<'c> Reaction<'c> {
             supplied: FxHashMap::default(),
             registers: Vec::new(),
             started,
+            phase: Term::TRUE,
             owners: Vec::new(),
             out_of_range: index_vec![Term::FALSE; chart.variables.len()],
-            divides_by_zero: Term::FALSE,
+            faults: Faults::NONE,
             entered: index_vec![Term::FALSE; chart.states.len()],
             taken: index_vec![Term::FALSE; chart.transitions.len()],
             labels: Vec::new(),
@@ -169,7 +186,7 @@ impl<'c> Reaction<'c> {
         let variable = &self.chart.variables[var];
         let stored = variable.range.map(|range| range.hull(Interval::point(0)));
         // Once the chart has stopped, nothing clears its signals.
-        let stopped = self.slots.get(&Slot::Stopped).copied();
+        let stopped = self.slots.get(&Slot::Stopped).copied().filter(|_| variable.freezes());
         let persists = !variable.free && (!variable.signal || stopped.is_some());
         let depths = variable.history.max(usize::from(persists));
         let earlier: Vec<Term> = (0..depths)
@@ -200,11 +217,18 @@ impl<'c> Reaction<'c> {
             self.slots.insert(Slot::Value(var, 0), term);
             self.supplied.insert(var, term);
         } else if variable.signal {
-            let frozen = stopped.map_or(Term::FALSE, |stopped| {
-                self.circuit.and([stopped, self.slots[&Slot::Value(var, 0)]])
+            let rest = self.initial_value(var).value;
+            let value = stopped.map_or(rest, |stopped| {
+                self.circuit.ite(stopped, self.slots[&Slot::Value(var, 0)], rest)
             });
-            self.slots.insert(Slot::Value(var, 0), frozen);
+            self.slots.insert(Slot::Value(var, 0), value);
         }
+    }
+
+    fn initial_value(&mut self, var: VarId) -> Translated {
+        let variable = &self.chart.variables[var];
+        let value = variable.initial.clone().unwrap_or_else(|| variable.ty.literal(0));
+        self.translate_as_it_is(&self.grid.stored(var, &value))
     }
 
     fn assign(&mut self, slot: Slot, value: Term, runs: Term) {
@@ -218,10 +242,14 @@ impl<'c> Reaction<'c> {
     }
 
     fn translate(&mut self, expr: &Expr) -> Translated {
-        let Self { circuit, slots, codes, supplied, .. } = self;
+        self.translate_as_it_is(&self.grid.read(expr))
+    }
+
+    fn translate_as_it_is(&mut self, expr: &Expr) -> Translated {
+        let Self { circuit, slots, codes, supplied, phase, .. } = self;
         let lookup = |circuit: &mut Circuit, read| {
             Ok::<_, Infallible>(match read {
-                Read::Value(var, depth) => slots[&Slot::Value(var, depth)],
+                Read::Value(var, depth) => circuit.given(*phase, slots[&Slot::Value(var, depth)]),
                 Read::Supplied(var) => supplied[&var],
                 Read::Active(state) => {
                     is_in(codes, circuit, |region| slots[&Slot::Region(region)], state)
@@ -232,14 +260,13 @@ impl<'c> Reaction<'c> {
         translated
     }
 
-    /// The value of a claim's or an assumption's expression, which the reader keeps from dividing by zero.
+    /// The value of a claim's or an assumption's expression, which the reader keeps free of faults.
     pub fn observe(&mut self, expr: &Expr) -> Term {
         self.translate(expr).value
     }
 
     fn evaluated(&mut self, translated: Translated, runs: Term) -> Term {
-        let fault = self.circuit.and([runs, translated.divides_by_zero]);
-        self.divides_by_zero = self.circuit.or([self.divides_by_zero, fault]);
+        self.faults = self.circuit.also(self.faults, runs, translated.faults);
         translated.value
     }
 
@@ -263,32 +290,14 @@ impl<'c> Reaction<'c> {
                 return is_in(&self.codes, &mut self.circuit, |region| self.resumed[region], state);
             }
             Op::IsIn(state) => return self.observe(&Expr::Active(state)),
-            Op::IsTerminated(state) => {
-                let finals = |&region: &RegionId| {
-                    chart.regions[region]
-                        .states
-                        .iter()
-                        .copied()
-                        .filter(|&inner| chart.states[inner].is_final)
-                };
-                return self.observe(&Expr::all(
-                    chart.states[state]
-                        .regions
-                        .iter()
-                        .map(|region| Expr::any(finals(region).map(Expr::Active))),
-                ));
-            }
+            Op::IsTerminated(state) => return self.observe(&chart.is_terminated(state)),
             Op::Test(trigger, _) => return self.evaluate(trigger, runs),
             Op::Count(id) => return self.count(id, runs),
             Op::Assign(effect) => self.effect(effect, runs),
             Op::Initialise(var) => {
-                match &chart.variables[var].initial {
-                    Some(initial) => {
-                        let value = self.evaluate(initial, runs);
-                        self.assign(Slot::Value(var, 0), value, runs);
-                    }
-                    None => self.clear(Slot::Value(var, 0), runs),
-                }
+                let initial = self.initial_value(var);
+                let value = self.evaluated(initial, runs);
+                self.assign(Slot::Value(var, 0), value, runs);
                 (1..=chart.variables[var].history)
                     .for_each(|depth| self.clear(Slot::Value(var, depth), runs));
             }
@@ -342,14 +351,14 @@ impl<'c> Reaction<'c> {
         self.circuit.not(goes_on)
     }
 
-    fn effect(&mut self, effect: &Effect, runs: Term) {
-        let slot = Slot::Value(effect.target, 0);
-        let mut result = self.translate(&effect.value);
-        if let Some(op) = effect.op {
-            result = self.circuit.apply(op, self.slots[&slot].into(), result);
+    fn effect(&mut self, effect: &Effect, mut runs: Term) {
+        if let Some(guard) = &effect.guard {
+            let passes = self.evaluate(guard, runs);
+            runs = self.circuit.and([runs, passes]);
         }
+        let result = self.translate_as_it_is(&self.grid.stored(effect.target, &effect.result()));
         let value = self.evaluated(result, runs);
-        self.assign(slot, value, runs);
+        self.assign(Slot::Value(effect.target, 0), value, runs);
     }
 
     fn finish(&mut self) {

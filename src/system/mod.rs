@@ -8,6 +8,7 @@ mod claims;
 mod cones;
 mod finite;
 mod goal;
+mod grid;
 mod liveness;
 mod lower;
 mod monitor;
@@ -20,7 +21,7 @@ pub(crate) use goal::{Goal, GoalId};
 use index_vec::IndexVec;
 
 use crate::logic::VarId;
-use crate::symbolic::{Circuit, LeafId, Term};
+use crate::symbolic::{Circuit, Leaf, LeafId, Role, Term};
 
 #[derive(Clone)]
 pub(crate) struct System<C = Circuit> {
@@ -61,6 +62,12 @@ impl<C> System<C> {
 }
 
 impl System {
+    /// Whether some input is no variable's, but stands for the result of arithmetic on floats.
+    pub fn guesses_floats(&self) -> bool {
+        let is_input = |leaf: &&Leaf| leaf.is_input() && matches!(leaf.role, Role::Model);
+        self.circuit.leaves.iter().filter(is_input).count() > self.inputs().count()
+    }
+
     /// The input of each free variable.
     pub fn inputs(&self) -> impl Iterator<Item = (VarId, LeafId)> {
         self.owners.iter().copied().filter(|&(_, leaf)| self.circuit.leaves[leaf].is_input())

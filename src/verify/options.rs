@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Subject;
 use crate::budget::Budget;
+use crate::chart::{DELTA_T, Environment};
 use crate::check::{Backend, Panel};
 use crate::source::{Diagnostic, Error, Source};
 use crate::stpa::NotProvided;
@@ -34,6 +35,15 @@ pub struct Options {
     pub range_assumptions: bool,
     /// Ranges for integer variables, by name. They replace those in the chart.
     pub ranges: BTreeMap<String, RangeInclusive<i32>>,
+    /// What words of the analysis are in the chart: an expression for each variable or threshold,
+    /// and a condition for each action or `variable.value`.
+    pub bindings: BTreeMap<String, String>,
+    /// Values for names in host code, which are otherwise free.
+    pub host_values: BTreeMap<String, String>,
+    /// The time between two reactions of a chart with clocks.
+    pub tick: Option<f64>,
+    /// Write a synthesised chart with inputs and outputs that another chart can refer to.
+    pub interface: bool,
     /// Check these ids only; all if empty.
     pub only: Vec<String>,
     /// All of these must agree. The built-in engine if empty.
@@ -72,6 +82,10 @@ impl Default for Options {
             check_setup: false,
             range_assumptions: true,
             ranges: BTreeMap::new(),
+            bindings: BTreeMap::new(),
+            host_values: BTreeMap::new(),
+            tick: None,
+            interface: false,
             only: Vec::new(),
             backends: Vec::new(),
             race: false,
@@ -99,7 +113,40 @@ impl Options {
                 format!("no model has an integer variable `{name}`"),
             ));
         }
+        let models = || subjects.clone().flat_map(|subject| &subject.model);
+        let is_fixed =
+            |name: &str| models().any(|model| model.chart.setting.fixed.contains_key(name));
+        if let Some(word) = self
+            .bindings
+            .keys()
+            .find(|word| !models().any(|model| model.vocabulary.bound.contains(word)))
+        {
+            let idle = Error::about(
+                "--bind",
+                format!("`{word}` is no word of an analysis that is checked against a chart"),
+            );
+            return Err(idle.help("a variable, threshold, action or `variable.value` of the analysis comes before the `=`"));
+        } else if let Some(name) = self.host_values.keys().find(|name| !is_fixed(name)) {
+            return Err(Error::about("--host", format!("no model has `{name}` between backticks")));
+        } else if self.tick.is_some() && !is_fixed(DELTA_T) {
+            return Err(Error::about("--tick", "no model has a clock"));
+        }
         self.check_ids(subjects.flat_map(Subject::ids))
+    }
+
+    /// `controller` is the name of the chart that an analysis is about.
+    pub(crate) fn environment(&self, controller: Option<&str>) -> Result<Environment, Error> {
+        let has_whole_ticks = self.ranges.contains_key(DELTA_T);
+        if has_whole_ticks && self.tick.is_some() {
+            return Err(Error::about("--tick", "`deltaT` cannot have both a value and a range"));
+        }
+        Ok(Environment {
+            bindings: self.bindings.clone(),
+            host_values: self.host_values.clone(),
+            tick: self.tick,
+            has_whole_ticks,
+            controller: controller.map(Into::into),
+        })
     }
 
     pub(crate) fn check_ids<'a>(&self, ids: impl Iterator<Item = &'a str>) -> Result<(), Error> {

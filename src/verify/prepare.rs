@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::assume::{Authority, Constrained, chosen_bounds, constrain, impossible_values};
 use super::{Conflicts, Model, NoModel, Options, Subject, Verifier};
-use crate::chart::{Chart, File, Type, Variable};
+use crate::chart::{Chart, File, Type, Variable, saturate_clocks};
+use crate::logic::Expr;
 use crate::source::{Diagnostic, Diagnostics, Error, Source};
 use crate::spec::{Vocabulary, chart_names};
 use crate::stpa::{Analysis, Controller};
@@ -158,7 +159,8 @@ pub(crate) fn with_model(
             subject.model = Err(NoModel::NoChart(source.name().into()));
             continue;
         };
-        let (mut chart, warnings) = file.read(index)?;
+        let own_name = subject.analysis.as_ref().map(|&(_, index)| wanted[index].as_str());
+        let (mut chart, warnings) = file.read(index, &options.environment(own_name)?)?;
         subject.warn(source, &warnings);
         let vocabulary = bind(analysis, controller, &mut chart)?;
         subject.adopt(chart, source, vocabulary, options);
@@ -188,7 +190,7 @@ pub(crate) fn of_chart(source: &Source, options: &Options) -> Result<Vec<Subject
             "`--chart NAME` reads one chart, whatever the others contain: {}",
             names.join(", ")
         );
-        let (chart, warnings) = file.read(index).map_err(|error| {
+        let (chart, warnings) = file.read(index, &options.environment(None)?).map_err(|error| {
             if chosen.is_none() && names.len() > 1 { error.help(&hint) } else { error }
         })?;
         let vocabulary = Vocabulary::of_chart(&chart);
@@ -245,6 +247,14 @@ impl Subject {
         let (model, warnings) =
             Model::new(chart, Some(source), self.controller(), vocabulary, options);
         self.warn(source, &warnings);
-        (self.model, self.ranged) = (Ok(Model { range_claims: claims, ..model }), ranged);
+        let mut model = Model { range_claims: claims, ..model };
+        let asked = model
+            .properties
+            .iter()
+            .chain(&model.range_claims)
+            .flat_map(|property| property.claim.atoms());
+        let observed: Vec<&Expr> = asked.chain(model.vocabulary.literals.values()).collect();
+        saturate_clocks(&mut model.chart, observed.iter().copied());
+        (self.model, self.ranged) = (Ok(model), ranged);
     }
 }

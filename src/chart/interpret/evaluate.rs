@@ -1,8 +1,8 @@
 //! The value of an expression.
 
 use super::{Fault, Interpreter, Reaction};
-use crate::chart::Chart;
-use crate::logic::{BinOp, Expr};
+use crate::chart::{Chart, Type};
+use crate::logic::{BinOp, Cast, Expr, Float, Undefined};
 use crate::source::Span;
 
 /// A fault is noted at `place`, and evaluation goes on; a zero divisor then counts as 1.
@@ -11,6 +11,13 @@ pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<F
     match expr {
         Expr::Bool(truth) => i64::from(*truth),
         Expr::Int(number) => *number,
+        Expr::Float(number) => number.number(),
+        Expr::Cast(Cast::ToFloat, inner) => Float::new(of(inner) as f64).number(),
+        Expr::Cast(Cast::ToInt, inner) => {
+            let whole = Float::numbered(of(inner)).value() as i64;
+            faults.extend([i64::MIN, i64::MAX].contains(&whole).then_some(Fault::Overflow(place)));
+            whole
+        }
         Expr::Member(_, index) => *index as i64,
         Expr::Var(var) => now.values[*var],
         Expr::Supplied(var) => now.inputs[*var],
@@ -35,10 +42,21 @@ pub(super) fn apply(
     place: Span,
     faults: &mut Vec<Fault>,
 ) -> i64 {
-    if matches!(op, BinOp::Div | BinOp::Rem) && right == 0 {
-        faults.push(Fault::DivisionByZero(place));
-        right = 1;
+    match op.risk() {
+        Some(Undefined::Division) if right == 0 => {
+            faults.push(Fault::Undefined(Undefined::Division, place));
+            right = if op == BinOp::FloatDiv { Float::new(1.0).number() } else { 1 };
+        }
+        Some(Undefined::Index) if !(0..right).contains(&left) => {
+            faults.push(Fault::Undefined(Undefined::Index, place))
+        }
+        _ => {}
     }
+    let [a, b] = [left, right].map(|number| Float::numbered(number).value());
+    let mut float = |result: f64| {
+        faults.extend((!result.is_finite()).then_some(Fault::NotFinite(place)));
+        Some(Float::new(result).number())
+    };
     let truth = |holds| Some(i64::from(holds));
     let result = match op {
         BinOp::Eq => truth(left == right),
@@ -56,6 +74,11 @@ pub(super) fn apply(
         BinOp::Rem => left.checked_rem(right),
         BinOp::Min => Some(left.min(right)),
         BinOp::Max => Some(left.max(right)),
+        BinOp::FloatAdd => float(a + b),
+        BinOp::FloatSub => float(a - b),
+        BinOp::FloatMul => float(a * b),
+        BinOp::FloatDiv => float(a / b),
+        BinOp::Index => Some(left),
     };
     result.unwrap_or_else(|| {
         faults.push(Fault::Overflow(place));
@@ -64,26 +87,12 @@ pub(super) fn apply(
 }
 
 /// The literal that `expr` comes to, if it reads no variable.
-pub(in crate::chart) fn constant(expr: &Expr) -> Option<Expr> {
-    let mut faults = Vec::new();
-    let empty = Chart::new("");
-    let number = expr
-        .mentions()
-        .is_empty()
-        .then(|| value(expr, &Interpreter::new(&empty).now, Span::default(), &mut faults))?;
-    (faults.is_empty() && number.unsigned_abs() <= i32::MAX as u64)
-        .then(|| literal_like(expr, number))
-}
-
-fn literal_like(expr: &Expr, number: i64) -> Expr {
-    match expr {
-        Expr::Ite(parts) => literal_like(&parts[1], number),
-        Expr::Member(id, _) => Expr::Member(*id, number as usize),
-        Expr::Int(_)
-        | Expr::Neg(_)
-        | Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div | BinOp::Rem, _) => {
-            Expr::Int(number)
-        }
-        _ => Expr::Bool(number != 0),
+pub(in crate::chart) fn constant(expr: &Expr, ty: Type) -> Option<Expr> {
+    if !expr.mentions().is_empty() || expr.contains(&|part| matches!(part, Expr::Active(_))) {
+        return None;
     }
+    let (empty, mut faults) = (Chart::new(""), Vec::new());
+    let number = value(expr, &Interpreter::new(&empty).now, Span::default(), &mut faults);
+    let fits = ty == Type::Float || number.unsigned_abs() <= i32::MAX as u64;
+    (faults.is_empty() && fits).then(|| ty.literal(number))
 }

@@ -12,21 +12,24 @@ pub(super) use evaluate::constant;
 use index_vec::{IndexVec, index_vec};
 
 use super::{Chart, ROOT, RegionId, TransitionId};
-use crate::logic::{Expr, StateId, VarId};
+use crate::logic::{Expr, StateId, Undefined, VarId};
 use crate::source::Span;
 
 /// Something that makes the rest of a run meaningless.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
     OutOfRange(VarId),
-    DivisionByZero(Span),
+    Undefined(Undefined, Span),
+    /// A float overflows.
+    NotFinite(Span),
     /// Past 64 bits.
     Overflow(Span),
     /// Every thread waits for another. A chart that can be scheduled never does this.
     Deadlock,
 }
 
-/// A chart at the end of a reaction. Booleans are 0 and 1, enum members their index.
+/// A chart at the end of a reaction. Booleans are 0 and 1, enum members their index, and
+/// floats their [number](crate::logic::Float::number).
 #[derive(Clone, Debug)]
 pub(crate) struct Reaction {
     /// What the environment supplied, before the chart could assign to it.
@@ -44,7 +47,11 @@ pub(crate) struct Reaction {
 
 impl Reaction {
     pub fn holds(&self, condition: &Expr) -> bool {
-        evaluate::value(condition, self, Span::default(), &mut Vec::new()) != 0
+        self.value(condition) != 0
+    }
+
+    fn value(&self, expr: &Expr) -> i64 {
+        evaluate::value(expr, self, Span::default(), &mut Vec::new())
     }
 
     /// Whether finding the value of `expr` takes more than 64 bits.
@@ -96,8 +103,9 @@ impl<'c> Interpreter<'c> {
             self.now.past[var].pop();
             if variable.free {
                 (self.now.inputs[var], self.now.values[var]) = (inputs[var], inputs[var]);
-            } else if variable.signal && !self.now.stopped {
-                self.now.values[var] = 0;
+            } else if variable.signal && !(self.now.stopped && variable.freezes()) {
+                let rest = variable.initial.as_ref();
+                self.now.values[var] = rest.map_or(0, |value| self.now.value(value));
             }
         }
         let fresh = !std::mem::replace(&mut self.started, true);
@@ -105,6 +113,12 @@ impl<'c> Interpreter<'c> {
             self.run_chart(fresh);
         }
         self.check_ranges(ROOT);
+        for var in chart
+            .locals(ROOT)
+            .filter(|&var| chart.variables[var].input && !chart.variables[var].free)
+        {
+            self.now.inputs[var] = self.now.values[var];
+        }
         self.now.clone()
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Interpreter;
-use super::task::{Task, Thread, react};
+use super::task::{Task, Thread, arrive, react};
 use crate::chart::{Effect, When, Write};
 use crate::logic::{Expr, VarId};
 
@@ -55,7 +55,9 @@ impl<'c> Interpreter<'c> {
         let chart = self.chart;
         match task {
             // No concurrent thread can see a local before it is initialised.
-            Task::Initialise(_) | Task::Assign(_) => {}
+            Task::Initialise(_) | Task::Defer(_) | Task::Assign(_) => {}
+            Task::DeferBelow(state, depth) => tasks
+                .extend(chart.initial_states(state).flat_map(|inner| arrive(inner, depth.below()))),
             Task::Act(action) => tasks.extend(action.effects.iter().map(Task::Assign)),
             Task::Enter(state) => {
                 tasks.extend(chart.states[state].actions(When::Entry).map(Task::Act))
@@ -72,7 +74,7 @@ impl<'c> Interpreter<'c> {
             Task::Take(id) => {
                 let transition = &chart.transitions[id];
                 tasks.extend(transition.effects.iter().map(Task::Assign));
-                tasks.extend([Task::Enter(transition.target), react(transition.target, true)]);
+                tasks.extend(arrive(transition.target, transition.deferral));
             }
             Task::Inside { state, fresh } => {
                 tasks.extend(chart.states[state].during(fresh).map(Task::Act));

@@ -1,7 +1,7 @@
 //! Threads as stacks of tasks.
 
 use super::Interpreter;
-use crate::chart::{Action, Effect, Preemption, TransitionId};
+use crate::chart::{Action, Depth, Effect, Preemption, TransitionId};
 use crate::logic::{StateId, VarId};
 
 /// `fresh` means that the state was entered in this reaction.
@@ -11,6 +11,10 @@ pub(super) enum Task<'c> {
     Enter(StateId),
     /// Enter the initial states below, and do no more: the state is being aborted.
     EnterBelow(StateId),
+    /// Become active and initialise locals, and do no more: the transition was deferred.
+    Defer(StateId),
+    /// Enter the initial states below one that was deferred.
+    DeferBelow(StateId, Depth),
     Initialise(VarId),
     Act(&'c Action),
     Assign(&'c Effect),
@@ -58,6 +62,14 @@ impl<'c> Thread<'c> {
 
 pub(super) fn react<'c>(state: StateId, fresh: bool) -> Task<'c> {
     Task::Try { state, fresh, strong: true, next: 0 }
+}
+
+/// What follows a transition to `state`.
+pub(super) fn arrive<'c>(state: StateId, deferral: Option<Depth>) -> [Task<'c>; 2] {
+    match deferral {
+        None => [Task::Enter(state), react(state, true)],
+        Some(depth) => [Task::Defer(state), Task::DeferBelow(state, depth)],
+    }
 }
 
 impl Interpreter<'_> {

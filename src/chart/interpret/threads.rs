@@ -1,7 +1,7 @@
 //! Runs threads. One pauses where a concurrent one may still write first.
 
 use super::pending::Pending;
-use super::task::{Task, Thread, react};
+use super::task::{Task, Thread, arrive, react};
 use super::{Fault, Interpreter, evaluate};
 use crate::chart::{Preemption, ROOT, TransitionId, When};
 use crate::logic::{Expr, StateId};
@@ -67,7 +67,7 @@ impl<'c> Interpreter<'c> {
     fn perform(&mut self, task: Task<'c>, thread: &mut Thread<'c>) {
         let chart = self.chart;
         match task {
-            Task::Enter(state) => {
+            Task::Enter(state) | Task::Defer(state) => {
                 if let Some(region) = chart.states[state].parent {
                     self.now.active[region] = Some(state);
                 }
@@ -75,8 +75,12 @@ impl<'c> Interpreter<'c> {
                     .locals(state)
                     .filter(|&var| chart.variables[var].is_initialised())
                     .map(Task::Initialise);
-                thread.then(locals.chain(chart.states[state].actions(When::Entry).map(Task::Act)));
+                let actions = chart.states[state].actions(When::Entry).map(Task::Act);
+                thread.then(locals.chain(actions.filter(|_| matches!(task, Task::Enter(_)))));
             }
+            Task::DeferBelow(state, depth) => thread.children.extend(
+                chart.initial_states(state).map(|inner| Thread::of(arrive(inner, depth.below()))),
+            ),
             Task::EnterBelow(state) => {
                 thread.children.extend(
                     chart
@@ -100,6 +104,9 @@ impl<'c> Interpreter<'c> {
                 }
             }
             Task::Assign(effect) => {
+                if effect.guard.as_ref().is_some_and(|guard| self.value(guard, effect.span) == 0) {
+                    return;
+                }
                 let (old, operand) =
                     (self.now.values[effect.target], self.value(&effect.value, effect.span));
                 let update =
@@ -135,7 +142,7 @@ impl<'c> Interpreter<'c> {
                 let transition = &chart.transitions[id];
                 self.forget(transition.source);
                 self.now.taken.push(id);
-                let target = [Task::Enter(transition.target), react(transition.target, true)];
+                let target = arrive(transition.target, transition.deferral);
                 thread.then(transition.effects.iter().map(Task::Assign).chain(target));
             }
         }

@@ -1,6 +1,6 @@
 //! A chart or trace as written, before names are resolved.
 
-use crate::chart::{Preemption, When};
+use crate::chart::{self, Depth, Preemption, When};
 use crate::limits;
 use crate::logic::{BinOp, Infix, Prefix};
 use crate::source::{Diagnostic, Name, Span, syntax};
@@ -11,8 +11,42 @@ pub(crate) struct State<'s> {
     pub initial: bool,
     pub is_final: bool,
     pub connector: bool,
+    /// The author did not write it.
+    pub is_auxiliary: bool,
+    /// What follows `is`. Such a state has no bases and no body.
+    pub instance: Option<Use<'s>>,
+    pub bases: Vec<Use<'s>>,
     pub body: Body<'s>,
     pub transitions: Vec<Transition<'s>>,
+}
+
+impl<'s> State<'s> {
+    pub fn new(name: Name<'s>) -> Self {
+        Self {
+            name,
+            label: None,
+            initial: false,
+            is_final: false,
+            connector: false,
+            is_auxiliary: false,
+            instance: None,
+            bases: Vec::new(),
+            body: Body::default(),
+            transitions: Vec::new(),
+        }
+    }
+}
+
+/// Another chart, with the arguments for its inputs and outputs.
+pub(crate) struct Use<'s> {
+    pub chart: Name<'s>,
+    pub arguments: Vec<Connection<'s>>,
+}
+
+/// `outer`, or `outer to inner`.
+pub(crate) struct Connection<'s> {
+    pub outer: Node<'s>,
+    pub inner: Option<Name<'s>>,
 }
 
 #[derive(Default)]
@@ -23,23 +57,77 @@ pub(crate) struct Body<'s> {
 }
 
 pub(crate) struct Region<'s> {
+    pub head: Head<'s>,
+    pub content: Content<'s>,
+}
+
+pub(crate) struct Head<'s> {
     pub name: Option<Name<'s>>,
     pub span: Span,
+    pub overrides: bool,
+    pub is_final: bool,
+    pub copies: Option<Copies<'s>>,
+}
+
+/// `for counter : first to last`, or `for counter : array`.
+pub(crate) struct Copies<'s> {
+    pub counter: Name<'s>,
+    pub first: Node<'s>,
+    pub last: Option<Node<'s>>,
+}
+
+pub(crate) enum Content<'s> {
+    States {
+        declarations: Vec<Declaration<'s>>,
+        states: Vec<State<'s>>,
+    },
+    Dataflow(Dataflow<'s>),
+    /// `is super.Name`.
+    Replaced(Vec<Name<'s>>),
+}
+
+pub(crate) struct Dataflow<'s> {
+    pub once: bool,
     pub declarations: Vec<Declaration<'s>>,
-    pub states: Vec<State<'s>>,
+    pub equations: Vec<Equation<'s>>,
+}
+
+pub(crate) struct Equation<'s> {
+    pub statement: Statement<'s>,
+    /// It comes before the next one.
+    pub leads_on: bool,
 }
 
 pub(crate) enum Declaration<'s> {
-    Enum {
-        name: Name<'s>,
-        members: Vec<Name<'s>>,
-    },
-    Variables {
-        start: usize,
-        modifiers: Vec<Modifier>,
-        ty: Type<'s>,
-        names: Vec<(Name<'s>, Option<Node<'s>>)>,
-    },
+    Enum { name: Name<'s>, members: Vec<Name<'s>> },
+    Variables(Variables<'s>),
+    Method(Method<'s>),
+    Extern(Vec<Name<'s>>),
+}
+
+pub(crate) struct Variables<'s> {
+    pub start: usize,
+    pub modifiers: Vec<Modifier>,
+    pub ty: Type<'s>,
+    pub names: Vec<Declarator<'s>>,
+}
+
+impl Variables<'_> {
+    pub fn is(&self, modifier: Modifier) -> bool {
+        self.modifiers.contains(&modifier)
+    }
+
+    pub fn is_interface(&self) -> bool {
+        self.is(Modifier::Input) || self.is(Modifier::Output)
+    }
+}
+
+pub(crate) struct Declarator<'s> {
+    pub name: Name<'s>,
+    pub sizes: Vec<Node<'s>>,
+    pub initial: Option<Node<'s>>,
+    /// The operator after `combine`.
+    pub combine: Option<Span>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,21 +135,45 @@ pub(crate) enum Modifier {
     Const,
     Input,
     Output,
+    Static,
+    Private,
+    Public,
+    Override,
 }
 
-#[derive(Clone, Copy)]
 pub(crate) enum Type<'s> {
-    Bool,
-    Int,
-    Signal,
+    Plain(chart::Type),
+    Clock,
+    /// With the type of its value.
+    Signal(Option<chart::Type>),
     Ref(Name<'s>),
+    Host(&'s str),
+    Class {
+        is_host: bool,
+        members: Vec<Declaration<'s>>,
+    },
+}
+
+pub(crate) struct Method<'s> {
+    pub name: Name<'s>,
+    pub modifiers: Vec<Modifier>,
+    pub result: Option<Type<'s>>,
+    pub parameters: Vec<(Type<'s>, Declarator<'s>)>,
+    pub body: Option<Vec<Statement<'s>>>,
 }
 
 pub(crate) struct Action<'s> {
-    pub when: When,
+    pub kind: ActionKind<'s>,
     pub trigger: Option<Trigger<'s>>,
-    pub effects: Vec<Effect<'s>>,
+    pub effects: Vec<Statement<'s>>,
     pub span: Span,
+}
+
+pub(crate) enum ActionKind<'s> {
+    Plain(When),
+    Weak(When),
+    Suspend { immediate: bool, is_weak: bool },
+    Period { immediate: bool, length: Node<'s> },
 }
 
 pub(crate) struct Trigger<'s> {
@@ -72,14 +184,32 @@ pub(crate) struct Trigger<'s> {
 pub(crate) struct Transition<'s> {
     pub immediate: Option<bool>,
     pub trigger: Option<Trigger<'s>>,
-    pub effects: Vec<Effect<'s>>,
+    pub effects: Vec<Statement<'s>>,
     pub preemption: Preemption,
     pub target: Name<'s>,
+    pub deferral: Option<Depth>,
+    pub history: Option<Depth>,
     pub span: Span,
 }
 
-pub(crate) struct Effect<'s> {
-    pub target: Name<'s>,
+pub(crate) enum Statement<'s> {
+    Change(Assignment<'s>),
+    /// Or the emission of a valued signal.
+    Call(Call<'s>),
+    Host(Name<'s>),
+    Block(Vec<Statement<'s>>),
+    Declare(Variables<'s>),
+    If {
+        condition: Node<'s>,
+        then: Vec<Statement<'s>>,
+        otherwise: Vec<Statement<'s>>,
+    },
+    Loop(Box<Loop<'s>>),
+    Return(Option<Node<'s>>, Span),
+}
+
+pub(crate) struct Assignment<'s> {
+    pub target: Path<'s>,
     pub change: Change<'s>,
     pub span: Span,
 }
@@ -90,10 +220,67 @@ pub(crate) enum Change<'s> {
     Assign(Option<BinOp>, Node<'s>),
 }
 
+pub(crate) struct Loop<'s> {
+    pub start: Option<Statement<'s>>,
+    pub condition: Node<'s>,
+    pub step: Option<Statement<'s>>,
+    pub body: Vec<Statement<'s>>,
+    pub span: Span,
+}
+
+pub(crate) struct Call<'s> {
+    pub callee: Path<'s>,
+    pub arguments: Vec<Argument<'s>>,
+    /// `extern f(x)` needs no declaration.
+    pub is_extern: bool,
+    pub span: Span,
+}
+
+pub(crate) enum Argument<'s> {
+    Value(Node<'s>),
+    Reference(Path<'s>),
+}
+
+/// `head.member[index]`.
+pub(crate) struct Path<'s> {
+    /// From `scchart(Chart).` before it.
+    pub chart: Option<Name<'s>>,
+    pub head: Name<'s>,
+    pub steps: Vec<Step<'s>>,
+    pub span: Span,
+}
+
+pub(crate) enum Step<'s> {
+    Member(Name<'s>),
+    Index(Node<'s>),
+}
+
+impl<'s> Path<'s> {
+    pub fn of(head: Name<'s>) -> Self {
+        Self { chart: None, head, steps: Vec::new(), span: head.span }
+    }
+
+    /// Its parts, if it has no index.
+    pub fn names(&self) -> Option<Vec<&'s str>> {
+        let member = |step: &Step<'s>| match step {
+            Step::Member(name) => Some(name.text),
+            Step::Index(_) => None,
+        };
+        std::iter::once(Some(self.head.text)).chain(self.steps.iter().map(member)).collect()
+    }
+
+    fn indices(&self) -> impl Iterator<Item = &Node<'s>> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Index(index) => Some(index),
+            Step::Member(_) => None,
+        })
+    }
+}
+
 pub(crate) struct Tick<'s> {
     pub label: Option<Name<'s>>,
-    pub inputs: Vec<(Name<'s>, Node<'s>)>,
-    pub outputs: Vec<(Name<'s>, Node<'s>)>,
+    pub inputs: Vec<(Path<'s>, Node<'s>)>,
+    pub outputs: Vec<(Path<'s>, Node<'s>)>,
     pub goto: Option<Name<'s>>,
 }
 
@@ -106,9 +293,34 @@ pub(crate) struct Node<'s> {
 
 pub(crate) enum Kind<'s> {
     Number(Name<'s>),
+    Float(Name<'s>),
     Bool(bool),
-    Path(Vec<Name<'s>>),
+    /// A string, which only host code can use.
+    Text,
+    Host(Name<'s>),
+    Path(Box<Path<'s>>),
+    Call(Box<Call<'s>>),
+    Vector(Vec<Node<'s>>),
     Apply(Op, Vec<Node<'s>>),
+}
+
+impl<'s> Kind<'s> {
+    pub fn children(&self) -> Vec<&Node<'s>> {
+        match self {
+            Self::Number(_) | Self::Float(_) | Self::Bool(_) | Self::Text | Self::Host(_) => {
+                Vec::new()
+            }
+            Self::Path(path) => path.indices().collect(),
+            Self::Call(call) => {
+                let arguments = call.arguments.iter().flat_map(|argument| match argument {
+                    Argument::Value(node) => vec![node],
+                    Argument::Reference(path) => path.indices().collect(),
+                });
+                call.callee.indices().chain(arguments).collect()
+            }
+            Self::Vector(operands) | Self::Apply(_, operands) => operands.iter().collect(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,28 +330,34 @@ pub(crate) enum Op {
     Xor,
     Minus,
     Pre,
+    /// `val(s)`.
+    Value,
+    /// `a -> b` in a chart.
+    Init,
+    FollowedBy,
     Conditional,
     Binary(BinOp),
     Prefix(Prefix),
     Infix(Infix),
 }
 
+type Parsed<'s, T> = Result<Node<'s>, lalrpop_util::ParseError<usize, T, Diagnostic>>;
+
 impl<'s> Node<'s> {
     pub fn leaf(span: Span, kind: Kind<'s>) -> Self {
         Self { kind, span, depth: 0 }
     }
 
-    pub fn apply<T>(
-        start: usize,
-        end: usize,
-        op: Op,
-        operands: Vec<Self>,
-    ) -> Result<Self, lalrpop_util::ParseError<usize, T, Diagnostic>> {
+    pub fn new<T>(start: usize, end: usize, kind: Kind<'s>) -> Parsed<'s, T> {
         let span = Span::new(start, end);
-        let depth = 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
+        let depth = kind.children().iter().map(|child| 1 + child.depth).max().unwrap_or(0);
         if depth > limits::NESTING {
             return Err(syntax::too_deep(span).into());
         }
-        Ok(Self { kind: Kind::Apply(op, operands), span, depth })
+        Ok(Self { kind, span, depth })
+    }
+
+    pub fn apply<T>(start: usize, end: usize, op: Op, operands: Vec<Self>) -> Parsed<'s, T> {
+        Self::new(start, end, Kind::Apply(op, operands))
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::ast::{Kind, Node, Op, Tick};
+use super::ast::{Kind, Node, Op, Path, Tick};
 use super::lexer::{Lexeme, Lexemes};
 use crate::limits;
 use crate::source::{Diagnostic, Name, Source, Span};
@@ -106,11 +106,11 @@ fn settings<'s>(
     names: &[Name<'s>],
     listed: &[Emission<'s>],
     end: Span,
-) -> Vec<(Name<'s>, Node<'s>)> {
+) -> Vec<(Path<'s>, Node<'s>)> {
     let absent =
         names.iter().filter(|name| listed.iter().all(|emission| emission.name.text != name.text));
-    let absent =
-        absent.map(|name| (Name { span: end, ..*name }, Node::leaf(end, Kind::Bool(false))));
+    let absent = absent
+        .map(|name| (Path::of(Name { span: end, ..*name }), Node::leaf(end, Kind::Bool(false))));
     let present = listed.iter().map(|&Emission { name, value }| {
         let node = match value.unwrap_or(Value::Truth(true, name.span)) {
             Value::Truth(truth, span) => Node::leaf(span, Kind::Bool(truth)),
@@ -123,7 +123,13 @@ fn settings<'s>(
                 }
             }
         };
-        (name, node)
+        let span = node.span;
+        let emitted = if value.is_some() {
+            Node::leaf(span, Kind::Apply(Op::Value, vec![node]))
+        } else {
+            node
+        };
+        (Path::of(name), emitted)
     });
     present.chain(absent).collect()
 }

@@ -10,20 +10,21 @@ use crate::source::{Diagnostic, Span};
 #[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
 #[logos(skip(r"//[^\n]*", allow_greedy = true))]
 #[logos(skip(r"/\*", block_comment))]
-pub(super) enum Lexeme<'s> {
+pub(in crate::chart) enum Lexeme<'s> {
     #[regex(r"[_a-zA-Z][_a-zA-Z0-9]*'*")]
     Word(&'s str),
     #[regex(r"\^[_a-zA-Z][_a-zA-Z0-9]*", |lexer| &lexer.slice()[1..])]
     Escaped(&'s str),
     #[regex(r"[0-9]+")]
     Number(&'s str),
-    #[regex(r"[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?f?|f)")]
-    Float,
+    #[regex(r"[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?f?|f)", |lexer| lexer.slice().trim_end_matches('f'))]
+    Float(&'s str),
     /// The text between the quotes, escapes and all.
     #[regex(r#""([^"\\]|\\[\s\S])*""#, |lexer| &lexer.slice()[1..lexer.slice().len() - 1])]
     String(&'s str),
-    #[regex(r"`[^`]*`|'[^'\n]*'")]
-    HostCode,
+    /// The text between the backticks.
+    #[regex(r"`[^`]*`|'[^'\n]*'", |lexer| &lexer.slice()[1..lexer.slice().len() - 1])]
+    HostCode(&'s str),
     #[regex(r"[@#][_a-zA-Z][-_a-zA-Z0-9]*(\.[_a-zA-Z][_a-zA-Z0-9]*)*")]
     Tag(&'s str),
     #[regex(r"[{}()\[\],.:;?~]|[-+*/%&|^<>=!]=?|\+\+|--|&&|\|\||->|<->|=>|(<<|>>>?)=?")]
@@ -75,7 +76,7 @@ pub(super) fn past_brackets(lexemes: &Lexemes, open: usize) -> usize {
 }
 
 /// The value of a string literal.
-pub(super) fn unescape(raw: &str) -> String {
+pub(in crate::chart) fn unescape(raw: &str) -> String {
     let mut chars = raw.chars();
     let mut text = String::new();
     while let Some(c) = chars.next() {

@@ -5,7 +5,7 @@ use super::lexer::{Lexeme, Lexemes, past_brackets, peek};
 use crate::source::{Name, Span};
 
 /// `@Name argument, ...` or `#name argument, ...`.
-pub(super) struct Tag<'s> {
+pub(in crate::chart) struct Tag<'s> {
     /// With its `@` or `#`.
     pub name: Name<'s>,
     pub arguments: Vec<Argument<'s>>,
@@ -13,8 +13,14 @@ pub(super) struct Tag<'s> {
     pub subject: usize,
 }
 
+impl Tag<'_> {
+    pub fn is(&self, name: &str) -> bool {
+        self.name.text.eq_ignore_ascii_case(name)
+    }
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Argument<'s> {
+pub(in crate::chart) struct Argument<'s> {
     pub lexeme: Lexeme<'s>,
     pub negative: bool,
     pub span: Span,
@@ -54,7 +60,7 @@ fn arguments<'s>(lexemes: &Lexemes<'s>, at: &mut usize) -> Vec<Argument<'s>> {
         if !is_name
             && !matches!(
                 lexeme,
-                Lexeme::String(_) | Lexeme::Number(_) | Lexeme::Float | Lexeme::Escaped(_)
+                Lexeme::String(_) | Lexeme::Number(_) | Lexeme::Float(_) | Lexeme::Escaped(_)
             )
         {
             break;

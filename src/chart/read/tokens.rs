@@ -1,7 +1,7 @@
 //! Lexemes to the tokens of each grammar. Context decides what a word is.
 
 use super::keywords::{KEYWORDS, refused};
-use super::lexer::{Lexeme, Lexemes, peek};
+use super::lexer::{Lexeme, Lexemes, past_brackets, peek};
 use crate::logic::{BinOp, Infix, Prefix};
 use crate::source::{Diagnostic, Diagnostics, Source, Span};
 
@@ -9,6 +9,9 @@ use crate::source::{Diagnostic, Diagnostics, Source, Span};
 pub(crate) enum Token<'s> {
     Name(&'s str),
     Number(&'s str),
+    Float(&'s str),
+    /// What stands between backticks.
+    Host(&'s str),
     /// The `3` of `if 3 c`.
     Count(&'s str),
     String(&'s str),
@@ -28,7 +31,7 @@ pub(super) struct Tokenizer<'a, 's> {
     pub strays: &'a [Diagnostic],
 }
 
-pub(super) fn unsupported(what: &str, span: Span) -> Diagnostic {
+pub(in crate::chart) fn unsupported(what: &str, span: Span) -> Diagnostic {
     Diagnostic::error(format!("not supported: {what}")).at(span)
 }
 
@@ -37,10 +40,21 @@ impl<'s> Tokenizer<'_, 's> {
         let mut tokens = Tokens::new();
         let mut refusals = Vec::new();
         let mut in_enum = false;
-        let mut at = 0;
+        let contextual = self.contextual_keywords();
+        let (mut at, mut host_class_end) = (0, 0);
         while let Some(&(lexeme, mut span)) = self.lexemes.get(at) {
             let before = tokens.last().map(|last| last.0);
             let after = peek(self.lexemes, at + 1);
+            if (lexeme, after) == (Lexeme::Word("host"), Some(Lexeme::Word("class")))
+                && at >= host_class_end
+            {
+                host_class_end = past_brackets(self.lexemes, at);
+            } else if at < host_class_end
+                && let Some(end) = self.past_schedule(at)
+            {
+                at = end;
+                continue;
+            }
             in_enum =
                 before == Some(Token::Fixed("enum")) || (in_enum && lexeme != Lexeme::Symbol("}"));
             if says_the_default(lexeme, &tokens, after) {
@@ -53,20 +67,39 @@ impl<'s> Tokenizer<'_, 's> {
                     Lexeme::Word(_) | Lexeme::Escaped(_),
                     Some(Token::Fixed("state" | "to" | "ref")),
                 ) => Ok(self.glue(&mut at, &mut span, "-.")),
-                (Lexeme::Word(word), Some(Token::Fixed("region"))) if refused(word).is_none() => {
+                (Lexeme::Word(word), Some(Token::Fixed(head)))
+                    if head.ends_with("region")
+                        && refused(word).is_none()
+                        && !["for", "is"].contains(&word) =>
+                {
                     Ok(self.glue(&mut at, &mut span, "-."))
                 }
                 (Lexeme::Word(_), _) if in_enum || before == Some(Token::Fixed(".")) => {
                     Ok(self.glue(&mut at, &mut span, "-"))
                 }
-                (Lexeme::Word(word @ ("min" | "max")), Some(Token::Name(_)))
-                    if after == Some(Lexeme::Symbol("=")) =>
-                {
+                (
+                    Lexeme::Word(word @ ("min" | "max")),
+                    Some(Token::Name(_) | Token::Fixed("]")),
+                ) if after == Some(Lexeme::Symbol("=")) => {
                     at += 1;
                     Ok(Token::Update(if word == "min" { BinOp::Min } else { BinOp::Max }))
                 }
+                (Lexeme::Word(_), _) if let Some(phrase) = self.phrase(&mut at, &mut span) => {
+                    Ok(Token::Fixed(phrase))
+                }
                 (Lexeme::Word(word), _) => {
-                    chart_word(word, after).map_err(|what| unsupported(what, span))
+                    let is_keyword = KEYWORDS.contains(&word)
+                        || contextual.contains(&word)
+                        || matches!(
+                            (word, after),
+                            ("deep", Some(Lexeme::Word("deferred")))
+                                | ("shallow", Some(Lexeme::Word("history")))
+                        );
+                    match refused(word) {
+                        Some(what) => Err(unsupported(what, span)),
+                        None if is_keyword => Ok(Token::Fixed(word)),
+                        None => Ok(Token::Name(word)),
+                    }
                 }
                 (Lexeme::Number(count), Some(Token::Fixed("if"))) if starts_operand(after) => {
                     if after == Some(Lexeme::Symbol("-")) {
@@ -80,7 +113,6 @@ impl<'s> Tokenizer<'_, 's> {
                     }
                     Ok(Token::Count(count))
                 }
-                (Lexeme::Symbol("->"), _) => Err(unsupported("the stream operator `->`", span)),
                 _ => self.plain(lexeme, span),
             };
             match token {
@@ -93,6 +125,59 @@ impl<'s> Tokenizer<'_, 's> {
         tokens
     }
 
+    /// Words that are keywords only in a chart with code or dataflow. PASTA uses them as names.
+    fn contextual_keywords(&self) -> Vec<&'static str> {
+        let mut words = Vec::new();
+        for pair in self.lexemes.windows(2) {
+            words.extend_from_slice(match (pair[0].0, pair[1].0) {
+                (Lexeme::Word("method" | "class"), _)
+                | (Lexeme::Word("do") | Lexeme::Symbol(";"), Lexeme::Symbol("{")) => {
+                    &["else", "return", "void"]
+                }
+                (Lexeme::Word("dataflow"), _) => &["once", "seq"],
+                _ => &[],
+            });
+            words.sort_unstable();
+            words.dedup();
+        }
+        words
+    }
+
+    /// A region's keyword with the modifiers before it, as one token: a parser that looks one token
+    /// ahead could not tell `final region` from `final state`.
+    fn phrase(&self, at: &mut usize, span: &mut Span) -> Option<&'static str> {
+        const PHRASES: [&str; 4] =
+            ["final region", "override region", "override final region", "override dataflow"];
+        let is_next = |phrase: &&str| {
+            (*at..)
+                .zip(phrase.split(' '))
+                .all(|(at, word)| peek(self.lexemes, at) == Some(Lexeme::Word(word)))
+        };
+        let phrase = PHRASES.into_iter().find(is_next)?;
+        *at += phrase.matches(' ').count();
+        *span = span.to(self.lexemes[*at].1);
+        Some(phrase)
+    }
+
+    /// The end of a schedule in a host class. Its calls give any value, in whatever order they come.
+    fn past_schedule(&self, mut at: usize) -> Option<usize> {
+        use Lexeme::{Number, Symbol, Word};
+        let next = |at| peek(self.lexemes, at);
+        at += usize::from(matches!(next(at)?, Word("private" | "protected" | "public")));
+        (next(at)? == Word("schedule")).then_some(())?;
+        at += 1;
+        if matches!(next(at)?, Symbol("{") | Lexeme::String(_)) {
+            at = past_brackets(self.lexemes, at) + 1;
+            while next(at) == Some(Symbol(",")) {
+                at += 2;
+            }
+        }
+        while let (Some(Word(_)), Some(Number(_))) = (next(at), next(at + 1)) {
+            at += 2;
+        }
+        Some(at)
+    }
+
     /// Takes SMV's spellings too. A letter such as `G` or `U` is an operator only where one fits.
     pub fn formula(&self) -> Result<Tokens<'s>, Diagnostic> {
         let mut tokens = Tokens::new();
@@ -102,7 +187,12 @@ impl<'s> Tokenizer<'_, 's> {
             let after = peek(self.lexemes, at + 1);
             let after_operand = matches!(
                 before,
-                Some(Token::Name(_) | Token::Number(_) | Token::Fixed(")" | "true" | "false"))
+                Some(
+                    Token::Name(_)
+                        | Token::Number(_)
+                        | Token::Float(_)
+                        | Token::Fixed(")" | "]" | "true" | "false")
+                )
             );
             let token = match lexeme {
                 Lexeme::Word(_) if before == Some(Token::Fixed(".")) => {
@@ -110,7 +200,9 @@ impl<'s> Tokenizer<'_, 's> {
                 }
                 Lexeme::Word("true" | "TRUE") => Token::Fixed("true"),
                 Lexeme::Word("false" | "FALSE") => Token::Fixed("false"),
-                Lexeme::Word("pre") if after == Some(Lexeme::Symbol("(")) => Token::Fixed("pre"),
+                Lexeme::Word(word @ ("pre" | "val")) if after == Some(Lexeme::Symbol("(")) => {
+                    Token::Fixed(word)
+                }
                 Lexeme::Word(word) if after_operand && let Some(op) = infix_word(word) => op,
                 Lexeme::Word(word)
                     if starts_operand(after)
@@ -130,19 +222,16 @@ impl<'s> Tokenizer<'_, 's> {
     }
 
     pub fn trace(&self) -> Result<Tokens<'s>, Diagnostic> {
+        let mut vectors = 0;
         let token = |(at, &(lexeme, span)): (usize, &(Lexeme<'s>, Span))| {
+            vectors +=
+                i32::from(lexeme == Lexeme::Symbol("{")) - i32::from(lexeme == Lexeme::Symbol("}"));
             let is_set = peek(self.lexemes, at + 1) == Some(Lexeme::Symbol("="));
             let token = match lexeme {
                 Lexeme::Word(word @ ("reset" | "pause" | "goto" | "true" | "false")) if !is_set => {
                     Token::Fixed(word)
                 }
-                Lexeme::Float | Lexeme::Symbol("[") => {
-                    return Err(Diagnostic::error(
-                        "a value is an integer, `true`, `false` or a member of an enum",
-                    )
-                    .at(span));
-                }
-                Lexeme::Symbol(",") => {
+                Lexeme::Symbol(",") if vectors == 0 => {
                     return Err(
                         Diagnostic::error("values are separated by blanks, not commas").at(span)
                     );
@@ -162,12 +251,9 @@ impl<'s> Tokenizer<'_, 's> {
             Lexeme::Word(name) | Lexeme::Escaped(name) => Token::Name(name),
             Lexeme::Number(digits) => Token::Number(digits),
             Lexeme::String(text) => Token::String(text),
-            Lexeme::Float => {
-                return Err(unsupported("floats", span).help("use integers of a smaller unit"));
-            }
-            Lexeme::HostCode => return Err(unsupported("host code", span)),
+            Lexeme::Float(digits) => Token::Float(digits),
+            Lexeme::HostCode(text) => Token::Host(text),
             Lexeme::Stray(index) => return Err(self.strays[index].clone()),
-            Lexeme::Symbol("[" | "]") => return Err(unsupported("arrays", span)),
             Lexeme::Symbol(symbol)
                 if symbol == "~" || symbol.starts_with("<<") || symbol.starts_with(">>") =>
             {
@@ -212,7 +298,8 @@ fn says_the_default(lexeme: Lexeme, before: &[(Token, Span)], after: Option<Lexe
                 Token::Name(_)
                     | Token::Number(_)
                     | Token::String(_)
-                    | Token::Fixed("{" | "}" | ")" | "true" | "false" | "++" | "--")
+                    | Token::Float(_)
+                    | Token::Fixed("{" | "}" | ")" | "]" | "true" | "false" | "++" | "--")
             );
             ends_something
                 && matches!(
@@ -221,23 +308,6 @@ fn says_the_default(lexeme: Lexeme, before: &[(Token, Span)], after: Option<Lexe
                 )
         }
         _ => false,
-    }
-}
-
-/// The token for a word of a chart, or the name of the refused construct that it starts.
-fn chart_word<'s>(word: &'s str, after: Option<Lexeme>) -> Result<Token<'s>, &'static str> {
-    match (word, after) {
-        ("final", Some(Lexeme::Word("region"))) => Err("final regions"),
-        ("signal", Some(Lexeme::Word("int" | "bool"))) => Err("valued signals"),
-        ("scchart", Some(Lexeme::Symbol("("))) => Err("references to other charts"),
-        _ if KEYWORDS.contains(&word) => Ok(Token::Fixed(word)),
-        _ if let Some(what) = refused(word) => Err(what),
-        (_, Some(Lexeme::Symbol("(")))
-            if !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)) =>
-        {
-            Err("calls and valued signals")
-        }
-        _ => Ok(Token::Name(word)),
     }
 }
 

@@ -80,4 +80,16 @@ impl<'c> Schedule<'c> {
         let order = order::order(chart, &steps, &threads)?;
         Ok(Self { steps, order })
     }
+
+    /// Whether control can pass two steps of one reaction that are both `chosen`, guards aside.
+    pub fn can_repeat(&self, chosen: &[StepId]) -> bool {
+        let mut follows: IndexVec<StepId, bool> = index_vec::index_vec![false; self.steps.len()];
+        for &id in &self.order {
+            let step = &self.steps[id];
+            let mut earlier =
+                step.from.iter().map(|edge| edge.step).chain(step.after.iter().copied());
+            follows[id] = earlier.any(|earlier| follows[earlier] || chosen.contains(&earlier));
+        }
+        chosen.iter().any(|&id| follows[id])
+    }
 }

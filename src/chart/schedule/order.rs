@@ -156,7 +156,9 @@ fn precedence(a: &Access, b: &Access) -> Option<Ordering> {
         (Write::Absolute, Write::Absolute) => {
             (one.op == other.op && one.value == other.value).then_some(Ordering::Equal)
         }
-        (Write::Absolute, _) | (_, Write::Absolute) => Some(first.cmp(&second)),
+        (Write::Early | Write::Absolute, _) | (_, Write::Early | Write::Absolute) => {
+            Some(first.cmp(&second))
+        }
         (Write::OrderedUpdate(_), Write::OrderedUpdate(_)) => {
             (one.op == other.op).then(|| first.cmp(&second))
         }

@@ -7,7 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::{Edge, Op, Step, StepId, ThreadId, Threads};
-use crate::chart::{Action, Chart, Preemption, ROOT, RegionId, TransitionId, When};
+use crate::chart::{Action, Chart, Depth, Preemption, ROOT, RegionId, TransitionId, When};
 use crate::limits;
 use crate::logic::StateId;
 use crate::source::Diagnostic;
@@ -24,9 +24,12 @@ struct Unroller<'c> {
 /// The ways into each state of the region being unrolled, which share that state's steps.
 #[derive(Default)]
 struct Arrivals {
-    entry: FxHashMap<StateId, StepId>,
-    waiting: Vec<(StateId, Edge)>,
+    entry: FxHashMap<Arrival, StepId>,
+    waiting: Vec<(Arrival, Edge)>,
 }
+
+/// A state, and how deeply the transition to it is deferred.
+type Arrival = (StateId, Option<Depth>);
 
 /// What one thread of a fork does.
 #[derive(Clone, Copy)]
@@ -38,6 +41,7 @@ enum Branch<'c> {
     },
     /// Only the entry actions of the initial state, ahead of an immediate strong abort.
     EntryOnly(RegionId),
+    DeeplyDeferred(RegionId),
     Exit(RegionId),
 }
 
@@ -110,12 +114,26 @@ impl<'c> Unroller<'c> {
     }
 
     fn enter(&mut self, state: StateId, from: Edge) -> Flow {
+        let initialised = self.initialise(state, from)?;
+        self.actions(state, When::Entry, initialised)
+    }
+
+    fn defer(&mut self, state: StateId, depth: Depth, from: Edge) -> Flow {
+        let initialised = self.initialise(state, from)?;
+        let branch: fn(RegionId) -> Branch<'c> = match depth {
+            Depth::Shallow => |region| Branch::Region { region, fresh: true },
+            Depth::Deep => Branch::DeeplyDeferred,
+        };
+        self.fork_regions(state, branch, initialised)
+    }
+
+    fn initialise(&mut self, state: StateId, from: Edge) -> Flow {
         let chart = self.chart;
         let mut at = self.add([from], Op::Enter(state))?;
         for var in chart.locals(state).filter(|&var| chart.variables[var].is_initialised()) {
             at = self.add([at], Op::Initialise(var))?;
         }
-        self.actions(state, When::Entry, at)
+        Ok(at)
     }
 
     fn actions(&mut self, state: StateId, when: When, from: Edge) -> Flow {
@@ -156,6 +174,10 @@ impl<'c> Unroller<'c> {
                     let entered = self.enter(initial, started)?;
                     self.fork_regions(initial, Branch::EntryOnly, entered)?;
                 }
+                Branch::DeeplyDeferred(region) => {
+                    let started = self.add([start], Op::Start(region))?;
+                    self.defer(self.chart.regions[region].initial, Depth::Deep, started)?;
+                }
                 Branch::Exit(region) => {
                     for &state in &self.chart.regions[region].states {
                         if self.has_exits[state] {
@@ -192,27 +214,31 @@ impl<'c> Unroller<'c> {
         let mut arrivals = Arrivals::default();
         if fresh {
             let started = self.add([from], Op::Start(id))?;
-            self.arrive(region.initial, started, &mut arrivals)?;
+            self.arrive((region.initial, None), started, &mut arrivals)?;
         } else {
             for &state in &region.states {
                 let active = self.add([from], Op::WasIn(state))?;
                 self.react(state, false, active, &mut arrivals)?;
             }
         }
-        while let Some((state, arrived)) = arrivals.waiting.pop() {
-            let entered = self.enter(state, arrived)?;
-            self.react(state, true, entered, &mut arrivals)?;
+        while let Some(((state, deferral), arrived)) = arrivals.waiting.pop() {
+            if let Some(depth) = deferral {
+                self.defer(state, depth, arrived)?;
+            } else {
+                let entered = self.enter(state, arrived)?;
+                self.react(state, true, entered, &mut arrivals)?;
+            }
         }
         Ok(())
     }
 
-    fn arrive(&mut self, state: StateId, from: Edge, arrivals: &mut Arrivals) -> Flow<()> {
-        if let Some(&entry) = arrivals.entry.get(&state) {
+    fn arrive(&mut self, arrival: Arrival, from: Edge, arrivals: &mut Arrivals) -> Flow<()> {
+        if let Some(&entry) = arrivals.entry.get(&arrival) {
             self.steps[entry].from.push(from);
         } else {
             let entry = self.add([from], Op::Skip)?;
-            arrivals.entry.insert(state, entry.step);
-            arrivals.waiting.push((state, entry));
+            arrivals.entry.insert(arrival, entry.step);
+            arrivals.waiting.push((arrival, entry));
         }
         Ok(())
     }
@@ -245,7 +271,7 @@ impl<'c> Unroller<'c> {
             let left = self.exit(state, taken)?;
             let moved = self.add([left], Op::Take(id))?;
             let done = self.assign(&transition.effects, moved)?;
-            self.arrive(transition.target, done, arrivals)?;
+            self.arrive((transition.target, transition.deferral), done, arrivals)?;
             if refused.is_empty() {
                 return Ok(());
             }

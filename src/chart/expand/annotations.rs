@@ -2,11 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expressions::Typer;
-use super::lexer::{self, Lexeme, unescape};
-use super::tags::{Argument, Tag};
-use super::tokens::Tokenizer;
-use super::{ast, grammar};
+use super::{Expander, Site};
+use crate::chart::read::{self, Argument, Lexeme, Tag, ast, unescape};
 use crate::chart::{Annotation, Assumption, Basis, Statement, Type};
 use crate::logic::Interval;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, syntax};
@@ -26,10 +23,6 @@ const PROPERTIES: [&str; 9] = [
 ];
 const ASSUMPTIONS: [&str; 3] = ["@Assume", "@AssumeRange", "@DefaultAssumeRange"];
 
-fn is(tag: &Tag, name: &str) -> bool {
-    tag.name.text.eq_ignore_ascii_case(name)
-}
-
 /// `@AssumeRange` by the start of its declaration, and `@DefaultAssumeRange`.
 #[derive(Default)]
 pub(super) struct Ranges {
@@ -38,14 +31,18 @@ pub(super) struct Ranges {
 }
 
 impl Ranges {
-    pub fn new(tags: &[Tag], diagnostics: &mut Diagnostics) -> Self {
+    /// Of `all` the tags, only the chart's `own` set a default, and must find their declarations.
+    pub fn new(own: &[Tag], all: &[&Tag], diagnostics: &mut Diagnostics) -> Self {
         let mut ranges = Self::default();
-        for tag in
-            tags.iter().filter(|tag| is(tag, "@AssumeRange") || is(tag, "@DefaultAssumeRange"))
-        {
+        let declared = all.iter().copied().filter(|tag| tag.is("@AssumeRange"));
+        for tag in declared.chain(own.iter().filter(|tag| tag.is("@DefaultAssumeRange"))) {
             let Some(range) = diagnostics.keep(range(tag)) else { continue };
-            let repeated = if is(tag, "@AssumeRange") {
-                ranges.declared.insert(tag.subject, (range, Some(tag.name.span))).is_some()
+            let repeated = if tag.is("@AssumeRange") {
+                let is_own = own.as_ptr_range().contains(&std::ptr::from_ref(tag));
+                ranges
+                    .declared
+                    .insert(tag.subject, (range, is_own.then_some(tag.name.span)))
+                    .is_some()
             } else {
                 ranges.default.replace(range).is_some()
             };
@@ -71,8 +68,8 @@ impl Ranges {
         }
     }
 
-    pub fn misplaced(self) -> impl Iterator<Item = Diagnostic> {
-        let unused = self.declared.into_values().filter_map(|(_, unused)| unused);
+    pub fn misplaced(&self) -> impl Iterator<Item = Diagnostic> {
+        let unused = self.declared.values().filter_map(|(_, unused)| *unused);
         unused.map(|span| {
             Diagnostic::error("`@AssumeRange` belongs before the declaration of an `int` variable")
                 .at(span)
@@ -98,56 +95,58 @@ fn range(tag: &Tag) -> Result<Interval, Diagnostic> {
     }
 }
 
-/// Adds the properties and assumptions among `tags` to the typer's chart.
-pub(super) fn attach(
-    source: &Source,
-    tags: &[Tag],
-    typer: &mut Typer,
-    diagnostics: &mut Diagnostics,
-) {
-    for tag in tags.iter().filter(|tag| {
-        tag.name.text.starts_with('@')
-            || PROPERTIES.iter().any(|name| name[1..].eq_ignore_ascii_case(&tag.name.text[1..]))
-    }) {
+impl Expander<'_> {
+    /// Adds the properties and assumptions among `tags` to the chart.
+    pub(super) fn attach_annotations(&mut self, tags: &[Tag]) {
+        let is_annotation = |tag: &&Tag| {
+            tag.name.text.starts_with('@')
+                || PROPERTIES.iter().any(|name| name[1..].eq_ignore_ascii_case(&tag.name.text[1..]))
+        };
+        self.at(Site::Annotation, |this| {
+            tags.iter().filter(is_annotation).for_each(|tag| this.attach(tag))
+        });
+    }
+
+    fn attach(&mut self, tag: &Tag) {
+        let (source, span) = (self.source, tag.name.span);
         let mut labels = tag.arguments.iter().map(|argument| match argument.lexeme {
             Lexeme::String(raw) => unescape(raw),
             _ => source.slice(argument.span).to_owned(),
         });
         let text = labels.next().unwrap_or_default();
-        let mut condition = || formula(source, tag).and_then(|node| typer.expr(&node, Type::Bool));
-        let statement = if is(tag, "@Assume") {
-            let condition = diagnostics.keep(condition());
-            typer.chart.assumptions.extend(condition.map(|condition| Assumption {
+        let mut condition = || formula(source, tag).and_then(|node| self.expr(&node, Type::Bool));
+        let statement = if tag.is("@Assume") {
+            let (condition, basis) = (condition(), Basis::from_label(labels.next_back()));
+            let assumption = self.diagnostics.keep(condition).map(|condition| Assumption {
                 condition,
-                basis: Basis::from_label(labels.next_back()),
-                span: tag.name.span,
-            }));
-            continue;
-        } else if is(tag, "@Invariant") {
+                basis,
+                span,
+            });
+            return self.chart.assumptions.extend(assumption);
+        } else if tag.is("@Invariant") {
             condition().map(Statement::Invariant)
-        } else if is(tag, "@LTL") {
-            formula(source, tag).and_then(|node| typer.formula(&node)).map(Statement::Ltl)
+        } else if tag.is("@LTL") {
+            formula(source, tag).and_then(|node| self.formula(&node)).map(Statement::Ltl)
         } else {
             match syntax::nearest(tag.name.text, PROPERTIES.into_iter().chain(ASSUMPTIONS)) {
                 Some(known) if PROPERTIES.contains(&known) && !text.is_empty() => {
                     Ok(Statement::Unchecked { name: tag.name.text.into(), text })
                 }
-                Some(known) if !is(tag, known) || PROPERTIES.contains(&known) => {
+                Some(known) if !tag.is(known) || PROPERTIES.contains(&known) => {
                     let ignored = Diagnostic::warning(format!("`{}` is ignored", tag.name.text));
-                    diagnostics.push(
-                        ignored.at(tag.name.span).help(format!("did you mean `{known} ...`?")),
-                    );
-                    continue;
+                    return self
+                        .diagnostics
+                        .push(ignored.at(span).help(format!("did you mean `{known} ...`?")));
                 }
-                _ => continue,
+                _ => return,
             }
         };
-        let annotation = diagnostics.keep(statement).map(|statement| Annotation {
+        let statement = self.diagnostics.keep(statement);
+        self.chart.annotations.extend(statement.map(|statement| Annotation {
             statement,
             labels: labels.collect(),
-            span: tag.name.span,
-        });
-        typer.chart.annotations.extend(annotation);
+            span,
+        }));
     }
 }
 
@@ -164,7 +163,5 @@ fn formula<'s>(source: &'s Source, tag: &Tag<'s>) -> Result<ast::Node<'s>, Diagn
             .at(tag.name.span));
         }
     };
-    let (lexemes, strays) = lexer::lex(text, span.start + 1)?;
-    let tokens = Tokenizer { source, lexemes: &lexemes, strays: &strays }.formula()?;
-    super::parse(source, &tokens, |feed| grammar::FormulaParser::new().parse(feed))
+    read::formula(source, text, span.start + 1)
 }

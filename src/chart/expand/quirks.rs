@@ -3,21 +3,29 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::chart::read::tokens::unsupported;
 use crate::chart::{Chart, Effect, Preemption, Transition, When};
 use crate::logic::{StateId, VarId};
 use crate::source::Diagnostic;
 
-pub(super) fn check(chart: &Chart) -> Vec<Diagnostic> {
+/// For the chart as its author wrote it.
+pub(super) fn structure(chart: &Chart) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    chart.states.indices().for_each(|state| transitions(chart, state, &mut found));
+    found
+}
+
+/// For the expanded chart.
+pub(super) fn departures(chart: &Chart) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for state in chart.states.indices() {
-        structure(chart, state, &mut found);
         strong_aborts(chart, state, &mut found);
         exits(chart, state, &mut found);
     }
     found
 }
 
-fn structure(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
+fn transitions(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
     let state = &chart.states[id];
     let mut weak_seen = false;
     for transition in chart.outgoing(id) {
@@ -49,7 +57,9 @@ fn structure(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
     }
     if state.is_final
         && !state.transitions.is_empty()
-        && state.parent.is_some_and(|region| chart.regions[region].initial == id)
+        && state.parent.is_some_and(|region| {
+            chart.regions[region].initial == id && !chart.regions[region].is_final
+        })
     {
         let quirk = Diagnostic::error("not supported: an `initial final` state with transitions")
             .at(state.span);
@@ -126,5 +136,5 @@ fn clash(
     let read: FxHashSet<VarId> = transition.trigger.as_ref()?.reads().into_iter().collect();
     let effect = effects.iter().find(|effect| read.contains(&effect.target))?;
     let label = format!("`{}` is written here", chart.variables[effect.target].name);
-    Some(super::tokens::unsupported(quirk, transition.span).related(effect.span, label).help(help))
+    Some(unsupported(quirk, transition.span).related(effect.span, label).help(help))
 }

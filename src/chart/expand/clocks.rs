@@ -1,0 +1,280 @@
+//! A clock is a variable to which during actions add `deltaT`.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::scopes::Binding;
+use super::{Expander, Fallible, sleep};
+use crate::chart::read::tokens::unsupported;
+use crate::chart::read::{Lexeme, Tag};
+use crate::chart::{
+    Assumption, Basis, Chart, Effect, Purpose, ROOT, RegionId, Type, Variable, When,
+};
+use crate::logic::{BinOp, Expr, Float, StateId, VarId};
+use crate::source::{Diagnostic, Diagnostics, Name, Span};
+
+pub(crate) const DELTA_T: &str = "deltaT";
+const SLEEP_T: &str = "sleepT";
+const SHARED: &str = "put `@ClocksUseSD` before the chart";
+
+/// What the annotations say about time. Each acts on the whole chart, wherever it stands.
+pub(super) struct Timing {
+    pub ty: Type,
+    /// `@ClocksUseSD`: the state that declares a clock advances it, before anything else.
+    is_shared: bool,
+    /// `None` under `@NoSleep`.
+    longest_sleep: Option<f64>,
+    simulates_sleep: bool,
+    /// The places of the periods that have `@HardReset`.
+    pub hard_resets: FxHashSet<usize>,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self::new(&[], &mut Diagnostics::default())
+    }
+}
+
+impl Timing {
+    pub fn new(tags: &[&Tag], diagnostics: &mut Diagnostics) -> Self {
+        let find = |name| tags.iter().find(|tag| tag.is(name));
+        let number = |tag: &Tag| match tag.arguments.first().filter(|first| !first.negative)?.lexeme
+        {
+            Lexeme::Number(text) | Lexeme::Float(text) | Lexeme::String(text) => {
+                text.parse().ok().filter(|&time: &f64| (0.0..2e9).contains(&time))
+            }
+            _ => None,
+        };
+        let longest = find("@DefaultSleep").and_then(|tag| {
+            diagnostics.keep(number(tag).ok_or_else(|| {
+                Diagnostic::error("expected `@DefaultSleep number`").at(tag.name.span)
+            }))
+        });
+        Self {
+            ty: if find("@IntegerClockType").or(find("@IntegralClockType")).is_some() {
+                Type::Int
+            } else {
+                Type::Float
+            },
+            is_shared: find("@ClocksUseSD").is_some(),
+            longest_sleep: find("@NoSleep").is_none().then(|| longest.unwrap_or(1000.0)),
+            simulates_sleep: find("@SimulateSleep").is_some(),
+            hard_resets: tags
+                .iter()
+                .filter(|tag| tag.is("@HardReset"))
+                .map(|tag| tag.subject)
+                .collect(),
+        }
+    }
+
+    pub fn time(&self, value: f64) -> Expr {
+        if self.ty == Type::Int { Expr::Int(value as i64) } else { Expr::Float(Float::new(value)) }
+    }
+
+    /// Adding and subtracting times.
+    pub fn operators(&self) -> (BinOp, BinOp) {
+        if self.ty == Type::Int {
+            (BinOp::Add, BinOp::Sub)
+        } else {
+            (BinOp::FloatAdd, BinOp::FloatSub)
+        }
+    }
+}
+
+impl Expander<'_> {
+    pub(super) fn expand_clocks(&mut self, clocks: &[(StateId, VarId)]) {
+        let Some(span) = clocks.first().map(|&(_, clock)| self.chart.variables[clock].span) else {
+            return;
+        };
+        let done = self.delta(span).and_then(|(input, delta)| {
+            let wake_up = self.wake_up(input, span)?;
+            clocks
+                .iter()
+                .try_for_each(|&(owner, clock)| self.run_clock(owner, clock, &delta, wake_up))
+        });
+        self.diagnostics.keep(done);
+    }
+
+    /// `deltaT`, and its value as a time.
+    fn delta(&mut self, span: Span) -> Fallible<(VarId, Expr)> {
+        let ty = self.timing.ty;
+        let var = match self.chart.global(DELTA_T) {
+            Some(var) if self.chart.variables[var].input && self.chart.variables[var].ty == ty => {
+                var
+            }
+            Some(var) => {
+                let clash = Diagnostic::error("with clocks, `deltaT` is an input of their type");
+                return Err(clash.at(self.chart.variables[var].span));
+            }
+            None => self.declare_time(
+                Variable { input: true, free: true, span, ..Variable::new(DELTA_T, ty) },
+                DELTA_T,
+            ),
+        };
+        if let Some(tick) = self.environment.tick {
+            if !(0.0..2e9).contains(&tick) || (ty == Type::Int && tick.fract() != 0.0) {
+                return Err(Diagnostic::error(format!(
+                    "these clocks cannot advance by `--tick {tick}`"
+                ))
+                .at(span));
+            }
+            let variable = &mut self.chart.variables[var];
+            (variable.free, variable.written, variable.initial) =
+                (false, false, Some(self.timing.time(tick)));
+            self.chart.setting.fixed.insert(DELTA_T.into(), tick.to_string());
+            return Ok((var, self.timing.time(tick)));
+        }
+        let is_read = self.chart.expressions().any(|expr| expr.mentions().contains(&var));
+        if self.environment.has_whole_ticks && !is_read {
+            self.chart.variables[var].ty = Type::Int;
+        }
+        let kept_as = self.chart.variables[var].ty;
+        if !self.timing.simulates_sleep {
+            let condition = Expr::binary(BinOp::Ge, Expr::Var(var), kept_as.literal(0));
+            self.chart.assumptions.push(Assumption {
+                condition,
+                basis: Basis::Author(Some("time runs forwards".into())),
+                span,
+            });
+        }
+        Ok((var, self.convert((Expr::Var(var), kept_as), ty, span)?))
+    }
+
+    fn declare_time(&mut self, variable: Variable, text: &'static str) -> VarId {
+        let name = Name { text, span: variable.span };
+        let var = self.chart.add_local(ROOT, variable);
+        self.diagnostics
+            .extend(self.scopes.declare(self.scopes.current, name, Binding::Variable(var)).err());
+        var
+    }
+
+    /// `sleepT`, unless there is to be none.
+    fn wake_up(&mut self, delta: VarId, span: Span) -> Fallible<Option<VarId>> {
+        let Some(longest) = self.timing.longest_sleep else { return Ok(None) };
+        if let Some(own) = self.chart.global(SLEEP_T) {
+            let clash = unsupported(
+                "a `sleepT` of one's own in a chart with clocks",
+                self.chart.variables[own].span,
+            );
+            return Err(clash.help("remove it, or put `@NoSleep` before the chart"));
+        }
+        let variable = Variable {
+            output: true,
+            span,
+            purpose: Purpose::WakeUp,
+            ..Variable::new(SLEEP_T, self.timing.ty)
+        };
+        let var = self.declare_time(variable, SLEEP_T);
+        self.chart.add_action(
+            ROOT,
+            When::ImmediateDuring,
+            None,
+            Effect::new(var, None, self.timing.time(longest), span),
+        );
+        if self.timing.simulates_sleep {
+            if self.environment.tick.is_some() || self.environment.has_whole_ticks {
+                return Err(Diagnostic::error(
+                    "under `@SimulateSleep` the chart sets `deltaT` itself",
+                )
+                .at(span)
+                .help("leave out `--tick` and its `--range`"));
+            }
+            let slept = Effect::new(delta, None, self.chart.previous(var), span);
+            self.chart.add_action(ROOT, When::During, None, slept);
+            self.chart.variables[delta].initial = Some(self.timing.time(0.0));
+        }
+        Ok(Some(var))
+    }
+
+    fn run_clock(
+        &mut self,
+        owner: StateId,
+        clock: VarId,
+        delta: &Expr,
+        wake_up: Option<VarId>,
+    ) -> Fallible<()> {
+        let (chart, is_shared) = (&mut self.chart, self.timing.is_shared);
+        let (counting, sleeping) = if is_shared {
+            (vec![owner], chart.subtree(owner))
+        } else {
+            let states = chart.regions[timed_region(chart, owner, clock)?].states.clone();
+            (states.clone(), states)
+        };
+        let advance = Effect::new(
+            clock,
+            Some(self.timing.operators().0),
+            delta.clone(),
+            chart.variables[clock].span,
+        );
+        for state in counting {
+            chart.add_action(
+                state,
+                When::During,
+                None,
+                Effect { is_early: is_shared, ..advance.clone() },
+            );
+        }
+        if let Some(wake_up) = wake_up {
+            sleeping
+                .into_iter()
+                .for_each(|state| sleep::shorten(chart, state, clock, wake_up, &self.timing));
+        }
+        Ok(())
+    }
+}
+
+/// The one region whose states advance `clock`.
+fn timed_region(chart: &Chart, owner: StateId, clock: VarId) -> Fallible<RegionId> {
+    let refusal =
+        |message: &str| Diagnostic::error(message).at(chart.variables[clock].span).help(SHARED);
+    let uses = |expr: &Expr| expr.mentions().contains(&clock);
+    let writes = |effects: &[Effect]| {
+        effects.iter().any(|effect| effect.target == clock || effect.expressions().any(uses))
+    };
+    let moves_by = |state: StateId| {
+        chart.outgoing(state).any(|one| {
+            one.trigger.as_ref().is_some_and(|trigger| uses(trigger) || writes(&one.effects))
+        })
+    };
+    let is_timed =
+        |region: &RegionId| chart.regions[*region].states.iter().any(|&state| moves_by(state));
+    let region = match chart.states[owner].regions[..] {
+        [only] => only,
+        ref regions => {
+            let timed = regions.iter().map(|&region| innermost(chart, region)).filter(is_timed);
+            timed
+                .exactly_one()
+                .map_err(|_| refusal("exactly one region of its state must test this clock"))?
+        }
+    };
+    let acts_on = |state: StateId| {
+        let actions = chart.states[state].actions.iter();
+        let transitions = chart.outgoing(state).map(|one| (&one.trigger, &one.effects));
+        actions
+            .map(|one| (&one.trigger, &one.effects))
+            .chain(transitions)
+            .any(|(trigger, effects)| trigger.as_ref().is_some_and(uses) || writes(effects))
+    };
+    let mut below = chart.regions[region]
+        .states
+        .iter()
+        .flat_map(|&state| chart.subtree(state).into_iter().skip(1));
+    if below.any(acts_on) {
+        Err(refusal("this clock is used inside a superstate"))
+    } else {
+        Ok(region)
+    }
+}
+
+/// Looks through a region that only has one superstate with one region.
+fn innermost(chart: &Chart, region: RegionId) -> RegionId {
+    match chart.regions[region].states[..] {
+        [only]
+            if let ([], &[inner]) =
+                (&chart.states[only].transitions[..], &chart.states[only].regions[..]) =>
+        {
+            innermost(chart, inner)
+        }
+        _ => region,
+    }
+}

@@ -1,0 +1,135 @@
+//! `extends`: the bodies of the bases come before a state's own, and may be overridden.
+
+use super::Expander;
+use super::references::Ports;
+use super::scopes::ScopeId;
+use crate::chart::read::ast::{self, Body, Region, Use};
+use crate::chart::read::tokens::unsupported;
+use crate::limits;
+use crate::logic::StateId;
+use crate::source::{Diagnostic, Name};
+
+/// One body of a state, and the scope that has its private names.
+pub(super) struct Layer<'a> {
+    pub body: &'a Body<'a>,
+    pub scope: ScopeId,
+}
+
+type Scoped<'a> = (&'a Region<'a>, ScopeId);
+
+impl<'a> Expander<'a> {
+    pub(super) fn layers(
+        &mut self,
+        written: &'a ast::State<'a>,
+        shared: ScopeId,
+    ) -> Vec<Layer<'a>> {
+        if written.bases.is_empty() {
+            return vec![Layer { body: &written.body, scope: shared }];
+        }
+        let lineage = self.lineage(written);
+        lineage
+            .into_iter()
+            .map(|one| Layer { body: &one.body, scope: self.scopes.inside(shared) })
+            .collect()
+    }
+
+    /// Each base once and after its own bases, and then `written`.
+    pub(super) fn lineage(&mut self, written: &'a ast::State<'a>) -> Vec<&'a ast::State<'a>> {
+        let mut found = Vec::new();
+        self.gather(written, &mut Vec::new(), &mut found);
+        found
+    }
+
+    fn gather(
+        &mut self,
+        written: &'a ast::State<'a>,
+        heirs: &mut Vec<&'a ast::State<'a>>,
+        found: &mut Vec<&'a ast::State<'a>>,
+    ) {
+        heirs.push(written);
+        for base in &written.bases {
+            let Some(chart) = self.written(base.chart).map(|chart| &chart.state) else { continue };
+            let is_it = |known: &&ast::State| std::ptr::eq(*known, chart);
+            if heirs.iter().any(is_it) || heirs.len() > limits::HIERARCHY {
+                self.error(
+                    format!("`{}` extends itself, or too many other charts", base.chart.text),
+                    base.chart.span,
+                );
+            } else if let Some(argument) =
+                chart.bases.iter().flat_map(|further| &further.arguments).next()
+            {
+                self.refuse("arguments for the base of a chart", argument.outer.span);
+            } else if !found.iter().any(is_it) {
+                self.gather(chart, heirs, found);
+            }
+        }
+        heirs.pop();
+        found.push(written);
+    }
+
+    /// A state's bases are connected as a reference is.
+    pub(super) fn ports_of_bases(&mut self, bases: &[Use]) -> Ports<'a> {
+        let mut ports = Ports::default();
+        for base in bases {
+            let Some(chart) = self.written(base.chart) else { continue };
+            let connected = self.connect(&chart.state, base);
+            ports.extend(self.diagnostics.keep(connected).into_iter().flatten());
+        }
+        ports
+    }
+
+    /// The regions that are not overridden, each with its scope and those that it replaces.
+    pub(super) fn regions_in_force(
+        &mut self,
+        layers: &[Layer<'a>],
+    ) -> Vec<(&'a Region<'a>, ScopeId, Vec<Scoped<'a>>)> {
+        let mut chains: Vec<Vec<Scoped>> = Vec::new();
+        for layer in layers {
+            let inherited = chains.len();
+            for region in &layer.body.regions {
+                let namesake = region.head.name.and_then(|name| {
+                    chains[..inherited].iter().position(|chain| is_called(chain[0].0, name))
+                });
+                match (namesake, region.head.overrides) {
+                    (Some(chain), true) => chains[chain].push((region, layer.scope)),
+                    (None, false) => chains.push(vec![(region, layer.scope)]),
+                    (None, true) => {
+                        self.error("no base has a region of this name", region.head.span)
+                    }
+                    (Some(chain), false) => self.diagnostics.push(
+                        Diagnostic::error("a base has a region of this name")
+                            .at(region.head.span)
+                            .related(chains[chain][0].0.head.span, "it is here")
+                            .help("write `override region` to replace it"),
+                    ),
+                }
+            }
+        }
+        chains
+            .into_iter()
+            .filter_map(|mut chain| chain.pop().map(|(region, scope)| (region, scope, chain)))
+            .collect()
+    }
+
+    /// `region is super.Name`.
+    pub(super) fn replaced_region(&mut self, parent: StateId, path: &[Name]) {
+        let &[Name { text: "super", .. }, name] = path else {
+            let refusal = unsupported("a region that is another chart", path[0].span);
+            return self
+                .diagnostics
+                .push(refusal.help("give the region an `initial state S is Chart`"));
+        };
+        let Some(position) = self.replaced.iter().rposition(|known| is_called(known.0, name))
+        else {
+            return self
+                .error(format!("this is in no region that overrides `{}`", name.text), name.span);
+        };
+        let (region, scope) = self.replaced.remove(position);
+        self.within(scope, |this| this.copies(parent, region));
+        self.replaced.insert(position, (region, scope));
+    }
+}
+
+fn is_called(region: &Region, name: Name) -> bool {
+    region.head.name.is_some_and(|own| own.text == name.text)
+}

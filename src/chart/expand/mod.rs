@@ -1,0 +1,268 @@
+//! A written chart to a core [`Chart`] that is well-formed and can be scheduled.
+//!
+//! What is a matter of names is expanded while names are resolved: references, inheritance,
+//! dataflow, arrays, methods, loops, valued signals and host code. So a copy never captures a name,
+//! and keeps its author's places. What is a matter of control is only [marked](Marks) then, and
+//! expanded afterwards by a pass over the chart, in KIELER's order.
+
+mod annotations;
+mod arrays;
+mod auxiliary;
+mod bindings;
+mod clocks;
+mod conversions;
+mod dataflow;
+mod declarations;
+mod expressions;
+mod history;
+mod host;
+mod inheritance;
+mod loops;
+mod methods;
+mod paths;
+mod period;
+mod quirks;
+mod references;
+mod saturation;
+mod scopes;
+mod signals;
+mod sleep;
+mod statements;
+mod states;
+mod streams;
+mod suspension;
+mod weak_actions;
+
+pub(crate) use clocks::DELTA_T;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+pub(crate) use saturation::saturate_clocks;
+
+use self::annotations::Ranges;
+use self::scopes::{ScopeId, Scopes};
+use super::read::{Library, Tag, Written, ast};
+use super::schedule::Schedule;
+use super::{Action, Chart, Depth, Environment, ROOT, TransitionId};
+use crate::limits;
+use crate::logic::{EnumId, StateId, VarId};
+use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
+
+type Fallible<T> = Result<T, Diagnostic>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Charts<'a> {
+    pub library: &'a Library<'a>,
+    /// The names of all charts, for suggestions.
+    pub known: &'a [&'a str],
+}
+
+/// The features that are left to the passes.
+#[derive(Default)]
+struct Marks {
+    weak_actions: Vec<(StateId, Action)>,
+    periods: Vec<period::Period>,
+    /// With the state that declares each.
+    clocks: Vec<(StateId, VarId)>,
+    histories: FxHashMap<TransitionId, Depth>,
+    suspensions: Vec<suspension::Suspension>,
+}
+
+/// Where an expression stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Site {
+    /// States may be named, and nothing may go wrong.
+    Annotation,
+    /// In something that goes on while this state is active, so streams can be read.
+    During(StateId),
+    Elsewhere,
+}
+
+struct Expander<'a> {
+    source: &'a Source,
+    charts: Charts<'a>,
+    environment: &'a Environment,
+    diagnostics: &'a mut Diagnostics,
+    chart: Chart,
+    marks: Marks,
+    ranges: Ranges,
+    timing: clocks::Timing,
+    scopes: Scopes<'a>,
+    site: Site,
+    /// Starts the name of each new variable, as in `instance.`.
+    prefix: String,
+    code: statements::Code,
+    hosts: host::Values,
+    instances: references::Instances<'a>,
+    /// The regions that `super` can name, with the scopes of their charts.
+    replaced: Vec<(&'a ast::Region<'a>, ScopeId)>,
+    /// By the place of the declaration: all instances of a chart share its enums.
+    enums: FxHashMap<Span, EnumId>,
+    /// The chart's own variables that are free unless something sets them.
+    undriven: Vec<VarId>,
+    /// What is left of [`limits::EXPANSION`].
+    allowance: usize,
+}
+
+/// The chart means nothing if there are errors among the `diagnostics`.
+pub(super) fn expand<'a>(
+    source: &'a Source,
+    name: &'a str,
+    charts: Charts<'a>,
+    environment: &'a Environment,
+    diagnostics: &'a mut Diagnostics,
+) -> Chart {
+    let mut expander = Expander {
+        source,
+        charts,
+        environment,
+        diagnostics,
+        chart: Chart::new(name),
+        marks: Marks::default(),
+        ranges: Ranges::default(),
+        timing: clocks::Timing::default(),
+        scopes: Scopes::default(),
+        site: Site::Elsewhere,
+        prefix: String::new(),
+        code: statements::Code::default(),
+        hosts: host::Values::default(),
+        instances: references::Instances::default(),
+        replaced: Vec::new(),
+        enums: FxHashMap::default(),
+        undriven: Vec::new(),
+        allowance: limits::EXPANSION,
+    };
+    if let Some(written) = expander.written(Name { text: name, span: Span::default() }) {
+        expander.run(written);
+    }
+    expander.chart
+}
+
+impl<'a> Expander<'a> {
+    fn run(&mut self, written: &'a Written<'a>) {
+        let charts = self.charts.library.values().flatten();
+        let tags: Vec<&Tag> =
+            charts.flat_map(|chart| &chart.tags).sorted_by_key(|tag| tag.name.span).collect();
+        self.ranges = Ranges::new(&written.tags, &tags, self.diagnostics);
+        self.timing = clocks::Timing::new(&tags, self.diagnostics);
+
+        self.root(&written.state);
+        self.diagnostics.extend(self.ranges.misplaced());
+        if !self.diagnostics.has_errors() {
+            self.diagnostics.extend(quirks::structure(&self.chart));
+            self.passes();
+        }
+        self.attach_annotations(&written.tags);
+        self.find_free_variables();
+        self.bind_words();
+        if !self.diagnostics.has_errors() {
+            self.diagnostics.extend(quirks::departures(&self.chart));
+            let problem = Schedule::new(&self.chart)
+                .and_then(|schedule| host::check_repeats(&self.chart, &schedule));
+            self.diagnostics.extend(problem.err());
+        }
+    }
+
+    fn passes(&mut self) {
+        let Marks { weak_actions, periods, mut clocks, histories, suspensions } =
+            std::mem::take(&mut self.marks);
+        weak_actions::expand(&mut self.chart, weak_actions, self.diagnostics);
+        clocks.extend(period::expand(&mut self.chart, periods, &self.timing, self.diagnostics));
+        self.expand_clocks(&clocks);
+        history::expand(&mut self.chart, &histories, self.diagnostics);
+        suspension::expand(&mut self.chart, &suspensions, self.diagnostics);
+    }
+
+    fn find_free_variables(&mut self) {
+        let chart = &mut self.chart;
+        for var in chart.effects().map(|effect| effect.target).collect_vec() {
+            chart.variables[var].written = true;
+        }
+        for &var in &self.undriven {
+            let variable = &mut chart.variables[var];
+            variable.free = !variable.written;
+        }
+        host::drop_unused(chart);
+    }
+
+    fn root(&mut self, written: &'a ast::State<'a>) {
+        self.chart.states[ROOT] = states::header(written);
+        self.instances.open.push(written.name.text);
+        if let Some(argument) = written.bases.iter().flat_map(|base| &base.arguments).next() {
+            self.refuse("arguments for the base of a chart", argument.outer.span);
+        }
+        self.scopes.current = self.inside(ROOT, written, &references::Ports::default());
+    }
+
+    /// The chart of that name. If there is none, or it cannot be read, that has been reported.
+    fn written(&mut self, name: Name) -> Option<&'a Written<'a>> {
+        match self.charts.library.get(name.text) {
+            Some(Ok(written)) => {
+                self.diagnostics.extend(written.warnings.iter().cloned());
+                return Some(written);
+            }
+            Some(Err(problems)) => self.diagnostics.extend(problems.iter().cloned()),
+            None => {
+                let unknown =
+                    Diagnostic::error(format!("no chart is called `{}`", name.text)).at(name.span);
+                let nearest =
+                    crate::source::syntax::nearest(name.text, self.charts.known.iter().copied());
+                self.diagnostics.push(unknown.help(nearest.map_or(
+                    "if it is in another file, `import` that; a file that cannot be read is passed over".into(),
+                    |nearest| format!("did you mean `{nearest}`?"),
+                )));
+            }
+        }
+        None
+    }
+
+    /// Copies can multiply without end, so each costs something.
+    fn spend(&mut self, cost: usize, span: Span) -> Fallible<()> {
+        let left = self.allowance.checked_sub(cost);
+        self.allowance = left.unwrap_or(0);
+        left.map(drop).ok_or_else(|| {
+            Diagnostic::error(format!(
+                "the expanded chart is past the limit of {} operations",
+                limits::EXPANSION
+            ))
+            .at(self.chart.states[ROOT].span.min(span))
+        })
+    }
+
+    fn error(&mut self, message: impl Into<String>, span: Span) {
+        self.diagnostics.push(Diagnostic::error(message).at(span));
+    }
+
+    fn refuse(&mut self, what: &str, span: Span) {
+        self.diagnostics.push(super::read::tokens::unsupported(what, span));
+    }
+
+    /// Does `work` with `scope` as the present one.
+    fn within<T>(&mut self, scope: ScopeId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scopes.current, scope);
+        let result = work(self);
+        self.scopes.current = outer;
+        result
+    }
+
+    /// Does `work` in a new scope inside the present one.
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let scope = self.scopes.inside(self.scopes.current);
+        self.within(scope, work)
+    }
+
+    fn at<T>(&mut self, site: Site, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.site, site);
+        let result = work(self);
+        self.site = outer;
+        result
+    }
+
+    /// Does `work`, and names its variables `owner.name`.
+    fn owned_by<T>(&mut self, owner: &str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let length = self.prefix.len();
+        self.prefix.extend([owner, "."]);
+        let result = work(self);
+        self.prefix.truncate(length);
+        result
+    }
+}

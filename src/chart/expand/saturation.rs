@@ -1,0 +1,101 @@
+//! A clock that is only compared stops counting past the largest value that it is compared with.
+//! No test can tell, and the clock gets a bound.
+
+use crate::chart::{Chart, Effect, Purpose, Type};
+use crate::logic::{BinOp, Cast, Expr, Float, VarId};
+
+/// `observed` is all that is asked of the chart from outside.
+pub(crate) fn saturate_clocks<'e>(
+    chart: &mut Chart,
+    observed: impl Iterator<Item = &'e Expr> + Clone,
+) {
+    let goes_forwards =
+        chart.global(super::DELTA_T).is_some_and(|delta| !chart.variables[delta].written);
+    for clock in chart.variables.indices().filter(|_| goes_forwards) {
+        let variable = &chart.variables[clock];
+        if variable.purpose == Purpose::Clock
+            && !variable.output
+            && !variable.free
+            && let Some(ceiling) = ceiling(chart, clock, observed.clone())
+        {
+            let counts = Expr::binary(BinOp::Le, Expr::Var(clock), ceiling);
+            let actions = chart.states.iter_mut().flat_map(|state| &mut state.actions);
+            for effect in actions
+                .flat_map(|action| &mut action.effects)
+                .filter(|effect| effect.target == clock && effect.op.is_some())
+            {
+                effect.guard = Some(counts.clone());
+            }
+        }
+    }
+}
+
+fn ceiling<'e>(
+    chart: &Chart,
+    clock: VarId,
+    observed: impl Iterator<Item = &'e Expr>,
+) -> Option<Expr> {
+    let variable = &chart.variables[clock];
+    let is_foreign_update = |effect: &Effect| {
+        effect.target == clock && effect.op.is_some() && effect.span != variable.span
+    };
+    // The time left is worked out only below a bound.
+    let effects =
+        chart.effects().filter(|effect| chart.variables[effect.target].purpose != Purpose::WakeUp);
+    let initial = chart.variables.iter().flat_map(|variable| &variable.initial);
+    let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
+    let mut own =
+        chart.triggers().chain(effects.flat_map(Effect::expressions)).chain(initial).chain(assumed);
+    let mut largest = variable.ty.literal(0);
+    let is_only_compared = variable.range.is_none()
+        && !chart.effects().any(is_foreign_update)
+        && own.all(|expr| raise(chart, clock, expr, &mut largest))
+        && { observed }.all(|expr| raise(chart, clock, expr, &mut largest));
+    is_only_compared.then_some(largest)
+}
+
+/// Raises `largest` to all that `expr` compares the clock with. False if it needs the true value.
+fn raise(chart: &Chart, clock: VarId, expr: &Expr, largest: &mut Expr) -> bool {
+    let is_clock =
+        |expr: &Expr| matches!(*expr, Expr::Var(var) | Expr::Pre(var, _) if var == clock);
+    if let Expr::Binary(op, sides) = expr
+        && op.is_comparison()
+        && let Some(side) = sides.iter().position(is_clock)
+    {
+        return most(chart, &sides[1 - side])
+            .map(|bound| *largest = bound.max(largest.clone()))
+            .is_some();
+    }
+    !is_clock(expr) && expr.operands().iter().all(|operand| raise(chart, clock, operand, largest))
+}
+
+/// The largest value that `expr` can have, as a literal.
+fn most(chart: &Chart, expr: &Expr) -> Option<Expr> {
+    match expr {
+        Expr::Int(_) | Expr::Float(_) => Some(expr.clone()),
+        // A variable that the chart sets can leave its range within a reaction.
+        Expr::Var(var)
+            if let variable = &chart.variables[*var]
+                && !variable.written =>
+        {
+            let of_range =
+                variable.range.filter(|_| variable.free).map(|range| Expr::Int(range.hi));
+            of_range.or_else(|| variable.fixed_value())
+        }
+        Expr::Cast(Cast::ToFloat, inner) if let Expr::Int(whole) = most(chart, inner)? => {
+            Some(Expr::Float(Float::new(whole as f64)))
+        }
+        Expr::Ite(parts) => {
+            Some(most(chart, &parts[1])?.max(most(chart, &parts[2])?)).filter(|_| {
+                parts[0]
+                    .mentions()
+                    .iter()
+                    .all(|&var| chart.variables[var].purpose != Purpose::Clock)
+            })
+        }
+        Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div, _) => {
+            crate::chart::interpret::constant(expr, Type::Int)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,211 @@
+//! A `.sctx` file and those attached to it, split into charts, so that each chart can be read
+//! whatever the others contain.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::lexer::{self, Lexeme, Lexemes, peek, unescape};
+use super::tags::{self, Tag};
+use super::tokens::{Token, Tokenizer};
+use super::{ast, grammar, parse};
+use crate::chart::{Chart, Environment, expand};
+use crate::source::{Attachment, Diagnostic, Diagnostics, Error, Source, Span};
+
+pub(crate) struct File<'s> {
+    source: &'s Source,
+    parts: Vec<Part<'s>>,
+    /// Those that can be checked come first.
+    charts: Vec<Entry<'s>>,
+}
+
+/// The words of one file.
+struct Part<'s> {
+    lexemes: Vec<(Lexeme<'s>, Span)>,
+    strays: Vec<Diagnostic>,
+}
+
+struct Entry<'s> {
+    name: &'s str,
+    place: Span,
+    part: usize,
+    lexemes: Range<usize>,
+    is_imported: bool,
+}
+
+/// A chart as it is written.
+pub(in crate::chart) struct Written<'s> {
+    pub state: ast::State<'s>,
+    pub tags: Vec<Tag<'s>>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The charts that one chart may use, by name. An error counts only if that chart is used.
+pub(in crate::chart) type Library<'s> = FxHashMap<&'s str, Result<Written<'s>, Vec<Diagnostic>>>;
+
+/// What the file's `import` statements name.
+pub(crate) fn imports(source: &Source) -> Vec<String> {
+    let has_import = source.text().contains("import");
+    let lexed = has_import.then(|| lexer::lex(source.text(), 0).ok()).flatten();
+    let lexemes = lexed.iter().flat_map(|(lexemes, _)| lexemes).map(|found| found.0);
+    let import = |pair| match pair {
+        (Lexeme::Word("import"), Lexeme::String(path)) => Some(unescape(path)),
+        _ => None,
+    };
+    lexemes.tuple_windows().filter_map(import).collect()
+}
+
+impl<'s> File<'s> {
+    pub fn split(source: &'s Source) -> Result<Self, Error> {
+        let mut file = Self { source, parts: Vec::new(), charts: Vec::new() };
+        let attached = |kind| source.attached().iter().filter(move |file| file.kind == kind);
+        let models = attached(Attachment::Model).map(|model| (&model.source, model.offset));
+        for (model, offset) in std::iter::once((source, 0)).chain(models) {
+            file.add(model, offset, false).map_err(|error| source.error(error))?;
+        }
+        if let Some(twin) = file.charts.iter().duplicates_by(|chart| chart.name).next() {
+            return Err(source.error(file.namesakes(twin.name)));
+        }
+        for import in attached(Attachment::Import) {
+            // It matters only if one of its charts is missed.
+            _ = file.add(&import.source, import.offset, true);
+        }
+        Ok(file)
+    }
+
+    fn add(
+        &mut self,
+        source: &'s Source,
+        offset: usize,
+        is_imported: bool,
+    ) -> Result<(), Diagnostic> {
+        let (lexemes, strays) = lexer::lex(source.text(), offset)?;
+        if lexemes.is_empty() {
+            let empty = Diagnostic::error("the file has no `scchart`");
+            return Err(if offset == 0 { empty } else { empty.at(Span::new(offset, offset)) });
+        }
+        let part = self.parts.len();
+        let entry = |(name, place, lexemes)| Entry { name, place, part, lexemes, is_imported };
+        self.charts.extend(boundaries(&lexemes).into_iter().map(entry));
+        self.parts.push(Part { lexemes, strays });
+        Ok(())
+    }
+
+    fn namesakes(&self, name: &str) -> Diagnostic {
+        let mut places =
+            self.charts.iter().filter(|chart| chart.name == name).map(|chart| chart.place);
+        let (first, second) =
+            (places.next().unwrap_or_default(), places.next().unwrap_or_default());
+        let twin = Diagnostic::error(format!("two charts are called `{name}`")).at(second);
+        twin.related(first, "the first").help("rename one of them")
+    }
+
+    /// The names of the charts that can be checked; there is at least one.
+    pub fn names(&self) -> Vec<&'s str> {
+        self.charts.iter().filter(|chart| !chart.is_imported).map(|chart| chart.name).collect()
+    }
+
+    pub fn find(&self, name: &str) -> Result<usize, Error> {
+        let names = self.names();
+        names.iter().position(|&known| known == name).ok_or_else(|| {
+            let missing = Diagnostic::error(format!("no chart is called `{name}`"));
+            self.source.error(missing.suggest(name, names))
+        })
+    }
+
+    /// Reads one chart with all that it uses, and gives its warnings.
+    pub fn read(
+        &self,
+        index: usize,
+        environment: &Environment,
+    ) -> Result<(Chart, Vec<Diagnostic>), Error> {
+        let mut library = Library::default();
+        let mut wanted = vec![self.charts[index].name];
+        while let Some(name) = wanted.pop() {
+            let mut namesakes = self.charts.iter().filter(|chart| chart.name == name);
+            if let (false, Some(chart)) = (library.contains_key(name), namesakes.next()) {
+                let written = match namesakes.next() {
+                    Some(_) if chart.is_imported => Err(vec![self.namesakes(name)]),
+                    _ => self.parse(chart, &mut wanted),
+                };
+                library.insert(name, written);
+            }
+        }
+        let mut diagnostics = self.source.diagnostics();
+        let known = self.charts.iter().map(|chart| chart.name).collect_vec();
+        let charts = expand::Charts { library: &library, known: &known };
+        let chart = expand::expand(
+            self.source,
+            self.charts[index].name,
+            charts,
+            environment,
+            &mut diagnostics,
+        );
+        Ok((chart, diagnostics.finish(self.source)?))
+    }
+
+    /// Adds to `mentioned` what may be the names of other charts.
+    fn parse(
+        &self,
+        chart: &Entry,
+        mentioned: &mut Vec<&'s str>,
+    ) -> Result<Written<'s>, Vec<Diagnostic>> {
+        let (source, Part { lexemes, strays }) = (self.source, &self.parts[chart.part]);
+        let (tags, lexemes) = tags::lift(&lexemes[chart.lexemes.clone()]);
+        let mut lexemes = lexemes.as_slice();
+        while let [(Lexeme::Word("import"), _), (Lexeme::String(_), _), rest @ ..] = lexemes {
+            lexemes = rest;
+        }
+        let mut diagnostics = Diagnostics::default();
+        let tokens = Tokenizer { source, lexemes, strays }.chart(&mut diagnostics);
+        mentioned.extend(chart_names(&tokens));
+        let parsed = (!diagnostics.has_errors()).then(|| {
+            diagnostics.keep(parse(source, &tokens, |feed| grammar::ChartParser::new().parse(feed)))
+        });
+        match parsed.flatten() {
+            Some(state) => Ok(Written { state, tags, warnings: diagnostics.into_vec() }),
+            None => Err(diagnostics.into_vec()),
+        }
+    }
+}
+
+/// The name of each chart, its place, and its share of the lexemes.
+fn boundaries<'s>(lexemes: &Lexemes<'s>) -> Vec<(&'s str, Span, Range<usize>)> {
+    let mut charts = Vec::new();
+    let (mut start, mut at) = (0, 0);
+    while let Some(lexeme) = peek(lexemes, at) {
+        at += 1;
+        if let (Lexeme::Word("scchart"), Some(Lexeme::Word(name) | Lexeme::Escaped(name))) =
+            (lexeme, peek(lexemes, at))
+        {
+            let place = lexemes[at].1;
+            let body = lexemes[at..].iter().position(|found| found.0 == Lexeme::Symbol("{"));
+            at = lexer::past_brackets(lexemes, body.map_or(lexemes.len(), |offset| at + offset));
+            charts.push((name, place, start..at));
+            start = at;
+        }
+    }
+    // What follows the last chart is read with it, so that it is reported and not lost.
+    match charts.last_mut() {
+        Some((_, _, range)) => range.end = lexemes.len(),
+        None => charts.push(("", lexemes[0].1, 0..lexemes.len())),
+    }
+    charts
+}
+
+fn chart_names<'s>(tokens: &[(Token<'s>, Span)]) -> Vec<&'s str> {
+    let (mut names, mut in_bases) = (Vec::new(), false);
+    for (before, last, token) in tokens.iter().map(|token| token.0).tuple_windows() {
+        in_bases = last == Token::Fixed("extends") || (in_bases && last != Token::Fixed("{"));
+        let is_used = in_bases
+            || matches!(
+                (before, last),
+                (_, Token::Fixed("is" | "ref")) | (Token::Fixed("scchart"), Token::Fixed("("))
+            );
+        if let (true, Token::Name(name)) = (is_used, token) {
+            names.extend(name.split('.').next());
+        }
+    }
+    names
+}

@@ -1,0 +1,69 @@
+//! What a chart was read with, and what the words of an analysis mean in it.
+
+use std::collections::BTreeMap;
+
+use super::{Chart, Type};
+use crate::logic::{EnumId, Expr};
+use crate::source::Diagnostic;
+
+pub(crate) type Typed = (Expr, Type);
+
+/// What the user says about a chart's surroundings.
+#[derive(Clone, Default)]
+pub(crate) struct Environment {
+    /// The text of an expression for each word of the analysis.
+    pub bindings: BTreeMap<String, String>,
+    /// The text of a literal for each name in host code.
+    pub host_values: BTreeMap<String, String>,
+    pub tick: Option<f64>,
+    /// `deltaT` is given a range, and so is a whole number.
+    pub has_whole_ticks: bool,
+    /// The name of the controller's chart, which may be inside the one that is read.
+    pub controller: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setting {
+    /// An error counts only if the word is needed.
+    pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
+    pub controller: Option<Instance>,
+    /// The names that the environment has fixed, with their values.
+    pub fixed: BTreeMap<String, String>,
+    pub has_host_code: bool,
+}
+
+/// A chart inside another, and what its own names stand for there.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Instance {
+    pub name: String,
+    pub values: BTreeMap<String, Typed>,
+    pub enums: BTreeMap<String, EnumId>,
+}
+
+impl Chart {
+    /// What the controller calls `name`: a variable, or a constant.
+    pub fn meaning(&self, name: &str) -> Option<Typed> {
+        if let Some(instance) = &self.setting.controller {
+            return instance.values.get(name).cloned();
+        }
+        let variable = self.global(name).map(|var| (Expr::Var(var), self.variables[var].ty));
+        let mut constants = self.constants.iter().filter(|constant| constant.0 == name);
+        variable.or_else(|| constants.next().map(|constant| (Expr::Int(constant.1), Type::Int)))
+    }
+
+    /// The names that have a [`Chart::meaning`] as variables.
+    pub fn vocabulary(&self) -> Vec<&str> {
+        match &self.setting.controller {
+            Some(instance) => instance.values.keys().map(String::as_str).collect(),
+            None => self.globals().map(|var| self.variables[var].name.as_str()).collect(),
+        }
+    }
+
+    /// The enum that the controller calls `name`.
+    pub fn enumeration(&self, name: &str) -> Option<EnumId> {
+        match &self.setting.controller {
+            Some(instance) => instance.enums.get(name).copied(),
+            None => self.enums.position(|known| known.name == name),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Doubles, numbered in order, so that comparing or copying one is a matter of integers.
+
+use std::fmt;
+
+/// A finite double. Its number is its bit pattern with the sign in front, so both zeros are 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Float(i64);
+
+impl Float {
+    pub const ZERO: Self = Self(0);
+    const LARGEST: i64 = f64::MAX.to_bits().cast_signed();
+
+    /// What is not finite becomes the largest double.
+    pub fn new(value: f64) -> Self {
+        let magnitude = value.abs().to_bits().cast_signed();
+        Self::numbered(if value < 0.0 { -magnitude } else { magnitude })
+    }
+
+    pub fn numbered(number: i64) -> Self {
+        Self(number.clamp(-Self::LARGEST, Self::LARGEST))
+    }
+
+    pub fn number(self) -> i64 {
+        self.0
+    }
+
+    pub fn value(self) -> f64 {
+        let magnitude = f64::from_bits(self.0.unsigned_abs());
+        if self.0 < 0 { -magnitude } else { magnitude }
+    }
+
+    /// As its author wrote it, if it is a literal: those have single precision.
+    pub fn literal(self) -> String {
+        let single = self.value() as f32;
+        if f64::from(single) == self.value() { with_point(single) } else { self.to_string() }
+    }
+}
+
+/// A chart or a trace needs the point even before an exponent.
+fn with_point(number: impl fmt::Debug) -> String {
+    let text = format!("{number:?}");
+    if text.contains('.') { text } else { text.replace('e', ".0e") }
+}
+
+impl fmt::Display for Float {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&with_point(self.value()))
+    }
+}

@@ -1,0 +1,175 @@
+//! Floats that are only ever sums of multiples of a power of two, as clocks are under a fixed tick.
+//! IEEE arithmetic does not round those, so they can be counted in steps, as integers.
+
+use rustc_hash::FxHashSet;
+
+use crate::chart::{Chart, Type};
+use crate::logic::{BinOp, Cast, Expr, VarId};
+
+/// The finest grid has 2 to this power steps in 1.
+const FINEST: i32 = 10;
+/// A constant of more steps leaves too little room below 53 bits.
+const MOST_STEPS: f64 = (1_u64 << 40) as f64;
+
+pub(super) struct Grid {
+    has_floats: bool,
+    steps_in_one: f64,
+    /// The variables that are kept as a number of steps. Other floats are kept as their number.
+    counted: FxHashSet<VarId>,
+}
+
+impl Grid {
+    pub fn new(chart: &Chart) -> Self {
+        let is_float = |var: &VarId| chart.variables[*var].ty == Type::Float;
+        let assigned = chart.effects().filter(|effect| is_float(&effect.target));
+        let initial = chart
+            .variables
+            .indices()
+            .filter(is_float)
+            .filter_map(|var| Some((var, chart.variables[var].initial.clone()?)));
+        let writes: Vec<(VarId, Expr)> =
+            assigned.map(|effect| (effect.target, effect.result())).chain(initial).collect();
+
+        let mut counted: FxHashSet<VarId> = chart
+            .variables
+            .indices()
+            .filter(is_float)
+            .filter(|&var| !chart.variables[var].free)
+            .collect();
+        if !counted.is_empty() {
+            compared_with_inputs(chart).iter().for_each(|var| _ = counted.remove(var));
+        }
+        let is_constant = |part: &Expr| matches!(part, Expr::Float(_));
+        let has_floats = chart.variables.indices().any(|var| is_float(&var))
+            || chart.expressions().any(|expr| expr.contains(&is_constant));
+        let mut grid = Self {
+            has_floats,
+            steps_in_one: fineness(writes.iter().map(|write| &write.1)),
+            counted,
+        };
+        while let Some((var, _)) = writes
+            .iter()
+            .find(|(var, value)| grid.counted.contains(var) && grid.steps(value).is_none())
+        {
+            grid.counted.remove(var);
+        }
+        grid
+    }
+
+    /// `value` as `target` keeps it.
+    pub fn stored(&self, target: VarId, value: &Expr) -> Expr {
+        let steps = self.counted.contains(&target).then(|| self.steps(value)).flatten();
+        steps.unwrap_or_else(|| self.read(value))
+    }
+
+    /// `expr`, with as little arithmetic on floats as can be.
+    pub fn read(&self, expr: &Expr) -> Expr {
+        match expr {
+            _ if !self.has_floats => expr.clone(),
+            Expr::Binary(op, sides)
+                if op.is_comparison()
+                    && let Some(test) = self.compare(*op, sides) =>
+            {
+                test
+            }
+            Expr::Cast(Cast::ToInt, inner) if let Some(steps) = self.steps(inner) => {
+                Expr::binary(BinOp::Div, steps, Expr::Int(self.steps_in_one as i64))
+            }
+            Expr::Var(var) | Expr::Pre(var, _) if self.counted.contains(var) => {
+                Expr::Cast(Cast::ToFloat, expr.clone().into())
+            }
+            _ => expr.map_operands(|operand| self.read(operand)),
+        }
+    }
+
+    fn compare(&self, op: BinOp, [left, right]: &[Expr; 2]) -> Option<Expr> {
+        match (self.steps(left), self.steps(right)) {
+            (Some(left), Some(right)) => Some(Expr::binary(op, left, right)),
+            (Some(steps), None) => self.compare_with_constant(op, steps, right),
+            (None, Some(steps)) => self.compare_with_constant(op.mirrored(), steps, left),
+            (None, None) => None,
+        }
+    }
+
+    /// For a constant between two steps.
+    fn compare_with_constant(&self, op: BinOp, steps: Expr, constant: &Expr) -> Option<Expr> {
+        let Expr::Float(constant) = constant else { return None };
+        let exact =
+            Some(constant.value() * self.steps_in_one).filter(|exact| exact.abs() < MOST_STEPS)?;
+        let below = Expr::Int(exact.floor() as i64);
+        Some(match op {
+            BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, steps, below),
+            BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, steps, below),
+            // Never equal, but it still has to be evaluated.
+            _ => Expr::binary(op.opposite()?, steps.clone(), steps),
+        })
+    }
+
+    /// A float as a number of steps, if it always is one.
+    fn steps(&self, expr: &Expr) -> Option<Expr> {
+        let both = |op, [a, b]: &[Expr; 2]| Some(Expr::binary(op, self.steps(a)?, self.steps(b)?));
+        let times = |factor: &Expr, other: &Expr| {
+            let Expr::Float(factor) = factor else { return None };
+            Some(Expr::binary(BinOp::Mul, whole(factor.value())?, self.steps(other)?))
+        };
+        match expr {
+            Expr::Float(constant) => whole(constant.value() * self.steps_in_one),
+            Expr::Var(var) | Expr::Pre(var, _) => self.counted.contains(var).then(|| expr.clone()),
+            Expr::Cast(Cast::ToFloat, inner) => Some(Expr::binary(
+                BinOp::Mul,
+                Expr::Int(self.steps_in_one as i64),
+                self.read(inner),
+            )),
+            Expr::Neg(inner) => Some(Expr::Neg(self.steps(inner)?.into())),
+            Expr::Binary(BinOp::FloatAdd, sides) => both(BinOp::Add, sides),
+            Expr::Binary(BinOp::FloatSub, sides) => both(BinOp::Sub, sides),
+            Expr::Binary(op @ (BinOp::Min | BinOp::Max), sides) => both(*op, sides),
+            Expr::Binary(BinOp::FloatMul, sides) => {
+                times(&sides[0], &sides[1]).or_else(|| times(&sides[1], &sides[0]))
+            }
+            Expr::Ite(parts) => {
+                let (then, otherwise) = (self.steps(&parts[1])?, self.steps(&parts[2])?);
+                Some(Expr::ite(self.read(&parts[0]), then, otherwise))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn whole(number: f64) -> Option<Expr> {
+    (number.fract() == 0.0 && number.abs() < MOST_STEPS).then_some(Expr::Int(number as i64))
+}
+
+/// The fewest steps in 1 that suit every constant which some grid suits.
+fn fineness<'e>(values: impl Iterator<Item = &'e Expr>) -> f64 {
+    let mut finest = 1.0_f64;
+    for value in values {
+        value.walk(&mut |part| {
+            if let Expr::Float(constant) = part {
+                let mut grids = (0..=FINEST).map(|power| 2.0_f64.powi(power));
+                let own = grids.find(|steps| whole(constant.value() * steps).is_some());
+                finest = finest.max(own.unwrap_or(1.0));
+            }
+        });
+    }
+    finest
+}
+
+/// Such a comparison is exact only if both sides are kept in the same way.
+fn compared_with_inputs(chart: &Chart) -> Vec<VarId> {
+    let is_input =
+        |var: &VarId| chart.variables[*var].free && chart.variables[*var].ty == Type::Float;
+    let mut found = Vec::new();
+    for expr in chart.expressions() {
+        expr.walk(&mut |part| {
+            if let Expr::Binary(op, sides) = part
+                && op.is_comparison()
+                && let [Expr::Var(a), Expr::Var(b)] = **sides
+                && [a, b].iter().any(is_input)
+            {
+                found.extend([a, b]);
+            }
+        });
+    }
+    found
+}
