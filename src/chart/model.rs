@@ -253,7 +253,9 @@ impl Effect {
         match (self.op, own_reads) {
             _ if self.is_early => Write::Early,
             (Some(BinOp::FloatSub), 0) => Write::Update(BinOp::FloatAdd),
-            (Some(BinOp::Rem), 0) | (None, 1) => Write::OrderedUpdate(self.span),
+            (Some(BinOp::Rem | BinOp::ShiftLeft | BinOp::ShiftRight), 0) | (None, 1) => {
+                Write::OrderedUpdate(self.span)
+            }
             (Some(BinOp::Sub), 0) => Write::Update(BinOp::Add),
             (Some(op), 0) => Write::Update(op),
             _ => Write::Absolute,

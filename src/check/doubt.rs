@@ -47,9 +47,13 @@ pub(crate) enum Beyond {
     #[error("a value can pass its 32-bit integers; use `--backend builtin`, `abc` or `z3`")]
     WideIntegers,
     #[error(
-        "the model multiplies or divides by a variable; give ranges, and use `--backend builtin` or `abc`"
+        "the model multiplies, divides or masks by a variable; give ranges, and use `--backend builtin` or `abc`"
     )]
     Nonlinear,
+    #[error(
+        "it cannot take this bitwise arithmetic; give ranges, and use `--backend builtin` or `abc`"
+    )]
+    Bitwise,
     #[error(
         "it found neither a run that waits for ever nor a limit to the wait; give ranges, and use `--backend builtin`"
     )]
@@ -109,6 +113,8 @@ pub(crate) enum Caveat {
     Stranded(usize),
     #[error("it is not known whether the assumptions can strand a run: {0}")]
     MayStrand(Doubt),
+    #[error("a float may grow so large that sums are rounded; give ranges, or use integers")]
+    Rounding,
     /// With the id of the fault.
     #[error("no violation before a fault, but `{0}` is not ruled out")]
     Fault(String),

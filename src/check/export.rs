@@ -62,6 +62,12 @@ impl<'a> Export<'a> {
             .chain(faults)
             .map(|(property, goal)| Entry { id: &property.id, kind: &property.kind, goal })
             .collect();
+        let rounding = systems.exact.rounding;
+        claims.extend(rounding.map(|_| Entry {
+            id: "unrounded-floats",
+            kind: &Kind::Range,
+            goal: rounding,
+        }));
         let mut finite = || {
             let finite = systems.require_finite(self.chart)?;
             claims.extend(finite.bounds.iter().map(|bound| Entry {

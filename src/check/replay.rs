@@ -57,7 +57,7 @@ pub(super) fn replayed(
     match replay.counterexample(&trace) {
         Ok(counterexample) => ReplayedAnswer::Refuted(counterexample),
         Err(Mismatch::Limit(doubt)) => ReplayedAnswer::Open(doubt),
-        Err(Mismatch::Wrong(_)) if system.guesses_floats() => {
+        Err(Mismatch::Wrong(_)) if system.guesses_floats() || system.rounding.is_some() => {
             ReplayedAnswer::Open(Doubt::GuessedFloat)
         }
         Err(Mismatch::Wrong(why)) => ReplayedAnswer::Open(Doubt::failure(format!(

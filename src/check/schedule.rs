@@ -8,7 +8,10 @@ use super::backend::Integers;
 use super::doubt::Caveat;
 use super::inquiry::{Inquiry, Round, Sightings};
 use super::plan::{Plan, Question};
-use super::{Checkers, Decision, Scrutiny, Transcript, Undecided, Verdict, stranding, vacuity};
+use super::{
+    Checkers, Decision, RawAnswer, Scrutiny, Task, Transcript, Undecided, Verdict, stranding,
+    vacuity,
+};
 use crate::budget::Budget;
 use crate::chart::{Chart, ROOT};
 use crate::logic::{Interval, VarId};
@@ -90,6 +93,9 @@ impl Course<'_> {
         };
         self.checked.warnings.extend(self.caveat.iter().map(warning));
 
+        if self.caveat.is_none() && self.may_round() {
+            self.caveat = Some(Caveat::Rounding);
+        }
         let runs = self.rule_out_faults();
         let (mut decisions, mut sightings) = self.decide_properties(runs);
         let inquiry = &self.inquiry;
@@ -111,6 +117,18 @@ impl Course<'_> {
             .faults
             .extend(side_claims.filter(|(_, decision)| decision.verdict() != Verdict::Holds));
         Checked { decisions, ..self.checked }
+    }
+
+    /// The first checker that has an answer decides.
+    fn may_round(&self) -> bool {
+        let Some(goal) = self.plan.systems.exact.rounding else { return false };
+        let task = Task { goals: &[goal], ..self.inquiry.task(Runs::Assumed) };
+        let members = self.request.checkers.members.iter().sorted_by_key(|member| member.backend);
+        let mut answers = members.filter_map(|member| member.answers(&task).remove(&goal));
+        !matches!(
+            answers.find(|answer| !matches!(answer, RawAnswer::Unknown(_))),
+            Some(RawAnswer::Holds)
+        )
     }
 
     /// Gives the runs on which a violation still means something.

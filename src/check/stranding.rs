@@ -63,7 +63,7 @@ fn better<T>(first: Result<T, Doubt>, second: Result<T, Doubt>) -> Result<T, Dou
 /// the inputs so far suits, then an input for that, and so on.
 fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, Doubt> {
     let mut system = task.systems.exact.clone();
-    system.goals.clear();
+    (system.goals, system.rounding) = (IndexVec::new(), None);
     let assumed = system.condition(Runs::Assumed);
     let own: IndexVec<LeafId, Term> = system.circuit.leaves.iter().map(|leaf| leaf.term).collect();
     let next: IndexVec<LeafId, Term> =

@@ -1,4 +1,4 @@
-//! Random charts that use every supported construct.
+//! Random charts that use every construct of the core, and on request those that are expanded.
 
 use fastrand::Rng;
 
@@ -19,14 +19,38 @@ struct Generator<'a> {
     locals: usize,
     /// Keep integers small, so that few runs leave their range.
     tame: bool,
+    reach: Reach,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    Core,
+    /// All whose values are the same numbers in the interpreter and in a system.
+    Expanded,
+    /// Clocks, floats and host code too. Such a chart needs a tick.
+    Timed,
+}
+
+const EXPANDED: &str = "@AssumeRange -4, 3\noutput int row[3] = {1, -2}\n@AssumeRange -9, 9\nsignal int sum = 1 combine +\n\
+    method int clamp(int v, int top) { if (v > top) { return top } if (v < -top) { return -top } return v }\n\
+    method rotate() { int first = row[0]; for (int i = 0; i < 2; i++) { row[i] = row[i + 1] } row[2] = first }\n";
+const TIMED: &str = "clock c\nconst float limit = 1.25\nfloat level = 0.5\nextern sensor\n";
+const COUNTER: &str = "scchart Counter { input bool step input int top output int count = 0\n\
+    initial state Low if step && count < top do count = (count + 1) % 4 go to Low if step go to High final state High }\n";
 
 /// With the names of its states.
 pub(super) fn chart(rng: &mut Rng) -> (String, Vec<String>) {
-    let mut generator = Generator { tame: rng.u8(..4) > 0, rng, states: 0, locals: 0 };
+    chart_with(Reach::Core, rng)
+}
+
+pub(super) fn chart_with(reach: Reach, rng: &mut Rng) -> (String, Vec<String>) {
+    let mut generator = Generator { tame: rng.u8(..4) > 0, rng, states: 0, locals: 0, reach };
     let body = generator.actions() + &generator.regions(0);
+    let from = |least, text| if reach >= least { text } else { "" };
+    let (tags, timed) = (from(Reach::Timed, "@ClocksUseSD "), from(Reach::Timed, TIMED));
+    let (expanded, counter) = (from(Reach::Expanded, EXPANDED), from(Reach::Expanded, COUNTER));
     (
-        format!("scchart Random {{\n{DECLARATIONS}{body}}}\n"),
+        format!("{tags}scchart Random {{\n{DECLARATIONS}{expanded}{timed}{body}}}\n{counter}"),
         (0..generator.states).map(|state| format!("S{state}")).collect(),
     )
 }
@@ -36,7 +60,28 @@ impl Generator<'_> {
         self.rng.u8(..one_in) == 0
     }
 
+    /// One of `choices` now and then, if the chart is to go that far.
+    fn extra(
+        &mut self,
+        least: Reach,
+        one_in: u8,
+        choices: &[&'static str],
+    ) -> Option<&'static str> {
+        (self.reach >= least && self.chance(one_in)).then(|| pick(self.rng, choices))
+    }
+
     fn regions(&mut self, depth: usize) -> String {
+        let others = [
+            "final region { initial state Aside if b do t go to Aside }",
+            "dataflow { @AssumeRange -4, 3 int old old = 0 fby n; p |= old > n }",
+            "dataflow once { y = 2 }",
+            "dataflow { ref Counter counter counter = {a, 2} p |= counter.count > 1 }",
+            "region { initial state Count is Counter(b, k, y) do t join to Count }",
+            "region for i : 0 to 1 { initial state Watch if pre(row[i]) > 0 do sum(i + 1) go to Watch }",
+        ];
+        if let Some(other) = self.extra(Reach::Expanded, 3, &others) {
+            return format!("region {{\n{}}}\n{other}\n", self.states(depth));
+        }
         match self.rng.usize(..3) {
             0 => format!(
                 "region {{\n{}{}}}\nregion Second:\n{}",
@@ -62,7 +107,12 @@ impl Generator<'_> {
             };
             let has_local = self.chance(4);
             self.locals += usize::from(has_local);
-            let local = if has_local { "@AssumeRange -4, 3\nint local = n\n" } else { "" };
+            let kept = self.extra(Reach::Expanded, 3, &["static "]).unwrap_or_default();
+            let local = if has_local {
+                format!("@AssumeRange -4, 3\n{kept}int local = n\n")
+            } else {
+                String::new()
+            };
             text += &format!("{kind}state S{number} {{\n{local}{}", self.actions());
             text += &if is_super { self.regions(depth + 1) } else { String::new() };
             text += "}\n";
@@ -80,8 +130,11 @@ impl Generator<'_> {
                     2 => format!("if {} ({}) ", self.rng.u8(2..4), self.condition(1)),
                     _ => format!("if ({}) ", self.condition(1)),
                 };
+                let entries =
+                    [" history", " history", " shallow history", " deferred", " deep deferred"];
+                let entry = self.extra(Reach::Expanded, 3, &entries).unwrap_or_default();
                 text += &format!(
-                    "{delay}{trigger}{}{kind} to S{target}\n",
+                    "{delay}{trigger}{}{kind} to S{target}{entry}\n",
                     if self.chance(2) { self.effects() } else { String::new() }
                 );
             }
@@ -91,7 +144,15 @@ impl Generator<'_> {
     }
 
     fn actions(&mut self) -> String {
-        let mut text = String::new();
+        let others = [
+            "suspend if b\n",
+            "immediate suspend if pre(p)\n",
+            "weak entry do t\n",
+            "weak exit do s\n",
+            "weak suspend if b\n",
+        ];
+        let mut text = self.extra(Reach::Expanded, 8, &others).unwrap_or_default().to_owned();
+        text += self.extra(Reach::Timed, 20, &["immediate period 1.5\n"]).unwrap_or_default();
         while self.chance(3) {
             let when = pick(self.rng, &["entry", "entry", "exit", "during", "immediate during"]);
             let trigger =
@@ -107,6 +168,29 @@ impl Generator<'_> {
     }
 
     fn effect(&mut self) -> String {
+        let expanded = [
+            "rotate()",
+            "row[(n + 2) % 3] = n",
+            "row[x] = y",
+            "sum(n)",
+            "y = clamp(x + n, 3)",
+            "x &= n",
+            "y = (y ^ n) >> 1",
+            "{ if (a) { x = ~x } else { y = e } }",
+        ];
+        let timed = [
+            "c = 0",
+            "c = 0",
+            "c = 0.5",
+            "level = ((level < 2) ? (level + 0.25) : (-1.0))",
+            "y = level",
+        ];
+        if let Some(effect) = self
+            .extra(Reach::Timed, 4, &timed)
+            .or_else(|| self.extra(Reach::Expanded, 4, &expanded))
+        {
+            return effect.into();
+        }
         let target =
             if self.locals > 0 && self.chance(2) { "local" } else { pick(self.rng, &["x", "y"]) };
         match self.rng.u8(..9) {
@@ -130,6 +214,29 @@ impl Generator<'_> {
     }
 
     fn condition(&mut self, depth: u8) -> String {
+        let expanded = [
+            "row[(n + 2) % 3] > 0",
+            "pre(val(sum)) > 1",
+            "sum",
+            "clamp(n, 1) == 1",
+            "((n | 1) << (n & 1)) > 2",
+            "(false fby a)",
+        ];
+        let timed = [
+            "c >= 2",
+            "c >= limit",
+            "c < 0.7",
+            "c == 1.5",
+            "c >= n",
+            "level > 0.6",
+            "sensor() > 3",
+        ];
+        if let Some(test) = self
+            .extra(Reach::Timed, 3, &timed)
+            .or_else(|| self.extra(Reach::Expanded, 5, &expanded))
+        {
+            return test.into();
+        }
         match self.rng.u8(if depth == 0 { 0..5 } else { 0..9 }) {
             0..3 => pick(self.rng, &["a", "b", "!a", "choice == E.one", "n > 0"]).into(),
             3 | 4 => pick(

@@ -1,5 +1,7 @@
 //! The built-in engine against real NuSMV, ABC and z3.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use std::process::Command;
 use std::sync::Arc;
 
@@ -87,11 +89,17 @@ fn annotated_chart(rng: &mut Rng) -> Option<String> {
 }
 
 fn agree_on_charts(other: Backend, count: u64) {
+    let timeouts = AtomicUsize::new(0);
     let verdicts = for_seeds(count, |_, rng| {
         let Some(text) = annotated_chart(rng) else { return Vec::new() };
         let [ours, theirs] = [Backend::Builtin, other].map(|backend| {
             crate::verify_chart(&Source::new("random.sctx", &text), &options(&[backend])).unwrap()
         });
+        let mut reasons = theirs.results.iter().filter_map(|result| result.explanation.as_ref());
+        if reasons.any(|reason| reason.contains("time limit")) {
+            timeouts.fetch_add(1, Ordering::Relaxed);
+            return Vec::new();
+        }
         assert_eq!(unanimous(&ours, &text), unanimous(&theirs, &text), "\n{text}");
         assert_eq!(
             lengths(&ours),
@@ -100,6 +108,8 @@ fn agree_on_charts(other: Backend, count: u64) {
         );
         unanimous(&ours, &text)
     });
+    // NuSMV can take minutes on a product. That is no disagreement, but it must stay rare.
+    assert!(timeouts.into_inner() <= verdicts.len().div_ceil(50));
     assert_plenty_of_both(&verdicts, count as usize / 4);
 }
 

@@ -5,6 +5,7 @@ mod charts;
 mod edges;
 mod engines;
 mod exhaustive;
+mod expanded;
 mod formulas;
 mod semantics;
 mod verdicts;
@@ -13,7 +14,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use fastrand::Rng;
 
-use crate::chart::{Chart, File};
+use crate::chart::{Chart, Environment, File};
 use crate::source::Source;
 
 /// Runs `case` for each seed, on all cores.
@@ -43,14 +44,22 @@ fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
-/// `None` if the chart is refused, which may only be for its schedule or one of KIELER's quirks.
+/// `None` if the chart is refused, which may only be for its schedule, for one of KIELER's quirks,
+/// or for a combination of features that is not supported.
 fn read(text: &str) -> Option<Chart> {
+    read_in(&Environment::default(), text)
+}
+
+fn read_in(environment: &Environment, text: &str) -> Option<Chart> {
     let source = Source::new("random.sctx", text);
-    match File::split(&source).unwrap().read(0, &Default::default()) {
+    match File::split(&source).unwrap().read(0, environment) {
         Ok((chart, _)) => Some(chart),
         Err(error) => {
             let is_expected = |message: &str| {
-                message.contains("cannot be scheduled") || message.starts_with("not supported: a")
+                let refused = ["a ", "an ", "weak suspension", "host code whose value"];
+                let is_refused = |what: &str| refused.iter().any(|start| what.starts_with(start));
+                message.contains("cannot be scheduled")
+                    || message.strip_prefix("not supported: ").is_some_and(is_refused)
             };
             assert!(
                 error.problems().all(|(_, _, message)| is_expected(message)),

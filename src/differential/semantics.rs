@@ -3,16 +3,20 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::charts::Reach;
 use super::{charts, for_seeds, formulas, read};
 use crate::chart::{Chart, Interpreter, ROOT, Reaction};
-use crate::logic::{Expr, VarId};
+use crate::logic::{Expr, Interval, VarId};
 use crate::symbolic::{Bits, FiniteCircuit, Gate, LeafId, Lit, Sort, Term};
 use crate::system::{Builder, FiniteSystem, Runs, System};
 
-fn run(chart: &Chart, rng: &mut fastrand::Rng) -> Vec<Reaction> {
+pub(super) fn run(chart: &Chart, rng: &mut fastrand::Rng) -> Vec<Reaction> {
     let mut interpreter = Interpreter::new(chart);
     let mut react = |_| {
-        let value = |var| chart.domain(var).map_or(0, |domain| rng.i64(domain.lo..=domain.hi));
+        let value = |var| {
+            let domain = chart.domain(var).unwrap_or(Interval::new(0, 7));
+            rng.i64(domain.lo..=domain.hi)
+        };
         interpreter.react(&chart.variables.indices().map(value).collect::<IndexVec<VarId, i64>>())
     };
     (0..25).map(&mut react).take_while_inclusive(|reaction| reaction.faults.is_empty()).collect()
@@ -82,8 +86,17 @@ fn assert_gates_match(circuit: &FiniteCircuit, bits: &Bits, values: &Values, pla
 
 #[test]
 fn the_interpreter_the_terms_and_the_gates_agree_tick_by_tick() {
+    agree_tick_by_tick(Reach::Core);
+}
+
+#[test]
+fn they_agree_on_expanded_charts_too() {
+    agree_tick_by_tick(Reach::Expanded);
+}
+
+fn agree_tick_by_tick(reach: Reach) {
     let compared = for_seeds(1500, |seed, rng| {
-        let text = charts::chart(rng).0;
+        let text = charts::chart_with(reach, rng).0;
         let chart = read(&text)?;
         let watched = chart
             .locals(ROOT)
@@ -132,7 +145,8 @@ fn the_interpreter_the_terms_and_the_gates_agree_tick_by_tick() {
 
 /// The whole chart, but for places in the text.
 fn structure(chart: &Chart) -> String {
-    let text = format!("{chart:?}");
+    // The state that stands for a region with actions is written as an ordinary one.
+    let text = format!("{chart:?}").replace("is_auxiliary: true", "is_auxiliary: false");
     text.split("Span {")
         .map(|part| {
             part.split_once('}')

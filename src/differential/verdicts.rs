@@ -38,7 +38,7 @@ fn check(case: &Case, backend: Backend, only: &[&str]) -> Option<Report> {
     let (analysis, chart) =
         (Source::new("edges.stpa", &case.analysis), Source::new("edges.sctx", &case.text));
     let refusal = |error: &crate::Error| {
-        let is_about_bounds = |(_, message): (_, &str)| {
+        let is_about_bounds = |(_, _, message): (_, _, &str)| {
             message.contains("needs a range") || message.contains("63 bits")
         };
         assert!(

@@ -49,6 +49,8 @@ pub(crate) enum Cast {
     ToFloat,
     /// Truncates towards zero.
     ToInt,
+    /// Changes nothing. Marks an integer that stands for a float only as long as a double has room for it.
+    Unrounded,
 }
 
 /// An operation that has no result, so that the rest of the run means nothing.
@@ -56,16 +58,21 @@ pub(crate) enum Cast {
 pub(crate) enum Undefined {
     Division,
     Index,
+    Shift,
 }
 
+/// In C, shifting an `int` any further is undefined.
+pub(crate) const LONGEST_SHIFT: i64 = 30;
+
 impl Undefined {
-    pub const ALL: [Self; 2] = [Self::Division, Self::Index];
+    pub const ALL: [Self; 3] = [Self::Division, Self::Index, Self::Shift];
 
     /// The id of the claim that it never happens.
     pub fn id(self) -> &'static str {
         match self {
             Self::Division => "division-by-zero",
             Self::Index => "index-out-of-range",
+            Self::Shift => "shift-out-of-range",
         }
     }
 }
@@ -91,6 +98,12 @@ pub(crate) enum BinOp {
     Both,
     /// `|` on booleans: evaluates both sides.
     Either,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    /// Keeps the sign.
+    ShiftRight,
     FloatAdd,
     FloatSub,
     FloatMul,
@@ -115,8 +128,11 @@ impl BinOp {
             Self::Rem => "%",
             Self::Min => "min",
             Self::Max => "max",
-            Self::Both => "&",
-            Self::Either => "|",
+            Self::Both | Self::BitAnd => "&",
+            Self::BitXor => "^",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
+            Self::Either | Self::BitOr => "|",
             Self::Index => "below",
         }
     }
@@ -125,6 +141,7 @@ impl BinOp {
     pub fn risk(self) -> Option<Undefined> {
         match self {
             Self::Div | Self::Rem | Self::FloatDiv => Some(Undefined::Division),
+            Self::ShiftLeft | Self::ShiftRight => Some(Undefined::Shift),
             Self::Index => Some(Undefined::Index),
             _ => None,
         }

@@ -9,7 +9,7 @@ mod print;
 mod run;
 mod words;
 
-pub(crate) use expr::{BinOp, Cast, EnumId, Expr, StateId, Undefined, VarId};
+pub(crate) use expr::{BinOp, Cast, EnumId, Expr, LONGEST_SHIFT, StateId, Undefined, VarId};
 pub(crate) use float::Float;
 pub(crate) use interval::Interval;
 pub(crate) use ltl::{Infix, Ltl, Prefix};

@@ -47,10 +47,14 @@ fn binding(expr: &Expr) -> Binding {
         Expr::Ite(_) | Expr::Binary(BinOp::Both | BinOp::Either | BinOp::Min | BinOp::Max, _) => {
             Binding::Loose
         }
+        Expr::Binary(
+            BinOp::BitAnd | BinOp::BitOr | BinOp::BitXor | BinOp::ShiftLeft | BinOp::ShiftRight,
+            _,
+        ) => Binding::Loose,
         Expr::Or(_) => Binding::Or,
         Expr::And(_) => Binding::And,
         Expr::Not(_) => Binding::Not,
-        Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat, _) => {
+        Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat | Cast::Unrounded, _) => {
             binding(&expr.operands()[0])
         }
         Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::FloatAdd | BinOp::FloatSub, _) => {
@@ -77,7 +81,7 @@ impl Printer<'_> {
             Expr::Int(value) => value.to_string(),
             Expr::Float(value) => value.literal(),
             Expr::Cast(Cast::ToInt, inner) => format!("int({})", self.expr(inner)),
-            Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat, _) => {
+            Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat | Cast::Unrounded, _) => {
                 self.expr(&expr.operands()[0])
             }
             Expr::Member(enumeration, index) => {

@@ -131,7 +131,7 @@ impl Lister<'_> {
             variable.ty == Type::Float && variable.purpose != Purpose::Auxiliary
         };
         if self.model.chart.variables.iter().any(is_float) {
-            self.add("no float is infinite or NaN, and no sum of floats passes 2^43".into(), None);
+            self.add("no float is infinite or NaN".into(), None);
         }
     }
 

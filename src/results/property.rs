@@ -259,6 +259,7 @@ fn claim_content(chart: &Chart, property: &Property) -> String {
         ),
         Claim::Defined(Undefined::Division) => "no division by zero".into(),
         Claim::Defined(Undefined::Index) => "no index out of range".into(),
+        Claim::Defined(Undefined::Shift) => "no shift out of range".into(),
         Claim::Unchecked => format!("{} {}", property.kind, property.id),
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::{Move, Place, Step, Trace, Value};
 use crate::chart::{Chart, Fault, Reaction, Type};
 use crate::check::{Cause, Counterexample};
-use crate::logic::{Expr, Float, Notation, Undefined, VarId};
+use crate::logic::{Expr, Float, LONGEST_SHIFT, Notation, Undefined, VarId};
 use crate::source::Source;
 use crate::spec::{Claim, Column, Vocabulary};
 use crate::stpa::Pattern;
@@ -178,6 +178,9 @@ impl<'a> Narrator<'a> {
             }
             Claim::Defined(Undefined::Division) => "forbids dividing by zero".into(),
             Claim::Defined(Undefined::Index) => "forbids an index outside its array".into(),
+            Claim::Defined(Undefined::Shift) => {
+                format!("forbids a shift count outside 0..{LONGEST_SHIFT}")
+            }
             Claim::Unchecked => return None,
         })
     }
@@ -233,6 +236,12 @@ impl<'a> Narrator<'a> {
             }
             Fault::Undefined(Undefined::Index, span) => {
                 format!("In reaction {number}, an index is outside its array{}.", at(span))
+            }
+            Fault::Undefined(Undefined::Shift, span) => {
+                format!(
+                    "In reaction {number}, a shift count is outside 0..{LONGEST_SHIFT}{}.",
+                    at(span)
+                )
             }
             Fault::NotFinite(span) => {
                 format!("In reaction {number}, a float overflows{}.", at(span))

@@ -46,6 +46,7 @@ impl fmt::Display for Kind {
             Self::Range => f.write_str("range"),
             Self::Undefined(Undefined::Division) => f.write_str("division"),
             Self::Undefined(Undefined::Index) => f.write_str("index"),
+            Self::Undefined(Undefined::Shift) => f.write_str("shift"),
         }
     }
 }

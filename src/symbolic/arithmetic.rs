@@ -11,6 +11,8 @@ pub(crate) enum Arithmetic {
     Multiply,
     Divide,
     Remainder,
+    /// On two's complement.
+    BitAnd,
 }
 
 impl Arithmetic {
@@ -23,6 +25,7 @@ impl Arithmetic {
             Self::Multiply => a.checked_mul(b),
             Self::Divide => a.checked_div(divisor),
             Self::Remainder => a.checked_rem(divisor),
+            Self::BitAnd => Some(a & b),
         }
     }
 
@@ -35,10 +38,25 @@ impl Arithmetic {
             Self::Divide if b.contains(0) => a.quotient(b).hull(a),
             Self::Divide => a.quotient(b),
             Self::Remainder => a.remainder(b),
+            Self::BitAnd => common_bits(a, b),
         }
     }
 
     pub fn divides(self) -> bool {
         matches!(self, Self::Divide | Self::Remainder)
     }
+}
+
+/// Clearing a bit lowers a number, unless that bit is the sign.
+fn common_bits(a: Interval, b: Interval) -> Interval {
+    let hi = match (a.lo >= 0, b.lo >= 0) {
+        (true, true) => a.hi.min(b.hi),
+        (true, false) => a.hi,
+        (false, true) => b.hi,
+        (false, false) if a.hi < 0 && b.hi < 0 => a.hi.min(b.hi),
+        (false, false) => a.hi.max(b.hi),
+    };
+    // Two negative numbers keep the leading ones that they share.
+    let shared_ones = a.lo.min(b.lo).leading_ones();
+    Interval::new(if a.lo >= 0 || b.lo >= 0 { 0 } else { i64::MIN >> (shared_ones - 1) }, hi)
 }

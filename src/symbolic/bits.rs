@@ -122,6 +122,7 @@ impl Bits {
                 match op {
                     Arithmetic::Add => add(aig, a, b, Lit::FALSE, width(interval)),
                     Arithmetic::Subtract => add(aig, a, b, Lit::TRUE, width(interval)),
+                    Arithmetic::BitAnd => zip(a, b).map(|(a, b)| aig.and(a, b)).collect(),
                     Arithmetic::Multiply => multiply(aig, a, b, width(interval)),
                     Arithmetic::Divide | Arithmetic::Remainder => {
                         let is_zero = if may_be_zero {

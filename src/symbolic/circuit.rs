@@ -88,6 +88,8 @@ pub(crate) struct Circuit {
     pub leaves: IndexVec<LeafId, Leaf>,
     /// The members of each enum sort.
     pub enums: Vec<Vec<String>>,
+    /// The terms that translation has found marked as standing for floats.
+    pub unrounded: Vec<Term>,
     shared: FxHashMap<Node, Term>,
 }
 
@@ -98,6 +100,7 @@ impl Circuit {
             sorts: IndexVec::new(),
             leaves: IndexVec::new(),
             enums,
+            unrounded: Vec::new(),
             shared: FxHashMap::default(),
         };
         circuit.constant(Sort::Bool, 0);

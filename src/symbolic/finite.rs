@@ -158,11 +158,22 @@ impl Bounder<'_> {
                 let is_wrong = self.target.or([a.is_wrong, b.is_wrong]);
                 Ok(Image { term: self.target.arithmetic(op, a.term, b.term), is_wrong })
             }
+            // A checker with narrow integers need not see a bound that nothing comes near.
+            Node::Less(sides) if is_live && let Some(known) = self.decided(sides) => {
+                Ok(Image { term: known, is_wrong: self.trail(node) })
+            }
             _ => {
                 let term = self.target.copy(node, |operand| self.images[operand].term);
                 Ok(Image { term, is_wrong: self.trail(node) })
             }
         }
+    }
+
+    /// Whether one term is less than the other, if their intervals do not meet.
+    fn decided(&mut self, sides: [Term; 2]) -> Option<Term> {
+        let [a, b] = sides.map(|side| self.interval(self.images[side].term));
+        let are_apart = a.is_bounded() && b.is_bounded() && a.meet(b).is_none();
+        are_apart.then_some(if a.hi < b.lo { Term::TRUE } else { Term::FALSE })
     }
 
     /// A wrong operand counts unless a right one has already decided the result.

@@ -14,12 +14,14 @@ pub(crate) struct Relaxation {
 }
 
 impl Circuit {
-    /// Whether `term` multiplies or divides by something other than a constant.
+    /// Whether `term` multiplies, divides or masks by something other than a constant.
     pub fn is_nonlinear(&self, term: Term) -> bool {
         let Node::Arithmetic(op, [a, b]) = self.nodes[term] else { return false };
         match op {
             Arithmetic::Add | Arithmetic::Subtract => false,
-            Arithmetic::Multiply => self.value(a).is_none() && self.value(b).is_none(),
+            Arithmetic::Multiply | Arithmetic::BitAnd => {
+                self.value(a).is_none() && self.value(b).is_none()
+            }
             Arithmetic::Divide | Arithmetic::Remainder => self.value(b).is_none(),
         }
     }
@@ -70,6 +72,15 @@ impl Circuit {
                 let fits = self.unless(below_divisor, too_large);
                 (a_is_negative, self.ite(b_is_zero, is_zero, fits))
             }
+            Arithmetic::BitAnd => {
+                let passes =
+                    [(a, a_is_negative), (b, b_is_negative)].map(|(operand, is_negative)| {
+                        let is_above = self.less(operand, result);
+                        self.unless(is_above, is_negative)
+                    });
+                let passes_one = self.or(passes);
+                (self.and([a_is_negative, b_is_negative]), self.not(passes_one))
+            }
             Arithmetic::Add | Arithmetic::Subtract => {
                 let sum = self.arithmetic(op, a, b);
                 return self.equal(result, sum);
@@ -97,7 +108,9 @@ mod tests {
 
     #[test]
     fn the_facts_admit_the_true_result_and_not_its_negation() {
-        for op in [Arithmetic::Multiply, Arithmetic::Divide, Arithmetic::Remainder] {
+        for op in
+            [Arithmetic::Multiply, Arithmetic::Divide, Arithmetic::Remainder, Arithmetic::BitAnd]
+        {
             let mut circuit = Circuit::new(Vec::new());
             let [a, b] =
                 ["a", "b"].map(|name| circuit.leaf(name.into(), Sort::Int, None, Role::Model).1);

@@ -7,6 +7,7 @@ mod aig;
 mod arithmetic;
 mod bdd;
 mod bits;
+mod bitwise;
 mod circuit;
 mod encoding;
 mod evaluate;

@@ -2,7 +2,7 @@
 
 use super::{Arithmetic, Circuit, Role, Sort, Term};
 use crate::chart::Type;
-use crate::logic::{BinOp, Expr, StateId, Undefined, VarId};
+use crate::logic::{BinOp, Cast, Expr, Interval, LONGEST_SHIFT, StateId, Undefined, VarId};
 
 /// What an expression can read.
 #[derive(Clone, Copy)]
@@ -54,7 +54,12 @@ impl Circuit {
             Expr::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
             Expr::Int(value) => self.int(*value).into(),
             Expr::Float(value) => self.int(value.number()).into(),
-            Expr::Cast(_, inner) => {
+            Expr::Cast(Cast::Unrounded, inner) => {
+                let inner = self.translate(inner, lookup)?;
+                self.unrounded.push(inner.value);
+                inner
+            }
+            Expr::Cast(Cast::ToFloat | Cast::ToInt, inner) => {
                 Translated { faults: self.translate(inner, lookup)?.faults, value: self.guess() }
             }
             Expr::Member(id, index) => self.constant(Sort::Enum(id.index()), *index as i64).into(),
@@ -123,6 +128,11 @@ impl Circuit {
             BinOp::Div => self.arithmetic(Arithmetic::Divide, a, b),
             BinOp::Rem => self.arithmetic(Arithmetic::Remainder, a, b),
             BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul | BinOp::FloatDiv => self.guess(),
+            BinOp::BitAnd => self.arithmetic(Arithmetic::BitAnd, a, b),
+            BinOp::BitOr => self.bit_or(a, b),
+            BinOp::BitXor => self.bit_xor(a, b),
+            BinOp::ShiftLeft => self.shift_left(a, b),
+            BinOp::ShiftRight => self.shift_right(a, b),
             BinOp::Index => a,
         };
         let faults = Faults::by(|kind| {
@@ -147,6 +157,7 @@ impl Circuit {
         let zero = self.int(0);
         match kind {
             Undefined::Division => self.equal(b, zero),
+            Undefined::Shift => self.outside(b, Interval::new(0, LONGEST_SHIFT)),
             Undefined::Index => {
                 let (is_negative, is_below) = (self.less(a, zero), self.less(a, b));
                 let fits = self.unless(is_below, is_negative);

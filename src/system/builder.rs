@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::claims::{self, FirstFault};
 use super::lower::{Reaction, lower};
-use super::{Goal, GoalId, System};
+use super::{Goal, GoalId, System, grid};
 use crate::chart::schedule::Schedule;
 use crate::chart::{Chart, TransitionId};
 use crate::logic::{Expr, StateId, Undefined};
@@ -119,7 +119,26 @@ impl<'c> Builder<'c> {
 
     pub fn finish(self) -> System {
         let Self { reaction, assumed, faultless, goals, .. } = self;
-        let Reaction { circuit, owners, started, taken, labels, .. } = reaction;
-        System { circuit, owners, started, assumed, faultless, taken: taken.raw, labels, goals }
+        let Reaction { circuit, owners, started, taken, labels, float_steps, .. } = reaction;
+        let (taken, rounding) = (taken.raw, None);
+        let mut system =
+            System { circuit, owners, started, assumed, faultless, taken, labels, goals, rounding };
+        system.rounding = system.never_rounded(float_steps);
+        system
+    }
+}
+
+impl System {
+    /// The goal that no float which matters outgrows its exact stand-in, unless there is none.
+    fn never_rounded(&mut self, mut float_steps: Vec<(Term, Term)>) -> Option<GoalId> {
+        let matters = (!float_steps.is_empty()).then(|| self.circuit.cone(self.roots()))?;
+        float_steps.retain(|&(steps, _)| matters[steps]);
+        let mut cases = Vec::new();
+        for (steps, runs) in float_steps {
+            let is_too_large = self.circuit.outside(steps, grid::EXACT);
+            cases.push(self.circuit.and([runs, is_too_large]));
+        }
+        let is_rounded = self.circuit.or(cases);
+        (is_rounded != Term::FALSE).then(|| self.goals.push(Goal::never(is_rounded)))
     }
 }

@@ -45,6 +45,7 @@ impl FiniteSystem {
                 .map(|(term, label)| (image(*term), label.clone()))
                 .collect(),
             goals: exact.goals.iter().map(|goal| goal.map(image)).collect(),
+            rounding: exact.rounding,
         };
         let trails = wrong_registers.into_iter().map(|(register, wrong)| (Some(register), wrong));
         let bounds = trails

@@ -1,15 +1,19 @@
 //! Floats that are only ever sums of multiples of a power of two, as clocks are under a fixed tick.
 //! IEEE arithmetic does not round those, so they can be counted in steps, as integers.
+//! That ends at 53 bits, so each sum is marked, and a proof counts only if none gets that far.
 
 use rustc_hash::FxHashSet;
 
 use crate::chart::{Chart, Type};
-use crate::logic::{BinOp, Cast, Expr, VarId};
+use crate::logic::{BinOp, Cast, Expr, Interval, VarId};
 
 /// The finest grid has 2 to this power steps in 1.
 const FINEST: i32 = 10;
 /// A constant of more steps leaves too little room below 53 bits.
 const MOST_STEPS: f64 = (1_u64 << 40) as f64;
+
+/// A double has room for this many steps.
+pub(super) const EXACT: Interval = Interval { lo: -(1 << 53), hi: 1 << 53 };
 
 pub(super) struct Grid {
     has_floats: bool,
@@ -83,7 +87,12 @@ impl Grid {
     }
 
     fn compare(&self, op: BinOp, [left, right]: &[Expr; 2]) -> Option<Expr> {
-        match (self.steps(left), self.steps(right)) {
+        // Rounding cannot carry an integer across a constant that is far below 53 bits.
+        let steps = |side: &Expr, other: &Expr| match other {
+            Expr::Float(_) if matches!(side, Expr::Cast(..)) => self.unmarked_steps(side),
+            _ => self.steps(side),
+        };
+        match (steps(left, right), steps(right, left)) {
             (Some(left), Some(right)) => Some(Expr::binary(op, left, right)),
             (Some(steps), None) => self.compare_with_constant(op, steps, right),
             (None, Some(steps)) => self.compare_with_constant(op.mirrored(), steps, left),
@@ -107,6 +116,17 @@ impl Grid {
 
     /// A float as a number of steps, if it always is one.
     fn steps(&self, expr: &Expr) -> Option<Expr> {
+        let steps = self.unmarked_steps(expr)?;
+        Some(match expr {
+            Expr::Cast(..)
+            | Expr::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul, _) => {
+                Expr::Cast(Cast::Unrounded, steps.into())
+            }
+            _ => steps,
+        })
+    }
+
+    fn unmarked_steps(&self, expr: &Expr) -> Option<Expr> {
         let both = |op, [a, b]: &[Expr; 2]| Some(Expr::binary(op, self.steps(a)?, self.steps(b)?));
         let times = |factor: &Expr, other: &Expr| {
             let Expr::Float(factor) = factor else { return None };

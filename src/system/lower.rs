@@ -45,6 +45,8 @@ pub(super) struct Reaction<'c> {
     pub owners: Vec<(VarId, LeafId)>,
     pub out_of_range: IndexVec<VarId, Term>,
     pub faults: Faults,
+    /// Each number of steps that stands for a float, with when it is worked out.
+    pub float_steps: Vec<(Term, Term)>,
     pub entered: IndexVec<StateId, Term>,
     pub taken: IndexVec<TransitionId, Term>,
     pub labels: Vec<(Term, String)>,
@@ -127,6 +129,7 @@ impl<'c> Reaction<'c> {
             owners: Vec::new(),
             out_of_range: index_vec![Term::FALSE; chart.variables.len()],
             faults: Faults::NONE,
+            float_steps: Vec::new(),
             entered: index_vec![Term::FALSE; chart.states.len()],
             taken: index_vec![Term::FALSE; chart.transitions.len()],
             labels: Vec::new(),
@@ -218,6 +221,7 @@ impl<'c> Reaction<'c> {
             self.supplied.insert(var, term);
         } else if variable.signal {
             let rest = self.initial_value(var).value;
+            self.note_floats(Term::TRUE);
             let value = stopped.map_or(rest, |stopped| {
                 self.circuit.ite(stopped, self.slots[&Slot::Value(var, 0)], rest)
             });
@@ -262,11 +266,18 @@ impl<'c> Reaction<'c> {
 
     /// The value of a claim's or an assumption's expression, which the reader keeps free of faults.
     pub fn observe(&mut self, expr: &Expr) -> Term {
-        self.translate(expr).value
+        let value = self.translate(expr).value;
+        self.note_floats(Term::TRUE);
+        value
+    }
+
+    fn note_floats(&mut self, runs: Term) {
+        self.float_steps.extend(self.circuit.unrounded.drain(..).map(|steps| (steps, runs)));
     }
 
     fn evaluated(&mut self, translated: Translated, runs: Term) -> Term {
         self.faults = self.circuit.also(self.faults, runs, translated.faults);
+        self.note_floats(runs);
         translated.value
     }
 

@@ -38,6 +38,8 @@ pub(crate) struct System<C = Circuit> {
     /// Names for the terms that a reader of an export would look for.
     pub labels: Vec<(Term, String)>,
     pub goals: IndexVec<GoalId, Goal>,
+    /// The goal that floats which are counted as integers are never rounded. Every proof rests on it.
+    pub rounding: Option<GoalId>,
 }
 
 /// The runs that count. A run ends before a reaction that would take it out of them.

@@ -121,7 +121,8 @@ pub(crate) fn of_analysis(
     blank_subjects(analysis, options)?.into_par_iter().map(synthesise).collect()
 }
 
-/// Pairs each controller with its chart in `source`: `SBM_<Controller>`, or the only one.
+/// Pairs each controller with its chart in `source`: `SBM_<Controller>`, the only one, or the
+/// outermost one that holds it.
 pub(crate) fn with_model(
     analysis: &Arc<Analysis>,
     source: &Source,
@@ -141,20 +142,25 @@ pub(crate) fn with_model(
         candidates.iter().copied().find(|&index| names[index] == name)
     };
     let are_named = subjects.iter().any(|subject| own_chart(subject).is_some());
-    if !are_named && candidates.len() > 1 {
+    let closed_loop =
+        |subject: &Subject| file.outermost_user(&candidates, &wanted[subject.analysis.as_ref()?.1]);
+    let chosen: Vec<Option<usize>> = match candidates[..] {
+        [only] if !are_named => vec![Some(only); subjects.len()],
+        _ => subjects.iter().map(|one| own_chart(one).or_else(|| closed_loop(one))).collect(),
+    };
+    if chosen.iter().all(Option::is_none) {
         let which =
             Diagnostic::error("the file has several charts, and none is named after a controller");
         return Err(
             source.error(which.help(format!("pick one with `--chart`: {}", names.join(", "))))
         );
     }
-    for subject in &mut subjects {
+    for (subject, index) in subjects.iter_mut().zip(chosen) {
         let Some(controller) =
             subject.analysis.as_ref().map(|&(_, index)| &analysis.controllers[index])
         else {
             continue;
         };
-        let index = if are_named { own_chart(subject) } else { candidates.first().copied() };
         let Some(index) = index else {
             subject.model = Err(NoModel::NoChart(source.name().into()));
             continue;

@@ -160,18 +160,12 @@ fn a_property_that_is_not_checked_is_unknown() {
 #[test]
 fn what_is_left_out_is_refused_by_name_and_place() {
     for (body, name, place) in [
-        ("float f", "floats", "float"),
-        ("int i = 1.5", "floats", "1.5"),
-        ("int i = `rand()`", "host code", "`rand()`"),
-        ("dataflow { }", "dataflow", "dataflow"),
-        ("initial state S is Other", "references", "is"),
-        ("ref Other o", "references", "Other"),
-        ("initial state S go to S history", "history", "history"),
-        ("clock c", "clocks", "clock"),
-        ("int v[3]", "arrays", "["),
-        ("signal int s", "valued signals", "signal"),
-        ("int i entry do i = i & 1", "bitwise", "i"),
-        ("initial state S { suspend if true }", "suspension", "suspend"),
+        ("int i entry do i = \"text\"", "strings", "\"text\""),
+        ("int i entry do i = i >>> 1", "`>>>`", ">>>"),
+        ("int i dataflow { i = 0 sfby 1 }", "`sfby`", "sfby"),
+        ("initial violation state S", "violation states", "violation"),
+        ("initial state S nondeterministic go to S", "nondeterministic", "nondeterministic"),
+        ("policy P { }", "policies", "policy"),
     ] {
         let sandbox = Sandbox::with(
             "m.sctx",

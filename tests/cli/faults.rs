@@ -276,3 +276,19 @@ fn watching_checks_again_after_each_change() {
     eventually("the second check", || sandbox.read("log").contains("Conflict: UCA2, UCA3"));
     assert_eq!(interrupt(&mut child, Signal::INT), Some(130));
 }
+
+#[test]
+fn watching_follows_imports() {
+    let sandbox = Sandbox::new();
+    let log = std::fs::File::create(sandbox.path("log")).unwrap();
+    let mut command = sandbox.command("verify models/boiler/plant.sctx --watch");
+    let mut child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap();
+    eventually("the first check", || sandbox.read("log").contains("Watching"));
+    sandbox.edit(
+        "models/boiler/SBM_Controller.sctx",
+        "if temperature >= 80",
+        "if temperature >= 95",
+    );
+    eventually("the second check", || sandbox.read("log").contains("never-boils is violated"));
+    assert_eq!(interrupt(&mut child, Signal::INT), Some(130));
+}

@@ -9,10 +9,12 @@ mod baselines;
 mod browser;
 mod charts;
 mod checkers;
+mod closed_loops;
 mod conflicts;
 mod exports;
 #[cfg(unix)]
 mod faults;
+mod features;
 mod files;
 mod formats;
 mod integers;

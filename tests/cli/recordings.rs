@@ -1,28 +1,58 @@
 //! The traces in `tests/recordings/` are what the C from KIELER 1.3.0 does on the chart beside each.
 
-use stpacheck::{Options, Source};
+use crate::support::{Ran, Sandbox, repository};
 
-use crate::support::repository;
+fn traces(folder: &str) -> Vec<std::path::PathBuf> {
+    let files = walkdir::WalkDir::new(repository(folder))
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
+    files
+        .filter(|path| path.extension().is_some_and(|kind| kind == "ktrace" || kind == "eso"))
+        .collect()
+}
+
+fn simulate(sandbox: &Sandbox, trace: &std::path::Path) -> Ran {
+    Ran::of(sandbox.command("simulate --trace").arg(trace).arg(trace.with_extension("sctx")))
+}
 
 #[test]
 fn every_recorded_trace_is_matched() {
-    let read = |path: &std::path::Path| {
-        Source::new(path.display().to_string(), &std::fs::read_to_string(path).unwrap())
-    };
-    let files = walkdir::WalkDir::new(repository("tests/recordings"))
-        .into_iter()
-        .map(|entry| entry.unwrap().into_path());
-    let traces: Vec<_> = files
-        .filter(|path| path.extension().is_some_and(|kind| kind == "ktrace" || kind == "eso"))
-        .collect();
-    assert!(traces.len() > 30, "{traces:?}");
+    let (sandbox, traces) = (Sandbox::new(), traces("tests/recordings"));
+    assert!(traces.len() > 160, "{traces:?}");
     for trace in traces {
-        let simulation = stpacheck::simulate(
-            &read(&trace.with_extension("sctx")),
-            &read(&trace),
-            &Options::default(),
-        );
-        let simulation = simulation.unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!(simulation.failures().collect::<Vec<_>>(), [""; 0], "{}", trace.display());
+        let ran = simulate(&sandbox, &trace).exits(0);
+        // The random charts of the core do have the patterns, where these traces do not show them.
+        let is_ordinary = !trace.parent().unwrap().ends_with("core")
+            && !trace.parent().unwrap().ends_with("corners");
+        assert!(!is_ordinary || ran.err.is_empty(), "{}", ran.err);
     }
+}
+
+#[test]
+fn where_kieler_departs_from_the_language_there_is_a_warning() {
+    let sandbox = Sandbox::with("idle.ktrace", ";");
+    let charts = std::fs::read_dir(repository("tests/departures"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let charts: Vec<_> = charts.filter(|path| path.extension().unwrap() == "sctx").collect();
+    assert!(charts.len() >= 18, "{charts:?}");
+    for chart in charts {
+        let meant = Some(chart.with_extension("ktrace")).filter(|trace| trace.exists());
+        let trace = meant.unwrap_or(sandbox.path("idle.ktrace"));
+        Ran::of(sandbox.command("simulate --trace").arg(trace).arg(chart)).exits(0).says("KIELER");
+    }
+}
+
+#[test]
+fn the_library_takes_imports_from_its_caller() {
+    let read = |name: &str| {
+        let text = std::fs::read_to_string(repository("tests/recordings/references").join(name));
+        stpacheck::Source::new(name, &text.unwrap())
+    };
+    let (chart, trace) = (read("import-of-an-import.sctx"), read("import-of-an-import.ktrace"));
+    let run = |chart| stpacheck::simulate(chart, &trace, &stpacheck::Options::default());
+    assert!(run(&chart).unwrap_err().to_string().contains("no chart is called `Axis`"));
+    let whole =
+        chart.clone().with_import(&read("lib-axis.sctx").with_import(&read("lib-stepper.sctx")));
+    assert_eq!(run(&whole).unwrap().failures().count(), 0);
 }

@@ -135,14 +135,35 @@ pub(super) fn operator(op: BinOp, ty: Type, span: Span) -> Fallible<BinOp> {
         (BinOp::Sub, Type::Float) => BinOp::FloatSub,
         (BinOp::Mul, Type::Float) => BinOp::FloatMul,
         (BinOp::Div, Type::Float) => BinOp::FloatDiv,
-        (BinOp::Rem, Type::Float) => return Err(Diagnostic::error("`%` takes integers").at(span)),
+        (
+            BinOp::Rem
+            | BinOp::BitAnd
+            | BinOp::BitOr
+            | BinOp::BitXor
+            | BinOp::ShiftLeft
+            | BinOp::ShiftRight,
+            Type::Float,
+        ) => {
+            return Err(Diagnostic::error(format!("`{}` takes integers", op.symbol())).at(span));
+        }
         _ => op,
     })
+}
+
+/// What `&`, `|` or `^` is on integers.
+pub(super) fn bitwise(op: BinOp) -> BinOp {
+    match op {
+        BinOp::Both => BinOp::BitAnd,
+        BinOp::Either => BinOp::BitOr,
+        BinOp::Ne => BinOp::BitXor,
+        other => other,
+    }
 }
 
 fn is_zero_or_one(expr: &Expr) -> bool {
     match expr {
         Expr::Ite(parts) => parts[1..].iter().all(is_zero_or_one),
+        Expr::Binary(BinOp::BitAnd, sides) => sides.iter().any(is_zero_or_one),
         other => matches!(other, Expr::Int(0 | 1)),
     }
 }

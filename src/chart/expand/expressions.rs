@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::conversions::operator;
+use super::conversions::{bitwise, operator};
 use super::{Expander, Fallible, Site};
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{Kind, Node, Op};
@@ -114,6 +114,13 @@ impl Expander<'_> {
                 self.expr(right, Type::Bool)?,
             )),
             (Op::Minus, [inner]) => self.negative(inner),
+            (Op::Complement, [inner]) => {
+                let typed = self.infer(inner)?;
+                let (all_ones, inner, ty) =
+                    self.numbers((Expr::Int(-1), Type::Int), typed, span)?;
+                operator(BinOp::BitXor, ty, span)
+                    .map(|_| (Expr::binary(BinOp::Sub, all_ones, inner), ty))
+            }
             (Op::Pre, [inner]) => self.pre(inner),
             (Op::Value, [inner]) => self.signal_value(inner, false),
             (Op::Init | Op::FollowedBy, _) => self.stream(op, operands, span),
@@ -169,19 +176,15 @@ impl Expander<'_> {
         })
     }
 
+    /// `&`, `|` or `^`, which work bit by bit unless both operands are booleans.
     fn logical(&mut self, op: BinOp, left: &Node, right: &Node) -> Fallible<Typed> {
-        Ok((
-            Expr::binary(op, self.strictly_boolean(left)?, self.strictly_boolean(right)?),
-            Type::Bool,
-        ))
-    }
-
-    /// An operand of `&`, `|` or `^`, which would work bit by bit on an integer.
-    fn strictly_boolean(&mut self, node: &Node) -> Fallible<Expr> {
-        match self.infer(node)? {
-            (_, Type::Int | Type::Float) => Err(unsupported("bitwise arithmetic", node.span)),
-            typed => self.convert(typed, Type::Bool, node.span),
+        let (span, first, second) =
+            (left.span.to(right.span), self.infer(left)?, self.infer(right)?);
+        if (first.1, second.1) == (Type::Bool, Type::Bool) {
+            return Ok((Expr::binary(op, first.0, second.0), Type::Bool));
         }
+        let (first, second, ty) = self.numbers(first, second, span)?;
+        Ok((Expr::binary(operator(bitwise(op), ty, span)?, first, second), ty))
     }
 
     fn pre(&mut self, inner: &Node) -> Fallible<Typed> {

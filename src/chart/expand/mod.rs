@@ -13,6 +13,7 @@ mod clocks;
 mod conversions;
 mod dataflow;
 mod declarations;
+mod departures;
 mod expressions;
 mod history;
 mod host;
@@ -149,13 +150,14 @@ impl<'a> Expander<'a> {
         self.diagnostics.extend(self.ranges.misplaced());
         if !self.diagnostics.has_errors() {
             self.diagnostics.extend(quirks::structure(&self.chart));
+            self.diagnostics.extend(departures::warnings(&self.chart));
             self.passes();
         }
         self.attach_annotations(&written.tags);
         self.find_free_variables();
         self.bind_words();
         if !self.diagnostics.has_errors() {
-            self.diagnostics.extend(quirks::departures(&self.chart));
+            self.diagnostics.extend(quirks::refusals(&self.chart));
             let problem = Schedule::new(&self.chart)
                 .and_then(|schedule| host::check_repeats(&self.chart, &schedule));
             self.diagnostics.extend(problem.err());

@@ -16,7 +16,7 @@ pub(super) fn structure(chart: &Chart) -> Vec<Diagnostic> {
 }
 
 /// For the expanded chart.
-pub(super) fn departures(chart: &Chart) -> Vec<Diagnostic> {
+pub(super) fn refusals(chart: &Chart) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for state in chart.states.indices() {
         strong_aborts(chart, state, &mut found);

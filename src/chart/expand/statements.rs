@@ -1,9 +1,9 @@
 //! Statements become a list of effects. A condition is saved, and then guards the effects under it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrays::{is_ignored, vector};
-use super::conversions::operator;
+use super::conversions::{self, operator};
 use super::paths::Choice;
 use super::scopes::Binding;
 use super::{Expander, Fallible};
@@ -296,6 +296,7 @@ impl<'a> Expander<'a> {
         match (targets.first().map(|target| &target.binding), &node.kind) {
             (Some(Binding::HostValue(_)), _) => self.discard(node, block),
             (Some(Binding::Array(first)), _) => {
+                let start = block.effects.len();
                 for (index, value) in vector(node, first.len())?
                     .iter()
                     .enumerate()
@@ -316,6 +317,7 @@ impl<'a> Expander<'a> {
                         block,
                     )?;
                 }
+                self.diagnostics.extend(reads_new_element(&block.effects[start..], node.span));
                 Ok(())
             }
             (Some(&Binding::Object(ports)), Kind::Vector(_))
@@ -393,8 +395,8 @@ impl<'a> Expander<'a> {
             (Some(BinOp::Both | BinOp::Either | BinOp::Ne), Type::Bool, Type::Bool) => {
                 Ok((op, value.0))
             }
-            (Some(BinOp::Both | BinOp::Either | BinOp::Ne), ..) => {
-                Err(unsupported("bitwise arithmetic", span))
+            (Some(op @ (BinOp::Both | BinOp::Either | BinOp::Ne)), ..) => {
+                self.update(target, Some(conversions::bitwise(op)), value, span)
             }
             (Some(_), Type::Enum(_), _) => Err(Diagnostic::error(format!(
                 "`{}` is not an integer",
@@ -411,6 +413,20 @@ impl<'a> Expander<'a> {
             }
         }
     }
+}
+
+fn reads_new_element(assignments: &[Effect], span: Span) -> Option<Diagnostic> {
+    let mut written = FxHashSet::default();
+    assignments
+        .iter()
+        .filter(|effect| effect.span.end == span.end && effect.span.start < span.start)
+        .find(|effect| {
+            written.insert(effect.target);
+            effect.reads().iter().any(|var| written.contains(var))
+        })?;
+    let message =
+        "as in KIELER, the elements are assigned one after the other, so this reads a new value";
+    Some(Diagnostic::warning(message).at(span).help("keep the old value in a variable"))
 }
 
 impl Binding<'_> {

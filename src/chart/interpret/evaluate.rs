@@ -2,7 +2,7 @@
 
 use super::{Fault, Interpreter, Reaction};
 use crate::chart::{Chart, Type};
-use crate::logic::{BinOp, Cast, Expr, Float, Undefined};
+use crate::logic::{BinOp, Cast, Expr, Float, LONGEST_SHIFT, Undefined};
 use crate::source::Span;
 
 /// A fault is noted at `place`, and evaluation goes on; a zero divisor then counts as 1.
@@ -18,6 +18,7 @@ pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<F
             faults.extend([i64::MIN, i64::MAX].contains(&whole).then_some(Fault::Overflow(place)));
             whole
         }
+        Expr::Cast(Cast::Unrounded, inner) => of(inner),
         Expr::Member(_, index) => *index as i64,
         Expr::Var(var) => now.values[*var],
         Expr::Supplied(var) => now.inputs[*var],
@@ -50,6 +51,10 @@ pub(super) fn apply(
         Some(Undefined::Index) if !(0..right).contains(&left) => {
             faults.push(Fault::Undefined(Undefined::Index, place))
         }
+        Some(Undefined::Shift) if !(0..=LONGEST_SHIFT).contains(&right) => {
+            faults.push(Fault::Undefined(Undefined::Shift, place));
+            right = 0;
+        }
         _ => {}
     }
     let [a, b] = [left, right].map(|number| Float::numbered(number).value());
@@ -74,6 +79,11 @@ pub(super) fn apply(
         BinOp::Rem => left.checked_rem(right),
         BinOp::Min => Some(left.min(right)),
         BinOp::Max => Some(left.max(right)),
+        BinOp::BitAnd => Some(left & right),
+        BinOp::BitOr => Some(left | right),
+        BinOp::BitXor => Some(left ^ right),
+        BinOp::ShiftLeft => left.checked_mul(1 << right),
+        BinOp::ShiftRight => Some(left >> right),
         BinOp::FloatAdd => float(a + b),
         BinOp::FloatSub => float(a - b),
         BinOp::FloatMul => float(a * b),

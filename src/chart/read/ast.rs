@@ -329,6 +329,8 @@ pub(crate) enum Op {
     Or,
     Xor,
     Minus,
+    /// `~`.
+    Complement,
     Pre,
     /// `val(s)`.
     Value,

@@ -114,12 +114,19 @@ impl<'s> File<'s> {
         })
     }
 
-    /// Reads one chart with all that it uses, and gives its warnings.
-    pub fn read(
-        &self,
-        index: usize,
-        environment: &Environment,
-    ) -> Result<(Chart, Vec<Diagnostic>), Error> {
+    /// The one chart among `candidates` that uses the chart `inner`, and is not used by another.
+    pub fn outermost_user(&self, candidates: &[usize], inner: &str) -> Option<usize> {
+        let libraries = candidates.iter().map(|&index| (index, self.library(index)));
+        let users = libraries.filter(|(_, library)| library.contains_key(inner)).collect_vec();
+        let is_outermost = |&index: &usize| {
+            let name = self.charts[index].name;
+            users.iter().all(|(other, library)| *other == index || !library.contains_key(name))
+        };
+        users.iter().map(|user| user.0).filter(is_outermost).exactly_one().ok()
+    }
+
+    /// One chart, and all that it uses.
+    fn library(&self, index: usize) -> Library<'s> {
         let mut library = Library::default();
         let mut wanted = vec![self.charts[index].name];
         while let Some(name) = wanted.pop() {
@@ -132,6 +139,16 @@ impl<'s> File<'s> {
                 library.insert(name, written);
             }
         }
+        library
+    }
+
+    /// Reads one chart with all that it uses, and gives its warnings.
+    pub fn read(
+        &self,
+        index: usize,
+        environment: &Environment,
+    ) -> Result<(Chart, Vec<Diagnostic>), Error> {
+        let library = self.library(index);
         let mut diagnostics = self.source.diagnostics();
         let known = self.charts.iter().map(|chart| chart.name).collect_vec();
         let charts = expand::Charts { library: &library, known: &known };

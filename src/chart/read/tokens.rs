@@ -210,6 +210,10 @@ impl<'s> Tokenizer<'_, 's> {
                 {
                     Token::Prefix(op)
                 }
+                Lexeme::Symbol("~" | "<<" | ">>") => {
+                    return Err(unsupported("bitwise arithmetic in an annotation", span)
+                        .help("compute it in the chart"));
+                }
                 Lexeme::Symbol("=") => Token::Comparison(BinOp::Eq),
                 Lexeme::Symbol("&") => Token::Fixed("&&"),
                 Lexeme::Symbol("|") => Token::Fixed("||"),
@@ -254,19 +258,19 @@ impl<'s> Tokenizer<'_, 's> {
             Lexeme::Float(digits) => Token::Float(digits),
             Lexeme::HostCode(text) => Token::Host(text),
             Lexeme::Stray(index) => return Err(self.strays[index].clone()),
-            Lexeme::Symbol(symbol)
-                if symbol == "~" || symbol.starts_with("<<") || symbol.starts_with(">>") =>
-            {
-                return Err(unsupported("bitwise arithmetic", span));
+            Lexeme::Symbol(">>>" | ">>>=") => {
+                return Err(
+                    unsupported("`>>>`, for which KIELER writes no valid C", span).help("use `>>`")
+                );
             }
             Lexeme::Symbol("^=") => Token::Update(Ne),
             Lexeme::Symbol(symbol) if let Some(op) = spelt(symbol, &[Eq, Ne, Lt, Le, Gt, Ge]) => {
                 Token::Comparison(op)
             }
             Lexeme::Symbol(symbol) | Lexeme::Tag(symbol) => {
-                let update = symbol
-                    .strip_suffix('=')
-                    .and_then(|op| spelt(op, &[Add, Sub, Mul, Div, Rem, Both, Either]));
+                let update = symbol.strip_suffix('=').and_then(|op| {
+                    spelt(op, &[Add, Sub, Mul, Div, Rem, Both, Either, ShiftLeft, ShiftRight])
+                });
                 update.map_or(Token::Fixed(symbol), Token::Update)
             }
         })
@@ -316,7 +320,7 @@ fn starts_operand(lexeme: Option<Lexeme>) -> bool {
         Some(Lexeme::Word(word)) => !matches!(word, "do" | "go" | "abort" | "join"),
         other => matches!(
             other,
-            Some(Lexeme::Escaped(_) | Lexeme::Number(_) | Lexeme::Symbol("(" | "!" | "-"))
+            Some(Lexeme::Escaped(_) | Lexeme::Number(_) | Lexeme::Symbol("(" | "!" | "-" | "~"))
         ),
     }
 }

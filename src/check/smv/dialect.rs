@@ -63,6 +63,9 @@ pub(in crate::check) trait Dialect: Borrow<Circuit> {
     /// The quotient or remainder of `a` by `b`, which is the text of `divisor`.
     fn divide(&self, op: Arithmetic, a: &str, b: &str, divisor: Term) -> String;
 
+    /// `a & b`, from their texts and terms. `None` if the checker cannot be told.
+    fn common_bits(&self, texts: [&str; 2], terms: [Term; 2]) -> Option<String>;
+
     /// The range of the variable that must hold `divisor`, if a definition will not do.
     fn divisor_variable(&self, divisor: Term) -> Option<Interval>;
 
@@ -118,6 +121,32 @@ impl Dialect for FiniteCircuit {
         }
     }
 
+    /// NuSMV cannot turn an integer into a word, so this adds up the bits that the result can have.
+    fn common_bits(&self, texts: [&str; 2], terms: [Term; 2]) -> Option<String> {
+        let [a, b] = terms.map(|term| self.intervals[term]);
+        let result = Arithmetic::BitAnd.interval(a, b);
+        let width = i64::BITS - result.hi.max(!result.lo).max(0).leading_zeros();
+        let has_bit = |text: &str, values: Interval, weight: i64| match values.lo {
+            0.. => format!("(({text} / {weight}) mod 2 = 1)"),
+            _ => format!(
+                "({text} >= 0 ? ({text} / {weight}) mod 2 = 1 : ((-1 - {text}) / {weight}) mod 2 = 0)"
+            ),
+        };
+        let bits = (0..width).map(|bit| 1 << bit).map(|weight| {
+            format!(
+                " + {weight} * toint({} & {})",
+                has_bit(texts[0], a, weight),
+                has_bit(texts[1], b, weight)
+            )
+        });
+        let sign = match result.lo {
+            0.. => "0".into(),
+            _ if width > 30 => return None,
+            _ => format!("(-{}) * toint({} < 0 & {} < 0)", 1 << width, texts[0], texts[1]),
+        };
+        Some(format!("({sign}{})", bits.format("")))
+    }
+
     /// When it orders its variables, NuSMV expands definitions and picks a branch of each `case`
     /// on its own, so the two mentions of a divisor in the guard could differ and cancel out.
     fn divisor_variable(&self, divisor: Term) -> Option<Interval> {
@@ -168,6 +197,10 @@ impl Dialect for Circuit {
         } else {
             format!("({a} - {divisor} * {quotient})")
         }
+    }
+
+    fn common_bits(&self, _: [&str; 2], _: [Term; 2]) -> Option<String> {
+        None
     }
 
     fn divisor_variable(&self, _: Term) -> Option<Interval> {

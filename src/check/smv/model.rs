@@ -7,7 +7,7 @@ use super::names::Names;
 use super::terms::Terms;
 use crate::check::Doubt;
 use crate::check::doubt::Beyond;
-use crate::symbolic::{Circuit, LeafId, Sort, Term};
+use crate::symbolic::{Arithmetic, Circuit, LeafId, Node, Sort, Term};
 use crate::system::System;
 
 pub(super) struct Model {
@@ -32,6 +32,15 @@ impl Model {
         let live_terms = || circuit.nodes.indices().filter(|&term| live[term]);
         if !live_terms().all(|term| dialect.fits(term, ranges)) {
             return Err(Beyond::WideIntegers.into());
+        }
+        let is_unspeakable = |term: Term| match circuit.nodes[term] {
+            Node::Arithmetic(Arithmetic::BitAnd, operands) => {
+                dialect.common_bits(["a", "b"], operands).is_none()
+            }
+            _ => false,
+        };
+        if live_terms().any(is_unspeakable) {
+            return Err(Beyond::Bitwise.into());
         }
         let used = circuit.leaves.indices().filter(|&leaf| live[circuit.leaves[leaf].term]);
         let leaves: Vec<LeafId> =

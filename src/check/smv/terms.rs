@@ -13,6 +13,8 @@ use crate::symbolic::{Arithmetic, Circuit, Node, Term};
 const REPEATED: usize = 72;
 /// No operand is longer than this, so no expression is deep.
 const INLINED: usize = 400;
+/// No checker reads this, so a term that was overlooked cannot lead to a verdict.
+const MISSING: &str = "<missing>";
 
 /// A term as an operand, and its negation.
 #[derive(Clone)]
@@ -61,8 +63,7 @@ impl Terms {
                     && !labels.contains_key(&rest);
             }
         }
-        // No checker reads this, so a term that was overlooked cannot lead to a verdict.
-        let missing = Text { plain: "<missing>".into(), negated: "<missing>".into() };
+        let missing = Text { plain: MISSING.into(), negated: MISSING.into() };
         let divisors = nodes()
             .filter_map(|(_, node)| match *node {
                 Node::Arithmetic(op, [_, divisor]) if op.divides() => {
@@ -138,6 +139,9 @@ impl Terms {
                 Arithmetic::Add => format!("({} + {})", operand(a), operand(b)),
                 Arithmetic::Subtract => format!("({} - {})", operand(a), operand(b)),
                 Arithmetic::Multiply => format!("({} * {})", operand(a), operand(b)),
+                Arithmetic::BitAnd => dialect
+                    .common_bits([&operand(a), &operand(b)], [a, b])
+                    .unwrap_or(MISSING.into()),
                 Arithmetic::Divide | Arithmetic::Remainder => {
                     dialect.divide(op, &operand(a), &operand(b), b)
                 }

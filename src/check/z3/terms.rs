@@ -8,7 +8,7 @@ use crate::spec::Namespace;
 use crate::symbolic::{Arithmetic, Circuit, LeafId, Node, Sort, Term};
 
 /// The words of SMT-LIB that the scripts use, and the scripts' own.
-const RESERVED: &str = "Bool Int abs and as assert distinct div exists false forall ite lambda let match mod not or \
+const RESERVED: &str = "Bool Int abs and as assert bv2nat bvand distinct div exists false forall ite lambda let match mod not or \
     par true xor canary reachable step";
 /// A longer operand gets a name, so that no expression is deep.
 const INLINED: usize = 120;
@@ -104,6 +104,13 @@ impl<'a> Terms<'a> {
             Node::Arithmetic(Arithmetic::Add, _) => "+",
             Node::Arithmetic(Arithmetic::Subtract, _) => "-",
             Node::Arithmetic(Arithmetic::Multiply, _) => "*",
+            Node::Arithmetic(Arithmetic::BitAnd, [a, b]) => {
+                return match [a, b].map(|operand| self.circuit.value(operand)) {
+                    [_, Some(mask)] => masked(&texts[&a], mask),
+                    [Some(mask), None] => masked(&texts[&b], mask),
+                    [None, None] => common_bits(&texts[&a], &texts[&b]),
+                };
+            }
             Node::Arithmetic(op @ (Arithmetic::Divide | Arithmetic::Remainder), [a, b]) => {
                 let divisor = self.circuit.value(b).filter(|&divisor| divisor != 0);
                 return divide(op, &texts[&a], &texts[&b], divisor.is_none());
@@ -123,4 +130,23 @@ fn divide(op: Arithmetic, a: &str, b: &str, may_be_zero: bool) -> String {
     format!(
         "(let (($a {a}) ($b {divisor})) (ite (>= $a 0) ({function} $a $b) (- ({function} (- $a) $b))))"
     )
+}
+
+/// A run of set bits from `lo` up to `hi` keeps `a mod 2^hi - a mod 2^lo`.
+fn masked(a: &str, mask: i64) -> String {
+    if mask < 0 {
+        return format!("(- {a} {})", masked(a, !mask));
+    }
+    let is_set = |bit: u32| bit < 63 && (mask >> bit) & 1 == 1;
+    let edges = (0..64).filter(|&bit| is_set(bit) != (bit > 0 && is_set(bit - 1)));
+    let runs = edges
+        .tuples()
+        .map(|(lo, hi)| format!(" (- (mod $a {}) (mod $a {}))", 1_u64 << hi, 1_u64 << lo));
+    format!("(let (($a {a})) (+ 0 0{}))", runs.format(""))
+}
+
+/// Only an export has this, since a check sets the result free. It is exact for operands of 64 bits.
+fn common_bits(a: &str, b: &str) -> String {
+    let unsigned = format!("(bv2nat (bvand ((_ int2bv 64) {a}) ((_ int2bv 64) {b})))");
+    format!("(- {unsigned} (ite (and (< {a} 0) (< {b} 0)) {} 0))", 1_u128 << 64)
 }
