@@ -5,10 +5,10 @@ use std::sync::Arc;
 use crate::budget::Cancel;
 use crate::chart::{Chart, File};
 use crate::check::Scrutiny;
-use crate::results::Report;
+use crate::results::{Report, unasked_actions};
 use crate::simulate::Simulation;
 use crate::source::{Error, Source};
-use crate::verify::{Options, Subject, Verified, Verifier, stamped};
+use crate::verify::{Audience, Options, Subject, Verified, Verifier, stamped};
 use crate::{stpa, threads, verify};
 
 /// Synthesises a model for each controller of an analysis, and checks every rule on it.
@@ -80,8 +80,11 @@ pub fn synthesise(analysis: &Source, options: &Options) -> Result<Synthesis, Err
 }
 
 pub(crate) fn synthesise_with(analysis: &Source, verifier: &Verifier) -> Result<Synthesis, Error> {
-    let (report, verified) =
-        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), verifier)?, verifier)?;
+    let subjects =
+        verify::of_analysis_for(Audience::Reader, &Arc::new(stpa::read(analysis)?), verifier)?;
+    let (mut report, verified) = report(subjects, verifier)?;
+    let unasked = verified.iter().flat_map(|one| unasked_actions(&one.subject, verifier));
+    report.warnings.extend(unasked.map(|found| format!("{}: {}", found.place, found.message)));
     let with_rules = verified.iter().filter(|one| {
         one.subject.controller().is_some_and(|controller| !controller.rules.is_empty())
     });

@@ -68,6 +68,7 @@ mod verify;
 mod results;
 
 mod audit;
+mod conflicts;
 mod simulate;
 mod theorem;
 

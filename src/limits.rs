@@ -6,6 +6,12 @@ pub(crate) const FILE_BYTES: usize = 64 << 20;
 pub(crate) const TOKENS: usize = 4_000_000;
 /// Nested brackets, and nested operators in one expression.
 pub(crate) const NESTING: usize = 200;
+/// Nested operators in the condition of a directive, which becomes several times as deep in a chart.
+pub(crate) const CONDITION_NESTING: usize = 32;
+/// Words and signs in one directive.
+pub(crate) const DIRECTIVE_TOKENS: usize = 4_000;
+/// Reactions in a deadline, or in `held`.
+pub(crate) const DURATION: u32 = 100_000;
 /// States inside states.
 pub(crate) const HIERARCHY: usize = 32;
 /// Rules of one controller.
@@ -24,6 +30,8 @@ pub(crate) const COST_OF_A_VARIABLE: usize = 10;
 pub(crate) const TURNS: usize = 10_000;
 /// Operators and operands of a method that is called inside an expression.
 pub(crate) const INLINED: usize = 5_000;
+/// Selections of rules that are searched for further conflicts.
+pub(crate) const SELECTIONS: usize = 5_000;
 /// Variables of one BDD; the package recurses once for each.
 pub(crate) const BDD_VARIABLES: usize = 20_000;
 /// Reactions in a replayed trace.

@@ -89,7 +89,7 @@ fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
             ));
         }
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
-        let claimed = model.range_claims.iter().flat_map(|property| property.claim.atoms());
+        let claimed = model.premise_claims.iter().flat_map(|property| property.claim.atoms());
         for broken in assumed.chain(claimed).filter(|condition| !reaction.holds(condition)) {
             failures.push(format!(
                 "Reaction {number} breaks the assumption {}.",

@@ -6,55 +6,54 @@ use itertools::Itertools;
 use super::{Code, Finding};
 use crate::chart::{Chart, Interpreter};
 use crate::check::Verdict;
-use crate::logic::VarId;
+use crate::logic::{Notation, VarId};
 use crate::results::{Narrator, Place};
 use crate::source::{Error, Source, Span};
 use crate::spec::{Origin, Vocabulary};
 use crate::stpa::{ActionId, Controller, Literal, RuleId};
-use crate::synth::{self, Actions, Conflict, Observation, Space};
-use crate::verify::{Conflicts, Verified, Verifier, interface};
+use crate::synth::{self, Conflict, Observation, Reading, Space, Test};
+use crate::verify::{Conflicts, Interface, Verified, Verifier, unbound};
 
 /// Also finds the subject's conflicts if synthesis has not.
 pub(super) fn examine(verified: &mut Verified, verifier: &Verifier) -> Result<Vec<Finding>, Error> {
     let subject = &verified.subject;
     let Some((analysis, index)) = subject.analysis.clone() else { return Ok(Vec::new()) };
     let (controller, options) = (&analysis.controllers[index], &verifier.options);
-    let (chart, vocabulary, _) = interface(&analysis, index, options)?;
-    let is_concurrent =
-        subject.model.as_ref().is_ok_and(|model| model.vocabulary.has_boolean_actions());
-    let actions = if is_concurrent { Actions::Concurrent } else { options.actions };
+    let actions = subject
+        .model
+        .as_ref()
+        .map_or(options.actions_of(controller), |model| model.actions(controller, options));
+    let interface = Interface::new("", controller, actions, options)
+        .map_err(|errors| unbound(&analysis, errors))?;
     let work = |space: &Space| {
         let (found, kept) = match &subject.conflicts {
             Some(known) => (None, kept_rules(verified, controller, &known.found)),
             None => {
-                let found = synth::conflicts(space, actions)?;
+                let found = space.conflicts()?;
                 let kept = kept_rules(verified, controller, &found);
                 (Some(found), kept)
             }
         };
-        Ok((found, synth::observe(space, actions, |rule| kept[rule])?))
+        Ok((found, synth::observe(space, |rule| kept[rule])?))
     };
-    let incomplete = |why: &dyn std::fmt::Display| {
-        let message = format!("the context table of {} was not examined: {why}", controller.name);
-        Ok(vec![Finding::new(Code::Incomplete, [&controller.name], [], message)])
-    };
-    let (conflicts, observations) = match Space::with(
+    let (conflicts, observations) =
+        match Space::with(&interface.specification(controller, options), &verifier.budget, work) {
+            Ok(found) => found,
+            Err(why) => {
+                let message =
+                    format!("the context table of {} was not examined: {why}", controller.name);
+                return Ok(vec![Finding::new(Code::Incomplete, [&controller.name], [], message)]);
+            }
+        };
+    let table = Table {
+        source: &analysis.source,
         controller,
-        &chart,
-        &vocabulary,
-        options.not_provided,
-        &verifier.budget,
-        work,
-    ) {
-        Ok(Some(found)) => found,
-        Ok(None) => return incomplete(&"the assumptions allow no input"),
-        Err(exhausted) => return incomplete(&exhausted),
+        chart: &interface.chart,
+        vocabulary: &interface.vocabulary,
     };
-    let table =
-        Table { source: &analysis.source, controller, chart: &chart, vocabulary: &vocabulary };
     let findings = observations.iter().map(|observation| table.finding(observation)).collect();
     if let Some(found) = conflicts {
-        verified.subject.conflicts = Some(Conflicts { found, interface: chart, vocabulary });
+        verified.subject.conflicts = Some(Conflicts { found, interface });
     }
     Ok(findings)
 }
@@ -108,7 +107,7 @@ impl Table<'_> {
         let values = self.controller.literals().filter(|literal| literal.variable == variable);
         let step = narrator.step(&Interpreter::new(self.chart).react(inputs));
         let names = std::iter::once(self.controller.variables[variable].name.clone())
-            .chain(narrator.names_in(values.map(|literal| &self.vocabulary.literals[&literal])));
+            .chain(narrator.inputs_in(values.map(|literal| &self.vocabulary.literals[&literal])));
         names
             .unique()
             .filter_map(|name| Some(format!("{name} = {}", step.values.get(&name)?)))
@@ -133,18 +132,21 @@ impl Table<'_> {
         Finding::new(Code::RangeOverlap, [name, &a.name, &b.name], places, message)
     }
 
-    fn undecided(
-        &self,
-        action: ActionId,
-        rows: &[Vec<(Literal, bool)>],
-        is_complete: bool,
-    ) -> Finding {
-        let words = |&(literal, truth): &(Literal, bool)| {
+    fn undecided(&self, action: ActionId, rows: &[Vec<Reading>], is_complete: bool) -> Finding {
+        let words = |(test, truth): &Reading| {
+            let Test::Value(literal) = test else {
+                let test = test.expr(self.vocabulary);
+                return self.chart.printer(Notation::Paper).expr(&if *truth {
+                    test
+                } else {
+                    test.negated()
+                });
+            };
             let variable = &self.controller.variables[literal.variable].name;
-            let sign = if truth { "=" } else { "!=" };
-            format!("{variable} {sign} {}", self.controller.value(literal).name)
+            let sign = if *truth { "=" } else { "!=" };
+            format!("{variable} {sign} {}", self.controller.value(*literal).name)
         };
-        let row = |row: &Vec<(Literal, bool)>| match row[..] {
+        let row = |row: &Vec<Reading>| match row[..] {
             [] => "any context".into(),
             _ => format!("[{}]", row.iter().map(words).join(", ")),
         };

@@ -75,6 +75,14 @@ pub(crate) enum Code {
     ImpliedRule,
     /// The verdicts rest on this
     Assumption,
+    /// The assumptions can leave a run with no next input
+    DeadEnd,
+    /// A rule has an exception, where its hazard is not guarded against
+    AcceptedRisk,
+    /// The model sends an action where no rule asks for it
+    UnaskedAction,
+    /// Two controllers must send different actions to one process at once
+    ContendingControllers,
 }
 
 impl Code {
@@ -86,7 +94,10 @@ impl Code {
             Self::ConstraintWithoutResponsibility
             | Self::UndecidedContext
             | Self::ImpliedRule
-            | Self::Assumption => Level::Note,
+            | Self::Assumption
+            | Self::AcceptedRisk
+            | Self::UnaskedAction
+            | Self::ContendingControllers => Level::Note,
             _ => Level::Warning,
         }
     }

@@ -1,5 +1,6 @@
 //! Audits a safety case: are its links whole, do its passes mean something, what do they rest on?
 
+mod contention;
 mod coverage;
 pub(crate) mod evidence;
 mod finding;
@@ -17,7 +18,7 @@ use serde::Serialize;
 pub(crate) use summary::{Summary, hazard_verdicts};
 
 use crate::check::{Scrutiny, Verdict};
-use crate::results::{Provenance, Report, Status, conflict_reports};
+use crate::results::{Provenance, Report, Status, conflict_reports, unasked_actions};
 use crate::source::{Error, Source};
 use crate::stpa::{self, Analysis};
 use crate::verify::{self, Verified, Verifier};
@@ -71,10 +72,16 @@ pub(crate) fn audit(
     }
     for one in &mut verified {
         findings.extend(coverage::examine(one, verifier)?);
+        let unasked = unasked_actions(&one.subject, verifier).into_iter();
+        findings.extend(unasked.map(|found| {
+            Finding::new(Code::UnaskedAction, [&found.id], [found.place], found.message)
+        }));
         if model.is_some() {
             report.conflicts.extend(conflict_reports(&one.subject, verifier.options.not_provided));
         }
     }
+    findings.extend(contention::findings(&analysis, verifier));
+    findings.extend(accepted_risks(&report));
     findings.extend(verdict_findings(&report));
     findings.extend(
         report
@@ -99,6 +106,20 @@ pub(crate) fn audit(
         audit: Audit { report, findings, allowed, summary, traceability, status },
         analysis,
         verified,
+    })
+}
+
+fn accepted_risks(report: &Report) -> impl Iterator<Item = Finding> {
+    report.results.iter().flat_map(|result| {
+        let hazards = if result.hazards.is_empty() {
+            String::new()
+        } else {
+            format!(" (at stake: {})", result.hazards.join(", "))
+        };
+        result.remarks.exceptions.iter().map(move |exception| {
+            let message = format!("{} applies {exception}{hazards}", result.id);
+            Finding::new(Code::AcceptedRisk, [&result.id], [result.place.clone()], message)
+        })
     })
 }
 
@@ -141,6 +162,14 @@ pub(crate) fn verdict_findings(report: &Report) -> Vec<Finding> {
             &conflict.ids,
             conflict.rules.iter().map(|rule| rule.place.clone()),
             message,
+        ));
+    }
+    for found in &report.dead_ends {
+        findings.push(Finding::new(
+            Code::DeadEnd,
+            [&found.controller],
+            found.places.clone(),
+            found.explanation.clone(),
         ));
     }
     let unplaced = |code, text: &String| Finding::new(code, &[], [], text.clone());

@@ -186,8 +186,12 @@ fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
 pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> String {
     let printer = chart.printer(Notation::Chart);
     // A clock stops counting where no check can tell, and that depends on the check.
-    let is_shown =
-        |var: &VarId| !matches!(chart.variables[*var].purpose, Purpose::Auxiliary | Purpose::Clock);
+    let is_shown = |var: &VarId| {
+        !matches!(
+            chart.variables[*var].purpose,
+            Purpose::Auxiliary | Purpose::Observer | Purpose::Clock
+        )
+    };
     let globals = || chart.states[ROOT].locals.iter().copied().filter(is_shown);
     let is_input = |var: VarId| chart.variables[var].free || chart.variables[var].input;
     let drifting = drifting(chart, run, loop_start);

@@ -1,16 +1,20 @@
 //! SCCharts: the model, its reader and writer, its schedule and its interpreter.
 
+mod assumption;
 mod expand;
 mod interpret;
 pub(crate) mod ktrace;
 mod model;
+mod observer;
 mod read;
 pub(crate) mod schedule;
 mod setting;
 mod write;
 
+pub(crate) use assumption::{Assumption, Basis, Fact};
 pub(crate) use expand::{DELTA_T, saturate_clocks};
 pub(crate) use interpret::{Fault, Interpreter, Reaction};
 pub(crate) use model::*;
+pub(crate) use observer::Observer;
 pub(crate) use read::{File, imports, is_reserved};
 pub(crate) use setting::{Environment, Instance, Setting, Typed};

@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::Setting;
+use super::{Assumption, Observer, Setting};
 use crate::logic::{
     BinOp, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
 };
@@ -32,7 +32,10 @@ pub(crate) struct Chart {
     pub transitions: IndexVec<TransitionId, Transition>,
     pub annotations: Vec<Annotation>,
     pub assumptions: Vec<Assumption>,
+    pub observers: Vec<Observer>,
     pub setting: Setting,
+    /// Comments for the top of a generated chart.
+    pub notices: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +83,10 @@ pub(crate) enum Purpose {
     Host(String),
     /// An expansion needs it. It is never shown.
     Auxiliary,
+    /// It is an [`Observer`]'s, and in no scope.
+    Observer,
+    /// A generated chart keeps something of earlier reactions in it.
+    Memory,
 }
 
 #[derive(Clone, Debug)]
@@ -299,6 +306,8 @@ pub(crate) struct Transition {
     pub deferral: Option<Depth>,
     pub trigger: Option<Expr>,
     pub effects: Vec<Effect>,
+    /// Why a generated chart has it.
+    pub comment: Option<String>,
     pub span: Span,
 }
 
@@ -327,6 +336,7 @@ impl Transition {
             deferral: None,
             trigger,
             effects: Vec::new(),
+            comment: None,
             span,
         }
     }
@@ -357,42 +367,6 @@ pub(crate) enum Statement {
     },
 }
 
-/// An `@Assume`: runs on which it is ever false are not considered.
-#[derive(Clone, Debug)]
-pub(crate) struct Assumption {
-    pub condition: Expr,
-    pub basis: Basis,
-    pub span: Span,
-}
-
-/// Where an assumption comes from.
-#[derive(Clone, Debug)]
-pub(crate) enum Basis {
-    /// The chart's author, who may have named it.
-    Author(Option<String>),
-    /// That the bounds of this `variable.value` of an analysis are in order.
-    Range(String),
-}
-
-impl Basis {
-    /// Starts the label of a range assumption in a generated chart.
-    const RANGE: &str = "range of ";
-
-    pub fn from_label(label: Option<String>) -> Self {
-        match label.as_deref().and_then(|label| label.strip_prefix(Self::RANGE)) {
-            Some(value) => Self::Range(value.into()),
-            None => Self::Author(label),
-        }
-    }
-
-    pub fn label(&self) -> Option<String> {
-        match self {
-            Self::Author(name) => name.clone(),
-            Self::Range(value) => Some(format!("{}{value}", Self::RANGE)),
-        }
-    }
-}
-
 impl Chart {
     pub fn new(name: impl Into<String>) -> Self {
         Self {
@@ -404,7 +378,9 @@ impl Chart {
             transitions: IndexVec::new(),
             annotations: Vec::new(),
             assumptions: Vec::new(),
+            observers: Vec::new(),
             setting: Setting::default(),
+            notices: Vec::new(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use itertools::Itertools;
 
 use super::{
-    Action, Annotation, Chart, Effect, Preemption, ROOT, Statement, Transition, Type, When,
+    Action, Annotation, Chart, Effect, Preemption, Purpose, ROOT, Statement, Transition, Type, When,
 };
 use crate::logic::{BinOp, Expr, Notation, Printer, StateId, VarId};
 
@@ -16,12 +16,20 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
+fn comment(f: &mut Formatter, text: &str, indent: &str) -> fmt::Result {
+    let options = textwrap::Options::new(WIDTH).break_words(false);
+    textwrap::wrap(text, options).iter().try_for_each(|line| writeln!(f, "{indent}// {line}"))
+}
+
 impl Chart {
     /// A generated chart as KIELER can refer to it: with its process model as inputs, its action as
     /// an output, and both as integers. The result is only fit to be written.
     pub fn with_interface(mut self) -> Self {
         for var in self.variables.indices() {
             let (domain, variable) = (self.domain(var), &mut self.variables[var]);
+            if variable.purpose != Purpose::Declared {
+                continue;
+            }
             (variable.input, variable.output) = (variable.free, !variable.free);
             if let Type::Enum(_) = variable.ty {
                 (variable.ty, variable.range) = (Type::Int, domain.filter(|_| variable.free));
@@ -65,6 +73,7 @@ impl Chart {
 impl Display for Chart {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let writer = Writer::new(self);
+        self.notices.iter().try_for_each(|notice| comment(f, notice, ""))?;
         for Annotation { statement, labels, .. } in &self.annotations {
             let name = match statement {
                 Statement::Ltl(_) => "@LTL",
@@ -79,11 +88,13 @@ impl Display for Chart {
             )?;
         }
         for assumption in &self.assumptions {
-            let text = self.printer(Notation::Annotation).expr(&assumption.condition);
+            let text =
+                self.printer(Notation::Annotation).expr(&self.in_own_terms(&assumption.condition));
             writeln!(
                 f,
                 "@Assume {}",
                 std::iter::once(&text)
+                    .chain(assumption.basis.fact().and_then(|fact| fact.reason.as_ref()))
                     .chain(&assumption.basis.label())
                     .map(|text| quoted(text))
                     .format(", ")
@@ -190,6 +201,7 @@ impl<'c> Writer<'c> {
         writeln!(f)?;
         for transition in self.chart.outgoing(id) {
             let target = self.printer.name(&self.chart.states[transition.target].name);
+            transition.comment.iter().try_for_each(|text| comment(f, text, indent))?;
             writeln!(
                 f,
                 "{indent}{}{} to {target}",

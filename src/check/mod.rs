@@ -24,8 +24,7 @@ mod z3;
 
 pub use backend::Backend;
 pub(crate) use checkers::{Checkers, Panel};
-use doubt::Doubt;
-pub(crate) use doubt::Undecided;
+pub(crate) use doubt::{Caveat, Doubt, Undecided};
 pub(crate) use export::{Export, Format};
 pub(crate) use external::Transcript;
 pub(crate) use plan::Scrutiny;

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::logic::{Expr, Ltl, VarId};
 use crate::source::Span;
 use crate::spec::{Claim, Property};
-use crate::stpa::Pattern;
+use crate::stpa::Demand;
 use crate::system::System;
 
 /// A run that is known to break a property.
@@ -25,7 +25,7 @@ pub(crate) struct Counterexample {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Cause {
-    Rule(Pattern),
+    Rule(Demand),
     Formula,
     Fault(Fault),
 }
@@ -124,10 +124,11 @@ impl Replay<'_> {
             }
         }
         let reaction = self.interpreter.react(&inputs);
+        let mut assumed =
+            chart.assumptions.iter().filter(|known| number > 0 || known.applies_in_setup());
         if self.is_spoilt_by_overflow(&reaction) {
             return Err(Mismatch::Limit(Doubt::TooWideToReplay));
-        } else if !chart.assumptions.iter().all(|assumption| reaction.holds(&assumption.condition))
-        {
+        } else if !assumed.all(|assumption| reaction.holds(&assumption.condition)) {
             return Err(Mismatch::Wrong(format!("reaction {number} breaks an assumption")));
         }
         let is_claimed = |fault: &Fault| match (self.claim, fault) {
@@ -152,7 +153,8 @@ impl Replay<'_> {
             .claim
             .atoms()
             .into_iter()
-            .chain(chart.assumptions.iter().map(|assumption| &assumption.condition));
+            .chain(chart.assumptions.iter().map(|assumption| &assumption.condition))
+            .chain(chart.observers.iter().map(|observer| &observer.value));
         let is_harmless = |place: Span| {
             let relevant = relevant_variables(chart, self.claim, may_fault(chart));
             let effects = chart.effects().map(|effect| (effect.span, effect.target));
@@ -174,17 +176,14 @@ impl Replay<'_> {
             self.run.iter().map(|reaction| reaction.holds(atom)).collect::<Vec<bool>>()
         };
         match self.claim {
-            Claim::Rule(rule) => {
-                let (context, action) = (values(&rule.context), values(&rule.action));
-                rule.patterns
-                    .iter()
-                    .map(|&pattern| {
-                        (Cause::Rule(pattern), rule.over(&[pattern], &context, &action))
-                    })
-                    .collect()
-            }
+            Claim::Rule(rule) => rule
+                .halves()
+                .filter_map(|(demand, half)| {
+                    Some((Cause::Rule(demand), half.formula()?.map(&mut values)))
+                })
+                .collect(),
             Claim::Formula(formula) => vec![(Cause::Formula, formula.map(&mut values))],
-            Claim::InOrder(claim) => {
+            Claim::Premise(claim) => {
                 vec![(Cause::Formula, claim.breach().never().map(&mut values))]
             }
             Claim::InRange(_) | Claim::Defined(_) | Claim::Unchecked => Vec::new(),
@@ -202,6 +201,7 @@ impl Replay<'_> {
         let relevant: Vec<VarId> =
             relevant.indices().filter(|&var| relevant[var]).filter(is_stored).collect();
         let mut seen = FxHashMap::default();
+        // Reaction 0 is like no other, so no loop can lead back to it.
         if start > 0 {
             seen.insert(self.run[start - 1].memory(&relevant), start);
         }
@@ -242,7 +242,13 @@ fn relevant_variables(
         if !std::mem::replace(&mut relevant[var], true) {
             let assigned =
                 chart.effects().filter(|effect| effect.target == var).flat_map(Effect::expressions);
-            open.extend(assigned.chain(&chart.variables[var].initial).flat_map(Expr::mentions));
+            let watched = chart.observer(var).map(|observer| &observer.value);
+            open.extend(
+                assigned
+                    .chain(&chart.variables[var].initial)
+                    .chain(watched)
+                    .flat_map(Expr::mentions),
+            );
         }
     }
     relevant

@@ -24,6 +24,8 @@ pub(crate) struct Request<'a> {
     pub properties: &'a [Property],
     /// Claims that are listed only if they do not hold.
     pub side_claims: &'a [Property],
+    /// What is known to be wrong with the assumptions, whatever the chart does.
+    pub caveat: Option<Caveat>,
     pub checkers: &'a Checkers,
     pub budget: &'a Budget,
     pub scrutiny: Scrutiny,
@@ -87,7 +89,7 @@ struct Course<'a> {
 impl Course<'_> {
     fn run(mut self) -> Checked {
         let (request, plan) = (self.request, self.plan);
-        self.caveat = stranding::caveat(&self.inquiry);
+        self.caveat = stranding::caveat(&self.inquiry).or_else(|| request.caveat.clone());
         let warning = |caveat: &Caveat| {
             Diagnostic::warning(caveat.to_string()).at(request.chart.states[ROOT].span)
         };

@@ -50,6 +50,11 @@ Examples:
         after_help = "Examples:\n  stpacheck synth acc.stpa -o acc.sctx\n  stpacheck synth acc.stpa --construction paper"
     )]
     Synth(Synth),
+    /// List every conflict among the rules, by cause and with directives that mend it
+    #[command(
+        after_help = "Examples:\n  stpacheck conflicts pump.stpa\n  stpacheck conflicts pump.stpa --only UCA3 --format json"
+    )]
+    Conflicts(Conflicts),
     /// Print the formula of each rule, and what it demands
     #[command(after_help = "Example:\n  stpacheck ltl acc.stpa --not-provided always")]
     Ltl(Ltl),
@@ -156,6 +161,21 @@ pub(super) struct Synth {
     pub meaning: Meaning,
     #[command(flatten)]
     pub checking: Checking,
+}
+
+#[derive(Args)]
+pub(super) struct Conflicts {
+    /// The analysis
+    #[arg(value_name = "A.stpa")]
+    pub analysis: PathBuf,
+    /// How to print the conflicts
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: PlainFormat,
+    /// For the search in each controller [default: 300]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub meaning: Meaning,
 }
 
 #[derive(Args)]
@@ -284,9 +304,12 @@ pub(super) struct Meaning {
     /// How to synthesise [default: complete; for `theorem`, paper]
     #[arg(long, value_enum)]
     pub construction: Option<Construction>,
-    /// How many actions a synthesised model sends at once
-    #[arg(long, value_enum, default_value = "one")]
-    pub actions: Actions,
+    /// How many actions a synthesised model sends at once [default: as the directives say, or one]
+    #[arg(long, value_enum)]
+    pub actions: Option<Actions>,
+    /// Synthesise past conflicts, giving up as few rules as possible and no ban
+    #[arg(long)]
+    pub partial: bool,
     /// What a rule that requires an action asks for
     #[arg(long, value_enum, default_value = "once")]
     pub not_provided: NotProvided,
@@ -420,6 +443,7 @@ pub(super) enum Target {
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Document {
     Verify,
+    Conflicts,
     Theorem,
     Audit,
     Recheck,

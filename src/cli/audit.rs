@@ -31,7 +31,7 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
     let (meter, keep) = (Meter::start(), arguments.reporting.keep.as_deref());
     let verifier = Verifier {
         keep_transcripts: arguments.out.is_some() || keep.is_some(),
-        ..meter.verifier(arguments.checking.apply(arguments.meaning.options())?, cancel)?
+        ..meter.verifier(arguments.checking.apply(arguments.meaning.options()?)?, cancel)?
     };
     let case = audit::audit(
         &analysis.source,

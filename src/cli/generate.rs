@@ -14,11 +14,11 @@ use crate::budget::Cancel;
 use crate::check::{Checked, Export, Format};
 use crate::logic::Notation;
 use crate::report::{self, counted, dot, drawing, text};
-use crate::results::{Condition, Report, SCHEMA, Status};
+use crate::results::{Condition, Remarks, Report, SCHEMA, Status};
 use crate::source::Error;
 use crate::spec::RuleClaim;
 use crate::stpa;
-use crate::verify::{self, Model, Options, Subject, Verified, Verifier};
+use crate::verify::{self, Interface, Model, Options, Subject, Verified, Verifier};
 
 fn emit(path: Option<&Path>, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
     path.map_or_else(|| output::raw(content), |path| files::write(path, content, cancel))
@@ -39,7 +39,7 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     };
     protect()?;
     let meter = Meter::start();
-    let options = Options { interface: arguments.interface, ..arguments.meaning.options() };
+    let options = Options { interface: arguments.interface, ..arguments.meaning.options()? };
     let verifier = meter.verifier(arguments.checking.apply(options)?, cancel)?;
     let source = files::read_as(&arguments.analysis, Language::Analysis)?;
     let Synthesis { report, chart } = crate::api::synthesise_with(&source, &verifier)?;
@@ -67,30 +67,40 @@ struct Formula<'a> {
     demand: String,
     action: &'a str,
     context: Vec<Condition>,
+    #[serde(flatten)]
+    remarks: Remarks,
 }
 
 pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
-    let options = arguments.meaning.options();
+    let options = arguments.meaning.options()?;
     let analysis = stpa::read(&files::read_as(&arguments.analysis, Language::Analysis)?)?;
     output::warnings(
         &analysis.warnings.iter().map(|warning| warning.one_line(&analysis.source)).collect_vec(),
     );
-    let (mut formulas, mut informal) = (Vec::new(), Vec::new());
+    let (mut formulas, mut informal, mut assumptions) = (Vec::new(), Vec::new(), Vec::new());
     for index in verify::controllers(&analysis, &options)? {
         let controller = &analysis.controllers[index];
-        let (chart, vocabulary, _) = verify::interface(&analysis, index, &options)?;
+        let Interface { chart, vocabulary, .. } = Interface::of(&analysis, index, &options)?;
         for (rule, bound) in controller.rules.iter().zip(&vocabulary.rules) {
             let claim = RuleClaim::new(rule, bound, options.not_provided, options.check_setup);
             formulas.push(Formula {
                 controller: &controller.name,
                 id: &rule.id,
                 kind: rule.kind.keyword(),
-                formula: chart.printer(Notation::Paper).formula(&claim.formula()),
+                formula: claim
+                    .formula()
+                    .iter()
+                    .map(|formula| chart.printer(Notation::Paper).formula(formula))
+                    .join(""),
                 demand: format!("{} {}", rule.id, controller.demand(rule, options.not_provided)),
                 action: &controller.actions[rule.action].name,
                 context: Condition::of(controller, rule),
+                remarks: Remarks::of(controller, rule),
             });
         }
+        assumptions.extend(
+            controller.directives.assumptions.iter().map(|fact| controller.say(&fact.condition)),
+        );
         informal.extend(controller.informal.iter().map(|uca| uca.id.as_str()));
     }
     options.check_ids(formulas.iter().map(|found| found.id).chain(informal.iter().copied()))?;
@@ -99,11 +109,14 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
     output::raw(match arguments.format {
         PlainFormat::Text => formulas
             .iter()
-            .map(|Formula { id, formula, demand, .. }| format!("{id}: {formula}\n  {demand}\n"))
+            .map(|Formula { id, formula, demand, remarks, .. }| {
+                format!("{id}: {formula}\n  {demand}{remarks}\n")
+            })
+            .chain(assumptions.iter().map(|words| format!("assumed: {words}\n")))
             .join(""),
-        PlainFormat::Json => {
-            report::json(&json!({ "schema": SCHEMA, "formulas": formulas, "informal": informal }))
-        }
+        PlainFormat::Json => report::json(
+            &json!({ "schema": SCHEMA, "formulas": formulas, "informal": informal, "assumptions": assumptions }),
+        ),
     })?;
     if !informal.is_empty() || formulas.is_empty() {
         output::warnings([&format!(
@@ -118,7 +131,7 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
 pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<Status, Error> {
     arguments.output.as_deref().map_or(Ok(()), files::protect_sources)?;
     let verifier =
-        Verifier::new(Checking::default().apply(arguments.meaning.options())?, cancel.clone())?;
+        Verifier::new(Checking::default().apply(arguments.meaning.options()?)?, cancel.clone())?;
     let subjects = super::verify::subjects(&arguments.path, &arguments.model, &verifier)?;
     verifier.options.check_names(subjects.iter())?;
     output::warnings(subjects.iter().flat_map(|subject| &subject.warnings));

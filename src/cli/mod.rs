@@ -56,6 +56,7 @@ fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
         Command::Verify(arguments) => verify::verify(&arguments, cancel),
         Command::Theorem(arguments) => verify::theorem(&arguments, cancel),
         Command::Synth(arguments) => generate::synth(&arguments, cancel),
+        Command::Conflicts(arguments) => verify::conflicts(&arguments, cancel),
         Command::Ltl(arguments) => generate::ltl(&arguments),
         Command::Export(arguments) => generate::export(&arguments, cancel),
         Command::Audit(arguments) => audit::audit(&arguments, cancel),

@@ -1,5 +1,9 @@
 //! Arguments to [`Options`].
 
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
 use super::arguments::{BackendChoice, Checking, Meaning, Surroundings};
 use super::memory;
 use crate::check::Backend;
@@ -7,30 +11,42 @@ use crate::source::Error;
 use crate::verify::Options;
 
 impl Meaning {
-    pub(super) fn options(&self) -> Options {
-        Options {
+    pub(super) fn options(&self) -> Result<Options, Error> {
+        Ok(Options {
             controller: self.controller.clone(),
             chart: self.chart.clone(),
             construction: self.construction.unwrap_or_default(),
-            actions: self.actions,
+            actions: self.actions.unwrap_or_default(),
+            overrides_actions: self.actions.is_some(),
+            partial: self.partial,
             not_provided: self.not_provided,
             check_setup: self.check_setup,
             range_assumptions: !self.no_range_assumptions,
             ranges: self.range.iter().cloned().collect(),
             only: self.only.clone(),
-            bindings: self.bind.iter().cloned().collect(),
-            ..self.surroundings.options()
-        }
+            bindings: each_once("--bind", &self.bind)?,
+            ..self.surroundings.options()?
+        })
     }
 }
 
 impl Surroundings {
-    pub(super) fn options(&self) -> Options {
-        Options {
-            host_values: self.host.iter().cloned().collect(),
+    pub(super) fn options(&self) -> Result<Options, Error> {
+        Ok(Options {
+            host_values: each_once("--host", &self.host)?,
             tick: self.tick,
             ..Options::default()
-        }
+        })
+    }
+}
+
+fn each_once(
+    option: &str,
+    definitions: &[(String, String)],
+) -> Result<BTreeMap<String, String>, Error> {
+    match definitions.iter().duplicates_by(|definition| &definition.0).next() {
+        Some((name, _)) => Err(Error::about(option, format!("`{name}` is given twice"))),
+        None => Ok(definitions.iter().cloned().collect()),
     }
 }
 

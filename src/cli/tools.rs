@@ -14,6 +14,7 @@ use crate::audit::recheck::Recheck;
 use crate::budget::{Budget, Cancel};
 
 use crate::check::Backend;
+use crate::conflicts::Overview;
 use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
 use crate::simulate::Simulation;
@@ -28,7 +29,7 @@ pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error>
         chart: arguments.chart.clone(),
         ranges: arguments.range.iter().cloned().collect(),
         range_assumptions: !arguments.no_range_assumptions,
-        ..arguments.surroundings.options()
+        ..arguments.surroundings.options()?
     };
     let chart = Charts::read(&arguments.model, &[])?.source;
     let simulation = crate::api::simulate(&chart, &files::read(&arguments.trace)?, &options)?;
@@ -92,6 +93,7 @@ pub(super) fn schema(document: Document) -> Result<Status, Error> {
         schemars::generate::SchemaSettings::draft2020_12().for_serialize().into_generator();
     let schema = match document {
         Document::Verify => generator.into_root_schema_for::<Report>(),
+        Document::Conflicts => generator.into_root_schema_for::<Overview>(),
         Document::Theorem => generator.into_root_schema_for::<TheoremReport>(),
         Document::Audit => generator.into_root_schema_for::<Audit>(),
         Document::Recheck => generator.into_root_schema_for::<Recheck>(),

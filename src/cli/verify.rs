@@ -1,16 +1,17 @@
-//! `verify` and `theorem`.
+//! `verify`, `conflicts` and `theorem`.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::arguments::{self, Format, Reporting};
+use super::arguments::{self, Checking, Format, PlainFormat, Reporting};
 use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use crate::budget::Cancel;
 use crate::check::Scrutiny;
+use crate::conflicts::Overview;
 use crate::report::artifacts::artifacts;
 use crate::report::junit::{self, Case};
 use crate::report::{self, sarif, text};
@@ -92,7 +93,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     }
     let options = arguments
         .checking
-        .apply(Options { shard: arguments.shard, ..arguments.meaning.options() })?;
+        .apply(Options { shard: arguments.shard, ..arguments.meaning.options()? })?;
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
     let check = |path: &Path, verifier: &Verifier| {
         verifier.verify(subjects(path, model, verifier)?, Scrutiny::Vacuity)
@@ -117,10 +118,29 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         .unwrap_or(report.status()))
 }
 
+pub(super) fn conflicts(
+    arguments: &arguments::Conflicts,
+    cancel: &Cancel,
+) -> Result<Status, Error> {
+    let checking = Checking { timeout: arguments.timeout, ..Checking::default() };
+    let verifier = Verifier::new(checking.apply(arguments.meaning.options()?)?, cancel.clone())?;
+    let analysis = stpa::read(&files::read_as(&arguments.analysis, Language::Analysis)?)?;
+    let overview = Overview::new(&Arc::new(analysis), &verifier)?;
+    output::warnings(&overview.warnings);
+    match arguments.format {
+        PlainFormat::Text => output::styled(&text::overview(&overview)),
+        PlainFormat::Json => output::raw(report::json(&overview)),
+    }?;
+    Ok(overview.status())
+}
+
 pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result<Status, Error> {
+    if arguments.meaning.partial {
+        return Err(Error::about("--partial", "the theorem is about rules that do not conflict"));
+    }
     let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);
     let options =
-        arguments.checking.apply(Options { construction, ..arguments.meaning.options() })?;
+        arguments.checking.apply(Options { construction, ..arguments.meaning.options()? })?;
     let reporting = &arguments.reporting;
     if let Some(count) = arguments.sweep {
         return sweep(count as usize, arguments.seed, options, reporting, cancel);

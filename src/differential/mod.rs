@@ -2,6 +2,7 @@
 //! `STPACHECK_SEEDS=10` runs ten times as many cases.
 
 mod charts;
+mod directives;
 mod edges;
 mod engines;
 mod exhaustive;

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::{PropertyResult, Provenance, Report, Unselected, conflict_reports, premises};
+use super::{
+    DeadEndReport, PropertyResult, Provenance, Report, Unselected, conflict_reports, premises,
+};
 use crate::verify::{Verified, Verifier};
 
 /// With more vacuous passes than this in one model, the rest share a warning.
@@ -58,6 +60,7 @@ impl Report {
             }),
         );
 
+        self.dead_ends.extend(DeadEndReport::of(subject));
         let mut warnings = Vec::new();
         if let Ok(model) = &subject.model {
             if results.iter().any(|result| result.origin != Provenance::InformalUca) {

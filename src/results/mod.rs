@@ -4,15 +4,20 @@ mod build;
 mod conflicts;
 mod premises;
 mod property;
+mod remarks;
 mod trace;
+mod unasked;
 
 use std::collections::BTreeMap;
 
-pub(crate) use conflicts::conflict_reports;
+pub(crate) use conflicts::{ConflictReport, DeadEndReport, conflict_reports};
 pub(crate) use premises::Premise;
+pub(crate) use remarks::Remarks;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use trace::Narrator;
+
+pub(crate) use unasked::unasked_actions;
 
 use crate::check::{Backend, Verdict};
 use crate::source::Error;
@@ -49,6 +54,8 @@ pub struct Report {
     pub(crate) schema: u32,
     pub(crate) results: Vec<PropertyResult>,
     pub(crate) conflicts: Vec<ConflictReport>,
+    /// Runs that the assumptions leave with no next input. Nothing passes under those.
+    pub(crate) dead_ends: Vec<DeadEndReport>,
     pub(crate) assumptions: Vec<String>,
     /// The assumptions again, in parts.
     pub(crate) premises: Vec<Premise>,
@@ -103,6 +110,10 @@ pub struct PropertyResult {
     pub(crate) action: Option<String>,
     /// For a row of a context table, what must all be so for its context to hold.
     pub(crate) context: Option<Vec<Condition>>,
+    #[serde(flatten)]
+    pub(crate) remarks: Remarks,
+    /// Synthesis gave it up to resolve a conflict.
+    pub(crate) given_up: bool,
     pub(crate) hazards: Vec<String>,
     pub(crate) losses: Vec<String>,
     pub(crate) verdict: Verdict,
@@ -251,35 +262,6 @@ pub(crate) struct Move {
     pub number: usize,
 }
 
-/// A minimal set of rules that no controller can keep.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-pub(crate) struct ConflictReport {
-    pub file: String,
-    pub controller: String,
-    pub ids: Vec<String>,
-    pub rules: Vec<ConflictingRule>,
-    pub witness: Trace,
-    pub explanation: String,
-    /// The too-early rule that a model has to give up; null if that would not be enough.
-    pub too_early: Option<String>,
-    /// Rules that clash with what is left once the too-early half of a `wrong-time` rule is given
-    /// up. If `too_early` is set, they are too-early rules that a model gives up as well.
-    pub companions: Vec<String>,
-    pub suggestion: Option<String>,
-}
-
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-pub(crate) struct ConflictingRule {
-    pub id: String,
-    pub place: Place,
-    pub description: String,
-    pub demand: String,
-    /// The demand without the id.
-    #[serde(skip)]
-    pub asks: String,
-    pub content: String,
-}
-
 impl Default for Report {
     fn default() -> Self {
         let (results, conflicts, errors) = (Vec::new(), Vec::new(), Vec::new());
@@ -288,6 +270,7 @@ impl Default for Report {
             results,
             conflicts,
             errors,
+            dead_ends: Vec::new(),
             assumptions: Vec::new(),
             premises: Vec::new(),
             warnings: Vec::new(),
@@ -333,6 +316,7 @@ impl Report {
             Status::BadInput
         } else if self.results.is_empty()
             || !self.unchecked.is_empty()
+            || !self.dead_ends.is_empty()
             || !self.checker_errors.is_empty()
         {
             Status::Undecided
@@ -356,6 +340,7 @@ impl Report {
     pub(crate) fn append(&mut self, other: Self) {
         self.results.extend(other.results);
         self.conflicts.extend(other.conflicts);
+        self.dead_ends.extend(other.dead_ends);
         self.assumptions.extend(other.assumptions);
         self.premises.extend(other.premises);
         self.warnings.extend(other.warnings);
@@ -397,12 +382,5 @@ impl PropertyResult {
     /// One sentence on what went wrong, or on why there is no verdict.
     pub fn explanation(&self) -> Option<&str> {
         self.explanation.as_deref()
-    }
-}
-
-impl ConflictReport {
-    /// The rules whose too-early demand a model gives up for this conflict.
-    pub fn given_up(&self) -> impl Iterator<Item = &String> {
-        self.too_early.iter().flat_map(|first| std::iter::once(first).chain(&self.companions))
     }
 }

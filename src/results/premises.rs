@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Place;
-use crate::chart::{Purpose, Type, Variable};
+use crate::chart::{Fact, Purpose, Type, Variable};
 use crate::check::Checked;
 use crate::logic::{Notation, VarId};
 use crate::source::{Diagnostic, printable};
@@ -89,9 +89,13 @@ impl Lister<'_> {
             if let Purpose::Host(code) = &variable.purpose {
                 let (code, place) =
                     (printable(code), Place::new(self.subject.chart_source(), variable.span));
+                let what = match variable.ty {
+                    Type::Enum(id) => format!("member of {}", chart.enums[id].name),
+                    Type::Bool | Type::Int | Type::Float => "value".into(),
+                };
                 self.add(
                     format!(
-                        "`{code}` at {place} can give any value each time, shown as {}",
+                        "`{code}` at {place} can give any {what} each time, shown as {}",
                         variable.name
                     ),
                     None,
@@ -127,11 +131,9 @@ impl Lister<'_> {
     }
 
     fn floats(&mut self) {
-        let is_float = |variable: &Variable| {
-            variable.ty == Type::Float && variable.purpose != Purpose::Auxiliary
-        };
+        let is_float = |variable: &Variable| variable.ty == Type::Float && variable.free;
         if self.model.chart.variables.iter().any(is_float) {
-            self.add("no float is infinite or NaN".into(), None);
+            self.add("no float from outside is infinite or NaN".into(), None);
         }
     }
 
@@ -142,7 +144,8 @@ impl Lister<'_> {
             .constants
             .iter()
             .map(|(name, value)| (name.clone(), Some(chart.printer(Notation::Paper).expr(value))));
-        let assumed = chart.assumptions.iter().flat_map(|known| known.condition.mentions());
+        let own = chart.assumptions.iter().filter(|known| known.basis.fact().is_none());
+        let assumed = own.flat_map(|known| known.condition.mentions());
         let relevant = vocabulary.columns.iter().map(|column| column.var).chain(assumed).unique();
         let variables = relevant.filter(|&var| !chart.variables[var].free).map(|var| {
             let value = chart.variables[var].fixed_value();
@@ -165,7 +168,9 @@ impl Lister<'_> {
     fn ranges(&mut self, checked: &Checked) {
         for (var, variable) in self.model.chart.variables.iter_enumerated() {
             let (name, Some(range)) = (self.name(var), variable.range) else { continue };
-            if variable.free {
+            if matches!(variable.purpose, Purpose::Observer | Purpose::Memory) {
+                continue;
+            } else if variable.free {
                 self.add(
                     format!("{name} lies in {range} (assumed)"),
                     Some(format!("{name} in {range}")),
@@ -189,6 +194,13 @@ impl Lister<'_> {
     fn assumptions(&mut self) {
         let Model { chart, properties, .. } = self.model;
         for assumption in &chart.assumptions {
+            if let Some(Fact { words, content, reason, .. }) = assumption.basis.fact() {
+                let reason = reason
+                    .as_deref()
+                    .map_or("assumed".into(), |reason| format!("assumed: {}", printable(reason)));
+                self.add(format!("{words} ({reason})"), Some(content.clone()));
+                continue;
+            }
             let source =
                 assumption.basis.label().map_or("@Assume".into(), |label| printable(&label));
             let condition = chart.printer(Notation::Paper).expr(&assumption.condition);

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Condition, Narrator, Place, PropertyResult, Provenance, Trace, Vote};
+use super::{Condition, Narrator, Place, PropertyResult, Provenance, Remarks, Trace, Vote};
 use crate::chart::Chart;
 use crate::check::{Decision, MergedAnswer, Relevance, Verdict};
 use crate::logic::Undefined;
@@ -25,6 +25,8 @@ impl PropertyResult {
             demand: None,
             action: None,
             context: None,
+            remarks: Remarks::default(),
+            given_up: false,
             hazards: Vec::new(),
             losses: Vec::new(),
             verdict: Verdict::Unknown,
@@ -74,7 +76,7 @@ impl PropertyResult {
             content: format!("{action} {}: {}", uca.kind, result.description),
             action: Some(action.clone()),
             explanation: Some(
-                "not formalised: an informal UCA has no formula; state it in a context table"
+                "not formalised: an informal UCA has no formula; give it one with `//@ when`, or state it in a context table"
                     .into(),
             ),
             ..result
@@ -92,6 +94,7 @@ impl PropertyResult {
             content: rule_content(controller, rule),
             action: Some(controller.actions[rule.action].name.clone()),
             context: Some(Condition::of(controller, rule)),
+            remarks: Remarks::of(controller, rule),
             in_every_reaction: rule.patterns(reading) == [Pattern::Always],
             ..Self::of_item(subject, &rule.id, rule.kind.keyword(), origin, rule.span)
         };
@@ -125,7 +128,7 @@ impl PropertyResult {
                     shape_content(chart, &Kind::Rule(kind), &rule.context, &rule.action)
                 });
             }
-            Claim::InOrder(_) | Claim::InRange(_) | Claim::Defined(_) | Claim::Unchecked => {}
+            Claim::Premise(_) | Claim::InRange(_) | Claim::Defined(_) | Claim::Unchecked => {}
         }
         match narrator.demand(&property.claim) {
             Some(asks) => result.asking(&asks),
@@ -144,14 +147,16 @@ impl PropertyResult {
             Self::of_claim(subject, model, property, origin, Place::new(source, span))
         };
         let (mut result, context) = match (&property.origin, subject.controller()) {
-            (&Origin::Rule(rule), Some(controller)) => {
-                let rule = &controller.rules[rule];
+            (Origin::Rule(id), Some(controller)) => {
+                let rule = &controller.rules[*id];
+                let result =
+                    Self::of_rule(subject, controller, rule, verifier.options.not_provided);
                 (
-                    Self::of_rule(subject, controller, rule, verifier.options.not_provided),
-                    Some(controller.describe(&rule.context)),
+                    Self { given_up: model.given_up.contains(id), ..result },
+                    Some(controller.situation(rule)),
                 )
             }
-            (Origin::Rule(_), None) => {
+            (Origin::Rule(_) | Origin::Exclusion(_), None) => {
                 (of_claim(Provenance::Annotation, &subject.source, Span::default()), None)
             }
             (Origin::Annotation { span, description }, _) => {
@@ -169,7 +174,30 @@ impl PropertyResult {
             (&Origin::Fault(span), _) => {
                 (of_claim(Provenance::Fault, subject.chart_source(), span), None)
             }
-            (&Origin::Range(span), _) => (of_claim(Provenance::Fault, &subject.source, span), None),
+            (&Origin::Exclusion(number), Some(controller)) => {
+                let exclusion = &controller.directives.exclusions[number];
+                let names = exclusion
+                    .actions
+                    .iter()
+                    .map(|&action| &controller.actions[action].name)
+                    .collect_vec();
+                let content = format!("exclusive {}", names.iter().sorted().join(", "));
+                let result = of_claim(Provenance::Fault, &subject.source, exclusion.span);
+                let asks = format!("forbids any two of {} at once", names.iter().join(", "));
+                (
+                    Self {
+                        description: content.clone(),
+                        content,
+                        content_in_version_1: None,
+                        ..result
+                    }
+                    .asking(&asks),
+                    None,
+                )
+            }
+            (&Origin::Premise(span), _) => {
+                (of_claim(Provenance::Fault, &subject.source, span), None)
+            }
         };
         let vote = |&(name, verdict)| {
             let found = verifier.checkers.installations().find(|found| found.backend == name)?;
@@ -232,8 +260,15 @@ fn rule_content(controller: &Controller, rule: &Rule) -> String {
         )
     });
     let wanted = if rule.desired { "desired " } else { "" };
+    let [when, unless] = [("when", &rule.when), ("unless", &rule.unless)].map(|(word, all)| {
+        all.iter()
+            .map(|stated| format!(" {word} {}", controller.content(&stated.condition)))
+            .sorted()
+            .join("")
+    });
+    let within = rule.within.map(|reactions| format!(" within {reactions}")).unwrap_or_default();
     format!(
-        "{wanted}{} {} [{}]",
+        "{wanted}{} {} [{}]{when}{unless}{within}",
         controller.actions[rule.action].name,
         rule.kind.keyword(),
         context.sorted().dedup().join(", ")
@@ -251,7 +286,9 @@ fn claim_content(chart: &Chart, property: &Property) -> String {
     match &property.claim {
         Claim::Rule(rule) => shape_content(chart, &property.kind, &rule.context, &rule.action),
         Claim::Formula(formula) => printer.formula(formula),
-        Claim::InOrder(claim) => printer.expr(&claim.condition),
+        Claim::Premise(claim) => {
+            claim.words.clone().unwrap_or_else(|| printer.expr(&claim.condition))
+        }
         Claim::InRange(var) => format!(
             "{} stays in {}",
             chart.variables[*var].name,

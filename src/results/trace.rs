@@ -8,8 +8,8 @@ use crate::chart::{Chart, Fault, Reaction, Type};
 use crate::check::{Cause, Counterexample};
 use crate::logic::{Expr, Float, LONGEST_SHIFT, Notation, Undefined, VarId};
 use crate::source::Source;
-use crate::spec::{Claim, Column, Vocabulary};
-use crate::stpa::Pattern;
+use crate::spec::{Claim, Column, PremiseClaim, Vocabulary};
+use crate::stpa::{Demand, Pattern};
 
 /// With more variables than this, a table shows only those that matter most.
 const COLUMNS: usize = 6;
@@ -112,8 +112,7 @@ impl<'a> Narrator<'a> {
         claim: Option<&Claim>,
     ) -> Trace {
         let mut reactions: Vec<Step> = run.iter().map(|reaction| self.step(reaction)).collect();
-        let mut concerned: Vec<VarId> =
-            claim.iter().flat_map(|claim| claim.atoms()).flat_map(Expr::mentions).collect();
+        let mut concerned = self.chart.watched(claim.iter().flat_map(|claim| claim.atoms()));
         match claim {
             Some(Claim::Rule(rule)) => {
                 reactions.iter_mut().zip(run).for_each(|(step, reaction)| {
@@ -121,7 +120,7 @@ impl<'a> Narrator<'a> {
                         Some([&rule.context, &rule.action].map(|atom| reaction.holds(atom)))
                 });
             }
-            Some(Claim::InRange(var)) => concerned.push(*var),
+            Some(Claim::InRange(var)) => _ = concerned.insert(*var),
             _ => {}
         }
         let shows_actions: FxHashSet<VarId> =
@@ -140,10 +139,11 @@ impl<'a> Narrator<'a> {
         Trace { reactions, violated_at: None, loop_start, columns }
     }
 
-    /// The analyst's names of the variables that `exprs` mention.
-    pub fn names_in<'e>(&self, exprs: impl Iterator<Item = &'e Expr>) -> Vec<String> {
-        let mentioned: FxHashSet<VarId> = exprs.flat_map(Expr::mentions).collect();
-        self.columns
+    /// The names of the analysis's variables and thresholds that `exprs` depend on.
+    pub fn inputs_in<'e>(&self, exprs: impl Iterator<Item = &'e Expr>) -> Vec<String> {
+        let mentioned = self.chart.watched(exprs);
+        self.vocabulary
+            .columns
             .iter()
             .filter(|column| mentioned.contains(&column.var))
             .map(|column| column.name.clone())
@@ -169,8 +169,9 @@ impl<'a> Narrator<'a> {
                 &printer.expr(&rule.context),
             ),
             Claim::Formula(formula) => format!("requires {}", printer.sentence(formula)),
-            Claim::InOrder(claim) => {
-                format!("requires the model to keep {}", printer.expr(&claim.condition))
+            Claim::Premise(claim) => {
+                let words = claim.words.clone().unwrap_or_else(|| printer.expr(&claim.condition));
+                format!("requires the model to keep {words}")
             }
             Claim::InRange(var) => {
                 let variable = &self.chart.variables[*var];
@@ -195,8 +196,8 @@ impl<'a> Narrator<'a> {
         let last = counterexample.run.len().saturating_sub(1);
         let printer = self.chart.printer(Notation::Paper);
         match (counterexample.cause, claim, counterexample.loop_start) {
-            (Cause::Rule(pattern), Claim::Rule(rule), loop_start) => breach(
-                pattern,
+            (Cause::Rule(demand), Claim::Rule(rule), loop_start) => breach(
+                demand,
                 &self.action(&rule.action),
                 &context.unwrap_or_else(|| printer.expr(&rule.context)),
                 last,
@@ -207,7 +208,12 @@ impl<'a> Narrator<'a> {
                 .last()
                 .map(|reaction| self.fault(fault, reaction, last))
                 .unwrap_or_default(),
-            (_, Claim::InOrder(claim), _) => format!(
+            (_, Claim::Premise(PremiseClaim { words: Some(words), .. }), _) => {
+                format!(
+                    "In reaction {last}, {words} is false. It cannot be assumed, since the model sets part of it."
+                )
+            }
+            (_, Claim::Premise(claim), _) => format!(
                 "In reaction {last}, the model sets a bound so that {} is false.",
                 printer.expr(&claim.condition)
             ),
@@ -257,8 +263,17 @@ impl<'a> Narrator<'a> {
     }
 }
 
-fn breach(pattern: Pattern, action: &str, context: &str, last: usize, is_endless: bool) -> String {
+fn breach(demand: Demand, action: &str, context: &str, last: usize, is_endless: bool) -> String {
     let before = last.saturating_sub(1);
+    let pattern = match demand {
+        Demand::Pattern(pattern) => pattern,
+        Demand::Within(reactions) => {
+            let first = last.saturating_sub(reactions as usize);
+            return format!(
+                "In reaction {first}, the context {context} begins, and by reaction {last} {action} has not been sent."
+            );
+        }
+    };
     match pattern {
         Pattern::Never => format!("In reaction {last}, {action} is sent although {context}."),
         Pattern::Always => format!("In reaction {last}, {action} is not sent although {context}."),

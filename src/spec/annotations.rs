@@ -8,22 +8,30 @@ use super::{BoundRule, Claim, Kind, Origin, Property, RuleClaim, Vocabulary};
 use crate::chart::{Annotation, Chart, Statement, Type};
 use crate::logic::{Expr, Ltl};
 use crate::source::Diagnostic;
-use crate::stpa::{NotProvided, Pattern, Rule, RuleId, RuleType};
+use crate::stpa::{Controller, NotProvided, Pattern, Rule, RuleId, RuleType};
 
-/// The properties that the annotations add to `rules`. An `@LTL` with a rule's id adds none, and
+/// The properties that the annotations add to those of `controller`. An `@LTL` with a rule's id adds none, and
 /// draws a warning if it says something else.
 pub(crate) fn annotation_properties(
     chart: &Chart,
     vocabulary: &Vocabulary,
-    rules: &IndexVec<RuleId, Rule>,
+    controller: Option<&Controller>,
     from_setup: bool,
 ) -> (Vec<Property>, Vec<Diagnostic>) {
+    let none = IndexVec::new();
+    let rules = controller.map_or(&none, |controller| &controller.rules);
     let by_id: FxHashMap<&str, RuleId> =
         rules.iter_enumerated().map(|(index, rule)| (rule.id.as_str(), index)).collect();
     let (mut properties, mut warnings) = (Vec::new(), Vec::new());
     for annotation in &chart.annotations {
         let rule = annotation.labels.last().and_then(|id| by_id.get(id.as_str()));
         match (&annotation.statement, rule) {
+            (Statement::Ltl(_), Some(&rule)) if rules[rule].has_past() => {
+                let is_current =
+                    controller.is_some_and(|known| has_label(annotation, known, &rules[rule]));
+                warnings
+                    .extend((!is_current).then(|| outdated(&rules[rule].id).at(annotation.span)));
+            }
             (Statement::Ltl(formula), Some(&rule)) => {
                 let search = warnings.len() < crate::limits::DIAGNOSTICS;
                 warnings.extend(
@@ -58,9 +66,10 @@ fn compare(
 ) -> Option<Diagnostic> {
     let written = without_outer_next(formula).canonical();
     let states = |rule: RuleId| {
-        let BoundRule { context, action } = &vocabulary.rules[rule];
+        let BoundRule { context, action, .. } = &vocabulary.rules[rule];
         let matches = |reading| {
-            Pattern::conjoin(rules[rule].patterns(reading), context, action).canonical() == written
+            Pattern::conjoin(rules[rule].patterns(reading), context, action)
+                .is_some_and(|own| own.canonical() == written)
         };
         matches(NotProvided::Once) || matches(NotProvided::Always)
     };
@@ -68,14 +77,34 @@ fn compare(
         return None;
     }
     let id = &rules[own].id;
-    let message = match rules.indices().filter(|_| search).find(|&other| states(other)) {
-        Some(other) => format!(
-            "the annotation {id} states the analysis's {}: the ids are swapped or out of date",
-            rules[other].id
-        ),
-        None => format!("the annotation {id} says something else than the analysis's {id}"),
+    let Some(other) = rules.indices().filter(|_| search).find(|&other| states(other)) else {
+        return Some(outdated(id));
     };
-    Some(Diagnostic::warning(message).help("the analysis's rule is checked"))
+    let message = format!(
+        "the annotation {id} states the analysis's {}: the ids are swapped or out of date",
+        rules[other].id
+    );
+    Some(Diagnostic { message, ..outdated(id) })
+}
+
+fn outdated(id: &str) -> Diagnostic {
+    let message = format!("the annotation {id} says something else than the analysis's {id}");
+    Diagnostic::warning(message).help("the analysis's rule is checked")
+}
+
+/// A chart states the past with variables of its own, so only the words can be compared.
+fn has_label(annotation: &Annotation, controller: &Controller, rule: &Rule) -> bool {
+    let labels =
+        [NotProvided::Once, NotProvided::Always].map(|reading| label(controller, rule, reading));
+    annotation.labels.first().is_some_and(|written| labels.contains(written))
+}
+
+/// What a generated chart says beside a rule's formula. KIELER names a property after this text,
+/// and needs the names to differ.
+pub(crate) fn label(controller: &Controller, rule: &Rule, reading: NotProvided) -> String {
+    let text =
+        if rule.text.is_empty() { String::new() } else { format!(": {}", rule.text.join(" ")) };
+    format!("{} {}{text}", rule.id, controller.demand(rule, reading))
 }
 
 fn property(
@@ -100,7 +129,10 @@ fn property(
         {
             let Shape { kind, patterns, context, action } = shape;
             let context = chart.as_supplied(&context);
-            (Kind::Rule(kind), Claim::Rule(RuleClaim { patterns, context, action, from_setup }))
+            (
+                Kind::Rule(kind),
+                Claim::Rule(RuleClaim { patterns, context, action, deadline: None, from_setup }),
+            )
         }
         Statement::Ltl(formula) => (Kind::Ltl, Claim::Formula(formula.clone())),
     };
@@ -127,5 +159,5 @@ pub(crate) fn resemblance(
     formula: &Ltl,
 ) -> Option<(RuleType, BoundRule)> {
     let Shape { kind, context, action, .. } = shape(chart, vocabulary, formula)?;
-    Some((kind, BoundRule { context, action }))
+    Some((kind, BoundRule { context, action, qualifiers: Vec::new(), deadline: None }))
 }

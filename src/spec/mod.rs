@@ -7,12 +7,14 @@ mod faults;
 mod naming;
 mod occasion;
 mod property;
+mod recorder;
 mod shape;
 mod vocabulary;
 
-pub(crate) use annotations::{annotation_properties, resemblance};
+pub(crate) use annotations::{annotation_properties, label, resemblance};
 pub(crate) use faults::fault_properties;
 pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_names};
 pub(crate) use occasion::{Event, Occasion};
-pub(crate) use property::{Claim, Kind, OrderClaim, Origin, Property, RuleClaim};
-pub(crate) use vocabulary::{BoundRule, Column, Vocabulary};
+pub(crate) use property::{Claim, Kind, Origin, PremiseClaim, Property, RuleClaim};
+pub(crate) use recorder::{Recorder, Title, observe};
+pub(crate) use vocabulary::{BoundRule, Column, Deadline, Vocabulary};

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::stpa::{ActionId, Controller, Operand};
+use crate::stpa::{ActionId, Controller};
 
 pub(crate) const ACTION_VARIABLE: &str = "controlAction";
 pub(crate) const NO_ACTION: &str = "NULL";
@@ -85,15 +85,8 @@ impl Naming {
         let mut words: Vec<&str> =
             controller.variables.iter().map(|variable| variable.name.as_str()).collect();
         let mut seen: FxHashSet<&str> = words.iter().copied().collect();
-        for operand in
-            controller.literals().flat_map(|literal| controller.value(literal).meaning.operands())
-        {
-            if let Operand::Symbol(symbol) = operand
-                && seen.insert(symbol)
-            {
-                words.push(symbol);
-            }
-        }
+        let symbols = controller.thresholds().map(|threshold| threshold.0);
+        words.extend(symbols.filter(|symbol| seen.insert(symbol)));
         // A formula has no way to escape the words that it reserves.
         let mut globals = Namespace::reserving([ACTION_VARIABLE, "true", "false", "TRUE", "FALSE"]);
         let mut variables = globals.fresh_all(&words);

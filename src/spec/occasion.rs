@@ -65,6 +65,8 @@ impl RuleClaim {
     pub fn occasions(&self) -> &'static [Occasion] {
         use Occasion::*;
         match self.patterns.last() {
+            // If it holds and the action is never sent, the context never lasts until the deadline.
+            _ if self.deadline.is_some() => &[ContextArises, SentInContext],
             Some(Pattern::Never) => &[ActionIsSent, ContextArises],
             Some(Pattern::NotEarly) => &[ContextArises, ActionIsSent, ContextBegins],
             Some(Pattern::Release) => &[ContextArises, SentInContext, ContextEndsWhileSent],

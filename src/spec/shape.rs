@@ -53,10 +53,10 @@ pub(super) fn recognise(formula: &Ltl, is_action: impl Fn(&Expr) -> bool) -> Opt
         .chain([(RuleType::NotProvided, NotProvided::Always)]);
     for (kind, reading) in readings {
         let patterns = kind.patterns(reading);
-        if let Some(context) = contexts
-            .iter()
-            .find(|context| Pattern::conjoin(patterns, *context, &action).canonical() == wanted)
-        {
+        if let Some(context) = contexts.iter().find(|context| {
+            Pattern::conjoin(patterns, *context, &action)
+                .is_some_and(|own| own.canonical() == wanted)
+        }) {
             return Some(Shape { kind, patterns, context: context.clone(), action });
         }
     }

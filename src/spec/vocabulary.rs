@@ -45,6 +45,18 @@ impl Column {
 pub(crate) struct BoundRule {
     pub context: Expr,
     pub action: Expr,
+    /// The parts of the context that come from directives.
+    pub qualifiers: Vec<Expr>,
+    pub deadline: Option<Deadline>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Deadline {
+    pub reactions: u32,
+    /// The context holds, and the action has not been sent since it began.
+    pub is_open: Expr,
+    /// The context began that long ago, and the action has not been sent since.
+    pub due: Expr,
 }
 
 #[derive(Clone, Default)]
@@ -57,6 +69,10 @@ pub(crate) struct Vocabulary {
     pub literals: FxHashMap<Literal, Expr>,
     /// `lower <= upper` for each two-sided range with a symbolic bound.
     pub range_assumptions: Vec<Assumption>,
+    /// One for each `assume` directive.
+    pub facts: Vec<Assumption>,
+    /// For each `exclusive` directive, the tests for its actions.
+    pub exclusions: Vec<Vec<Expr>>,
     /// Each variable or threshold that is a constant in the chart, with its value.
     pub constants: Vec<(String, Expr)>,
     /// The words that `--bind` has explained.

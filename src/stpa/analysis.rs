@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::RuleType;
+use super::{Condition, Rule};
 use crate::source::{Diagnostic, Source, Span};
 
 index_vec::define_index_type! {
@@ -116,11 +116,13 @@ pub(crate) struct BrokenLink {
 #[derive(Clone)]
 pub(crate) struct Controller {
     pub name: String,
+    pub span: Span,
     pub variables: Vec<Variable>,
     pub actions: IndexVec<ActionId, Action>,
-    /// UCAs and DCAs from context tables, in file order.
+    /// The UCAs and DCAs that have a formula, in file order.
     pub rules: IndexVec<RuleId, Rule>,
     pub informal: Vec<InformalUca>,
+    pub directives: Directives,
 }
 
 impl Controller {
@@ -144,11 +146,42 @@ impl Controller {
     pub fn value(&self, literal: Literal) -> &Value {
         &self.variables[literal.variable].values[literal.value]
     }
+
+    /// Each name of a number in a range or a condition, with its place. Names can repeat, and can
+    /// be those of variables.
+    pub fn thresholds(&self) -> impl Iterator<Item = (&str, Span)> {
+        let values = self.variables.iter().flat_map(|variable| &variable.values);
+        let of_ranges = values.flat_map(|value| {
+            value.meaning.operands().into_iter().filter_map(|operand| match operand {
+                Operand::Symbol(symbol) => Some((symbol.as_str(), value.span)),
+                Operand::Constant(_) => None,
+            })
+        });
+        of_ranges
+            .chain(self.directives.thresholds.iter().map(|(name, span)| (name.as_str(), *span)))
+    }
+
+    pub fn has_directives(&self) -> bool {
+        self.directives.first.is_some()
+    }
+
+    /// The conditions of all its directives.
+    pub fn stated(&self) -> impl Iterator<Item = &Stated> {
+        self.directives.assumptions.iter().chain(self.rules.iter().flat_map(Rule::stated))
+    }
+
+    /// Such as `exclusive:open,shut`.
+    pub fn exclusion_id(&self, exclusion: &Exclusion) -> String {
+        let mut names = exclusion.actions.iter().map(|&action| &self.actions[action].name);
+        format!("exclusive:{}", names.join(","))
+    }
 }
 
 #[derive(Clone)]
 pub(crate) struct Action {
     pub name: String,
+    /// The component that it is sent to.
+    pub target: String,
     pub span: Span,
 }
 
@@ -252,16 +285,44 @@ pub(crate) struct Literal {
     pub value: usize,
 }
 
-/// One row of a context table.
+/// What the directives in a controller's braces say.
+#[derive(Clone, Default)]
+pub(crate) struct Directives {
+    /// The place of one directive of the controller or of its rows, if it has any.
+    pub first: Option<Span>,
+    pub assumptions: Vec<Stated>,
+    /// Any actions can be sent at once, apart from the `exclusions`.
+    pub is_concurrent: bool,
+    pub exclusions: Vec<Exclusion>,
+    pub sending: Sending,
+    /// The variable whose values get a superstate each.
+    pub mode: Option<usize>,
+    /// Those that only conditions name.
+    pub thresholds: Vec<(String, Span)>,
+}
+
+/// The condition of an `assume`, `when` or `unless`.
 #[derive(Clone)]
-pub(crate) struct Rule {
-    pub id: String,
+pub(crate) struct Stated {
+    pub condition: Condition,
+    pub reason: Option<String>,
     pub span: Span,
-    pub kind: RuleType,
-    /// A DCA rather than a UCA.
-    pub desired: bool,
-    pub action: ActionId,
-    pub context: Vec<Literal>,
+}
+
+/// No two of these are ever sent at once.
+#[derive(Clone)]
+pub(crate) struct Exclusion {
+    pub actions: Vec<ActionId>,
+    pub span: Span,
+}
+
+/// What a model does with an action that it may send, but that no rule asks for any longer.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Sending {
+    /// As in the paper.
+    #[default]
+    GoesOn,
+    OnlyWhenRequired,
 }
 
 /// A UCA in prose, which has no formula.

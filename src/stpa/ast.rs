@@ -1,7 +1,13 @@
 //! An `.stpa` file as written, before names are resolved.
 
 use super::ItemKind;
+use super::lexer::Comment;
 use crate::source::{Name, Span};
+
+pub(super) struct File<'s> {
+    pub sections: Vec<Section<'s>>,
+    pub comments: Vec<Comment>,
+}
 
 pub(crate) enum Section<'s> {
     Entries(ItemKind, Vec<Entry<'s>>),
@@ -19,11 +25,13 @@ pub(crate) struct Entry<'s> {
     pub description: &'s str,
     pub cites: Vec<Name<'s>>,
     pub children: Vec<Entry<'s>>,
+    pub span: Span,
 }
 
 pub(crate) struct Component<'s> {
     pub name: Name<'s>,
     pub parts: Vec<Part<'s>>,
+    pub span: Span,
 }
 
 pub(crate) enum Part<'s> {
@@ -84,4 +92,5 @@ pub(crate) struct Row<'s> {
     pub id: Name<'s>,
     pub context: Vec<(Name<'s>, Name<'s>)>,
     pub hazards: Vec<Name<'s>>,
+    pub span: Span,
 }

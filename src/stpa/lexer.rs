@@ -35,7 +35,6 @@ pub(super) const KEYWORDS: &[&str] = &[
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
-#[logos(skip(r"//[^\n]*", allow_greedy = true))]
 #[logos(skip(r"/\*", block_comment))]
 pub(crate) enum Token<'s> {
     #[regex(r"[_a-zA-Z][_a-zA-Z0-9]*(-[_a-zA-Z0-9]+)*(\.[0-9]+)*")]
@@ -48,16 +47,40 @@ pub(crate) enum Token<'s> {
     /// A keyword or punctuation.
     #[regex(r"[{}\[\]()<>,.:=]|!=|->")]
     Fixed(&'s str),
+    /// The parser never sees one.
+    #[regex(r"//[^\n]*", allow_greedy = true)]
+    Comment(&'s str),
 }
 
-/// The tokens, and an error for each stretch of text that is none.
-pub(super) fn tokenize(source: &Source) -> (Vec<(Token<'_>, Span)>, Vec<Diagnostic>) {
-    let mut tokens = Vec::new();
-    let mut errors = Vec::new();
+/// A comment whose first sign is `@`.
+pub(super) struct Comment {
+    pub span: Span,
+    /// The place of the last token before it that is no closing brace.
+    pub follows: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Lexed<'s> {
+    pub tokens: Vec<(Token<'s>, Span)>,
+    pub comments: Vec<Comment>,
+    /// One for each stretch of text that is no token.
+    pub errors: Vec<Diagnostic>,
+}
+
+pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
+    let Lexed { mut tokens, mut comments, mut errors } = Lexed::default();
+    let mut follows = usize::MAX;
     for (token, span) in syntax::scan::<Token>(source.text(), 0) {
+        if !matches!(token, Ok(Token::Comment(_) | Token::Fixed("}"))) {
+            follows = span.start;
+        }
         match token {
-            _ if tokens.len() == limits::TOKENS => {
-                return (Vec::new(), vec![syntax::too_many_tokens()]);
+            _ if tokens.len() + comments.len() == limits::TOKENS => {
+                return Lexed { errors: vec![syntax::too_many_tokens()], ..Lexed::default() };
+            }
+            Ok(Token::Comment(text)) => {
+                let body = text.trim_start_matches(|c: char| c == '/' || c.is_whitespace());
+                comments.extend(body.starts_with('@').then_some(Comment { span, follows }));
             }
             Ok(Token::Name("ContextTable")) => tokens.push((Token::Fixed("Context-Table"), span)),
             Ok(token) => tokens.push((token, span)),
@@ -76,7 +99,7 @@ pub(super) fn tokenize(source: &Source) -> (Vec<(Token<'_>, Span)>, Vec<Diagnost
             tokens[at].0 = Token::Fixed(word);
         }
     }
-    (tokens, errors)
+    Lexed { tokens, comments, errors }
 }
 
 /// Keywords other than sections are ordinary words, such as `input` or `label`, so they are free

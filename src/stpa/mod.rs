@@ -2,10 +2,13 @@
 
 mod analysis;
 mod ast;
+mod condition;
+mod directive;
 mod items;
 mod lexer;
 mod pattern;
 mod resolve;
+mod rule;
 mod structure;
 mod values;
 
@@ -16,8 +19,11 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub(crate) use analysis::*;
+pub(crate) use condition::{Condition, Sum};
+pub(crate) use directive::amend;
 pub use pattern::NotProvided;
 pub(crate) use pattern::{Pattern, RuleType};
+pub(crate) use rule::{Demand, Rule};
 
 use crate::source::{Error, Source, syntax};
 
@@ -34,14 +40,14 @@ pub(crate) fn read_with_broken_links(source: &Source) -> Result<Analysis, Error>
     Ok(Analysis { warnings: diagnostics.finish(source)?, ..analysis })
 }
 
-fn parse(source: &Source) -> Result<Vec<ast::Section<'_>>, Error> {
-    let (tokens, mut errors) = lexer::tokenize(source);
+fn parse(source: &Source) -> Result<ast::File<'_>, Error> {
+    let lexer::Lexed { tokens, comments, mut errors } = lexer::tokenize(source);
     let spans = syntax::spans(&tokens);
     errors.extend(syntax::check_nesting(source, spans.iter().copied()).err());
     if errors.is_empty() {
         let mut recovered = Vec::new();
         let fatal = match grammar::FileParser::new().parse(&mut recovered, syntax::feed(&tokens)) {
-            Ok(sections) if recovered.is_empty() => return Ok(sections),
+            Ok(sections) if recovered.is_empty() => return Ok(ast::File { sections, comments }),
             other => other.err(),
         };
         let found = recovered.into_iter().map(|recovery| recovery.error).chain(fatal);

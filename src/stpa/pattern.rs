@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::{Controller, Rule};
 use crate::logic::{Infix, Ltl};
 
 /// What a rule that requires an action asks for.
@@ -68,29 +67,6 @@ impl RuleType {
     }
 }
 
-impl Rule {
-    /// The type of UCA that says the same: a DCA names what is wanted, not what is hazardous.
-    pub fn hazardous(&self) -> RuleType {
-        match (self.desired, self.kind) {
-            (true, RuleType::Provided) => RuleType::NotProvided,
-            (true, RuleType::NotProvided) => RuleType::Provided,
-            (_, kind) => kind,
-        }
-    }
-
-    pub fn patterns(&self, not_provided: NotProvided) -> &'static [Pattern] {
-        self.hazardous().patterns(not_provided)
-    }
-}
-
-impl Controller {
-    /// What a rule asks for in words, to follow its id.
-    pub fn demand(&self, rule: &Rule, not_provided: NotProvided) -> String {
-        let (action, context) = (&self.actions[rule.action].name, self.describe(&rule.context));
-        Pattern::demands(rule.patterns(not_provided), action, &context)
-    }
-}
-
 /// One demand that ties an action to a context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Pattern {
@@ -136,10 +112,9 @@ impl Pattern {
         }
     }
 
-    /// The conjunction of the formulas of `patterns`, which a rule never leaves empty.
-    pub fn conjoin<A: Clone>(patterns: &[Self], context: &A, action: &A) -> Ltl<A> {
-        let formula = |pattern: &Self| pattern.formula(context, action);
-        patterns[1..].iter().map(formula).fold(formula(&patterns[0]), Ltl::and)
+    /// The conjunction of the formulas of `patterns`, if there are any.
+    pub fn conjoin<A: Clone>(patterns: &[Self], context: &A, action: &A) -> Option<Ltl<A>> {
+        patterns.iter().map(|pattern| pattern.formula(context, action)).reduce(Ltl::and)
     }
 
     pub fn demands(patterns: &[Self], action: &str, context: &str) -> String {

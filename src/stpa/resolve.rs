@@ -1,5 +1,8 @@
 //! Sections to an [`Analysis`]: gives each UCA and DCA to its controller.
 
+use itertools::Itertools;
+
+use super::directive::{Applier, Unplaced};
 use super::items::Items;
 use super::structure::{self, unknown};
 use super::{ActionId, Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, ast};
@@ -17,26 +20,41 @@ const BLOCKS: [(&str, &str); 6] = [
 ];
 
 struct Resolver<'s> {
+    source: &'s Source,
+    directives: Unplaced,
     controllers: Vec<Controller>,
     items: Items<'s>,
     diagnostics: Diagnostics,
 }
 
-pub(super) fn resolve(source: &Source, sections: Vec<ast::Section>) -> (Analysis, Diagnostics) {
+pub(super) fn resolve(
+    source: &Source,
+    ast::File { sections, comments }: ast::File,
+) -> (Analysis, Diagnostics) {
     let mut diagnostics = source.diagnostics();
     let components = sections.iter().flat_map(|section| match section {
         ast::Section::Structure(components) => components.as_slice(),
         _ => &[],
     });
-    let controllers = structure::controllers(&components.collect::<Vec<_>>(), &mut diagnostics);
-    let mut resolver = Resolver { controllers, items: Items::default(), diagnostics };
+    let (controllers, places): (Vec<_>, Vec<_>) =
+        structure::controllers(&components.collect::<Vec<_>>(), &mut diagnostics)
+            .into_iter()
+            .unzip();
+    let directives = Unplaced::new(source, &comments, &mut diagnostics);
+    let mut resolver =
+        Resolver { source, directives, controllers, items: Items::default(), diagnostics };
     // Past a limit on declarations, looking names up could take long.
     if resolver.controllers.len() <= limits::DECLARATIONS
         && resolver.controllers.iter().all(is_within_limits)
     {
+        for (controller, &place) in places.iter().enumerate().rev() {
+            let own = resolver.directives.inside(place);
+            resolver.applier(controller).controller(&own);
+        }
         sections.iter().for_each(|section| resolver.section(section));
+        resolver.diagnostics.extend(std::mem::take(&mut resolver.directives).errors());
     }
-    let Resolver { controllers, mut items, diagnostics } = resolver;
+    let Resolver { controllers, mut items, diagnostics, .. } = resolver;
     let broken_links = items.link();
     let (items, by_id) = (items.all, items.by_id);
     (
@@ -50,6 +68,14 @@ pub(super) fn resolve(source: &Source, sections: Vec<ast::Section>) -> (Analysis
         },
         diagnostics,
     )
+}
+
+fn description(controller: &Controller, rule: &Rule) -> String {
+    if !rule.text.is_empty() {
+        return rule.text.join(" ");
+    }
+    let (action, kind) = (&controller.actions[rule.action].name, rule.kind.keyword());
+    format!("{}.{action} {kind} when {}", controller.name, controller.situation(rule))
 }
 
 fn is_within_limits(controller: &Controller) -> bool {
@@ -86,6 +112,21 @@ impl<'s> Resolver<'s> {
         }
     }
 
+    fn applier(&mut self, controller: usize) -> Applier<'_> {
+        let controller = &mut self.controllers[controller];
+        Applier { source: self.source, controller, diagnostics: &mut self.diagnostics }
+    }
+
+    fn add_rule(&mut self, controller: usize, rule: Rule) {
+        let rules = &mut self.controllers[controller].rules;
+        if rules.len() == limits::RULES {
+            let message =
+                format!("this rule is past the limit of {} for one controller", limits::RULES);
+            self.diagnostics.push(Diagnostic::error(message).at(rule.span));
+        }
+        rules.push(rule);
+    }
+
     fn entries(&mut self, kind: ItemKind, entries: &[ast::Entry<'s>]) {
         for entry in entries {
             self.items.add_entry(kind, entry, &mut self.diagnostics);
@@ -112,15 +153,26 @@ impl<'s> Resolver<'s> {
         for (block, entries) in &group.blocks {
             let block =
                 self.diagnostics.keep(find("block", *block, BLOCKS.iter().map(|block| block.0)));
-            self.entries(ItemKind::Uca, entries);
-            if let (Some(controller), Some(action), Some(block)) = (controller, action, block) {
-                let ucas = entries.iter().map(|entry| InformalUca {
-                    id: entry.id.text.into(),
-                    span: entry.id.span,
-                    kind: BLOCKS[block].1,
-                    action,
-                });
-                self.controllers[controller].informal.extend(ucas);
+            for entry in entries {
+                let item = self.items.add_entry(ItemKind::Uca, entry, &mut self.diagnostics);
+                let directives = self.directives.after(entry.span);
+                let (Some(controller), Some(action), Some(block)) = (controller, action, block)
+                else {
+                    continue;
+                };
+                let (id, kind) = (entry.id.text.into(), BLOCKS[block].1);
+                let uca = InformalUca { id, span: entry.id.span, kind, action };
+                let row = self.applier(controller).row(&directives);
+                let sentence = self.items.all[item].description.clone();
+                self.items.all[item].description =
+                    std::iter::once(&sentence).chain(&row.text).join(" ");
+                // The other blocks stand for two types each.
+                let plain =
+                    RuleType::ALL[..2].iter().copied().find(|plain| plain.keyword() == kind);
+                match self.applier(controller).formalised(&uca, &sentence, plain, row) {
+                    Some(rule) => self.add_rule(controller, rule),
+                    None => self.controllers[controller].informal.push(uca),
+                }
             }
         }
     }
@@ -142,30 +194,17 @@ impl<'s> Resolver<'s> {
         for row in &rule.rows {
             let item =
                 self.items.add(section, row.id, String::new(), &row.hazards, &mut self.diagnostics);
+            let directives = self.directives.after(row.span);
             let Some(controller) = controller else { continue };
             let context = self.context(controller, row);
             let (Some(kind), Some(action)) = (kind, action) else { continue };
-            let controller = &mut self.controllers[controller];
-            self.items.all[item].description = format!(
-                "{}.{} {} when {}",
-                controller.name,
-                rule.action.text,
-                kind.keyword(),
-                controller.describe(&context)
-            );
-            if controller.rules.len() == limits::RULES {
-                let message =
-                    format!("this rule is past the limit of {} for one controller", limits::RULES);
-                self.diagnostics.push(Diagnostic::error(message).at(row.id.span));
-            }
-            controller.rules.push(Rule {
-                id: row.id.text.into(),
-                span: row.id.span,
-                kind,
-                desired,
-                action,
-                context,
-            });
+            let plain =
+                Rule { desired, ..Rule::new(row.id.text, row.id.span, kind, action, context) };
+            let mut applier = self.applier(controller);
+            let said = applier.row(&directives);
+            let rule = applier.rule(plain, said);
+            self.items.all[item].description = description(&self.controllers[controller], &rule);
+            self.add_rule(controller, rule);
         }
     }
 

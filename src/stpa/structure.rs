@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Action, Controller, Operand, VariableKind, ast, values};
+use super::{Action, Controller, Directives, Operand, VariableKind, ast, values};
 use crate::limits;
-use crate::source::{Diagnostic, Diagnostics, Name};
+use crate::source::{Diagnostic, Diagnostics, Name, Span};
 
-/// Every component, parents before their children.
+/// Every component with its place, parents before their children.
 pub(super) fn controllers(
     top: &[&ast::Component],
     diagnostics: &mut Diagnostics,
-) -> Vec<Controller> {
+) -> Vec<(Controller, Span)> {
     let mut all = Vec::new();
     top.iter().for_each(|component| flatten(component, &mut all));
     let names = declare("component", all.iter().map(|component| component.name), diagnostics);
@@ -25,7 +25,7 @@ pub(super) fn controllers(
             }
         }
     }
-    all.iter().map(|component| controller(component, diagnostics)).collect()
+    all.iter().map(|component| (controller(component, diagnostics), component.span)).collect()
 }
 
 fn flatten<'a, 's>(component: &'a ast::Component<'s>, all: &mut Vec<&'a ast::Component<'s>>) {
@@ -42,9 +42,9 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
     for part in &component.parts {
         match part {
             ast::Part::Variables(variables) => written.extend(variables),
-            ast::Part::Actions(edges) => {
-                actions.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied()))
-            }
+            ast::Part::Actions(edges) => actions.extend(
+                edges.iter().flat_map(|edge| edge.commands.iter().map(|&name| (name, edge.target))),
+            ),
             ast::Part::Feedback(edges) => {
                 feedback.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied()))
             }
@@ -52,7 +52,7 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
         }
     }
     let by_name = declare("variable", written.iter().map(|variable| variable.name), diagnostics);
-    declare("control action", actions.iter().copied(), diagnostics);
+    declare("control action", actions.iter().map(|action| action.0), diagnostics);
     declare("feedback", feedback, diagnostics);
     for variable in &written {
         declare("value", variable.values.iter().map(|value| value.name), diagnostics);
@@ -72,14 +72,22 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
             }
         }
     }
-    let actions =
-        actions.iter().map(|name| Action { name: name.text.into(), span: name.span }).collect();
+    let actions = actions
+        .iter()
+        .map(|(name, target)| Action {
+            name: name.text.into(),
+            target: target.text.into(),
+            span: name.span,
+        })
+        .collect();
     Controller {
         name: component.name.text.into(),
+        span: component.name.span,
         variables,
         actions,
         rules: index_vec::IndexVec::new(),
         informal: Vec::new(),
+        directives: Directives::default(),
     }
 }
 

@@ -23,6 +23,16 @@ pub(crate) struct Encoding<'a> {
 
 impl<'a> Encoding<'a> {
     pub fn new(circuit: &'a FiniteCircuit, bits: &'a Bits, budget: &Budget) -> Fallible<Self> {
+        Self::in_order(circuit, bits, order(circuit, bits), budget)
+    }
+
+    /// `order` has the bits of the model's leaves, as [`order`] gives them.
+    pub fn in_order(
+        circuit: &'a FiniteCircuit,
+        bits: &'a Bits,
+        order: Vec<(LeafId, usize)>,
+        budget: &Budget,
+    ) -> Fallible<Self> {
         let mut variables = FxHashMap::default();
         let mut count = 0;
         for (leaf, sources) in circuit.leaves.iter().zip(&bits.sources) {
@@ -31,7 +41,7 @@ impl<'a> Encoding<'a> {
                 count = count.max(2 * slot + 2);
             }
         }
-        for (leaf, bit) in order(circuit, bits) {
+        for (leaf, bit) in order {
             variables.insert(bits.sources[leaf][bit].gate(), count);
             count += 1 + usize::from(circuit.leaves[leaf].next.is_some());
         }

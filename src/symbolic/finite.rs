@@ -5,12 +5,14 @@
 //! the cut has changed something that counts. As long as no such term is true, the two circuits
 //! do the same.
 
+use std::borrow::Cow;
+
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::inference::{Guess, Intervals};
 use super::stand_in::{self, StandIn};
-use super::{Circuit, LeafId, Node, Sort, Term};
+use super::{Circuit, LeafId, Node, Sort, Term, offsets};
 use crate::logic::Interval;
 
 #[derive(Clone)]
@@ -61,7 +63,23 @@ pub(crate) struct Bounded {
 impl Circuit {
     /// Makes all that `roots` depend on finite.
     pub fn bound(&self, roots: &[Term]) -> Result<Bounded, Unbounded> {
-        self.bound_by(roots, &Guess::new(self, &self.cone(roots.iter().copied())))
+        let live = self.cone(roots.iter().copied());
+        let circuit = self.with_offset_stand_ins(&live);
+        circuit.bound_by(roots, &Guess::new(&circuit, &live))
+    }
+
+    fn with_offset_stand_ins(&self, live: &IndexVec<Term, bool>) -> Cow<'_, Self> {
+        let mut circuit = Cow::Borrowed(self);
+        if self.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..))) {
+            let ranges =
+                self.leaves.iter().map(|leaf| leaf.range.unwrap_or(Interval::ALL)).collect();
+            let mut declared = Intervals::new();
+            extend_intervals(&mut declared, self, &ranges, &FxHashMap::default());
+            for (input, range) in offsets::stand_ins(self, live, &declared) {
+                circuit.to_mut().leaves[input].range = Some(range);
+            }
+        }
+        circuit
     }
 
     pub fn bound_by(&self, roots: &[Term], guess: &Guess) -> Result<Bounded, Unbounded> {

@@ -44,7 +44,7 @@ pub(crate) fn order(circuit: &Circuit, bits: &Bits) -> Vec<(LeafId, usize)> {
     control.iter().chain(data).flat_map(interleaved).collect()
 }
 
-fn word_classes(circuit: &Circuit) -> UnionFind {
+fn word_classes(circuit: &Circuit) -> UnionFind<Term> {
     let mut classes = UnionFind::new(circuit.nodes.len());
     let mut join = |a: Term, b: Term| {
         if circuit.value(a).is_none() && circuit.value(b).is_none() {

@@ -1,26 +1,24 @@
-//! Classes of terms.
+//! Classes of things that have an index.
 
-use index_vec::IndexVec;
+use index_vec::{Idx, IndexVec};
 
-use super::Term;
+pub(crate) struct UnionFind<I: Idx>(IndexVec<I, I>);
 
-pub(super) struct UnionFind(IndexVec<Term, Term>);
-
-impl UnionFind {
-    pub fn new(terms: usize) -> Self {
-        Self((0..terms).map(Term::new).collect())
+impl<I: Idx> UnionFind<I> {
+    pub fn new(count: usize) -> Self {
+        Self((0..count).map(I::from_usize).collect())
     }
 
-    /// The first term of the class.
-    pub fn find(&mut self, mut term: Term) -> Term {
-        while self.0[term] != term {
-            self.0[term] = self.0[self.0[term]];
-            term = self.0[term];
+    /// The first member of the class.
+    pub fn find(&mut self, mut member: I) -> I {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
         }
-        term
+        member
     }
 
-    pub fn union(&mut self, a: Term, b: Term) {
+    pub fn union(&mut self, a: I, b: I) {
         let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b)] = a.min(b);
     }

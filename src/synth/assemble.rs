@@ -2,103 +2,247 @@
 
 use itertools::Itertools;
 
+use super::cover::Guards;
+use super::machine::{Machine, MachineState, Move, Part};
+use super::purposes::Change;
 use super::space::Space;
-use super::{Actions, Machine, MachineState};
-use crate::chart::{Action, Chart, Effect, ROOT, Region, State, Transition, Type, When};
+use super::{Actions, modes};
+use crate::budget::Fallible;
+use crate::chart::{
+    Action, Chart, Effect, Purpose, ROOT, Region, RegionId, State, Transition, Type, Variable, When,
+};
 use crate::logic::{Expr, Notation, StateId, VarId};
 use crate::source::Span;
 use crate::spec::Namespace;
 use crate::stpa::ActionId;
 
-/// With concurrent actions there is one machine for each action, in order.
-pub(super) fn assemble(space: &Space, machines: &[Machine], actions: Actions) -> Chart {
-    let mut chart = space.interface.clone();
-    let outputs: Vec<VarId> =
-        chart.variables.indices().filter(|&var| !chart.variables[var].free).collect();
-    // States that are named apart across regions can be told apart in formulas and traces.
-    let mut names = Namespace::default();
-    for (machine, &output) in machines.iter().zip(&outputs) {
-        let name = (actions == Actions::Concurrent).then(|| chart.variables[output].name.clone());
-        let idle = name.as_ref().map_or("NoAction".into(), |name| format!("{name}_off"));
-        let first = chart.states.next_idx();
-        let states = (0..machine.states.len()).map(|index| first + index).collect();
-        let region = chart.regions.push(Region {
-            name,
-            parent: ROOT,
-            locals: Vec::new(),
-            states,
-            initial: first,
-            is_final: false,
-        });
-        chart.states[ROOT].regions.push(region);
-        for planned in &machine.states {
-            let source = chart.states.next_idx();
-            let transitions = planned
-                .moves
+pub(super) struct Assembler<'a> {
+    pub space: &'a Space<'a>,
+    pub chart: Chart,
+    /// States that are named apart across regions can be told apart in formulas and traces.
+    pub states: Namespace,
+    /// The names of variables and enums.
+    pub globals: Namespace,
+    pub has_comments: bool,
+}
+
+pub(super) fn assemble(space: &Space, mut parts: Vec<Part>, has_comments: bool) -> Fallible<Chart> {
+    let mut chart = space.chart.clone();
+    for (var, value) in parts.iter_mut().filter_map(|part| part.turn.take()) {
+        chart
+            .observers
+            .iter_mut()
+            .filter(|observer| observer.var == var)
+            .for_each(|turn| turn.value = value.clone());
+    }
+    let declared = chart.globals().map(|var| chart.variables[var].name.as_str());
+    let globals =
+        Namespace::reserving(declared.chain(chart.enums.iter().map(|known| known.name.as_str())));
+    let mut assembler =
+        Assembler { space, chart, states: Namespace::default(), globals, has_comments };
+    if let Some(variable) = space.controller.directives.mode {
+        modes::assemble(&mut assembler, variable, &mut parts)?;
+    } else {
+        let machines = parts
+            .iter()
+            .flat_map(|part| part.machines.iter().map(|machine| (machine, &part.guards)));
+        for (machine, guards) in machines.sorted_by_key(|(machine, _)| machine.actions[0]) {
+            let region = assembler.region(ROOT, assembler.region_name(machine));
+            let states = machine
+                .states
                 .iter()
-                .map(|(guard, target)| {
-                    chart.transitions.push(transition(source, guard, first + *target))
-                })
-                .collect();
-            let (name, label) = title(space, planned, &idle, actions);
-            let actions = vec![entry_action(&chart, output, planned.action)];
-            chart.states.push(State {
-                name: names.fresh(&name),
-                label,
-                parent: Some(region),
-                actions,
-                transitions,
-                ..State::default()
+                .map(|state| assembler.state(region, machine, state, ""))
+                .collect_vec();
+            for (state, &source) in machine.states.iter().zip(&states) {
+                for planned in &state.moves {
+                    let comment =
+                        assembler.purpose(guards, machine, std::slice::from_ref(state), planned)?;
+                    assembler.transition(source, &planned.guard, states[planned.target], comment);
+                }
+            }
+        }
+    }
+    Ok(assembler.with_memory())
+}
+
+impl Assembler<'_> {
+    pub fn region_name(&self, machine: &Machine) -> Option<String> {
+        let name = |&action: &ActionId| &self.chart.variables[self.output(action)].name;
+        let is_concurrent = self.space.specification.actions == Actions::Concurrent;
+        is_concurrent.then(|| machine.actions.iter().map(name).join("_"))
+    }
+
+    fn output(&self, action: ActionId) -> VarId {
+        self.space.sent(action).reads()[0]
+    }
+
+    /// The next state that is added must be its initial one.
+    pub fn region(&mut self, parent: StateId, name: Option<String>) -> RegionId {
+        let initial = self.chart.states.next_idx();
+        let region = Region {
+            name,
+            parent,
+            locals: Vec::new(),
+            states: Vec::new(),
+            initial,
+            is_final: false,
+        };
+        self.chart.states[parent].regions.push(self.chart.regions.next_idx());
+        self.chart.regions.push(region)
+    }
+
+    pub fn add_state(&mut self, region: RegionId, name: &str, state: State) -> StateId {
+        self.chart.regions[region].states.push(self.chart.states.next_idx());
+        self.chart.states.push(State {
+            name: self.states.fresh(name),
+            parent: Some(region),
+            ..state
+        })
+    }
+
+    /// Its name starts with `prefix`.
+    pub fn state(
+        &mut self,
+        region: RegionId,
+        machine: &Machine,
+        planned: &MachineState,
+        prefix: &str,
+    ) -> StateId {
+        let (name, label) = self.title(machine, planned);
+        let actions = vec![action(When::Entry, self.sending(&machine.actions, planned.action))];
+        self.add_state(
+            region,
+            &format!("{prefix}{name}"),
+            State { label, actions, ..State::default() },
+        )
+    }
+
+    /// The effects that send `sent`, and no other of `actions`.
+    pub fn sending(&self, actions: &[ActionId], sent: Option<ActionId>) -> Vec<Effect> {
+        let effect = |&action: &ActionId| {
+            let target = self.output(action);
+            let value = match self.chart.variables[target].ty {
+                Type::Enum(id) => Expr::Member(
+                    id,
+                    sent.map_or(self.chart.enums[id].members.len() - 1, ActionId::index),
+                ),
+                Type::Bool | Type::Int | Type::Float => Expr::Bool(sent == Some(action)),
+            };
+            Effect::new(target, None, value, Span::default())
+        };
+        actions.iter().map(effect).unique_by(|effect| effect.target).collect()
+    }
+
+    /// Of a move out of any of `sources`, if comments are wanted.
+    pub fn purpose<'s>(
+        &self,
+        guards: &Guards,
+        machine: &Machine,
+        sources: impl IntoIterator<Item = &'s MachineState> + Clone,
+        planned: &Move,
+    ) -> Fallible<Option<String>> {
+        let target = &machine.states[planned.target];
+        let from = sources.clone().into_iter().filter_map(|source| source.action).collect_vec();
+        let remembered = sources
+            .into_iter()
+            .flat_map(|source| &source.remembers)
+            .chain(&target.remembers)
+            .copied()
+            .collect();
+        let change = Change { from: &from, to: target.action, remembered, inputs: &planned.inputs };
+        self.has_comments.then(|| guards.purpose(&change)).transpose()
+    }
+
+    /// It gets the lowest priority.
+    pub fn transition(
+        &mut self,
+        source: StateId,
+        guard: &Expr,
+        target: StateId,
+        comment: Option<String>,
+    ) -> &mut Transition {
+        let trigger = Some(guard.clone()).filter(|guard| *guard != Expr::Bool(true));
+        let immediate = self.chart.states[source].connector;
+        let transition = Transition {
+            comment,
+            immediate,
+            ..Transition::new(source, trigger, target, Span::default())
+        };
+        let id = self.chart.transitions.push(transition);
+        self.chart.states[source].transitions.push(id);
+        &mut self.chart.transitions[id]
+    }
+
+    /// A state that remembers a context is named after its values, and labelled with it.
+    pub fn title(&self, machine: &Machine, state: &MachineState) -> (String, Option<String>) {
+        let (space, region) = (self.space, self.region_name(machine));
+        let controller = space.controller;
+        let Some(action) = state.action.map(|action| &controller.actions[action].name) else {
+            return (region.map_or("NoAction".into(), |name| format!("{name}_off")), None);
+        };
+        if state.remembers.is_empty() {
+            return (if region.is_some() { format!("{action}_on") } else { action.clone() }, None);
+        }
+        let words = state.remembers.iter().map(|&rule| &controller.rules[rule]).flat_map(|rule| {
+            let values = rule
+                .context
+                .iter()
+                .map(|&literal| (Some(literal), &controller.value(literal).name));
+            values.chain(rule.stated().next().map(|_| (None, &rule.id)))
+        });
+        let name = format!("{action}_{}", words.unique().map(|word| word.1).join("_"));
+        let tests = state.remembers.iter().flat_map(|&rule| space.tests(rule)).unique();
+        let context = Expr::all(tests.map(|test| test.expr(space.vocabulary)));
+        (name, Some(format!("{action} ({})", self.chart.printer(Notation::Paper).expr(&context))))
+    }
+
+    /// A variable that only the chart sets, and that it reads through `pre`.
+    pub fn memory(&mut self, stem: &str, like: Variable) -> VarId {
+        let name = self.globals.fresh(stem);
+        let var = self.chart.variables.push(Variable {
+            name,
+            purpose: Purpose::Memory,
+            written: true,
+            history: 1,
+            ..like
+        });
+        self.chart.states[ROOT].locals.push(var);
+        var
+    }
+
+    /// Gives the chart a twin of each observer that its guards, rules or assumptions read. The
+    /// observers of the analysis stay, since the chart is checked against those.
+    fn with_memory(mut self) -> Chart {
+        let of_analysis = &self.space.specification.interface.observers;
+        if self.chart.observers.is_empty() {
+            return self.chart;
+        }
+        let mut needed = self.chart.watched(self.chart.triggers());
+        needed.extend(of_analysis.iter().map(|observer| observer.var));
+        for at in 0..self.chart.observers.len() {
+            let observer = self.chart.observers[at].clone();
+            if needed.contains(&observer.var) {
+                let twin = self.memory(&observer.stem, self.chart.variables[observer.var].clone());
+                self.chart.observers[at].twin = Some(twin);
+            }
+        }
+        let (watching, mut chart) = (&self.chart, self.chart.clone());
+        for observer in &watching.observers {
+            let update = observer.twin.map(|twin| {
+                Effect::new(twin, None, watching.in_own_terms(&observer.value), Span::default())
             });
+            chart.states[ROOT]
+                .actions
+                .extend(update.map(|update| action(When::During, vec![update])));
         }
-    }
-    chart
-}
-
-fn transition(source: StateId, guard: &Expr, target: StateId) -> Transition {
-    let trigger = Some(guard.clone()).filter(|guard| *guard != Expr::Bool(true));
-    Transition::new(source, trigger, target, Span::default())
-}
-
-fn entry_action(chart: &Chart, target: VarId, action: Option<ActionId>) -> Action {
-    let value = match chart.variables[target].ty {
-        Type::Enum(id) => {
-            Expr::Member(id, action.map_or(chart.enums[id].members.len() - 1, ActionId::index))
+        for trigger in chart.transitions.iter_mut().flat_map(|transition| &mut transition.trigger) {
+            *trigger = watching.in_own_terms(trigger);
         }
-        Type::Bool | Type::Int | Type::Float => Expr::Bool(action.is_some()),
-    };
-    let effects = vec![Effect::new(target, None, value, Span::default())];
-    Action { when: When::Entry, trigger: None, effects, span: Span::default() }
+        chart.observers.truncate(of_analysis.len());
+        chart
+    }
 }
 
-/// A state that remembers a context is named after its values, and labelled with it.
-fn title(
-    space: &Space,
-    state: &MachineState,
-    idle: &str,
-    actions: Actions,
-) -> (String, Option<String>) {
-    let controller = space.controller;
-    let Some(action) = state.action.map(|action| &controller.actions[action].name) else {
-        return (idle.into(), None);
-    };
-    if state.remembers.is_empty() {
-        return (
-            if actions == Actions::Concurrent { format!("{action}_on") } else { action.clone() },
-            None,
-        );
-    }
-    let literals = state
-        .remembers
-        .iter()
-        .flat_map(|&rule| &controller.rules[rule].context)
-        .unique()
-        .collect_vec();
-    let context =
-        Expr::all(literals.iter().map(|&literal| space.vocabulary.literals[literal].clone()));
-    let name = format!(
-        "{action}_{}",
-        literals.iter().map(|&&literal| &controller.value(literal).name).join("_")
-    );
-    (name, Some(format!("{action} ({})", space.interface.printer(Notation::Paper).expr(&context))))
+pub(super) fn action(when: When, effects: Vec<Effect>) -> Action {
+    Action { when, trigger: None, effects, span: Span::default() }
 }

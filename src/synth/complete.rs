@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::cover::Guards;
 use super::game::{ArenaId, Game};
+use super::machine::{MachineState, Successor};
 use super::memory::Memory;
 use super::owed::{Debts, Position};
 use super::space::Space;
-use super::{Machine, MachineState};
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
 use crate::stpa::{ActionId, Pattern};
@@ -37,26 +37,25 @@ struct Strategy<'a> {
 type Node = (Mode, Vec<(Bdd, usize)>);
 
 /// `game` must be one that the controller wins.
-pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
+pub(super) fn construct(
+    space: &Space,
+    game: &Game,
+    guards: &mut Guards,
+) -> Fallible<Vec<MachineState>> {
     let memories =
         game.arenas.iter().map(|arena| Memory::new(space, game, arena)).collect::<Fallible<_>>()?;
     let strategy = Strategy { space, game, memories, debts: Debts::new(space, game)? };
     let nodes = strategy.minimise(strategy.explore()?)?;
-    let mut guards = Guards::new(space, &game.clauses.raw);
     let mut states = Vec::new();
     for (index, (mode, successors)) in nodes.iter().enumerate() {
         let action = strategy.action(*mode);
         let leaving = successors.iter().filter(|(_, target)| *target != index);
-        let leaving = leaving
-            .sorted_by_key(|(_, target)| (strategy.action(nodes[*target].0).is_none(), *target));
-        let (mut moves, mut undecided) = (Vec::new(), space.all.clone());
-        for (inputs, target) in leaving {
-            undecided = space.manager().minus(&undecided, inputs)?;
-            moves.push((
-                guards.separate(inputs, &undecided, action, strategy.action(nodes[*target].0))?,
-                *target,
-            ));
-        }
+        let successor = |(inputs, target): &(Bdd, usize)| Successor {
+            inputs: inputs.clone(),
+            target: *target,
+            action: strategy.action(nodes[*target].0),
+        };
+        let moves = guards.moves(action, &space.all, leaving.map(successor))?;
         let has_twin = nodes.iter().filter(|node| strategy.action(node.0) == action).count() > 1;
         let remembers = match *mode {
             Mode::Sending(arena, state) if has_twin => strategy.memories[arena].states[state]
@@ -66,9 +65,9 @@ pub(super) fn construct(space: &Space, game: &Game) -> Fallible<Machine> {
                 .collect(),
             _ => Vec::new(),
         };
-        states.push(MachineState { action, remembers, moves });
+        states.push(MachineState { action, remembers, situations: space.all.clone(), moves });
     }
-    Ok(Machine { states })
+    Ok(states)
 }
 
 impl Strategy<'_> {

@@ -3,12 +3,12 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::defeat::defeat;
-use super::game::{Defeat, Game};
-use super::space::{Clause, Space};
+use super::Actions;
+use super::contest::{Contest, rules_of, such};
+use super::space::Duty;
 use crate::budget::{Exhausted, Fallible};
 use crate::logic::VarId;
-use crate::stpa::{ActionId, Pattern, RuleId};
+use crate::stpa::{ActionId, Condition, Demand, RuleId};
 
 pub(crate) struct Conflict {
     /// In file order.
@@ -18,170 +18,142 @@ pub(crate) struct Conflict {
     /// Rules that take part once the too-early half of a `wrong-time` rule is given up. With
     /// `too_early` they are too-early rules that fall with it; without, they keep the conflict alive.
     pub companions: Vec<RuleId>,
-    pub witness: Vec<WitnessStep>,
-    pub loop_start: Option<usize>,
-    /// It arises only because one action is sent at a time.
+    pub witness: Witness,
+    /// The rules of each action can be kept, but their actions cannot be sent at once.
+    pub is_competition: bool,
+    /// That is so only because one action is sent at a time.
     pub needs_concurrency: bool,
 }
 
+/// A play that the environment wins, from reaction 1 on.
+pub(crate) struct Witness {
+    pub steps: Vec<WitnessStep>,
+    /// The steps from here on repeat for ever.
+    pub loop_start: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct WitnessStep {
     pub inputs: IndexVec<VarId, i64>,
-    /// The rules that bind in this reaction.
-    pub demands: Vec<(RuleId, Pattern)>,
-    pub sent: Option<ActionId>,
+    /// What binds in this reaction.
+    pub demands: Vec<Duty>,
+    pub sent: Vec<ActionId>,
 }
 
 pub(super) struct Resolved {
     pub conflicts: Vec<Conflict>,
-    /// The game that is left without the conflicts, which the controller wins.
-    pub game: Game,
+    /// What is left without the conflicts, which a controller can keep.
+    pub kept: Vec<Duty>,
 }
 
-/// Takes out one minimal conflict after another, so those among rules other than too-early ones
-/// are disjoint. A too-early clause only shrinks the inputs where its action is safe, which harms
-/// no other such clause. Giving up just those that fail therefore keeps as many as possible.
-pub(super) fn resolve(space: &Space, clauses: Vec<Clause>) -> Fallible<Resolved> {
-    let game = Game::new(space, clauses)?;
-    if defeat(space, &game)?.is_none() {
-        return Ok(Resolved { conflicts: Vec::new(), game });
-    }
-    let mut kept = game.clauses.raw;
-    let mut conflicts = take_out_hard_conflicts(space, &mut kept)?;
-    give_up_too_early_clauses(space, &mut kept, &mut conflicts)?;
-    conflicts.sort_by(|a, b| a.rules.cmp(&b.rules));
-    Ok(Resolved { conflicts, game: Game::new(space, kept)? })
+fn is_hard(duty: &Duty) -> bool {
+    duty.demand != Demand::NOT_EARLY
 }
 
-/// The conflicts that giving up too-early clauses would not resolve.
-fn take_out_hard_conflicts(space: &Space, kept: &mut Vec<Clause>) -> Fallible<Vec<Conflict>> {
-    let is_hard = |clause: &Clause| clause.pattern != Pattern::NotEarly;
-    let mut conflicts = Vec::new();
-    // Conflicts within one action come first: no choice of `--actions` resolves those.
-    let actions = kept.iter().map(|clause| Some(clause.action)).sorted().dedup().collect_vec();
-    for action in actions.into_iter().chain([None]) {
-        let concerned = |clause: &Clause| {
-            is_hard(clause) && action.is_none_or(|action| clause.action == action)
-        };
-        while let Some(found) = find(space, &such(kept, concerned))? {
-            let conflict = match smaller_by_whole_rules(space, &found)? {
-                Some(smaller) => {
-                    let companions =
-                        found.rules.into_iter().filter(|rule| !smaller.rules.contains(rule));
-                    Conflict { too_early: None, companions: companions.collect(), ..smaller }
-                }
-                None => found,
-            };
-            kept.retain(|clause| !conflict.rules.contains(&clause.rule));
-            conflicts.push(conflict);
+impl Contest<'_> {
+    /// Takes out one minimal conflict after another, so those among rules other than too-early ones
+    /// are disjoint. In a plain table a too-early duty only shrinks the inputs where its action is
+    /// safe, which harms no other. Giving up just those that fail then keeps as many as possible.
+    pub(super) fn resolve(&self) -> Fallible<Resolved> {
+        let (mut kept, mut conflicts) = (self.duties(), Vec::new());
+        if self.is_lost(&kept)? {
+            conflicts = self.take_out_hard_conflicts(&mut kept)?;
+            self.give_up_too_early_duties(&mut kept, &mut conflicts)?;
+            conflicts.sort_by(|a, b| a.rules.cmp(&b.rules));
         }
+        Ok(Resolved { conflicts, kept })
     }
-    Ok(conflicts)
-}
 
-fn give_up_too_early_clauses(
-    space: &Space,
-    kept: &mut Vec<Clause>,
-    conflicts: &mut Vec<Conflict>,
-) -> Fallible<()> {
-    let mut halved = Vec::new();
-    while let Some(found) = find(space, kept)? {
-        let rule = found.too_early.ok_or(Exhausted::Internal("a conflict was overlooked"))?;
-        if let Some(smaller) = smaller_by_whole_rules(space, &found)? {
-            let is_whole = |clause: &Clause| {
-                clause.rule == rule
-                    || (clause.pattern != Pattern::NotEarly && !halved.contains(&clause.rule))
+    /// The conflicts that giving up too-early duties would not resolve.
+    fn take_out_hard_conflicts(&self, kept: &mut Vec<Duty>) -> Fallible<Vec<Conflict>> {
+        let mut conflicts = Vec::new();
+        // Conflicts within one action come first: no choice of `--actions` resolves those.
+        let actions =
+            kept.iter().map(|&duty| Some(self.space.action(duty))).sorted().dedup().collect_vec();
+        for action in actions.into_iter().chain([None]) {
+            let concerned = |duty: &Duty| {
+                is_hard(duty) && action.is_none_or(|action| self.space.action(*duty) == action)
             };
-            let known = conflicts.iter_mut().find(|known| known.too_early == smaller.too_early);
-            match (find(space, &such(kept, is_whole))?, known) {
-                (Some(own), _) => conflicts.push(own),
-                (None, Some(known)) => known.companions.push(rule),
-                (None, None) => conflicts.push(Conflict { companions: vec![rule], ..smaller }),
+            while let Some(found) = self.find(&such(kept, concerned))? {
+                let conflict = match self.smaller_by_whole_rules(&found)? {
+                    Some(smaller) => {
+                        let companions =
+                            found.rules.into_iter().filter(|rule| !smaller.rules.contains(rule));
+                        Conflict { too_early: None, companions: companions.collect(), ..smaller }
+                    }
+                    None => found,
+                };
+                kept.retain(|duty| !conflict.rules.contains(&duty.rule));
+                conflicts.push(conflict);
             }
-        } else {
-            conflicts.push(found);
         }
-        kept.retain(|clause| clause.pattern != Pattern::NotEarly || clause.rule != rule);
-        halved.push(rule);
+        Ok(conflicts)
     }
-    Ok(())
-}
 
-/// A conflict may have been found with one half of a `wrong-time` rule. With both, fewer of its
-/// rules can be enough.
-fn smaller_by_whole_rules(space: &Space, found: &Conflict) -> Fallible<Option<Conflict>> {
-    let whole = such(&space.clauses, |clause| found.rules.contains(&clause.rule));
-    if whole.len() == found.rules.len() {
-        return Ok(None);
-    }
-    Ok(find(space, &whole)?.filter(|smaller| smaller.rules.len() < found.rules.len()))
-}
-
-fn such(clauses: &[Clause], test: impl Fn(&Clause) -> bool) -> Vec<Clause> {
-    clauses.iter().filter(|clause| test(clause)).cloned().collect()
-}
-
-fn lose(space: &Space, clauses: impl Iterator<Item = Clause>) -> Fallible<Option<(Game, Defeat)>> {
-    let game = Game::new(space, clauses.collect())?;
-    Ok(defeat(space, &game)?.map(|defeat| (game, defeat)))
-}
-
-fn find(space: &Space, clauses: &[Clause]) -> Fallible<Option<Conflict>> {
-    let Some((mut game, mut defeat)) = lose(space, clauses.iter().cloned())? else {
-        return Ok(None);
-    };
-    // The clauses that a defeat cites are usually enough; one with a choice in it needs others too.
-    let cited: Vec<RuleId> = defeat
-        .moves
-        .iter()
-        .flat_map(|step| &step.clauses)
-        .map(|&clause| game.clauses[clause].rule)
-        .collect();
-    if let Some(smaller) =
-        lose(space, clauses.iter().filter(|clause| cited.contains(&clause.rule)).cloned())?
-    {
-        (game, defeat) = smaller;
-    }
-    let rules_of =
-        |game: &Game| game.clauses.iter().map(|clause| clause.rule).dedup().collect_vec();
-    for rule in rules_of(&game).into_iter().rev() {
-        if let Some(smaller) =
-            lose(space, game.clauses.iter().filter(|clause| clause.rule != rule).cloned())?
-        {
-            (game, defeat) = smaller;
+    fn give_up_too_early_duties(
+        &self,
+        kept: &mut Vec<Duty>,
+        conflicts: &mut Vec<Conflict>,
+    ) -> Fallible<()> {
+        let mut halved = Vec::new();
+        while let Some(found) = self.find(kept)? {
+            let rule = found.too_early.ok_or(Exhausted::Internal("a conflict was overlooked"))?;
+            if let Some(smaller) = self.smaller_by_whole_rules(&found)? {
+                let is_whole = |duty: &Duty| {
+                    duty.rule == rule || (is_hard(duty) && !halved.contains(&duty.rule))
+                };
+                let known = conflicts.iter_mut().find(|known| known.too_early == smaller.too_early);
+                match (self.find(&such(kept, is_whole))?, known) {
+                    (Some(own), _) => conflicts.push(own),
+                    (None, Some(known)) => known.companions.push(rule),
+                    (None, None) => conflicts.push(Conflict { companions: vec![rule], ..smaller }),
+                }
+            } else {
+                conflicts.push(found);
+            }
+            kept.retain(|duty| is_hard(duty) || duty.rule != rule);
+            halved.push(rule);
         }
+        Ok(())
     }
-    let mut needs_concurrency = true;
-    for arena in &game.arenas {
-        needs_concurrency &= lose(
-            space,
-            game.clauses.iter().filter(|clause| clause.action == arena.action).cloned(),
-        )?
-        .is_none();
+
+    /// A conflict may have been found with one half of a `wrong-time` rule. With both, fewer of its
+    /// rules can be enough.
+    fn smaller_by_whole_rules(&self, found: &Conflict) -> Fallible<Option<Conflict>> {
+        let whole = self.whole(&found.rules);
+        if whole.len() == found.rules.len() {
+            return Ok(None);
+        }
+        Ok(self.find(&whole)?.filter(|smaller| smaller.rules.len() < found.rules.len()))
     }
-    let witness: Vec<WitnessStep> = defeat
-        .moves
-        .iter()
-        .map(|step| WitnessStep {
-            inputs: space.inputs(&space.sample(&step.inputs)),
-            demands: step
-                .clauses
-                .iter()
-                .map(|&clause| (game.clauses[clause].rule, game.clauses[clause].pattern))
-                .collect(),
-            sent: step.sent,
+
+    fn find(&self, duties: &[Duty]) -> Fallible<Option<Conflict>> {
+        self.core(duties)?.map(|core| self.conflict(&core)).transpose()
+    }
+
+    /// For whole rules that are a minimal conflict.
+    pub(super) fn conflict_of(&self, rules: &[RuleId]) -> Fallible<Conflict> {
+        let (whole, hard) = (self.whole(rules), such(&self.whole(rules), is_hard));
+        self.conflict(if self.is_lost(&hard)? { &hard } else { &whole })
+    }
+
+    fn conflict(&self, core: &[Duty]) -> Fallible<Conflict> {
+        let (space, witness) = (self.space, self.witness(core)?);
+        let mut parts = space.controller.stated().flat_map(|stated| stated.condition.parts());
+        // Where a condition names an action, one action may be needed for the sake of another.
+        let mut is_competition = !parts.any(|part| matches!(part, Condition::Sent(_)));
+        for action in core.iter().map(|&duty| space.action(duty)).unique() {
+            is_competition = is_competition
+                && !self.is_lost(&such(core, |&duty| space.action(duty) == action))?;
+        }
+        let cited = witness.steps.iter().flat_map(|step| &step.demands);
+        Ok(Conflict {
+            rules: rules_of(core),
+            too_early: cited.chain(core).find(|duty| !is_hard(duty)).map(|duty| duty.rule),
+            companions: Vec::new(),
+            witness,
+            is_competition,
+            needs_concurrency: is_competition && space.specification.actions == Actions::One,
         })
-        .collect();
-    let too_early = witness
-        .iter()
-        .flat_map(|step| &step.demands)
-        .find(|demand| demand.1 == Pattern::NotEarly)
-        .map(|demand| demand.0);
-    Ok(Some(Conflict {
-        rules: rules_of(&game),
-        too_early,
-        companions: Vec::new(),
-        witness,
-        loop_start: defeat.loop_start,
-        needs_concurrency,
-    }))
+    }
 }

@@ -3,43 +3,38 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::space::{Clause, Space};
+use super::alphabet::{Alphabet, Reading, Test};
+use super::space::{Duty, Space};
 use crate::budget::{Exhausted, Fallible};
 use crate::logic::Expr;
-use crate::stpa::{ActionId, Literal, Pattern};
+use crate::stpa::{ActionId, Demand, Pattern};
 use crate::symbolic::Bdd;
 
 /// A guard of more cubes than this is not read by eye, so polishing it is not worth the time.
 const READABLE: usize = 48;
 const LONGEST: usize = 20_000;
 
-/// A conjunction of values, each asserted or denied.
+/// A conjunction of tests, each asserted or denied.
 #[derive(Clone)]
 pub(super) struct Cube {
-    pub literals: Vec<(Literal, bool)>,
+    pub literals: Vec<Reading>,
     pub inputs: Bdd,
 }
 
 pub(super) struct Guards<'a> {
-    space: &'a Space<'a>,
-    clauses: &'a [Clause],
-    /// The values of the variables that the clauses mention.
-    alphabet: Vec<Literal>,
+    pub space: &'a Space<'a>,
+    pub duties: Vec<Duty>,
+    pub alphabet: Alphabet,
     /// The last long guard that led to each action; the next state usually needs the same.
     recent: FxHashMap<Option<ActionId>, (Expr, Bdd)>,
 }
 
 impl<'a> Guards<'a> {
-    pub fn new(space: &'a Space<'a>, clauses: &'a [Clause]) -> Self {
-        let mut mentioned = vec![false; space.controller.variables.len()];
-        for literal in
-            clauses.iter().flat_map(|clause| &space.controller.rules[clause.rule].context)
-        {
-            mentioned[literal.variable] = true;
-        }
-        let alphabet =
-            space.controller.literals().filter(|literal| mentioned[literal.variable]).collect();
-        Self { space, clauses, alphabet, recent: FxHashMap::default() }
+    /// For sets that are made of the contexts of `duties`, and of `others`.
+    pub fn new(space: &'a Space<'a>, duties: Vec<Duty>, others: &[&Expr]) -> Self {
+        let rules = duties.iter().map(|duty| duty.rule).dedup().collect_vec();
+        let alphabet = Alphabet::new(space, &rules, others.iter().copied());
+        Self { space, duties, alphabet, recent: FxHashMap::default() }
     }
 
     /// A guard that is true on `on` and false on `off`, for a move between two actions.
@@ -65,7 +60,7 @@ impl<'a> Guards<'a> {
         }
         let mut left = manager.minus(on, &manager.any(cubes.iter().map(|cube| &cube.inputs))?)?;
         while left != manager.bottom {
-            if cubes.len() > LONGEST + self.clauses.len() {
+            if cubes.len() > LONGEST + self.duties.len() {
                 return Err(Exhausted::Size(LONGEST, "alternatives in one guard"));
             }
             let prime = self.prime(&left, off)?;
@@ -75,9 +70,9 @@ impl<'a> Guards<'a> {
         if cubes.len() <= READABLE {
             cubes = self.polish(cubes, on, off)?;
         }
-        let literal = |&(literal, truth): &(Literal, bool)| {
-            let test = &self.space.vocabulary.literals[&literal];
-            if truth { test.clone() } else { test.negated() }
+        let literal = |(test, truth): &Reading| {
+            let test = test.expr(self.space.vocabulary);
+            if *truth { test } else { test.negated() }
         };
         let guard =
             Expr::any(cubes.iter().map(|cube| Expr::all(cube.literals.iter().map(literal))));
@@ -91,48 +86,39 @@ impl<'a> Guards<'a> {
     /// The contexts that the analyst would give as reasons for the move.
     fn reasons(&self, from: Option<ActionId>, to: Option<ActionId>) -> Fallible<Vec<Cube>> {
         let mut cubes = Vec::new();
-        for clause in self.clauses {
-            let context = &self.space.controller.rules[clause.rule].context;
-            let stops = to.is_none() && from == Some(clause.action);
-            let starts = to == Some(clause.action) && clause.pattern.requires_action();
-            if stops && matches!(clause.pattern, Pattern::Release | Pattern::NotEarly) {
-                for &literal in context {
+        for &duty in &self.duties {
+            let (action, tests) = (self.space.action(duty), || self.space.tests(duty.rule));
+            let stopping = match duty.demand {
+                Demand::Pattern(pattern) if to.is_none() && from == Some(action) => Some(pattern),
+                Demand::Pattern(_) | Demand::Within(_) => None,
+            };
+            if matches!(stopping, Some(Pattern::Release | Pattern::NotEarly)) {
+                for denial in tests().map(|test| (test, false)) {
                     cubes.push(Cube {
-                        literals: vec![(literal, false)],
-                        inputs: self.set((literal, false))?,
+                        inputs: self.space.showing(&denial)?,
+                        literals: vec![denial],
                     });
                 }
             }
-            if starts
-                || (stops
-                    && matches!(clause.pattern, Pattern::Never | Pattern::Hold | Pattern::Release))
+            let starts = to == Some(action) && duty.demand.requires_action();
+            if starts || matches!(stopping, Some(Pattern::Never | Pattern::Hold | Pattern::Release))
             {
-                cubes.push(Cube {
-                    literals: context.iter().map(|&literal| (literal, true)).collect(),
-                    inputs: clause.context.clone(),
-                });
+                let literals = tests().map(|test| (test, true)).collect();
+                cubes.push(Cube { literals, inputs: self.space.contexts[duty.rule].clone() });
             }
         }
         Ok(cubes.into_iter().unique_by(|cube| cube.inputs.clone()).collect())
     }
 
-    fn set(&self, (literal, truth): (Literal, bool)) -> Fallible<Bdd> {
-        let set = &self.space.literals[&literal];
-        if truth { Ok(set.clone()) } else { self.space.complement(set) }
-    }
-
     /// A large cube that meets `on` and avoids `off`.
     pub fn prime(&self, on: &Bdd, off: &Bdd) -> Fallible<Cube> {
-        let point = self.space.sample(on);
-        let facts = self
-            .alphabet
-            .iter()
-            .rev()
-            .map(|&literal| (literal, self.space.literals[&literal].contains(&point)));
-        let (asserted, denied): (Vec<_>, Vec<_>) = facts.partition(|fact| fact.1);
-        // What is dropped first is gone, so one order keeps `level == low` and the other `level != high`.
-        let mut plain = self.widen([denied.as_slice(), &asserted].concat(), off)?;
-        let negative = self.widen([asserted, denied].concat(), off)?;
+        let [past, present] = self.alphabet.readings(self.space, &self.space.sample(on))?;
+        let (asserted, denied): (Vec<_>, Vec<_>) =
+            present.into_iter().partition(|reading| reading.1);
+        // What is dropped first is gone. So a guard remembers as little as it can, and one order keeps
+        // `level == low` where the other keeps `level != high`.
+        let mut plain = self.widen([past.as_slice(), &denied, &asserted].concat(), off)?;
+        let negative = self.widen([past, asserted, denied].concat(), off)?;
         let is_larger = negative.inputs != plain.inputs
             && self.space.manager().within(&plain.inputs, &negative.inputs)?;
         if negative.literals.len() < plain.literals.len() + usize::from(is_larger) {
@@ -143,20 +129,44 @@ impl<'a> Guards<'a> {
     }
 
     /// Drops each literal in turn unless the cube would then meet `off`.
-    fn widen(&self, literals: Vec<(Literal, bool)>, off: &Bdd) -> Fallible<Cube> {
-        let manager = self.space.manager();
-        let mut later = vec![self.space.all.clone()];
-        for (done, &literal) in literals.iter().rev().enumerate() {
-            later.push(manager.and(&later[done], &self.set(literal)?)?);
+    fn widen(&self, literals: Vec<Reading>, off: &Bdd) -> Fallible<Cube> {
+        let (space, manager) = (self.space, self.space.manager());
+        let mut later = vec![space.all.clone()];
+        for (done, literal) in literals.iter().rev().enumerate() {
+            later.push(manager.and(&later[done], &space.showing(literal)?)?);
         }
-        let mut kept = Cube { literals: Vec::new(), inputs: self.space.all.clone() };
+        if manager.meets(&later[literals.len()], off)? {
+            return Err(Exhausted::Internal("no test tells two situations apart"));
+        }
+        let mut kept = Cube { literals: Vec::new(), inputs: space.all.clone() };
         for (literal, rest) in literals.into_iter().zip(later.iter().rev().skip(1)) {
-            if manager.meets(&manager.and(&kept.inputs, rest)?, off)? {
-                kept.inputs = manager.and(&kept.inputs, &self.set(literal)?)?;
+            let without = manager.and(&kept.inputs, rest)?;
+            if manager.meets(&without, off)? {
+                let literal = self.loosen(literal, &without, off)?;
+                kept.inputs = manager.and(&kept.inputs, &space.showing(&literal)?)?;
                 kept.literals.push(literal);
             }
         }
         Ok(kept)
+    }
+
+    /// For a bound on a counter, the loosest that keeps `others` from meeting `off`.
+    fn loosen(&self, literal: Reading, others: &Bdd, off: &Bdd) -> Fallible<Reading> {
+        let (Test::AtLeast(counter, mut enough), truth) = literal else { return Ok(literal) };
+        let manager = self.space.manager();
+        let threat = manager.and(others, off)?;
+        let mut too_loose = if truth { 0 } else { self.space.board.capacity(counter) };
+        while enough.abs_diff(too_loose) > 1 {
+            let middle = enough.midpoint(too_loose);
+            if manager
+                .meets(&self.space.showing(&(Test::AtLeast(counter, middle), truth))?, &threat)?
+            {
+                too_loose = middle;
+            } else {
+                enough = middle;
+            }
+        }
+        Ok((Test::AtLeast(counter, enough), truth))
     }
 
     /// Drops the literals and cubes that make no difference.

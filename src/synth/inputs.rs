@@ -2,24 +2,52 @@
 
 use index_vec::IndexVec;
 
+use super::Obstacle;
 use crate::budget::{Budget, Exhausted, Fallible};
 use crate::chart::Chart;
 use crate::logic::{Expr, VarId};
-use crate::symbolic::{Bits, Circuit, Encoding, FiniteCircuit, Read, Role, Term};
+use crate::symbolic::{
+    Bits, Circuit, Encoding, FiniteCircuit, LeafId, Read, Role, Term, Unbounded, order,
+};
 
-/// Every variable of the chart is an input here, with the number that it has there.
+/// Every variable of the chart is a leaf here, with the number that it has there. The leaf of an
+/// observer has its value of the last reaction.
 pub(super) struct Conditions {
-    circuit: FiniteCircuit,
-    bits: Bits,
+    pub circuit: FiniteCircuit,
+    pub bits: Bits,
     /// One for each condition.
     pub terms: Vec<Term>,
+    /// Where each leaf stands in the order of BDD variables.
+    ranks: IndexVec<LeafId, Rank>,
+}
+
+/// Each rule has observers of its own, which depend on the input and the action. Only in this order
+/// do they add to the size of a set, rather than multiply it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Input,
+    Action,
+    Observer(VarId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Observers {
+    /// They may have any value.
+    Free,
+    /// They are registers.
+    Updated,
+}
+
+pub(super) fn leaf(var: VarId) -> LeafId {
+    LeafId::new(var.index())
 }
 
 impl Conditions {
     pub fn new<'e>(
         chart: &Chart,
+        observers: Observers,
         conditions: impl IntoIterator<Item = &'e Expr>,
-    ) -> Fallible<Self> {
+    ) -> Result<Self, Obstacle> {
         let mut circuit =
             Circuit::new(chart.enums.iter().map(|declared| declared.members.clone()).collect());
         let leaves: IndexVec<VarId, Term> = chart
@@ -33,25 +61,47 @@ impl Conditions {
             .collect();
         let lookup = |_: &mut Circuit, read| match read {
             Read::Value(var, 0) | Read::Supplied(var) => Ok(leaves[var]),
+            Read::Value(var, 1) if chart.observer(var).is_some() => Ok(leaves[var]),
             Read::Value(..) | Read::Active(_) => {
-                Err(Exhausted::Internal("a condition on inputs reads the past"))
+                Err(Exhausted::Internal("a condition on inputs reads the chart"))
             }
         };
-        let terms: Vec<Term> = conditions
-            .into_iter()
-            .map(|condition| Ok(circuit.translate(condition, &lookup)?.value))
-            .collect::<Fallible<_>>()?;
-        let bounded =
-            circuit.bound(&terms).ok().filter(|bounded| bounded.wrong_root == Term::FALSE);
-        let bounded = bounded
-            .ok_or(Exhausted::Internal("a condition computes with an input that has no range"))?;
-        let terms: Vec<Term> = terms.into_iter().map(|term| bounded.images[term]).collect();
-        let bits = Bits::new(&bounded.circuit, terms.iter().copied())?;
-        Ok(Self { circuit: bounded.circuit, bits, terms })
+        let mut terms = Vec::new();
+        for condition in conditions {
+            terms.push(circuit.translate(condition, &lookup)?.value);
+        }
+        let mut roots = terms.clone();
+        for observer in chart.observers.iter().filter(|_| observers == Observers::Updated) {
+            circuit.leaves[leaf(observer.var)].next =
+                Some(circuit.translate(&observer.value, &lookup)?.value);
+            roots.push(leaves[observer.var]);
+        }
+        let bounded = circuit.bound(&roots).map_err(|unbounded| match unbounded {
+            Unbounded::Leaf(leaf) if leaf.index() < leaves.len() => {
+                Obstacle::Unbounded(VarId::new(leaf.index()))
+            }
+            Unbounded::Leaf(_) | Unbounded::Overflow => Exhausted::Size(63, "bits in a sum").into(),
+        })?;
+        if bounded.wrong_root != Term::FALSE || !bounded.wrong_registers.is_empty() {
+            return Err(
+                Exhausted::Internal("a condition needs a bound that was only guessed").into()
+            );
+        }
+        let bits = Bits::new(&bounded.circuit, roots.iter().map(|&root| bounded.images[root]))?;
+        let rank = |leaf: LeafId| match VarId::new(leaf.index()) {
+            var if chart.observer(var).is_some() => Rank::Observer(var),
+            var if chart.variables.get(var).is_some_and(|variable| !variable.free) => Rank::Action,
+            _ => Rank::Input,
+        };
+        let ranks = circuit.leaves.indices().map(rank).collect();
+        let terms = terms.into_iter().map(|term| bounded.images[term]).collect();
+        Ok(Self { circuit: bounded.circuit, bits, terms, ranks })
     }
 
     pub fn encoding(&self, budget: &Budget) -> Fallible<Encoding<'_>> {
-        Encoding::new(&self.circuit, &self.bits, budget)
+        let mut order = order(&self.circuit, &self.bits);
+        order.sort_by_key(|&(leaf, _)| self.ranks[leaf]);
+        Encoding::in_order(&self.circuit, &self.bits, order, budget)
     }
 }
 
@@ -61,11 +111,15 @@ pub(crate) fn are_possible(
     assumed: &Expr,
     conditions: &[&Expr],
     budget: &Budget,
-) -> Fallible<Vec<bool>> {
-    let all = Conditions::new(chart, std::iter::once(assumed).chain(conditions.iter().copied()))?;
+) -> Result<Vec<bool>, Obstacle> {
+    let all = Conditions::new(
+        chart,
+        Observers::Free,
+        std::iter::once(assumed).chain(conditions.iter().copied()),
+    )?;
     let mut encoding = all.encoding(budget)?;
     let allowed = encoding.term(all.terms[0])?;
     let is_possible =
         |&term| encoding.term(term).and_then(|set| encoding.manager.meets(&set, &allowed));
-    all.terms[1..].iter().map(is_possible).collect()
+    Ok(all.terms[1..].iter().map(is_possible).collect::<Fallible<_>>()?)
 }

@@ -4,6 +4,7 @@ use super::game::{Arena, ClauseId, Game};
 use super::space::Space;
 use crate::budget::Fallible;
 use crate::limits;
+use crate::stpa::Sending;
 use crate::symbolic::Bdd;
 
 pub(super) struct Memory {
@@ -35,8 +36,12 @@ impl Memory {
         let mut untracked = arena.holds.clone();
         loop {
             let parts = space.partition(&arena.forced, &game.contexts(&tracked), limits::STATES)?;
-            let may_linger =
-                manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?;
+            let may_linger = match space.controller.directives.sending {
+                Sending::GoesOn => {
+                    manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?
+                }
+                Sending::OnlyWhenRequired => arena.required.clone(),
+            };
             let known = tracked.len();
             for hold in std::mem::take(&mut untracked) {
                 if manager.within(game.context(hold), &may_linger)? {

@@ -1,32 +1,50 @@
 //! From a controller's rules to a Safe Behavior Model, or to the conflicts that rule one out.
 
+mod alphabet;
 mod assemble;
 mod complete;
 mod conflict;
+mod contest;
 mod cover;
 mod defeat;
 mod game;
+mod general;
+mod groups;
 mod inputs;
 mod interface;
+mod machine;
 mod memory;
+mod modes;
 mod owed;
 mod paper;
+mod partial;
+mod purposes;
 mod space;
+mod survey;
 mod table;
 
+pub(crate) use alphabet::{Reading, Test};
 pub(crate) use conflict::{Conflict, WitnessStep};
+pub(crate) use general::DeadEnd;
 pub(crate) use inputs::are_possible;
 pub(crate) use interface::declare;
+use itertools::Itertools;
 pub(crate) use paper::is_in_safe_fragment;
 use serde::{Deserialize, Serialize};
-use space::Clause;
-pub(crate) use space::Space;
+pub(crate) use space::{Duty, Space};
+pub(crate) use survey::{Survey, survey};
 pub(crate) use table::{Observation, observe};
 
-use crate::budget::Fallible;
+use self::conflict::Resolved;
+use self::contest::{Contest, such};
+use self::cover::Guards;
+use self::game::Game;
+use self::machine::{Machine, Part};
+use crate::budget::{Exhausted, Fallible};
 use crate::chart::Chart;
-use crate::logic::Expr;
-use crate::stpa::{ActionId, RuleId};
+use crate::logic::VarId;
+use crate::spec::Vocabulary;
+use crate::stpa::{Controller, NotProvided, RuleId};
 
 /// How a model is built from the rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -52,66 +70,134 @@ pub enum Actions {
     Concurrent,
 }
 
-/// One flat region. Its first state is initial and sends nothing.
-struct Machine {
-    states: Vec<MachineState>,
+/// A controller's rules, over the declarations of its chart.
+#[derive(Clone, Copy)]
+pub(crate) struct Specification<'a> {
+    pub controller: &'a Controller,
+    /// From [`declare`], with the assumptions.
+    pub interface: &'a Chart,
+    pub vocabulary: &'a Vocabulary,
+    pub reading: NotProvided,
+    pub actions: Actions,
+    /// So that each solver can be held to the other.
+    #[cfg(test)]
+    pub shuns_plain_solver: bool,
 }
 
-struct MachineState {
-    action: Option<ActionId>,
-    /// The rules whose contexts set this state apart from others of its action.
-    remembers: Vec<RuleId>,
-    /// Guards and targets, in priority order.
-    moves: Vec<(Expr, usize)>,
+/// Why a specification was not solved.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Obstacle {
+    #[error("the assumptions leave no run at all: they contradict each other")]
+    NoInput,
+    #[error("the assumptions can leave a run with no input in reaction {}", .0.steps.len() + 1)]
+    Stranded(DeadEnd),
+    #[error("a condition computes with a variable that has no range")]
+    Unbounded(VarId),
+    #[error(transparent)]
+    Exhausted(#[from] Exhausted),
 }
 
+/// What kind of model is wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct Wishes {
+    pub construction: Construction,
+    /// Give up rules to get past conflicts.
+    pub is_partial: bool,
+    /// Say which rules each transition serves. That takes time, and matters only to a reader.
+    pub has_comments: bool,
+}
+
+#[derive(Default)]
 pub(crate) struct Synthesis {
     pub conflicts: Vec<Conflict>,
-    /// `None` if rules other than too-early ones conflict.
+    /// `None` if rules other than too-early ones conflict, unless it may be partial.
     pub chart: Option<Chart>,
+    /// In file order.
+    pub given_up: Vec<RuleId>,
+    /// The search for the fewest rules to give up was cut short.
+    pub may_keep_more: bool,
 }
 
-/// The clauses that compete for one region's output.
-fn regions(space: &Space, actions: Actions) -> Vec<Vec<Clause>> {
-    match actions {
-        Actions::One => vec![space.clauses.clone()],
-        Actions::Concurrent => {
-            let of = |action| {
-                space.clauses.iter().filter(|clause| clause.action == action).cloned().collect()
-            };
-            space.controller.actions.indices().map(of).collect()
+impl Space<'_> {
+    /// Whether the paper's construction applies.
+    pub fn is_plain(&self) -> bool {
+        self.groups.iter().all(|(group, _)| group.is_plain)
+    }
+
+    pub fn has_conflict(&self) -> Fallible<bool> {
+        Contest::all(self)
+            .map(|contest| contest.is_lost(&contest.duties()))
+            .fold_ok(false, |a, b| a || b)
+    }
+
+    /// Every independent conflict.
+    pub fn conflicts(&self) -> Fallible<Vec<Conflict>> {
+        Contest::all(self).map(|contest| Ok(contest.resolve()?.conflicts)).flatten_ok().collect()
+    }
+
+    pub fn synthesise(&self, wishes: Wishes) -> Fallible<Synthesis> {
+        let (mut synthesis, mut parts) = (Synthesis::default(), Some(Vec::new()));
+        for contest in Contest::all(self) {
+            let all = contest.duties();
+            if let Some(part) = contest.construct(&all, &[], wishes.construction)? {
+                if let Some(parts) = &mut parts {
+                    parts.push(part);
+                }
+                continue;
+            }
+            let Resolved { conflicts, mut kept } = contest.resolve()?;
+            if wishes.is_partial {
+                let is_certain;
+                (kept, is_certain) = contest.most_duties()?;
+                synthesis.may_keep_more |= !is_certain;
+            } else if conflicts.iter().any(|conflict| conflict.too_early.is_none()) {
+                parts = None;
+            }
+            synthesis.conflicts.extend(conflicts);
+            if let Some(parts) = &mut parts {
+                let given_up = such(&all, |duty| !kept.contains(duty));
+                let part = contest.construct(&kept, &given_up, wishes.construction)?;
+                parts.push(part.ok_or(Exhausted::Internal("the rules that were kept conflict"))?);
+                synthesis.given_up.extend(given_up.iter().map(|duty| duty.rule).dedup());
+            }
         }
+        synthesis.given_up.sort();
+        synthesis.chart =
+            parts.map(|parts| assemble::assemble(self, parts, wishes.has_comments)).transpose()?;
+        Ok(synthesis)
     }
 }
 
-/// Every independent conflict.
-pub(crate) fn conflicts(space: &Space, actions: Actions) -> Fallible<Vec<Conflict>> {
-    let mut all = Vec::new();
-    for clauses in regions(space, actions) {
-        all.extend(conflict::resolve(space, clauses)?.conflicts);
-    }
-    Ok(all)
-}
-
-pub(crate) fn synthesise(
-    space: &Space,
-    construction: Construction,
-    actions: Actions,
-) -> Fallible<Synthesis> {
-    let (mut conflicts, mut machines) = (Vec::new(), Vec::new());
-    for clauses in regions(space, actions) {
-        let resolved = conflict::resolve(space, clauses)?;
-        conflicts.extend(resolved.conflicts);
-        if conflicts.iter().all(|conflict| conflict.too_early.is_some()) {
-            machines.push(match construction {
-                Construction::Complete => complete::construct(space, &resolved.game)?,
-                Construction::Paper => paper::construct(space, &resolved.game.clauses.raw)?,
-            });
+impl<'a> Contest<'a> {
+    /// `None` if `kept` cannot be.
+    fn construct(
+        &self,
+        kept: &[Duty],
+        given_up: &[Duty],
+        construction: Construction,
+    ) -> Fallible<Option<Part<'a>>> {
+        let Self { space, group, monitors } = *self;
+        if let Some(monitors) = monitors {
+            let game = general::Game::solve(space, group, monitors, kept)?;
+            return (!game.is_lost())
+                .then(|| general::construct(&game, monitors, given_up))
+                .transpose();
         }
+        let game = Game::new(space, space.clauses(kept))?;
+        if defeat::defeat(space, &game)?.is_some() {
+            return Ok(None);
+        }
+        let game = match construction {
+            Construction::Complete => partial::with_wishes(space, game, given_up)?,
+            Construction::Paper => game,
+        };
+        let mut guards =
+            Guards::new(space, game.clauses.iter().map(space::Clause::duty).collect(), &[]);
+        let states = match construction {
+            Construction::Complete => complete::construct(space, &game, &mut guards)?,
+            Construction::Paper => paper::construct(space, &game.clauses.raw)?,
+        };
+        let machines = vec![Machine { actions: group.actions().collect(), states }];
+        Ok(Some(Part { machines, guards, turn: None }))
     }
-    let is_possible = conflicts.iter().all(|conflict| conflict.too_early.is_some());
-    Ok(Synthesis {
-        chart: is_possible.then(|| assemble::assemble(space, &machines, actions)),
-        conflicts,
-    })
 }

@@ -5,8 +5,8 @@
 use itertools::Itertools;
 
 use super::game::Game;
+use super::machine::{MachineState, Move};
 use super::space::{Clause, Space};
-use super::{Machine, MachineState};
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
 use crate::logic::Expr;
@@ -36,7 +36,7 @@ struct Builder<'a> {
     states: Vec<State>,
 }
 
-pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Machine> {
+pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Vec<MachineState>> {
     let actions = std::iter::once(None).chain(space.controller.actions.indices().map(Some));
     let mut builder = Builder {
         space,
@@ -199,7 +199,7 @@ impl Builder<'_> {
 
     /// Puts transitions to the idle state last, then drops those that can never fire and the
     /// states that are then out of reach.
-    fn optimise(mut self) -> Fallible<Machine> {
+    fn optimise(mut self) -> Fallible<Vec<MachineState>> {
         let manager = self.space.manager();
         let (mut open, mut reached) = (vec![IDLE], vec![false; self.states.len()]);
         while let Some(index) = open.pop() {
@@ -211,10 +211,11 @@ impl Builder<'_> {
                 .into_iter()
                 .sorted_by_key(|edge| edge.target == IDLE)
             {
-                let rest = manager.minus(&undecided, &edge.inputs)?;
-                if rest != std::mem::replace(&mut undecided, rest.clone()) {
+                let inputs = manager.and(&undecided, &edge.inputs)?;
+                if inputs != manager.bottom {
+                    undecided = manager.minus(&undecided, &inputs)?;
                     open.push(edge.target);
-                    self.states[index].edges.push(edge);
+                    self.states[index].edges.push(Edge { inputs, ..edge });
                 }
             }
         }
@@ -225,21 +226,24 @@ impl Builder<'_> {
         let state = |state: &State| MachineState {
             action: state.action,
             remembers: state.duplicate_for.into_iter().collect(),
+            situations: self.space.all.clone(),
             moves: state
                 .edges
                 .iter()
-                .map(|edge| (self.guard(edge), numbers[edge.target]))
+                .map(|edge| Move {
+                    guard: self.guard(edge),
+                    inputs: edge.inputs.clone(),
+                    target: numbers[edge.target],
+                })
                 .collect(),
         };
-        Ok(Machine {
-            states: self
-                .states
-                .iter()
-                .zip(&reached)
-                .filter(|(_, kept)| **kept)
-                .map(|(kept, _)| state(kept))
-                .collect(),
-        })
+        Ok(self
+            .states
+            .iter()
+            .zip(&reached)
+            .filter(|(_, kept)| **kept)
+            .map(|(kept, _)| state(kept))
+            .collect())
     }
 
     fn guard(&self, edge: &Edge) -> Expr {
@@ -255,7 +259,7 @@ impl Builder<'_> {
 /// model keeps every conflict-free rule but the too-early ones.
 pub(crate) fn is_in_safe_fragment(space: &Space) -> Fallible<bool> {
     let manager = space.manager();
-    let game = Game::new(space, space.clauses.clone())?;
+    let game = Game::new(space, space.clauses(&space.duties))?;
     for arena in &game.arenas {
         let mut is_safe = arena.debt.is_none()
             && arena.releases.iter().map(|&release| game.context(release)).all_equal();

@@ -1,95 +1,170 @@
 //! The inputs of one reaction, and the sets of them that rules talk about.
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::inputs::Conditions;
+use super::general::{self, Board, Monitors};
+use super::groups::{Group, groups};
+use super::inputs::{Conditions, Observers};
+use super::{Obstacle, Specification, alphabet};
 use crate::budget::{Budget, Exhausted, Fallible};
-use crate::chart::Chart;
+use crate::chart::{Assumption, Chart};
 use crate::logic::{Expr, VarId};
 use crate::spec::Vocabulary;
-use crate::stpa::{ActionId, Controller, Literal, NotProvided, Pattern, RuleId};
+use crate::stpa::{ActionId, Controller, Demand, Literal, Pattern, RuleId};
 use crate::symbolic::{Assignment, Bdd, Encoding, LeafId, Manager};
 
-/// One pattern of one rule. A `wrong-time` rule has two.
+/// One demand of one rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Duty {
+    pub rule: RuleId,
+    pub demand: Demand,
+}
+
+/// A duty without a deadline, as the solver for plain tables takes it.
 #[derive(Clone)]
 pub(super) struct Clause {
     pub rule: RuleId,
     pub pattern: Pattern,
     pub action: ActionId,
-    /// Never empty: a rule whose context cannot arise asks for nothing.
+    /// Never empty.
     pub context: Bdd,
 }
 
-/// Every set here lies inside `all`.
+impl Clause {
+    pub fn duty(&self) -> Duty {
+        Duty { rule: self.rule, demand: Demand::Pattern(self.pattern) }
+    }
+}
+
+/// A set here is one of situations: an input, with what the observers remember. Those of values and
+/// contexts lie inside `all`.
 pub(crate) struct Space<'a> {
+    pub(super) specification: &'a Specification<'a>,
     pub(super) controller: &'a Controller,
-    /// The declarations and assumptions.
-    pub(super) interface: &'a Chart,
     pub(super) vocabulary: &'a Vocabulary,
-    encoding: Encoding<'a>,
-    /// The inputs that the assumptions allow.
+    /// The interface, with the observers that the general solver adds.
+    pub(super) chart: &'a Chart,
+    pub(super) encoding: Encoding<'a>,
+    /// The inputs that the assumptions without a past allow.
     pub(super) all: Bdd,
     pub(super) literals: FxHashMap<Literal, Bdd>,
     /// The context of each rule.
     pub(super) contexts: IndexVec<RuleId, Bdd>,
-    pub(super) clauses: Vec<Clause>,
+    /// The other conditions that directives bring.
+    sets: FxHashMap<Expr, Bdd>,
+    pub(super) board: Board,
+    /// Each with its monitors, unless it is plain.
+    pub(super) groups: Vec<(Group, Option<Monitors>)>,
+    /// A rule whose context cannot arise has none.
+    pub(super) duties: Vec<Duty>,
 }
 
 impl Space<'_> {
-    /// Builds the space of a chart from [`super::declare`] and lends it to `work`. Gives `None` if
-    /// the assumptions allow no input.
+    /// Builds the space of a specification and lends it to `work`.
     pub fn with<T>(
-        controller: &Controller,
-        interface: &Chart,
-        vocabulary: &Vocabulary,
-        reading: NotProvided,
+        specification: &Specification,
         budget: &Budget,
         work: impl FnOnce(&Space) -> Fallible<T>,
-    ) -> Fallible<Option<T>> {
-        let assumed =
-            Expr::all(interface.assumptions.iter().map(|assumption| assumption.condition.clone()));
+    ) -> Result<T, Obstacle> {
+        let Specification { controller, interface, vocabulary, reading, .. } = *specification;
+        let mut chart = interface.clone();
+        let watch = |group: Group| {
+            let monitors =
+                (!group.is_plain).then(|| Monitors::new(specification, &group, &mut chart));
+            (group, monitors)
+        };
+        let groups = groups(specification).into_iter().map(watch).collect_vec();
+        let (always, with_past): (Vec<&Assumption>, Vec<_>) =
+            interface.assumptions.iter().partition(|assumption| assumption.applies_in_setup());
+        let assumed = Expr::all(always.iter().map(|assumption| assumption.condition.clone()));
         let values = controller.literals().map(|literal| &vocabulary.literals[&literal]);
         let contexts = vocabulary.rules.iter().map(|rule| &rule.context);
-        let conditions =
-            Conditions::new(interface, std::iter::once(&assumed).chain(values).chain(contexts))?;
+        let mut others =
+            with_past.iter().map(|assumption| assumption.condition.clone()).collect_vec();
+        others.extend(
+            groups.iter().flat_map(|group| &group.1).flat_map(Monitors::conditions).cloned(),
+        );
+        others.extend(alphabet::conditions(vocabulary, &chart, &others));
+        if !chart.observers.is_empty() {
+            others.extend(vocabulary.actions.iter().map(|action| action.1.clone()));
+        }
+        let conditions = std::iter::once(&assumed).chain(values).chain(contexts).chain(&others);
+        let conditions = Conditions::new(&chart, Observers::Updated, conditions)?;
 
         let mut encoding = conditions.encoding(budget)?;
-        let all = encoding.term(conditions.terms[0])?;
-        if all == encoding.manager.bottom {
-            return Ok(None);
-        }
-        let mut sets = conditions.terms[1..]
-            .iter()
-            .map(|&term| encoding.term(term).and_then(|set| encoding.manager.and(&set, &all)));
-        let literals = controller
-            .literals()
-            .zip(&mut sets)
-            .map(|(literal, set)| Ok((literal, set?)))
-            .collect::<Fallible<_>>()?;
-        let contexts: IndexVec<RuleId, Bdd> = sets.collect::<Fallible<_>>()?;
-        let mut clauses = Vec::new();
-        for ((index, rule), context) in controller.rules.iter_enumerated().zip(&contexts) {
-            let patterns =
-                rule.patterns(reading).iter().filter(|_| *context != encoding.manager.bottom);
-            clauses.extend(patterns.map(|&pattern| Clause {
-                rule: index,
-                pattern,
-                action: rule.action,
-                context: context.clone(),
-            }));
-        }
-        work(&Space {
+        let sets = conditions.terms.iter().map(|&term| encoding.term(term));
+        let mut sets = sets.collect::<Fallible<Vec<Bdd>>>()?.into_iter();
+        let all =
+            sets.next().filter(|all| *all != encoding.manager.bottom).ok_or(Obstacle::NoInput)?;
+        let mut allowed = sets.by_ref().map(|set| encoding.manager.and(&set, &all));
+        let literals =
+            controller.literals().zip(&mut allowed).map(|(literal, set)| Ok((literal, set?)));
+        let literals = literals.collect::<Fallible<_>>()?;
+        let contexts: IndexVec<RuleId, Bdd> =
+            allowed.take(controller.rules.len()).collect::<Fallible<_>>()?;
+        let sets = others.into_iter().zip(sets).collect();
+        let possible = controller
+            .rules
+            .iter_enumerated()
+            .filter(|(id, _)| contexts[*id] != encoding.manager.bottom);
+        let duties = possible.flat_map(|(id, rule)| {
+            rule.demands(reading).map(move |demand| Duty { rule: id, demand })
+        });
+        let (duties, board) = (duties.collect(), Board::new(&chart, &conditions, &mut encoding)?);
+        let chart = &chart;
+        let space = Space {
+            specification,
             controller,
-            interface,
             vocabulary,
+            chart,
             encoding,
             all,
             literals,
             contexts,
-            clauses,
-        })
-        .map(Some)
+            sets,
+            board,
+            groups,
+            duties,
+        };
+        match general::dead_end(&space, &with_past)? {
+            Some(dead_end) => Err(Obstacle::Stranded(dead_end)),
+            None => Ok(work(&space)?),
+        }
+    }
+
+    /// Where one of the conditions that the space was built for is true.
+    pub(super) fn set(&self, condition: &Expr) -> Fallible<&Bdd> {
+        self.sets.get(condition).ok_or(Exhausted::Internal("a condition has no set"))
+    }
+
+    pub(super) fn action(&self, duty: Duty) -> ActionId {
+        self.controller.rules[duty.rule].action
+    }
+
+    /// The test for "`action` is sent".
+    pub(super) fn sent(&self, action: ActionId) -> &Expr {
+        &self.vocabulary.actions[action.index()].1
+    }
+
+    /// Those of `duties` that are no deadlines.
+    pub(super) fn clauses(&self, duties: &[Duty]) -> Vec<Clause> {
+        let clause = |&duty: &Duty| {
+            let Demand::Pattern(pattern) = duty.demand else { return None };
+            Some(Clause {
+                rule: duty.rule,
+                pattern,
+                action: self.action(duty),
+                context: self.contexts[duty.rule].clone(),
+            })
+        };
+        duties.iter().filter_map(clause).collect()
+    }
+
+    /// Whether every rule's context can arise, as far as one reaction shows.
+    pub fn has_every_context(&self) -> bool {
+        !self.contexts.raw.contains(&self.manager().bottom)
     }
 
     pub(super) fn manager(&self) -> &Manager {

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::Actions;
+use super::alphabet::Reading;
 use super::cover::Guards;
 use super::space::{Clause, Space};
 use crate::budget::Fallible;
@@ -27,7 +27,7 @@ pub(crate) enum Observation {
     /// No rule requires or forbids the action in these contexts.
     Undecided {
         action: ActionId,
-        rows: Vec<Vec<(Literal, bool)>>,
+        rows: Vec<Vec<Reading>>,
         is_complete: bool,
     },
     Implied {
@@ -40,18 +40,25 @@ pub(crate) enum Observation {
 /// it breaks would have implied.
 pub(crate) fn observe(
     space: &Space,
-    actions: Actions,
     is_kept: impl Fn(RuleId) -> bool,
 ) -> Fallible<Vec<Observation>> {
     let mut found = Vec::new();
     ranges(space, &mut found)?;
+    let clauses = space.clauses(&space.duties);
     for action in space.controller.rules.iter().map(|rule| rule.action).sorted().dedup() {
+        let mut regions = space.groups.iter().flat_map(|group| &group.0.regions);
+        let rivals = regions.find(|region| region.contains(&action)).cloned().unwrap_or_default();
         let is_relevant = |clause: &&Clause| {
-            clause.action == action || (actions == Actions::One && clause.pattern.requires_action())
+            clause.action == action
+                || (rivals.contains(&clause.action) && clause.pattern.requires_action())
         };
-        let relevant: Vec<&Clause> = space.clauses.iter().filter(is_relevant).collect();
+        let relevant: Vec<&Clause> = clauses.iter().filter(is_relevant).collect();
         found.extend(undecided(space, action, &relevant)?);
-        let kept = relevant.into_iter().filter(|clause| is_kept(clause.rule)).collect_vec();
+        let is_whole = |rule: RuleId| space.controller.rules[rule].deadline().is_none();
+        let kept = relevant
+            .into_iter()
+            .filter(|clause| is_kept(clause.rule) && is_whole(clause.rule))
+            .collect_vec();
         implied(space, action, &kept, &mut found)?;
     }
     Ok(found)
@@ -88,7 +95,9 @@ fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
 fn forbidden_by(space: &Space, clause: &Clause, action: ActionId) -> Fallible<Option<Bdd>> {
     Ok(match (clause.pattern, clause.action == action) {
         (Pattern::Never, true) | (Pattern::Always, false) => Some(clause.context.clone()),
-        (Pattern::NotEarly, true) => Some(space.complement(&clause.context)?),
+        // That rests on an environment which can begin the context in any reaction.
+        (Pattern::NotEarly, true) if space.is_plain() => Some(space.complement(&clause.context)?),
+        (Pattern::NotEarly, true) => None,
         (Pattern::Never | Pattern::NotEarly, false)
         | (Pattern::Always, true)
         | (Pattern::Once | Pattern::NotLate | Pattern::Release | Pattern::Hold, _) => None,
@@ -109,6 +118,12 @@ fn undecided(
             forbidden_by(space, clause, action)?
         });
     }
+    let deadlines = space.controller.rules.iter().zip(&space.contexts);
+    parts.extend(
+        deadlines
+            .filter(|(rule, _)| rule.action == action && rule.deadline().is_some())
+            .map(|found| found.1.clone()),
+    );
     let decided = manager.any(&parts)?;
     // A value that has no name is reported as a gap, and would only clutter these rows.
     let mut open = space.complement(&decided)?;
@@ -116,7 +131,7 @@ fn undecided(
         open = manager.and(&open, &named(space, variable)?)?;
     }
     let (guards, mut left, mut cubes) =
-        (Guards::new(space, &space.clauses), open.clone(), Vec::new());
+        (Guards::new(space, space.duties.clone(), &[]), open.clone(), Vec::new());
     while left != manager.bottom && cubes.len() < SHOWN {
         let cube = guards.prime(&left, &decided)?;
         left = manager.minus(&left, &cube.inputs)?;
@@ -159,7 +174,7 @@ fn implied(
             let Some(others) = implying(space, clause, &own, &forbidding)? else { continue 'rules };
             by.extend(others);
         }
-        // A clause that needs no other is vacuous, which is a finding of its own.
+        // A clause that needs no other is vacuous, which is a reading of its own.
         if !by.is_empty() {
             own.retain(|clause| clause.rule != rule);
             forbidding.retain(|(other, _)| *other != rule);

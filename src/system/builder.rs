@@ -28,8 +28,12 @@ impl<'c> Builder<'c> {
     /// If the chart cannot be scheduled.
     pub fn new(chart: &'c Chart) -> Result<Self, Diagnostic> {
         let mut reaction = lower(chart, &Schedule::new(chart)?);
-        let conditions = chart.assumptions.iter().map(|assumption| assumption.condition.clone());
-        let assumed = reaction.observe(&Expr::all(conditions));
+        let [always, later] = [true, false].map(|in_setup| {
+            let own = chart.assumptions.iter().filter(|known| known.applies_in_setup() == in_setup);
+            reaction.observe(&Expr::all(own.map(|assumption| assumption.condition.clone())))
+        });
+        let is_broken_later = reaction.circuit.unless(reaction.started, later);
+        let assumed = reaction.circuit.unless(always, is_broken_later);
         let faults = reaction
             .out_of_range
             .iter()
@@ -54,13 +58,14 @@ impl<'c> Builder<'c> {
             Claim::Rule(rule) => {
                 let (context, action) =
                     (reaction.observe(&rule.context), reaction.observe(&rule.action));
-                claims::rule(&mut reaction.circuit, started, rule, context, action)
+                let due = rule.deadline.as_ref().map(|deadline| reaction.observe(&deadline.due));
+                claims::rule(&mut reaction.circuit, started, rule, [context, action], due)?
             }
             Claim::Formula(formula) => {
                 let formula = formula.map(&mut |atom| reaction.observe(atom));
                 claims::formula(&mut reaction.circuit, started, formula)
             }
-            Claim::InOrder(claim) => return Some(self.event(&claim.breach())),
+            Claim::Premise(claim) => return Some(self.event(&claim.breach())),
             Claim::InRange(var) => {
                 self.first_fault.goal(&mut reaction.circuit, reaction.out_of_range[*var])
             }

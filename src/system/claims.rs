@@ -26,13 +26,14 @@ pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) 
     }
 }
 
+/// `due` is the test of the rule's deadline. `None` for a rule that demands nothing.
 pub(super) fn rule(
     circuit: &mut Circuit,
     started: Term,
     rule: &RuleClaim,
-    context: Term,
-    action: Term,
-) -> Goal {
+    [context, action]: [Term; 2],
+    due: Option<Term>,
+) -> Option<Goal> {
     let applies = if rule.from_setup { Term::TRUE } else { started };
     let (inside, outside) = (circuit.and([applies, context]), circuit.unless(applies, context));
     let (sent_inside, missed) = (circuit.and([inside, action]), circuit.unless(inside, action));
@@ -74,9 +75,13 @@ pub(super) fn rule(
         shortcuts.push(shortcut);
         bads.push(bad);
     }
+    if let Some(due) = due {
+        shortcuts.push(missed);
+        bads.push(monitor.circuit.and([missed, due]));
+    }
     let (shortcut, bad) = (monitor.circuit.or(shortcuts), monitor.circuit.or(bads));
-    let formula = rule.over(rule.patterns, &context, &action);
-    Goal {
+    let formula = rule.over(&context, &action, due.as_ref())?;
+    Some(Goal {
         formula,
         shortcut: (shortcut != bad).then_some(shortcut),
         bad,
@@ -84,7 +89,7 @@ pub(super) fn rule(
         monitor: monitor.leaves(),
         in_turn: None,
         is_free_form: false,
-    }
+    })
 }
 
 /// The claim that `first` never happens, or is never followed by `then` in the next reaction.

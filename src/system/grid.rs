@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::not_a_number::Hazards;
 use crate::chart::{Chart, Type};
 use crate::logic::{BinOp, Cast, Expr, Interval, VarId};
 
@@ -20,6 +21,7 @@ pub(super) struct Grid {
     steps_in_one: f64,
     /// The variables that are kept as a number of steps. Other floats are kept as their number.
     counted: FxHashSet<VarId>,
+    hazards: Hazards,
 }
 
 impl Grid {
@@ -50,6 +52,7 @@ impl Grid {
             has_floats,
             steps_in_one: fineness(writes.iter().map(|write| &write.1)),
             counted,
+            hazards: Hazards::default(),
         };
         while let Some((var, _)) = writes
             .iter()
@@ -57,7 +60,8 @@ impl Grid {
         {
             grid.counted.remove(var);
         }
-        grid
+        let hazards = Hazards::new(writes.iter().filter(|write| !grid.counted.contains(&write.0)));
+        Self { hazards, ..grid }
     }
 
     /// `value` as `target` keeps it.
@@ -82,7 +86,7 @@ impl Grid {
             Expr::Var(var) | Expr::Pre(var, _) if self.counted.contains(var) => {
                 Expr::Cast(Cast::ToFloat, expr.clone().into())
             }
-            _ => expr.map_operands(|operand| self.read(operand)),
+            _ => self.hazards.apply(expr, expr.map_operands(|operand| self.read(operand))),
         }
     }
 

@@ -374,6 +374,11 @@ impl<'c> Reaction<'c> {
 
     fn finish(&mut self) {
         let chart = self.chart;
+        for observer in &chart.observers {
+            let runs = if observer.from_setup { Term::TRUE } else { self.started };
+            let value = self.observe(&observer.value);
+            self.assign(Slot::Value(observer.var, 0), value, runs);
+        }
         let own_leaves: FxHashSet<(VarId, Term)> =
             self.owners.iter().map(|&(var, leaf)| (var, self.circuit.leaves[leaf].term)).collect();
         for state in chart.states.indices() {

@@ -12,6 +12,7 @@ mod grid;
 mod liveness;
 mod lower;
 mod monitor;
+mod not_a_number;
 mod tableau;
 
 pub(crate) use builder::Builder;

@@ -16,11 +16,11 @@ pub(crate) use sweep::{Sweep, Tally, sweep};
 
 use crate::check::{Scrutiny, Verdict};
 use crate::results::{ConflictReport, Problem, PropertyResult, Report, SCHEMA, Status, Unselected};
-use crate::source::Error;
-use crate::spec::{Claim, Property, RuleClaim};
+use crate::source::{Diagnostic, Error};
+use crate::spec::{Claim, Property};
 use crate::stpa::{Analysis, Pattern, RuleType};
 use crate::synth::Construction;
-use crate::verify::{self, Verified, Verifier};
+use crate::verify::{self, NoModel, Verified, Verifier};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
@@ -32,17 +32,19 @@ pub(crate) enum Outcome {
     Refuted,
     Conflict,
     Unknown,
+    /// The analysis has something that the paper's construction does not know.
+    Outside,
 }
 
 impl Outcome {
-    pub const ALL: [Self; 5] =
+    pub const OF_PLAIN_TABLES: [Self; 5] =
         [Self::Confirmed, Self::TooEarlyException, Self::Refuted, Self::Conflict, Self::Unknown];
 
     pub fn status(self) -> Status {
         match self {
             Self::Confirmed | Self::TooEarlyException => Status::Passed,
             Self::Refuted | Self::Conflict => Status::Failed,
-            Self::Unknown => Status::Undecided,
+            Self::Unknown | Self::Outside => Status::Undecided,
         }
     }
 }
@@ -55,6 +57,7 @@ impl fmt::Display for Outcome {
             Self::Refuted => "refuted",
             Self::Conflict => "conflict",
             Self::Unknown => "unknown",
+            Self::Outside => "outside",
         })
     }
 }
@@ -129,17 +132,23 @@ pub(crate) fn check(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec
 
 fn halves(property: &Property) -> Vec<Property> {
     let Claim::Rule(rule) = &property.claim else { return vec![property.clone()] };
-    let half = |patterns| Property {
-        claim: Claim::Rule(RuleClaim { patterns, ..rule.clone() }),
-        ..property.clone()
-    };
-    rule.patterns.chunks(1).map(half).collect()
+    rule.halves()
+        .map(|(_, half)| Property { claim: Claim::Rule(half), ..property.clone() })
+        .collect()
 }
 
 impl Trial {
     pub fn new(verified: &Verified, verifier: &Verifier) -> Self {
         let mut report = Report::of_subjects(std::slice::from_ref(verified), verifier);
         let outcome = judge(verified, &report, verifier.options.construction);
+        let directive =
+            verified.subject.controller().and_then(|controller| controller.directives.first);
+        if let Some(span) = directive.filter(|_| outcome != Outcome::Outside) {
+            let message = "directives are outside the paper's claim; it is tested on the rules as they leave them";
+            report
+                .warnings
+                .push(Diagnostic::warning(message).at(span).one_line(&verified.subject.source));
+        }
         report.results =
             itertools::Itertools::coalesce(std::mem::take(&mut report.results).into_iter(), rejoin)
                 .collect();
@@ -159,6 +168,8 @@ fn judge(
 ) -> Outcome {
     if report.conflicts.iter().any(|conflict| conflict.too_early.is_none()) {
         return Outcome::Conflict;
+    } else if matches!(subject.model, Err(NoModel::OutsidePaper)) {
+        return Outcome::Outside;
     }
     let is_excused = |property: &Property| {
         let is_given_up = || {

@@ -14,7 +14,7 @@ use crate::results::Status;
 use crate::source::{Error, Source};
 use crate::stpa::{self, Analysis};
 use crate::synth::{Space, is_in_safe_fragment};
-use crate::verify::{Options, Progress, Verifier, interface};
+use crate::verify::{Interface, Options, Progress, Verifier};
 
 pub(crate) type Tally = BTreeMap<Outcome, usize>;
 
@@ -119,15 +119,9 @@ pub(crate) fn sweep(
 
 fn meets_condition(analysis: &Analysis, verifier: &Verifier) -> Result<bool, Error> {
     let controller = &analysis.controllers[0];
-    let (chart, vocabulary, _) = interface(analysis, 0, &verifier.options)?;
-    Ok(Space::with(
-        controller,
-        &chart,
-        &vocabulary,
-        verifier.options.not_provided,
-        &verifier.budget,
-        is_in_safe_fragment,
-    ) == Ok(Some(true)))
+    let interface = Interface::of(analysis, 0, &verifier.options)?;
+    let specification = interface.specification(controller, &verifier.options);
+    Ok(matches!(Space::with(&specification, &verifier.budget, is_in_safe_fragment), Ok(true)))
 }
 
 fn minimise(mut sketch: Sketch, verifier: &Verifier) -> Sketch {

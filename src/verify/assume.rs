@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::Options;
 use crate::budget::Budget;
 use crate::chart::{Assumption, Basis, Chart, Type};
-use crate::logic::{Expr, Interval, Notation};
+use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Diagnostic;
-use crate::spec::{Claim, Kind, OrderClaim, Origin, Property, Vocabulary};
+use crate::spec::{Claim, Kind, Origin, PremiseClaim, Property, Vocabulary};
 use crate::stpa::{Controller, Literal, Operand, VariableKind};
 use crate::synth;
 
@@ -59,16 +59,9 @@ pub(super) fn constrain(
         !stated.condition.mentions().is_empty()
             && !ranges.iter().any(|range| repeats(range, stated))
     };
-    for stale in stated.iter().filter(is_stale) {
-        let message =
-            format!("the analysis does not say `{}`, so it is not assumed", text(chart, stale));
-        constrained.warnings.push(
-            Diagnostic::warning(message)
-                .at(stale.span)
-                .help("the chart is older than the analysis"),
-        );
-    }
-
+    constrained
+        .warnings
+        .extend(stated.iter().filter(is_stale).map(|stale| outdated(&text(chart, stale), stale)));
     let concerns_environment = |range: &Assumption| {
         chart.decides(&range.condition).is_none()
             && range.condition.mentions().iter().any(|&var| chart.variables[var].free)
@@ -76,13 +69,106 @@ pub(super) fn constrain(
     let (ranges, claims): (Vec<_>, Vec<_>) = ranges.into_iter().partition(concerns_environment);
     let own =
         own.into_iter().filter(|own| !ranges.iter().any(|range| repeats(range, own))).collect_vec();
-    constrained.warnings.extend(own.iter().filter_map(|assumption| restriction(chart, assumption)));
+    let is_replaced = |own: &&Assumption| {
+        authority == Authority::Analysis && matches!(own.basis, Basis::CopiedFact(_))
+    };
+    constrained.warnings.extend(
+        own.iter().filter(|own| !is_replaced(own)).filter_map(|own| restriction(chart, own)),
+    );
     chart.assumptions = own;
     if options.range_assumptions {
         constrained.claims.extend(claims.into_iter().map(|range| claim(range, options)));
         chart.assumptions.extend(ranges);
     }
+    if authority == Authority::Analysis {
+        add_facts(chart, vocabulary, options, &mut constrained);
+    }
     constrained
+}
+
+/// Puts the `assume` directives in the place of a generated chart's copies.
+fn add_facts(
+    chart: &mut Chart,
+    vocabulary: &Vocabulary,
+    options: &Options,
+    constrained: &mut Constrained,
+) {
+    let said = vocabulary
+        .facts
+        .iter()
+        .filter_map(|fact| fact.basis.fact())
+        .map(|fact| &fact.words)
+        .collect_vec();
+    for copy in
+        chart.assumptions.extract_if(.., |known| matches!(known.basis, Basis::CopiedFact(_)))
+    {
+        if let Basis::CopiedFact(words) = &copy.basis
+            && !said.contains(&words)
+        {
+            constrained.warnings.push(outdated(words, &copy));
+        }
+    }
+    let (facts, claims): (Vec<_>, Vec<_>) =
+        vocabulary.facts.iter().cloned().partition(|fact| chart.decides(&fact.condition).is_none());
+    constrained.claims.extend(claims.into_iter().map(|fact| claim(fact, options)));
+    for var in summed(chart, vocabulary) {
+        let variable = &mut chart.variables[var];
+        if variable.free && !variable.written && variable.range.is_none() {
+            variable.range = assumed_range(&facts, var);
+        }
+    }
+    chart.assumptions.extend(facts);
+}
+
+fn outdated(words: &str, assumption: &Assumption) -> Diagnostic {
+    Diagnostic::warning(format!("the analysis does not say `{words}`, so it is not assumed"))
+        .at(assumption.span)
+        .help("the chart is older than the analysis")
+}
+
+/// The variables that a condition multiplies or adds to each other, and which so need a range.
+fn summed(chart: &Chart, vocabulary: &Vocabulary) -> Vec<VarId> {
+    let qualifiers = vocabulary.rules.iter().flat_map(|rule| &rule.qualifiers);
+    let facts = vocabulary.facts.iter().map(|fact| &fact.condition);
+    let mut found = Vec::new();
+    for condition in
+        qualifiers.chain(facts).chain(chart.observers.iter().map(|observer| &observer.value))
+    {
+        condition.walk(&mut |part| match part {
+            Expr::Binary(BinOp::Add, sides) if matches!(sides[1], Expr::Int(_)) => {}
+            Expr::Binary(BinOp::Add | BinOp::Mul, _) => found.extend(part.reads()),
+            _ => {}
+        });
+    }
+    found
+}
+
+/// What `facts` say outright about both ends of `var`.
+fn assumed_range(facts: &[Assumption], var: VarId) -> Option<Interval> {
+    let mut range = Interval::ALL;
+    for part in facts
+        .iter()
+        .filter(|fact| fact.applies_in_setup())
+        .flat_map(|fact| fact.condition.conjuncts())
+    {
+        let Expr::Binary(op, sides) = part else { continue };
+        let (op, bound) = match **sides {
+            [Expr::Var(own), Expr::Int(bound)] if own == var => (*op, bound),
+            [Expr::Int(bound), Expr::Var(own)] if own == var => (op.mirrored(), bound),
+            _ => continue,
+        };
+        range = range.meet(match op {
+            BinOp::Le | BinOp::Lt => {
+                Interval { hi: bound - i64::from(op == BinOp::Lt), ..Interval::ALL }
+            }
+            BinOp::Ge | BinOp::Gt => {
+                Interval { lo: bound + i64::from(op == BinOp::Gt), ..Interval::ALL }
+            }
+            BinOp::Eq => Interval::point(bound),
+            _ => Interval::ALL,
+        })?;
+    }
+    range.is_bounded().then_some(range)
 }
 
 fn text(chart: &Chart, assumption: &Assumption) -> String {
@@ -90,12 +176,18 @@ fn text(chart: &Chart, assumption: &Assumption) -> String {
 }
 
 fn claim(Assumption { condition, basis, span }: Assumption, options: &Options) -> Property {
-    let id = match basis {
-        Basis::Range(value) => format!("range:{value}"),
-        Basis::Author(name) => name.unwrap_or_else(|| "@Assume".into()),
+    let from_setup = options.check_setup && basis.fact().is_none_or(|fact| !fact.has_past);
+    let (id, kind, words) = match basis {
+        Basis::Range(value) => (format!("range:{value}"), Kind::Range, None),
+        Basis::Fact(fact) => {
+            (format!("assume:{}", fact.number + 1), Kind::Assumption, Some(fact.words))
+        }
+        Basis::Author(_) | Basis::CopiedFact(_) => {
+            (basis.label().unwrap_or("@Assume".into()), Kind::Assumption, None)
+        }
     };
-    let claim = Claim::InOrder(OrderClaim { condition, from_setup: options.check_setup });
-    Property { id, kind: Kind::Range, claim, origin: Origin::Range(span) }
+    let claim = Claim::Premise(PremiseClaim { condition, words, from_setup });
+    Property { id, kind, claim, origin: Origin::Premise(span) }
 }
 
 fn restriction(chart: &Chart, assumption: &Assumption) -> Option<Diagnostic> {

@@ -1,18 +1,27 @@
 //! The main job: from source texts to subjects, and from each subject to its verdicts.
 
 mod assume;
+mod generate;
+mod interface;
 mod model;
 mod options;
 mod prepare;
 mod stamp;
 mod subject;
+mod unasked;
 
+pub(crate) use generate::Audience;
+pub(crate) use interface::{Interface, unbound};
 pub use options::Options;
 pub(crate) use options::Shard;
-pub(crate) use prepare::{controllers, interface, of_analysis, of_chart, with_model};
+pub(crate) use prepare::{
+    blank_subjects, controllers, of_analysis, of_analysis_for, of_chart, with_model,
+};
 use rayon::prelude::*;
 pub(crate) use stamp::{is_unedited, sha256, stamped};
 pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
+
+pub(crate) use unasked::Unasked;
 
 use crate::budget::{Budget, Cancel};
 use crate::check::{self, Checked, Checkers, Request, Scrutiny};
@@ -78,7 +87,8 @@ impl Verifier {
         check::check(&Request {
             chart: &model.chart,
             properties: &model.properties,
-            side_claims: &model.range_claims,
+            side_claims: &model.premise_claims,
+            caveat: model.caveat.clone(),
             checkers: &self.checkers,
             budget: &self.budget,
             scrutiny,

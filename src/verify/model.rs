@@ -1,11 +1,10 @@
 //! A chart with the properties to check on it.
 
-use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::{Model, Options};
 use crate::chart::Chart;
-use crate::logic::Expr;
+use crate::logic::{Expr, Ltl};
 use crate::source::{Diagnostic, Source};
 use crate::spec::{Claim, Kind, Origin, Property, RuleClaim, Vocabulary, annotation_properties};
 use crate::stpa::Controller;
@@ -32,6 +31,23 @@ fn rule_properties(
         .collect()
 }
 
+/// A property for each `exclusive` directive.
+fn exclusion_properties(controller: &Controller, vocabulary: &Vocabulary) -> Vec<Property> {
+    let exclusions =
+        controller.directives.exclusions.iter().zip(&vocabulary.exclusions).enumerate();
+    let properties = exclusions.map(|(number, (exclusion, sent))| {
+        let apart =
+            sent.iter().cloned().tuple_combinations().map(|(a, b)| Expr::all([a, b]).negated());
+        Property {
+            id: controller.exclusion_id(exclusion),
+            kind: Kind::Exclusive,
+            claim: Claim::Formula(Ltl::Atom(Expr::all(apart)).globally()),
+            origin: Origin::Exclusion(number),
+        }
+    });
+    properties.unique_by(|property| property.id.clone()).collect()
+}
+
 impl Model {
     /// With warnings, whose places are in the chart.
     pub(super) fn new(
@@ -41,13 +57,19 @@ impl Model {
         mut vocabulary: Vocabulary,
         options: &Options,
     ) -> (Self, Vec<Diagnostic>) {
-        let none = IndexVec::new();
-        let rules = controller.map_or(&none, |controller| &controller.rules);
         let mut all = controller
             .map(|controller| rule_properties(controller, &vocabulary, options))
             .unwrap_or_default();
-        let (of_chart, mut warnings) =
-            annotation_properties(&chart, &vocabulary, rules, options.check_setup);
+        let exclusions = controller
+            .map(|controller| exclusion_properties(controller, &vocabulary))
+            .unwrap_or_default();
+        let (mut of_chart, mut warnings) =
+            annotation_properties(&chart, &vocabulary, controller, options.check_setup);
+        let said = |property: &Property| {
+            (property.id.clone(), property.claim.formula().map(|formula| formula.canonical()))
+        };
+        of_chart.retain(|own| exclusions.iter().all(|exclusion| said(exclusion) != said(own)));
+        all.extend(exclusions);
         // On its own, a chart shows its boolean actions only through its rules.
         for property in &of_chart {
             if let Claim::Rule(RuleClaim { action: action @ Expr::Var(var), .. }) = &property.claim
@@ -74,7 +96,9 @@ impl Model {
                 vocabulary,
                 properties,
                 unselected,
-                range_claims: Vec::new(),
+                premise_claims: Vec::new(),
+                caveat: None,
+                given_up: Vec::new(),
             },
             warnings,
         )

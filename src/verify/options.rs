@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::chart::{DELTA_T, Environment};
 use crate::check::{Backend, Panel};
 use crate::source::{Diagnostic, Error, Source};
-use crate::stpa::NotProvided;
+use crate::stpa::{Controller, NotProvided};
 use crate::synth::{Actions, Construction};
 
 /// How to build and check models. Start from [`Options::default`] and set what you need.
@@ -25,8 +25,11 @@ pub struct Options {
     pub chart: Option<String>,
     /// How a model is synthesised.
     pub construction: Construction,
-    /// Whether a synthesised model sends one action at a time.
+    /// Whether a synthesised model sends one action at a time. The directives `actions concurrent`
+    /// and `exclusive` lift that.
     pub actions: Actions,
+    /// Synthesise a model even if rules conflict, by giving up as few as possible and no ban.
+    pub partial: bool,
     /// The formula for rules that require an action.
     pub not_provided: NotProvided,
     /// Apply the rules in reaction 0 too.
@@ -62,6 +65,8 @@ pub struct Options {
     pub(crate) shard: Option<Shard>,
     /// The back ends are all that were found, so one that cannot take a model need not prove it.
     pub(crate) may_abstain: bool,
+    /// `actions` was asked for, and so counts for more than a directive.
+    pub(crate) overrides_actions: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -95,6 +100,8 @@ impl Default for Options {
             max_nodes: budget.nodes,
             shard: None,
             may_abstain: false,
+            overrides_actions: false,
+            partial: false,
         }
     }
 }
@@ -157,6 +164,14 @@ impl Options {
         let problem =
             Diagnostic::error(format!("nothing has the id `{unknown}`")).suggest(unknown, ids);
         Err(Source::new("--only", "").error(problem))
+    }
+
+    pub(crate) fn actions_of(&self, controller: &Controller) -> Actions {
+        if controller.directives.is_concurrent && !self.overrides_actions {
+            Actions::Concurrent
+        } else {
+            self.actions
+        }
     }
 
     pub(crate) fn panel(&self) -> Panel {

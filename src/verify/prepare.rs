@@ -5,13 +5,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::assume::{Authority, Constrained, chosen_bounds, constrain, impossible_values};
-use super::{Conflicts, Model, NoModel, Options, Subject, Verifier};
+use super::{Audience, Interface, Model, NoModel, Options, Subject, Verifier, unbound};
 use crate::chart::{Chart, File, Type, Variable, saturate_clocks};
+use crate::check::Caveat;
 use crate::logic::Expr;
-use crate::source::{Diagnostic, Diagnostics, Error, Source};
+use crate::source::{Diagnostic, Error, Source};
 use crate::spec::{Vocabulary, chart_names};
 use crate::stpa::{Analysis, Controller};
-use crate::synth::{self, Space};
+use crate::synth::{Obstacle, Space};
 
 /// The controllers that have UCAs or DCAs, or the one that the options name.
 pub(crate) fn controllers(analysis: &Analysis, options: &Options) -> Result<Vec<usize>, Error> {
@@ -30,15 +31,14 @@ pub(crate) fn controllers(analysis: &Analysis, options: &Options) -> Result<Vec<
     })
 }
 
-fn blank_subjects(analysis: &Arc<Analysis>, options: &Options) -> Result<Vec<Subject>, Error> {
+/// A subject without a model for each of the [`controllers`], and at least one.
+pub(crate) fn blank_subjects(
+    analysis: &Arc<Analysis>,
+    options: &Options,
+) -> Result<Vec<Subject>, Error> {
     let subject = |name: &str, index: Option<usize>| Subject {
-        source: analysis.source.clone(),
-        name: name.into(),
         analysis: index.map(|index| (analysis.clone(), index)),
-        model: Err(NoModel::NoTable),
-        conflicts: None,
-        warnings: Vec::new(),
-        ranged: Vec::new(),
+        ..Subject::new(&analysis.source, name, NoModel::NoTable)
     };
     let mut subjects: Vec<Subject> = controllers(analysis, options)?
         .into_iter()
@@ -49,80 +49,32 @@ fn blank_subjects(analysis: &Arc<Analysis>, options: &Options) -> Result<Vec<Sub
     Ok(subjects)
 }
 
-/// The declarations and assumptions that a controller's generated chart has, and the `--range`
-/// names that went into them.
-pub(crate) fn interface(
-    analysis: &Analysis,
-    index: usize,
-    options: &Options,
-) -> Result<(Chart, Vocabulary, Vec<String>), Error> {
-    let controller = &analysis.controllers[index];
-    let mut chart =
-        synth::declare(&chart_names(&analysis.controllers)[index], controller, options.actions);
-    let vocabulary = bind(analysis, controller, &mut chart)?;
-    let ranged = constrain(&mut chart, &vocabulary, Authority::Analysis, options).ranged;
-    Ok((chart, vocabulary, ranged))
-}
-
-fn bind(
-    analysis: &Analysis,
-    controller: &Controller,
-    chart: &mut Chart,
-) -> Result<Vocabulary, Error> {
-    Vocabulary::bind(controller, chart).map_err(|errors| {
-        let mut diagnostics = Diagnostics::default();
-        diagnostics.extend(itertools::Itertools::unique_by(errors.into_iter(), |error| {
-            error.message.clone()
-        }));
-        diagnostics.into_error(&analysis.source)
-    })
-}
-
 /// Synthesises a model for each controller.
 pub(crate) fn of_analysis(
     analysis: &Arc<Analysis>,
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
-    let options = &verifier.options;
-    let synthesise = |mut subject: Subject| {
-        let Some((_, index)) = subject.analysis else { return Ok(subject) };
-        let controller = &analysis.controllers[index];
-        if controller.rules.is_empty() {
-            return Ok(subject);
-        }
-        let (interface, vocabulary, ranged) = interface(analysis, index, options)?;
-        subject.warn(
-            &analysis.source,
-            &impossible_values(controller, &interface, &vocabulary, &verifier.budget),
-        );
-        let work = |space: &Space| synth::synthesise(space, options.construction, options.actions);
-        subject.ranged = ranged;
-        subject.model = match Space::with(
-            controller,
-            &interface,
-            &vocabulary,
-            options.not_provided,
-            &verifier.budget,
-            work,
-        ) {
-            Ok(Some(synthesis)) => {
-                let model = synthesis.chart.map(|chart| {
-                    Model::new(chart, None, Some(controller), vocabulary.clone(), options).0
-                });
-                subject.conflicts =
-                    Some(Conflicts { found: synthesis.conflicts, interface, vocabulary });
-                model.ok_or(NoModel::Conflict)
-            }
-            Ok(None) => Err(NoModel::NoInput),
-            Err(exhausted) => Err(NoModel::GaveUp(exhausted)),
-        };
-        Ok(subject)
-    };
-    blank_subjects(analysis, options)?.into_par_iter().map(synthesise).collect()
+    let audience = if verifier.keep_transcripts { Audience::Reader } else { Audience::Checker };
+    of_analysis_for(audience, analysis, verifier)
 }
 
-/// Pairs each controller with its chart in `source`: `SBM_<Controller>`, the only one, or the
-/// outermost one that holds it.
+pub(crate) fn of_analysis_for(
+    audience: Audience,
+    analysis: &Arc<Analysis>,
+    verifier: &Verifier,
+) -> Result<Vec<Subject>, Error> {
+    let synthesise = |mut subject: Subject| {
+        if let Some((_, index)) = subject.analysis
+            && !analysis.controllers[index].rules.is_empty()
+        {
+            subject.synthesise(analysis, index, audience, verifier)?;
+        }
+        Ok(subject)
+    };
+    blank_subjects(analysis, &verifier.options)?.into_par_iter().map(synthesise).collect()
+}
+
+/// Pairs each controller with its chart in `source`.
 pub(crate) fn with_model(
     analysis: &Arc<Analysis>,
     source: &Source,
@@ -130,46 +82,27 @@ pub(crate) fn with_model(
 ) -> Result<Vec<Subject>, Error> {
     let options = &verifier.options;
     let file = File::split(source)?;
-    let names = file.names();
-    let candidates: Vec<usize> = options
-        .chart
-        .as_ref()
-        .map_or(Ok((0..names.len()).collect()), |name| file.find(name).map(|index| vec![index]))?;
     let mut subjects = blank_subjects(analysis, options)?;
     let wanted = chart_names(&analysis.controllers);
-    let own_chart = |subject: &Subject| {
-        let name = &wanted[subject.analysis.as_ref()?.1];
-        candidates.iter().copied().find(|&index| names[index] == name)
-    };
-    let are_named = subjects.iter().any(|subject| own_chart(subject).is_some());
-    let closed_loop =
-        |subject: &Subject| file.outermost_user(&candidates, &wanted[subject.analysis.as_ref()?.1]);
-    let chosen: Vec<Option<usize>> = match candidates[..] {
-        [only] if !are_named => vec![Some(only); subjects.len()],
-        _ => subjects.iter().map(|one| own_chart(one).or_else(|| closed_loop(one))).collect(),
-    };
-    if chosen.iter().all(Option::is_none) {
-        let which =
-            Diagnostic::error("the file has several charts, and none is named after a controller");
-        return Err(
-            source.error(which.help(format!("pick one with `--chart`: {}", names.join(", "))))
-        );
-    }
-    for (subject, index) in subjects.iter_mut().zip(chosen) {
-        let Some(controller) =
-            subject.analysis.as_ref().map(|&(_, index)| &analysis.controllers[index])
-        else {
-            continue;
-        };
-        let Some(index) = index else {
+    let chosen = choose_charts(&file, source, &mut subjects, &wanted, options)?;
+    for (subject, chosen) in subjects.iter_mut().zip(chosen) {
+        let Some((_, index)) = subject.analysis else { continue };
+        let controller = &analysis.controllers[index];
+        let Some(chosen) = chosen else {
             subject.model = Err(NoModel::NoChart(source.name().into()));
             continue;
         };
-        let own_name = subject.analysis.as_ref().map(|&(_, index)| wanted[index].as_str());
-        let (mut chart, warnings) = file.read(index, &options.environment(own_name)?)?;
+        let (mut chart, warnings) =
+            file.read(chosen, &options.environment(Some(&wanted[index]))?)?;
         subject.warn(source, &warnings);
-        let vocabulary = bind(analysis, controller, &mut chart)?;
-        subject.adopt(chart, source, vocabulary, options);
+        let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup);
+        subject.adopt(
+            chart,
+            source,
+            vocabulary.map_err(|errors| unbound(analysis, errors))?,
+            options,
+        );
+        subject.examine_facts(analysis, controller, verifier)?;
         if let Ok(Model { chart, vocabulary, .. }) = &subject.model {
             let mut warnings = impossible_values(controller, chart, vocabulary, &verifier.budget);
             warnings.extend(chosen_bounds(controller, chart, vocabulary));
@@ -177,6 +110,53 @@ pub(crate) fn with_model(
         }
     }
     Ok(subjects)
+}
+
+/// For each subject: the chart with the name that is `wanted` for its controller, the outermost one
+/// that holds that, or the only one.
+fn choose_charts(
+    file: &File,
+    source: &Source,
+    subjects: &mut [Subject],
+    wanted: &[String],
+    options: &Options,
+) -> Result<Vec<Option<usize>>, Error> {
+    let names = file.names();
+    let candidates = match &options.chart {
+        Some(name) => vec![file.find(name)?],
+        None => (0..names.len()).collect(),
+    };
+    let choose = |subject: &mut Subject| {
+        let name = &wanted[subject.analysis.as_ref()?.1];
+        let own = candidates.iter().copied().find(|&index| names[index] == name);
+        let around =
+            (candidates.len() > 1).then(|| file.outermost_user(&candidates, name)).flatten();
+        match (own, around) {
+            (Some(own), Some(around)) if own != around && file.are_in_one_file([own, around]) => {
+                let around = names[around];
+                let passed_over = Diagnostic::warning(format!(
+                    "`{name}` is checked on its own, and not inside `{around}`"
+                ));
+                subject.warn(
+                    source,
+                    &[passed_over.help(format!("`--chart {around}` checks it there"))],
+                );
+                Some(own)
+            }
+            _ => around.or(own),
+        }
+    };
+    let chosen: Vec<Option<usize>> = subjects.iter_mut().map(choose).collect();
+    match candidates[..] {
+        _ if chosen.iter().any(Option::is_some) => Ok(chosen),
+        [only] => Ok(vec![Some(only); subjects.len()]),
+        _ => {
+            let which = Diagnostic::error(
+                "the file has several charts, and none is named after a controller",
+            );
+            Err(source.error(which.help(format!("pick one with `--chart`: {}", names.join(", ")))))
+        }
+    }
 }
 
 /// Each chart of `source` with its own annotations, or the one that the options name.
@@ -200,16 +180,8 @@ pub(crate) fn of_chart(source: &Source, options: &Options) -> Result<Vec<Subject
             if chosen.is_none() && names.len() > 1 { error.help(&hint) } else { error }
         })?;
         let vocabulary = Vocabulary::of_chart(&chart);
-        let name = chart.name().strip_prefix("SBM_").unwrap_or(chart.name()).to_owned();
-        let mut subject = Subject {
-            source: source.clone(),
-            name,
-            analysis: None,
-            model: Err(NoModel::NoChart(source.name().into())),
-            conflicts: None,
-            warnings: Vec::new(),
-            ranged: Vec::new(),
-        };
+        let name = chart.name().strip_prefix("SBM_").unwrap_or(chart.name());
+        let mut subject = Subject::new(source, name, NoModel::NoChart(source.name().into()));
         subject.warn(source, &warnings);
         subject.warn(source, &truncated_enums(&chart));
         subject.adopt(chart, source, vocabulary, options);
@@ -237,6 +209,44 @@ fn truncated_enums(chart: &Chart) -> Vec<Diagnostic> {
 }
 
 impl Subject {
+    /// Withholds the passes of a given model if some controller could strand a run under the
+    /// `assume` directives that it rests on.
+    fn examine_facts(
+        &mut self,
+        analysis: &Analysis,
+        controller: &Controller,
+        verifier: &Verifier,
+    ) -> Result<(), Error> {
+        let (Ok(model), Verifier { options, budget, .. }) = (&mut self.model, verifier) else {
+            return Ok(());
+        };
+        let facts =
+            || model.chart.assumptions.iter().filter_map(|assumption| assumption.basis.fact());
+        if !facts().any(|fact| fact.has_past) {
+            return Ok(());
+        }
+        let mut bare = Controller { rules: Default::default(), ..controller.clone() };
+        bare.directives.assumptions =
+            facts().map(|fact| controller.directives.assumptions[fact.number].clone()).collect();
+        let actions = model.actions(controller, options);
+        let interface = Interface::new("", &bare, actions, options)
+            .map_err(|errors| unbound(analysis, errors))?;
+        model.caveat =
+            match Space::with(&interface.specification(&bare, options), budget, |_| Ok(())) {
+                Ok(()) | Err(Obstacle::NoInput) => None,
+                Err(Obstacle::Unbounded(var)) => {
+                    return Err(analysis.source.error(interface.needs_range(&bare, var)));
+                }
+                Err(Obstacle::Exhausted(exhausted)) => Some(Caveat::MayStrand(exhausted.into())),
+                Err(Obstacle::Stranded(dead_end)) => {
+                    let caveat = Caveat::Stranded(dead_end.steps.len() + 1);
+                    self.dead_end = Some((dead_end, interface));
+                    Some(caveat)
+                }
+            };
+        Ok(())
+    }
+
     /// Gives the subject a chart that was read from `source`.
     fn adopt(
         &mut self,
@@ -253,11 +263,11 @@ impl Subject {
         let (model, warnings) =
             Model::new(chart, Some(source), self.controller(), vocabulary, options);
         self.warn(source, &warnings);
-        let mut model = Model { range_claims: claims, ..model };
+        let mut model = Model { premise_claims: claims, ..model };
         let asked = model
             .properties
             .iter()
-            .chain(&model.range_claims)
+            .chain(&model.premise_claims)
             .flat_map(|property| property.claim.atoms());
         let observed: Vec<&Expr> = asked.chain(model.vocabulary.literals.values()).collect();
         saturate_clocks(&mut model.chart, observed.iter().copied());

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use super::{Interface, Options};
 use crate::budget::Exhausted;
 use crate::chart::{Annotation, Chart, Statement};
+use crate::check::Caveat;
+use crate::logic::{Ltl, Prefix};
 use crate::source::{Diagnostic, Source, Span};
-use crate::spec::{Claim, Origin, Property, Vocabulary};
-use crate::stpa::{Analysis, Controller, Pattern};
-use crate::synth::Conflict;
+use crate::spec::{Claim, Origin, Property, RuleClaim, Vocabulary, label};
+use crate::stpa::{Analysis, Controller, NotProvided, Pattern, RuleId};
+use crate::synth::{Actions, Conflict, DeadEnd, Obstacle};
 
 pub(crate) struct Subject {
     /// The analysis, or else the chart's file.
@@ -17,6 +20,8 @@ pub(crate) struct Subject {
     pub analysis: Option<(Arc<Analysis>, usize)>,
     pub model: Result<Model, NoModel>,
     pub conflicts: Option<Conflicts>,
+    /// With the declarations that its run refers to.
+    pub dead_end: Option<(DeadEnd, Interface)>,
     /// Each with its place.
     pub warnings: Vec<String>,
     /// The names in `--range` that apply here.
@@ -32,18 +37,28 @@ pub(crate) struct Model {
     pub properties: Vec<Property>,
     /// The ids of the others.
     pub unselected: Vec<String>,
-    /// The range assumptions whose bounds the chart sets. They are checked instead.
-    pub range_claims: Vec<Property>,
+    /// The assumptions about what the chart sets. They are checked instead.
+    pub premise_claims: Vec<Property>,
+    /// What is wrong with the assumptions of the analysis.
+    pub caveat: Option<Caveat>,
+    /// The rules that synthesis gave up to resolve conflicts.
+    pub given_up: Vec<RuleId>,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum NoModel {
     #[error("there is no context table")]
     NoTable,
-    #[error("no model was built, since the rules conflict")]
+    #[error(
+        "no model was built, since the rules conflict; see `stpacheck conflicts` and `--partial`"
+    )]
     Conflict,
-    #[error("the assumptions leave no run at all: the ranges contradict each other")]
-    NoInput,
+    #[error(transparent)]
+    Assumptions(Obstacle),
+    #[error(
+        "the analysis is outside the paper's claim, which has no past, no deadlines and no partly exclusive actions; use `--construction complete`"
+    )]
+    OutsidePaper,
     #[error("synthesis gave up: {0}")]
     GaveUp(Exhausted),
     /// With the name of the file.
@@ -52,20 +67,42 @@ pub(crate) enum NoModel {
 }
 
 impl Model {
+    /// A given model with a boolean for each action can send several at once.
+    pub fn actions(&self, controller: &Controller, options: &Options) -> Actions {
+        if self.vocabulary.has_boolean_actions() {
+            Actions::Concurrent
+        } else {
+            options.actions_of(controller)
+        }
+    }
+
     /// Everything that is checked, apart from faults.
     pub fn claims(&self) -> impl Iterator<Item = &Property> {
-        self.properties.iter().chain(&self.range_claims)
+        self.properties.iter().chain(&self.premise_claims)
     }
 }
 
 /// Conflicts, with the declarations that their witnesses refer to.
 pub(crate) struct Conflicts {
     pub found: Vec<Conflict>,
-    pub interface: Chart,
-    pub vocabulary: Vocabulary,
+    pub interface: Interface,
 }
 
 impl Subject {
+    /// One that has no model yet, for that `reason`.
+    pub(super) fn new(source: &Source, name: &str, reason: NoModel) -> Self {
+        Self {
+            source: source.clone(),
+            name: name.into(),
+            analysis: None,
+            model: Err(reason),
+            conflicts: None,
+            dead_end: None,
+            warnings: Vec::new(),
+            ranged: Vec::new(),
+        }
+    }
+
     pub fn controller(&self) -> Option<&Controller> {
         self.analysis.as_ref().map(|(analysis, index)| &analysis.controllers[*index])
     }
@@ -94,23 +131,26 @@ impl Subject {
         self.model.as_ref().ok().and_then(|model| model.source.as_ref()).unwrap_or(&self.source)
     }
 
-    /// A synthesised chart as it is written out, with an `@LTL` for each rule.
+    /// A synthesised chart as it is written out, with an annotation for each rule and exclusion.
     pub fn annotated_chart(&self) -> Option<Chart> {
         let (model, controller) =
             (self.model.as_ref().ok().filter(|model| model.source.is_none())?, self.controller()?);
         let annotation = |property: &Property| {
-            let (Claim::Rule(claim), Origin::Rule(rule)) = (&property.claim, &property.origin)
-            else {
-                return None;
+            let (statement, labels) = match (&property.claim, &property.origin) {
+                (Claim::Rule(claim), &Origin::Rule(rule)) => {
+                    let is_always = claim.patterns == [Pattern::Always];
+                    let reading = if is_always { NotProvided::Always } else { NotProvided::Once };
+                    let formula = RuleClaim { from_setup: false, ..claim.clone() }.formula()?;
+                    let formula = formula.map(&mut |atom| model.chart.in_own_terms(atom));
+                    let words = label(controller, &controller.rules[rule], reading);
+                    (Statement::Ltl(formula), vec![words, property.id.clone()])
+                }
+                (Claim::Formula(Ltl::Prefix(Prefix::Globally, apart)), Origin::Exclusion(_)) => {
+                    (Statement::Invariant(apart.propositional()?), vec![property.id.clone()])
+                }
+                _ => return None,
             };
-            let rule = &controller.rules[*rule];
-            let (action, context) =
-                (&controller.actions[rule.action].name, controller.describe(&rule.context));
-            let demand = Pattern::demands(claim.patterns, action, &context);
-            // KIELER names a property after this text, and needs the names to differ.
-            let labels = vec![format!("{} {demand}", rule.id), rule.id.clone()];
-            let formula = crate::spec::RuleClaim { from_setup: false, ..claim.clone() }.formula();
-            Some(Annotation { statement: Statement::Ltl(formula), labels, span: Span::default() })
+            Some(Annotation { statement, labels, span: Span::default() })
         };
         Some(Chart {
             annotations: model.properties.iter().filter_map(annotation).collect(),

@@ -72,7 +72,7 @@ fn a_model_may_fix_a_threshold() {
     sandbox.run("synth models/starter.stpa -o m.sctx").exits(0);
     sandbox.edit("m.sctx", "input int limit", "const int limit = 80");
     assert_eq!(sandbox.run("verify models/starter.stpa --model m.sctx").exits(0).err, "");
-    sandbox.edit("m.sctx", "if level > limit", "if level > 81");
+    sandbox.edit("m.sctx", "level >= 10 go", "level > 81 go");
     sandbox.run("verify models/starter.stpa --model m.sctx").exits(1).prints("level = 81 (high)");
 }
 

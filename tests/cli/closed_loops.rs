@@ -144,3 +144,31 @@ fn of_several_charts_the_one_that_holds_the_controller_is_checked() {
     );
     check().exits(2).says("pick one with `--chart`");
 }
+
+#[test]
+fn a_chart_around_the_controller_is_never_passed_over_in_silence() {
+    let sandbox = Sandbox::new();
+    let around =
+        "scchart Top { input int temperature, ignition input bool off output int controlAction
+        initial state S is SBM_Controller if off abort to Off state Off }";
+    let inner = "models/boiler/SBM_Controller.sctx";
+    sandbox.write("top.sctx", around);
+    sandbox.run(&format!("verify {BOILER} --model top.sctx --model {inner}")).exits(1);
+    sandbox.write("both.sctx", sandbox.read(inner) + around);
+    sandbox.run(&format!("verify {BOILER} --model both.sctx")).exits(0).says("`--chart Top`");
+}
+
+#[test]
+fn a_word_is_bound_once_and_a_wider_range_is_kept() {
+    let sandbox = Sandbox::with("a.stpa", tank(&["fill provided level = high"]));
+    sandbox.write(
+        "m.sctx",
+        "scchart M { enum level_Enum {low, normal, high} @AssumeRange 0, 7 input int level
+        output bool fill during do fill = level == 0 }",
+    );
+    sandbox.run("verify a.stpa --model m.sctx").exits(0).prints("level lies in 0..7");
+    sandbox
+        .run("verify a.stpa --model m.sctx --bind level=1 --bind level=2")
+        .exits(2)
+        .says("given twice");
+}

@@ -17,7 +17,7 @@ const CHARTS: [(&str, &str, &str, &str, &str); 16] = [
     ("total <= 5", "total <= 3", "input bool a, b signal int s combine + output int total
       during if a do s(2) during if b do s(3) during do total = val(s)", "", ""),
     ("a[0] + a[1] <= 2", "a[1] == 0", "@AssumeRange 0, 1 input int i output int a[2] during do a[i] = 1", "", ""),
-    ("n == 0 || n == 3", "n == 0", "output int n region R for i : 0 to 2 { initial state A do n += i go to B state B }", "", ""),
+    ("n == 0 || n == 3", "n == 0", "@AssumeRange 0, 3 output int n region R for i : 0 to 2 { initial state A do n += i go to B state B }", "", ""),
     ("n == 0 || n == 6", "n == 0", "output int n
       method int sum(int k) { int s = 0; for (int i = 1; i <= 3; i++) { s += i * k; } return s; } during do n = sum(1)", "", ""),
     ("pre(seen) -> !First", "!seen", "input bool pause output bool seen
@@ -160,4 +160,49 @@ fn time_needs_a_value_or_a_range() {
     verify("@Invariant \"true\" scchart M { initial state A }", "--tick 1")
         .exits(2)
         .says("no model has a clock");
+}
+
+#[test]
+fn a_host_result_may_be_a_float_or_reach_a_whole_array() {
+    for body in [
+        "during if f() - 1 == 0.5 do o = true",
+        "during if -f() == 0.5 do o = true",
+        "input bool c during if (c ? f() : 1) == 0.5 do o = true",
+        "during if random * 6 == 3 do o = true",
+        "bool a[2] during do f(&a[0]); o = a[1]",
+    ] {
+        let chart =
+            format!("@Invariant \"!o\" scchart M {{ extern @C \"f\" f output bool o {body} }}");
+        verify(&chart, "").exits(1);
+    }
+    let scaled = "@Invariant \"x != 3\" scchart M { extern @C \"f\" f output int x during do x = 6; x *= f() }";
+    assert_ne!(verify(scaled, "").code, Some(0));
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn a_float_that_may_be_nan_is_in_no_order() {
+    let chart = |value| {
+        format!(
+            "@Invariant \"f < 1 || f >= 1\" scchart M {{ input float x output float f during do f = {value} }}"
+        )
+    };
+    verify(&chart("f + x"), "--backend z3").exits(0);
+    verify(&chart("x * x - x * x"), "--backend z3").exits(3);
+}
+
+#[test]
+fn a_fault_in_a_method_counts_though_its_result_does_not_need_it() {
+    let chart = "@Invariant \"true\" scchart M { int a[2] @AssumeRange 0, 3 input int d
+        method int f(int v) { int t = a[v]; return 1 } initial state S if f(d) > 0 do a[0] = 1 go to S }";
+    assert_eq!(verify(chart, "--format json").exits(1).ids("violated"), ["index-out-of-range"]);
+}
+
+#[test]
+fn what_would_change_the_meaning_in_silence_is_refused() {
+    let timed = "@Invariant \"true\" @ClocksUseSD scchart M { input float deltaT clock x initial state S { during do deltaT = 5 } }";
+    verify(timed, "--tick 1").exits(2).says("the chart sets `deltaT`");
+    let resumed = "@Invariant \"true\" scchart M { initial state A go to B deep deferred
+        state B { initial state C go to D state D } go to B history }";
+    verify(resumed, "").exits(2).says("a state that has a history");
 }

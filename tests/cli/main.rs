@@ -11,6 +11,7 @@ mod charts;
 mod checkers;
 mod closed_loops;
 mod conflicts;
+mod directives;
 mod exports;
 #[cfg(unix)]
 mod faults;
@@ -19,6 +20,7 @@ mod files;
 mod formats;
 mod integers;
 mod manual;
+mod mends;
 mod models;
 mod reading;
 mod recordings;

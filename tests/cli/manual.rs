@@ -62,6 +62,11 @@ fn the_tutorial_works() {
 }
 
 #[test]
+fn the_way_from_a_draft_to_a_model_works() {
+    assert!(follow("docs/from-draft-to-model.md") >= 5);
+}
+
+#[test]
 fn the_manual_names_every_option_and_finding() {
     let page = |name: &str| std::fs::read_to_string(repository("docs").join(name)).unwrap();
     let sandbox = Sandbox::new();

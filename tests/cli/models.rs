@@ -66,6 +66,7 @@ fn the_good_models_pass_without_warning_or_vacuity() {
         "infusion-pump.stpa",
         "level-crossing.stpa",
         "starter.stpa",
+        "steriliser/steriliser.stpa",
     ];
     for model in types.chain(systems.map(String::from)) {
         let audit = sandbox
@@ -75,7 +76,9 @@ fn the_good_models_pass_without_warning_or_vacuity() {
             .exits(0)
             .json();
         assert!(
-            list(&audit["results"]).iter().all(|result| result["witness"].is_object()),
+            list(&audit["results"])
+                .iter()
+                .all(|result| result["witness"].is_object() || result["type"] == "exclusive"),
             "{model}"
         );
     }

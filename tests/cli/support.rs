@@ -243,3 +243,19 @@ pub fn overflow(annotations: &str, body: &str) -> Sandbox {
     sandbox.write("m.sctx", format!("{annotations}\nscchart SBM_C {{\n{body}\n}}"));
     sandbox
 }
+
+/// As [`analysis`], with directives: the controller's, and after each rule's `@` its own.
+pub fn directed(own: &[&str], variables: &str, actions: &str, rules: &[&str]) -> String {
+    let rows: Vec<&str> = rules.iter().map(|rule| rule.split(" @").next().unwrap()).collect();
+    let lines = |all: &mut dyn Iterator<Item = &str>| {
+        all.map(|one| format!("//@ {one}\n")).collect::<String>()
+    };
+    let mut text = analysis(variables, actions, &rows)
+        .replace("processModel", &(lines(&mut own.iter().copied()) + "processModel"));
+    for (number, rule) in (1..).zip(rules) {
+        let end =
+            text.find(&format!("RL{number} ")).map(|at| at + text[at..].find('\n').unwrap() + 1);
+        text.insert_str(end.unwrap(), &lines(&mut rule.split(" @").skip(1)));
+    }
+    text
+}

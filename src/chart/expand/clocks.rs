@@ -118,6 +118,10 @@ impl Expander<'_> {
                 ))
                 .at(span));
             }
+            if let Some(write) = self.chart.effects().find(|effect| effect.target == var) {
+                let clash = Diagnostic::error("the chart sets `deltaT`, so `--tick` cannot fix it");
+                return Err(clash.at(write.span).help("use `--range deltaT=LO..HI`"));
+            }
             let variable = &mut self.chart.variables[var];
             (variable.free, variable.written, variable.initial) =
                 (false, false, Some(self.timing.time(tick)));

@@ -46,6 +46,17 @@ impl Expander<'_> {
         Ok(match (found, wanted) {
             _ if found == wanted => expr,
             _ if let Some(other) = self.host_value_as(&expr, wanted) => other,
+            (Type::Int, Type::Float)
+                if let Expr::Ite(parts) = &expr
+                    && self.hosts.may_be_float(&expr) =>
+            {
+                let then = self.convert((parts[1].clone(), found), wanted, span)?;
+                Expr::ite(
+                    parts[0].clone(),
+                    then,
+                    self.convert((parts[2].clone(), found), wanted, span)?,
+                )
+            }
             (Type::Int, Type::Bool) => Expr::binary(BinOp::Ne, expr, Expr::Int(0)),
             (Type::Float, Type::Bool) => Expr::binary(BinOp::Ne, expr, Expr::Float(Float::ZERO)),
             (Type::Bool, Type::Int) => Expr::ite(expr, Expr::Int(1), Expr::Int(0)),

@@ -113,7 +113,7 @@ impl Expander<'_> {
                 self.expr(left, Type::Bool)?,
                 self.expr(right, Type::Bool)?,
             )),
-            (Op::Minus, [inner]) => self.negative(inner),
+            (Op::Minus, [inner]) => self.negative(inner, span),
             (Op::Complement, [inner]) => {
                 let typed = self.infer(inner)?;
                 let (all_ones, inner, ty) =
@@ -148,6 +148,10 @@ impl Expander<'_> {
     fn arithmetic(&mut self, op: BinOp, left: &Node, right: &Node) -> Fallible<Typed> {
         let (span, first, second) =
             (left.span.to(right.span), self.infer(left)?, self.infer(right)?);
+        if self.is_any_value(op, [&first.0, &second.0]) {
+            return self.host_value(span, None);
+        }
+        let (first, second) = (self.operand(op, first, span)?, self.operand(op, second, span)?);
         let (first, second, ty) = self.numbers(first, second, span)?;
         let is_safe_divisor = constant(&second, ty).is_some_and(|divisor| divisor != ty.literal(0));
         if self.site == Site::Annotation && op.risk().is_some() && !is_safe_divisor {
@@ -166,8 +170,12 @@ impl Expander<'_> {
         })
     }
 
-    fn negative(&mut self, inner: &Node) -> Fallible<Typed> {
+    fn negative(&mut self, inner: &Node, span: Span) -> Fallible<Typed> {
         let typed = self.infer(inner)?;
+        if self.hosts.is_untyped(&typed.0) {
+            return self.host_value(span, None);
+        }
+        let typed = self.operand(BinOp::Sub, typed, span)?;
         let ty = if typed.1 == Type::Float { Type::Float } else { Type::Int };
         Ok(match self.convert(typed, ty, inner.span)? {
             Expr::Int(value) => (Expr::Int(-value), ty),

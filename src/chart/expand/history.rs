@@ -21,6 +21,17 @@ pub(super) fn expand(
         diagnostics.extend(departure(chart, transition, histories));
         remembering.extend(restored(chart, transition.target, Some(depth)));
     }
+    let is_resumed = |state: StateId| {
+        chart.states[state].regions.iter().any(|region| remembering.contains(region))
+    };
+    let deep =
+        chart.transitions.iter().filter(|transition| transition.deferral == Some(Depth::Deep));
+    for transition in
+        deep.filter(|transition| chart.entered_with(transition.target).into_iter().any(is_resumed))
+    {
+        let what = "a `deep deferred` transition into a state that has a history";
+        diagnostics.push(unsupported(what, transition.span).help("write `deferred`"));
+    }
     let authored = chart.transitions.indices().collect_vec();
     let memories = remembering
         .into_iter()
@@ -129,12 +140,6 @@ fn departure(
     transition: &Transition,
     histories: &FxHashMap<TransitionId, Depth>,
 ) -> Option<Diagnostic> {
-    if transition.deferral == Some(Depth::Deep) {
-        return Some(
-            unsupported("history together with `deep deferred`", transition.span)
-                .help("write `deferred`"),
-        );
-    }
     let entries = |state: StateId| {
         histories
             .iter()

@@ -14,7 +14,7 @@ use crate::chart::read::tokens::unsupported;
 use crate::chart::schedule::{Op, Schedule};
 use crate::chart::{Chart, Purpose, ROOT, Type, Typed, Variable};
 use crate::limits;
-use crate::logic::{Expr, Float, VarId};
+use crate::logic::{BinOp, Expr, Float, VarId};
 use crate::source::{Diagnostic, Name, Span};
 
 /// Functions that are known to do nothing but print.
@@ -37,6 +37,14 @@ pub(super) struct Values {
 impl Values {
     pub fn is_untyped(&self, expr: &Expr) -> bool {
         matches!(expr, Expr::Var(var) if self.untyped.contains(var))
+    }
+
+    /// Whether `expr` has the type `int` only because such a value has been taken for one.
+    pub fn may_be_float(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Ite(parts) => parts[1..].iter().any(|branch| self.may_be_float(branch)),
+            other => self.is_untyped(other),
+        }
     }
 }
 
@@ -85,6 +93,26 @@ impl<'a> Expander<'a> {
         let other = (is_open && matches!(variable.purpose, Purpose::Host(_)))
             .then(|| Variable { ty: wanted, ..variable.clone() })?;
         Some(Expr::Var(self.chart.add_local(ROOT, other)))
+    }
+
+    /// An operand of `op`. What the host gives may be a float, unless `op` takes integers only.
+    pub(super) fn operand(&mut self, op: BinOp, typed: Typed, span: Span) -> Fallible<Typed> {
+        let takes_floats = matches!(op, BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div);
+        if takes_floats && self.hosts.may_be_float(&typed.0) {
+            Ok((self.convert(typed, Type::Float, span)?, Type::Float))
+        } else {
+            Ok(typed)
+        }
+    }
+
+    /// Whether `a op b` can be anything at all, since one of them can.
+    pub(super) fn is_any_value(&self, op: BinOp, [a, b]: [&Expr; 2]) -> bool {
+        let passes_on = |other: &Expr| match op {
+            BinOp::Add | BinOp::Sub => !other.is_risky(),
+            BinOp::Mul => matches!(other, Expr::Int(factor) if *factor != 0),
+            _ => false,
+        };
+        (self.hosts.is_untyped(a) && passes_on(b)) || (self.hosts.is_untyped(b) && passes_on(a))
     }
 
     /// Text between backticks, in an expression.
@@ -187,9 +215,8 @@ impl<'a> Expander<'a> {
         let mut changed = Vec::new();
         for argument in &call.arguments {
             match argument {
-                Argument::Reference(path) => {
-                    changed.push((self.targets(path, &mut block)?, path.span))
-                }
+                // In C, the address of an element gives access to the whole array.
+                Argument::Reference(path) => changed.push((self.whole_arrays(path)?, path.span)),
                 Argument::Value(node)
                     if let Kind::Path(path) = &node.kind
                         && self.has_parts(node)? =>

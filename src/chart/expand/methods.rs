@@ -9,7 +9,7 @@ use crate::chart::read::ast::{Argument, Call, Declaration, Kind, Method, Modifie
 use crate::chart::read::tokens::unsupported;
 use crate::chart::{Effect, Type, Typed};
 use crate::limits;
-use crate::logic::{Expr, VarId};
+use crate::logic::{BinOp, Expr, VarId};
 use crate::source::{Diagnostic, Span};
 
 /// What a call comes to.
@@ -97,6 +97,7 @@ impl<'a> Expander<'a> {
                 .help("assign its result to a variable first, in an effect of its own")
         };
         let mut values: FxHashMap<VarId, Expr> = FxHashMap::default();
+        let mut risks = Vec::new();
         for effect in &inlined.effects {
             let variable = &self.chart.variables[effect.target];
             if effect.target < first {
@@ -116,9 +117,17 @@ impl<'a> Expander<'a> {
             if size > limits::INLINED {
                 return Err(refuse("a call of so long a method inside an expression"));
             }
+            risks.extend(
+                effect.is_risky().then(|| Expr::binary(BinOp::Eq, value.clone(), value.clone())),
+            );
             values.insert(effect.target, value);
         }
-        Ok(inlined.value.as_ref().map(|(value, ty)| (substitute(value, &values), *ty)))
+        // What can go wrong is evaluated even if the result does not need it.
+        let with_risks = |value: Expr| {
+            if risks.is_empty() { value } else { Expr::ite(Expr::all(risks), value.clone(), value) }
+        };
+        let Some((value, ty)) = &inlined.value else { return Ok(None) };
+        Ok(Some((with_risks(substitute(value, &values)), *ty)))
     }
 
     fn inline(&mut self, call: &Call) -> Fallible<Inlined> {

@@ -20,6 +20,18 @@ pub(super) struct Choice<'a> {
 impl<'a> Expander<'a> {
     /// There is at least one choice, and they exclude each other.
     pub(super) fn choices(&mut self, path: &Path) -> Fallible<Vec<Choice<'a>>> {
+        self.follow(path, &path.steps)
+    }
+
+    /// What `path` stands for without its last indices.
+    pub(super) fn whole_arrays(&mut self, path: &Path) -> Fallible<Vec<Choice<'a>>> {
+        self.choices(path)?;
+        let indices =
+            path.steps.iter().rev().take_while(|step| matches!(step, Step::Index(_))).count();
+        self.follow(path, &path.steps[..path.steps.len() - indices])
+    }
+
+    fn follow(&mut self, path: &Path, steps: &[Step]) -> Fallible<Vec<Choice<'a>>> {
         let scope = match path.chart {
             Some(chart) => self.constants_of(chart),
             None => self.scopes.current,
@@ -28,7 +40,7 @@ impl<'a> Expander<'a> {
             tests: Vec::new(),
             binding: self.scopes.lookup(scope, path.head)?.clone(),
         }];
-        for step in &path.steps {
+        for step in steps {
             choices = match step {
                 Step::Index(index) => self.index(choices, index)?,
                 Step::Member(name) => {

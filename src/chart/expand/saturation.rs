@@ -44,8 +44,13 @@ fn ceiling<'e>(
         chart.effects().filter(|effect| chart.variables[effect.target].purpose != Purpose::WakeUp);
     let initial = chart.variables.iter().flat_map(|variable| &variable.initial);
     let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
-    let mut own =
-        chart.triggers().chain(effects.flat_map(Effect::expressions)).chain(initial).chain(assumed);
+    let watched = chart.observers.iter().map(|observer| &observer.value);
+    let mut own = chart
+        .triggers()
+        .chain(effects.flat_map(Effect::expressions))
+        .chain(initial)
+        .chain(assumed)
+        .chain(watched);
     let mut largest = variable.ty.literal(0);
     let is_only_compared = variable.range.is_none()
         && !chart.effects().any(is_foreign_update)

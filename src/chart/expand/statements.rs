@@ -390,6 +390,10 @@ impl<'a> Expander<'a> {
         span: Span,
     ) -> Fallible<(Option<BinOp>, Expr)> {
         let ty = self.chart.variables[target].ty;
+        let value = match op {
+            Some(op @ (BinOp::Mul | BinOp::Div)) => self.operand(op, value, span)?,
+            _ => value,
+        };
         match (op, ty, value.1) {
             (None, ..) => Ok((None, self.store(value, ty, span)?)),
             (Some(BinOp::Both | BinOp::Either | BinOp::Ne), Type::Bool, Type::Bool) => {

@@ -25,7 +25,11 @@ impl Expander<'_> {
             return Err(unsupported("a stream of a variable of this code", span)
                 .help("declare it in a state"));
         }
-        let types = || typed.iter().map(|operand| operand.1);
+        let types = || {
+            typed
+                .iter()
+                .map(|(expr, ty)| if self.hosts.may_be_float(expr) { Type::Float } else { *ty })
+        };
         let ty = [Type::Float, Type::Int]
             .into_iter()
             .find(|wanted| types().any(|ty| ty == *wanted))

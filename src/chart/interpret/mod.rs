@@ -113,6 +113,9 @@ impl<'c> Interpreter<'c> {
             self.run_chart(fresh);
         }
         self.check_ranges(ROOT);
+        for observer in chart.observers.iter().filter(|observer| observer.from_setup || !fresh) {
+            self.now.values[observer.var] = self.now.value(&observer.value);
+        }
         for var in chart
             .locals(ROOT)
             .filter(|&var| chart.variables[var].input && !chart.variables[var].free)

@@ -125,6 +125,10 @@ impl<'s> File<'s> {
         users.iter().map(|user| user.0).filter(is_outermost).exactly_one().ok()
     }
 
+    pub fn are_in_one_file(&self, charts: [usize; 2]) -> bool {
+        charts.iter().map(|&index| self.charts[index].part).all_equal()
+    }
+
     /// One chart, and all that it uses.
     fn library(&self, index: usize) -> Library<'s> {
         let mut library = Library::default();

@@ -10,9 +10,9 @@ use timing::Timing;
 use super::drawing;
 use crate::audit::{Audit, Case, Chain, Finding, Level, hazard_verdicts};
 use crate::check::Verdict;
-use crate::results::{ConflictReport, PropertyResult, Status};
+use crate::results::{ConflictReport, DeadEndReport, PropertyResult, Remarks, Status};
 use crate::source::printable;
-use crate::stpa::ItemKind;
+use crate::stpa::{Controller, ItemKind, Rule};
 use crate::verify::{Subject, Verifier};
 
 /// More witnesses than this would only make the page slow; the JSON has them all.
@@ -31,6 +31,7 @@ struct Page<'a> {
     rows: Vec<(&'a Chain, &'static str)>,
     violations: Vec<Exhibit<'a>>,
     conflicts: Vec<(&'a ConflictReport, Timing)>,
+    dead_ends: Vec<(&'a DeadEndReport, Timing)>,
     controllers: Vec<ControllerView<'a>>,
     witnesses: Vec<Exhibit<'a>>,
     witnesses_left_out: usize,
@@ -127,6 +128,12 @@ pub(crate) fn write(case: &Case, verifier: &Verifier) -> String {
             .iter()
             .filter_map(|result| exhibit(result, &result.counterexample))
             .collect(),
+        dead_ends: audit
+            .report
+            .dead_ends
+            .iter()
+            .map(|found| (found, Timing::new(&found.witness)))
+            .collect(),
         conflicts: audit
             .report
             .conflicts
@@ -158,7 +165,12 @@ fn facts(case: &Case, verifier: &Verifier) -> Vec<(&'static str, String)> {
         format!(
             "synthesised: {} construction, actions: {}",
             word(serde_json::json!(options.construction)),
-            word(serde_json::json!(options.actions))
+            case.verified
+                .iter()
+                .filter_map(|one| one.subject.controller())
+                .map(|controller| word(serde_json::json!(options.actions_of(controller))))
+                .unique()
+                .join(" or ")
         )
     };
     let checkers = verifier
@@ -176,6 +188,14 @@ fn facts(case: &Case, verifier: &Verifier) -> Vec<(&'static str, String)> {
     facts
 }
 
+/// What a row's cells do not show.
+fn directives(controller: &Controller, rule: &Rule) -> String {
+    let Remarks { when, exceptions, within, .. } = Remarks::of(controller, rule);
+    let when = when.iter().map(|condition| format!("when {condition}"));
+    let within = within.map(|reactions| format!("within {reactions}"));
+    when.chain(exceptions.iter().map(ToString::to_string)).chain(within).join("; ")
+}
+
 fn controller<'a>(
     subject: &'a Subject,
     rows: &[(&'a Chain, &'static str)],
@@ -183,6 +203,8 @@ fn controller<'a>(
     let controller = subject.controller()?;
     let standings: rustc_hash::FxHashMap<&str, &'static str> =
         rows.iter().map(|row| (row.0.id.as_str(), row.1)).collect();
+    let has_directives =
+        controller.rules.iter().any(|rule| !directives(controller, rule).is_empty());
     let rules = controller.rules.iter().filter_map(|rule| {
         let value = |variable| {
             rule.context
@@ -192,15 +214,21 @@ fn controller<'a>(
                 .join(", ")
         };
         let head = [rule.id.as_str(), &controller.actions[rule.action].name, rule.kind.keyword()];
+        let values = (0..controller.variables.len()).map(value);
         Some((
             head,
-            (0..controller.variables.len()).map(value).collect(),
+            values.chain(has_directives.then(|| directives(controller, rule))).collect(),
             *standings.get(rule.id.as_str())?,
         ))
     });
     Some(ControllerView {
         name: &controller.name,
-        variables: controller.variables.iter().map(|variable| variable.name.as_str()).collect(),
+        variables: controller
+            .variables
+            .iter()
+            .map(|variable| variable.name.as_str())
+            .chain(has_directives.then_some("Besides"))
+            .collect(),
         rules: rules.collect(),
         drawing: subject
             .model

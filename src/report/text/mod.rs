@@ -1,6 +1,7 @@
 //! Output for a terminal. It carries colour codes, which the caller strips where they are unwanted.
 
 mod audit;
+mod conflicts;
 mod table;
 mod theorem;
 mod verdicts;
@@ -9,6 +10,7 @@ use std::fmt::Display;
 
 use anstyle::{AnsiColor, Style};
 pub(crate) use audit::{audit, recheck};
+pub(crate) use conflicts::overview;
 pub(crate) use table::{aligned, trace};
 pub(crate) use theorem::{sweep, trials};
 pub(super) use verdicts::{conflict, violation};

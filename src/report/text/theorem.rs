@@ -15,6 +15,9 @@ pub(crate) fn trials(trials: &[Trial]) -> String {
             Outcome::TooEarlyException => "the model breaks too-early rules only",
             Outcome::Refuted => "the model breaks a rule that the construction claims to keep",
             Outcome::Conflict => "the rules conflict, so the theorem does not apply",
+            Outcome::Outside => {
+                "the analysis is outside the paper's claim; `--construction complete` takes it"
+            }
             Outcome::Unknown if !trial.report.unselected.is_empty() => {
                 "only a selection was checked, so the other rules are open"
             }
@@ -32,7 +35,8 @@ pub(crate) fn trials(trials: &[Trial]) -> String {
 
 pub(crate) fn sweep(sweep: &Sweep) -> String {
     let row = |title: String, tally: &Tally| {
-        let counts = Outcome::ALL.map(|outcome| tally.get(&outcome).copied().unwrap_or(0));
+        let counts =
+            Outcome::OF_PLAIN_TABLES.map(|outcome| tally.get(&outcome).copied().unwrap_or(0));
         [title, counts.iter().sum::<usize>().to_string()]
             .into_iter()
             .chain(counts.map(|count| count.to_string()))
@@ -41,7 +45,7 @@ pub(crate) fn sweep(sweep: &Sweep) -> String {
     let mut rows = vec![
         ["analyses".to_owned(), "total".into()]
             .into_iter()
-            .chain(Outcome::ALL.map(|outcome| outcome.to_string()))
+            .chain(Outcome::OF_PLAIN_TABLES.map(|outcome| outcome.to_string()))
             .map(bold)
             .collect(),
         row("all".into(), &sweep.outcomes),

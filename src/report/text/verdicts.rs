@@ -5,7 +5,9 @@ use itertools::Itertools;
 use super::{aligned, bold, coloured, indented, trace};
 use crate::check::Verdict;
 use crate::report::counted;
-use crate::results::{ConflictReport, Premise, PropertyResult, Provenance, Report, Status};
+use crate::results::{
+    ConflictReport, DeadEndReport, Premise, PropertyResult, Provenance, Report, Status,
+};
 use crate::simulate::{Simulated, Simulation};
 
 const ID_COLUMN: usize = 40;
@@ -49,6 +51,11 @@ pub(super) fn details(report: &Report) -> Vec<String> {
                 .filter(|found| (&found.file, &found.controller) == (file, controller))
                 .map(conflict),
         );
+        let dead_ends = report
+            .dead_ends
+            .iter()
+            .filter(|found| (&found.file, &found.controller) == (file, controller));
+        sections.extend(dead_ends.map(dead_end));
     }
     sections.extend(report.unchecked.iter().map(|file| {
         format!("{}: nothing to check: no context table, `@LTL` or `@Invariant`\n", bold(file))
@@ -77,7 +84,9 @@ fn verdicts(results: &[PropertyResult]) -> String {
             && !["", &result.content, result.statement()].contains(&result.description.as_str());
         let words =
             if has_own_words { format!(" ({})", result.description) } else { String::new() };
-        let statement = format!("{}{words}{halves}{vacuously}", result.statement());
+        let given_up = if result.given_up { " [given up]" } else { "" };
+        let statement =
+            format!("{}{words}{}{halves}{given_up}{vacuously}", result.statement(), result.remarks);
         // A long id would push every other row to the right, so it comes last.
         if result.id.chars().count() > ID_COLUMN {
             vec![verdict, "-".into(), result.kind.clone(), format!("\"{}\" {statement}", result.id)]
@@ -120,6 +129,12 @@ pub(super) fn some_of<'a>(ids: impl Iterator<Item = &'a str>) -> String {
 pub(in crate::report) fn violation(result: &PropertyResult) -> String {
     let mut body = format!("{}\n", result.description);
     body.extend(result.demand.iter().map(|demand| format!("{demand}\n")));
+    body.extend(result.remarks.exceptions.iter().map(|exception| format!("{exception}\n")));
+    body.extend(
+        result
+            .given_up
+            .then(|| "The model gives it up, since it conflicts with other rules.\n".to_owned()),
+    );
     body.extend(result.stakes.iter().map(|stake| format!("{stake}\n")));
     if let Some(counterexample) = &result.counterexample {
         body += &format!("\n{}\n", trace(counterexample, "violation", true));
@@ -147,15 +162,32 @@ pub(in crate::report) fn violation(result: &PropertyResult) -> String {
     format!("{title} ({}, {})\n{}", result.kind, result.place, indented(&body))
 }
 
+pub(super) fn conflicting_rules(conflict: &ConflictReport) -> String {
+    let rows = conflict.rules.iter().map(|rule| {
+        vec![rule.id.clone(), rule.place.to_string(), format!("{}{}", rule.asks, rule.remarks)]
+    });
+    aligned(&rows.collect_vec())
+}
+
+pub(super) fn dead_end(found: &DeadEndReport) -> String {
+    let run = if found.witness.reactions.is_empty() {
+        String::new()
+    } else {
+        trace(&found.witness, "", true) + "\n"
+    };
+    let help = "help: no rule passes under these; weaken one, so that some input is left whatever the controller does";
+    let title = coloured(Status::Undecided, "The assumptions strand a run");
+    format!(
+        "{title} ({})\n{}",
+        found.places.iter().join(", "),
+        indented(&format!("{run}{}\n{help}\n", found.explanation))
+    )
+}
+
 pub(in crate::report) fn conflict(conflict: &ConflictReport) -> String {
-    let rules = conflict
-        .rules
-        .iter()
-        .map(|rule| vec![rule.id.clone(), rule.place.to_string(), rule.asks.clone()])
-        .collect_vec();
     let mut body = format!(
         "{}\n{}\n{}\n",
-        aligned(&rules),
+        conflicting_rules(conflict),
         trace(&conflict.witness, "no action is left", true),
         conflict.explanation
     );

@@ -1,13 +1,17 @@
 //! Finds an analysis's variables, values and actions in a chart. It never guesses.
 
+mod actions;
+mod conditions;
+
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ACTION_VARIABLE, BoundRule, Column, NO_ACTION, Naming, Vocabulary};
+use super::{Column, Naming, Recorder, Vocabulary};
 use crate::chart::{Assumption, Basis, Chart, Type, Typed};
-use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval, VarId};
+use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval};
 use crate::source::Diagnostic;
-use crate::stpa::{ActionId, Controller, End, Literal, Meaning, Operand, Rule, VariableKind};
+use crate::stpa::{ActionId, Controller, End, Literal, Meaning, Operand, VariableKind};
 
 struct Binder<'a> {
     controller: &'a Controller,
@@ -15,7 +19,11 @@ struct Binder<'a> {
     chart: &'a mut Chart,
     /// What each variable and threshold is in the chart, by the analyst's name.
     symbols: FxHashMap<String, Result<Typed, Diagnostic>>,
+    /// The test for each value, and for each action. An error counts only if the test is needed.
+    literals: FxHashMap<Literal, Result<Expr, Diagnostic>>,
+    sent: IndexVec<ActionId, Result<Expr, Diagnostic>>,
     used: FxHashSet<Literal>,
+    recorder: Recorder,
     /// The words that `--bind` has explained.
     bound: Vec<String>,
     /// What is wrong even if no rule needs it.
@@ -23,39 +31,79 @@ struct Binder<'a> {
 }
 
 impl Vocabulary {
-    /// Finds everything that the rules mention, and gives the chart's enums the values they lack.
+    /// Finds everything that the rules and directives mention. Gives the chart's enums the values
+    /// they lack, and the chart its observers. A deadline runs in reaction 0 only `from_setup`.
     ///
     /// # Errors
-    /// One for each thing that a rule needs and the chart lacks, located in the analysis.
-    pub fn bind(controller: &Controller, chart: &mut Chart) -> Result<Self, Vec<Diagnostic>> {
-        let used = controller.rules.iter().flat_map(|rule| rule.context.iter().copied()).collect();
+    /// One for each thing that is needed and that the chart lacks, located in the analysis.
+    pub fn bind(
+        controller: &Controller,
+        chart: &mut Chart,
+        from_setup: bool,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let in_rows = controller.rules.iter().flat_map(|rule| rule.context.iter().copied());
+        let in_conditions = controller.stated().flat_map(|stated| stated.condition.literals());
         let mut binder = Binder {
             controller,
             naming: Naming::new(controller),
             chart,
             symbols: FxHashMap::default(),
-            used,
+            literals: FxHashMap::default(),
+            sent: IndexVec::new(),
+            used: in_rows.chain(in_conditions).collect(),
+            recorder: Recorder::default(),
             bound: Vec::new(),
             errors: Vec::new(),
         };
         let mut vocabulary = binder.symbols();
-        let mut errors = Vec::new();
+        binder.values(&mut vocabulary);
+        binder.actions(&mut vocabulary);
+        for (number, stated) in controller.directives.assumptions.iter().enumerate() {
+            let fact = binder.fact(number, stated);
+            vocabulary.facts.extend(binder.keep(fact));
+        }
+        for rule in &controller.rules {
+            let bound = binder.rule(rule, from_setup);
+            vocabulary.rules.extend(binder.keep(bound));
+        }
+        for exclusion in &controller.directives.exclusions {
+            let tests =
+                exclusion.actions.iter().map(|&action| binder.sent[action].clone()).try_collect();
+            vocabulary.exclusions.extend(binder.keep(tests));
+        }
+        if binder.errors.is_empty() {
+            Ok(Self { bound: binder.bound, ..vocabulary })
+        } else {
+            Err(binder.errors)
+        }
+    }
+}
+
+impl Binder<'_> {
+    fn keep<T>(&mut self, found: Result<T, Diagnostic>) -> Option<T> {
+        found.map_err(|error| self.errors.push(error)).ok()
+    }
+
+    fn values(&mut self, vocabulary: &mut Vocabulary) {
+        let controller = self.controller;
         for literal in controller.literals() {
             let (variable, value) =
                 (&controller.variables[literal.variable], controller.value(literal));
-            match binder.literal(literal) {
+            let found = self.literal(literal);
+            match &found {
                 Ok(test) => {
                     let column =
                         vocabulary.columns.iter_mut().find(|column| column.name == variable.name);
                     column
                         .into_iter()
                         .for_each(|column| column.values.push((value.name.clone(), test.clone())));
-                    vocabulary.literals.insert(literal, test);
+                    vocabulary.literals.insert(literal, test.clone());
                 }
-                Err(error) if binder.used.contains(&literal) => errors.push(error),
+                Err(error) if self.used.contains(&literal) => self.errors.push(error.clone()),
                 Err(_) => {}
             }
-            if let Some(condition) = binder.ordered_bounds(&value.meaning)
+            self.literals.insert(literal, found);
+            if let Some(condition) = self.ordered_bounds(&value.meaning)
                 && !vocabulary.range_assumptions.iter().any(|known| known.condition == condition)
             {
                 let basis = Basis::Range(format!("{}.{}", variable.name, value.name));
@@ -66,42 +114,23 @@ impl Vocabulary {
                 });
             }
         }
-        let actions: IndexVec<ActionId, _> =
-            controller.actions.indices().map(|action| binder.action(action)).collect();
-        for (index, action) in actions.iter_enumerated() {
-            match action {
-                Ok(test) => {
-                    vocabulary.actions.push((controller.actions[index].name.clone(), test.clone()))
-                }
-                Err(error) if controller.rules.iter().any(|rule| rule.action == index) => {
-                    errors.push(error.clone())
+    }
+
+    fn actions(&mut self, vocabulary: &mut Vocabulary) {
+        let controller = self.controller;
+        for (action, declared) in controller.actions.iter_enumerated() {
+            let found = self.action(action);
+            match &found {
+                Ok(test) => vocabulary.actions.push((declared.name.clone(), test.clone())),
+                Err(error) if controller.rules.iter().any(|rule| rule.action == action) => {
+                    self.errors.push(error.clone())
                 }
                 Err(_) => {}
             }
+            self.sent.push(found);
         }
-        let claim = |rule: &Rule| {
-            Some(BoundRule {
-                context: vocabulary.context(&rule.context)?,
-                action: actions[rule.action].clone().ok()?,
-            })
-        };
-        let rules = controller.rules.iter().map(claim).collect::<Option<_>>();
-        let rules = rules.filter(|_| binder.errors.is_empty());
-        errors.append(&mut binder.errors);
-        errors.dedup_by(|a, b| a.message == b.message);
-        Ok(Self { rules: rules.ok_or(errors)?, bound: binder.bound, ..vocabulary })
     }
 
-    fn context(&self, context: &[Literal]) -> Option<Expr> {
-        context
-            .iter()
-            .map(|literal| self.literals.get(literal).cloned())
-            .collect::<Option<Vec<_>>>()
-            .map(Expr::all)
-    }
-}
-
-impl Binder<'_> {
     /// Finds the variables and thresholds.
     fn symbols(&mut self) -> Vocabulary {
         let controller = self.controller;
@@ -111,18 +140,9 @@ impl Binder<'_> {
             .zip(&self.naming.variables)
             .map(|(own, name)| (own.name.clone(), name.clone(), own.kind, own.span));
         let thresholds = self.naming.thresholds.iter().map(|(symbol, name)| {
-            let names_it =
-                |operand: &&Operand| matches!(operand, Operand::Symbol(other) if other == symbol);
-            let first_use = controller
-                .literals()
-                .map(|literal| controller.value(literal))
-                .find(|value| value.meaning.operands().iter().any(names_it));
-            (
-                symbol.clone(),
-                name.clone(),
-                VariableKind::Int,
-                first_use.map(|value| value.span).unwrap_or_default(),
-            )
+            let first_use = controller.thresholds().find(|threshold| threshold.0 == symbol);
+            let span = first_use.map(|threshold| threshold.1).unwrap_or_default();
+            (symbol.clone(), name.clone(), VariableKind::Int, span)
         });
         let mut vocabulary = Vocabulary::default();
         for (word, name, kind, span) in variables.chain(thresholds).collect::<Vec<_>>() {
@@ -315,7 +335,9 @@ impl Binder<'_> {
         }
         let count = enumeration.members.len();
         if let (Some(var), Type::Int) = (input, ty) {
-            self.chart.variables[var].range = Some(Interval::indices(count));
+            let (range, declared) =
+                (&mut self.chart.variables[var].range, Interval::indices(count));
+            *range = Some(range.map_or(declared, |written| written.hull(declared)));
         }
         Ok(ty.literal(index.unwrap_or(count - 1) as i64))
     }
@@ -328,101 +350,6 @@ impl Binder<'_> {
             Type::Bool | Type::Float => None,
         }
     }
-
-    fn action(&mut self, action: ActionId) -> Result<Expr, Diagnostic> {
-        let declared = &self.controller.actions[action];
-        let test = match self.bound_test(&declared.name) {
-            Some(test) => test.and_then(|test| self.check_is_driven(&declared.name, test)),
-            None => self.named_action(action),
-        };
-        test.map_err(|error| error.at(declared.span))
-    }
-
-    fn check_is_driven(&self, word: &str, test: Expr) -> Result<Expr, Diagnostic> {
-        let is_set = |part: &Expr| match *part {
-            Expr::Var(var) | Expr::Pre(var, _) => self.chart.variables[var].written,
-            _ => matches!(part, Expr::Active(_)),
-        };
-        let idle = || {
-            Diagnostic::error(format!(
-                "the model `{}` sets nothing that `--bind {word}=...` mentions",
-                self.chart.name()
-            ))
-        };
-        if test.contains(&is_set) { Ok(test) } else { Err(idle()) }
-    }
-
-    fn named_action(&mut self, action: ActionId) -> Result<Expr, Diagnostic> {
-        let shared = self
-            .binding(ACTION_VARIABLE)
-            .transpose()?
-            .or_else(|| self.chart.meaning(ACTION_VARIABLE));
-        let (chart, word) = (&*self.chart, &self.controller.actions[action].name);
-        let (member, output) =
-            (&self.naming.action_members[action], &self.naming.action_outputs[action]);
-        let missing =
-            || Diagnostic::error(format!("the model `{}` has no action `{member}`", chart.name()));
-        let shared = shared.and_then(|(value, ty)| {
-            Some((variable(&value)?, ty, self.enumeration(ty, &self.naming.action_enum)?))
-        });
-        let own = chart
-            .meaning(output)
-            .filter(|found| found.1 == Type::Bool)
-            .and_then(|found| variable(&found.0));
-        let (var, test, idle) = match (shared, own) {
-            (Some(_), Some(own)) if !chart.variables[own].free => {
-                let twofold = Diagnostic::error(format!(
-                    "in the model `{}`, both `{ACTION_VARIABLE}` and `{output}` could be this action",
-                    chart.name()
-                ));
-                return Err(twofold.help("remove or rename the one that does not send it"));
-            }
-            (Some((var, ty, id)), _) => {
-                let members = &chart.enums[id].members;
-                let named = |name: &str| {
-                    members
-                        .iter()
-                        .position(|known| known == name)
-                        .map(|index| ty.literal(index as i64))
-                };
-                let sent = named(member).ok_or_else(|| {
-                    let nearest =
-                        crate::source::syntax::nearest(member, members.iter().map(String::as_str));
-                    let likely = nearest
-                        .map(|nearest| format!("did you mean `{nearest}`? "))
-                        .unwrap_or_default();
-                    let test = format!(
-                        "{ACTION_VARIABLE} == {}.{}",
-                        chart.enums[id].name,
-                        nearest.unwrap_or("MEMBER")
-                    );
-                    missing().help(format!("{likely}`--bind {word}='{test}'` says how it is sent"))
-                })?;
-                (var, Expr::binary(BinOp::Eq, Expr::Var(var), sent), named(NO_ACTION))
-            }
-            (None, Some(var)) => (var, Expr::Var(var), Some(Expr::Bool(false))),
-            (None, None) => {
-                return Err(missing().help(format!(
-                    "it needs an enum variable `{ACTION_VARIABLE}`, an `output bool {output}`, or `--bind {word}=CONDITION`"
-                )));
-            }
-        };
-        let variable = &chart.variables[var];
-        let is_left_alone = !variable.written
-            && (variable.initial.is_none() || (idle.is_some() && variable.fixed_value() == idle));
-        if variable.free || is_left_alone {
-            return Err(Diagnostic::error(format!(
-                "the model `{}` does not set `{}`",
-                chart.name(),
-                variable.name
-            )));
-        }
-        Ok(test)
-    }
-}
-
-fn variable(expr: &Expr) -> Option<VarId> {
-    if let Expr::Var(var) = *expr { Some(var) } else { None }
 }
 
 /// As floats, if one of them is a float.

@@ -1,0 +1,214 @@
+//! Directives that remove a conflict. Each is read as the file would read it, and tried.
+
+use itertools::Itertools;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::cause::Row;
+use crate::results::Place;
+use crate::source::Source;
+use crate::stpa::{self, ActionId, Condition, Controller, RuleId, RuleType};
+use crate::synth::{Conflict, Space};
+use crate::verify::{Interface, Verifier};
+
+/// With more rules in a conflict, there are too many pairs to try.
+const LARGEST: usize = 6;
+
+#[derive(Clone, PartialEq, Serialize, JsonSchema)]
+pub(crate) struct Mend {
+    /// What the analyst accepts with it.
+    pub effect: String,
+    /// All of these are needed.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, PartialEq, Serialize, JsonSchema)]
+pub(crate) struct Edit {
+    /// The line to paste.
+    pub directive: String,
+    /// The id of the row that it follows. Null if it goes inside the controller's braces.
+    pub after: Option<String>,
+    /// Where that row or controller starts.
+    pub place: Place,
+    #[serde(skip)]
+    rule: Option<RuleId>,
+}
+
+pub(super) struct Mender<'a> {
+    source: &'a Source,
+    controller: &'a Controller,
+    /// The same without rules.
+    bare: Controller,
+    verifier: &'a Verifier,
+    pub rows: Vec<Row>,
+}
+
+impl<'a> Mender<'a> {
+    pub fn new(source: &'a Source, controller: &'a Controller, verifier: &'a Verifier) -> Self {
+        let bare = Controller { rules: Default::default(), ..controller.clone() };
+        Self { source, controller, bare, verifier, rows: Row::all(controller) }
+    }
+
+    pub fn mends(&self, conflict: &Conflict) -> Vec<Mend> {
+        let works = |mend: &Mend| self.removes(mend, conflict).unwrap_or(false);
+        let rows = self.rows.iter().filter(|row| row.takes_part_in(conflict));
+        let mut mends = rows.map(|row| self.as_bans(row)).filter(works).collect_vec();
+        if !mends.is_empty() {
+            return mends;
+        }
+        mends.extend(self.together(conflict).filter(works));
+        if conflict.rules.len() <= LARGEST {
+            let pairs = || conflict.rules.iter().copied().tuple_combinations();
+            let in_turn = || pairs().flat_map(|(a, b)| [(a, b), (b, a)]);
+            let at_once =
+                pairs().map(|pair| self.apart(pair)).chain(in_turn().map(|pair| self.inside(pair)));
+            let sequences = in_turn()
+                .filter(|_| conflict.witness.steps.len() > 1)
+                .map(|pair| self.not_next(pair));
+            mends.extend(at_once.flatten().find(works));
+            mends.extend(sequences.filter(works).take(2));
+            // Giving way is for requirements first.
+            let is_ban =
+                |&rule: &RuleId| self.controller.rules[rule].hazardous() == RuleType::Provided;
+            for rule in conflict.rules.iter().copied().sorted_by_key(is_ban) {
+                mends.extend(self.exceptions(rule, conflict).find(works));
+            }
+        }
+        mends
+    }
+
+    /// Whether the rules of `conflict` can all be kept afterwards, and still mean something.
+    fn removes(&self, mend: &Mend, conflict: &Conflict) -> Option<bool> {
+        let Verifier { options, budget, .. } = self.verifier;
+        let rules =
+            conflict.rules.iter().map(|&rule| self.controller.rules[rule].clone()).collect();
+        let mut mended = Controller { rules, ..self.bare.clone() };
+        for edit in &mend.edits {
+            let position = edit.rule.map(|rule| conflict.rules.iter().position(|&own| own == rule));
+            if position != Some(None) {
+                stpa::amend(&mut mended, position.flatten().map(RuleId::new), &edit.directive)?;
+            }
+        }
+        let interface = Interface::new("", &mended, options.actions_of(&mended), options).ok()?;
+        let is_sound = |space: &Space| Ok(space.has_every_context() && !space.has_conflict()?);
+        Space::with(&interface.specification(&mended, options), budget, is_sound).ok()
+    }
+
+    fn edit(&self, rule: Option<RuleId>, directive: &str) -> Edit {
+        let row = rule.map(|rule| &self.controller.rules[rule]);
+        Edit {
+            directive: format!("//@ {directive}"),
+            after: row.map(|row| row.id.clone()),
+            place: Place::new(self.source, row.map_or(self.controller.span, |row| row.span)),
+            rule,
+        }
+    }
+
+    pub fn as_bans(&self, row: &Row) -> Mend {
+        let (controller, ban) = (self.controller, &self.controller.rules[row.ban]);
+        let ids = row.ticks.iter().map(|&tick| &controller.rules[tick].id).join(", ");
+        Mend {
+            effect: format!(
+                "read {ids} as {}, which {}",
+                ban.id,
+                controller.demand(ban, Default::default())
+            ),
+            edits: row.ticks.iter().map(|&tick| self.edit(Some(tick), "means provided")).collect(),
+        }
+    }
+
+    /// Lets the actions of `conflict` be sent at once, and no others.
+    fn together(&self, conflict: &Conflict) -> Option<Mend> {
+        let controller = self.controller;
+        let name = |action: &ActionId| &controller.actions[*action].name;
+        let is_wanted = |action: &ActionId| {
+            conflict.rules.iter().any(|&rule| controller.rules[rule].action == *action)
+        };
+        let (wanted, others): (Vec<_>, Vec<_>) = controller.actions.indices().partition(is_wanted);
+        let exclusive = |action| {
+            format!("exclusive {}", others.iter().chain([action]).sorted().map(name).join(", "))
+        };
+        let lines = if others.is_empty() {
+            vec!["actions concurrent".into()]
+        } else {
+            wanted.iter().map(exclusive).collect()
+        };
+        conflict.needs_concurrency.then(|| Mend {
+            effect: format!(
+                "let {} be on together, and no other actions",
+                wanted.iter().map(name).join(" and ")
+            ),
+            edits: lines.iter().map(|line| self.edit(None, line)).collect(),
+        })
+    }
+
+    fn context(&self, rule: RuleId) -> Condition {
+        self.controller.rules[rule].condition()
+    }
+
+    /// What the context of `rule` says beyond that of `known`.
+    fn beyond(&self, rule: RuleId, known: RuleId) -> Option<Condition> {
+        let known = self.context(known).conjuncts();
+        let rest = self
+            .context(rule)
+            .conjuncts()
+            .into_iter()
+            .filter(|part| !known.contains(part))
+            .collect_vec();
+        (!rest.is_empty()).then(|| Condition::all(rest))
+    }
+
+    fn assume(&self, fact: &Condition, effect: String) -> Mend {
+        let directive = format!("assume {} \"say why this is so\"", self.controller.say(fact));
+        Mend { effect, edits: vec![self.edit(None, &directive)] }
+    }
+
+    /// `None` if that would rule out the whole context of some rule.
+    fn impossible(&self, condition: Condition) -> Option<Mend> {
+        let parts = condition.clone().conjuncts();
+        let mut contexts = self.controller.rules.iter().map(|rule| rule.condition().conjuncts());
+        let effect = format!("state that {} cannot happen", self.controller.say(&condition));
+        let is_needed = contexts.any(|context| parts.iter().all(|part| context.contains(part)));
+        (!is_needed).then(|| self.assume(&condition.negated(), effect))
+    }
+
+    fn apart(&self, (a, b): (RuleId, RuleId)) -> Option<Mend> {
+        self.impossible(Condition::all([self.context(a), self.context(b)]))
+    }
+
+    fn inside(&self, (inner, outer): (RuleId, RuleId)) -> Option<Mend> {
+        self.impossible(Condition::all([self.context(inner), self.beyond(outer, inner)?.negated()]))
+    }
+
+    fn not_next(&self, (first, then): (RuleId, RuleId)) -> Mend {
+        let [first, then] = [first, then].map(|rule| self.context(rule));
+        let say = |condition| self.controller.say(condition);
+        let effect =
+            format!("state that {} never follows straight after {}", say(&then), say(&first));
+        self.assume(
+            &Condition::Implies(
+                [Condition::Pre(first.clone().into()), then.clone().negated()].into(),
+            ),
+            effect,
+        )
+    }
+
+    /// Ways for `rule` to give way: where the context of another holds, or does not, or of any other.
+    fn exceptions(&self, rule: RuleId, conflict: &Conflict) -> impl Iterator<Item = Mend> {
+        let others =
+            conflict.rules.iter().filter_map(|&other| self.beyond(other, rule)).collect_vec();
+        let of_one =
+            others.iter().flat_map(|other| [other.clone(), other.clone().negated()]).collect_vec();
+        of_one.into_iter().chain((others.len() > 1).then_some(Condition::Any(others))).map(
+            move |condition| {
+                let (id, words) =
+                    (&self.controller.rules[rule].id, self.controller.say(&condition));
+                let directive = format!("unless {words} \"say why this risk is accepted\"");
+                Mend {
+                    effect: format!("accept that {id} does not apply while {words}"),
+                    edits: vec![self.edit(Some(rule), &directive)],
+                }
+            },
+        )
+    }
+}

@@ -1,0 +1,140 @@
+//! Every minimal conflict of an analysis, by cause and with mends.
+
+mod cause;
+mod mend;
+
+use std::sync::Arc;
+
+pub(crate) use cause::Cause;
+use itertools::Itertools;
+pub(crate) use mend::Mend;
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use self::mend::Mender;
+use crate::results::{ConflictReport, DeadEndReport, SCHEMA, Status};
+use crate::source::{Diagnostic, Error};
+use crate::stpa::Analysis;
+use crate::synth::{self, Conflict, Space, Survey};
+use crate::verify::{self, Interface, Subject, Verifier};
+
+/// Each mend costs a game of its own, and nobody pastes more than this at a time.
+const MENDED: usize = 200;
+
+/// The JSON of `conflicts`.
+#[derive(Default, Serialize, JsonSchema)]
+pub(crate) struct Overview {
+    schema: u32,
+    /// How many rules there are.
+    pub rules: usize,
+    /// Those of one controller and cause stand together.
+    pub conflicts: Vec<Entry>,
+    /// Rows with a ban and with ticks for timing or duration, whether they conflict or not.
+    pub ticked_rows: Vec<TickedRow>,
+    pub dead_ends: Vec<DeadEndReport>,
+    /// Why the list may lack something.
+    pub undecided: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Entry {
+    #[serde(flatten)]
+    pub report: ConflictReport,
+    pub cause: Cause,
+    /// Each of them removes this conflict.
+    pub mends: Vec<Mend>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct TickedRow {
+    /// The ban comes first.
+    pub ids: Vec<String>,
+    pub mend: Mend,
+}
+
+impl Overview {
+    pub fn new(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Self, Error> {
+        let mut overview = Self { schema: SCHEMA, ..Self::default() };
+        let mut subjects = verify::blank_subjects(analysis, &verifier.options)?;
+        for subject in &mut subjects {
+            overview.add(analysis, subject, verifier)?;
+            overview.warnings.append(&mut subject.warnings);
+        }
+        verifier.options.check_names(subjects.iter())?;
+        Ok(overview)
+    }
+
+    fn add(
+        &mut self,
+        analysis: &Analysis,
+        subject: &mut Subject,
+        verifier: &Verifier,
+    ) -> Result<(), Error> {
+        let Some((_, index)) = subject.analysis else { return Ok(()) };
+        let (controller, options) = (&analysis.controllers[index], &verifier.options);
+        let about = |text: &str| {
+            Diagnostic::warning(format!("{}: {text}", controller.name)).one_line(&analysis.source)
+        };
+        let informal = controller.informal.len();
+        self.warnings.extend((informal > 0).then(|| {
+            about(&format!("UCAs without a formula are not examined, and it has {informal}"))
+        }));
+        self.rules += controller.rules.len();
+        let interface = Interface::of(analysis, index, options)?;
+        subject.ranged.clone_from(&interface.ranged);
+        let Survey { mut conflicts, is_complete } = match Space::with(
+            &interface.specification(controller, options),
+            &verifier.budget,
+            synth::survey,
+        ) {
+            Ok(survey) => survey,
+            Err(obstacle) => {
+                self.undecided
+                    .push(about(&subject.note(controller, interface, obstacle)?.to_string()));
+                self.dead_ends.extend(DeadEndReport::of(subject));
+                return Ok(());
+            }
+        };
+        let cut_short = "all pairs are listed, but the search for larger sets was cut short; mend some, and ask again";
+        self.undecided.extend((!is_complete).then(|| about(cut_short)));
+        conflicts.retain(|conflict| {
+            conflict.rules.iter().any(|&rule| options.selects(0, &controller.rules[rule].id))
+        });
+        self.warnings.extend(
+            (conflicts.len() > MENDED)
+                .then(|| about(&format!("mends were sought for {MENDED} conflicts only"))),
+        );
+
+        let mender = Mender::new(&analysis.source, controller, verifier);
+        self.ticked_rows.extend(mender.rows.iter().map(|row| TickedRow {
+            ids: row.rules().map(|rule| controller.rules[rule].id.clone()).collect(),
+            mend: mender.as_bans(row),
+        }));
+        let entry = |(number, conflict): (usize, &Conflict)| Entry {
+            report: ConflictReport::new(
+                subject,
+                controller,
+                &interface,
+                conflict,
+                options.not_provided,
+            ),
+            cause: Cause::new(controller, conflict, &mender.rows),
+            mends: if number < MENDED { mender.mends(conflict) } else { Vec::new() },
+        };
+        let entries: Vec<Entry> = conflicts.par_iter().enumerate().map(entry).collect();
+        self.conflicts.extend(entries.into_iter().sorted_by(|a, b| a.cause.cmp(&b.cause)));
+        Ok(())
+    }
+
+    pub fn status(&self) -> Status {
+        if !self.conflicts.is_empty() {
+            Status::Failed
+        } else if self.rules == 0 || !self.undecided.is_empty() {
+            Status::Undecided
+        } else {
+            Status::Passed
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The conditions of directives, over a chart.
+
+use super::{Binder, compare};
+use crate::chart::{Assumption, Basis, Fact, Type, Typed};
+use crate::logic::{BinOp, Expr};
+use crate::source::Diagnostic;
+use crate::spec::{BoundRule, Title};
+use crate::stpa::{Condition, Literal, Rule, Stated, Sum};
+
+type Fallible<T> = Result<T, Diagnostic>;
+
+impl Binder<'_> {
+    pub(super) fn rule(&mut self, rule: &Rule, from_setup: bool) -> Fallible<BoundRule> {
+        let values: Vec<Expr> =
+            rule.context.iter().map(|literal| self.value(*literal)).collect::<Fallible<_>>()?;
+        let mut qualifiers = Vec::new();
+        for (condition, stated) in rule.qualifiers().zip(rule.stated()) {
+            qualifiers.push(self.stated(&condition, stated)?);
+        }
+        let context = Expr::all(values.into_iter().chain(qualifiers.iter().cloned()));
+        let action = self.sent[rule.action].clone()?;
+        let deadline = rule.deadline().map(|reactions| {
+            self.recorder.deadline(self.chart, &rule.id, reactions, [&context, &action], from_setup)
+        });
+        Ok(BoundRule { context, action, qualifiers, deadline })
+    }
+
+    pub(super) fn fact(&mut self, number: usize, stated: &Stated) -> Fallible<Assumption> {
+        let fact = Fact {
+            number,
+            words: self.controller.say(&stated.condition),
+            content: self.controller.content(&stated.condition),
+            reason: stated.reason.clone(),
+            has_past: stated.condition.has_past(),
+        };
+        let condition = self.stated(&stated.condition, stated)?;
+        Ok(Assumption { condition, basis: Basis::Fact(fact), span: stated.span })
+    }
+
+    fn value(&self, literal: Literal) -> Fallible<Expr> {
+        self.literals[&literal].clone()
+    }
+
+    fn stated(&mut self, condition: &Condition, stated: &Stated) -> Fallible<Expr> {
+        self.condition(condition)
+            .map_err(|error| Diagnostic { span: error.span.or(Some(stated.span)), ..error })
+    }
+
+    fn conditions(&mut self, parts: &[Condition]) -> Fallible<Vec<Expr>> {
+        parts.iter().map(|part| self.condition(part)).collect()
+    }
+
+    fn pair(&mut self, [first, second]: &[Condition; 2]) -> Fallible<[Expr; 2]> {
+        Ok([self.condition(first)?, self.condition(second)?])
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Fallible<Expr> {
+        let controller = self.controller;
+        Ok(match condition {
+            Condition::Is(literals) => Expr::any(
+                literals
+                    .iter()
+                    .map(|&literal| self.value(literal))
+                    .collect::<Fallible<Vec<_>>>()?,
+            ),
+            Condition::Flag(variable) => self.read(&controller.variables[*variable].name)?.0,
+            Condition::Compare(op, sides) => {
+                let [left, right] = Sum::balanced(sides);
+                compare(*op, self.sum(&left)?, self.sum(&right)?)
+            }
+            Condition::Sent(action) => self.sent[*action].clone()?,
+            Condition::Not(inner) => self.condition(inner)?.negated(),
+            Condition::All(parts) => Expr::all(self.conditions(parts)?),
+            Condition::Any(parts) => Expr::any(self.conditions(parts)?),
+            Condition::Implies(sides) => {
+                self.pair(sides).map(|[a, b]| Expr::any([a.negated(), b]))?
+            }
+            Condition::Iff(sides) => {
+                self.pair(sides).map(|[a, b]| Expr::binary(BinOp::Eq, a, b))?
+            }
+            Condition::Pre(inner) => {
+                let prefix = if matches!(**inner, Condition::Sent(_)) { "sends" } else { "is" };
+                let now = self.condition(inner)?;
+                self.recorder.previous(self.chart, now, Title::new(prefix, controller.say(inner)))
+            }
+            Condition::Held(count, inner) => {
+                let now = self.condition(inner)?;
+                self.recorder.held(self.chart, *count, now, &controller.say(inner))
+            }
+            Condition::Since(ends) => {
+                let ends = self.pair(ends)?;
+                self.recorder.since(self.chart, ends, controller.say(condition))
+            }
+        })
+    }
+
+    fn sum(&self, sum: &Sum) -> Fallible<Typed> {
+        if let ([(1, name)], 0) = (&sum.terms[..], sum.constant) {
+            return self.read(name);
+        }
+        let mut total = None;
+        for (factor, name) in &sum.terms {
+            let (value, Type::Int) = self.read(name)? else {
+                let float = format!(
+                    "`{name}` is a float in the model, and a condition computes with integers only"
+                );
+                return Err(
+                    Diagnostic::error(float).help("compute it in the chart, and compare that")
+                );
+            };
+            let multiple = if *factor == 1 {
+                value
+            } else {
+                Expr::binary(BinOp::Mul, Expr::Int(*factor), value)
+            };
+            total = Some(
+                total
+                    .into_iter()
+                    .fold(multiple, |last, before| Expr::binary(BinOp::Add, before, last)),
+            );
+        }
+        let total = match (total, sum.constant) {
+            (None, constant) => Expr::Int(constant),
+            (Some(total), 0) => total,
+            (Some(total), constant @ 1..) => Expr::binary(BinOp::Add, total, Expr::Int(constant)),
+            (Some(total), constant) => Expr::binary(BinOp::Sub, total, Expr::Int(-constant)),
+        };
+        Ok((total, Type::Int))
+    }
+}

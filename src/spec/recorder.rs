@@ -1,0 +1,150 @@
+//! The past operators and deadlines, as observers of a chart.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Deadline;
+use crate::chart::{Chart, Observer, Purpose, Type, Variable};
+use crate::logic::{BinOp, Expr, Interval, VarId};
+
+/// Adds observers to one chart, and each only once.
+#[derive(Default)]
+pub(crate) struct Recorder {
+    known: FxHashMap<Watch, VarId>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Watch {
+    Value(Expr),
+    Streak(Expr),
+    Since([Expr; 2]),
+}
+
+/// An observer's name in formulas, and the stem of its name in a generated chart.
+pub(crate) struct Title {
+    name: String,
+    stem: String,
+}
+
+impl Title {
+    /// For `pre(name)`.
+    pub fn new(prefix: &str, name: String) -> Self {
+        const WORDS: usize = 6;
+        let plain = name.replace("!=", " not ").replace('!', " not ");
+        let words =
+            plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+        let stem = std::iter::once(prefix)
+            .filter(|prefix| !prefix.is_empty())
+            .chain(words.take(WORDS))
+            .join("_");
+        Self { name, stem }
+    }
+
+    /// For `pre(function(argument))`.
+    pub fn of(function: &str, argument: &str) -> Self {
+        Self::new("", format!("{function}({argument})"))
+    }
+}
+
+fn earlier(var: VarId) -> Expr {
+    Expr::Pre(var, 1)
+}
+
+fn at_least(counter: VarId, count: u32) -> Expr {
+    Expr::binary(BinOp::Ge, earlier(counter), Expr::Int(count.into()))
+}
+
+/// One more, up to `most`, while `goes_on`; else 0.
+fn count_up(counter: VarId, goes_on: Expr, most: u32) -> Expr {
+    let (most, more) =
+        (Expr::Int(most.into()), Expr::binary(BinOp::Add, earlier(counter), Expr::Int(1)));
+    let next = Expr::ite(Expr::binary(BinOp::Lt, earlier(counter), most.clone()), more, most);
+    Expr::ite(goes_on, next, Expr::Int(0))
+}
+
+/// Adds an observer, whose value may read itself. With `most` it is a counter.
+pub(crate) fn observe(
+    chart: &mut Chart,
+    Title { name, stem }: Title,
+    most: Option<u32>,
+    value: impl FnOnce(VarId) -> Expr,
+) -> VarId {
+    let var = chart.variables.push(Variable {
+        purpose: Purpose::Observer,
+        written: true,
+        history: 1,
+        range: most.map(|most| Interval::new(0, most.into())),
+        ..Variable::new(name, if most.is_some() { Type::Int } else { Type::Bool })
+    });
+    chart.observers.push(Observer { var, value: value(var), from_setup: false, stem, twin: None });
+    var
+}
+
+impl Recorder {
+    /// One that knows what `chart` remembers already.
+    pub fn of(chart: &Chart) -> Self {
+        let plain = chart.observers.iter().filter(|observer| !observer.from_setup);
+        Self {
+            known: plain
+                .map(|observer| (Watch::Value(observer.value.clone()), observer.var))
+                .collect(),
+        }
+    }
+
+    /// `now` was true in the last reaction.
+    pub fn previous(&mut self, chart: &mut Chart, now: Expr, title: Title) -> Expr {
+        let watch = Watch::Value(now.clone());
+        earlier(*self.known.entry(watch).or_insert_with(|| observe(chart, title, None, |_| now)))
+    }
+
+    pub fn held(&mut self, chart: &mut Chart, count: u32, now: Expr, words: &str) -> Expr {
+        if count == 0 {
+            return now;
+        }
+        let add = || observe(chart, Title::of("streak", words), Some(0), |_| Expr::Int(0));
+        let streak = *self.known.entry(Watch::Streak(now.clone())).or_insert_with(add);
+        if chart.variables[streak].range.is_some_and(|range| range.hi < count.into()) {
+            chart.variables[streak].range = Some(Interval::new(0, count.into()));
+            for observer in chart.observers.iter_mut().filter(|observer| observer.var == streak) {
+                observer.value = count_up(streak, now.clone(), count);
+            }
+        }
+        Expr::all([now, at_least(streak, count)])
+    }
+
+    pub fn since(&mut self, chart: &mut Chart, [start, end]: [Expr; 2], words: String) -> Expr {
+        let value = |var| Expr::any([start.clone(), Expr::all([earlier(var), end.negated()])]);
+        let watch = Watch::Since([start.clone(), end.clone()]);
+        value(
+            *self
+                .known
+                .entry(watch)
+                .or_insert_with(|| observe(chart, Title::new("", words), None, value)),
+        )
+    }
+
+    pub fn deadline(
+        &mut self,
+        chart: &mut Chart,
+        id: &str,
+        reactions: u32,
+        [context, action]: [&Expr; 2],
+        from_setup: bool,
+    ) -> Deadline {
+        let first = chart.observers.len();
+        let was_inside = if from_setup {
+            earlier(observe(chart, Title::of("context", id), None, |_| context.clone()))
+        } else {
+            self.previous(chart, context.clone(), Title::of("context", id))
+        };
+        let is_open = |waited| {
+            Expr::all([context.clone(), Expr::any([was_inside.negated(), at_least(waited, 1)])])
+        };
+        let waited = observe(chart, Title::of("waited", id), Some(reactions), |waited| {
+            count_up(waited, Expr::all([is_open(waited), action.negated()]), reactions)
+        });
+        chart.observers[first..].iter_mut().for_each(|observer| observer.from_setup = from_setup);
+        let due = Expr::all([context.clone(), at_least(waited, reactions)]);
+        Deadline { reactions, is_open: is_open(waited), due }
+    }
+}

@@ -1,0 +1,20 @@
+//! The game for rules and assumptions with a past, and for actions that are neither all exclusive
+//! nor all independent. `docs/theorem.md` has the argument.
+//!
+//! A position is what the observers remember. The environment picks an input that the assumptions
+//! allow, and then the controller picks its actions. The controller loses on a breach, or if it
+//! keeps a `not-provided` rule waiting for ever.
+
+mod board;
+mod dead_end;
+mod game;
+mod monitors;
+mod play;
+mod strategy;
+
+pub(super) use board::Board;
+pub(crate) use dead_end::DeadEnd;
+pub(super) use dead_end::dead_end;
+pub(super) use game::Game;
+pub(super) use monitors::Monitors;
+pub(super) use strategy::construct;
