@@ -110,11 +110,10 @@ impl Machine {
                     None => special.push(own),
                 }
             }
-            slices.push(Slice {
-                states: all.clone().filter(|&state| is_reached(mode, state)).collect(),
-                usual,
-                special,
-            });
+            let reached = all.clone().filter(|&state| is_reached(mode, state)).collect_vec();
+            // Assumptions about the past can rule a mode out, but a region needs a state.
+            let states = if reached.is_empty() { vec![0] } else { reached };
+            slices.push(Slice { states, usual, special });
         }
         Ok(slices)
     }
