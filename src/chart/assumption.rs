@@ -33,6 +33,8 @@ pub(crate) struct Fact {
     pub content: String,
     pub reason: Option<String>,
     pub has_past: bool,
+    /// It tests something to which the model gives one value for good.
+    pub tests_fixed_value: bool,
 }
 
 impl Assumption {

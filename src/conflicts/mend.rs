@@ -28,6 +28,8 @@ pub(crate) struct Edit {
     pub directive: String,
     /// The id of the row that it follows. Null if it goes inside the controller's braces.
     pub after: Option<String>,
+    /// It takes the place of that row's directive of the same name.
+    pub replaces: bool,
     /// Where that row or controller starts.
     pub place: Place,
     #[serde(skip)]
@@ -99,6 +101,7 @@ impl<'a> Mender<'a> {
         Edit {
             directive: format!("//@ {directive}"),
             after: row.map(|row| row.id.clone()),
+            replaces: directive.starts_with("means ") && row.is_some_and(|row| row.is_retyped),
             place: Place::new(self.source, row.map_or(self.controller.span, |row| row.span)),
             rule,
         }

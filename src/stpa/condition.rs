@@ -51,7 +51,7 @@ impl Condition {
         if let Self::All(parts) = self { parts } else { vec![self] }
     }
 
-    fn operands(&self) -> &[Self] {
+    pub fn operands(&self) -> &[Self] {
         match self {
             Self::Is(_) | Self::Flag(_) | Self::Compare(..) | Self::Sent(_) => &[],
             Self::Not(inner) | Self::Pre(inner) | Self::Held(_, inner) => {

@@ -11,6 +11,8 @@ pub(crate) struct Rule {
     pub id: String,
     pub span: Span,
     pub kind: RuleType,
+    /// `kind` comes from a `means` directive.
+    pub is_retyped: bool,
     /// A DCA rather than a UCA.
     pub desired: bool,
     pub action: ActionId,
@@ -69,6 +71,7 @@ impl Rule {
             id: id.into(),
             span,
             kind,
+            is_retyped: false,
             desired: false,
             action,
             context,

@@ -51,7 +51,7 @@ use crate::stpa::{Controller, NotProvided, RuleId};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Construction {
-    /// Keeps every rule whenever some controller can
+    /// Keeps every rule from reaction 1 on whenever some controller can
     #[default]
     Complete,
     /// The paper's rules, unrepaired

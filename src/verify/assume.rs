@@ -108,8 +108,12 @@ fn add_facts(
             constrained.warnings.push(outdated(words, &copy));
         }
     }
+    let concerns_environment = |fact: &Assumption| {
+        chart.decides(&fact.condition).is_none()
+            && !fact.basis.fact().is_some_and(|fact| fact.tests_fixed_value)
+    };
     let (facts, claims): (Vec<_>, Vec<_>) =
-        vocabulary.facts.iter().cloned().partition(|fact| chart.decides(&fact.condition).is_none());
+        vocabulary.facts.iter().cloned().partition(concerns_environment);
     constrained.claims.extend(claims.into_iter().map(|fact| claim(fact, options)));
     for var in summed(chart, vocabulary) {
         let variable = &mut chart.variables[var];

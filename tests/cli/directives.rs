@@ -402,3 +402,37 @@ fn two_controllers_that_contend_for_a_process_are_noted() {
     audit("empty", "Valve").exits(0);
     audit("full", "Other").exits(0);
 }
+
+#[test]
+fn a_model_cannot_excuse_itself_by_fixing_what_an_assumption_tests() {
+    let analysis = directed(
+        &["assume n <= top \"\""],
+        "n: [low = [MIN, 10), high = [10, MAX]]",
+        "a",
+        &["a provided n = high"],
+    );
+    let sandbox = Sandbox::with("a.stpa", analysis);
+    for top in ["const int top = 15", "int top = 15"] {
+        sandbox.write(
+            "m.sctx",
+            format!(
+                "scchart M {{ input int n {top} output bool a during do a = n < 10 || n > 20 }}"
+            ),
+        );
+        let ran = sandbox.run("verify a.stpa --model m.sctx --format json").exits(1);
+        assert_eq!(ran.ids("violated"), ["UCA1", "assume:1"], "{top}");
+    }
+}
+
+#[test]
+fn a_directive_is_never_lost_behind_or_below_another() {
+    for (line, message) in [
+        ("actions concurrent //@ exclusive vent, horn", "one directive only"),
+        ("assume smoke = yes \"\"\n//@ || door = open", "cannot go on in the next line"),
+    ] {
+        fan(&[line], &["vent too-late smoke = yes"]).run("verify a.stpa").exits(2).says(message);
+    }
+    fan(&["actions concurrent // as wired"], &["vent too-late smoke = yes"])
+        .run("verify a.stpa")
+        .exits(0);
+}

@@ -147,7 +147,8 @@ fn a_counterexample_past_63_bits_is_neither_a_pass_nor_an_alarm() {
 #[ignore = "needs z3"]
 fn a_checker_that_cannot_take_the_model_blocks_a_pass_only_if_it_was_named() {
     let quotient = "@Invariant \"q <= 4\"\nscchart M { @AssumeRange 2, 9 input int a, b int q during do q = a / b }";
-    for chart in [MARGIN, quotient] {
+    let counter = "@Invariant \"n >= 0\"\nscchart M { int n during do n++ }";
+    for chart in [counter, quotient] {
         verify(chart, "--backend builtin --backend z3").exits(3);
         verify(chart, "--backend all").exits(0);
     }

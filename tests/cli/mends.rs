@@ -139,3 +139,12 @@ fn the_output_fits_its_schema() {
     schemas.validate(&overview, schema).unwrap();
     assert!(schemas.validate(&serde_json::json!({ "conflicts": 1 }), schema).is_err());
 }
+
+#[test]
+fn a_mend_says_which_directive_it_replaces() {
+    let rules = ["a provided x = p", "a too-early x = p @means too-late"];
+    let sandbox = Sandbox::with("a.stpa", directed(&[], "x: [p, q]", "a", &rules));
+    sandbox.run("conflicts a.stpa").exits(1).prints("instead of its `means`:  //@ means provided");
+    sandbox.edit("a.stpa", "means too-late", "means provided");
+    sandbox.run("conflicts a.stpa").exits(0);
+}

@@ -66,7 +66,8 @@ fn mends(mends: &[Mend]) -> String {
         let edits = mend.edits.iter().map(|edit| {
             let spot =
                 edit.after.as_ref().map_or("in the controller".into(), |id| format!("after {id}"));
-            format!("    {spot}, line {}:  {}\n", edit.place.line, edit.directive)
+            let instead = if edit.replaces { ", instead of its `means`" } else { "" };
+            format!("    {spot}, line {}{instead}:  {}\n", edit.place.line, edit.directive)
         });
         format!("mend: {}\n{}", mend.effect, edits.format(""))
     };

@@ -2,7 +2,7 @@
 
 use super::{Binder, compare};
 use crate::chart::{Assumption, Basis, Fact, Type, Typed};
-use crate::logic::{BinOp, Expr};
+use crate::logic::{BinOp, Expr, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{BoundRule, Title};
 use crate::stpa::{Condition, Literal, Rule, Stated, Sum};
@@ -32,9 +32,30 @@ impl Binder<'_> {
             content: self.controller.content(&stated.condition),
             reason: stated.reason.clone(),
             has_past: stated.condition.has_past(),
+            tests_fixed_value: self.tests_fixed_value(&stated.condition),
         };
         let condition = self.stated(&stated.condition, stated)?;
         Ok(Assumption { condition, basis: Basis::Fact(fact), span: stated.span })
+    }
+
+    /// Thresholds that only define a value do not count: they say what the condition means.
+    fn tests_fixed_value(&self, condition: &Condition) -> bool {
+        let is_fixed = |name: &String| {
+            let is_constant = |var: &VarId| self.chart.variables[*var].fixed_value().is_some();
+            self.read(name).is_ok_and(|(value, _)| value.mentions().iter().all(is_constant))
+        };
+        let variable = |variable: usize| &self.controller.variables[variable].name;
+        match condition {
+            Condition::Is(literals) => {
+                literals.iter().any(|literal| is_fixed(variable(literal.variable)))
+            }
+            Condition::Flag(flag) => is_fixed(variable(*flag)),
+            Condition::Compare(_, sides) => {
+                sides.iter().flat_map(|side| &side.terms).any(|term| is_fixed(&term.1))
+            }
+            Condition::Pre(_) => false,
+            other => other.operands().iter().any(|operand| self.tests_fixed_value(operand)),
+        }
     }
 
     fn value(&self, literal: Literal) -> Fallible<Expr> {

@@ -216,7 +216,7 @@ impl Applier<'_> {
                 self.diagnostics
                     .push(Diagnostic::error("a DCA is `provided` or `not-provided`").at(span));
             }
-            Some((kind, _)) => rule.kind = kind,
+            Some((kind, _)) => (rule.kind, rule.is_retyped) = (kind, true),
             None => {}
         }
         let is_requirement = matches!(

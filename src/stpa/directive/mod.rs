@@ -136,6 +136,14 @@ fn recognise(source: &Source, comment: Span) -> Result<Directive<Keyword>, Optio
         let ignored = Diagnostic::warning("this is a comment, and no directive").at(name);
         return Err(known.map(|_| ignored.help("a directive starts with exactly `//@`")));
     }
+    if rest.starts_with(['|', '&', '-', '<', '!', '('])
+        && rest.contains(char::is_alphabetic)
+        && !rest.starts_with("--")
+    {
+        let continued = Diagnostic::error("a directive cannot go on in the next line")
+            .at(Span::new(start, end));
+        return Err(Some(continued.help("write all of it in one line")));
+    }
     let &(_, keyword, form) = known.ok_or_else(|| unknown(word, name))?;
     Ok(Directive {
         keyword,

@@ -10,7 +10,6 @@ use crate::source::{Diagnostic, Name, Source, Span, syntax};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
-#[logos(skip(r"//[^\n]*", allow_greedy = true))]
 pub(crate) enum Token<'s> {
     #[regex(r"[_a-zA-Z][_a-zA-Z0-9]*(-[_a-zA-Z0-9]+)*(\.[0-9]+)*")]
     Name(&'s str),
@@ -21,6 +20,9 @@ pub(crate) enum Token<'s> {
     #[regex(r"[(){},!=<>+*&|/\[\]-]|&&|\|\||->|<->|!=|<=|>=")]
     #[token("==", |_| "=")]
     Fixed(&'s str),
+    /// The parser never sees one.
+    #[regex(r"//[^\n]*", allow_greedy = true)]
+    Comment(&'s str),
 }
 
 /// What follows a directive's name.
@@ -102,6 +104,14 @@ pub(super) fn parse(source: &Source, span: Span) -> Result<Arguments<'_>, Diagno
             return Err(Diagnostic::error(message).at(place));
         }
         let token = token?;
+        match token {
+            Token::Comment(text) if text.starts_with("//@") => {
+                let second = Diagnostic::error("a line can have one directive only").at(place);
+                return Err(second.help("put this one on a line of its own"));
+            }
+            Token::Comment(_) => continue,
+            _ => {}
+        }
         if let (Token::Fixed("{"), Some((before @ Token::Name("in"), _))) =
             (token, tokens.last_mut())
         {
