@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, analysis, conflicts, list, strings, tank};
+use crate::support::{Sandbox, analysis, conflicts, directed, list, strings, tank};
 
 const GATE: &str =
     "fire: [true, false] moving: [true, false] overPit: [true, false] night: [true, false]";
