@@ -55,9 +55,9 @@ pub fn simulate(chart: &Source, trace: &Source, options: &Options) -> Result<Sim
     let subjects = verify::of_chart(chart, options)?;
     options.check_names(subjects.iter())?;
     let found =
-        subjects.iter().find_map(|subject| Some((subject.model.as_ref().ok()?, &subject.warnings)));
+        subjects.into_iter().find_map(|subject| Some((subject.model.ok()?, subject.warnings)));
     let (model, warnings) = found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
-    Simulation::new(model, trace, warnings.clone())
+    Simulation::new(model, trace, warnings)
 }
 
 /// A Safe Behavior Model, and the verdicts on it.

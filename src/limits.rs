@@ -3,7 +3,7 @@
 /// Bytes in one input file.
 pub(crate) const FILE_BYTES: usize = 64 << 20;
 /// Words and signs in one file. Each costs far more memory than its bytes.
-pub(crate) const TOKENS: usize = 4_000_000;
+pub(crate) const TOKENS: usize = 10_000_000;
 /// Nested brackets, and nested operators in one expression.
 pub(crate) const NESTING: usize = 200;
 /// Nested operators in the condition of a directive, which becomes several times as deep in a chart.
@@ -18,12 +18,12 @@ pub(crate) const HIERARCHY: usize = 32;
 pub(crate) const RULES: usize = 100_000;
 /// Process model variables and actions of one controller, and values of one variable.
 pub(crate) const DECLARATIONS: usize = 1_000;
-/// States of one chart, read or synthesised.
+/// States of one chart, read or synthesised. The chart itself does not count.
 pub(crate) const STATES: usize = 5_000;
 /// Tests and assignments in one unrolled reaction, and transitions of a synthesised chart.
 pub(crate) const STEPS: usize = 1_000_000;
 /// Operators, operands and effects that expanding one chart may make.
-pub(crate) const EXPANSION: usize = 4 * TOKENS;
+pub(crate) const EXPANSION: usize = 16_000_000;
 /// What a variable counts for in [`EXPANSION`].
 pub(crate) const COST_OF_A_VARIABLE: usize = 10;
 /// Turns of one loop.

@@ -1,12 +1,15 @@
 //! Runs a chart on a `.ktrace` and compares the outputs that it expects.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use index_vec::IndexVec;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::chart::{Interpreter, Type, ktrace};
+use crate::chart::{Interpreter, Reaction, Type, ktrace};
 use crate::logic::{Float, Notation, VarId};
-use crate::results::{Narrator, Place, SCHEMA, Status, Trace};
+use crate::results::{Narrator, Place, SCHEMA, Status, Step};
 use crate::source::{Error, Source};
 use crate::verify::Model;
 
@@ -20,24 +23,75 @@ pub struct Simulation {
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Simulated {
-    /// Its `violated_at` is the first reaction with a failure.
-    #[serde(flatten)]
-    pub trace: Trace,
+    #[schemars(with = "Vec<Step>")]
+    pub reactions: Run,
+    /// The first reaction with a failure.
+    pub violated_at: Option<usize>,
+    /// Always null: a loop is run twice.
+    loop_start: Option<usize>,
+    /// The variables worth showing, in order.
+    pub columns: Vec<String>,
     /// How many expected values were compared.
     pub compared: usize,
     /// Outputs that differ, faults, and broken assumptions.
     pub failures: Vec<String>,
 }
 
-impl Simulation {
-    pub(crate) fn new(
-        model: &Model,
-        source: &Source,
-        warnings: Vec<String>,
-    ) -> Result<Self, Error> {
-        let traces = ktrace::read(source, &model.chart)?
+/// A long run's rows would fill the memory, so they are made again whenever they are written.
+pub(crate) struct Run {
+    model: Arc<Model>,
+    ticks: Vec<ktrace::Tick>,
+}
+
+impl Run {
+    pub fn count(&self) -> usize {
+        self.ticks.len()
+    }
+
+    fn narrator(&self) -> Narrator<'_> {
+        Narrator::new(&self.model.chart, &self.model.vocabulary, self.model.source.as_ref())
+    }
+
+    fn reactions(&self) -> impl Iterator<Item = Reaction> {
+        let chart = &self.model.chart;
+        let mut interpreter = Interpreter::new(chart);
+        let plain = chart
+            .variables
             .iter()
-            .map(|ticks| run(model, source, ticks))
+            .map(|variable| variable.range.map_or(0, |range| range.nearest_zero()));
+        let mut inputs: IndexVec<VarId, i64> = plain.collect();
+        self.ticks.iter().map(move |tick| {
+            tick.stated.iter().for_each(|&(var, value)| inputs[var] = value);
+            let reaction = interpreter.react(&inputs);
+            inputs.clone_from(&reaction.values);
+            reaction
+        })
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = Step> {
+        let narrator = self.narrator();
+        self.reactions().map(move |reaction| narrator.step(&reaction))
+    }
+}
+
+impl Serialize for Run {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.steps())
+    }
+}
+
+impl std::fmt::Debug for Run {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.steps()).finish()
+    }
+}
+
+impl Simulation {
+    pub(crate) fn new(model: Model, source: &Source, warnings: Vec<String>) -> Result<Self, Error> {
+        let (traces, model) = (ktrace::read(source, &model.chart)?, Arc::new(model));
+        let traces = traces
+            .into_iter()
+            .map(|ticks| judge(Run { model: model.clone(), ticks }, source))
             .collect();
         Ok(Self { schema: SCHEMA, traces, warnings })
     }
@@ -59,55 +113,42 @@ fn agree(ty: Type, actual: i64, expected: i64) -> bool {
         || (ty == Type::Float && single(actual).is_finite() && single(actual) == single(expected))
 }
 
-fn run(model: &Model, source: &Source, ticks: &[ktrace::Tick]) -> Simulated {
+/// The run ends with its first fault.
+fn judge(mut run: Run, source: &Source) -> Simulated {
+    let (model, narrator) = (&run.model, run.narrator());
     let chart = &model.chart;
-    let narrator = Narrator::new(chart, &model.vocabulary, model.source.as_ref());
-    let mut interpreter = Interpreter::new(chart);
-    let (mut reactions, mut failures, mut violated_at, mut compared) =
-        (Vec::new(), Vec::new(), None, 0);
-    let mut inputs: IndexVec<VarId, i64> = chart
-        .variables
-        .iter()
-        .map(|variable| variable.range.map_or(0, |range| range.nearest_zero()))
-        .collect();
-    for (number, tick) in ticks.iter().enumerate() {
-        tick.stated.iter().for_each(|&(var, value)| inputs[var] = value);
-        let reaction = interpreter.react(&inputs);
-        inputs.clone_from(&reaction.values);
-        compared += tick.expected.len();
-        for (&var, &(expected, span)) in tick.expected.iter().filter(|(var, expected)| {
-            !agree(chart.variables[**var].ty, reaction.values[**var], expected.0)
-        }) {
-            let (name, actual, expected) = (
-                &chart.variables[var].name,
-                chart.show(var, reaction.values[var]),
-                chart.show(var, expected),
-            );
-            failures.push(format!(
-                "In reaction {number}, {name} is {actual}, but {} expects {expected}.",
-                Place::new(source, span)
-            ));
+    let (mut failures, mut violated_at, mut compared, mut length) = (Vec::new(), None, 0, 0);
+    let mut expected = BTreeMap::new();
+    for (number, (tick, reaction)) in run.ticks.iter().zip(run.reactions()).enumerate() {
+        expected.extend(tick.expected.iter().copied());
+        compared += expected.len();
+        for (&var, &(expected, span)) in &expected {
+            let (variable, actual) = (&chart.variables[var], reaction.values[var]);
+            if !agree(variable.ty, actual, expected) {
+                failures.push(format!(
+                    "In reaction {number}, {} is {}, but {} expects {}.",
+                    variable.name,
+                    chart.show(var, actual),
+                    Place::new(source, span),
+                    chart.show(var, expected),
+                ));
+            }
         }
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
         let claimed = model.premise_claims.iter().flat_map(|property| property.claim.atoms());
         for broken in assumed.chain(claimed).filter(|condition| !reaction.holds(condition)) {
-            failures.push(format!(
-                "Reaction {number} breaks the assumption {}.",
-                chart.printer(Notation::Paper).expr(broken)
-            ));
+            let broken = chart.printer(Notation::Paper).expr(broken);
+            failures.push(format!("Reaction {number} breaks the assumption {broken}."));
         }
         failures
             .extend(reaction.faults.iter().map(|&fault| narrator.fault(fault, &reaction, number)));
         violated_at = violated_at.or((!failures.is_empty()).then_some(number));
-        let has_fault = !reaction.faults.is_empty();
-        reactions.push(reaction);
-        if has_fault {
+        length = number + 1;
+        if !reaction.faults.is_empty() {
             break;
         }
     }
-    Simulated {
-        trace: Trace { violated_at, ..narrator.trace(&reactions, None, None) },
-        compared,
-        failures,
-    }
+    let columns = narrator.value_columns().map(|column| column.name.clone()).collect();
+    run.ticks.truncate(length);
+    Simulated { reactions: run, violated_at, loop_start: None, columns, compared, failures }
 }

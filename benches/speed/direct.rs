@@ -2,6 +2,8 @@
 //! `LTLSPEC` for each rule. It works on the chart's text, and shares nothing with the exporter.
 //! The state is a variable, which NuSMV checks far faster than a definition.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 fn smv(expression: &str) -> String {
@@ -14,7 +16,7 @@ fn smv(expression: &str) -> String {
 pub fn translate(chart: &str, top: u32) -> String {
     let (mut enums, mut variables, mut claims) = (Vec::new(), String::new(), String::new());
     let (mut states, mut actions, mut cases) = (Vec::new(), String::new(), String::new());
-    let mut integers = Vec::new();
+    let (mut integers, mut conditions) = (Vec::new(), HashMap::new());
     for line in chart.replace("\n    || ", " || ").lines().map(str::trim) {
         let quoted = || smv(line.split('"').nth(1).unwrap_or_default());
         let current = states.last().cloned().unwrap_or_default();
@@ -38,9 +40,13 @@ pub fn translate(chart: &str, top: u32) -> String {
             }
             ["state", name, ..] => states.push(format!("s_{name}")),
             ["entry", .., action] => actions += &format!("state = {current} : {};\n", smv(action)),
+            ["during", "do", name, "=", ref condition @ ..] => {
+                conditions.insert(name.to_owned(), condition.join(" "));
+            }
             ["if", ref guard @ .., "go", "to", target] => {
                 // Each alternative of a guard is a transition of its own, as in the paper's charts.
                 let guard = guard.join(" ");
+                let guard = conditions.get(&guard).unwrap_or(&guard);
                 cases.extend(guard.split(" || ").map(|part| {
                     format!("state = {current} & next({}) : s_{target};\n", smv(part))
                 }));

@@ -1,7 +1,8 @@
-//! stpacheck against NuSMV on the direct translation, as ratios from one run. See `benches/run`.
+//! stpacheck against NuSMV, against ABC and against its own floor, as ratios from one run. See `benches/run`.
 
 #![expect(clippy::print_stdout, reason = "the tables are its output")]
 
+mod cliffs;
 mod direct;
 mod measure;
 mod workloads;
@@ -21,8 +22,6 @@ const ACC: &str = include_str!("../../models/acc.stpa");
 /// Like real tables, the trees test their variables in roughly one order.
 const USUAL_CHOICES: usize = 3;
 const ANY_CHOICE: usize = 12;
-/// The baseline does not finish on larger tables.
-const LARGEST_BASELINE: usize = 1_000;
 
 struct Bench {
     folder: tempfile::TempDir,
@@ -37,11 +36,13 @@ fn main() -> Result<(), Failure> {
     println!("{} cores\n{}", std::thread::available_parallelism()?, bench.output("backends")?);
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, Group); 6] = [
+    let groups: [(&str, Group); 8] = [
         ("tables", tables),
-        ("faulty", faulty),
         ("ranges", ranges),
-        ("scale", scale),
+        ("scale", cliffs::scale),
+        ("peer", cliffs::peer),
+        ("products", cliffs::products),
+        ("timers", cliffs::timers),
         ("workers", workers),
         ("loops", loops),
     ];
@@ -81,6 +82,11 @@ impl Bench {
         )
     }
 
+    /// For a command that gives no verdicts, but must print `mark`.
+    fn other(&self, arguments: &str, mark: &str) -> Result<Measurement, Failure> {
+        measure(self.folder.path(), Path::new(BINARY), arguments, [mark; 2], self.patience)
+    }
+
     fn baseline(&self, smv: &str) -> Result<Measurement, Failure> {
         self.write("direct.smv", smv)?;
         measure(
@@ -92,25 +98,14 @@ impl Bench {
         )
     }
 
-    /// A line with the baseline, if there is one, and each back end.
-    fn row(
-        &self,
-        title: &str,
-        baseline: Option<Measurement>,
-        arguments: &str,
-    ) -> Result<(), Failure> {
-        let mut line = format!(
-            "| {title} | {} |",
-            baseline.map_or("not run".into(), |baseline| baseline.to_string())
-        );
+    /// A line with the baseline and each back end.
+    fn row(&self, title: &str, baseline: Measurement, arguments: &str) -> Result<(), Failure> {
+        let mut line = format!("| {title} | {baseline} |");
         let mut agreed = None;
         for backend in ["builtin", "nusmv", "abc"] {
             let ours = self.ours(&format!("{arguments} --backend {backend}"))?;
             ours.against(*agreed.get_or_insert(ours))?;
-            line += &format!(
-                " {} |",
-                baseline.map_or(Ok(ours.to_string()), |baseline| ours.against(baseline))?
-            );
+            line += &format!(" {} |", ours.against(baseline)?);
         }
         println!("{line}");
         Ok(())
@@ -123,34 +118,10 @@ fn heading(first: &str) {
 
 fn tables(bench: &Bench) -> Result<(), Failure> {
     heading("Rules");
-    for size in [100, 300, 1_000, 10_000] {
-        bench.write("t.stpa", &Table::new(size, USUAL_CHOICES).analysis())?;
-        let baseline = (size <= LARGEST_BASELINE)
-            .then(|| bench.baseline(&direct::translate(&bench.output("synth t.stpa")?, 0)));
-        bench.row(&size.to_string(), baseline.transpose()?, "t.stpa")?;
-    }
-    Ok(())
-}
-
-fn faulty(bench: &Bench) -> Result<(), Failure> {
-    heading("Rules, 1% violated");
-    for size in [100, 300, 1_000, 10_000] {
-        let table = Table::new(size, USUAL_CHOICES);
-        bench.write("t.stpa", &table.analysis())?;
-        let chart = table.sabotage(&bench.output("synth t.stpa")?);
-        bench.write("t.sctx", &chart)?;
-        if size < LARGEST_BASELINE {
-            bench.row(
-                &size.to_string(),
-                Some(bench.baseline(&direct::translate(&chart, 0))?),
-                "t.stpa --model t.sctx",
-            )?;
-        } else {
-            println!(
-                "| {size} | not run | {} | not run | not run |",
-                bench.ours("t.stpa --model t.sctx")?
-            );
-        }
+    for size in [100, 300] {
+        bench.write("t.stpa", &Table::tree(size, USUAL_CHOICES).analysis())?;
+        let baseline = bench.baseline(&direct::translate(&bench.output("synth t.stpa")?, 0))?;
+        bench.row(&size.to_string(), baseline, "t.stpa")?;
     }
     Ok(())
 }
@@ -159,40 +130,18 @@ fn ranges(bench: &Bench) -> Result<(), Failure> {
     heading("Integers of the ACC");
     bench.write("acc.stpa", ACC)?;
     let baseline = bench.baseline(&direct::translate(&bench.output("synth acc.stpa")?, 1_000))?;
-    bench.row("all", Some(baseline), "acc.stpa")?;
+    bench.row("all", baseline, "acc.stpa")?;
     for top in [1_000, 1_000_000] {
         let ranges = ["timeGap", "safetyTimeGap", "currentSpeed", "desiredSpeed"]
             .map(|name| format!("--range {name}=0..{top}"));
-        bench.row(
-            &format!("0..{top}"),
-            Some(baseline),
-            &format!("acc.stpa {}", ranges.join(" ")),
-        )?;
-    }
-    Ok(())
-}
-
-fn scale(bench: &Bench) -> Result<(), Failure> {
-    println!("| Tree | 1,000 rules | 10,000 rules | Time | Memory |\n|---|---|---|---|---|");
-    for (title, choices) in [("roughly one order", USUAL_CHOICES), ("any order", ANY_CHOICE)] {
-        let run = |size| {
-            bench
-                .write("t.stpa", &Table::new(size, choices).analysis())
-                .and_then(|()| bench.ours("t.stpa"))
-        };
-        let (small, large) = (run(1_000)?, run(10_000)?);
-        let (time, memory) = (large.seconds / small.seconds, large.mebibytes / small.mebibytes);
-        println!(
-            "| {title} | {small}, {:.0} MiB | {large}, {:.0} MiB | {time:.1}x | {memory:.1}x |",
-            small.mebibytes, large.mebibytes
-        );
+        bench.row(&format!("0..{top}"), baseline, &format!("acc.stpa {}", ranges.join(" ")))?;
     }
     Ok(())
 }
 
 fn workers(bench: &Bench) -> Result<(), Failure> {
     (0..8).try_for_each(|index| {
-        bench.write(&format!("w{index}.stpa"), &Table::new(300 + index, USUAL_CHOICES).analysis())
+        bench.write(&format!("w{index}.stpa"), &Table::tree(300 + index, USUAL_CHOICES).analysis())
     })?;
     let files = (0..8).map(|index| format!("w{index}.stpa")).collect::<Vec<_>>().join(" ");
     let run = |jobs| bench.ours(&format!("{files} --backend nusmv --jobs {jobs}"));
@@ -212,11 +161,7 @@ fn loops(bench: &Bench) -> Result<(), Failure> {
         let baseline = bench.baseline(&bench.output("export loop.sctx --to nusmv")?)?;
         let verdicts =
             baseline.verdicts.map(|(holds, violated)| (holds.saturating_sub(1), violated));
-        bench.row(
-            &format!("{bits} bits"),
-            Some(Measurement { verdicts, ..baseline }),
-            "loop.sctx",
-        )?;
+        bench.row(&format!("{bits} bits"), Measurement { verdicts, ..baseline }, "loop.sctx")?;
     }
     Ok(())
 }

@@ -44,8 +44,8 @@ impl Measurement {
     }
 }
 
-/// `marks` are what the program prints for a property that holds, and for one that does not.
-/// It is stopped after `patience` seconds.
+/// `marks` are what the program prints for a property that holds, and for one that does not. It must
+/// print one of them, and is stopped after `patience` seconds.
 pub fn measure(
     folder: &Path,
     program: &Path,

@@ -4,22 +4,45 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 const VARIABLES: usize = 12;
+const SCATTERED_VARIABLES: usize = 40;
 const VALUES: [char; 4] = ['a', 'b', 'c', 'd'];
 const ACTIONS: usize = 8;
 
 /// A value for some of the variables.
 type Context = Vec<(usize, char)>;
 
-/// A context table read off the leaves of a random decision tree. The leaves are disjoint, so the
-/// rules cannot conflict.
+/// A context table whose rules do not conflict.
 pub struct Table {
+    /// How many values each variable has.
+    variables: Vec<usize>,
+    actions: usize,
     /// Type, action and context.
     rules: Vec<(&'static str, usize, Context)>,
 }
 
 impl Table {
-    /// Each node tests one of the first `choices` variables that its path has not tested.
-    pub fn new(size: usize, choices: usize) -> Self {
+    /// Each row has a mode and three conditions from 40 variables. An action is required in one
+    /// mode, and forbidden in the others.
+    pub fn scattered(size: usize) -> Self {
+        let (rng, modes) = (&mut Rng::with_seed(size as u64), VALUES.len());
+        let rule = |_| {
+            let (action, kind) = (
+                rng.usize(..modes),
+                ["provided", "provided", "not-provided", "too-late"][rng.usize(..4)],
+            );
+            let mode =
+                if kind == "provided" { (action + rng.usize(1..modes)) % modes } else { action };
+            let tested = rng.choose_multiple(1..=SCATTERED_VARIABLES, 3).into_iter().sorted();
+            let tests = tested.map(|variable| (variable, VALUES[rng.usize(..3)]));
+            (kind, action, [(0, VALUES[mode])].into_iter().chain(tests).collect())
+        };
+        let variables = [modes].into_iter().chain([3; SCATTERED_VARIABLES]).collect();
+        Self { variables, actions: modes, rules: (0..size).map(rule).collect() }
+    }
+
+    /// The leaves of a random decision tree. Each node tests one of the first `choices` variables
+    /// that its path has not tested.
+    pub fn tree(size: usize, choices: usize) -> Self {
         let rng = &mut Rng::with_seed(size as u64);
         let mut leaves = vec![Context::new()];
         while leaves.len() < size {
@@ -46,13 +69,18 @@ impl Table {
             };
             (kind, rng.usize(..ACTIONS), context)
         };
-        Self { rules: leaves.into_iter().take(size).map(rule).collect() }
+        let rules = leaves.into_iter().take(size).map(rule).collect();
+        Self { variables: vec![VALUES.len(); VARIABLES], actions: ACTIONS, rules }
     }
 
     pub fn analysis(&self) -> String {
-        let variables = (0..VARIABLES)
-            .map(|v| format!("v{v}: [{}]", VALUES.map(|value| format!("v{v}{value}")).join(", ")));
-        let actions = (0..ACTIONS).map(|action| format!("act{action} \"\"")).join(", ");
+        let variables = self.variables.iter().enumerate().map(|(v, &count)| {
+            format!(
+                "v{v}: [{}]",
+                VALUES[..count].iter().map(|value| format!("v{v}{value}")).join(", ")
+            )
+        });
+        let actions = (0..self.actions).map(|action| format!("act{action} \"\"")).join(", ");
         let rules = self.rules.iter().enumerate().map(|(index, (kind, action, context))| {
             let context = context.iter().map(|(v, value)| format!("v{v} = v{v}{value}")).join(", ");
             format!("RL{index} {{ controlAction: C.act{action} type: {kind} contexts: {{ UCA{index} [{context}] [H1] }} }}")
@@ -105,4 +133,48 @@ scchart Tank {{
 "#,
         top / 2
     )
+}
+
+/// A heater whose power is a gain times an error, both of 16 bits, in closed loop.
+pub const PRODUCT: &str = r#"@Invariant "power <= 60000", "limited"
+@LTL "X G (heat >= target -> power == 0)", "off_when_warm"
+@Invariant "heat <= 61000", "never_too_hot"
+@Invariant "heat < 100", "stays_cold"
+scchart Heater {
+@AssumeRange 0, 65535 input int gain
+@AssumeRange 0, 60000 input int target
+@AssumeRange 0, 65535 int heat
+@AssumeRange 0, 65535 output int power
+region Plant {
+    initial state Running { during do heat = pre(heat) - pre(heat) / 64 + pre(power) / 128 }
+}
+region Control {
+    initial state Running {
+        during do power = (heat >= target) ? 0 : ((gain * (target - heat) / 256 > 60000) ? 60000 : (gain * (target - heat) / 256))
+    }
+}
+}
+"#;
+
+/// Reactions for which the oven of [`timer`] must bake before it breaks its property.
+pub const BAKING: usize = 180_000;
+
+/// A chart, and the trace that leads to its violation.
+pub fn timer() -> (String, String) {
+    let chart = format!(
+        r#"@Invariant "!(burnt && heating)", "never_burns"
+scchart Oven {{
+input bool start, door
+@AssumeRange 0, 65535 input int heat
+output bool heating, burnt
+initial state Idle {{ entry do heating = false }}
+if start && !door go to Baking
+state Baking {{ entry do heating = true }}
+if door go to Idle
+if {BAKING} (heat > 200) go to Burnt
+state Burnt {{ entry do burnt = true }}
+}}
+"#
+    );
+    (chart, format!(";\nstart = true heat = 201;\n{}", ";\n".repeat(BAKING)))
 }

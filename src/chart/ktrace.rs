@@ -1,6 +1,7 @@
 //! KIELER's `.ktrace` and `.eso` files: inputs and expected outputs, tick by tick.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
@@ -9,27 +10,47 @@ use super::read::ast::{self, Kind, Node, Op, Path, Step};
 use super::{Chart, Interpreter, Purpose, ROOT, Reaction, Type, read};
 use crate::limits;
 use crate::logic::{Float, Notation, VarId};
-use crate::source::{Diagnostic, Diagnostics, Error, Source, Span, syntax};
+use crate::source::{Diagnostic, Diagnostics, Error, Name, Source, Span, syntax};
 
-/// One tick, with what earlier ticks expected carried over.
 #[derive(Clone)]
 pub(crate) struct Tick {
     /// Any other input keeps its value, even one that the chart has written.
-    pub stated: Vec<(VarId, i64)>,
-    pub expected: BTreeMap<VarId, (i64, Span)>,
+    pub stated: Arc<[(VarId, i64)]>,
+    /// What earlier ticks expected of other outputs still stands.
+    pub expected: Arc<[(VarId, (i64, Span))]>,
+}
+
+/// One trace as it is written.
+#[derive(Default)]
+struct Written<'s> {
+    ticks: Vec<Tick>,
+    labels: BTreeMap<&'s str, usize>,
+    /// By the position of their tick.
+    jumps: BTreeMap<usize, Name<'s>>,
 }
 
 /// The traces in `source`, each as the ticks to run. A loop is run twice.
 pub(crate) fn read(source: &Source, chart: &Chart) -> Result<Vec<Vec<Tick>>, Error> {
-    let written = read::ticks(source).map_err(|error| source.error(error))?;
-    if written.len().saturating_mul(chart.variables.len().max(16)) > 16 * limits::REACTIONS {
-        return Err(source.error(Diagnostic::error("the trace is past the limit on reactions")));
-    }
+    let (mut traces, mut current, mut count) = (Vec::new(), Written::default(), 0);
     let mut diagnostics = Diagnostics::default();
-    let traces = written.split(Option::is_none).filter(|trace| !trace.is_empty());
-    let traces: Vec<_> = traces
-        .map(|trace| unroll(&trace.iter().flatten().collect_vec(), chart, &mut diagnostics))
-        .collect();
+    let take = |tick| {
+        match tick {
+            Some(_) if count == limits::REACTIONS => {
+                return Err(Diagnostic::error(format!(
+                    "the trace is past the limit of {count} reactions"
+                )));
+            }
+            Some(tick) => {
+                count += 1;
+                current.push(&tick, chart, &mut diagnostics);
+            }
+            None => traces.push(std::mem::take(&mut current).unroll(&mut diagnostics)),
+        }
+        Ok(())
+    };
+    read::ticks(source, take).map_err(|error| source.error(error))?;
+    traces.push(current.unroll(&mut diagnostics));
+    traces.retain(|trace| !trace.is_empty());
     if traces.is_empty() {
         diagnostics.push(
             Diagnostic::error("the file has no tick")
@@ -39,36 +60,38 @@ pub(crate) fn read(source: &Source, chart: &Chart) -> Result<Vec<Vec<Tick>>, Err
     diagnostics.finish(source).map(|_| traces)
 }
 
-fn unroll(written: &[&ast::Tick], chart: &Chart, diagnostics: &mut Diagnostics) -> Vec<Tick> {
-    let mut resolve = |settings: &[(Path, Node)], is_input| -> Vec<_> {
-        let parts =
-            settings.iter().flat_map(|(path, value)| parts(chart, name(path), path.span, value));
-        parts.filter_map(|part| diagnostics.keep(setting(chart, &part, is_input))).collect()
-    };
-    let settings: Vec<_> = written
-        .iter()
-        .map(|tick| (resolve(&tick.inputs, true), resolve(&tick.outputs, false)))
-        .collect();
-    let labels: BTreeMap<&str, usize> =
-        written.iter().enumerate().filter_map(|(at, tick)| Some((tick.label?.text, at))).collect();
-    for unknown in
-        written.iter().filter_map(|tick| tick.goto).filter(|label| !labels.contains_key(label.text))
-    {
-        let error = Diagnostic::error(format!("no tick is labelled `{}`", unknown.text));
-        diagnostics.push(error.at(unknown.span).suggest(unknown.text, labels.keys().copied()));
+impl<'s> Written<'s> {
+    fn push(&mut self, tick: &ast::Tick<'s>, chart: &Chart, diagnostics: &mut Diagnostics) {
+        let mut resolve = |settings: &[(Path, Node)], is_input| -> Vec<_> {
+            let parts = settings
+                .iter()
+                .flat_map(|(path, value)| parts(chart, name(path), path.span, value));
+            parts.filter_map(|part| diagnostics.keep(setting(chart, &part, is_input))).collect()
+        };
+        self.labels.extend(tick.label.map(|label| (label.text, self.ticks.len())));
+        self.jumps.extend(tick.goto.map(|label| (self.ticks.len(), label)));
+        let stated =
+            resolve(&tick.inputs, true).into_iter().map(|(var, (value, _))| (var, value)).collect();
+        self.ticks.push(Tick { stated, expected: resolve(&tick.outputs, false).into() });
     }
-    let mut current = Tick { stated: Vec::new(), expected: BTreeMap::new() };
-    let mut visits = vec![0; written.len()];
-    let (mut ticks, mut at) = (Vec::new(), 0);
-    while visits.get(at).is_some_and(|&count| count < 2) {
-        visits[at] += 1;
-        let (inputs, outputs) = &settings[at];
-        current.stated = inputs.iter().map(|&(var, (value, _))| (var, value)).collect();
-        current.expected.extend(outputs.iter().copied());
-        ticks.push(current.clone());
-        at = written[at].goto.and_then(|label| labels.get(label.text).copied()).unwrap_or(at + 1);
+
+    fn unroll(self, diagnostics: &mut Diagnostics) -> Vec<Tick> {
+        let Self { ticks, labels, jumps } = self;
+        if jumps.is_empty() {
+            return ticks;
+        }
+        for unknown in jumps.values().filter(|label| !labels.contains_key(label.text)) {
+            let error = Diagnostic::error(format!("no tick is labelled `{}`", unknown.text));
+            diagnostics.push(error.at(unknown.span).suggest(unknown.text, labels.keys().copied()));
+        }
+        let (mut visits, mut unrolled, mut at) = (vec![0_u8; ticks.len()], Vec::new(), 0);
+        while visits.get(at).is_some_and(|&count| count < 2) {
+            visits[at] += 1;
+            unrolled.push(ticks[at].clone());
+            at = jumps.get(&at).and_then(|label| labels.get(label.text).copied()).unwrap_or(at + 1);
+        }
+        unrolled
     }
-    ticks
 }
 
 /// As a chart calls that variable.

@@ -54,19 +54,7 @@ impl Chart {
     }
 
     pub fn action_text(&self, action: &Action) -> String {
-        let writer = Writer::new(self);
-        let when = match action.when {
-            When::Entry => "entry",
-            When::During => "during",
-            When::ImmediateDuring => "immediate during",
-            When::Exit => "exit",
-        };
-        let text = format!(
-            "{when} {}{}",
-            writer.trigger(action.trigger.as_ref(), 1, None),
-            writer.effects(&action.effects)
-        );
-        text.trim_end().to_owned()
+        Writer::new(self).action(action, None)
     }
 }
 
@@ -139,7 +127,7 @@ impl<'c> Writer<'c> {
         let state = &self.chart.states[id];
         self.declarations(f, &state.locals, indent)?;
         for action in &state.actions {
-            writeln!(f, "{indent}{}", self.chart.action_text(action))?;
+            writeln!(f, "{indent}{}", self.action(action, Some(indent)))?;
         }
         for region in state.regions.iter().map(|&region| &self.chart.regions[region]) {
             if state.regions.len() == 1 && region.name.is_none() && region.locals.is_empty() {
@@ -212,6 +200,27 @@ impl<'c> Writer<'c> {
         Ok(())
     }
 
+    fn action(&self, action: &Action, indent: Option<&str>) -> String {
+        let when = match action.when {
+            When::Entry => "entry",
+            When::During => "during",
+            When::ImmediateDuring => "immediate during",
+            When::Exit => "exit",
+        };
+        let trigger = self.trigger(action.trigger.as_ref(), 1, None);
+        format!("{when} {trigger}{}", self.effects(&action.effects, indent)).trim_end().to_owned()
+    }
+
+    /// With an `indent`, each alternative of a long condition gets a line.
+    fn condition(&self, expr: &Expr, indent: Option<&str>) -> String {
+        match (expr, indent, self.printer.expr(expr)) {
+            (Expr::Or(parts), Some(indent), text) if text.len() > WIDTH => {
+                self.printer.disjuncts(parts).join(&format!("\n{indent}    || "))
+            }
+            (.., text) => text,
+        }
+    }
+
     fn label(&self, transition: &Transition, indent: Option<&str>) -> String {
         let plain_join = transition.preemption == Preemption::Join && transition.trigger.is_none();
         let implied = plain_join || self.chart.states[transition.source].connector;
@@ -221,15 +230,12 @@ impl<'c> Writer<'c> {
         ]);
         delay
             + &self.trigger(transition.trigger.as_ref(), transition.count, indent)
-            + &self.effects(&transition.effects)
+            + &self.effects(&transition.effects, None)
     }
 
     fn trigger(&self, trigger: Option<&Expr>, count: u32, indent: Option<&str>) -> String {
         let Some(trigger) = trigger else { return String::new() };
-        let mut text = self.printer.expr(trigger);
-        if let (Expr::Or(parts), Some(indent), true) = (trigger, indent, text.len() > WIDTH) {
-            text = self.printer.disjuncts(parts).join(&format!("\n{indent}    || "));
-        }
+        let text = self.condition(trigger, indent);
         match count {
             // A leading number could be taken for a count delay.
             1 if text.starts_with(|c: char| c.is_ascii_digit()) => format!("if ({text}) "),
@@ -238,7 +244,7 @@ impl<'c> Writer<'c> {
         }
     }
 
-    fn effects(&self, effects: &[Effect]) -> String {
+    fn effects(&self, effects: &[Effect], indent: Option<&str>) -> String {
         let effect = |effect: &Effect| {
             let target = self.printer.expr(&Expr::Var(effect.target));
             let op = effect.op.map_or("", |op| if op == BinOp::Ne { "^" } else { op.symbol() });
@@ -250,13 +256,17 @@ impl<'c> Writer<'c> {
             if self.chart.variables[effect.target].signal && effect.value == Expr::Bool(true) {
                 guard + &target
             } else {
-                format!("{guard}{target} {op}= {}", self.printer.expr(&effect.value))
+                format!("{guard}{target} {op}= {}", self.condition(&effect.value, indent))
             }
         };
         if effects.is_empty() {
             String::new()
         } else {
-            format!("do {} ", effects.iter().map(effect).join("; "))
+            let effects: Vec<String> = effects.iter().map(effect).collect();
+            let is_long = effects.iter().map(String::len).sum::<usize>() > 4 * WIDTH;
+            let separator =
+                indent.filter(|_| is_long).map_or("; ".into(), |indent| format!(";\n{indent}  "));
+            format!("do {} ", effects.join(&separator))
         }
     }
 }

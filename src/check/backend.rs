@@ -28,7 +28,7 @@ use crate::budget::Budget;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Backend {
-    /// The BDD engine in this crate.
+    /// The engines in this crate, on SAT and BDDs.
     Builtin,
     /// NuSMV, from `STPACHECK_NUSMV` or `PATH`.
     Nusmv,
@@ -78,7 +78,7 @@ pub(super) struct Setup {
 const BUILTIN: Descriptor = Descriptor {
     name: "builtin",
     integers: Integers::Finite,
-    engine: Engine::Own(|| Box::new(builtin::Builtin)),
+    engine: Engine::Own(|| Box::new(builtin::Builtin::default())),
 };
 
 const NUSMV: Descriptor = Descriptor {

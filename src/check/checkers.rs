@@ -73,6 +73,14 @@ impl Checkers {
         Ok(Self { members, installations, panel })
     }
 
+    /// So that each method of the built-in engine can be held to the others.
+    #[cfg(test)]
+    pub fn restricted(mut self, methods: super::Methods) -> Self {
+        let own = self.members.iter_mut().filter(|member| member.backend == Backend::Builtin);
+        own.for_each(|member| member.checker = Box::new(Builtin { methods }));
+        self
+    }
+
     pub fn installations(&self) -> impl Iterator<Item = &Installation> {
         self.installations.iter()
     }
@@ -88,7 +96,7 @@ impl Checkers {
 
 impl Member {
     pub fn builtin() -> Self {
-        Self { backend: Backend::Builtin, checker: Box::new(Builtin) }
+        Self { backend: Backend::Builtin, checker: Box::new(Builtin::default()) }
     }
 
     fn takes(&self, integers: Integers) -> bool {

@@ -93,6 +93,7 @@ impl Doubt {
             (Self::Exhausted(Exhausted::Time(_)), Backend::Builtin) => {
                 "; try `--backend abc`, or raise `--timeout`"
             }
+            (Self::Exhausted(Exhausted::Deadline(_)), _) => "; raise `--deadline`",
             (Self::Exhausted(Exhausted::Nodes(_)), Backend::Builtin) => {
                 "; try `--backend abc`, or raise `--max-nodes`"
             }

@@ -4,7 +4,7 @@ use super::inquiry::Inquiry;
 use super::plan::Plan;
 use super::{Checkers, Doubt, Scrutiny, abc, smv, stranding, z3};
 use crate::budget::Budget;
-use crate::chart::{Chart, ROOT};
+use crate::chart::{Chart, Interpreter, ROOT};
 use crate::source::Diagnostic;
 use crate::spec::{Kind, Property};
 use crate::system::GoalId;
@@ -43,6 +43,7 @@ impl<'a> Export<'a> {
     pub fn warning(&self, checkers: &Checkers, budget: &Budget) -> Option<String> {
         let inquiry = Inquiry {
             chart: self.chart,
+            interpreter: Interpreter::new(self.chart),
             systems: &self.plan.systems,
             checkers,
             budget,

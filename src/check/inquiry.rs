@@ -12,19 +12,21 @@ use super::{
     Backend, Checkers, Decision, Doubt, Panel, RawAnswer, Systems, Task, Transcript, replay,
 };
 use crate::budget::{Budget, Exhausted};
-use crate::chart::Chart;
+use crate::chart::{Chart, Interpreter};
 use crate::limits;
 use crate::spec::Property;
 use crate::system::{GoalId, Runs};
 
-/// Warnings are not worth a longer wait than this.
-pub(super) const PATIENCE: Duration = Duration::from_secs(2);
+/// Warnings are not worth a longer wait for an external checker than this.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Whether the event of each probe can happen.
 pub(super) type Sightings = FxHashMap<GoalId, Result<bool, Doubt>>;
 
 pub(super) struct Inquiry<'a> {
     pub chart: &'a Chart,
+    /// Each replay starts from a copy of it.
+    pub interpreter: Interpreter<'a>,
     pub systems: &'a Systems,
     pub checkers: &'a Checkers,
     pub budget: &'a Budget,
@@ -56,7 +58,7 @@ impl<'a> Inquiry<'a> {
         Task { systems, goals: &[], probes: &[], runs, budget, transcripts }
     }
 
-    /// The built-in engine takes `probes` along, since it then has their BDDs at hand.
+    /// The built-in engine takes `probes` along, since it then knows the states.
     pub fn decide(
         &self,
         claims: &[(&Property, GoalId)],
@@ -106,7 +108,8 @@ impl<'a> Inquiry<'a> {
                     lock().sightings.insert(goal, sighting(answer));
                     return;
                 };
-                let answer = replay::replayed(self.chart, &self.systems.exact, property, answer);
+                let answer =
+                    replay::replayed(&self.interpreter, &self.systems.exact, property, answer);
                 let mut board = lock();
                 board.decided.extend((!matches!(answer, ReplayedAnswer::Open(_))).then_some(goal));
                 board.answers.insert((goal, member.backend), answer);
@@ -181,15 +184,17 @@ fn sighting(answer: RawAnswer) -> Result<bool, Doubt> {
     }
 }
 
-/// The first member works on this thread, and so does any other that cannot get one.
+/// The built-in engine works on this thread, whose pool it shares its work with. So does any other
+/// member that cannot get one.
 fn side_by_side(members: &[Member], work: &(dyn Fn(&Member) + Sync)) {
+    let members = members.iter().sorted_by_key(|member| member.backend).collect_vec();
     std::thread::scope(|scope| {
-        for member in members.iter().skip(1) {
+        for &member in members.iter().skip(1) {
             let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES);
             if thread.spawn_scoped(scope, move || work(member)).is_err() {
                 work(member);
             }
         }
-        members.iter().take(1).for_each(work);
+        members.iter().copied().take(1).for_each(work);
     });
 }

@@ -15,6 +15,7 @@ mod lint;
 mod plan;
 mod replay;
 mod schedule;
+mod sequential;
 mod smv;
 mod stranding;
 mod systems;
@@ -23,6 +24,9 @@ mod verdict;
 mod z3;
 
 pub use backend::Backend;
+use builtin::Invariant;
+#[cfg(test)]
+pub(crate) use builtin::Methods;
 pub(crate) use checkers::{Checkers, Panel};
 pub(crate) use doubt::{Caveat, Doubt, Undecided};
 pub(crate) use export::{Export, Format};

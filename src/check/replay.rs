@@ -38,8 +38,9 @@ enum Mismatch {
     Limit(Doubt),
 }
 
+/// `start` has not reacted yet.
 pub(super) fn replayed(
-    chart: &Chart,
+    start: &Interpreter,
     system: &System,
     property: &Property,
     answer: RawAnswer,
@@ -52,7 +53,7 @@ pub(super) fn replayed(
         }
         RawAnswer::Violated(trace) => trace,
     };
-    let (claim, interpreter) = (&property.claim, Interpreter::new(chart));
+    let (chart, claim, interpreter) = (start.chart, &property.claim, start.clone());
     let mut replay = Replay { chart, system, claim, interpreter, run: Vec::new() };
     match replay.counterexample(&trace) {
         Ok(counterexample) => ReplayedAnswer::Refuted(counterexample),

@@ -13,7 +13,7 @@ use super::{
     vacuity,
 };
 use crate::budget::Budget;
-use crate::chart::{Chart, ROOT};
+use crate::chart::{Chart, Interpreter, ROOT};
 use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{Property, Vocabulary};
@@ -47,6 +47,8 @@ pub(crate) struct Checked {
     /// Signs that a checker, or this tool, is not to be trusted.
     pub alarms: Vec<String>,
     pub transcripts: Vec<Transcript>,
+    /// Kept with the transcripts: each invariant in words, with the ids whose proof rests on it.
+    pub invariants: Vec<(Vec<String>, String)>,
 }
 
 /// # Errors
@@ -61,6 +63,7 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     let transcripts = Mutex::default();
     let inquiry = Inquiry {
         chart,
+        interpreter: Interpreter::new(chart),
         systems: &plan.systems,
         checkers,
         budget,
@@ -71,10 +74,27 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     checked.alarms = checked.alarms.into_iter().unique().collect();
     checked.transcripts = transcripts.into_inner().unwrap_or_else(PoisonError::into_inner);
     checked.transcripts.sort();
+    if request.keep_transcripts {
+        checked.invariants = invariants(&plan, &checked.decisions);
+    }
     if checkers.any_takes(Integers::Finite) {
         checked.inferred = plan.systems.proved_bounds();
     }
     Ok(checked)
+}
+
+fn invariants(plan: &Plan, decisions: &[Decision]) -> Vec<(Vec<String>, String)> {
+    let Ok(finite) = plan.systems.finite() else { return Vec::new() };
+    let passes = plan
+        .questions
+        .iter()
+        .zip(decisions)
+        .filter(|(_, decision)| decision.verdict() == Verdict::Holds);
+    let proofs = passes.filter_map(|(question, _)| {
+        Some((plan.systems.invariant(question.goal?)?, question.property.id.clone()))
+    });
+    let shared = proofs.into_group_map().into_iter();
+    shared.map(|(invariant, ids)| (ids, invariant.text(&finite.system.circuit))).sorted().collect()
 }
 
 /// A check under way.

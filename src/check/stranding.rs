@@ -61,7 +61,7 @@ fn better<T>(first: Result<T, Doubt>, second: Result<T, Doubt>) -> Result<T, Dou
 
 /// Without quantifiers: finds an input for the initial state, then a reachable state that none of
 /// the inputs so far suits, then an input for that, and so on.
-fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, Doubt> {
+pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, Doubt> {
     let mut system = task.systems.exact.clone();
     (system.goals, system.rounding) = (IndexVec::new(), None);
     let assumed = system.condition(Runs::Assumed);
@@ -118,7 +118,11 @@ fn fix(
     let circuit = &mut system.circuit;
     let term = |(id, &term): (LeafId, &Term)| {
         let leaf = &circuit.leaves[id];
-        if leaf.is_input() == inputs { circuit.constant(leaf.sort, values[id]) } else { term }
+        if leaf.is_input() == inputs {
+            circuit.constant(leaf.sort, values.get(id).copied().unwrap_or(0))
+        } else {
+            term
+        }
     };
     terms.iter_enumerated().map(term).collect()
 }

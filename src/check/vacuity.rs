@@ -1,6 +1,7 @@
 //! Does a pass mean something? Only if some run puts the rule to the test.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::checkers::Member;
@@ -85,12 +86,18 @@ pub(super) fn find_witnesses(
     // Every witness is replayed, so one engine is enough, and ours needs no process for each.
     for member in std::iter::once(&Member::builtin()).chain(inquiry.checkers.external()) {
         let task = Task { goals: &open, transcripts: None, ..inquiry.task(Runs::Assumed) };
-        for (probe, answer) in member.answers(&task) {
-            answers.insert(
+        let replay = |(probe, answer)| {
+            (
                 probe,
-                replay::replayed(inquiry.chart, &inquiry.systems.exact, &denials[&probe], answer),
-            );
-        }
+                replay::replayed(
+                    &inquiry.interpreter,
+                    &inquiry.systems.exact,
+                    &denials[&probe],
+                    answer,
+                ),
+            )
+        };
+        answers.par_extend(member.answers(&task).into_par_iter().map(replay));
         open.retain(|probe| matches!(answers.get(probe), Some(ReplayedAnswer::Open(_)) | None));
     }
     let witness = |probe| match answers.get(&probe) {

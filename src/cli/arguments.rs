@@ -365,6 +365,9 @@ pub(super) struct Checking {
     /// For each synthesis, built-in property or checker process [default: 300]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// For the whole run; what is decided by then is kept
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub deadline: Option<Duration>,
     /// BDD nodes for one job, about 30 bytes each [default: 33554432]
     #[arg(long, value_name = "N")]
     pub max_nodes: Option<usize>,

@@ -35,7 +35,7 @@ pub fn main() -> ExitCode {
     let cancel = handle_interrupts();
     let jobs =
         command.checking().map_or(1, |checking| checking.jobs.map_or(0, |jobs| jobs.get().into()));
-    let status = crate::threads::pool(jobs)
+    let status = crate::threads::pool(memory::affordable_jobs(jobs))
         .and_then(|pool| pool.install(|| run(command, &cancel)))
         .unwrap_or_else(|error| {
             output::error(&error);

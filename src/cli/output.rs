@@ -35,6 +35,21 @@ pub(super) fn styled(text: &str) -> Result<(), Error> {
     }
 }
 
+/// For a result that is too long to be held. Colour stays as in [`styled`].
+pub(super) fn streamed(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let choice = anstream::AutoStream::choice(&io::stdout());
+    let buffered: Box<dyn Write> = Box::new(io::BufWriter::with_capacity(1 << 16, io::stdout()));
+    let mut out =
+        io::BufWriter::with_capacity(1 << 16, anstream::AutoStream::new(buffered, choice));
+    finish(write(&mut out).and_then(|()| out.flush()))
+}
+
+pub(super) fn streamed_json(document: &impl serde::Serialize) -> Result<(), Error> {
+    let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let written = serde_json::to_writer_pretty(&mut out, document).map_err(io::Error::from);
+    finish(written.and_then(|()| writeln!(out)).and_then(|()| out.flush()))
+}
+
 pub(super) fn note(text: &str) {
     // There is nowhere left to report that this failed.
     let _ = writeln!(anstream::stderr(), "{}", text.trim_end());

@@ -63,7 +63,9 @@ impl Checking {
                 "only NuSMV does bounded checking; add `--backend nusmv`",
             ));
         }
-        let jobs = self.jobs.map_or_else(rayon::current_num_threads, |jobs| jobs.get().into());
+        let jobs = memory::affordable_jobs(
+            self.jobs.map_or_else(rayon::current_num_threads, |jobs| jobs.get().into()),
+        );
         let is_chosen = !backends.is_empty();
         Ok(Options {
             backends: if is_chosen { backends } else { options.backends },
@@ -76,6 +78,7 @@ impl Checking {
             bmc: self.bmc.or(options.bmc.filter(|_| !is_chosen)),
             jobs,
             timeout: self.timeout.unwrap_or(options.timeout),
+            deadline: self.deadline,
             max_nodes: memory::affordable_nodes(self.max_nodes.unwrap_or(options.max_nodes), jobs),
             ..options
         })

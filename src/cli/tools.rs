@@ -35,8 +35,8 @@ pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error>
     let simulation = crate::api::simulate(&chart, &files::read(&arguments.trace)?, &options)?;
     output::warnings(&simulation.warnings);
     match arguments.format {
-        PlainFormat::Text => output::styled(&text::simulation(&simulation)),
-        PlainFormat::Json => output::raw(report::json(&simulation)),
+        PlainFormat::Text => output::streamed(|out| text::simulation(&simulation, out)),
+        PlainFormat::Json => output::streamed_json(&simulation),
     }?;
     Ok(simulation.status())
 }

@@ -18,7 +18,7 @@ use crate::theorem::Sketch;
 use crate::verify::{self, Verifier};
 use crate::{Actions, Backend, Construction, NotProvided, Options, Report, Source, Verdict};
 
-fn options(backends: &[Backend]) -> Options {
+pub(super) fn options(backends: &[Backend]) -> Options {
     Options {
         backends: backends.to_vec(),
         jobs: 1,
@@ -28,7 +28,7 @@ fn options(backends: &[Backend]) -> Options {
 }
 
 /// The verdicts, once it is clear that every back end gave the same and every trace replayed.
-fn unanimous(report: &Report, input: &str) -> Vec<Verdict> {
+pub(super) fn unanimous(report: &Report, input: &str) -> Vec<Verdict> {
     assert_eq!(report.checker_errors, [""; 0], "\n{input}");
     for result in &report.results {
         assert!(
@@ -42,11 +42,11 @@ fn unanimous(report: &Report, input: &str) -> Vec<Verdict> {
 }
 
 /// The length of each finite counterexample.
-fn lengths(report: &Report) -> Vec<Option<usize>> {
+pub(super) fn lengths(report: &Report) -> Vec<Option<usize>> {
     report.results.iter().map(|result| result.counterexample.as_ref()?.violated_at).collect()
 }
 
-fn assert_plenty_of_both(verdicts: &[Vec<Verdict>], least: usize) {
+pub(super) fn assert_plenty_of_both(verdicts: &[Vec<Verdict>], least: usize) {
     let counts = verdicts.iter().flatten().counts();
     assert!(
         [Verdict::Holds, Verdict::Violated]
@@ -56,7 +56,7 @@ fn assert_plenty_of_both(verdicts: &[Vec<Verdict>], least: usize) {
     );
 }
 
-fn random_options(rng: &mut Rng, backends: &[Backend]) -> Options {
+pub(super) fn random_options(rng: &mut Rng, backends: &[Backend]) -> Options {
     Options {
         construction: pick(
             rng,
@@ -79,7 +79,7 @@ fn agree_on_analyses(other: Backend, count: u64) {
     assert_plenty_of_both(&verdicts, count as usize / 4);
 }
 
-fn annotated_chart(rng: &mut Rng) -> Option<String> {
+pub(super) fn annotated_chart(rng: &mut Rng) -> Option<String> {
     let (chart, states) = charts::chart(rng);
     let atoms =
         charts::ATOMS.into_iter().chain(states.iter().map(String::as_str).take(4)).collect_vec();

@@ -41,6 +41,10 @@ fn agree(backends: &[Backend], count: u64) {
             ..Options::default()
         };
         let report = crate::verify_chart(&Source::new("random.sctx", &text), &options);
+        // Such as a clock that nothing ever stops or resets.
+        if report.as_ref().is_err_and(|error| error.to_string().contains("and has no bound")) {
+            return None;
+        }
         let report = report.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
         assert_eq!(report.checker_errors, [""; 0], "seed {seed}\n{text}");
 

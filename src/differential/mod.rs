@@ -8,7 +8,9 @@ mod engines;
 mod exhaustive;
 mod expanded;
 mod formulas;
+mod methods;
 mod semantics;
+mod tables;
 mod verdicts;
 
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -7,7 +7,7 @@ use crate::chart::ktrace;
 use crate::check::MergedAnswer;
 use crate::verify::{Verified, stamped};
 
-/// Counterexamples, synthesised charts and checker transcripts, by relative path.
+/// Counterexamples, synthesised charts, invariants and checker transcripts, by relative path.
 pub(crate) fn artifacts<'a>(
     verified: impl IntoIterator<Item = &'a Verified>,
 ) -> BTreeMap<String, Vec<u8>> {
@@ -39,6 +39,10 @@ pub(crate) fn artifacts<'a>(
                 fresh(format!("{prefix}{}", chart.name())) + ".sctx",
                 stamped(&[chart]).into_bytes(),
             );
+        }
+        for (number, (ids, invariant)) in (1..).zip(&checked.invariants) {
+            let text = format!("The proof of {} rests on this.\n{invariant}", ids.join(", "));
+            files.insert(fresh(format!("{prefix}invariant_{number}")) + ".txt", text.into_bytes());
         }
         for (number, transcript) in checked
             .transcripts

@@ -123,10 +123,7 @@ impl<'a> Narrator<'a> {
             Some(Claim::InRange(var)) => _ = concerned.insert(*var),
             _ => {}
         }
-        let shows_actions: FxHashSet<VarId> =
-            self.vocabulary.actions.iter().flat_map(|(_, sent)| sent.mentions()).collect();
-        let columns =
-            self.columns.iter().filter(|column| !shows_actions.contains(&column.var)).collect_vec();
+        let columns = self.value_columns().collect_vec();
         let is_narrow = claim.is_none() || columns.len() <= COLUMNS;
         let matters = |var: VarId| {
             concerned.contains(&var) || !run.iter().map(|reaction| reaction.values[var]).all_equal()
@@ -137,6 +134,13 @@ impl<'a> Narrator<'a> {
             .map(|column| column.name.clone())
             .collect();
         Trace { reactions, violated_at: None, loop_start, columns }
+    }
+
+    /// All but those that only tell which action is sent.
+    pub fn value_columns(&self) -> impl Iterator<Item = &Column> {
+        let shows_actions: FxHashSet<VarId> =
+            self.vocabulary.actions.iter().flat_map(|(_, sent)| sent.mentions()).collect();
+        self.columns.iter().filter(move |column| !shows_actions.contains(&column.var))
     }
 
     /// The names of the analysis's variables and thresholds that `exprs` depend on.

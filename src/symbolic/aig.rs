@@ -11,6 +11,16 @@ impl Lit {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
 
+    /// The output of a gate.
+    pub fn of(gate: usize) -> Self {
+        Self((gate as u32) << 1)
+    }
+
+    /// The literal that says that this one has `value`.
+    pub fn being(self, value: bool) -> Self {
+        if value { self } else { !self }
+    }
+
     pub fn gate(self) -> usize {
         (self.0 >> 1) as usize
     }
@@ -55,7 +65,7 @@ impl Aig {
 
     fn push(gates: &mut Vec<Gate>, gate: Gate) -> Lit {
         gates.push(gate);
-        Lit((gates.len() as u32 - 1) << 1)
+        Lit::of(gates.len() - 1)
     }
 
     pub fn source(&mut self) -> Lit {

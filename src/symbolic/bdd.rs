@@ -1,7 +1,6 @@
 //! The only file that knows the BDD package. Every operation minds the budget.
 
-use std::cell::{Cell, RefCell};
-use std::time::{Duration, Instant};
+use std::cell::Cell;
 
 use itertools::Itertools;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
@@ -12,12 +11,13 @@ use oxidd::{
 };
 use rustc_hash::FxHashSet;
 
-use crate::budget::{Budget, Clock, Exhausted, Fallible};
+use crate::budget::{Budget, Exhausted, Fallible, Turn, Work};
 use crate::limits;
 
-/// Operations between looks at the clock and the garbage.
-const STRIDE: u32 = 16;
+/// Garbage is not worth collecting below this many nodes.
 const FIRST_COLLECTION: usize = 1 << 20;
+const WORK_OF_AN_OPERATION: Work = 1_000;
+pub(crate) const WORK_OF_A_NODE: Work = 500;
 
 /// A boolean function. Equal functions of one manager compare equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -29,11 +29,12 @@ pub(crate) struct Substitution(Subst<BCDDFunction>);
 /// Variables are ordered by their number.
 pub(crate) struct Manager {
     inner: BCDDManagerRef,
-    budget: Budget,
-    clock: RefCell<Clock>,
-    turn_ends: Cell<Option<Instant>>,
-    operations: Cell<u32>,
+    pub turn: Turn,
+    /// The most live nodes.
+    room: usize,
+    nodes: Cell<usize>,
     collect_at: Cell<usize>,
+    collections: Cell<u64>,
     has_run_out: Cell<bool>,
     pub bottom: Bdd,
     pub top: Bdd,
@@ -45,78 +46,67 @@ impl Manager {
         if variables > limits::BDD_VARIABLES {
             return Err(Exhausted::Size(limits::BDD_VARIABLES, "BDD variables"));
         }
+        let room = budget.nodes;
         let inner =
-            oxidd::bcdd::new_manager(budget.nodes, cache.min(budget.nodes).next_power_of_two(), 1);
+            oxidd::bcdd::new_manager(room + room / 2, cache.min(room).next_power_of_two(), 1);
         let (bottom, top) = inner.with_manager_exclusive(|manager| {
             manager.add_vars(variables as u32);
             (Bdd(BCDDFunction::f(manager)), Bdd(BCDDFunction::t(manager)))
         });
-        let clock = RefCell::new(budget.start());
         Ok(Self {
             inner,
-            budget: budget.clone(),
-            clock,
-            turn_ends: Cell::new(None),
-            operations: Cell::new(0),
-            collect_at: Cell::new(FIRST_COLLECTION),
+            turn: Turn::open_ended(budget),
+            room,
+            nodes: Cell::new(0),
+            collect_at: Cell::new(FIRST_COLLECTION.min(room)),
+            collections: Cell::new(0),
             has_run_out: Cell::new(false),
             bottom,
             top,
         })
     }
 
-    /// Starts the time limit afresh, for a job that gets `at_most` this long.
-    pub fn restart_clock(&self, at_most: Duration) {
-        self.clock
-            .replace(Budget { time: self.budget.time.min(at_most), ..self.budget.clone() }.start());
-    }
-
-    /// Runs `work`, and gives `None` if it is not done within `length`.
-    pub fn for_a_turn<T>(
-        &self,
-        length: Duration,
-        work: impl FnOnce() -> Fallible<T>,
-    ) -> Fallible<Option<T>> {
-        self.turn_ends.set(Instant::now().checked_add(length));
-        let result = work();
-        self.turn_ends.set(None);
-        match result {
-            Err(Exhausted::Cancelled) => self.clock.borrow().check().map(|()| None),
-            other => other.map(Some),
-        }
-    }
-
     fn run(&self, operation: impl Fn() -> AllocResult<BCDDFunction>) -> Fallible<Bdd> {
-        self.clock.borrow().check()?;
-        if self.turn_ends.get().is_some_and(|end| Instant::now() > end) {
-            return Err(Exhausted::Cancelled);
+        self.turn.spend(WORK_OF_AN_OPERATION)?;
+        let result = if self.has_run_out() { None } else { operation().ok() };
+        match result.filter(|_| self.take_stock()) {
+            Some(function) => Ok(Bdd(function)),
+            None => {
+                if !self.has_run_out.replace(true) {
+                    self.turn.count(self.room as Work * WORK_OF_A_NODE);
+                }
+                Err(Exhausted::Nodes(self.room))
+            }
         }
-        if self.operations.replace(self.operations.get().wrapping_add(1)).is_multiple_of(STRIDE) {
-            self.collect_past(self.collect_at.get());
-        }
-        let again = |_| {
-            self.collect_past(0);
-            operation()
-        };
-        operation().or_else(again).map(Bdd).map_err(|_| {
-            self.has_run_out.set(true);
-            Exhausted::Nodes(self.budget.nodes)
-        })
     }
 
-    /// Whether an operation has failed for want of nodes.
+    /// Whether an operation has failed for want of nodes. All later ones then do.
     pub fn has_run_out(&self) -> bool {
         self.has_run_out.get()
     }
 
-    /// The package collects only when nearly full, which would cost gigabytes.
-    fn collect_past(&self, nodes: usize) {
+    /// Counts the new nodes as work, collects garbage, and says whether there is room to go on.
+    ///
+    /// When it is nearly full, the package collects on a thread of its own. What then succeeds
+    /// depends on timing, so getting that far counts as running out.
+    fn take_stock(&self) -> bool {
         self.inner.with_manager_shared(|manager| {
-            if manager.approx_num_inner_nodes() >= nodes {
-                manager.gc();
-                self.collect_at.set(FIRST_COLLECTION.max(2 * manager.num_inner_nodes()));
+            let nodes = manager.approx_num_inner_nodes();
+            if nodes > self.room + self.room / 3 || manager.gc_count() != self.collections.get() {
+                return false;
             }
-        });
+            self.turn
+                .count(nodes.saturating_sub(self.nodes.replace(nodes)) as Work * WORK_OF_A_NODE);
+            if nodes < self.collect_at.get() {
+                return true;
+            }
+            manager.gc();
+            self.collections.set(manager.gc_count());
+            let live = manager.num_inner_nodes();
+            self.nodes.set(live);
+            self.collect_at.set(FIRST_COLLECTION.max(2 * live).min(self.room + self.room / 8));
+            live <= self.room
+        })
     }
 
     pub fn var(&self, var: usize) -> Fallible<Bdd> {
@@ -200,7 +190,7 @@ impl Substitution {
 
 impl Bdd {
     /// The first variable, with the function where it is false and where it is true.
-    fn split(&self) -> Option<(usize, [Self; 2])> {
+    pub(super) fn split(&self) -> Option<(usize, [Self; 2])> {
         let (high, low) = self.0.cofactors()?;
         let var = self.0.with_manager_shared(|manager, edge| match manager.get_node(edge) {
             Node::Inner(node) => Some(node.level() as usize),

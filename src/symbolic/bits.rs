@@ -4,7 +4,7 @@
 use index_vec::IndexVec;
 
 use super::aig::{Aig, Lit};
-use super::{Arithmetic, Circuit, FiniteCircuit, LeafId, Node, Sort, Term};
+use super::{Arithmetic, Circuit, FiniteCircuit, LeafId, Node, Role, Sort, Term};
 use crate::budget::{Exhausted, Fallible};
 use crate::logic::Interval;
 
@@ -18,6 +18,8 @@ pub(crate) struct Bits {
     words: IndexVec<Term, Word>,
     /// The free bits of each leaf: no sign bit if its domain has no negative value.
     pub sources: IndexVec<LeafId, Word>,
+    /// All leaves from this number on belong to monitors, of which there can be thousands.
+    pub model_leaves: usize,
 }
 
 impl Bits {
@@ -32,6 +34,12 @@ impl Bits {
             aig: Aig::new(),
             words: IndexVec::with_capacity(live.len()),
             sources: IndexVec::new(),
+            model_leaves: circuit
+                .leaves
+                .raw
+                .iter()
+                .rposition(|leaf| leaf.role == Role::Model)
+                .map_or(0, |last| last + 1),
         };
         for (leaf, &domain) in circuit.leaves.iter().zip(&circuit.domains) {
             let count =
@@ -89,7 +97,7 @@ impl Bits {
     }
 
     fn blast(&mut self, circuit: &FiniteCircuit, term: Term, interval: Interval) -> Word {
-        let Self { aig, words, sources } = self;
+        let Self { aig, words, sources, .. } = self;
         match circuit.nodes[term] {
             Node::Constant(_, value) => constant(value),
             Node::Leaf(id) => {

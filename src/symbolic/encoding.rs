@@ -92,19 +92,28 @@ impl<'a> Encoding<'a> {
     /// Makes `values` a member of `set`, changing few of them. A number that must change its
     /// sign stays near zero.
     pub fn satisfy(&self, set: &Bdd, values: &mut [bool]) {
-        set.satisfy(values, |sign, values| {
-            self.digits
-                .get(&sign)
-                .into_iter()
-                .flatten()
-                .for_each(|&digit| values[digit] = values[sign])
-        });
+        set.satisfy(values, |var, values| self.follow_sign(var, values));
     }
 
+    /// If `var` is a sign, gives its number the value nearest to zero.
+    pub(super) fn follow_sign(&self, var: usize, values: &mut [bool]) {
+        self.digits.get(&var).into_iter().flatten().for_each(|&digit| values[digit] = values[var]);
+    }
+
+    /// From all zeros, [`Encoding::satisfy`] finds the member of a set that has the least rank.
+    pub fn rank(&self, values: &[bool]) -> Vec<bool> {
+        let mut rank = values.to_vec();
+        for (&sign, digits) in &self.digits {
+            digits.iter().for_each(|&digit| rank[digit] ^= values[sign]);
+        }
+        rank
+    }
+
+    /// The value of each leaf of the model.
     pub fn decode(&self, assignment: &[bool]) -> IndexVec<LeafId, i64> {
         let decode =
             |leaf| self.bits.decode(self.circuit, leaf, |source| assignment[self.variable(source)]);
-        self.circuit.leaves.indices().map(decode).collect()
+        self.circuit.leaves.indices().take(self.bits.model_leaves).map(decode).collect()
     }
 
     pub fn term(&mut self, term: Term) -> Fallible<Bdd> {

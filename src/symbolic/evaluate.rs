@@ -33,7 +33,8 @@ impl Circuit {
         values
     }
 
-    /// The value of every term in each step of a run. Only the inputs in `steps` are read.
+    /// The value of every term in each step of a run. Only the inputs in `steps` are read, and one
+    /// that is missing there is 0.
     pub fn simulate<'a>(
         &'a self,
         steps: &'a [IndexVec<LeafId, i64>],
@@ -41,7 +42,7 @@ impl Circuit {
         let mut leaves = index_vec![Some(0); self.leaves.len()];
         steps.iter().map(move |inputs| {
             for (id, _) in self.leaves.iter_enumerated().filter(|(_, leaf)| leaf.is_input()) {
-                leaves[id] = Some(inputs[id]);
+                leaves[id] = Some(inputs.get(id).copied().unwrap_or(0));
             }
             let values = self.evaluate(&leaves);
             leaves = self.leaves.iter().map(|leaf| values[leaf.next?]).collect();

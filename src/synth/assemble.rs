@@ -1,7 +1,8 @@
 //! Machines to a chart in the shape of the paper's listing.
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
+use super::by_rows::Outline;
 use super::cover::Guards;
 use super::machine::{Machine, MachineState, Move, Part};
 use super::purposes::Change;
@@ -16,6 +17,12 @@ use crate::source::Span;
 use crate::spec::Namespace;
 use crate::stpa::ActionId;
 
+/// What a construction makes of one group of actions.
+pub(super) enum Design<'a> {
+    Machines(Box<Part<'a>>),
+    Rows(Outline),
+}
+
 pub(super) struct Assembler<'a> {
     pub space: &'a Space<'a>,
     pub chart: Chart,
@@ -26,7 +33,12 @@ pub(super) struct Assembler<'a> {
     pub has_comments: bool,
 }
 
-pub(super) fn assemble(space: &Space, mut parts: Vec<Part>, has_comments: bool) -> Fallible<Chart> {
+pub(super) fn assemble(space: &Space, designs: Vec<Design>, has_comments: bool) -> Fallible<Chart> {
+    let (mut parts, outlines): (Vec<_>, Vec<_>) =
+        designs.into_iter().partition_map(|design| match design {
+            Design::Machines(part) => Either::Left(*part),
+            Design::Rows(outline) => Either::Right(outline),
+        });
     let mut chart = space.chart.clone();
     for (var, value) in parts.iter_mut().filter_map(|part| part.turn.take()) {
         chart
@@ -62,6 +74,7 @@ pub(super) fn assemble(space: &Space, mut parts: Vec<Part>, has_comments: bool) 
             }
         }
     }
+    outlines.into_iter().for_each(|outline| assembler.outline(outline));
     Ok(assembler.with_memory())
 }
 

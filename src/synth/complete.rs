@@ -144,12 +144,12 @@ impl Strategy<'_> {
             (Mode::Idle, _) => None,
         };
         let (mut successors, mut idle) = (Vec::new(), self.space.all.clone());
-        for (index, arena) in self.game.arenas.iter_enumerated() {
+        for (index, memory) in self.memories.iter_enumerated() {
             let inputs = if current == Some(index) {
-                let wanted = manager.or(&arena.required, &self.memories[index].may_linger)?;
+                let wanted = manager.or(&memory.required, &memory.may_linger)?;
                 manager.or(&held, &manager.and(&allowed, &wanted)?)?
             } else {
-                manager.minus(&arena.required, &held)?
+                manager.minus(&memory.required, &held)?
             };
             idle = manager.minus(&idle, &inputs)?;
             self.send(index, &inputs, &mut successors)?;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Reading, Test};
 use super::space::{Duty, Space};
+use super::union::Union;
 use crate::budget::{Exhausted, Fallible};
 use crate::logic::Expr;
 use crate::stpa::{ActionId, Demand, Pattern};
@@ -19,6 +20,34 @@ const LONGEST: usize = 20_000;
 pub(super) struct Cube {
     pub literals: Vec<Reading>,
     pub inputs: Bdd,
+}
+
+/// What a cube must not meet.
+#[derive(Clone, Copy)]
+pub(super) enum Off<'a> {
+    Set(&'a Bdd),
+    Rows(&'a Union),
+}
+
+impl Off<'_> {
+    /// All of `known` is so in `set`.
+    fn meets<'r>(
+        self,
+        space: &Space,
+        set: &Bdd,
+        known: impl Iterator<Item = &'r Reading>,
+    ) -> Fallible<bool> {
+        let value = |(test, truth): &Reading| match *test {
+            Test::Value(literal) => Some((literal, *truth)),
+            Test::Condition(_) | Test::AtLeast(..) => None,
+        };
+        match self {
+            Self::Set(off) => space.manager().meets(set, off),
+            Self::Rows(rows) => Ok(rows
+                .first_among(space, set, rows.compatible(space, known.filter_map(value)))?
+                .is_some()),
+        }
+    }
 }
 
 pub(super) struct Guards<'a> {
@@ -63,7 +92,7 @@ impl<'a> Guards<'a> {
             if cubes.len() > LONGEST + self.duties.len() {
                 return Err(Exhausted::Size(LONGEST, "alternatives in one guard"));
             }
-            let prime = self.prime(&left, off)?;
+            let prime = self.prime(&self.space.sample(&left), Off::Set(off))?;
             left = manager.minus(&left, &prime.inputs)?;
             cubes.push(prime);
         }
@@ -110,9 +139,9 @@ impl<'a> Guards<'a> {
         Ok(cubes.into_iter().unique_by(|cube| cube.inputs.clone()).collect())
     }
 
-    /// A large cube that meets `on` and avoids `off`.
-    pub fn prime(&self, on: &Bdd, off: &Bdd) -> Fallible<Cube> {
-        let [past, present] = self.alphabet.readings(self.space, &self.space.sample(on))?;
+    /// A large cube that contains `point` and avoids `off`.
+    pub fn prime(&self, point: &[bool], off: Off) -> Fallible<Cube> {
+        let [past, present] = self.alphabet.readings(self.space, point)?;
         let (asserted, denied): (Vec<_>, Vec<_>) =
             present.into_iter().partition(|reading| reading.1);
         // What is dropped first is gone. So a guard remembers as little as it can, and one order keeps
@@ -129,20 +158,20 @@ impl<'a> Guards<'a> {
     }
 
     /// Drops each literal in turn unless the cube would then meet `off`.
-    fn widen(&self, literals: Vec<Reading>, off: &Bdd) -> Fallible<Cube> {
+    fn widen(&self, literals: Vec<Reading>, off: Off) -> Fallible<Cube> {
         let (space, manager) = (self.space, self.space.manager());
         let mut later = vec![space.all.clone()];
         for (done, literal) in literals.iter().rev().enumerate() {
             later.push(manager.and(&later[done], &space.showing(literal)?)?);
         }
-        if manager.meets(&later[literals.len()], off)? {
+        if off.meets(space, &later[literals.len()], literals.iter())? {
             return Err(Exhausted::Internal("no test tells two situations apart"));
         }
         let mut kept = Cube { literals: Vec::new(), inputs: space.all.clone() };
-        for (literal, rest) in literals.into_iter().zip(later.iter().rev().skip(1)) {
+        for (at, rest) in later.iter().rev().skip(1).enumerate() {
             let without = manager.and(&kept.inputs, rest)?;
-            if manager.meets(&without, off)? {
-                let literal = self.loosen(literal, &without, off)?;
+            if off.meets(space, &without, kept.literals.iter().chain(&literals[at + 1..]))? {
+                let literal = self.loosen(literals[at].clone(), &without, off)?;
                 kept.inputs = manager.and(&kept.inputs, &space.showing(&literal)?)?;
                 kept.literals.push(literal);
             }
@@ -151,16 +180,16 @@ impl<'a> Guards<'a> {
     }
 
     /// For a bound on a counter, the loosest that keeps `others` from meeting `off`.
-    fn loosen(&self, literal: Reading, others: &Bdd, off: &Bdd) -> Fallible<Reading> {
+    fn loosen(&self, literal: Reading, others: &Bdd, off: Off) -> Fallible<Reading> {
         let (Test::AtLeast(counter, mut enough), truth) = literal else { return Ok(literal) };
         let manager = self.space.manager();
-        let threat = manager.and(others, off)?;
+
         let mut too_loose = if truth { 0 } else { self.space.board.capacity(counter) };
         while enough.abs_diff(too_loose) > 1 {
             let middle = enough.midpoint(too_loose);
-            if manager
-                .meets(&self.space.showing(&(Test::AtLeast(counter, middle), truth))?, &threat)?
-            {
+            let looser = manager
+                .and(others, &self.space.showing(&(Test::AtLeast(counter, middle), truth))?)?;
+            if off.meets(self.space, &looser, std::iter::empty())? {
                 too_loose = middle;
             } else {
                 enough = middle;
@@ -170,11 +199,11 @@ impl<'a> Guards<'a> {
     }
 
     /// Drops the literals and cubes that make no difference.
-    pub fn polish(&self, cubes: Vec<Cube>, on: &Bdd, off: &Bdd) -> Fallible<Vec<Cube>> {
+    fn polish(&self, cubes: Vec<Cube>, on: &Bdd, off: &Bdd) -> Fallible<Vec<Cube>> {
         let manager = self.space.manager();
         let mut cubes: Vec<Cube> = cubes
             .into_iter()
-            .map(|cube| self.widen(cube.literals, off))
+            .map(|cube| self.widen(cube.literals, Off::Set(off)))
             .collect::<Fallible<_>>()?;
         for at in (0..cubes.len()).rev() {
             let cube = cubes.remove(at);

@@ -2,11 +2,13 @@
 //!
 //! A position is the last reaction's input and action. Sending nothing never costs anything later,
 //! and every losing position of an action is a product of a set of last inputs and a set of next
-//! ones. So the game is solved on sets of inputs, with no relation between two reactions.
+//! ones. So the game is solved on sets of inputs, with no relation between two reactions. Those sets
+//! are unions of rows, and are never made into one BDD.
 
 use index_vec::IndexVec;
 
 use super::space::{Clause, Space};
+use super::union::{Piece, Union};
 use crate::budget::Fallible;
 use crate::stpa::{ActionId, Pattern};
 use crate::symbolic::Bdd;
@@ -24,6 +26,10 @@ pub(super) struct Game {
     pub clauses: IndexVec<ClauseId, Clause>,
     /// One for each action that a clause mentions.
     pub arenas: IndexVec<ArenaId, Arena>,
+    /// Those of every arena.
+    requirements: Vec<ClauseId>,
+    /// The context of each of `requirements`.
+    required: Union,
 }
 
 /// All that the game says about one action.
@@ -31,17 +37,14 @@ pub(super) struct Arena {
     pub action: ActionId,
     /// Clauses that make the controller send the action when their context begins.
     pub requirements: Vec<ClauseId>,
-    pub required: Bdd,
-    /// Where another action is required.
-    pub contested: Bdd,
     /// A `Once` clause whose context always holds: it must be met some time, but has no deadline.
     pub debt: Option<ClauseId>,
     pub holds: Vec<ClauseId>,
     pub releases: Vec<ClauseId>,
     /// The inputs at which the environment can make the controller send the action.
-    pub forced: Bdd,
-    /// The holds that enlarged `forced`, each with what it was before.
-    pub stages: Vec<(ClauseId, Bdd)>,
+    pub forced: Union,
+    /// The holds whose contexts are the last pieces of `forced`.
+    pub stages: Vec<ClauseId>,
     pub traps: Vec<Trap>,
 }
 
@@ -73,24 +76,24 @@ pub(super) struct Move {
 
 impl Game {
     pub fn new(space: &Space, clauses: Vec<Clause>) -> Fallible<Self> {
-        let manager = space.manager();
         let mut by_action = std::collections::BTreeMap::<ActionId, Vec<ClauseId>>::new();
         let clauses = IndexVec::from_vec(clauses);
         for (id, clause) in clauses.iter_enumerated() {
             by_action.entry(clause.action).or_default().push(id);
         }
-        let mut game = Self { clauses, arenas: IndexVec::new() };
+        let mut game = Self {
+            clauses,
+            arenas: IndexVec::new(),
+            requirements: Vec::new(),
+            required: Union::default(),
+        };
         for (&action, own) in &by_action {
             game.arenas.push(game.arena(space, action, own)?);
         }
-        let (mut once, mut twice) = (manager.bottom.clone(), manager.bottom.clone());
-        for arena in &game.arenas {
-            twice = manager.or(&twice, &manager.and(&once, &arena.required)?)?;
-            once = manager.or(&once, &arena.required)?;
-        }
+        game.requirements =
+            game.arenas.iter().flat_map(|arena| &arena.requirements).copied().collect();
+        game.required = game.union(space, &game.requirements);
         for (index, own) in game.arenas.indices().zip(by_action.values()) {
-            game.arenas[index].contested =
-                manager.or(&manager.minus(&once, &game.arenas[index].required)?, &twice)?;
             game.arenas[index].traps = game.traps(space, &game.arenas[index], own)?;
         }
         Ok(game)
@@ -98,6 +101,18 @@ impl Game {
 
     pub fn context(&self, clause: ClauseId) -> &Bdd {
         &self.clauses[clause].context
+    }
+
+    pub fn union(&self, space: &Space, clauses: &[ClauseId]) -> Union {
+        Union::of(space, clauses.iter().map(|&clause| self.clauses[clause].piece()))
+    }
+
+    /// A trap lies in the context of its first clause, unless that is a too-early one.
+    pub fn piece(&self, trap: &Trap) -> Piece {
+        let first = trap.clauses.first().map(|&clause| &self.clauses[clause]);
+        let row =
+            first.filter(|clause| clause.pattern != Pattern::NotEarly).map(|clause| clause.rule);
+        Piece { set: trap.inputs.clone(), row }
     }
 
     pub fn contexts<'c>(
@@ -108,7 +123,6 @@ impl Game {
     }
 
     fn arena(&self, space: &Space, action: ActionId, own: &[ClauseId]) -> Fallible<Arena> {
-        let manager = space.manager();
         let such = |test: &dyn Fn(&Clause) -> bool| {
             own.iter().copied().filter(|&index| test(&self.clauses[index])).collect::<Vec<_>>()
         };
@@ -120,48 +134,42 @@ impl Game {
             such(&|clause| clause.pattern == Pattern::Release),
         );
         let debt = such(&is_debt).first().copied();
-        let required = manager.any(requirements.iter().map(|&clause| self.context(clause)))?;
+
         // An environment that never changes its input makes the controller pay a debt there.
-        let mut forced = if debt.is_some() { space.all.clone() } else { required.clone() };
+        let mut forced =
+            self.union(space, if debt.is_some() { debt.as_slice() } else { &requirements });
         let stages = self.spread(space, &holds, &mut forced)?;
-        Ok(Arena {
-            action,
-            requirements,
-            required,
-            contested: manager.bottom.clone(),
-            debt,
-            holds,
-            releases,
-            forced,
-            stages,
-            traps: Vec::new(),
-        })
+        Ok(Arena { action, requirements, debt, holds, releases, forced, stages, traps: Vec::new() })
     }
 
     /// Adds to `set` the context of every hold that meets it: the action is carried from any
-    /// input of that context to any other. Returns the holds used, with the set before each.
-    pub fn spread(
+    /// input of that context to any other. Returns the holds used, in order.
+    fn spread(
         &self,
         space: &Space,
         holds: &[ClauseId],
-        set: &mut Bdd,
-    ) -> Fallible<Vec<(ClauseId, Bdd)>> {
-        let (mut stages, mut unused) = (Vec::new(), holds.to_vec());
+        set: &mut Union,
+    ) -> Fallible<Vec<ClauseId>> {
+        let (mut used, mut unused) = (Vec::new(), holds.to_vec());
         let mut at = 0;
         while let Some(&hold) = unused.get(at) {
-            at += 1;
-            if space.manager().meets(set, self.context(hold))? {
-                unused.remove(at - 1);
-                let larger = space.manager().or(set, self.context(hold))?;
-                if larger != *set {
-                    stages.push((hold, std::mem::replace(set, larger)));
-                    at = 0;
-                } else {
-                    at -= 1;
-                }
+            let context = self.clauses[hold].piece();
+            if set.meets(space, &context)? {
+                set.push(space, context);
+                used.push(unused.remove(at));
+                at = 0;
+            } else {
+                at += 1;
             }
         }
-        Ok(stages)
+        Ok(used)
+    }
+
+    /// The requirements of other actions whose context meets that of `clause`, and a few more.
+    pub fn rivals_near(&self, space: &Space, clause: ClauseId) -> Vec<ClauseId> {
+        let (action, context) = (self.clauses[clause].action, self.clauses[clause].piece());
+        let near = self.required.near(space, &context).map(|at| self.requirements[at]);
+        near.filter(|&other| self.clauses[other].action != action).collect()
     }
 
     /// The clauses that require other actions.
@@ -200,17 +208,19 @@ impl Game {
         for &hold in &arena.holds {
             let inside = self.context(hold);
             for &release in &arena.releases {
-                let (inputs, reply) = (
-                    manager.and(inside, self.context(release))?,
-                    manager.minus(inside, self.context(release))?,
-                );
-                if inputs != manager.bottom && reply != manager.bottom {
-                    traps.push(Trap { inputs, clauses: vec![hold, release], reply: Some(reply) });
+                let inputs = manager.and(inside, self.context(release))?;
+                if inputs != manager.bottom && inputs != *inside {
+                    let reply = Some(manager.minus(inside, self.context(release))?);
+                    traps.push(Trap { inputs, clauses: vec![hold, release], reply });
                 }
             }
-            if manager.meets(inside, &arena.contested)? {
-                self.onset_traps(space, hold, inside, self.rivals(arena), &mut traps)?;
-            }
+            self.onset_traps(
+                space,
+                hold,
+                inside,
+                self.rivals_near(space, hold).into_iter(),
+                &mut traps,
+            )?;
         }
         for &release in &arena.releases {
             self.onset_traps(
@@ -259,10 +269,20 @@ impl Game {
         Ok(())
     }
 
-    /// The inputs at which the arena's action can be sent without losing.
+    /// The inputs at which sending the arena's action loses, and the holds that add to its traps.
+    pub fn losing(&self, space: &Space, arena: &Arena) -> Fallible<(Union, Vec<ClauseId>)> {
+        let mut losing = Union::of(space, arena.traps.iter().map(|trap| self.piece(trap)));
+        let holds = self.spread(space, &arena.holds, &mut losing)?;
+        Ok((losing, holds))
+    }
+
+    /// Where the action can be sent without losing, as one BDD.
     pub fn safe(&self, space: &Space, arena: &Arena) -> Fallible<Bdd> {
-        let mut losing = space.manager().any(arena.traps.iter().map(|trap| &trap.inputs))?;
-        self.spread(space, &arena.holds, &mut losing)?;
-        space.complement(&losing)
+        space.complement(&self.losing(space, arena)?.0.whole(space)?)
+    }
+
+    /// Where another action is required, as one BDD.
+    pub fn contested(&self, space: &Space, arena: &Arena) -> Fallible<Bdd> {
+        space.manager().any(self.rivals(arena).map(|clause| self.context(clause)))
     }
 }

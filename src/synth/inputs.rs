@@ -3,11 +3,12 @@
 use index_vec::IndexVec;
 
 use super::Obstacle;
-use crate::budget::{Budget, Exhausted, Fallible};
+use crate::budget::{Budget, Exhausted, Fallible, Turn};
 use crate::chart::Chart;
 use crate::logic::{Expr, VarId};
 use crate::symbolic::{
-    Bits, Circuit, Encoding, FiniteCircuit, LeafId, Read, Role, Term, Unbounded, order,
+    Bits, Circuit, Encoding, FiniteCircuit, LeafId, Netlist, Read, Role, Start, Term, Unbounded,
+    Unrolling, order,
 };
 
 /// Every variable of the chart is a leaf here, with the number that it has there. The leaf of an
@@ -117,9 +118,12 @@ pub(crate) fn are_possible(
         Observers::Free,
         std::iter::once(assumed).chain(conditions.iter().copied()),
     )?;
-    let mut encoding = all.encoding(budget)?;
-    let allowed = encoding.term(all.terms[0])?;
-    let is_possible =
-        |&term| encoding.term(term).and_then(|set| encoding.manager.meets(&set, &allowed));
+    let (netlist, turn) = (Netlist::new(&all.bits.aig, []), Turn::open_ended(budget));
+    let mut inputs = Unrolling::new(&netlist, Start::Any, &turn);
+    inputs.require_any(0, [all.bits.lit(all.terms[0])]);
+    let is_possible = |&term| {
+        let condition = inputs.lit(0, all.bits.lit(term));
+        inputs.sat.solve(&[condition])
+    };
     Ok(all.terms[1..].iter().map(is_possible).collect::<Fallible<_>>()?)
 }

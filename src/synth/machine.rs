@@ -32,7 +32,7 @@ pub(super) struct Move {
     pub target: usize,
 }
 
-/// What a construction makes of one group of actions.
+/// The machines of one group of actions.
 pub(super) struct Part<'a> {
     pub machines: Vec<Machine>,
     pub guards: Guards<'a>,

@@ -8,6 +8,7 @@ use crate::stpa::Sending;
 use crate::symbolic::Bdd;
 
 pub(super) struct Memory {
+    pub required: Bdd,
     /// The states, those that remember most first.
     pub states: Vec<MemoryState>,
     /// Where the action may go on though nothing requires it: safe, and in need of no new state.
@@ -25,7 +26,10 @@ impl Memory {
     pub fn new(space: &Space, game: &Game, arena: &Arena) -> Fallible<Self> {
         let manager = space.manager();
         let safe = game.safe(space, arena)?;
-        let uncontested = manager.minus(&safe, &arena.contested)?;
+        let uncontested = manager.minus(&safe, &game.contested(space, arena)?)?;
+        let required =
+            manager.any(arena.requirements.iter().map(|&clause| game.context(clause)))?;
+        let forced = arena.forced.whole(space)?;
         let mut tracked = Vec::new();
         // A release needs no memory if the action is never sent outside its context anyway.
         for &release in &arena.releases {
@@ -35,12 +39,12 @@ impl Memory {
         // take that away from another, hence the loop.
         let mut untracked = arena.holds.clone();
         loop {
-            let parts = space.partition(&arena.forced, &game.contexts(&tracked), limits::STATES)?;
+            let parts = space.partition(&forced, &game.contexts(&tracked), limits::STATES)?;
             let may_linger = match space.controller.directives.sending {
                 Sending::GoesOn => {
                     manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?
                 }
-                Sending::OnlyWhenRequired => arena.required.clone(),
+                Sending::OnlyWhenRequired => required.clone(),
             };
             let known = tracked.len();
             for hold in std::mem::take(&mut untracked) {
@@ -58,7 +62,7 @@ impl Memory {
                 states.sort_by_key(|state| {
                     (std::cmp::Reverse(state.clauses.len()), state.clauses.clone())
                 });
-                return Ok(Self { states, may_linger });
+                return Ok(Self { required, states, may_linger });
             }
         }
     }

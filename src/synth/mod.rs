@@ -2,14 +2,17 @@
 
 mod alphabet;
 mod assemble;
+mod by_rows;
 mod complete;
 mod conflict;
+mod construct;
 mod contest;
 mod cover;
 mod defeat;
 mod game;
 mod general;
 mod groups;
+mod implied;
 mod inputs;
 mod interface;
 mod machine;
@@ -22,6 +25,7 @@ mod purposes;
 mod space;
 mod survey;
 mod table;
+mod union;
 
 pub(crate) use alphabet::{Reading, Test};
 pub(crate) use conflict::{Conflict, WitnessStep};
@@ -37,9 +41,6 @@ pub(crate) use table::{Observation, observe};
 
 use self::conflict::Resolved;
 use self::contest::{Contest, such};
-use self::cover::Guards;
-use self::game::Game;
-use self::machine::{Machine, Part};
 use crate::budget::{Exhausted, Fallible};
 use crate::chart::Chart;
 use crate::logic::VarId;
@@ -82,6 +83,9 @@ pub(crate) struct Specification<'a> {
     /// So that each solver can be held to the other.
     #[cfg(test)]
     pub shuns_plain_solver: bool,
+    /// So that the construction for large tables meets all kinds of small ones.
+    #[cfg(test)]
+    pub prefers_rows: bool,
 }
 
 /// Why a specification was not solved.
@@ -165,39 +169,5 @@ impl Space<'_> {
         synthesis.chart =
             parts.map(|parts| assemble::assemble(self, parts, wishes.has_comments)).transpose()?;
         Ok(synthesis)
-    }
-}
-
-impl<'a> Contest<'a> {
-    /// `None` if `kept` cannot be.
-    fn construct(
-        &self,
-        kept: &[Duty],
-        given_up: &[Duty],
-        construction: Construction,
-    ) -> Fallible<Option<Part<'a>>> {
-        let Self { space, group, monitors } = *self;
-        if let Some(monitors) = monitors {
-            let game = general::Game::solve(space, group, monitors, kept)?;
-            return (!game.is_lost())
-                .then(|| general::construct(&game, monitors, given_up))
-                .transpose();
-        }
-        let game = Game::new(space, space.clauses(kept))?;
-        if defeat::defeat(space, &game)?.is_some() {
-            return Ok(None);
-        }
-        let game = match construction {
-            Construction::Complete => partial::with_wishes(space, game, given_up)?,
-            Construction::Paper => game,
-        };
-        let mut guards =
-            Guards::new(space, game.clauses.iter().map(space::Clause::duty).collect(), &[]);
-        let states = match construction {
-            Construction::Complete => complete::construct(space, &game, &mut guards)?,
-            Construction::Paper => paper::construct(space, &game.clauses.raw)?,
-        };
-        let machines = vec![Machine { actions: group.actions().collect(), states }];
-        Ok(Some(Part { machines, guards, turn: None }))
     }
 }

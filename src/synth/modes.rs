@@ -228,9 +228,8 @@ impl Inside<'_, '_, '_> {
             self.assembler.chart.states[id].actions[0].effects.extend(note);
             ids[state] = Some(id);
         }
-        for (connector, entry) in
-            connector.into_iter().cartesian_product(slice.special.iter().chain([&slice.usual]))
-        {
+        let mut ways_in: Vec<(&Entry, Move)> = Vec::new();
+        for entry in slice.special.iter().chain([&slice.usual]).filter(|_| connector.is_some()) {
             let situations = space.manager().any(&entry.targets)?;
             let mut moves =
                 self.guards.moves(None, &situations, machine.successors(entry.targets.clone()))?;
@@ -244,7 +243,17 @@ impl Inside<'_, '_, '_> {
                     planned.guard = Expr::all([came_from.clone(), planned.guard.clone()])
                 });
             }
-            self.connect(connector, &entry.sources, &moves, &ids)?;
+            ways_in.extend(moves.into_iter().map(|planned| (entry, planned)));
+        }
+        // The last way is taken if no other is. KIELER's code goes wrong if the one before does the same.
+        while let [.., (_, before), (_, last)] = &mut ways_in[..]
+            && before.target == last.target
+        {
+            last.guard = Expr::Bool(true);
+            ways_in.remove(ways_in.len() - 2);
+        }
+        for (connector, (entry, planned)) in connector.into_iter().cartesian_product(&ways_in) {
+            self.connect(connector, &entry.sources, std::slice::from_ref(planned), &ids)?;
         }
         for (state, source) in
             ids.iter().enumerate().filter_map(|(state, id)| Some((state, (*id)?)))

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::game::Game;
 use super::machine::{MachineState, Move};
 use super::space::{Clause, Space};
+use super::union::{Piece, Union};
 use crate::budget::{Exhausted, Fallible};
 use crate::limits;
 use crate::logic::Expr;
@@ -14,6 +15,8 @@ use crate::stpa::{ActionId, Pattern, RuleId};
 use crate::symbolic::Bdd;
 
 const IDLE: usize = 0;
+/// A transition's inputs are worked out exactly if at most so many earlier ones can overlap it.
+const FEW_OVERLAPS: usize = 12;
 
 #[derive(Clone)]
 struct Edge {
@@ -21,6 +24,13 @@ struct Edge {
     guard: Vec<(RuleId, bool)>,
     inputs: Bdd,
     target: usize,
+}
+
+impl Edge {
+    fn piece(&self) -> Piece {
+        let asserted = self.guard.iter().find(|part| part.1);
+        Piece { set: self.inputs.clone(), row: asserted.map(|part| part.0) }
+    }
 }
 
 struct State {
@@ -154,13 +164,13 @@ impl Builder<'_> {
     }
 
     fn applied_too_long(&mut self, clause: &Clause) -> Fallible<()> {
-        let (manager, outside) = (self.space.manager(), self.space.complement(&clause.context)?);
+        let outside = self.space.complement(&clause.context)?;
         let leaving = self.states[own_state(clause)]
             .edges
             .iter()
             .filter(|edge| self.leaves_action(edge, clause));
-        let is_covered =
-            manager.within(&outside, &manager.any(leaving.map(|edge| &edge.inputs))?)?;
+        let is_covered = Union::of(self.space, leaving.map(Edge::piece))
+            .covers(self.space, &Piece::anywhere(outside.clone()))?;
         if !is_covered && self.existing_duplicate(clause).is_none() {
             let duplicate = self.split(clause)?;
             self.states[duplicate].edges.push(Edge {
@@ -174,10 +184,9 @@ impl Builder<'_> {
 
     /// Returns the duplicate if this rule created it.
     fn stopped_too_soon(&mut self, clause: &Clause) -> Fallible<Option<usize>> {
-        let manager = self.space.manager();
         let triggered =
-            manager.any(self.states[own_state(clause)].edges.iter().map(|edge| &edge.inputs))?;
-        if !manager.meets(&triggered, &clause.context)? {
+            Union::of(self.space, self.states[own_state(clause)].edges.iter().map(Edge::piece));
+        if !triggered.meets(self.space, &clause.piece())? {
             return Ok(None);
         }
         let existing = self.existing_duplicate(clause);
@@ -200,20 +209,18 @@ impl Builder<'_> {
     /// Puts transitions to the idle state last, then drops those that can never fire and the
     /// states that are then out of reach.
     fn optimise(mut self) -> Fallible<Vec<MachineState>> {
-        let manager = self.space.manager();
         let (mut open, mut reached) = (vec![IDLE], vec![false; self.states.len()]);
         while let Some(index) = open.pop() {
             if std::mem::replace(&mut reached[index], true) {
                 continue;
             }
-            let mut undecided = self.space.all.clone();
+            let mut earlier = Union::default();
             for edge in std::mem::take(&mut self.states[index].edges)
                 .into_iter()
                 .sorted_by_key(|edge| edge.target == IDLE)
             {
-                let inputs = manager.and(&undecided, &edge.inputs)?;
-                if inputs != manager.bottom {
-                    undecided = manager.minus(&undecided, &inputs)?;
+                if let Some(inputs) = self.left_for(&edge, &earlier)? {
+                    earlier.push(self.space, edge.piece());
                     open.push(edge.target);
                     self.states[index].edges.push(Edge { inputs, ..edge });
                 }
@@ -246,6 +253,23 @@ impl Builder<'_> {
             .collect())
     }
 
+    /// Where `edge` is taken, if anywhere. Behind many overlapping rows that has no small BDD, and
+    /// its whole guard stands for it. Modes alone need it exactly.
+    fn left_for(&self, edge: &Edge, earlier: &Union) -> Fallible<Option<Bdd>> {
+        let (space, manager) = (self.space, self.space.manager());
+        let near = earlier.near(space, &edge.piece()).collect_vec();
+        if near.len() > FEW_OVERLAPS && space.controller.directives.mode.is_none() {
+            return Ok(earlier
+                .cover(space, &edge.inputs, &near)?
+                .is_none()
+                .then(|| edge.inputs.clone()));
+        }
+        let left = near.iter().try_fold(edge.inputs.clone(), |left, &at| {
+            manager.minus(&left, &earlier.pieces[at].set)
+        })?;
+        Ok((left != manager.bottom).then_some(left))
+    }
+
     fn guard(&self, edge: &Edge) -> Expr {
         let parts = edge.guard.iter().map(|&(rule, truth)| {
             let context = &self.space.vocabulary.rules[rule].context;
@@ -263,11 +287,12 @@ pub(crate) fn is_in_safe_fragment(space: &Space) -> Fallible<bool> {
     for arena in &game.arenas {
         let mut is_safe = arena.debt.is_none()
             && arena.releases.iter().map(|&release| game.context(release)).all_equal();
-        for &release in &arena.releases {
-            is_safe &= manager.within(&arena.required, game.context(release))?;
+        let required = game.union(space, &arena.requirements);
+        for (piece, &release) in required.pieces.iter().cartesian_product(arena.releases.first()) {
+            is_safe &= manager.within(&piece.set, game.context(release))?;
         }
         for &hold in &arena.holds {
-            is_safe &= manager.within(game.context(hold), &arena.required)?;
+            is_safe &= required.covers(space, &game.clauses[hold].piece())?;
         }
         if !is_safe {
             return Ok(false);

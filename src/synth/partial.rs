@@ -108,28 +108,34 @@ impl Search<'_> {
     }
 }
 
-/// `game`, which is won, with each requirement among `given_up` where it does no harm.
-pub(super) fn with_wishes(space: &Space, mut game: Game, given_up: &[Duty]) -> Fallible<Game> {
-    let manager = space.manager();
+/// `game`, which is won, with each requirement among `given_up` where it does no harm. `None` if
+/// that is nowhere.
+pub(super) fn with_wishes(space: &Space, game: &Game, given_up: &[Duty]) -> Fallible<Option<Game>> {
+    let (manager, mut granted) = (space.manager(), None::<Game>);
     for wish in
         space.clauses(given_up).into_iter().filter(|clause| clause.pattern.requires_action())
     {
         let with = |context| {
             let wish = Clause { pattern: Pattern::NotLate, context, ..wish.clone() };
-            Game::new(space, game.clauses.iter().cloned().chain([wish]).collect())
+            Game::new(
+                space,
+                granted.as_ref().unwrap_or(game).clauses.iter().cloned().chain([wish]).collect(),
+            )
         };
         let full = with(wish.context.clone())?;
         let Some(arena) = full.arenas.iter().find(|arena| arena.action == wish.action) else {
             continue;
         };
-        let harmless = manager
-            .minus(&manager.and(&wish.context, &full.safe(space, arena)?)?, &arena.contested)?;
+        let harmless = manager.minus(
+            &manager.and(&wish.context, &full.safe(space, arena)?)?,
+            &full.contested(space, arena)?,
+        )?;
         if harmless != manager.bottom {
             let narrowed = with(harmless)?;
             if defeat(space, &narrowed)?.is_none() {
-                game = narrowed;
+                granted = Some(narrowed);
             }
         }
     }
-    Ok(game)
+    Ok(granted)
 }

@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 use super::general::{self, Board, Monitors};
 use super::groups::{Group, groups};
 use super::inputs::{Conditions, Observers};
+use super::union::Piece;
 use super::{Obstacle, Specification, alphabet};
 use crate::budget::{Budget, Exhausted, Fallible};
 use crate::chart::{Assumption, Chart};
 use crate::logic::{Expr, VarId};
 use crate::spec::Vocabulary;
-use crate::stpa::{ActionId, Controller, Demand, Literal, Pattern, RuleId};
+use crate::stpa::{ActionId, Controller, Demand, Literal, Pattern, RuleId, VariableKind};
 use crate::symbolic::{Assignment, Bdd, Encoding, LeafId, Manager};
 
 /// One demand of one rule.
@@ -36,6 +37,10 @@ impl Clause {
     pub fn duty(&self) -> Duty {
         Duty { rule: self.rule, demand: Demand::Pattern(self.pattern) }
     }
+
+    pub fn piece(&self) -> Piece {
+        Piece { set: self.context.clone(), row: Some(self.rule) }
+    }
 }
 
 /// A set here is one of situations: an input, with what the observers remember. Those of values and
@@ -50,25 +55,34 @@ pub(crate) struct Space<'a> {
     /// The inputs that the assumptions without a past allow.
     pub(super) all: Bdd,
     pub(super) literals: FxHashMap<Literal, Bdd>,
+    /// For a value, those of its variable that can hold with it. Missing if that is too costly to know.
+    pub(super) overlapping: FxHashMap<Literal, Vec<Literal>>,
     /// The context of each rule.
     pub(super) contexts: IndexVec<RuleId, Bdd>,
     /// The other conditions that directives bring.
     sets: FxHashMap<Expr, Bdd>,
     pub(super) board: Board,
     /// Each with its monitors, unless it is plain.
-    pub(super) groups: Vec<(Group, Option<Monitors>)>,
+    pub(super) groups: &'a [(Group, Option<Monitors>)],
     /// A rule whose context cannot arise has none.
     pub(super) duties: Vec<Duty>,
+    /// An earlier attempt at this work ran out of nodes.
+    pub(super) was_cramped: bool,
 }
 
+/// BDD nodes for a first attempt, besides those for the conditions themselves.
+const FIRST_ROOM: usize = 1 << 18;
+/// Values of one variable that are compared pair by pair.
+const COMPARED_VALUES: usize = 128;
+
 impl Space<'_> {
-    /// Builds the space of a specification and lends it to `work`.
+    /// Builds the space of a specification and lends it to `work`, again with more room if need be.
     pub fn with<T>(
         specification: &Specification,
         budget: &Budget,
-        work: impl FnOnce(&Space) -> Fallible<T>,
+        work: impl Fn(&Space) -> Fallible<T>,
     ) -> Result<T, Obstacle> {
-        let Specification { controller, interface, vocabulary, reading, .. } = *specification;
+        let Specification { controller, interface, vocabulary, .. } = *specification;
         let mut chart = interface.clone();
         let watch = |group: Group| {
             let monitors =
@@ -93,45 +107,24 @@ impl Space<'_> {
         let conditions = std::iter::once(&assumed).chain(values).chain(contexts).chain(&others);
         let conditions = Conditions::new(&chart, Observers::Updated, conditions)?;
 
-        let mut encoding = conditions.encoding(budget)?;
-        let sets = conditions.terms.iter().map(|&term| encoding.term(term));
-        let mut sets = sets.collect::<Fallible<Vec<Bdd>>>()?.into_iter();
-        let all =
-            sets.next().filter(|all| *all != encoding.manager.bottom).ok_or(Obstacle::NoInput)?;
-        let mut allowed = sets.by_ref().map(|set| encoding.manager.and(&set, &all));
-        let literals =
-            controller.literals().zip(&mut allowed).map(|(literal, set)| Ok((literal, set?)));
-        let literals = literals.collect::<Fallible<_>>()?;
-        let contexts: IndexVec<RuleId, Bdd> =
-            allowed.take(controller.rules.len()).collect::<Fallible<_>>()?;
-        let sets = others.into_iter().zip(sets).collect();
-        let possible = controller
-            .rules
-            .iter_enumerated()
-            .filter(|(id, _)| contexts[*id] != encoding.manager.bottom);
-        let duties = possible.flat_map(|(id, rule)| {
-            rule.demands(reading).map(move |demand| Duty { rule: id, demand })
-        });
-        let (duties, board) = (duties.collect(), Board::new(&chart, &conditions, &mut encoding)?);
-        let chart = &chart;
-        let space = Space {
+        let draft = Draft {
             specification,
-            controller,
-            vocabulary,
-            chart,
-            encoding,
-            all,
-            literals,
-            contexts,
-            sets,
-            board,
-            groups,
-            duties,
+            chart: &chart,
+            groups: &groups,
+            conditions: &conditions,
+            others: &others,
         };
-        match general::dead_end(&space, &with_past)? {
-            Some(dead_end) => Err(Obstacle::Stranded(dead_end)),
-            None => Ok(work(&space)?),
-        }
+        let mut was_cramped = false;
+        budget.with_growing_room(FIRST_ROOM + 16 * conditions.bits.aig.gates.len(), |budget| {
+            let Some(space) = draft.build(budget, std::mem::replace(&mut was_cramped, true))?
+            else {
+                return Ok(Err(Obstacle::NoInput));
+            };
+            match general::dead_end(&space, &with_past)? {
+                Some(dead_end) => Ok(Err(Obstacle::Stranded(dead_end))),
+                None => work(&space).map(Ok),
+            }
+        })?
     }
 
     /// Where one of the conditions that the space was built for is true.
@@ -216,4 +209,78 @@ impl Space<'_> {
         }
         Ok(parts)
     }
+}
+
+/// All that a space is made from.
+struct Draft<'a> {
+    specification: &'a Specification<'a>,
+    chart: &'a Chart,
+    groups: &'a [(Group, Option<Monitors>)],
+    /// The assumption, the values, the contexts, and `others`.
+    conditions: &'a Conditions,
+    others: &'a [Expr],
+}
+
+impl<'a> Draft<'a> {
+    /// `None` if the assumptions allow no input.
+    fn build(&self, budget: &Budget, was_cramped: bool) -> Fallible<Option<Space<'a>>> {
+        let Self { specification, chart, groups, conditions, others } = *self;
+        let Specification { controller, vocabulary, reading, .. } = *specification;
+        let mut encoding = conditions.encoding(budget)?;
+        let sets = conditions.terms.iter().map(|&term| encoding.term(term));
+        let mut sets = sets.collect::<Fallible<Vec<Bdd>>>()?.into_iter();
+        let manager = &encoding.manager;
+        let Some(all) = sets.next().filter(|all| *all != manager.bottom) else { return Ok(None) };
+        let mut allowed = sets.by_ref().map(|set| manager.and(&set, &all));
+        let literals =
+            controller.literals().zip(&mut allowed).map(|(literal, set)| Ok((literal, set?)));
+        let literals = literals.collect::<Fallible<_>>()?;
+        let contexts: IndexVec<RuleId, Bdd> =
+            allowed.take(controller.rules.len()).collect::<Fallible<_>>()?;
+        let possible =
+            controller.rules.iter_enumerated().filter(|(id, _)| contexts[*id] != manager.bottom);
+        let duties = possible.flat_map(|(id, rule)| {
+            rule.demands(reading).map(move |demand| Duty { rule: id, demand })
+        });
+        Ok(Some(Space {
+            specification,
+            controller,
+            vocabulary,
+            chart,
+            overlapping: overlapping(manager, controller, &literals)?,
+            duties: duties.collect(),
+            sets: others.iter().cloned().zip(sets).collect(),
+            board: Board::new(chart, conditions, &mut encoding)?,
+            encoding,
+            all,
+            literals,
+            contexts,
+            groups,
+            was_cramped,
+        }))
+    }
+}
+
+fn overlapping(
+    manager: &Manager,
+    controller: &Controller,
+    sets: &FxHashMap<Literal, Bdd>,
+) -> Fallible<FxHashMap<Literal, Vec<Literal>>> {
+    let mut found = FxHashMap::default();
+    for literal in controller.literals() {
+        let (variable, mut own) = (&controller.variables[literal.variable], vec![literal]);
+        if variable.kind != VariableKind::Enum {
+            if variable.values.len() > COMPARED_VALUES {
+                continue;
+            }
+            for other in (0..variable.values.len()).map(|value| Literal { value, ..literal }) {
+                own.extend(
+                    (other != literal && manager.meets(&sets[&literal], &sets[&other])?)
+                        .then_some(other),
+                );
+            }
+        }
+        found.insert(literal, own);
+    }
+    Ok(found)
 }

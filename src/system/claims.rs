@@ -8,10 +8,14 @@ use crate::stpa::Pattern;
 use crate::symbolic::{Circuit, Role, Sort, Term};
 
 pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) -> Goal {
-    if let Ltl::Prefix(Prefix::Globally, inner) = &formula
+    let (applies, rest) = match &formula {
+        Ltl::Prefix(Prefix::Next, rest) => (started, &**rest),
+        whole => (Term::TRUE, whole),
+    };
+    if let Ltl::Prefix(Prefix::Globally, inner) = rest
         && let Ltl::Atom(invariant) = **inner
     {
-        return Goal { formula, ..Goal::never(circuit.not(invariant)) };
+        return Goal { formula, ..Goal::never(circuit.unless(applies, invariant)) };
     }
     let mut monitor = Monitor::new(circuit, started);
     let (bad, fair) = tableau::refutations(&mut monitor, &formula);

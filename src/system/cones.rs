@@ -73,6 +73,12 @@ impl<'a> Cones<'a> {
         terms.fold(EMPTY, |set, term| self.union(set, self.reads[term]))
     }
 
+    /// Whether a register's next value depends on its present one, where `given` is true.
+    pub fn feeds_back(&self, register: LeafId, given: Term) -> bool {
+        let next = self.circuit.leaves[register].next.map(|next| self.circuit.given(given, next));
+        next.is_some_and(|next| self.sets[self.reads[next]].contains(&register))
+    }
+
     /// The registers of the model that `goal` depends on under the assumption `assumed`.
     pub fn of(&mut self, goal: &Goal, assumed: Term) -> Cone {
         let leaves = &self.circuit.leaves;

@@ -52,6 +52,8 @@ impl Interface {
             actions: self.actions,
             #[cfg(test)]
             shuns_plain_solver: false,
+            #[cfg(test)]
+            prefers_rows: options.prefers_rows,
         }
     }
 

@@ -10,6 +10,8 @@ mod stamp;
 mod subject;
 mod unasked;
 
+use std::time::Duration;
+
 pub(crate) use generate::Audience;
 pub(crate) use interface::{Interface, unbound};
 pub use options::Options;
@@ -23,7 +25,7 @@ pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
 
 pub(crate) use unasked::Unasked;
 
-use crate::budget::{Budget, Cancel};
+use crate::budget::{Budget, Cancel, Deadline};
 use crate::check::{self, Checked, Checkers, Request, Scrutiny};
 use crate::source::{Diagnostic, Error};
 
@@ -56,9 +58,13 @@ impl Verifier {
             time: options.timeout,
             nodes: options.max_nodes.clamp(1 << 10, 1 << 30),
             cancel,
+            deadline: options.deadline.map(Deadline::after),
+            spent: Duration::ZERO,
         };
         let checkers =
             Checkers::new(&options.backends, options.panel(), options.jobs, options.bmc, &budget)?;
+        #[cfg(test)]
+        let checkers = checkers.restricted(options.methods);
         Ok(Self { options, budget, checkers, keep_transcripts: false, progress: Box::new(|_| {}) })
     }
 

@@ -59,6 +59,9 @@ pub struct Options {
     pub jobs: usize,
     /// For each synthesis, each property in the built-in engine, and each checker process.
     pub timeout: Duration,
+    /// For the whole run. What is decided by then is kept, and the rest is `unknown`.
+    #[serde(skip)]
+    pub deadline: Option<Duration>,
     /// The most BDD nodes that one job may use.
     pub max_nodes: usize,
     /// Check every `count`th property only, starting with number `index` (from 0).
@@ -67,6 +70,12 @@ pub struct Options {
     pub(crate) may_abstain: bool,
     /// `actions` was asked for, and so counts for more than a directive.
     pub(crate) overrides_actions: bool,
+    #[cfg(test)]
+    #[serde(skip)]
+    pub(crate) methods: crate::check::Methods,
+    #[cfg(test)]
+    #[serde(skip)]
+    pub(crate) prefers_rows: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -97,11 +106,16 @@ impl Default for Options {
             bmc: None,
             jobs: 0,
             timeout: budget.time,
+            deadline: None,
             max_nodes: budget.nodes,
             shard: None,
             may_abstain: false,
             overrides_actions: false,
             partial: false,
+            #[cfg(test)]
+            methods: Default::default(),
+            #[cfg(test)]
+            prefers_rows: false,
         }
     }
 }

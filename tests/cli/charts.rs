@@ -265,7 +265,9 @@ fn dead_parts_and_kielers_traps_draw_warnings() {
 #[test]
 fn at_its_limit_the_engine_keeps_the_other_results_and_suggests_a_back_end() {
     let chart = "@Invariant \"a * b == b * a\", \"hard\"\n@Invariant \"a >= 0\", \"easy\"\nscchart M { @AssumeRange 0, 1000000 input int a, b }";
-    let ran = verify(chart, "--max-nodes 50000 --format json").exits(3).prints("--backend abc");
+    let ran = verify(chart, "--max-nodes 50000 --timeout 2 --format json")
+        .exits(3)
+        .prints("--backend abc");
     assert_eq!((ran.ids("unknown"), ran.ids("holds")), (vec!["hard".into()], vec!["easy".into()]));
     // No machine is fast enough for this limit, so the test does not depend on its speed.
     let ran =

@@ -436,3 +436,12 @@ fn a_directive_is_never_lost_behind_or_below_another() {
         .run("verify a.stpa")
         .exits(0);
 }
+
+#[test]
+fn a_mode_is_entered_in_a_way_that_kieler_compiles_rightly() {
+    let rules = ["horn too-late door = open", "horn applied-too-long smoke = yes"];
+    let sandbox = fan(&["actions concurrent", "mode door"], &rules);
+    sandbox.run("synth a.stpa -o m.sctx").exits(0);
+    assert!(sandbox.read("m.sctx").contains("pre(last_state_of_horn)"));
+    assert!(!sandbox.run("verify a.stpa --model m.sctx").exits(0).err.contains("KIELER"));
+}

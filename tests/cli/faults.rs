@@ -250,15 +250,17 @@ fn it_works_under_a_cap_on_memory() {
         "m.sctx",
         "@Invariant \"a * b == b * a\"\nscchart M { @AssumeRange 0, 1000000 input int a, b }",
     );
-    let capped = |arguments: &str| {
-        Ran::of(
-            sandbox
-                .program("sh")
-                .args(["-c", &format!("ulimit -v 400000; exec '{BINARY}' {arguments}")]),
-        )
+    sandbox.write("long.ktrace", "a = 1 => b = 0;".repeat(200_000));
+    let capped = |cap: &str, arguments: &str| {
+        let line = format!("ulimit {cap}; exec '{BINARY}' {arguments}");
+        Ran::of(sandbox.program("sh").args(["-c", &line]))
     };
-    capped("verify models/acc.stpa models/infusion-pump.stpa models/acc-completed.sctx").exits(0);
-    capped("verify m.sctx").exits(3).prints("BDD nodes");
+    for cap in ["-v 400000", "-d 100000"] {
+        capped(cap, "verify models/acc.stpa models/infusion-pump.stpa models/acc-completed.sctx")
+            .exits(0);
+        capped(cap, "verify m.sctx --timeout 2").exits(3).prints("time limit");
+        capped(cap, "simulate m.sctx --trace long.ktrace --format json >/dev/null").exits(0);
+    }
 }
 
 #[test]

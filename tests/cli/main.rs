@@ -25,6 +25,7 @@ mod models;
 mod reading;
 mod recordings;
 mod robustness;
+mod scale;
 mod selections;
 mod semantics;
 mod stored;

@@ -59,8 +59,8 @@ fn past_a_limit_comes_a_clear_refusal() {
             ),
             "past the limit of 1000",
         ),
-        ("a.stpa", ",".repeat(4_000_001), "words and signs"),
-        ("a.sctx", ",".repeat(4_000_001), "words and signs"),
+        ("a.stpa", ",".repeat(10_000_001), "words and signs"),
+        ("a.sctx", ",".repeat(10_000_001), "words and signs"),
         ("a.stpa", " ".repeat((64 << 20) + 1), "size limit"),
     ] {
         Sandbox::with(name, text).run(&format!("verify {name}")).exits(2).says(message);

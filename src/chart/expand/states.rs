@@ -119,7 +119,7 @@ impl<'a> Expander<'a> {
                 format!("states are nested past the limit of {} levels", limits::HIERARCHY),
                 span,
             );
-        } else if self.chart.states.len() + states > limits::STATES {
+        } else if self.chart.states.len() - 1 + states > limits::STATES {
             self.error(format!("the chart is past the limit of {} states", limits::STATES), span);
         } else {
             return true;

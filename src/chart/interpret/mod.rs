@@ -8,9 +8,12 @@ mod pending;
 mod task;
 mod threads;
 
+use std::sync::Arc;
+
 pub(super) use evaluate::constant;
 use index_vec::{IndexVec, index_vec};
 
+use self::pending::Accesses;
 use super::{Chart, ROOT, RegionId, TransitionId};
 use crate::logic::{Expr, StateId, Undefined, VarId};
 use crate::source::Span;
@@ -71,7 +74,8 @@ impl Reaction {
 
 #[derive(Clone)]
 pub(crate) struct Interpreter<'c> {
-    chart: &'c Chart,
+    pub chart: &'c Chart,
+    accesses: Arc<Accesses>,
     instantaneous: IndexVec<StateId, bool>,
     now: Reaction,
     started: bool,
@@ -90,7 +94,13 @@ impl<'c> Interpreter<'c> {
             taken: Vec::new(),
             faults: Vec::new(),
         };
-        Self { chart, instantaneous: chart.instantaneous(), now, started: false }
+        Self {
+            chart,
+            accesses: Accesses::new(chart).into(),
+            instantaneous: chart.instantaneous(),
+            now,
+            started: false,
+        }
     }
 
     /// Runs one reaction. Only the entries of free variables in `inputs` are read.

@@ -1,24 +1,66 @@
 //! What other threads may still write in this reaction, guards aside.
 
+use std::borrow::Cow;
+
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Interpreter;
 use super::task::{Task, Thread, arrive, react};
-use crate::chart::{Effect, When, Write};
+use crate::chart::{Chart, Effect, When, Write};
 use crate::logic::{Expr, VarId};
+
+/// What each effect and trigger reads, and how each effect writes. A guard can be a whole table, and
+/// this is asked many times in each reaction.
+pub(super) struct Accesses {
+    /// By address, which stays the same while the chart is borrowed.
+    of_effects: FxHashMap<usize, (Vec<VarId>, Write)>,
+    of_triggers: FxHashMap<usize, Vec<VarId>>,
+}
+
+fn address<T>(item: &T) -> usize {
+    std::ptr::from_ref(item).addr()
+}
+
+impl Accesses {
+    pub fn new(chart: &Chart) -> Self {
+        let distinct = |reads: Vec<VarId>| reads.into_iter().sorted_unstable().dedup().collect();
+        let of_effect =
+            |effect: &Effect| (address(effect), (distinct(effect.reads()), effect.write()));
+        Self {
+            of_effects: chart.effects().map(of_effect).collect(),
+            of_triggers: chart
+                .triggers()
+                .map(|trigger| (address(trigger), distinct(trigger.reads())))
+                .collect(),
+        }
+    }
+
+    fn of_effect(&self, effect: &Effect) -> (Cow<'_, [VarId]>, Write) {
+        match self.of_effects.get(&address(effect)) {
+            Some((reads, write)) => (reads.into(), *write),
+            None => (effect.reads().into(), effect.write()),
+        }
+    }
+
+    fn of_expr(&self, expr: &Expr) -> Cow<'_, [VarId]> {
+        self.of_triggers.get(&address(expr)).map_or_else(|| expr.reads().into(), Cow::from)
+    }
+}
 
 /// For each variable, the write that would have to come first.
 #[derive(Clone, Default)]
 pub(super) struct Pending(FxHashMap<VarId, Write>);
 
 impl Pending {
-    pub fn affects(&self, expr: &Expr) -> bool {
-        !self.0.is_empty() && expr.reads().iter().any(|var| self.0.contains_key(var))
+    pub fn affects(&self, expr: &Expr, accesses: &Accesses) -> bool {
+        !self.0.is_empty() && accesses.of_expr(expr).iter().any(|var| self.0.contains_key(var))
     }
 
-    pub fn precedes(&self, effect: &Effect) -> bool {
-        effect.reads().iter().any(|var| self.0.contains_key(var))
-            || self.0.get(&effect.target).is_some_and(|&write| write < effect.write())
+    pub fn precedes(&self, effect: &Effect, accesses: &Accesses) -> bool {
+        let (reads, own) = accesses.of_effect(effect);
+        reads.iter().any(|var| self.0.contains_key(var))
+            || self.0.get(&effect.target).is_some_and(|&write| write < own)
     }
 
     /// These writes and those of `threads`.
@@ -38,8 +80,9 @@ impl Pending {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Assign(effect) => {
-                    let first = pending.0.entry(effect.target).or_insert(effect.write());
-                    *first = effect.write().min(*first);
+                    let (_, write) = interpreter.accesses.of_effect(effect);
+                    let first = pending.0.entry(effect.target).or_insert(write);
+                    *first = write.min(*first);
                 }
                 Task::Try { state, fresh: true, strong: true, next: 0 }
                     if !entered.insert(state) => {}

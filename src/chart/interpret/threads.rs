@@ -50,7 +50,7 @@ impl<'c> Interpreter<'c> {
 
     fn must_wait(&self, task: Task, others: &Pending) -> bool {
         let read = match task {
-            Task::Assign(effect) => return others.precedes(effect),
+            Task::Assign(effect) => return others.precedes(effect, &self.accesses),
             Task::Initialise(var) => &self.chart.variables[var].initial,
             Task::Act(action) => &action.trigger,
             Task::Try { state, fresh, strong, next } => {
@@ -61,7 +61,7 @@ impl<'c> Interpreter<'c> {
             }
             _ => &None,
         };
-        read.as_ref().is_some_and(|expr| others.affects(expr))
+        read.as_ref().is_some_and(|expr| others.affects(expr, &self.accesses))
     }
 
     fn perform(&mut self, task: Task<'c>, thread: &mut Thread<'c>) {

@@ -40,9 +40,24 @@ type Lexed<'s> = (Vec<(Lexeme<'s>, Span)>, Vec<Diagnostic>);
 
 /// `offset` is where `text` starts in its source.
 pub(super) fn lex(text: &str, offset: usize) -> Result<Lexed<'_>, Diagnostic> {
+    take(&mut syntax::scan(text, offset), usize::MAX)
+}
+
+/// In parts that end with a semicolon, for a text that is too long to be held as lexemes.
+pub(super) fn lex_in_parts(text: &str) -> impl Iterator<Item = Result<Lexed<'_>, Diagnostic>> {
+    const PART: usize = 4_096;
+    let mut scan = syntax::scan(text, 0).peekable();
+    std::iter::from_fn(move || scan.peek().is_some().then(|| take(&mut scan, PART)))
+}
+
+/// Up to the first semicolon after `enough` lexemes.
+fn take<'s>(
+    scan: &mut impl Iterator<Item = (Result<Lexeme<'s>, Diagnostic>, Span)>,
+    enough: usize,
+) -> Result<Lexed<'s>, Diagnostic> {
     let mut lexemes = Vec::new();
     let mut strays = Vec::new();
-    for (lexeme, span) in syntax::scan(text, offset) {
+    for (lexeme, span) in scan {
         let lexeme = lexeme.unwrap_or_else(|error| {
             strays.push(error);
             Lexeme::Stray(strays.len() - 1)
@@ -53,6 +68,9 @@ pub(super) fn lex(text: &str, offset: usize) -> Result<Lexed<'_>, Diagnostic> {
             return Err(syntax::too_many_tokens());
         }
         lexemes.push((lexeme, span));
+        if lexemes.len() > enough && lexeme == Lexeme::Symbol(";") {
+            break;
+        }
     }
     Ok((lexemes, strays))
 }

@@ -36,15 +36,25 @@ pub(super) fn formula<'s>(
     parse(source, &tokens, |feed| grammar::FormulaParser::new().parse(feed))
 }
 
-/// The ticks of a `.ktrace` or `.eso` file; `None` stands for `reset`.
-pub(super) fn ticks(source: &Source) -> Result<Vec<Option<ast::Tick<'_>>>, Diagnostic> {
-    let (lexemes, strays) = lexer::lex(source.text(), 0)?;
-    if peek(&lexemes, 0) == Some(Lexeme::Symbol("!")) {
-        return eso::ticks(source, &lexemes);
+/// Gives `take` each tick of a `.ktrace` or `.eso` file; `None` stands for `reset`.
+pub(super) fn ticks<'s>(
+    source: &'s Source,
+    mut take: impl FnMut(Option<ast::Tick<'s>>) -> Result<(), Diagnostic>,
+) -> Result<(), Diagnostic> {
+    for (number, part) in lexer::lex_in_parts(source.text()).enumerate() {
+        let (lexemes, strays) = part?;
+        if number == 0 && peek(&lexemes, 0) == Some(Lexeme::Symbol("!")) {
+            return eso::ticks(source, &lexer::lex(source.text(), 0)?.0)?
+                .into_iter()
+                .try_for_each(take);
+        }
+        let (_, lexemes) = tags::lift(&lexemes);
+        let tokens = Tokenizer { source, lexemes: &lexemes, strays: &strays }.trace()?;
+        parse(source, &tokens, |feed| grammar::TraceParser::new().parse(feed))?
+            .into_iter()
+            .try_for_each(&mut take)?;
     }
-    let (_, lexemes) = tags::lift(&lexemes);
-    let tokens = Tokenizer { source, lexemes: &lexemes, strays: &strays }.trace()?;
-    parse(source, &tokens, |feed| grammar::TraceParser::new().parse(feed))
+    Ok(())
 }
 
 type Feed<'a, 's> =

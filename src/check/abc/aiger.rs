@@ -1,6 +1,6 @@
 //! The binary AIGER format.
 
-use super::sequential::Sequential;
+use crate::check::sequential::Sequential;
 use crate::symbolic::{Gate, Lit};
 
 /// The format numbers inputs, then latches, then gates, each gate after its operands.

@@ -1,13 +1,12 @@
 //! Berkeley ABC: property-directed reachability on an and-inverter graph.
 
 mod aiger;
-mod sequential;
 
 use rustc_hash::FxHashSet;
-use sequential::Sequential;
 
 use super::export::Entry;
 use super::external::{Job, Output, Problem, Program, Prover};
+use super::sequential::Sequential;
 use super::{Backend, Doubt, Systems, Trace};
 use crate::budget::{Budget, Fallible};
 use crate::symbolic::{FiniteCircuit, Lit, Term};

@@ -1,87 +1,159 @@
-//! The built-in engine: BDDs, backward search for shortest counterexamples, and fair cycles.
+//! The built-in engine. A [screening](sat::Screen) with SAT settles most rules of a table at once,
+//! and a [portfolio] of searches takes what is left.
 
-mod engine;
-mod machine;
-mod search;
+mod bdd;
+mod decoder;
+mod invariant;
+mod portfolio;
+mod question;
+mod sat;
+mod walk;
 
-use engine::{Engine, TooLarge};
+use std::sync::Arc;
+use std::time::Duration;
 
-use super::{Checker, Doubt, Listener, RawAnswer, Task};
-use crate::budget::{Exhausted, Fallible};
-use crate::symbolic::FiniteCircuit;
+pub(super) use invariant::Invariant;
+
+use self::portfolio::Portfolio;
+use self::sat::Screen;
+use super::checkers::Member;
+use super::{Checker, Doubt, Listener, RawAnswer, Task, Trace, stranding};
+use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Work};
+use crate::symbolic::{Bits, FiniteCircuit, Term};
 use crate::system::{GoalId, System};
 
-pub(super) struct Builtin;
+#[derive(Default)]
+pub(super) struct Builtin {
+    pub methods: Methods,
+}
+
+/// Users get all. Tests hold each to the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Methods {
+    pub screening: bool,
+    pub bdds: bool,
+    pub ic3: bool,
+    pub bounded: bool,
+    pub walks: bool,
+}
+
+impl Default for Methods {
+    fn default() -> Self {
+        Self { screening: true, bdds: true, ic3: true, bounded: true, walks: true }
+    }
+}
+
+/// A system as gates, and the runs of it that count.
+struct Scene<'a> {
+    system: &'a System<FiniteCircuit>,
+    /// Only runs on which this is always true count.
+    assumed: Term,
+    bits: Bits,
+}
+
+/// What must be known about a goal that some run refutes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    Trace,
+    /// Only that there is one. That leads to a warning at most, and gets little work.
+    Sighting,
+}
+
+enum Finding {
+    Holds(Option<Arc<Invariant>>),
+    Shortest(Trace),
+    /// A shorter one may exist.
+    Some(Trace),
+    Reachable,
+}
+
+struct Attempt {
+    outcome: Fallible<Finding>,
+    time: Duration,
+}
+
+/// A goal that has no answer yet.
+struct Open {
+    goal: GoalId,
+    spent: Duration,
+    /// False once its BDDs have proved too large for any round.
+    suits_bdds: bool,
+    /// It stands unless the next round finds a shortest.
+    trace: Option<Trace>,
+}
+
+impl Open {
+    fn budget(&self, whole: &Budget) -> Budget {
+        Budget { spent: self.spent, ..whole.clone() }
+    }
+}
+
+impl<'a> Scene<'a> {
+    fn new(task: &Task<'a>) -> Result<Self, Doubt> {
+        task.budget.start().check()?;
+        let system = &task.systems.finite()?.system;
+        let assumed = system.condition(task.runs);
+        let roots =
+            task.goals.iter().chain(task.probes).flat_map(|&goal| system.goals[goal].roots());
+        let bits = Bits::new(&system.circuit, roots.chain([assumed, Term::TRUE]))?;
+        Ok(Self { system, assumed, bits })
+    }
+}
 
 impl Checker for Builtin {
     fn check(&self, task: &Task, report: Listener) {
-        let mut left = Agenda { goals: task.goals, probes: task.probes };
-        let doubt = match task.systems.finite() {
-            Ok(finite) => left.work_off(&finite.system, task, report).err().map(Doubt::from),
-            Err(doubt) => Some(doubt),
+        let all = || task.goals.iter().chain(task.probes).copied();
+        if all().next().is_none() {
+            return;
+        }
+        let scene = match Scene::new(task) {
+            Ok(scene) => scene,
+            Err(doubt) => {
+                return all().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())));
+            }
         };
-        if let Some(doubt) = doubt {
-            left.all().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())));
-        }
-    }
-
-    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
-        let system = &task.systems.finite()?.system;
-        Ok(Engine::with(system, system.condition(task.runs), [], task.budget, |engine| {
-            engine.dead_end()
-        })?)
-    }
-}
-
-/// What has no answer yet.
-struct Agenda<'a> {
-    goals: &'a [GoalId],
-    probes: &'a [GoalId],
-}
-
-impl Agenda<'_> {
-    fn all(&self) -> impl Iterator<Item = GoalId> {
-        self.goals.iter().chain(self.probes).copied()
-    }
-
-    /// A goal that reaches a limit holds up no other. A probe that does ends the work.
-    fn work_off(
-        &mut self,
-        system: &System<FiniteCircuit>,
-        task: &Task,
-        report: Listener,
-    ) -> Fallible<()> {
-        let mut too_large = TooLarge::default();
-        // A manager that has run out of nodes is not reliable, so the rest get a new one.
-        while self.all().next().is_some() {
-            let roots: Vec<_> = self.all().flat_map(|goal| system.goals[goal].roots()).collect();
-            let work = |engine: &mut Engine| {
-                engine.too_large = std::mem::take(&mut too_large);
-                while let [goal, rest @ ..] = self.goals {
-                    let answer = engine.decide(&system.goals[*goal]);
-                    let is_full = matches!(answer, Err(Exhausted::Nodes(_))) && engine.is_spent();
-                    report(
-                        *goal,
-                        answer.unwrap_or_else(|exhausted| RawAnswer::Unknown(exhausted.into())),
-                    );
-                    self.goals = rest;
-                    if is_full {
-                        too_large = std::mem::take(&mut engine.too_large);
-                        return Ok(());
-                    }
+        let conclude = |goal, outcome: Fallible<Finding>| {
+            let answer = match outcome {
+                Ok(Finding::Holds(invariant)) => {
+                    invariant
+                        .into_iter()
+                        .for_each(|invariant| task.systems.keep_invariant(goal, invariant));
+                    RawAnswer::Holds
                 }
-                while let [probe, rest @ ..] = self.probes {
-                    let is_refuted = engine.probe(&system.goals[*probe])?;
-                    report(
-                        *probe,
-                        if is_refuted { RawAnswer::Reachable } else { RawAnswer::Holds },
-                    );
-                    self.probes = rest;
-                }
-                Ok(())
+                Ok(Finding::Shortest(trace) | Finding::Some(trace)) => RawAnswer::Violated(trace),
+                Ok(Finding::Reachable) => RawAnswer::Reachable,
+                Err(exhausted) => RawAnswer::Unknown(exhausted.into()),
             };
-            Engine::with(system, system.condition(task.runs), roots, task.budget, work)?;
+            report(goal, answer);
+        };
+        let (scene, budget, methods) = (&scene, task.budget, self.methods);
+        let mut screen = methods.screening.then(|| Screen::new(scene, budget));
+        for (goals, need) in [(task.goals, Need::Trace), (task.probes, Need::Sighting)] {
+            let left = match &mut screen {
+                Some(screen) => {
+                    screen.sift(goals, need, &|goal, finding| conclude(goal, Ok(finding)))
+                }
+                None => goals.to_vec(),
+            };
+            Portfolio { scene, need, budget, methods, conclude: &conclude }.work_off(left);
         }
-        Ok(())
+    }
+
+    /// BDDs have the quantifier, and most assumptions need no more than that. Where one brings in a
+    /// large model, examples can be put to all the engines.
+    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
+        const FIRST_TURN: Work = 300 * MILLISECOND;
+        let scene = Scene::new(task)?;
+        let little = Budget { nodes: task.budget.nodes.min(1 << 19), ..task.budget.clone() };
+        match bdd::dead_end(&scene, &little, FIRST_TURN) {
+            Err(Exhausted::Work | Exhausted::Nodes(_) | Exhausted::Size(..)) => {}
+            outcome => return Ok(outcome?),
+        }
+        match stranding::by_examples(&Member::builtin(), task) {
+            Err(Doubt::GaveUp | Doubt::Beyond(_)) => {
+                Ok(bdd::dead_end(&scene, task.budget, Work::MAX)?)
+            }
+            outcome => outcome,
+        }
     }
 }

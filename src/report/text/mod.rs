@@ -2,6 +2,7 @@
 
 mod audit;
 mod conflicts;
+mod simulation;
 mod table;
 mod theorem;
 mod verdicts;
@@ -11,10 +12,11 @@ use std::fmt::Display;
 use anstyle::{AnsiColor, Style};
 pub(crate) use audit::{audit, recheck};
 pub(crate) use conflicts::overview;
+pub(crate) use simulation::simulation;
 pub(crate) use table::{aligned, trace};
 pub(crate) use theorem::{sweep, trials};
 pub(super) use verdicts::{conflict, violation};
-pub(crate) use verdicts::{report, simulation, summary};
+pub(crate) use verdicts::{report, summary};
 
 use crate::results::Status;
 

@@ -8,7 +8,6 @@ use crate::report::counted;
 use crate::results::{
     ConflictReport, DeadEndReport, Premise, PropertyResult, Provenance, Report, Status,
 };
-use crate::simulate::{Simulated, Simulation};
 
 const ID_COLUMN: usize = 40;
 
@@ -236,26 +235,4 @@ pub(crate) fn summary(report: &Report) -> String {
         .join(", ");
     coloured(report.status(), parts.join(", "))
         + &if backends.is_empty() { backends } else { format!(" ({backends})") }
-}
-
-pub(crate) fn simulation(simulation: &Simulation) -> String {
-    let one = |run: &Simulated| {
-        let ran = format!(
-            "{}, {} compared",
-            counted(run.trace.reactions.len(), "reaction"),
-            counted(run.compared, "expected value")
-        );
-        let outcome = match run.failures.len() {
-            0 => coloured(Status::Passed, format!("{ran}, no difference")),
-            failures => {
-                coloured(Status::Failed, format!("{ran}, {}", counted(failures, "failure")))
-            }
-        };
-        format!(
-            "{}\n{}\n",
-            trace(&run.trace, "failure", false),
-            run.failures.iter().chain([&outcome]).join("\n")
-        )
-    };
-    simulation.traces.iter().map(one).join("\n")
 }

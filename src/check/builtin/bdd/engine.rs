@@ -1,17 +1,20 @@
 //! Decides goals one after another, sharing what is known about each cone of influence.
 
 use std::rc::Rc;
-use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use super::machine::{Exploration, Latch, Machine};
 use super::search::Search;
-use crate::budget::{Budget, Exhausted, Fallible};
-use crate::check::inquiry::PATIENCE;
-use crate::check::{RawAnswer, Trace};
-use crate::symbolic::{Assignment, Bdd, Bits, Encoding, FiniteCircuit, LeafId, Role, Term};
+use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Turn, Work};
+use crate::check::Trace;
+use crate::check::builtin::Scene;
+use crate::symbolic::{
+    Assignment, Bdd, Bits, Encoding, FiniteCircuit, LeafId, Manager, Role, Term,
+};
 use crate::system::{Cone, Cones, Goal, System};
+
+const LONGEST_FIRST_TURN: Work = 100 * MILLISECOND;
 
 pub(super) struct Engine<'a> {
     system: &'a System<FiniteCircuit>,
@@ -22,7 +25,9 @@ pub(super) struct Engine<'a> {
     /// The inputs and the assumption, which every machine starts from.
     stateless: Machine,
     parts: FxHashMap<Cone, Part>,
-    pub(super) too_large: TooLarge,
+    /// For the first attempts at searching forwards and backwards.
+    first_turn: Work,
+    pub too_large: TooLarge,
 }
 
 /// What is known about one cone.
@@ -30,7 +35,7 @@ struct Part {
     machine: Rc<Machine>,
     exploration: Exploration,
     /// The longest turn that the exploration has had.
-    turn: Duration,
+    turn: Work,
 }
 
 /// What has proved too large, so that the next goal does not spend its budget on it too.
@@ -40,18 +45,11 @@ pub(super) struct TooLarge {
     cones: FxHashMap<Cone, Exhausted>,
 }
 
-impl Engine<'_> {
-    /// Lends `work` an engine for questions about `roots` on runs that keep `assumed`.
-    pub fn with<T>(
-        system: &System<FiniteCircuit>,
-        assumed: Term,
-        roots: impl IntoIterator<Item = Term>,
-        budget: &Budget,
-        work: impl FnOnce(&mut Engine) -> Fallible<T>,
-    ) -> Fallible<T> {
-        let circuit = &system.circuit;
-        let bits = Bits::new(circuit, roots.into_iter().chain([assumed, Term::TRUE]))?;
-        let mut encoding = Encoding::new(circuit, &bits, budget)?;
+impl<'a> Engine<'a> {
+    pub fn new(scene: &'a Scene, budget: &Budget) -> Fallible<Self> {
+        let Scene { system, bits, assumed } = scene;
+        let (circuit, assumed) = (&system.circuit, *assumed);
+        let mut encoding = Encoding::new(circuit, bits, budget)?;
         let is_input = |&leaf: &LeafId| {
             circuit.leaves[leaf].role == Role::Model && circuit.leaves[leaf].next.is_none()
         };
@@ -61,34 +59,41 @@ impl Engine<'_> {
         );
         let (cones, parts, too_large) =
             (Cones::new(circuit), FxHashMap::default(), TooLarge::default());
-        work(&mut Engine {
+        Ok(Self {
             system,
-            bits: &bits,
+            bits,
             encoding,
             cones,
             assumed,
             stateless,
             parts,
+            first_turn: LONGEST_FIRST_TURN,
             too_large,
         })
     }
 
-    pub(super) fn is_spent(&self) -> bool {
-        self.encoding.manager.has_run_out()
+    pub fn manager(&self) -> &Manager {
+        &self.encoding.manager
     }
 
-    pub(super) fn decide(&mut self, goal: &Goal) -> Fallible<RawAnswer> {
-        self.encoding.manager.restart_clock(Duration::MAX);
+    /// Starts on the next goal, with its own time and work.
+    pub fn begin(&mut self, turn: Turn) {
+        self.first_turn = (turn.limit() / 4).min(LONGEST_FIRST_TURN);
+        self.encoding.manager.turn = turn;
+    }
+
+    /// A counterexample, if there is one.
+    pub fn decide(&mut self, goal: &Goal) -> Fallible<Option<Trace>> {
         let cone = self.cones.of(goal, self.assumed);
         self.prepare(goal)?;
         if let Some(shortcut) = goal.shortcut
             && !self.reaches(&cone, shortcut)?
         {
-            return Ok(RawAnswer::Holds);
+            return Ok(None);
         }
         let bad = self.event(&cone, goal.bad)?;
         if bad == self.encoding.manager.bottom && goal.fair.is_empty() {
-            return Ok(RawAnswer::Holds);
+            return Ok(None);
         }
         let machine = self.with_monitor(&cone, goal)?;
         let path = |search: &Search| {
@@ -98,14 +103,14 @@ impl Engine<'_> {
                 .transpose()
         };
         if let Some(steps) = self.find(&cone, &machine, path)? {
-            return Ok(self.violation(&steps, None));
+            return Ok(Some(self.trace(&steps, None)));
         } else if goal.fair.is_empty() {
-            return Ok(RawAnswer::Holds);
+            return Ok(None);
         }
         let fair: Vec<Bdd> =
             goal.fair.iter().map(|&term| self.encoding.term(term)).collect::<Fallible<_>>()?;
         let lasso = self.find(&cone, &machine, |search| search.lasso(&fair))?;
-        Ok(lasso.map_or(RawAnswer::Holds, |(steps, start)| self.violation(&steps, Some(start))))
+        Ok(lasso.map(|(steps, start)| self.trace(&steps, Some(start))))
     }
 
     fn prepare(&mut self, goal: &Goal) -> Fallible<()> {
@@ -122,13 +127,12 @@ impl Engine<'_> {
 
     /// Whether some run refutes the goal.
     pub fn probe(&mut self, goal: &Goal) -> Fallible<bool> {
-        self.encoding.manager.restart_clock(PATIENCE);
         let cone = self.cones.of(goal, self.assumed);
         self.prepare(goal)?;
         let event = match goal.in_turn {
             Some([first, then]) => self.followed_by(&cone, first, then)?,
             None if goal.monitor.is_empty() => self.event(&cone, goal.bad)?,
-            None => return Ok(!matches!(self.decide(goal)?, RawAnswer::Holds)),
+            None => return Ok(self.decide(goal)?.is_some()),
         };
         self.occurs(&cone, &event)
     }
@@ -189,25 +193,20 @@ impl Engine<'_> {
         if event == self.encoding.manager.bottom {
             return Ok(event);
         }
-        match self.explore(cone, self.first_turn())? {
+        match self.explore(cone, self.first_turn)? {
             (reachable, None) => self.encoding.manager.and(&event, &reachable),
             _ => Ok(event),
         }
     }
 
-    /// One step of a large model takes longer, so its turns are longer too.
-    fn first_turn(&self) -> Duration {
-        Duration::from_millis(100) + Duration::from_micros(10 * self.bits.aig.gates.len() as u64)
-    }
-
     /// Gives the forward search a turn of this length, unless it has had one. Returns the states
     /// reached, with their greatest depth if there are more.
-    fn explore(&mut self, cone: &Cone, turn: Duration) -> Fallible<(Bdd, Option<usize>)> {
+    fn explore(&mut self, cone: &Cone, turn: Work) -> Fallible<(Bdd, Option<usize>)> {
         self.machine(cone)?;
         let manager = &self.encoding.manager;
         if let Some(part) = self.parts.get_mut(cone).filter(|part| part.turn < turn) {
             part.turn = turn;
-            manager.for_a_turn(turn, || part.exploration.complete(manager))?;
+            manager.turn.within(turn, || part.exploration.complete(manager))?;
         }
         let exploration = &self.parts[cone].exploration;
         Ok((
@@ -227,7 +226,7 @@ impl Engine<'_> {
         machine: &Machine,
         attempt: impl Fn(&Search) -> Fallible<Option<T>>,
     ) -> Fallible<Option<T>> {
-        let mut turn = self.first_turn();
+        let mut turn = self.first_turn;
         loop {
             let (reached, depth) = self.explore(cone, turn)?;
             let (encoding, manager) = (&self.encoding, &self.encoding.manager);
@@ -235,10 +234,10 @@ impl Engine<'_> {
                 |within, depth| attempt(&Search { manager, encoding, machine, within, depth });
             let Some(depth) = depth else { return search(&reached, usize::MAX) };
             // No run of up to this depth leaves these states, so one that is found is shortest.
-            if let Some(found @ Some(_)) = manager.for_a_turn(turn, || search(&reached, depth))? {
+            if let Some(found @ Some(_)) = manager.turn.within(turn, || search(&reached, depth))? {
                 return Ok(found);
             } else if let Some(answer) =
-                manager.for_a_turn(turn, || search(&manager.top, usize::MAX))?
+                manager.turn.within(turn, || search(&manager.top, usize::MAX))?
             {
                 return Ok(answer);
             }
@@ -264,7 +263,7 @@ impl Engine<'_> {
         Ok(Part {
             exploration: Exploration::new(manager, &machine)?,
             machine: Rc::new(machine),
-            turn: Duration::ZERO,
+            turn: 0,
         })
     }
 
@@ -291,10 +290,10 @@ impl Engine<'_> {
         Ok(latches)
     }
 
-    fn violation(&self, steps: &[Assignment], loop_start: Option<usize>) -> RawAnswer {
-        RawAnswer::Violated(Trace {
+    fn trace(&self, steps: &[Assignment], loop_start: Option<usize>) -> Trace {
+        Trace {
             steps: steps.iter().map(|step| self.encoding.decode(step)).collect(),
             loop_starts: loop_start.into_iter().collect(),
-        })
+        }
     }
 }

@@ -1,0 +1,141 @@
+//! Tables, timers and products that no one engine can take, and the limits of a run.
+
+use itertools::Itertools;
+
+use crate::support::{Sandbox, analysis, conflicts, list, verify};
+
+const HARD: &str = "@Invariant \"a * b == b * a\", \"hard\"\n@Invariant \"a >= 0\", \"easy\"
+    @Invariant \"a != 6\", \"wrong\"\nscchart M { @AssumeRange 0, 1000000 input int a, b }";
+
+/// `on` is required in one mode and forbidden in the other, by rows over 40 variables.
+fn scattered(rows: usize, more: &[&str]) -> Sandbox {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut row = |number: usize| {
+        let tested = rng.choose_multiple(0..40, 3).into_iter();
+        let tests = tested
+            .map(|variable| format!("v{variable} = {}", ["a", "b", "c"][rng.usize(..3)]))
+            .join(", ");
+        let (kind, mode) =
+            [("provided", "idle"), ("too-late", "busy"), ("not-provided", "busy")][number % 3];
+        format!("on {kind} mode = {mode}, {tests}")
+    };
+    let rules = (0..rows).map(&mut row).chain(more.iter().map(|&rule| rule.into())).collect_vec();
+    let variables = (0..40).map(|variable| format!("v{variable}: [a, b, c]")).join(" ");
+    Sandbox::with(
+        "a.stpa",
+        analysis(&format!("mode: [idle, busy, spare] {variables}"), "on off", &rules),
+    )
+}
+
+#[test]
+fn a_scattered_table_needs_no_bdd_of_its_rows() {
+    let sandbox = scattered(600, &[]);
+    for construction in ["complete", "paper"] {
+        sandbox
+            .run(&format!("verify a.stpa --max-nodes 100000 --construction {construction}"))
+            .exits(0)
+            .prints("600 of 600 hold");
+    }
+    sandbox.run("synth a.stpa -o m.sctx").exits(0);
+    sandbox.run("verify a.stpa --model m.sctx --max-nodes 100000").exits(0);
+    sandbox
+        .run("audit a.stpa --max-nodes 100000")
+        .prints("no rule requires or forbids C.on in [mode = idle, v");
+}
+
+#[test]
+fn its_conflicts_come_from_its_rows() {
+    let sandbox =
+        scattered(600, &["on provided mode = spare, v1 = a", "on too-late mode = spare, v2 = b"]);
+    for command in ["verify", "conflicts"] {
+        let report = sandbox.run(&format!("{command} a.stpa --format json")).exits(1).json();
+        assert_eq!(conflicts(&report), [["UCA601", "UCA602"]]);
+    }
+    assert_eq!(
+        sandbox.run("verify a.stpa --partial --format json").exits(1).ids("violated"),
+        ["UCA602"]
+    );
+}
+
+#[test]
+fn duration_rules_that_overlap_in_every_way_are_variables_and_not_states() {
+    let holds = (0..40)
+        .map(|variable| format!("off stopped-too-soon mode = spare, v{variable} = a"))
+        .collect_vec();
+    let more =
+        holds.iter().map(String::as_str).chain(["off too-late mode = spare, v0 = a"]).collect_vec();
+    let sandbox = scattered(200, &more);
+    sandbox.edit("a.stpa", "processModel", "\n//@ send only-when-required\nprocessModel");
+    sandbox.run("synth a.stpa -o m.sctx").exits(0);
+    assert_eq!(sandbox.read("m.sctx").matches("state ").count(), 3);
+    sandbox.edit("m.sctx", "pre(in_UCA207) &&", "false &&");
+    assert_eq!(
+        sandbox.run("verify a.stpa --model m.sctx --format json").exits(1).ids("violated"),
+        ["UCA207"]
+    );
+}
+
+#[test]
+fn the_output_is_the_same_on_any_number_of_threads() {
+    let sandbox = scattered(300, &[]);
+    sandbox.run("synth a.stpa -o m.sctx").exits(0);
+    sandbox.edit("m.sctx", "if on_required go", "if on_required && v7 != v7_Enum.b go");
+    sandbox.write("product.sctx", HARD.replace("a * b == b * a", "a * b != 99991 * 7"));
+    for files in ["a.stpa --model m.sctx", "product.sctx"] {
+        let outputs = [1, 2, 5].map(|jobs| {
+            sandbox.run(&format!("verify {files} --jobs {jobs} --format json")).exits(1).json()
+        });
+        assert!(outputs.iter().all_equal(), "{files}");
+    }
+}
+
+#[test]
+fn a_violation_behind_a_long_timer_is_found() {
+    let chart = "@Invariant \"!Burnt\"\nscchart M { input bool start, door input int heat
+        initial state Idle if start go to Baking
+        state Baking if door go to Idle if 180000 (heat > 200) go to Burnt state Burnt }";
+    verify(chart, "").exits(1).prints("Reaction 1800");
+}
+
+#[test]
+fn a_deadline_keeps_what_is_decided() {
+    let ran = verify(HARD, "--deadline 3 --format json")
+        .exits(1)
+        .prints("the deadline of 3 s was reached");
+    assert_eq!(
+        [ran.ids("holds"), ran.ids("violated"), ran.ids("unknown")],
+        [["easy"], ["wrong"], ["hard"]]
+    );
+    let report = scattered(30, &[])
+        .run("verify a.stpa --deadline 0.000000001 --format json")
+        .exits(3)
+        .json();
+    assert!(list(&report["results"]).iter().all(|result| result["verdict"] == "unknown"));
+}
+
+#[test]
+fn the_invariant_of_a_proof_is_kept() {
+    let sandbox = Sandbox::with(
+        "m.sctx",
+        "@Invariant \"on == On\", \"lit\"\nscchart M { input bool a output bool on
+        initial state Off if a do on = true go to On state On if a do on = false go to Off }",
+    );
+    sandbox.run("verify m.sctx --keep out").exits(0);
+    let invariant = sandbox.read("out/invariant_1.txt");
+    assert!(
+        invariant.contains("proof of lit") && invariant.contains("one of these 3 lines"),
+        "{invariant}"
+    );
+}
+
+#[test]
+fn a_chart_may_have_exactly_as_many_states_as_the_manual_says() {
+    let simulate = |count| {
+        let states = (1..count).map(|number| format!("state S{number}")).join("\n");
+        let sandbox = Sandbox::with("m.sctx", format!("scchart M {{ initial state S0 {states} }}"));
+        sandbox.write("t.ktrace", ";");
+        sandbox.run("simulate m.sctx --trace t.ktrace")
+    };
+    simulate(5_000).exits(0);
+    simulate(5_001).exits(2).says("limit of 5000 states");
+}
