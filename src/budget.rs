@@ -16,6 +16,8 @@ pub(crate) struct Budget {
     pub deadline: Option<Deadline>,
     /// What earlier attempts at the job have used of `time`.
     pub spent: Duration,
+    /// The job leads to a warning at most, so the built-in engine gives it a fixed amount of work.
+    pub is_for_warning: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +44,7 @@ impl Default for Budget {
             cancel: Cancel::default(),
             deadline: None,
             spent: Duration::ZERO,
+            is_for_warning: false,
         }
     }
 }

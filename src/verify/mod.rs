@@ -60,6 +60,7 @@ impl Verifier {
             cancel,
             deadline: options.deadline.map(Deadline::after),
             spent: Duration::ZERO,
+            is_for_warning: false,
         };
         let checkers =
             Checkers::new(&options.backends, options.panel(), options.jobs, options.bmc, &budget)?;

@@ -1,6 +1,7 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
 use super::{Model, Subject, Verifier};
+use crate::budget::Budget;
 use crate::check::{
     self, Checkers, Counterexample, MergedAnswer, Panel, Request, Scrutiny, Undecided,
 };
@@ -24,6 +25,7 @@ impl Verifier {
             .indices()
             .filter_map(|action| Some((action, only_when_asked(controller, model, action)?)));
         let (actions, properties): (Vec<_>, Vec<_>) = claims.unzip();
+        let budget = &Budget { is_for_warning: true, ..self.budget.clone() };
         let check = |checkers| {
             check::check(&Request {
                 chart: &model.chart,
@@ -31,7 +33,7 @@ impl Verifier {
                 side_claims: &[],
                 caveat: None,
                 checkers,
-                budget: &self.budget,
+                budget,
                 scrutiny: Scrutiny::Nothing,
                 lint: None,
                 keep_transcripts: false,

@@ -16,7 +16,7 @@ use crate::budget::{Budget, Cancel, Exhausted, Fallible, MILLISECOND, Turn, Work
 use crate::system::GoalId;
 
 const FIRST_EFFORT: Work = 4 * MILLISECOND;
-const ROUNDS_FOR_PROBES: u32 = 5;
+const ROUNDS_FOR_WARNINGS: u32 = 5;
 /// Goals that the searches on gates take at a time. While they mostly fail, the others wait for
 /// the next round, since BDDs may settle them all at once.
 const WINDOW: usize = 32;
@@ -57,13 +57,16 @@ impl Portfolio<'_> {
             trace: None,
         };
         let mut open = goals.into_iter().map(begin).collect_vec();
+        let is_for_warning = self.need == Need::Sighting || self.budget.is_for_warning;
         for round in 0.. {
-            if open.is_empty() || (self.need == Need::Sighting && round == ROUNDS_FOR_PROBES) {
+            if open.is_empty() || (is_for_warning && round == ROUNDS_FOR_WARNINGS) {
                 break;
             }
             open = self.round(round, open);
         }
-        open.into_iter().for_each(|open| (self.conclude)(open.goal, Err(Exhausted::Work)));
+        for Open { goal, trace, .. } in open {
+            (self.conclude)(goal, trace.map(Finding::Some).ok_or(Exhausted::Work));
+        }
     }
 
     /// Gives what is still open, with the goals that had to wait first.
