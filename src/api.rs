@@ -30,8 +30,11 @@ pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, E
 /// mentions, or needs a range.
 pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Result<Report, Error> {
     with_run(options, |verifier| {
-        report(verify::with_model(&Arc::new(stpa::read(analysis)?), model, verifier)?, verifier)
-            .map(|done| done.0)
+        report(
+            verify::with_model(|| stpa::read(analysis).map(Arc::new), model, verifier)?,
+            verifier,
+        )
+        .map(|done| done.0)
     })
 }
 

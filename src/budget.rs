@@ -16,8 +16,6 @@ pub(crate) struct Budget {
     pub deadline: Option<Deadline>,
     /// What earlier attempts at the job have used of `time`.
     pub spent: Duration,
-    /// The job leads to a warning at most, so the built-in engine gives it a fixed amount of work.
-    pub is_for_warning: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +42,6 @@ impl Default for Budget {
             cancel: Cancel::default(),
             deadline: None,
             spent: Duration::ZERO,
-            is_for_warning: false,
         }
     }
 }
@@ -54,8 +51,8 @@ impl Budget {
         Clock { started: Instant::now(), budget: self.clone() }
     }
 
-    /// The most BDD nodes that are worth making room for. One operation cannot be stopped, so only
-    /// a lack of room keeps it from running far past a time limit.
+    /// The most BDD nodes that are worth making room for. One operation cannot be stopped, but with a
+    /// cache in proportion to the room it soon ends or runs out of that.
     pub fn usable_nodes(&self) -> usize {
         const NODES_PER_SECOND: f64 = 500_000.0;
         const ALWAYS_USABLE: usize = 1 << 18;

@@ -12,6 +12,13 @@ pub(crate) fn pool(jobs: usize) -> Result<rayon::ThreadPool, Error> {
     pool.map_err(|error| Error::about("--jobs", format!("cannot start threads: {error}")))
 }
 
+/// Frees large results on a thread that the end of the process does not wait for.
+pub(crate) fn discard(results: impl Send + 'static) {
+    // If no thread can be had, they are freed here.
+    let _ =
+        std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(move || drop(results));
+}
+
 static CLEANUPS: AtomicUsize = AtomicUsize::new(0);
 
 /// Held while a child process or a temporary file exists, so that Ctrl-C leaves neither behind.

@@ -31,7 +31,7 @@ pub fn scale(bench: &Bench) -> Result<(), Failure> {
             let floor = bench.other("ltl t.stpa", "UCA")?;
             let (clean, faulty) = (bench.ours("t.stpa")?, bench.ours("t.stpa --model t.sctx")?);
             if clean.verdicts.is_some_and(|found| found != (size, 0))
-                || faulty.verdicts.is_some_and(|found| found.1 < size / 200)
+                || faulty.verdicts.is_some_and(|found| !(size / 200..size / 50).contains(&found.1))
             {
                 return Err(format!(
                     "wrong verdicts: {:?} and {:?}",

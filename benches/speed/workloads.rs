@@ -1,5 +1,7 @@
 //! Seeded inputs.
 
+use std::collections::HashSet;
+
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -93,18 +95,30 @@ impl Table {
         )
     }
 
-    /// `chart` with new transitions from its idle state that break one rule in a hundred.
+    /// `chart` with new transitions from its idle state that break one rule in a hundred. Each sends a
+    /// forbidden action on just one input, since rows may overlap.
     pub fn sabotage(&self, chart: &str) -> String {
-        let forbidding =
-            self.rules.iter().filter(|rule| rule.0 == "provided").take(self.rules.len() / 100);
-        let transitions = forbidding.map(|(_, action, context)| {
-            let guard = context
+        let (mut transitions, mut broken) = (String::new(), HashSet::new());
+        for (_, sent, context) in self.rules.iter().filter(|rule| rule.0 == "provided") {
+            if broken.len() >= self.rules.len() / 100 {
+                break;
+            }
+            let value = |variable| {
+                context.iter().find(|test| test.0 == variable).map_or('a', |test| test.1)
+            };
+            let input: Context =
+                (0..self.variables.len()).map(|variable| (variable, value(variable))).collect();
+            broken.extend(self.rules.iter().positions(|(kind, action, context)| {
+                (*kind == "provided") == (action == sent)
+                    && context.iter().all(|test| input.contains(test))
+            }));
+            let guard = input
                 .iter()
                 .map(|(v, value)| format!("v{v} == v{v}_Enum.v{v}{value}"))
                 .join(" && ");
-            format!("if {guard} go to act{action}\n")
-        });
-        chart.replacen("C.NULL\n}\n", &format!("C.NULL\n}}\n{}", transitions.format("")), 1)
+            transitions += &format!("if {guard} go to act{sent}\n");
+        }
+        chart.replacen("C.NULL\n}\n", &format!("C.NULL\n}}\n{transitions}"), 1)
     }
 }
 

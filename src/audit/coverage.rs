@@ -14,10 +14,16 @@ use crate::stpa::{ActionId, Controller, Literal, RuleId};
 use crate::synth::{self, Conflict, Observation, Reading, Space, Test};
 use crate::verify::{Conflicts, Interface, Verified, Verifier, unbound};
 
-/// Also finds the subject's conflicts if synthesis has not.
-pub(super) fn examine(verified: &mut Verified, verifier: &Verifier) -> Result<Vec<Finding>, Error> {
+#[derive(Default)]
+pub(super) struct Coverage {
+    pub findings: Vec<Finding>,
+    /// The subject's, if synthesis has not looked for them.
+    pub conflicts: Option<Conflicts>,
+}
+
+pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Coverage, Error> {
     let subject = &verified.subject;
-    let Some((analysis, index)) = subject.analysis.clone() else { return Ok(Vec::new()) };
+    let Some((analysis, index)) = subject.analysis.clone() else { return Ok(Coverage::default()) };
     let (controller, options) = (&analysis.controllers[index], &verifier.options);
     let actions = subject
         .model
@@ -42,7 +48,9 @@ pub(super) fn examine(verified: &mut Verified, verifier: &Verifier) -> Result<Ve
             Err(why) => {
                 let message =
                     format!("the context table of {} was not examined: {why}", controller.name);
-                return Ok(vec![Finding::new(Code::Incomplete, [&controller.name], [], message)]);
+                let findings =
+                    vec![Finding::new(Code::Incomplete, [&controller.name], [], message)];
+                return Ok(Coverage { findings, conflicts: None });
             }
         };
     let table = Table {
@@ -52,10 +60,7 @@ pub(super) fn examine(verified: &mut Verified, verifier: &Verifier) -> Result<Ve
         vocabulary: &interface.vocabulary,
     };
     let findings = observations.iter().map(|observation| table.finding(observation)).collect();
-    if let Some(found) = conflicts {
-        verified.subject.conflicts = Some(Conflicts { found, interface });
-    }
-    Ok(findings)
+    Ok(Coverage { findings, conflicts: conflicts.map(|found| Conflicts { found, interface }) })
 }
 
 /// The rules that are in no conflict and, if there is a model, are proved on it.
@@ -93,6 +98,7 @@ impl Table<'_> {
             Observation::Undecided { action, rows, is_complete } => {
                 self.undecided(*action, rows, *is_complete)
             }
+            Observation::Unexamined { action } => self.unexamined(*action),
             Observation::Implied { rule, by } => self.implied(*rule, by),
         }
     }
@@ -158,6 +164,15 @@ impl Table<'_> {
             rows.iter().map(row).join(", ")
         );
         Finding::new(Code::UndecidedContext, [&id], [self.place(action.span)], message)
+    }
+
+    fn unexamined(&self, action: ActionId) -> Finding {
+        let action = &self.controller.actions[action];
+        let id = format!("{}.{}", self.controller.name, action.name);
+        let message = format!(
+            "it is not known whether the rules leave {id} undecided in some context: there are too many cases"
+        );
+        Finding::new(Code::Incomplete, [&id], [self.place(action.span)], message)
     }
 
     fn implied(&self, rule: RuleId, by: &[RuleId]) -> Finding {

@@ -13,6 +13,7 @@ use std::sync::Arc;
 pub(crate) use finding::{Code, Finding, Level, Policy};
 use itertools::Itertools;
 pub(crate) use links::Chain;
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 pub(crate) use summary::{Summary, hazard_verdicts};
@@ -54,11 +55,15 @@ pub(crate) fn audit(
     let analysis = Arc::new(stpa::read_with_broken_links(source)?);
     let subjects = model.map_or_else(
         || verify::of_analysis(&analysis, verifier),
-        |model| verify::with_model(&analysis, model, verifier),
+        |model| verify::with_model(|| Ok(analysis.clone()), model, verifier),
     )?;
     verifier.options.check_names(subjects.iter())?;
     let mut verified = verifier.verify(subjects, Scrutiny::Witnesses)?;
-    let mut report = Report::of_file(&verified, verifier);
+    let examine = |one| coverage::examine(one, verifier);
+    let (coverages, (mut report, unasked)) = rayon::join(
+        || verified.par_iter().map(examine).collect::<Vec<_>>(),
+        || (Report::of_file(&verified, verifier), unasked_findings(&verified, verifier)),
+    );
     // Taken before conflicts are added for a given model: it may close the loop in a way that
     // keeps rules which no controller could keep against a free environment.
     let verdicts = report.status();
@@ -70,12 +75,11 @@ pub(crate) fn audit(
             format!("only a selection was checked, so these are open: {}", ids().join(", "));
         findings.push(Finding::new(Code::Incomplete, ids(), [], message));
     }
-    for one in &mut verified {
-        findings.extend(coverage::examine(one, verifier)?);
-        let unasked = unasked_actions(&one.subject, verifier).into_iter();
-        findings.extend(unasked.map(|found| {
-            Finding::new(Code::UnaskedAction, [&found.id], [found.place], found.message)
-        }));
+    findings.extend(unasked);
+    for (one, coverage) in verified.iter_mut().zip(coverages) {
+        let coverage = coverage?;
+        findings.extend(coverage.findings);
+        one.subject.conflicts = one.subject.conflicts.take().or(coverage.conflicts);
         if model.is_some() {
             report.conflicts.extend(conflict_reports(&one.subject, verifier.options.not_provided));
         }
@@ -107,6 +111,13 @@ pub(crate) fn audit(
         analysis,
         verified,
     })
+}
+
+fn unasked_findings(verified: &[Verified], verifier: &Verifier) -> Vec<Finding> {
+    let unasked = verified.iter().flat_map(|one| unasked_actions(&one.subject, verifier));
+    unasked
+        .map(|found| Finding::new(Code::UnaskedAction, [&found.id], [found.place], found.message))
+        .collect()
 }
 
 fn accepted_risks(report: &Report) -> impl Iterator<Item = Finding> {

@@ -388,6 +388,13 @@ impl Chart {
         &self.states[ROOT].name
     }
 
+    /// The next state that is added must be its initial one.
+    pub fn open_region(&mut self, parent: StateId, name: Option<String>) -> RegionId {
+        let (initial, locals, states) = (self.states.next_idx(), Vec::new(), Vec::new());
+        self.states[parent].regions.push(self.regions.next_idx());
+        self.regions.push(Region { name, parent, locals, states, initial, is_final: false })
+    }
+
     pub fn printer(&self, notation: Notation) -> Printer<'_> {
         Printer { names: self, notation }
     }

@@ -219,7 +219,9 @@ mod tests {
         let task = Task {
             systems,
             goals: &goals,
+            effort: crate::check::Effort::Whole,
             probes: &[],
+            need: crate::check::Need::Sighting,
             runs: Runs::Assumed,
             budget: &Budget::default(),
             transcripts: None,

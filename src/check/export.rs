@@ -2,7 +2,7 @@
 
 use super::inquiry::Inquiry;
 use super::plan::Plan;
-use super::{Checkers, Doubt, Scrutiny, abc, smv, stranding, z3};
+use super::{Checkers, Doubt, Effort, Need, Scrutiny, abc, smv, stranding, z3};
 use crate::budget::Budget;
 use crate::chart::{Chart, Interpreter, ROOT};
 use crate::source::Diagnostic;
@@ -47,6 +47,8 @@ impl<'a> Export<'a> {
             systems: &self.plan.systems,
             checkers,
             budget,
+            effort: Effort::Whole,
+            need: Need::Sighting,
             transcripts: None,
         };
         stranding::caveat(&inquiry)

@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::checkers::Member;
 use super::verdict::{ReplayedAnswer, merge};
 use super::{
-    Backend, Checkers, Decision, Doubt, Panel, RawAnswer, Systems, Task, Transcript, replay,
+    Backend, Checkers, Decision, Doubt, Effort, Need, Panel, RawAnswer, Systems, Task, Transcript,
+    replay,
 };
 use crate::budget::{Budget, Exhausted};
 use crate::chart::{Chart, Interpreter};
@@ -20,8 +21,8 @@ use crate::system::{GoalId, Runs};
 /// Warnings are not worth a longer wait for an external checker than this.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-/// Whether the event of each probe can happen.
-pub(super) type Sightings = FxHashMap<GoalId, Result<bool, Doubt>>;
+/// What is known about each probe.
+pub(super) type Sightings = FxHashMap<GoalId, RawAnswer>;
 
 pub(super) struct Inquiry<'a> {
     pub chart: &'a Chart,
@@ -30,6 +31,9 @@ pub(super) struct Inquiry<'a> {
     pub systems: &'a Systems,
     pub checkers: &'a Checkers,
     pub budget: &'a Budget,
+    pub effort: Effort,
+    /// For probes.
+    pub need: Need,
     pub transcripts: Option<&'a Mutex<Vec<Transcript>>>,
 }
 
@@ -54,8 +58,8 @@ struct Board {
 impl<'a> Inquiry<'a> {
     /// A task without goals.
     pub fn task(&self, runs: Runs) -> Task<'a> {
-        let Self { systems, budget, transcripts, .. } = *self;
-        Task { systems, goals: &[], probes: &[], runs, budget, transcripts }
+        let Self { systems, budget, effort, need, transcripts, .. } = *self;
+        Task { systems, goals: &[], effort, probes: &[], need, runs, budget, transcripts }
     }
 
     /// The built-in engine takes `probes` along, since it then knows the states.
@@ -105,7 +109,7 @@ impl<'a> Inquiry<'a> {
         let work = |member: &Member| {
             let report = |goal: GoalId, answer| {
                 let Some(property) = properties.get(&goal) else {
-                    lock().sightings.insert(goal, sighting(answer));
+                    lock().sightings.insert(goal, answer);
                     return;
                 };
                 let answer =
@@ -143,14 +147,14 @@ impl<'a> Inquiry<'a> {
             .unique()
             .collect_vec();
         if !new.is_empty() {
-            let answers = Member::builtin().answers(&Task { probes: &new, ..self.task(runs) });
-            sightings.extend(answers.into_iter().map(|(probe, answer)| (probe, sighting(answer))));
+            let task = Task { probes: &new, need: Need::Sighting, ..self.task(runs) };
+            sightings.extend(Member::builtin().answers(&task));
         }
         for member in self.checkers.external() {
             let open = probes
                 .iter()
                 .copied()
-                .filter(|probe| !matches!(sightings.get(probe), Some(Ok(_))))
+                .filter(|probe| can_happen(sightings, *probe).is_err())
                 .unique()
                 .collect_vec();
             let budget = Budget {
@@ -163,9 +167,9 @@ impl<'a> Inquiry<'a> {
                 Task { probes: &open, budget: &budget, transcripts: None, ..self.task(runs) };
             member.check(&task, &|probe, answer| {
                 let answer = if budget.cancel.is_set() {
-                    Err(Exhausted::Time(budget.time).into())
+                    RawAnswer::Unknown(Exhausted::Time(budget.time).into())
                 } else {
-                    sighting(answer)
+                    answer
                 };
                 found.lock().unwrap_or_else(PoisonError::into_inner).insert(probe, answer);
                 if started.elapsed() > PATIENCE {
@@ -176,11 +180,13 @@ impl<'a> Inquiry<'a> {
     }
 }
 
-fn sighting(answer: RawAnswer) -> Result<bool, Doubt> {
-    match answer {
-        RawAnswer::Holds => Ok(false),
-        RawAnswer::Violated(_) | RawAnswer::Reachable => Ok(true),
-        RawAnswer::Unknown(doubt) => Err(doubt),
+/// Whether the event of `probe` can happen.
+pub(super) fn can_happen(sightings: &Sightings, probe: GoalId) -> Result<bool, Doubt> {
+    match sightings.get(&probe) {
+        Some(RawAnswer::Holds) => Ok(false),
+        Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => Ok(true),
+        Some(RawAnswer::Unknown(doubt)) => Err(doubt.clone()),
+        None => Err(Doubt::GaveUp),
     }
 }
 

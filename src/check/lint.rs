@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Doubt;
-use super::inquiry::{Inquiry, Sightings};
+use super::inquiry::{Inquiry, Sightings, can_happen};
 use crate::chart::{Chart, ROOT, TransitionId};
 use crate::logic::{Expr, StateId, VarId};
 use crate::source::Diagnostic;
@@ -75,7 +75,7 @@ impl Probes {
             .copied()
             .collect_vec();
         inquiry.scout(&all, Runs::Assumed, sightings);
-        let is_impossible = |probe: GoalId| matches!(sightings.get(&probe), Some(Ok(false)));
+        let is_impossible = |probe: GoalId| matches!(can_happen(sightings, probe), Ok(false));
 
         let mut warnings = Vec::from_iter(self.sent_in_setup(inquiry.chart, sightings));
         warnings.extend(self.missing_values(inquiry.chart, is_impossible));
@@ -90,7 +90,7 @@ impl Probes {
 
     fn sent_in_setup(&self, chart: &Chart, sightings: &Sightings) -> Option<Diagnostic> {
         let is_sent =
-            |(_, probe): &&(String, GoalId)| matches!(sightings.get(probe), Some(Ok(true)));
+            |(_, probe): &&(String, GoalId)| matches!(can_happen(sightings, *probe), Ok(true));
         let sent = self.setup_actions.iter().filter(is_sent).map(|action| &action.0).join(", ");
         let message = if sent.is_empty() {
             let doubt = first_doubt(self.setup_actions.iter().map(|action| &action.1), sightings)?;
@@ -171,6 +171,6 @@ impl Probes {
 fn first_doubt<'p>(
     mut probes: impl Iterator<Item = &'p GoalId>,
     sightings: &Sightings,
-) -> Option<&Doubt> {
-    probes.find_map(|probe| sightings.get(probe)?.as_ref().err())
+) -> Option<Doubt> {
+    probes.find_map(|probe| can_happen(sightings, *probe).err())
 }

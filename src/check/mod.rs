@@ -52,12 +52,52 @@ use crate::system::{GoalId, Runs};
 struct Task<'a> {
     systems: &'a Systems,
     goals: &'a [GoalId],
-    /// Goals that only lead to warnings. They need no trace, and are not worth a long wait.
+    /// For the goals.
+    effort: Effort,
+    /// Goals that only lead to warnings, and so are not worth a long wait.
     probes: &'a [GoalId],
+    /// For the probes. A goal needs a trace.
+    need: Need,
     runs: Runs,
     budget: &'a Budget,
     /// Where to keep what was sent to a checker and what came back.
     transcripts: Option<&'a Mutex<Vec<Transcript>>>,
+}
+
+/// How hard the built-in engine tries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Until the time is up.
+    Whole,
+    /// A fixed amount of work, for what changes no verdict.
+    Little,
+}
+
+/// What must be known about a goal that some run refutes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    Trace,
+    /// Only that there is one.
+    Sighting,
+}
+
+impl Task<'_> {
+    fn asked(&self) -> impl Iterator<Item = GoalId> {
+        self.goals.iter().chain(self.probes).copied()
+    }
+
+    /// What `prepare` gives, if anything is asked. If it fails, that is the answer to all.
+    fn prepared<T>(
+        &self,
+        report: Listener,
+        prepare: impl FnOnce() -> Result<T, Doubt>,
+    ) -> Option<T> {
+        self.asked().next()?;
+        let refuse = |doubt: Doubt| {
+            self.asked().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())))
+        };
+        prepare().map_err(refuse).ok()
+    }
 }
 
 /// Takes each goal's answer as soon as it is known, once.

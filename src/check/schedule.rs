@@ -6,11 +6,11 @@ use itertools::Itertools;
 
 use super::backend::Integers;
 use super::doubt::Caveat;
-use super::inquiry::{Inquiry, Round, Sightings};
+use super::inquiry::{Inquiry, Round, Sightings, can_happen};
 use super::plan::{Plan, Question};
 use super::{
-    Checkers, Decision, RawAnswer, Scrutiny, Task, Transcript, Undecided, Verdict, stranding,
-    vacuity,
+    Checkers, Decision, Effort, Need, RawAnswer, Scrutiny, Task, Transcript, Undecided, Verdict,
+    stranding, vacuity,
 };
 use crate::budget::Budget;
 use crate::chart::{Chart, Interpreter, ROOT};
@@ -28,6 +28,7 @@ pub(crate) struct Request<'a> {
     pub caveat: Option<Caveat>,
     pub checkers: &'a Checkers,
     pub budget: &'a Budget,
+    pub effort: Effort,
     pub scrutiny: Scrutiny,
     /// For a chart that was written by hand: look for slips, in these words.
     pub lint: Option<&'a Vocabulary>,
@@ -67,6 +68,8 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
         systems: &plan.systems,
         checkers,
         budget,
+        effort: request.effort,
+        need: if request.scrutiny == Scrutiny::Witnesses { Need::Trace } else { Need::Sighting },
         transcripts: request.keep_transcripts.then_some(&transcripts),
     };
     let mut checked =
@@ -127,7 +130,7 @@ impl Course<'_> {
                 vacuity::examine(inquiry, &plan.questions, &mut decisions, &mut sightings)
             }
             Scrutiny::Witnesses => {
-                vacuity::find_witnesses(inquiry, &plan.questions, &mut decisions)
+                vacuity::find_witnesses(inquiry, &plan.questions, &mut decisions, &mut sightings)
             }
         }
         if self.caveat.is_none() {
@@ -171,7 +174,7 @@ impl Course<'_> {
             .iter()
             .filter_map(|question| Some((question.property, question.goal?)))
             .collect_vec();
-        let wants_probes = self.request.scrutiny == Scrutiny::Vacuity && self.caveat.is_none();
+        let wants_probes = self.request.scrutiny != Scrutiny::Nothing && self.caveat.is_none();
         let probes = if wants_probes { vacuity::probes(questions.iter()) } else { Vec::new() };
         let (decided, sightings) = self.decide(&claims, &probes, runs, self.request.progress);
         let mut decided = decided.into_iter();
@@ -217,6 +220,6 @@ impl Course<'_> {
         if runs == Runs::Faultless {
             self.inquiry.scout(&[setup], Runs::All, &mut sightings);
         }
-        matches!(sightings.get(&setup), Some(Ok(false)))
+        matches!(can_happen(&sightings, setup), Ok(false))
     }
 }

@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::checkers::Member;
-use super::inquiry::{Inquiry, Sightings};
+use super::inquiry::{Inquiry, Sightings, can_happen};
 use super::plan::Question;
 use super::verdict::ReplayedAnswer;
-use super::{Counterexample, Decision, Doubt, Task, Verdict, replay};
+use super::{Counterexample, Decision, Doubt, RawAnswer, Task, Verdict, replay};
 use crate::spec::{Claim, Occasion, Property};
 use crate::system::{GoalId, Runs};
 
@@ -58,8 +58,7 @@ pub(super) fn examine(
     let passes = passes(questions, decisions);
     inquiry.scout(&probes(passes.iter().map(|pass| pass.0)), Runs::Assumed, sightings);
     for (question, decision) in passes {
-        let can_happen = |probe| sightings.get(&probe).cloned().unwrap_or(Err(Doubt::GaveUp));
-        decision.relevance = Some(relevance(question, can_happen));
+        decision.relevance = Some(relevance(question, |probe| can_happen(sightings, probe)));
     }
 }
 
@@ -68,6 +67,7 @@ pub(super) fn find_witnesses(
     inquiry: &Inquiry,
     questions: &[Question],
     decisions: &mut [Decision],
+    sightings: &mut Sightings,
 ) {
     let passes = passes(questions, decisions);
     let mut denials = FxHashMap::default();
@@ -82,23 +82,17 @@ pub(super) fn find_witnesses(
         }
     }
     let mut open = probes(passes.iter().map(|pass| pass.0));
-    let mut answers = FxHashMap::default();
+    let Inquiry { interpreter, systems, .. } = inquiry;
+    let replay = |(probe, answer): (GoalId, RawAnswer)| {
+        (probe, replay::replayed(interpreter, &systems.exact, &denials[&probe], answer))
+    };
+    let known = open.iter().filter_map(|probe| sightings.remove_entry(probe)).collect_vec();
+    let mut answers: FxHashMap<_, _> = known.into_par_iter().map(replay).collect();
     // Every witness is replayed, so one engine is enough, and ours needs no process for each.
     for member in std::iter::once(&Member::builtin()).chain(inquiry.checkers.external()) {
-        let task = Task { goals: &open, transcripts: None, ..inquiry.task(Runs::Assumed) };
-        let replay = |(probe, answer)| {
-            (
-                probe,
-                replay::replayed(
-                    &inquiry.interpreter,
-                    &inquiry.systems.exact,
-                    &denials[&probe],
-                    answer,
-                ),
-            )
-        };
-        answers.par_extend(member.answers(&task).into_par_iter().map(replay));
         open.retain(|probe| matches!(answers.get(probe), Some(ReplayedAnswer::Open(_)) | None));
+        let task = Task { goals: &open, transcripts: None, ..inquiry.task(Runs::Assumed) };
+        answers.par_extend(member.answers(&task).into_par_iter().map(replay));
     }
     let witness = |probe| match answers.get(&probe) {
         Some(ReplayedAnswer::Proved) => Ok(None),

@@ -63,7 +63,9 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
             evidence::REPORT
         ));
     }
-    Ok(audit.status)
+    let status = audit.status;
+    crate::threads::discard(case);
+    Ok(status)
 }
 
 fn recheck(folder: &Path, arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {

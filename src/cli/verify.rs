@@ -20,7 +20,7 @@ use crate::source::Error;
 use crate::synth::Construction;
 use crate::theorem::{self, TheoremReport, Trial};
 use crate::verify::{self, Options, Subject, Verified, Verifier};
-use crate::{audit, stpa};
+use crate::{audit, stpa, threads};
 
 /// The subjects of a file, whichever language it is in.
 pub(super) fn subjects(
@@ -31,10 +31,11 @@ pub(super) fn subjects(
     if models.is_empty() && files::language(path)? == Language::Chart {
         return verify::of_chart(&Charts::read(path, &[])?.source, &verifier.options);
     }
-    let analysis = Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?);
+    let source = files::read_as(path, Language::Analysis)?;
+    let read = || stpa::read(&source).map(Arc::new);
     match Charts::read_all(models)? {
-        Some(charts) => verify::with_model(&analysis, &charts.source, verifier),
-        None => verify::of_analysis(&analysis, verifier),
+        Some(charts) => verify::with_model(read, &charts.source, verifier),
+        None => verify::of_analysis(&read()?, verifier),
     }
 }
 
@@ -112,10 +113,10 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         ))?,
         Format::Sarif => output::raw(sarif::write(&audit::verdict_findings(&report), &report))?,
     }
-    Ok(arguments
-        .expecting
-        .judge("verify", &report, &[], reporting.format, cancel)?
-        .unwrap_or(report.status()))
+    let judged = arguments.expecting.judge("verify", &report, &[], reporting.format, cancel)?;
+    let status = judged.unwrap_or(report.status());
+    threads::discard((files, report));
+    Ok(status)
 }
 
 pub(super) fn conflicts(

@@ -1,6 +1,7 @@
 //! Verified subjects to a [`Report`].
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::{
     DeadEndReport, PropertyResult, Provenance, Report, Unselected, conflict_reports, premises,
@@ -96,9 +97,9 @@ fn results<'v>(
     let options = &verifier.options;
     let (mut results, mut unselected) = (Vec::new(), Vec::new());
     if let Ok(model) = &subject.model {
-        let faults = checked.faults.iter().map(|(property, decision)| (property, decision));
-        let all = model.properties.iter().zip(&checked.decisions).chain(faults);
-        results.extend(all.map(|(property, decision)| {
+        let faults = checked.faults.par_iter().map(|(property, decision)| (property, decision));
+        let all = model.properties.par_iter().zip(&checked.decisions).chain(faults);
+        results.par_extend(all.map(|(property, decision)| {
             PropertyResult::decided(subject, model, property, decision, verifier)
         }));
         unselected.extend(&model.unselected);

@@ -69,7 +69,7 @@ pub(crate) fn check_nesting(
     tokens: impl IntoIterator<Item = Span>,
 ) -> Result<(), Diagnostic> {
     let mut depth = 0_usize;
-    for span in tokens {
+    for span in tokens.into_iter().filter(|span| span.range().len() == 1) {
         match source.slice(span) {
             "{" | "(" | "[" => depth += 1,
             "}" | ")" | "]" => depth = depth.saturating_sub(1),

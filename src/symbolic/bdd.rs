@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use itertools::Itertools;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
-use oxidd::util::AllocResult;
+use oxidd::util::{AllocResult, Ref};
 use oxidd::{
     BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, HasLevel,
     Manager as _, ManagerRef, Node, Subst,
@@ -18,6 +18,8 @@ use crate::limits;
 const FIRST_COLLECTION: usize = 1 << 20;
 const WORK_OF_AN_OPERATION: Work = 1_000;
 pub(crate) const WORK_OF_A_NODE: Work = 500;
+
+type Package<'id> = <BCDDFunction as Function>::Manager<'id>;
 
 /// A boolean function. Equal functions of one manager compare equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -213,11 +215,7 @@ impl Bdd {
     }
 
     pub fn contains(&self, values: &[bool]) -> bool {
-        let mut at = self.clone();
-        while let Some((var, branches)) = at.split() {
-            at = branches[usize::from(values[var])].clone();
-        }
-        at.0.satisfiable()
+        self.0.with_manager_shared(|manager, edge| value_at(manager, edge, values))
     }
 
     pub fn size(&self) -> usize {
@@ -235,5 +233,21 @@ impl Bdd {
             }
         }
         vars
+    }
+}
+
+/// On borrowed edges, which is several times faster than [`Bdd::split`].
+fn value_at<'id>(
+    manager: &Package<'id>,
+    edge: Ref<'_, <Package<'id> as oxidd::Manager>::Edge>,
+    values: &[bool],
+) -> bool {
+    match manager.get_node(edge) {
+        Node::Inner(node) => {
+            let (high, low) = BCDDFunction::cofactors_node(edge.tag(), node);
+            value_at(manager, if values[node.level() as usize] { high } else { low }, values)
+        }
+        // The one terminal is true, and a tag negates it.
+        Node::Terminal(_) => edge.tag() == Default::default(),
     }
 }

@@ -305,6 +305,10 @@ impl Circuit {
         images[&root]
     }
 
+    pub fn has_arithmetic(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)))
+    }
+
     /// Whether `term` depends on a register.
     pub fn has_memory(&self, term: Term) -> bool {
         let is_register = |&term: &Term| matches!(self.nodes[term], Node::Leaf(leaf) if !self.leaves[leaf].is_input());

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::{Bdd, Bits, FiniteCircuit, Gate, LeafId, Lit, Manager, Node, Role, Term, order::order};
+use super::{Bdd, Bits, FiniteCircuit, Gate, LeafId, Lit, Manager, Role, Term, order::order};
 use crate::budget::{Budget, Fallible};
 
 /// A value for every BDD variable.
@@ -19,6 +19,19 @@ pub(crate) struct Encoding<'a> {
     /// For the variable of a sign, those of the number's other bits.
     digits: FxHashMap<usize, Vec<usize>>,
     built: Vec<Option<Bdd>>,
+}
+
+/// How many operations the BDD package remembers.
+fn cache_size(circuit: &FiniteCircuit, gates: usize, room: usize) -> usize {
+    // Without arithmetic little is looked up twice, and a cache that fits the processor's is faster.
+    let usual = if circuit.has_arithmetic() {
+        (gates * 256).min(1 << 21)
+    } else {
+        (gates * 8).min(1 << 16)
+    };
+    // An operation on BDDs that dwarf the cache can take exponential time, and cannot be stopped.
+    let for_large_operands = room.saturating_sub(16 * gates) / 4;
+    usual.max(for_large_operands).max(1 << 12)
 }
 
 impl<'a> Encoding<'a> {
@@ -51,14 +64,7 @@ impl<'a> Encoding<'a> {
             .filter_map(|(_, sources)| sources.split_last())
             .map(|(sign, rest)| (of(sign), rest.iter().map(of).collect()))
             .collect();
-        let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
-        // Without arithmetic little is looked up twice, and a cache that fits the processor's is faster.
-        let cache = if computes {
-            (bits.aig.gates.len() * 256).min(1 << 21)
-        } else {
-            (bits.aig.gates.len() * 8).min(1 << 16)
-        }
-        .max(1 << 12);
+        let cache = cache_size(circuit, bits.aig.gates.len(), budget.nodes);
         let manager = Manager::new(count, cache, budget)?;
         Ok(Self {
             manager,

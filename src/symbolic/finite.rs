@@ -70,7 +70,7 @@ impl Circuit {
 
     fn with_offset_stand_ins(&self, live: &IndexVec<Term, bool>) -> Cow<'_, Self> {
         let mut circuit = Cow::Borrowed(self);
-        if self.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..))) {
+        if self.has_arithmetic() {
             let ranges =
                 self.leaves.iter().map(|leaf| leaf.range.unwrap_or(Interval::ALL)).collect();
             let mut declared = Intervals::new();

@@ -69,20 +69,24 @@ impl<'a> Points<'a> {
         }
     }
 
+    /// The point that the solver has just found.
+    pub fn solution(&self) -> Assignment {
+        let mut point = self.encoding.zeros();
+        self.variables.iter().for_each(|(&var, &lit)| point[var] = self.sat.value(lit));
+        point
+    }
+
     /// The point of the least [rank](Encoding::rank) that is left under `switches`.
     pub fn first(&mut self, switches: &[SatLit]) -> Fallible<Option<Assignment>> {
         if !self.sat.solve(switches)? {
             return Ok(None);
         }
         let (mut point, mut settled) = (self.encoding.zeros(), switches.to_vec());
-        let solution = |sat: &Sat| -> Vec<bool> {
-            self.variables.values().map(|&var| sat.value(var)).collect()
-        };
-        let mut known = solution(&self.sat);
-        for (at, (&var, &lit)) in self.variables.iter().enumerate() {
-            if known[at] != point[var] {
+        let mut known = self.solution();
+        for (&var, &lit) in &self.variables {
+            if known[var] != point[var] {
                 if self.sat.solve(&[&settled[..], &[lit.being(point[var])]].concat())? {
-                    known = solution(&self.sat);
+                    known = self.solution();
                 } else {
                     point[var] ^= true;
                     self.encoding.follow_sign(var, &mut point);

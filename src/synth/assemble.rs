@@ -10,7 +10,7 @@ use super::space::Space;
 use super::{Actions, modes};
 use crate::budget::Fallible;
 use crate::chart::{
-    Action, Chart, Effect, Purpose, ROOT, Region, RegionId, State, Transition, Type, Variable, When,
+    Action, Chart, Effect, Purpose, ROOT, RegionId, State, Transition, Type, Variable, When,
 };
 use crate::logic::{Expr, Notation, StateId, VarId};
 use crate::source::Span;
@@ -59,7 +59,7 @@ pub(super) fn assemble(space: &Space, designs: Vec<Design>, has_comments: bool) 
             .iter()
             .flat_map(|part| part.machines.iter().map(|machine| (machine, &part.guards)));
         for (machine, guards) in machines.sorted_by_key(|(machine, _)| machine.actions[0]) {
-            let region = assembler.region(ROOT, assembler.region_name(machine));
+            let region = assembler.chart.open_region(ROOT, assembler.region_name(machine));
             let states = machine
                 .states
                 .iter()
@@ -87,21 +87,6 @@ impl Assembler<'_> {
 
     fn output(&self, action: ActionId) -> VarId {
         self.space.sent(action).reads()[0]
-    }
-
-    /// The next state that is added must be its initial one.
-    pub fn region(&mut self, parent: StateId, name: Option<String>) -> RegionId {
-        let initial = self.chart.states.next_idx();
-        let region = Region {
-            name,
-            parent,
-            locals: Vec::new(),
-            states: Vec::new(),
-            initial,
-            is_final: false,
-        };
-        self.chart.states[parent].regions.push(self.chart.regions.next_idx());
-        self.chart.regions.push(region)
     }
 
     pub fn add_state(&mut self, region: RegionId, name: &str, state: State) -> StateId {

@@ -108,7 +108,7 @@ impl Assembler<'_> {
         };
         let sent = [None].into_iter().chain(senders.iter().map(|sender| Some(sender.action)));
         let machine = Machine { actions, states: sent.map(state).collect() };
-        let region = self.region(ROOT, self.region_name(&machine));
+        let region = self.chart.open_region(ROOT, self.region_name(&machine));
         let states = machine
             .states
             .iter()

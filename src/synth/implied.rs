@@ -1,14 +1,16 @@
 //! Rules that others imply. The search is sound, but misses what takes a chain of reactions.
 
+use std::cell::RefCell;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::space::{Clause, Space};
 use super::table::forbidden_by;
-use super::union::{Piece, Union};
+use super::union::{Covering, Piece, Union};
 use crate::budget::Fallible;
 use crate::stpa::{ActionId, Pattern, RuleId};
-use crate::symbolic::Bdd;
+use crate::symbolic::{Assignment, Bdd};
 
 /// Each rule of `action` that others of `relevant` imply, with those. A rule that is reported is not
 /// used to imply another, so all can go.
@@ -18,6 +20,15 @@ pub(super) fn implied(
     relevant: &[&Clause],
 ) -> Fallible<Vec<(RuleId, Vec<RuleId>)>> {
     let own = relevant.iter().copied().filter(|clause| clause.action == action).collect_vec();
+    let (mut forbidding, mut requiring) = (Rows::default(), Rows::default());
+    for &clause in relevant {
+        if let Some(piece) = forbidden_by(space, clause, action)? {
+            forbidding.push(space, clause, piece);
+        }
+        if clause.action == action && clause.pattern.requires_action() {
+            requiring.push(space, clause, clause.piece());
+        }
+    }
     let mut premises = Premises {
         space,
         alike: own
@@ -26,18 +37,11 @@ pub(super) fn implied(
             .into_group_map()
             .into_iter()
             .collect(),
-        forbidding: Rows::default(),
-        requiring: Rows::default(),
+        forbidding: forbidding.searched(space),
+        requiring: requiring.searched(space),
+        samples: own.iter().map(|clause| (clause.rule, space.sample(&clause.context))).collect(),
         gone: FxHashSet::default(),
     };
-    for &clause in relevant {
-        if let Some(piece) = forbidden_by(space, clause, action)? {
-            premises.forbidding.push(space, clause, piece);
-        }
-        if clause.action == action && clause.pattern.requires_action() {
-            premises.requiring.push(space, clause, clause.piece());
-        }
-    }
     let mut found = Vec::new();
     for clauses in own.chunk_by(|a, b| a.rule == b.rule).rev() {
         let rule = clauses[0].rule;
@@ -66,13 +70,24 @@ impl<'a> Rows<'a> {
         self.clauses.push(clause);
         self.union.push(space, piece);
     }
+
+    fn searched(&'a self, space: &'a Space<'a>) -> Searched<'a> {
+        Searched { rows: self, covering: Covering::new(space, &self.union).into() }
+    }
+}
+
+struct Searched<'a> {
+    rows: &'a Rows<'a>,
+    covering: RefCell<Covering<'a>>,
 }
 
 struct Premises<'a> {
     space: &'a Space<'a>,
     alike: FxHashMap<(Pattern, &'a Bdd), Vec<RuleId>>,
-    forbidding: Rows<'a>,
-    requiring: Rows<'a>,
+    forbidding: Searched<'a>,
+    requiring: Searched<'a>,
+    /// A member of each context, which mostly shows at once that it lies in no other.
+    samples: FxHashMap<RuleId, Assignment>,
     /// The rule in question, and those that were reported.
     gone: FxHashSet<RuleId>,
 }
@@ -103,7 +118,8 @@ impl Premises<'_> {
                 (Pattern::Always, _) => Ok(true),
                 (Pattern::NotLate, Pattern::NotLate | Pattern::Once)
                 | (Pattern::Once, Pattern::Once) => {
-                    self.space.manager().within(&other.context, &clause.context)
+                    Ok(clause.context.contains(&self.samples[&other.rule])
+                        && self.space.manager().within(&other.context, &clause.context)?)
                 }
                 _ => Ok(false),
             }
@@ -113,7 +129,7 @@ impl Premises<'_> {
     /// Rules of `rows` that count, and that together contain `piece`.
     fn covering(
         &self,
-        rows: &Rows,
+        Searched { rows, covering }: &Searched,
         piece: &Piece,
         counts: impl Fn(&Clause) -> Fallible<bool>,
     ) -> Fallible<Option<Vec<RuleId>>> {
@@ -122,7 +138,7 @@ impl Premises<'_> {
             let clause = rows.clauses[at];
             candidates.extend((!self.gone.contains(&clause.rule) && counts(clause)?).then_some(at));
         }
-        let used = rows.union.cover(self.space, &piece.set, &candidates)?;
+        let used = covering.borrow_mut().cover(&piece.set, &candidates)?;
         Ok(used.map(|used| used.into_iter().map(|at| rows.clauses[at].rule).collect()))
     }
 }

@@ -147,7 +147,7 @@ pub(super) fn assemble(
 ) -> Fallible<()> {
     let space = assembler.space;
     let (modes, name) = (modes(space, variable)?, &space.controller.variables[variable].name);
-    let top = assembler.region(ROOT, None);
+    let top = assembler.chart.open_region(ROOT, None);
     let silence = assembler.sending(&space.controller.actions.indices().collect_vec(), None);
     let setup = assembler.add_state(
         top,
@@ -214,7 +214,8 @@ struct Inside<'i, 'a, 'g> {
 impl Inside<'_, '_, '_> {
     fn region(&mut self, superstate: StateId, mode: &Mode, slice: &Slice) -> Fallible<()> {
         let (space, machine) = (self.assembler.space, self.machine);
-        let region = self.assembler.region(superstate, self.assembler.region_name(machine));
+        let region =
+            self.assembler.chart.open_region(superstate, self.assembler.region_name(machine));
         let prefix = format!("{}_", mode.value);
         let connector = State { connector: true, ..State::default() };
         let connector = (slice.states.len() != 1)

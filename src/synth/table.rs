@@ -8,13 +8,15 @@ use super::cover::{Guards, Off};
 use super::implied::implied;
 use super::space::{Clause, Space};
 use super::union::{Piece, Union};
-use crate::budget::Fallible;
+use crate::budget::{Fallible, MILLISECOND, Work};
 use crate::logic::VarId;
 use crate::stpa::{ActionId, Literal, Pattern, RuleId, VariableKind};
 use crate::symbolic::{Bdd, Points};
 
 /// Rows shown for one action, and overlaps for one variable.
 const SHOWN: usize = 8;
+/// For the undecided contexts of one action. Whether any input escapes all rows can be very hard to tell.
+const PATIENCE: Work = 400 * MILLISECOND;
 
 pub(crate) enum Observation {
     /// At these inputs the variable has none of its values.
@@ -31,6 +33,10 @@ pub(crate) enum Observation {
         action: ActionId,
         rows: Vec<Vec<Reading>>,
         is_complete: bool,
+    },
+    /// It would take too long to tell whether there are such contexts.
+    Unexamined {
+        action: ActionId,
     },
     Implied {
         rule: RuleId,
@@ -146,22 +152,31 @@ fn undecided(
 
     let guards = Guards::new(space, space.duties.clone(), &[]);
     let (mut rows, mut switches) = (Vec::new(), Vec::new());
-    while rows.len() < SHOWN
-        && let Some(point) = open.first(&switches)?
-    {
-        let cube = guards.prime(&point, Off::Rows(&decided))?;
-        switches.push(open.exclude_on_demand(&cube.inputs));
-        rows.push(cube.literals);
-    }
-    let is_complete = !open.sat.solve(&switches)?;
-    for at in (0..rows.len()).rev().filter(|_| is_complete) {
-        let others = [&switches[..at], &switches[at + 1..]].concat();
-        if !open.sat.solve(&others)? {
-            rows.remove(at);
-            switches = others;
+    let search = || {
+        while rows.len() < SHOWN
+            && let Some(point) = open.first(&switches)?
+        {
+            let cube = guards.prime(&point, Off::Rows(&decided))?;
+            switches.push(open.exclude_on_demand(&cube.inputs));
+            rows.push(cube.literals);
         }
-    }
-    Ok((!rows.is_empty()).then_some(Observation::Undecided { action, rows, is_complete }))
+        let is_complete = !open.sat.solve(&switches)?;
+        for at in (0..rows.len()).rev().filter(|_| is_complete) {
+            let others = [&switches[..at], &switches[at + 1..]].concat();
+            if !open.sat.solve(&others)? {
+                rows.remove(at);
+                switches = others;
+            }
+        }
+        Ok(is_complete)
+    };
+    Ok(match (manager.turn.within(PATIENCE, search)?, rows.is_empty()) {
+        (None, true) => Some(Observation::Unexamined { action }),
+        (Some(_), true) => None,
+        (is_complete, false) => {
+            Some(Observation::Undecided { action, rows, is_complete: is_complete == Some(true) })
+        }
+    })
 }
 
 /// The inputs at which the variable has one of its values.

@@ -1,6 +1,8 @@
 //! Unions of rows. Each row has a small BDD where their union may have none, so they are kept apart,
 //! and an index finds the few that can meet a given set.
 
+use std::collections::VecDeque;
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -8,10 +10,13 @@ use rustc_hash::FxHashMap;
 use super::space::Space;
 use crate::budget::Fallible;
 use crate::stpa::{Literal, RuleId};
-use crate::symbolic::{Bdd, Points};
+use crate::symbolic::{Assignment, Bdd, Points, SatLit};
 
 /// Once what is left of a set has this many nodes, a SAT solver takes over from subtraction.
 const LARGEST_REST: usize = 200;
+/// A solver is replaced after so many questions, since each leaves clauses behind.
+const SEARCHES: usize = 200;
+const ESCAPES: usize = 256;
 
 /// A set with a small BDD.
 #[derive(Clone)]
@@ -118,46 +123,97 @@ impl Union {
         Ok(self.cover(space, &piece.set, &self.near(space, piece).collect_vec())?.is_some())
     }
 
-    /// Some of `candidates` that together contain `set`.
+    /// As [`Covering::cover`].
     pub fn cover(
         &self,
         space: &Space,
         set: &Bdd,
         candidates: &[usize],
     ) -> Fallible<Option<Vec<usize>>> {
+        Covering::new(space, self).cover(set, candidates)
+    }
+}
+
+/// Questions about one union that share a SAT solver, if any needs one.
+pub(super) struct Covering<'a> {
+    space: &'a Space<'a>,
+    union: &'a Union,
+    points: Option<Points<'a>>,
+    /// Each excludes a piece.
+    switches: FxHashMap<usize, SatLit>,
+    searches: usize,
+    /// The last points that a search found to escape its candidates.
+    escapes: VecDeque<Assignment>,
+}
+
+impl<'a> Covering<'a> {
+    pub fn new(space: &'a Space<'a>, union: &'a Union) -> Self {
+        Self {
+            space,
+            union,
+            points: None,
+            switches: FxHashMap::default(),
+            searches: 0,
+            escapes: VecDeque::new(),
+        }
+    }
+
+    /// Some of `candidates` that together contain `set`.
+    pub fn cover(&mut self, set: &Bdd, candidates: &[usize]) -> Fallible<Option<Vec<usize>>> {
+        let (space, pieces) = (self.space, &self.union.pieces);
+        // Where few points escape all rows, one that is near such a point has the best chance.
+        let leads_out = |known: &Assignment| {
+            let mut point = known.clone();
+            space.encoding.satisfy(set, &mut point);
+            !candidates.iter().any(|&at| pieces[at].set.contains(&point))
+        };
+        if *set != space.manager().bottom && self.escapes.iter().any(leads_out) {
+            return Ok(None);
+        }
         let (mut left, mut used) = (set.clone(), Vec::new());
         while left != space.manager().bottom {
-            if used.len() > 4 && left.size() > LARGEST_REST {
-                let rest = self.cover_by_search(space, &left, candidates)?;
-                return Ok(rest.map(|rest| [used, rest].concat()));
+            // Where subtraction has failed once, it mostly does again.
+            if used.len() > 4 && (self.searches > 0 || left.size() > LARGEST_REST) {
+                return self.search(set, candidates);
             }
             let point = space.sample(&left);
-            let Some(&at) = candidates.iter().find(|&&at| self.pieces[at].set.contains(&point))
-            else {
+            let Some(&at) = candidates.iter().find(|&&at| pieces[at].set.contains(&point)) else {
                 return Ok(None);
             };
-            left = space.manager().minus(&left, &self.pieces[at].set)?;
+            left = space.manager().minus(&left, &pieces[at].set)?;
             used.push(at);
         }
         Ok(Some(used))
     }
 
-    fn cover_by_search(
-        &self,
-        space: &Space,
-        set: &Bdd,
-        candidates: &[usize],
-    ) -> Fallible<Option<Vec<usize>>> {
-        let mut points = Points::of(&space.encoding, set)?;
-        let switches = candidates
-            .iter()
-            .map(|&at| points.exclude_on_demand(&self.pieces[at].set))
-            .collect_vec();
-        if points.sat.solve(&switches)? {
-            return Ok(None);
+    fn search(&mut self, set: &Bdd, candidates: &[usize]) -> Fallible<Option<Vec<usize>>> {
+        let Space { encoding, .. } = self.space;
+        let points = match &mut self.points {
+            Some(points) if !self.searches.is_multiple_of(SEARCHES) => points,
+            worn => {
+                self.switches.clear();
+                worn.insert(Points::of(encoding, &encoding.manager.top)?)
+            }
+        };
+        self.searches += 1;
+        let inside = points.exclude_on_demand(&encoding.manager.not(set)?);
+        let switch = |&at: &usize| {
+            *self
+                .switches
+                .entry(at)
+                .or_insert_with(|| points.exclude_on_demand(&self.union.pieces[at].set))
+        };
+        let switches = candidates.iter().map(switch).collect_vec();
+        let used = (!points.sat.solve(&[&[inside], &switches[..]].concat())?).then(|| {
+            let needed =
+                candidates.iter().zip(switches).filter(|(_, switch)| points.sat.is_needed(*switch));
+            needed.map(|(&at, _)| at).collect()
+        });
+        if used.is_none() {
+            self.escapes.push_front(points.solution());
+            self.escapes.truncate(ESCAPES);
         }
-        let needed =
-            candidates.iter().zip(switches).filter(|(_, switch)| points.sat.is_needed(*switch));
-        Ok(Some(needed.map(|(&at, _)| at).collect()))
+        points.sat.add([!inside]);
+        Ok(used)
     }
 }

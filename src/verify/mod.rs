@@ -26,7 +26,7 @@ pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
 pub(crate) use unasked::Unasked;
 
 use crate::budget::{Budget, Cancel, Deadline};
-use crate::check::{self, Checked, Checkers, Request, Scrutiny};
+use crate::check::{self, Checked, Checkers, Effort, Request, Scrutiny};
 use crate::source::{Diagnostic, Error};
 
 /// What every subject of one run shares.
@@ -60,7 +60,6 @@ impl Verifier {
             cancel,
             deadline: options.deadline.map(Deadline::after),
             spent: Duration::ZERO,
-            is_for_warning: false,
         };
         let checkers =
             Checkers::new(&options.backends, options.panel(), options.jobs, options.bmc, &budget)?;
@@ -98,6 +97,7 @@ impl Verifier {
             caveat: model.caveat.clone(),
             checkers: &self.checkers,
             budget: &self.budget,
+            effort: Effort::Whole,
             scrutiny,
             lint: model.source.is_some().then_some(&model.vocabulary),
             keep_transcripts: self.keep_transcripts,

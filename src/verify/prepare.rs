@@ -74,14 +74,16 @@ pub(crate) fn of_analysis_for(
     blank_subjects(analysis, &verifier.options)?.into_par_iter().map(synthesise).collect()
 }
 
-/// Pairs each controller with its chart in `source`.
+/// Pairs each controller of the analysis that `read` gives with its chart in `source`. The two are
+/// parsed side by side.
 pub(crate) fn with_model(
-    analysis: &Arc<Analysis>,
+    read: impl FnOnce() -> Result<Arc<Analysis>, Error> + Send,
     source: &Source,
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
     let options = &verifier.options;
-    let file = File::split(source)?;
+    let (file, analysis) = rayon::join(|| File::split(source).inspect(File::parse_ahead), read);
+    let (analysis, file) = (&analysis?, file?);
     let mut subjects = blank_subjects(analysis, options)?;
     let wanted = chart_names(&analysis.controllers);
     let chosen = choose_charts(&file, source, &mut subjects, &wanted, options)?;

@@ -1,9 +1,8 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
 use super::{Model, Subject, Verifier};
-use crate::budget::Budget;
 use crate::check::{
-    self, Checkers, Counterexample, MergedAnswer, Panel, Request, Scrutiny, Undecided,
+    self, Checkers, Counterexample, Effort, MergedAnswer, Panel, Request, Scrutiny, Undecided,
 };
 use crate::logic::{Expr, Ltl};
 use crate::spec::{Claim, Kind, Origin, Property};
@@ -25,7 +24,6 @@ impl Verifier {
             .indices()
             .filter_map(|action| Some((action, only_when_asked(controller, model, action)?)));
         let (actions, properties): (Vec<_>, Vec<_>) = claims.unzip();
-        let budget = &Budget { is_for_warning: true, ..self.budget.clone() };
         let check = |checkers| {
             check::check(&Request {
                 chart: &model.chart,
@@ -33,7 +31,8 @@ impl Verifier {
                 side_claims: &[],
                 caveat: None,
                 checkers,
-                budget,
+                budget: &self.budget,
+                effort: Effort::Little,
                 scrutiny: Scrutiny::Nothing,
                 lint: None,
                 keep_transcripts: false,

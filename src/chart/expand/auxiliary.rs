@@ -1,8 +1,7 @@
 //! The pieces that expansions add to a chart.
 
 use crate::chart::{
-    Action, Chart, Effect, Purpose, Region, RegionId, State, Transition, TransitionId, Type,
-    Variable, When,
+    Action, Chart, Effect, Purpose, RegionId, State, Transition, TransitionId, Type, Variable, When,
 };
 use crate::logic::{Expr, StateId, VarId};
 use crate::source::Span;
@@ -66,16 +65,7 @@ impl Chart {
         state: &str,
         span: Span,
     ) -> (RegionId, StateId) {
-        let initial = self.states.next_idx();
-        let region = self.regions.push(Region {
-            name,
-            parent,
-            locals: Vec::new(),
-            states: Vec::new(),
-            initial,
-            is_final: false,
-        });
-        self.states[parent].regions.push(region);
+        let region = self.open_region(parent, name);
         (region, self.add_state(region, state, span))
     }
 

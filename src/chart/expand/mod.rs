@@ -140,7 +140,7 @@ pub(super) fn expand<'a>(
 
 impl<'a> Expander<'a> {
     fn run(&mut self, written: &'a Written<'a>) {
-        let charts = self.charts.library.values().flatten();
+        let charts = self.charts.library.values().copied().flatten();
         let tags: Vec<&Tag> =
             charts.flat_map(|chart| &chart.tags).sorted_by_key(|tag| tag.name.span).collect();
         self.ranges = Ranges::new(&written.tags, &tags, self.diagnostics);

@@ -2,6 +2,7 @@
 //! whatever the others contain.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -32,6 +33,13 @@ struct Entry<'s> {
     part: usize,
     lexemes: Range<usize>,
     is_imported: bool,
+    parsed: OnceLock<Parsed<'s>>,
+}
+
+struct Parsed<'s> {
+    written: Result<Written<'s>, Vec<Diagnostic>>,
+    /// What may be the names of other charts.
+    mentioned: Vec<&'s str>,
 }
 
 /// A chart as it is written.
@@ -42,7 +50,8 @@ pub(in crate::chart) struct Written<'s> {
 }
 
 /// The charts that one chart may use, by name. An error counts only if that chart is used.
-pub(in crate::chart) type Library<'s> = FxHashMap<&'s str, Result<Written<'s>, Vec<Diagnostic>>>;
+pub(in crate::chart) type Library<'s> =
+    FxHashMap<&'s str, &'s Result<Written<'s>, Vec<Diagnostic>>>;
 
 /// What the file's `import` statements name.
 pub(crate) fn imports(source: &Source) -> Vec<String> {
@@ -86,7 +95,14 @@ impl<'s> File<'s> {
             return Err(if offset == 0 { empty } else { empty.at(Span::new(offset, offset)) });
         }
         let part = self.parts.len();
-        let entry = |(name, place, lexemes)| Entry { name, place, part, lexemes, is_imported };
+        let entry = |(name, place, lexemes)| Entry {
+            name,
+            place,
+            part,
+            lexemes,
+            is_imported,
+            parsed: OnceLock::new(),
+        };
         self.charts.extend(boundaries(&lexemes).into_iter().map(entry));
         self.parts.push(Part { lexemes, strays });
         Ok(())
@@ -130,20 +146,23 @@ impl<'s> File<'s> {
     }
 
     /// One chart, and all that it uses.
-    fn library(&self, index: usize) -> Library<'s> {
+    fn library(&self, index: usize) -> Library<'_> {
         let mut library = Library::default();
         let mut wanted = vec![self.charts[index].name];
         while let Some(name) = wanted.pop() {
-            let mut namesakes = self.charts.iter().filter(|chart| chart.name == name);
-            if let (false, Some(chart)) = (library.contains_key(name), namesakes.next()) {
-                let written = match namesakes.next() {
-                    Some(_) if chart.is_imported => Err(vec![self.namesakes(name)]),
-                    _ => self.parse(chart, &mut wanted),
-                };
+            let chart = self.charts.iter().find(|chart| chart.name == name);
+            if let Some(chart) = chart.filter(|_| !library.contains_key(name)) {
+                let Parsed { written, mentioned } = chart.parsed.get_or_init(|| self.parse(chart));
+                wanted.extend(mentioned);
                 library.insert(name, written);
             }
         }
         library
+    }
+
+    /// Does the slow part of reading the first chart, for a caller that has a core to spare.
+    pub fn parse_ahead(&self) {
+        self.library(0);
     }
 
     /// Reads one chart with all that it uses, and gives its warnings.
@@ -166,12 +185,15 @@ impl<'s> File<'s> {
         Ok((chart, diagnostics.finish(self.source)?))
     }
 
-    /// Adds to `mentioned` what may be the names of other charts.
-    fn parse(
-        &self,
-        chart: &Entry,
-        mentioned: &mut Vec<&'s str>,
-    ) -> Result<Written<'s>, Vec<Diagnostic>> {
+    fn parse(&self, chart: &Entry) -> Parsed<'s> {
+        if chart.is_imported
+            && self.charts.iter().filter(|other| other.name == chart.name).count() > 1
+        {
+            return Parsed {
+                written: Err(vec![self.namesakes(chart.name)]),
+                mentioned: Vec::new(),
+            };
+        }
         let (source, Part { lexemes, strays }) = (self.source, &self.parts[chart.part]);
         let (tags, lexemes) = tags::lift(&lexemes[chart.lexemes.clone()]);
         let mut lexemes = lexemes.as_slice();
@@ -180,14 +202,14 @@ impl<'s> File<'s> {
         }
         let mut diagnostics = Diagnostics::default();
         let tokens = Tokenizer { source, lexemes, strays }.chart(&mut diagnostics);
-        mentioned.extend(chart_names(&tokens));
         let parsed = (!diagnostics.has_errors()).then(|| {
             diagnostics.keep(parse(source, &tokens, |feed| grammar::ChartParser::new().parse(feed)))
         });
-        match parsed.flatten() {
+        let written = match parsed.flatten() {
             Some(state) => Ok(Written { state, tags, warnings: diagnostics.into_vec() }),
             None => Err(diagnostics.into_vec()),
-        }
+        };
+        Parsed { written, mentioned: chart_names(&tokens) }
     }
 }
 

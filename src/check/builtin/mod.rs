@@ -17,7 +17,7 @@ pub(super) use invariant::Invariant;
 use self::portfolio::Portfolio;
 use self::sat::Screen;
 use super::checkers::Member;
-use super::{Checker, Doubt, Listener, RawAnswer, Task, Trace, stranding};
+use super::{Checker, Doubt, Effort, Listener, Need, RawAnswer, Task, Trace, stranding};
 use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Work};
 use crate::symbolic::{Bits, FiniteCircuit, Term};
 use crate::system::{GoalId, System};
@@ -49,14 +49,6 @@ struct Scene<'a> {
     /// Only runs on which this is always true count.
     assumed: Term,
     bits: Bits,
-}
-
-/// What must be known about a goal that some run refutes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Need {
-    Trace,
-    /// Only that there is one. That leads to a warning at most, and gets little work.
-    Sighting,
 }
 
 enum Finding {
@@ -93,8 +85,7 @@ impl<'a> Scene<'a> {
         task.budget.start().check()?;
         let system = &task.systems.finite()?.system;
         let assumed = system.condition(task.runs);
-        let roots =
-            task.goals.iter().chain(task.probes).flat_map(|&goal| system.goals[goal].roots());
+        let roots = task.asked().flat_map(|goal| system.goals[goal].roots());
         let bits = Bits::new(&system.circuit, roots.chain([assumed, Term::TRUE]))?;
         Ok(Self { system, assumed, bits })
     }
@@ -102,16 +93,7 @@ impl<'a> Scene<'a> {
 
 impl Checker for Builtin {
     fn check(&self, task: &Task, report: Listener) {
-        let all = || task.goals.iter().chain(task.probes).copied();
-        if all().next().is_none() {
-            return;
-        }
-        let scene = match Scene::new(task) {
-            Ok(scene) => scene,
-            Err(doubt) => {
-                return all().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())));
-            }
-        };
+        let Some(scene) = task.prepared(report, || Scene::new(task)) else { return };
         let conclude = |goal, outcome: Fallible<Finding>| {
             let answer = match outcome {
                 Ok(Finding::Holds(invariant)) => {
@@ -128,14 +110,14 @@ impl Checker for Builtin {
         };
         let (scene, budget, methods) = (&scene, task.budget, self.methods);
         let mut screen = methods.screening.then(|| Screen::new(scene, budget));
-        for (goals, need) in [(task.goals, Need::Trace), (task.probes, Need::Sighting)] {
+        for (goals, need, effort) in
+            [(task.goals, Need::Trace, task.effort), (task.probes, task.need, Effort::Little)]
+        {
             let left = match &mut screen {
-                Some(screen) => {
-                    screen.sift(goals, need, &|goal, finding| conclude(goal, Ok(finding)))
-                }
+                Some(screen) => screen.sift(goals, need, effort, &conclude),
                 None => goals.to_vec(),
             };
-            Portfolio { scene, need, budget, methods, conclude: &conclude }.work_off(left);
+            Portfolio { scene, need, effort, budget, methods, conclude: &conclude }.work_off(left);
         }
     }
 

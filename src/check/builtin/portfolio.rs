@@ -11,21 +11,24 @@ use rayon::prelude::*;
 
 use super::bdd::{self, Share};
 use super::question::Question;
-use super::{Attempt, Finding, Methods, Need, Open, Scene, sat, walk};
+use super::{Attempt, Effort, Finding, Methods, Need, Open, Scene, sat, walk};
 use crate::budget::{Budget, Cancel, Exhausted, Fallible, MILLISECOND, Turn, Work};
 use crate::system::GoalId;
 
-const FIRST_EFFORT: Work = 4 * MILLISECOND;
-const ROUNDS_FOR_WARNINGS: u32 = 5;
+const FIRST_WORK: Work = 4 * MILLISECOND;
+/// With [`Effort::Little`].
+const FEW_ROUNDS: u32 = 4;
 /// Goals that the searches on gates take at a time. While they mostly fail, the others wait for
 /// the next round, since BDDs may settle them all at once.
 const WINDOW: usize = 32;
+const DISAGREEMENT: Exhausted = Exhausted::Internal("two searches disagree");
 /// A longer counterexample is not worth a round of waiting for a shortest.
 const WORTH_SHORTENING: usize = 1_000;
 
 pub(super) struct Portfolio<'a> {
     pub scene: &'a Scene<'a>,
     pub need: Need,
+    pub effort: Effort,
     pub budget: &'a Budget,
     pub methods: Methods,
     pub conclude: &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync),
@@ -57,9 +60,8 @@ impl Portfolio<'_> {
             trace: None,
         };
         let mut open = goals.into_iter().map(begin).collect_vec();
-        let is_for_warning = self.need == Need::Sighting || self.budget.is_for_warning;
         for round in 0.. {
-            if open.is_empty() || (is_for_warning && round == ROUNDS_FOR_WARNINGS) {
+            if open.is_empty() || (self.effort == Effort::Little && round == FEW_ROUNDS) {
                 break;
             }
             open = self.round(round, open);
@@ -69,28 +71,32 @@ impl Portfolio<'_> {
         }
     }
 
-    /// Gives what is still open, with the goals that had to wait first.
-    fn round(&self, round: u32, open: Vec<Open>) -> Vec<Open> {
-        let effort = FIRST_EFFORT.saturating_mul(4_u64.saturating_pow(round));
-        let window = match (round, self.need) {
+    /// How many goals the searches on gates take at a time in this round.
+    fn window(&self, round: u32) -> usize {
+        match (round, self.effort) {
             // Small models need no more than BDDs, and no second thread.
             (0, _) => 0,
-            (_, Need::Trace) => WINDOW,
-            (_, Need::Sighting) => (WINDOW >> (2 * (round - 1))).max(1),
-        };
+            (_, Effort::Whole) => WINDOW,
+            (_, Effort::Little) => (WINDOW >> (2 * (round - 1))).max(1),
+        }
+    }
+
+    fn share_of_bdds(&self, work: Work, goals: usize) -> Share {
         // Where one probe is hard, most are.
-        let failures = if self.need == Need::Trace { WINDOW } else { 1 };
-        let share = Share {
-            failures,
-            for_each: effort,
-            pool: effort.saturating_mul(open.len().min(WINDOW) as Work),
-        };
+        let failures = if self.effort == Effort::Whole { WINDOW } else { 1 };
+        Share { failures, for_each: work, pool: work.saturating_mul(goals.min(WINDOW) as Work) }
+    }
+
+    /// Gives what is still open, with the goals that had to wait first.
+    fn round(&self, round: u32, open: Vec<Open>) -> Vec<Open> {
+        let work = FIRST_WORK.saturating_mul(4_u64.saturating_pow(round));
+        let (window, share) = (self.window(round), self.share_of_bdds(work, open.len()));
         let stops = open.iter().map(|_| self.budget.cancel.child()).collect_vec();
         let on_gates = |range: std::ops::Range<usize>| -> Vec<Attempt> {
             range
                 .into_par_iter()
                 .with_max_len(1)
-                .map(|at| self.on_gates(&open[at], effort, &stops[at]))
+                .map(|at| self.on_gates(&open[at], work, &stops[at]))
                 .collect()
         };
         let mut tried = 0..window.min(open.len());
@@ -117,7 +123,12 @@ impl Portfolio<'_> {
             if attempt.outcome.is_ok() {
                 stops[at].set();
                 news[at].is_settled = true;
-                (self.conclude)(open[at].goal, attempt.outcome);
+                let is_contradicted =
+                    open[at].trace.is_some() && matches!(attempt.outcome, Ok(Finding::Holds(_)));
+                (self.conclude)(
+                    open[at].goal,
+                    if is_contradicted { Err(DISAGREEMENT) } else { attempt.outcome },
+                );
             } else {
                 news[at].of_bdds = Some(attempt);
             }
@@ -125,7 +136,7 @@ impl Portfolio<'_> {
         news
     }
 
-    fn on_gates(&self, open: &Open, effort: Work, stop: &Cancel) -> Attempt {
+    fn on_gates(&self, open: &Open, work: Work, stop: &Cancel) -> Attempt {
         let started = Instant::now();
         let budget = Budget { cancel: stop.clone(), ..open.budget(self.budget) };
         let searches = [
@@ -141,7 +152,7 @@ impl Portfolio<'_> {
             budget.start().check()?;
             let question = Question::new(self.scene, open.goal)?;
             let run = |search: &Search| {
-                let outcome = search.run(&question, effort, &budget);
+                let outcome = search.run(&question, work, &budget);
                 if let Ok(Finding::Holds(_) | Finding::Shortest(_)) = outcome {
                     stop.set();
                 }
@@ -160,20 +171,11 @@ impl Portfolio<'_> {
         }
         open.spent +=
             of_bdds.iter().chain(&of_gates).map(|attempt| attempt.time).max().unwrap_or_default();
-        let mut failure = None;
-        match of_bdds.map(|attempt| attempt.outcome) {
-            Some(Err(Exhausted::Nodes(room))) => {
-                open.suits_bdds = room < self.budget.usable_nodes()
-            }
-            Some(Err(Exhausted::Size(..))) => open.suits_bdds = false,
-            Some(Err(internal @ Exhausted::Internal(_))) => failure = Some(internal),
-            _ => {}
-        }
+        let mut failure =
+            of_bdds.and_then(|attempt| self.learn_from_bdds(&mut open, attempt.outcome.err()?));
         let earlier = open.trace.take();
         match of_gates.map(|attempt| attempt.outcome) {
-            Some(Ok(Finding::Holds(_))) if earlier.is_some() => {
-                failure = Some(Exhausted::Internal("two searches disagree"))
-            }
+            Some(Ok(Finding::Holds(_))) if earlier.is_some() => failure = Some(DISAGREEMENT),
             Some(Ok(Finding::Some(trace)))
                 if self.need == Need::Trace && trace.steps.len() <= WORTH_SHORTENING =>
             {
@@ -195,6 +197,20 @@ impl Portfolio<'_> {
         }
     }
 
+    /// Notes whether BDDs are worth another round, and gives a failure that ends the goal.
+    fn learn_from_bdds(&self, open: &mut Open, exhausted: Exhausted) -> Option<Exhausted> {
+        match exhausted {
+            Exhausted::Nodes(room) => open.suits_bdds = room < self.budget.usable_nodes(),
+            Exhausted::Size(..) => open.suits_bdds = false,
+            Exhausted::Internal(_) => return Some(exhausted),
+            Exhausted::Time(_)
+            | Exhausted::Deadline(_)
+            | Exhausted::Work
+            | Exhausted::Cancelled => {}
+        }
+        None
+    }
+
     fn end(&self, open: &Open, outcome: Fallible<Finding>) -> Option<Open> {
         (self.conclude)(open.goal, outcome);
         None
@@ -213,11 +229,11 @@ fn precedence(outcome: &Fallible<Finding>) -> u8 {
 }
 
 impl Search {
-    fn run(self, question: &Question, effort: Work, budget: &Budget) -> Fallible<Finding> {
+    fn run(self, question: &Question, work: Work, budget: &Budget) -> Fallible<Finding> {
         match self {
-            Self::Bounded => sat::bounded_search(question, &Turn::new(budget, effort / 2)),
-            Self::Ic3 => sat::ic3(question, &Turn::new(budget, effort)),
-            Self::Walk => walk::search(question, &Turn::new(budget, effort / 2)),
+            Self::Bounded => sat::bounded_search(question, &Turn::new(budget, work / 2)),
+            Self::Ic3 => sat::ic3(question, &Turn::new(budget, work)),
+            Self::Walk => walk::search(question, &Turn::new(budget, work / 2)),
         }
     }
 }

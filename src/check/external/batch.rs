@@ -83,18 +83,10 @@ impl<P: Prover> Batched<P> {
 
 impl<P: Prover> Checker for Batched<P> {
     fn check(&self, task: &Task, report: Listener) {
-        let goals = || task.goals.iter().chain(task.probes).copied();
-        if goals().next().is_none() {
-            return;
-        }
-        let problem = match Self::problem(task) {
-            Ok(problem) => problem,
-            Err(doubt) => {
-                return goals().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())));
-            }
-        };
+        let Some(problem) = task.prepared(report, || Self::problem(task)) else { return };
         let mut cones = Cones::new(problem.system.circuit.borrow());
-        let by_cone = goals()
+        let by_cone = task
+            .asked()
             .into_group_map_by(|&goal| cones.of(&problem.system.goals[goal], problem.assumed));
         let groups: Vec<Vec<GoalId>> = by_cone.into_values().sorted().collect();
         let threads = self.pool.current_num_threads();

@@ -13,10 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::batch::conjuncts;
 use super::sieve::Sieve;
 use super::states::States;
-use crate::budget::{Budget, MILLISECOND, Turn, Work};
+use crate::budget::{Budget, Fallible, MILLISECOND, Turn, Work};
 use crate::check::builtin::decoder::Decoder;
 use crate::check::builtin::invariant::in_digits;
-use crate::check::builtin::{Finding, Invariant, Need, Scene};
+use crate::check::builtin::{Effort, Finding, Invariant, Need, Scene};
 use crate::symbolic::{LeafId, Lit, Netlist, Node, Sort, Start, Term, Unrolling};
 use crate::system::{Cone, Cones, Goal, GoalId};
 
@@ -25,7 +25,7 @@ const WIDE: usize = 1_500;
 /// Arithmetic takes many gates, and those traces have the plainest numbers.
 const WIDE_WITH_ARITHMETIC: usize = 20_000;
 
-pub(super) type Listener<'a> = &'a (dyn Fn(GoalId, Finding) + Sync);
+pub(super) type Listener<'a> = &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync);
 
 pub(in crate::check::builtin) struct Screen<'a> {
     bench: Bench<'a>,
@@ -40,6 +40,8 @@ pub(super) struct Bench<'a> {
     pub decoder: Decoder<'a>,
     pub assumed: Lit,
     pub is_wide: bool,
+    /// It is wide without computing anything.
+    pub is_table: bool,
     pub budget: &'a Budget,
 }
 
@@ -74,15 +76,29 @@ impl<'a> Screen<'a> {
         let (circuit, bits) = (&scene.system.circuit, &scene.bits);
         let latches = circuit.leaves.indices().flat_map(|leaf| bits.latches(circuit, leaf));
         let (netlist, decoder) = (Netlist::new(&bits.aig, latches), Decoder::new(circuit, bits));
-        let computes = circuit.nodes.iter().any(|node| matches!(node, Node::Arithmetic(..)));
-        let is_wide = netlist.gates.len() >= if computes { WIDE_WITH_ARITHMETIC } else { WIDE };
-        let bench =
-            Bench { scene, is_wide, netlist, decoder, assumed: bits.lit(scene.assumed), budget };
+        let is_wide = netlist.gates.len()
+            >= if circuit.has_arithmetic() { WIDE_WITH_ARITHMETIC } else { WIDE };
+        let is_table = is_wide && !circuit.has_arithmetic();
+        let bench = Bench {
+            scene,
+            is_wide,
+            is_table,
+            netlist,
+            decoder,
+            assumed: bits.lit(scene.assumed),
+            budget,
+        };
         Self { bench, cones: Cones::new(circuit), knowledge: FxHashMap::default() }
     }
 
     /// Tells `listener` of the goals that it settles, and gives the others.
-    pub fn sift(&mut self, goals: &[GoalId], need: Need, listener: Listener) -> Vec<GoalId> {
+    pub fn sift(
+        &mut self,
+        goals: &[GoalId],
+        need: Need,
+        effort: Effort,
+        listener: Listener,
+    ) -> Vec<GoalId> {
         let (bench, scene) = (&self.bench, self.bench.scene);
         let by_cone = goals
             .iter()
@@ -95,7 +111,7 @@ impl<'a> Screen<'a> {
             .collect();
         self.knowledge.extend(learnt);
         let sift = |(cone, goals): (Cone, Vec<GoalId>)| {
-            Sieve { bench, knowledge: &self.knowledge[&cone], need, listener }.sift(goals)
+            Sieve { bench, knowledge: &self.knowledge[&cone], need, effort, listener }.sift(goals)
         };
         let left: FxHashSet<GoalId> = by_cone.into_par_iter().flat_map_iter(sift).collect();
         goals.iter().copied().filter(|goal| left.contains(goal)).collect()

@@ -9,7 +9,7 @@ use super::screen::{Bench, Knowledge, Listener};
 use super::states::Choice;
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
-use crate::check::builtin::{Finding, Need, Scene};
+use crate::check::builtin::{Effort, Finding, Need, Scene};
 use crate::symbolic::{SatLit, Start, Term, Unrolling};
 use crate::system::{Goal, GoalId};
 
@@ -25,20 +25,21 @@ pub(super) struct Sieve<'a> {
     pub bench: &'a Bench<'a>,
     pub knowledge: &'a Knowledge,
     pub need: Need,
+    pub effort: Effort,
     pub listener: Listener<'a>,
 }
 
 impl Sieve<'_> {
     /// Gives those that it does not settle.
-    pub fn sift(&self, mut goals: Vec<GoalId>) -> Vec<GoalId> {
+    pub fn sift(&self, goals: Vec<GoalId>) -> Vec<GoalId> {
         let bench = self.bench;
+        let mut goals = goals
+            .into_iter()
+            .map(|goal| (goal, bench.prerequisites(bench.goal(goal))))
+            .collect_vec();
         for stage in 0.. {
-            let query = |&goal: &GoalId| {
-                Some(Query::new(
-                    bench.scene,
-                    goal,
-                    *bench.prerequisites(bench.goal(goal)).get(stage)?,
-                ))
+            let query = |(goal, events): &(GoalId, Vec<Term>)| {
+                Some(Query::new(bench.scene, *goal, *events.get(stage)?))
             };
             let batches = batches(bench.scene, &bench.netlist, goals.iter().filter_map(query));
             if batches.is_empty() {
@@ -49,21 +50,28 @@ impl Sieve<'_> {
                 .with_max_len(1)
                 .flat_map_iter(|batch| self.in_one_step(batch))
                 .collect();
-            goals.retain(|goal| !settled.contains(goal));
+            goals.retain(|(goal, _)| !settled.contains(goal));
         }
-        goals
+        // A goal whose shortcut has failed is seldom inductive.
+        let (suspects, others): (Vec<GoalId>, Vec<GoalId>) = goals
+            .into_iter()
+            .map(|goal| goal.0)
+            .partition(|&goal| bench.goal(goal).shortcut.is_some());
+        let suspects = suspects
             .par_chunks(SHARING)
-            .with_max_len(1)
-            .flat_map_iter(|goals| self.in_several_steps(goals))
-            .collect()
+            .map(|goals| self.by_induction(self.by_shallow_search(goals.into())));
+        let others = others
+            .par_chunks(SHARING)
+            .map(|goals| self.by_shallow_search(self.by_induction(goals.into())));
+        suspects.chain(others).with_max_len(1).flatten_iter().collect()
     }
 
-    fn in_several_steps(&self, goals: &[GoalId]) -> Vec<GoalId> {
+    fn by_induction(&self, mut goals: Vec<GoalId>) -> Vec<GoalId> {
         let prove =
             |goal| Ok(self.is_inductive(self.bench.goal(goal))?.then(|| self.knowledge.proof()));
         let proved = self.settle(goals.iter().map(|&goal| (goal, goal)), prove);
-        let left = goals.iter().copied().filter(|goal| !proved.contains(goal)).collect();
-        if self.bench.is_wide { self.by_shallow_search(left) } else { left }
+        goals.retain(|goal| !proved.contains(goal));
+        goals
     }
 
     /// Asks about each of `items`, and gives those whose goals that settles.
@@ -76,11 +84,21 @@ impl Sieve<'_> {
         for (goal, item) in items {
             match ask(item) {
                 Ok(Some(finding)) => {
-                    (self.listener)(goal, finding);
+                    (self.listener)(goal, Ok(finding));
                     settled.push(goal);
                 }
                 Ok(None) => {}
-                Err(_) if setbacks == SETBACKS => break,
+                // On a wide table BDDs do no better, and each further search would take as long again.
+                Err(Exhausted::Work)
+                    if self.effort == Effort::Little
+                        && self.bench.is_table
+                        && setbacks <= SETBACKS =>
+                {
+                    (self.listener)(goal, Err(Exhausted::Work));
+                    settled.push(goal);
+                    setbacks += 1;
+                }
+                Err(_) if setbacks >= SETBACKS => break,
                 Err(_) => setbacks += 1,
             }
         }
@@ -202,6 +220,9 @@ impl Sieve<'_> {
     }
 
     fn by_shallow_search(&self, mut goals: Vec<GoalId>) -> Vec<GoalId> {
+        if !self.bench.is_wide || goals.is_empty() {
+            return goals;
+        }
         let (bench, turn) = (self.bench, Turn::open_ended(self.bench.budget));
         let mut runs = Unrolling::new(&bench.netlist, Start::Initial, &turn);
         // Those that no shorter run refutes.
