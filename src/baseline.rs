@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::results::{PropertyResult, Report};
-use crate::source::{Diagnostic, Error, Source, printable};
+use crate::source::{Diagnostic, Error, Source, directions_shown, printable};
 use crate::theorem::Trial;
 
 const FORMAT: &str = "stpacheck-expectations";
@@ -142,6 +142,7 @@ impl Baseline {
             entries,
             assumptions: assumptions.collect(),
         }
+        .in_present_spelling()
     }
 
     pub fn records_assumptions(&self) -> bool {
@@ -170,8 +171,21 @@ impl Baseline {
                 "these are the expectations of `{}`, not of `{command}`",
                 baseline.command
             ))),
-            read => read.map_err(|problem| error(format!("not an expectation file: {problem}"))),
+            read => read
+                .map(Self::in_present_spelling)
+                .map_err(|problem| error(format!("not an expectation file: {problem}"))),
         }
+    }
+
+    /// A file may come from Windows, or from a release that hid changes of direction.
+    fn in_present_spelling(mut self) -> Self {
+        let respell = |file: &mut String, content: &mut String| {
+            (*file, *content) = (file.replace('\\', "/"), directions_shown(content).into_owned());
+        };
+        self.entries.iter_mut().for_each(|entry| respell(&mut entry.file, &mut entry.content));
+        let respelt =
+            self.assumptions.into_iter().update(|one| respell(&mut one.file, &mut one.content));
+        Self { assumptions: respelt.collect(), ..self }
     }
 
     /// Whether `text` may be replaced by a baseline without loss.

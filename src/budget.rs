@@ -51,6 +51,11 @@ impl Budget {
         Clock { started: Instant::now(), budget: self.clone() }
     }
 
+    /// For what is not worth more than a few seconds.
+    pub fn for_a_moment(&self) -> Self {
+        Self { time: self.time.min(Duration::from_secs(10)), ..self.clone() }
+    }
+
     /// The most BDD nodes that are worth making room for. One operation cannot be stopped, but with a
     /// cache in proportion to the room it soon ends or runs out of that.
     pub fn usable_nodes(&self) -> usize {

@@ -17,8 +17,25 @@ use crate::verify::{Conflicts, Interface, Verified, Verifier, unbound};
 #[derive(Default)]
 pub(super) struct Coverage {
     pub findings: Vec<Finding>,
+    /// For each action that has rules, if the table was examined.
+    pub undecided: Vec<Undecided>,
     /// The subject's, if synthesis has not looked for them.
     pub conflicts: Option<Conflicts>,
+}
+
+/// Contexts in which no rule requires or forbids an action.
+pub(crate) struct Undecided {
+    pub controller: String,
+    pub action: ActionId,
+    pub rows: Vec<Vec<Part>>,
+    /// Otherwise there may be more.
+    pub is_complete: bool,
+}
+
+pub(crate) enum Part {
+    /// A variable has this value, or has not.
+    Value(Literal, bool),
+    Condition(String),
 }
 
 pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Coverage, Error> {
@@ -50,7 +67,7 @@ pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Covera
                     format!("the context table of {} was not examined: {why}", controller.name);
                 let findings =
                     vec![Finding::new(Code::Incomplete, [&controller.name], [], message)];
-                return Ok(Coverage { findings, conflicts: None });
+                return Ok(Coverage { findings, ..Coverage::default() });
             }
         };
     let table = Table {
@@ -60,7 +77,12 @@ pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Covera
         vocabulary: &interface.vocabulary,
     };
     let findings = observations.iter().map(|observation| table.finding(observation)).collect();
-    Ok(Coverage { findings, conflicts: conflicts.map(|found| Conflicts { found, interface }) })
+    let undecided = table.undecided_contexts(&observations);
+    Ok(Coverage {
+        findings,
+        undecided,
+        conflicts: conflicts.map(|found| Conflicts { found, interface }),
+    })
 }
 
 /// The rules that are in no conflict and, if there is a model, are proved on it.
@@ -138,19 +160,48 @@ impl Table<'_> {
         Finding::new(Code::RangeOverlap, [name, &a.name, &b.name], places, message)
     }
 
+    fn part(&self, (test, truth): &Reading) -> Part {
+        if let Test::Value(literal) = test {
+            return Part::Value(*literal, *truth);
+        }
+        let test = test.expr(self.vocabulary);
+        Part::Condition(self.chart.printer(Notation::Paper).expr(&if *truth {
+            test
+        } else {
+            test.negated()
+        }))
+    }
+
+    fn undecided_contexts(&self, observations: &[Observation]) -> Vec<Undecided> {
+        let of_action = |action: ActionId| {
+            let found = observations.iter().find_map(|observation| match *observation {
+                Observation::Undecided { action: own, ref rows, is_complete } if own == action => {
+                    Some((rows.as_slice(), is_complete))
+                }
+                Observation::Unexamined { action: own } if own == action => Some((&[], false)),
+                _ => None,
+            });
+            let (rows, is_complete) = found.unwrap_or((&[], true));
+            let rows = rows
+                .iter()
+                .map(|row| row.iter().map(|reading| self.part(reading)).collect())
+                .collect();
+            Undecided { controller: self.controller.name.clone(), action, rows, is_complete }
+        };
+        self.controller.rules.iter().map(|rule| rule.action).unique().map(of_action).collect()
+    }
+
     fn undecided(&self, action: ActionId, rows: &[Vec<Reading>], is_complete: bool) -> Finding {
-        let words = |(test, truth): &Reading| {
-            let Test::Value(literal) = test else {
-                let test = test.expr(self.vocabulary);
-                return self.chart.printer(Notation::Paper).expr(&if *truth {
-                    test
-                } else {
-                    test.negated()
-                });
-            };
-            let variable = &self.controller.variables[literal.variable].name;
-            let sign = if *truth { "=" } else { "!=" };
-            format!("{variable} {sign} {}", self.controller.value(*literal).name)
+        let words = |reading: &Reading| match self.part(reading) {
+            Part::Condition(words) => words,
+            Part::Value(literal, truth) => {
+                let variable = &self.controller.variables[literal.variable].name;
+                format!(
+                    "{variable} {} {}",
+                    if truth { "=" } else { "!=" },
+                    self.controller.value(literal).name
+                )
+            }
         };
         let row = |row: &Vec<Reading>| match row[..] {
             [] => "any context".into(),

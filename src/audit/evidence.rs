@@ -18,10 +18,14 @@ pub(crate) const RESULTS: &str = "audit.json";
 pub(crate) const REPORT: &str = "report.html";
 
 pub(crate) const INPUTS: &str = "inputs/";
+pub(crate) const CERTIFICATES: &str = "certificates/";
+/// It keeps Git from changing line ends. A bundle is whole without it.
+const GIT_ATTRIBUTES: &str = ".gitattributes";
 
 const FORMAT: &str = "stpacheck-evidence";
 /// In version 1 the results have no premises, and their summary counts only what was selected.
-const VERSION: u32 = 2;
+/// Version 2 has no certificates.
+const VERSION: u32 = 3;
 
 /// Files by their path in the bundle, with `/` between its parts.
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;
@@ -86,10 +90,61 @@ pub(crate) enum Change {
     Stale,
     /// The rerun contradicts the bundle.
     Differs,
+    /// A solver rejects a certificate in the bundle.
+    Rejected,
     /// The rerun reached no verdict.
     Unconfirmed,
-    /// The source file is not here, so only the bundle's copy was checked.
+    /// A source file or a solver is not here, so less was checked.
     NotCompared,
+}
+
+/// The hashes that a file can have had before Git or an editor changed its line ends. No reader of
+/// ours tells those apart.
+#[derive(Default)]
+pub(crate) struct Digest(Vec<String>);
+
+impl Digest {
+    pub fn of(content: &[u8]) -> Self {
+        // In UTF-16 those bytes can be part of other characters.
+        let line_ends: &[&[u8]] = if content.contains(&0) { &[] } else { &[b"\n", b"\r\n"] };
+        let converted = line_ends.iter().map(|end| sha256(&with_line_ends(content, end)));
+        Self(converted.chain([sha256(content)]).collect())
+    }
+
+    pub fn exactly(hash: &str) -> Self {
+        Self(vec![hash.into()])
+    }
+
+    pub fn matches(&self, hash: &str) -> bool {
+        self.0.iter().any(|own| own == hash)
+    }
+
+    /// Whether two files differ in their line ends at most.
+    pub fn is_like(&self, other: &Self) -> bool {
+        other.0.iter().any(|hash| self.matches(hash))
+    }
+}
+
+fn with_line_ends(content: &[u8], end: &[u8]) -> Vec<u8> {
+    let mut converted = Vec::with_capacity(content.len());
+    for line in content.split_inclusive(|&byte| byte == b'\n') {
+        match line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")) {
+            Some(bare) => converted.extend(bare.iter().chain(end)),
+            None => converted.extend(line),
+        }
+    }
+    converted
+}
+
+/// Whether an operating system or Git has left this file, whose parts have `/` between them.
+pub(crate) fn is_litter(path: &str) -> bool {
+    const NAMES: [&str; 6] =
+        [".DS_Store", "Thumbs.db", "desktop.ini", ".directory", "Icon\r", GIT_ATTRIBUTES];
+    let name = path.rsplit('/').next().unwrap_or(path);
+    NAMES.iter().any(|litter| name.eq_ignore_ascii_case(litter))
+        || name.starts_with("._")
+        || name.ends_with("Zone.Identifier")
+        || path.starts_with(".git/")
 }
 
 impl Discrepancy {
@@ -137,6 +192,7 @@ impl Manifest {
         files
             .insert(SEAL.into(), format!("{}  {MANIFEST}\n", sha256(text.as_bytes())).into_bytes());
         files.insert(MANIFEST.into(), text.into_bytes());
+        files.insert(GIT_ATTRIBUTES.into(), b"* -text\n".into());
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, String> {
@@ -159,16 +215,11 @@ impl Manifest {
     /// Compares the manifest with the SHA-256 of each file that is `present`, and with its seal.
     pub fn integrity(
         &self,
-        present: &BTreeMap<String, String>,
+        present: &BTreeMap<String, Digest>,
         seal: Option<&[u8]>,
     ) -> Vec<Discrepancy> {
         let mut expected = self.files.clone();
-        expected.extend(seal.map(|seal| {
-            (
-                MANIFEST.into(),
-                String::from_utf8_lossy(seal).split(' ').next().unwrap_or_default().into(),
-            )
-        }));
+        expected.extend(seal.map(|seal| (MANIFEST.into(), sealed_hash(seal).into())));
         let mut found = Vec::new();
         found.extend(
             seal.is_none()
@@ -198,7 +249,7 @@ impl Manifest {
                     path,
                     "the manifest lists it, but it is not in the bundle",
                 )),
-                Some(actual) if actual != hash => found.push(Discrepancy::new(
+                Some(actual) if !actual.matches(hash) => found.push(Discrepancy::new(
                     Change::Altered,
                     path,
                     "its SHA-256 is not the recorded one",
@@ -207,7 +258,9 @@ impl Manifest {
             }
         }
         let unlisted = present.keys().filter(|path| {
-            !expected.contains_key(*path) && ![MANIFEST, SEAL].contains(&path.as_str())
+            !expected.contains_key(*path)
+                && ![MANIFEST, SEAL].contains(&path.as_str())
+                && !is_litter(path)
         });
         found.extend(
             unlisted.map(|path| {
@@ -216,4 +269,8 @@ impl Manifest {
         );
         found
     }
+}
+
+pub(crate) fn sealed_hash(seal: &[u8]) -> &str {
+    str::from_utf8(seal).unwrap_or_default().split(' ').next().unwrap_or_default()
 }

@@ -41,6 +41,8 @@ pub(crate) enum Code {
     Vacuous,
     /// Part of the audit could not be done
     Incomplete,
+    /// A pass has no certificate that a solver accepts
+    Uncertified,
     /// No hazard leads to a loss
     LossWithoutHazard,
     /// A hazard leads to no loss
@@ -75,6 +77,8 @@ pub(crate) enum Code {
     ImpliedRule,
     /// The verdicts rest on this
     Assumption,
+    /// Every pass has been proved without this
+    UnneededAssumption,
     /// The assumptions can leave a run with no next input
     DeadEnd,
     /// A rule has an exception, where its hazard is not guarded against
@@ -95,10 +99,68 @@ impl Code {
             | Self::UndecidedContext
             | Self::ImpliedRule
             | Self::Assumption
+            | Self::UnneededAssumption
             | Self::AcceptedRisk
             | Self::UnaskedAction
             | Self::ContendingControllers => Level::Note,
             _ => Level::Warning,
+        }
+    }
+
+    /// Whether it says the same of each id, so that a long list needs only those.
+    pub fn is_repetitive(self) -> bool {
+        self.to_string().contains("-without-")
+            || matches!(self, Self::NotFormalised | Self::NoVerdict)
+    }
+
+    /// What to do about it.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Self::Violation => {
+                "Follow the counterexample in `stpacheck verify`, then mend the model or the rule."
+            }
+            Self::Conflict => "`stpacheck conflicts` gives the cause, and directives that mend it.",
+            Self::BrokenLink => "Cite an id that exists, and is of a kind that may stand there.",
+            Self::BrokenEvidence => "Do not rely on this bundle. Audit the present sources again.",
+            Self::NoVerdict | Self::Incomplete => {
+                "The message says what was in the way. Until that is mended, nothing is known."
+            }
+            Self::NotFormalised => {
+                "Give it a context with `//@ when`, or state it in a context table."
+            }
+            Self::Vacuous => {
+                "See whether the context can arise, and whether the model ever sends the action."
+            }
+            Self::Uncertified => "Install z3 or cvc5, or have a second back end confirm the pass.",
+            Self::LossWithoutHazard
+            | Self::HazardWithoutLoss
+            | Self::HazardWithoutUca
+            | Self::HazardWithoutConstraint
+            | Self::UcaWithoutHazard
+            | Self::UcaWithoutConstraint
+            | Self::UcaWithoutScenario
+            | Self::ScenarioWithoutRequirement
+            | Self::CitesNothing
+            | Self::ActionWithoutUca
+            | Self::ConstraintWithoutResponsibility => {
+                "Add the missing entry or citation to the analysis."
+            }
+            Self::RangeGap | Self::RangeOverlap => {
+                "Move the bounds so that each number lies in exactly one range."
+            }
+            Self::InputWarning => "See whether the input says what was meant.",
+            Self::UndecidedContext | Self::UnaskedAction => {
+                "Decide whether the action is safe there, and add a rule if it is not."
+            }
+            Self::ImpliedRule => "It can be removed, unless it records a hazard of its own.",
+            Self::Assumption | Self::AcceptedRisk => "The safety case must justify it.",
+            Self::UnneededAssumption => {
+                "The passes stand even if it is false, so they need no justification of it."
+            }
+            Self::DeadEnd => {
+                "Weaken an assumption, so that some input is left whatever the controller does."
+            }
+            Self::ContendingControllers => "Decide which controller the process obeys.",
         }
     }
 
@@ -167,12 +229,20 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
+    pub fn demands_certificates(&self) -> bool {
+        self.deny.contains(&Code::Uncertified)
+    }
+
+    /// Makes it an error if it is denied.
+    pub fn raise(&self, finding: &mut Finding) {
+        if self.deny.contains(&finding.code) {
+            finding.severity = Level::Error;
+        }
+    }
+
     /// The findings that count, gravest first, and those that are set aside. Denying wins.
     pub fn apply(&self, mut findings: Vec<Finding>) -> (Vec<Finding>, Vec<Finding>) {
-        findings
-            .iter_mut()
-            .filter(|finding| self.deny.contains(&finding.code))
-            .for_each(|finding| finding.severity = Level::Error);
+        findings.iter_mut().for_each(|finding| self.raise(finding));
         findings.sort_by_key(|finding| (finding.severity, finding.code));
         findings.into_iter().partition(|finding| {
             self.deny.contains(&finding.code) || !self.allow.contains(&finding.code)

@@ -10,6 +10,7 @@ mod summary;
 
 use std::sync::Arc;
 
+pub(crate) use coverage::{Part, Undecided};
 pub(crate) use finding::{Code, Finding, Level, Policy};
 use itertools::Itertools;
 pub(crate) use links::Chain;
@@ -44,6 +45,7 @@ pub(crate) struct Case {
     pub audit: Audit,
     pub analysis: Arc<Analysis>,
     pub verified: Vec<Verified>,
+    pub undecided: Vec<Undecided>,
 }
 
 pub(crate) fn audit(
@@ -76,9 +78,11 @@ pub(crate) fn audit(
         findings.push(Finding::new(Code::Incomplete, ids(), [], message));
     }
     findings.extend(unasked);
+    let mut undecided = Vec::new();
     for (one, coverage) in verified.iter_mut().zip(coverages) {
         let coverage = coverage?;
         findings.extend(coverage.findings);
+        undecided.extend(coverage.undecided);
         one.subject.conflicts = one.subject.conflicts.take().or(coverage.conflicts);
         if model.is_some() {
             report.conflicts.extend(conflict_reports(&one.subject, verifier.options.not_provided));
@@ -87,6 +91,11 @@ pub(crate) fn audit(
     findings.extend(contention::findings(&analysis, verifier));
     findings.extend(accepted_risks(&report));
     findings.extend(verdict_findings(&report));
+    let unneeded = report.premises.iter().filter(|premise| premise.needed == Some(false));
+    findings.extend(
+        unneeded
+            .map(|premise| Finding::new(Code::UnneededAssumption, &[], [], premise.to_string())),
+    );
     findings.extend(
         report
             .assumptions
@@ -110,6 +119,7 @@ pub(crate) fn audit(
         audit: Audit { report, findings, allowed, summary, traceability, status },
         analysis,
         verified,
+        undecided,
     })
 }
 
@@ -165,6 +175,16 @@ pub(crate) fn verdict_findings(report: &Report) -> Vec<Finding> {
             }
         };
         findings.push(Finding::new(code, [&result.id], [result.place.clone()], message));
+    }
+    for (why, passes) in report.uncertified() {
+        let ids = || passes.iter().map(|result| &result.id);
+        let message = format!("not certified: {}: {why}", ids().join(", "));
+        findings.push(Finding::new(
+            Code::Uncertified,
+            ids(),
+            passes.iter().map(|result| result.place.clone()),
+            message,
+        ));
     }
     for conflict in &report.conflicts {
         let message = format!("{} conflict. {}", conflict.ids.join(", "), conflict.explanation);

@@ -23,6 +23,8 @@ pub(crate) struct Summary {
     pub dcas_hold: usize,
     /// UCAs and DCAs whose pass means nothing.
     pub vacuous: usize,
+    /// Passes of any kind whose certificate a solver accepts. Null if none was asked for.
+    pub certified: Option<usize>,
     /// UCAs, DCAs and annotations that the options left out.
     pub unselected: usize,
     pub hazards: usize,
@@ -53,6 +55,7 @@ impl Summary {
             dcas: rules().filter(|rule| rule.desired).count(),
             dcas_hold: count(Provenance::Dca, Verdict::Holds),
             vacuous: report.results.iter().filter(|result| result.vacuous.is_some()).count(),
+            certified: report.certified(),
             unselected: report.unselected.len(),
             hazards: analysis.items.iter().filter(|item| item.kind == ItemKind::Hazard).count(),
             hazards_covered: hazard_verdicts(analysis, report).values().filter(is_covered).count(),

@@ -1,6 +1,7 @@
 //! What is assumed of a chart's environment, and on whose word.
 
-use crate::logic::Expr;
+use super::{Chart, Purpose};
+use crate::logic::{BinOp, Expr, Interval, VarId};
 use crate::source::Span;
 
 /// Runs on which it is ever false are not considered.
@@ -69,4 +70,85 @@ impl Basis {
     pub fn fact(&self) -> Option<&Fact> {
         if let Self::Fact(fact) = self { Some(fact) } else { None }
     }
+}
+
+/// An assumption about inputs that a model can be checked without.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Restriction {
+    Range(VarId),
+    /// By its position among the chart's.
+    Assumption(usize),
+}
+
+impl Chart {
+    /// A range that only repeats what `assume` directives say is none of its own.
+    pub fn restrictions(&self) -> Vec<Restriction> {
+        let is_assumed = |&var: &VarId| {
+            let variable = &self.variables[var];
+            variable.free
+                && variable.range.is_some()
+                && !self.has_derived_range(var)
+                && !matches!(variable.purpose, Purpose::Observer | Purpose::Memory)
+        };
+        let ranges = self.variables.indices().filter(is_assumed).map(Restriction::Range);
+        ranges.chain((0..self.assumptions.len()).map(Restriction::Assumption)).collect()
+    }
+
+    fn facts(&self) -> Vec<Assumption> {
+        self.assumptions.iter().filter(|known| known.basis.fact().is_some()).cloned().collect()
+    }
+
+    fn has_derived_range(&self, var: VarId) -> bool {
+        let variable = &self.variables[var];
+        variable.free
+            && variable.range.is_some()
+            && variable.range == assumed_range(&self.facts(), var)
+    }
+
+    pub fn without(&self, lifted: &[Restriction]) -> Self {
+        let kept = self
+            .assumptions
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| !lifted.contains(&Restriction::Assumption(*at)));
+        let mut chart =
+            Self { assumptions: kept.map(|(_, known)| known.clone()).collect(), ..self.clone() };
+        let facts = chart.facts();
+        for (var, variable) in chart.variables.iter_mut_enumerated() {
+            if lifted.contains(&Restriction::Range(var)) {
+                variable.range = None;
+            } else if self.has_derived_range(var) {
+                variable.range = assumed_range(&facts, var);
+            }
+        }
+        chart
+    }
+}
+
+/// What `facts` say outright about both ends of `var`.
+pub(crate) fn assumed_range(facts: &[Assumption], var: VarId) -> Option<Interval> {
+    let mut range = Interval::ALL;
+    for part in facts
+        .iter()
+        .filter(|fact| fact.applies_in_setup())
+        .flat_map(|fact| fact.condition.conjuncts())
+    {
+        let Expr::Binary(op, sides) = part else { continue };
+        let (op, bound) = match **sides {
+            [Expr::Var(own), Expr::Int(bound)] if own == var => (*op, bound),
+            [Expr::Int(bound), Expr::Var(own)] if own == var => (op.mirrored(), bound),
+            _ => continue,
+        };
+        range = range.meet(match op {
+            BinOp::Le | BinOp::Lt => {
+                Interval { hi: bound - i64::from(op == BinOp::Lt), ..Interval::ALL }
+            }
+            BinOp::Ge | BinOp::Gt => {
+                Interval { lo: bound + i64::from(op == BinOp::Gt), ..Interval::ALL }
+            }
+            BinOp::Eq => Interval::point(bound),
+            _ => Interval::ALL,
+        })?;
+    }
+    range.is_bounded().then_some(range)
 }

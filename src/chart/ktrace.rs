@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::read::ast::{self, Kind, Node, Op, Path, Step};
-use super::{Chart, Interpreter, Purpose, ROOT, Reaction, Type, read};
+use super::{Chart, Purpose, ROOT, Reaction, Type, read};
 use crate::limits;
 use crate::logic::{Float, Notation, VarId};
 use crate::source::{Diagnostic, Diagnostics, Error, Name, Source, Span, syntax};
@@ -205,7 +205,8 @@ fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
     }
 }
 
-/// A run as a trace that states every input and output in every tick.
+/// A counterexample as a trace that states every input in every tick. The outputs are comments,
+/// since a mended chart will not give them.
 pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> String {
     let printer = chart.printer(Notation::Chart);
     // A clock stops counting where no check can tell, and that depends on the check.
@@ -217,7 +218,6 @@ pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) 
     };
     let globals = || chart.states[ROOT].locals.iter().copied().filter(is_shown);
     let is_input = |var: VarId| chart.variables[var].free || chart.variables[var].input;
-    let drifting = drifting(chart, run, loop_start);
     let settings = |values: &IndexVec<VarId, i64>, free: bool| {
         let setting = |var: VarId| {
             let name = &chart.variables[var].name;
@@ -230,42 +230,22 @@ pub(crate) fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) 
                 _ => format!("{name} = {}", chart.show(var, values[var])),
             }
         };
-        globals()
-            .filter(|&var| is_input(var) == free && (free || !drifting[var]))
-            .map(setting)
-            .join(" ")
+        globals().filter(|&var| is_input(var) == free).map(setting).join(" ")
     };
-    let mut text = String::new();
+    let mut text = "// The comments show what the chart did when this was saved.\n".to_owned();
     for (at, reaction) in run.iter().enumerate() {
         let outputs = settings(&reaction.values, false);
         let parts = [
             if loop_start == Some(at) { "loop_start:".into() } else { String::new() },
             settings(&reaction.inputs, true),
-            if outputs.is_empty() { outputs } else { format!("=> {outputs}") },
             if loop_start.is_some() && at + 1 == run.len() {
                 "goto loop_start".into()
             } else {
                 String::new()
             },
         ];
-        text += &(parts.iter().filter(|part| !part.is_empty()).join(" ") + ";\n");
+        let remark = if outputs.is_empty() { outputs } else { format!(" // => {outputs}") };
+        text += &format!("{};{remark}\n", parts.iter().filter(|part| !part.is_empty()).format(" "));
     }
     text
-}
-
-/// The variables that differ in the loop's second turn. They have no bearing on the lasso, and
-/// stating them would make the trace fail.
-fn drifting(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> IndexVec<VarId, bool> {
-    let mut drifting = index_vec![false; chart.variables.len()];
-    if let Some(start) = loop_start {
-        let mut interpreter = Interpreter::new(chart);
-        for first in run.iter().chain(&run[start..]) {
-            let again = interpreter.react(&first.inputs);
-            chart
-                .variables
-                .indices()
-                .for_each(|var| drifting[var] |= again.values[var] != first.values[var]);
-        }
-    }
-    drifting
 }

@@ -9,12 +9,14 @@ mod observer;
 mod read;
 pub(crate) mod schedule;
 mod setting;
+mod sketch;
 mod write;
 
-pub(crate) use assumption::{Assumption, Basis, Fact};
+pub(crate) use assumption::{Assumption, Basis, Fact, Restriction, assumed_range};
 pub(crate) use expand::{DELTA_T, saturate_clocks};
 pub(crate) use interpret::{Fault, Interpreter, Reaction};
 pub(crate) use model::*;
 pub(crate) use observer::Observer;
 pub(crate) use read::{File, imports, is_reserved};
 pub(crate) use setting::{Environment, Instance, Setting, Typed};
+pub(crate) use sketch::{Phrase, RegionSketch, StateSketch, TransitionSketch};

@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Assumption, Observer, Setting};
+use super::{Assumption, Observer, Setting, StateSketch};
 use crate::logic::{
     BinOp, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
 };
@@ -36,6 +36,8 @@ pub(crate) struct Chart {
     pub setting: Setting,
     /// Comments for the top of a generated chart.
     pub notices: Vec<String>,
+    /// `None` for a generated chart.
+    pub as_written: Option<std::sync::Arc<StateSketch>>,
 }
 
 #[derive(Clone, Debug)]
@@ -381,6 +383,7 @@ impl Chart {
             observers: Vec::new(),
             setting: Setting::default(),
             notices: Vec::new(),
+            as_written: None,
         }
     }
 

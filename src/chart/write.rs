@@ -4,21 +4,29 @@ use std::fmt::{self, Display, Formatter};
 
 use itertools::Itertools;
 
+use super::sketch::Wording;
 use super::{
-    Action, Annotation, Chart, Effect, Preemption, Purpose, ROOT, Statement, Transition, Type, When,
+    Action, Annotation, Chart, Effect, Preemption, Purpose, ROOT, State, Statement, Transition,
+    Type, When,
 };
 use crate::logic::{BinOp, Expr, Notation, Printer, StateId, VarId};
+use crate::source::directions_shown;
 
 /// A longer disjunction gets a line for each part.
 const WIDTH: usize = 90;
 
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+    format!(
+        "\"{}\"",
+        directions_shown(text).replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")
+    )
 }
 
 fn comment(f: &mut Formatter, text: &str, indent: &str) -> fmt::Result {
     let options = textwrap::Options::new(WIDTH).break_words(false);
-    textwrap::wrap(text, options).iter().try_for_each(|line| writeln!(f, "{indent}// {line}"))
+    textwrap::wrap(&directions_shown(text), options)
+        .iter()
+        .try_for_each(|line| writeln!(f, "{indent}// {line}"))
 }
 
 impl Chart {
@@ -48,13 +56,36 @@ impl Chart {
         }
     }
 
-    /// A transition without its target: `immediate if c do x = 1`.
-    pub fn transition_label(&self, transition: &Transition) -> String {
-        Writer::new(self).label(transition, None).trim_end().to_owned()
-    }
-
-    pub fn action_text(&self, action: &Action) -> String {
-        Writer::new(self).action(action, None)
+    /// What a generated chart would be written with.
+    pub(super) fn wording(&self) -> Wording {
+        let writer = Writer::new(self);
+        let declarations = |locals: &[VarId]| {
+            let runs =
+                locals.iter().map(|&var| writer.declaration(var)).chunk_by(|parts| parts.0.clone());
+            runs.into_iter()
+                .map(|(kind, run)| format!("{kind} {}", run.map(|parts| parts.1).format(", ")))
+                .collect_vec()
+        };
+        let inside = |state: &State| {
+            let actions = state.actions.iter().map(|action| writer.action(action, None));
+            declarations(&state.locals).into_iter().chain(actions).collect_vec()
+        };
+        let label = |transition: &Transition| {
+            format!("{}{} to", writer.label(transition, None), transition.preemption.keyword())
+        };
+        Wording {
+            states: self.states.iter_enumerated().map(|(id, state)| (id, inside(state))).collect(),
+            regions: self
+                .regions
+                .iter_enumerated()
+                .map(|(id, region)| (id, declarations(&region.locals)))
+                .collect(),
+            transitions: self
+                .transitions
+                .iter_enumerated()
+                .map(|(id, transition)| (id, label(transition)))
+                .collect(),
+        }
     }
 }
 
@@ -151,26 +182,33 @@ impl<'c> Writer<'c> {
     }
 
     fn declarations(&self, f: &mut Formatter, locals: &[VarId], indent: &str) -> fmt::Result {
-        for variable in locals.iter().map(|&var| &self.chart.variables[var]) {
-            if let Some(range) = variable.range {
+        for &var in locals {
+            if let Some(range) = self.chart.variables[var].range {
                 writeln!(f, "{indent}@AssumeRange {}, {}", range.lo, range.hi)?;
             }
-            let modifiers = words(&[(variable.input, "input "), (variable.output, "output ")]);
-            let ty = match variable.ty {
-                _ if variable.signal => "signal".into(),
-                Type::Bool => "bool".into(),
-                Type::Int => "int".into(),
-                Type::Float => "float".into(),
-                Type::Enum(id) => format!("ref {}", self.printer.name(&self.chart.enums[id].name)),
-            };
-            let initial = variable
-                .initial
-                .as_ref()
-                .map(|value| format!(" = {}", self.printer.expr(value)))
-                .unwrap_or_default();
-            writeln!(f, "{indent}{modifiers}{ty} {}{initial}", self.printer.name(&variable.name))?;
+            let (kind, declarator) = self.declaration(var);
+            writeln!(f, "{indent}{kind} {declarator}")?;
         }
         Ok(())
+    }
+
+    /// Such as `input int`, and `x = 1`.
+    fn declaration(&self, var: VarId) -> (String, String) {
+        let variable = &self.chart.variables[var];
+        let modifiers = words(&[(variable.input, "input "), (variable.output, "output ")]);
+        let ty = match variable.ty {
+            _ if variable.signal => "signal".into(),
+            Type::Bool => "bool".into(),
+            Type::Int => "int".into(),
+            Type::Float => "float".into(),
+            Type::Enum(id) => format!("ref {}", self.printer.name(&self.chart.enums[id].name)),
+        };
+        let initial = variable
+            .initial
+            .as_ref()
+            .map(|value| format!(" = {}", self.printer.expr(value)))
+            .unwrap_or_default();
+        (modifiers + &ty, self.printer.name(&variable.name) + &initial)
     }
 
     fn state(&self, f: &mut Formatter, id: StateId, initial: bool, indent: &str) -> fmt::Result {

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -59,10 +58,15 @@ pub(super) enum Engine {
     External(External),
 }
 
+/// Where a program is looked for.
+pub(super) struct Whereabouts {
+    pub variable: &'static str,
+    pub executables: &'static [&'static str],
+    pub how_to_get: &'static str,
+}
+
 pub(super) struct External {
-    variable: &'static str,
-    executables: &'static [&'static str],
-    how_to_get: &'static str,
+    pub whereabouts: Whereabouts,
     version: fn(&Program, &Budget) -> Option<String>,
     pub checker: fn(Setup) -> Box<dyn Checker>,
 }
@@ -85,9 +89,11 @@ const NUSMV: Descriptor = Descriptor {
     name: "nusmv",
     integers: Integers::Finite,
     engine: Engine::External(External {
-        variable: "STPACHECK_NUSMV",
-        executables: &["NuSMV", "nusmv"],
-        how_to_get: "NuSMV is free software from Fondazione Bruno Kessler; `backends/nusmv/install` in stpacheck's source gets one for Linux",
+        whereabouts: Whereabouts {
+            variable: "STPACHECK_NUSMV",
+            executables: &["NuSMV", "nusmv"],
+            how_to_get: "NuSMV is free software from Fondazione Bruno Kessler; `backends/nusmv/install` in stpacheck's source gets one for Linux",
+        },
         version: smv::version,
         checker: |Setup { program, pool, bmc }| {
             Box::new(Batched { prover: smv::Nusmv { program, bmc }, pool })
@@ -99,9 +105,11 @@ const NUXMV: Descriptor = Descriptor {
     name: "nuxmv",
     integers: Integers::True,
     engine: Engine::External(External {
-        variable: "STPACHECK_NUXMV",
-        executables: &["nuXmv", "nuxmv"],
-        how_to_get: "nuXmv is licensed by Fondazione Bruno Kessler for academic use, and cannot be bundled",
+        whereabouts: Whereabouts {
+            variable: "STPACHECK_NUXMV",
+            executables: &["nuXmv", "nuxmv"],
+            how_to_get: "nuXmv is licensed by Fondazione Bruno Kessler for academic use, and cannot be bundled",
+        },
         version: smv::version,
         checker: |Setup { program, pool, .. }| {
             Box::new(Batched { prover: smv::Nuxmv(program), pool })
@@ -113,9 +121,11 @@ const ABC: Descriptor = Descriptor {
     name: "abc",
     integers: Integers::Finite,
     engine: Engine::External(External {
-        variable: "STPACHECK_ABC",
-        executables: &["berkeley-abc", "abc", "yosys-abc"],
-        how_to_get: "on Debian or Ubuntu, install the package `berkeley-abc`",
+        whereabouts: Whereabouts {
+            variable: "STPACHECK_ABC",
+            executables: &["berkeley-abc", "abc", "yosys-abc"],
+            how_to_get: "on Debian or Ubuntu, install the package `berkeley-abc`",
+        },
         version: abc::version,
         checker: |Setup { program, pool, .. }| {
             Box::new(Batched { prover: abc::Abc(program), pool })
@@ -127,9 +137,7 @@ const Z3: Descriptor = Descriptor {
     name: "z3",
     integers: Integers::True,
     engine: Engine::External(External {
-        variable: "STPACHECK_Z3",
-        executables: &["z3"],
-        how_to_get: "on Debian or Ubuntu, install the package `z3`",
+        whereabouts: z3::WHEREABOUTS,
         version: z3::version,
         checker: |Setup { program, pool, .. }| Box::new(Batched { prover: z3::Z3(program), pool }),
     }),
@@ -171,7 +179,7 @@ impl Backend {
     pub(crate) fn is_present(self) -> bool {
         match &self.descriptor().engine {
             Engine::Own(_) => true,
-            Engine::External(external) => external.locate().is_ok(),
+            Engine::External(external) => external.whereabouts.locate().is_ok(),
         }
     }
 
@@ -184,17 +192,17 @@ impl Backend {
                 version: env!("CARGO_PKG_VERSION").into(),
             });
         };
-        let program = external.locate()?;
-        let budget = Budget { time: budget.time.min(Duration::from_secs(10)), ..budget.clone() };
-        let version = (external.version)(&program, &budget).unwrap_or_else(|| "unknown".into());
+        let program = external.whereabouts.locate()?;
+        let version = (external.version)(&program, &budget.for_a_moment())
+            .unwrap_or_else(|| "unknown".into());
         Ok(Installation { backend: self, path: Some(program.0), version })
     }
 }
 
-impl External {
+impl Whereabouts {
     /// Looks in the back end's environment variable, or else on `PATH`.
     pub fn locate(&self) -> Result<Program, String> {
-        let Self { variable, executables, how_to_get, .. } = self;
+        let Self { variable, executables, how_to_get } = self;
         let found = match std::env::var_os(variable).filter(|value| !value.is_empty()) {
             Some(path) => which::which(&path)
                 .map_err(|_| format!("{variable} is `{}`, which is no program", path.display())),

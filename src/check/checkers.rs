@@ -27,6 +27,10 @@ pub(crate) struct Checkers {
     pub(super) members: Vec<Member>,
     installations: Vec<Installation>,
     pub(super) panel: Panel,
+    /// The one that seeks invariants for certificates.
+    pub(super) prover: Builtin,
+    #[cfg(test)]
+    pub(super) planted: Option<super::Planted>,
 }
 
 pub(super) struct Member {
@@ -62,7 +66,7 @@ impl Checkers {
                         None => pool.insert(Arc::new(crate::threads::pool(jobs)?)).clone(),
                     };
                     (external.checker)(Setup {
-                        program: external.locate().map_err(missing)?,
+                        program: external.whereabouts.locate().map_err(missing)?,
                         pool,
                         bmc,
                     })
@@ -70,19 +74,40 @@ impl Checkers {
             };
             members.push(Member { backend, checker });
         }
-        Ok(Self { members, installations, panel })
+        Ok(Self {
+            members,
+            installations,
+            panel,
+            prover: Builtin::default(),
+            #[cfg(test)]
+            planted: None,
+        })
     }
 
-    /// So that each method of the built-in engine can be held to the others.
+    /// So that each method of the built-in engine can be held to the others, and certificates to a fault.
     #[cfg(test)]
-    pub fn restricted(mut self, methods: super::Methods) -> Self {
+    pub fn restricted(mut self, methods: super::Methods, planted: Option<super::Planted>) -> Self {
         let own = self.members.iter_mut().filter(|member| member.backend == Backend::Builtin);
-        own.for_each(|member| member.checker = Box::new(Builtin { methods }));
-        self
+        own.for_each(|member| {
+            member.checker = super::planted::checker(planted, Builtin { methods })
+        });
+        Self { prover: Builtin { methods }, planted, ..self }
     }
 
     pub fn installations(&self) -> impl Iterator<Item = &Installation> {
         self.installations.iter()
+    }
+
+    /// The built-in engine alone.
+    pub fn own() -> Self {
+        Self {
+            members: vec![Member::builtin()],
+            installations: Vec::new(),
+            panel: Panel::Everyone,
+            prover: Builtin::default(),
+            #[cfg(test)]
+            planted: None,
+        }
     }
 
     pub(super) fn any_takes(&self, integers: Integers) -> bool {

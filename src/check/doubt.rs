@@ -119,6 +119,9 @@ pub(crate) enum Caveat {
     /// With the id of the fault.
     #[error("no violation before a fault, but `{0}` is not ruled out")]
     Fault(String),
+    /// With how.
+    #[error("its certificate fails: {0}")]
+    Discredited(String),
 }
 
 /// Why a property is `unknown`.

@@ -6,16 +6,21 @@
 mod abc;
 mod backend;
 mod builtin;
+mod certificate;
 mod checkers;
 mod doubt;
 mod export;
 mod external;
 mod inquiry;
 mod lint;
+mod needs;
 mod plan;
+#[cfg(test)]
+mod planted;
 mod replay;
 mod schedule;
 mod sequential;
+mod smtlib;
 mod smv;
 mod stranding;
 mod systems;
@@ -24,14 +29,17 @@ mod verdict;
 mod z3;
 
 pub use backend::Backend;
-use builtin::Invariant;
 #[cfg(test)]
 pub(crate) use builtin::Methods;
+pub(crate) use certificate::{Certificate, Certification, Review, Solver, Solvers};
 pub(crate) use checkers::{Checkers, Panel};
 pub(crate) use doubt::{Caveat, Doubt, Undecided};
 pub(crate) use export::{Export, Format};
 pub(crate) use external::Transcript;
+pub(crate) use needs::Needs;
 pub(crate) use plan::Scrutiny;
+#[cfg(test)]
+pub(crate) use planted::Planted;
 pub(crate) use replay::{Cause, Counterexample};
 pub(crate) use schedule::{Checked, Request, check};
 use systems::Systems;
@@ -73,12 +81,15 @@ pub(crate) enum Effort {
     Little,
 }
 
-/// What must be known about a goal that some run refutes.
+/// What must be known about a goal besides whether it holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Need {
+    /// A run that refutes it.
     Trace,
-    /// Only that there is one.
+    /// Only whether there is one.
     Sighting,
+    /// That, or else what its proof rests on.
+    Invariant,
 }
 
 impl Task<'_> {

@@ -9,11 +9,11 @@ use super::doubt::Caveat;
 use super::inquiry::{Inquiry, Round, Sightings, can_happen};
 use super::plan::{Plan, Question};
 use super::{
-    Checkers, Decision, Effort, Need, RawAnswer, Scrutiny, Task, Transcript, Undecided, Verdict,
-    stranding, vacuity,
+    Certificate, Checkers, Decision, Effort, Need, RawAnswer, Scrutiny, Solvers, Task, Transcript,
+    Undecided, Verdict, certificate, needs, stranding, vacuity,
 };
 use crate::budget::Budget;
-use crate::chart::{Chart, Interpreter, ROOT};
+use crate::chart::{Chart, Interpreter, ROOT, Restriction};
 use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{Property, Vocabulary};
@@ -33,8 +33,38 @@ pub(crate) struct Request<'a> {
     /// For a chart that was written by hand: look for slips, in these words.
     pub lint: Option<&'a Vocabulary>,
     pub keep_transcripts: bool,
+    /// With these, passes get certificates.
+    pub solvers: Option<&'a Solvers>,
+    /// Find the assumptions that each pass needs.
+    pub explain: bool,
     /// Called once for each property and back end.
     pub progress: &'a (dyn Fn() + Sync),
+}
+
+impl<'a> Request<'a> {
+    /// For a question that changes no verdict, and so gets little work.
+    pub fn aside(
+        chart: &'a Chart,
+        properties: &'a [Property],
+        checkers: &'a Checkers,
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            chart,
+            properties,
+            side_claims: &[],
+            caveat: None,
+            checkers,
+            budget,
+            effort: Effort::Little,
+            scrutiny: Scrutiny::Nothing,
+            lint: None,
+            keep_transcripts: false,
+            solvers: None,
+            explain: false,
+            progress: &|| {},
+        }
+    }
 }
 
 #[derive(Default)]
@@ -48,8 +78,11 @@ pub(crate) struct Checked {
     /// Signs that a checker, or this tool, is not to be trusted.
     pub alarms: Vec<String>,
     pub transcripts: Vec<Transcript>,
-    /// Kept with the transcripts: each invariant in words, with the ids whose proof rests on it.
-    pub invariants: Vec<(Vec<String>, String)>,
+    pub certificates: Vec<Certificate>,
+    /// What their file names start with.
+    pub certificate_stem: String,
+    /// What no pass needs, if that was looked into.
+    pub unneeded: Vec<Restriction>,
 }
 
 /// # Errors
@@ -58,6 +91,9 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     let Request { chart, checkers, budget, .. } = *request;
     let properties = request.properties.iter().chain(request.side_claims);
     let plan = Plan::new(chart, properties, request.scrutiny, request.lint)?;
+    #[cfg(test)]
+    let plan =
+        Plan { systems: super::planted::systems(checkers.planted, plan.systems.exact), ..plan };
     if !checkers.any_takes(Integers::True) {
         plan.systems.require_finite(chart)?;
     }
@@ -77,27 +113,10 @@ pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     checked.alarms = checked.alarms.into_iter().unique().collect();
     checked.transcripts = transcripts.into_inner().unwrap_or_else(PoisonError::into_inner);
     checked.transcripts.sort();
-    if request.keep_transcripts {
-        checked.invariants = invariants(&plan, &checked.decisions);
-    }
     if checkers.any_takes(Integers::Finite) {
         checked.inferred = plan.systems.proved_bounds();
     }
     Ok(checked)
-}
-
-fn invariants(plan: &Plan, decisions: &[Decision]) -> Vec<(Vec<String>, String)> {
-    let Ok(finite) = plan.systems.finite() else { return Vec::new() };
-    let passes = plan
-        .questions
-        .iter()
-        .zip(decisions)
-        .filter(|(_, decision)| decision.verdict() == Verdict::Holds);
-    let proofs = passes.filter_map(|(question, _)| {
-        Some((plan.systems.invariant(question.goal?)?, question.property.id.clone()))
-    });
-    let shared = proofs.into_group_map().into_iter();
-    shared.map(|(invariant, ids)| (ids, invariant.text(&finite.system.circuit))).sorted().collect()
 }
 
 /// A check under way.
@@ -135,6 +154,14 @@ impl Course<'_> {
         }
         if self.caveat.is_none() {
             self.checked.warnings.extend(plan.probes.warnings(inquiry, &mut sightings));
+        }
+        if let Some(solvers) = request.solvers {
+            let certified = certificate::certify(request, solvers, plan, &mut decisions);
+            self.checked.certificates = certified.certificates;
+            self.checked.alarms.extend(certified.alarms);
+        }
+        if request.explain {
+            self.checked.unneeded = needs::explain(request, &mut decisions);
         }
         let side_claims =
             request.side_claims.iter().cloned().zip(decisions.split_off(request.properties.len()));

@@ -62,8 +62,7 @@ fn better<T>(first: Result<T, Doubt>, second: Result<T, Doubt>) -> Result<T, Dou
 /// Without quantifiers: finds an input for the initial state, then a reachable state that none of
 /// the inputs so far suits, then an input for that, and so on.
 pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, Doubt> {
-    let mut system = task.systems.exact.clone();
-    (system.goals, system.rounding) = (IndexVec::new(), None);
+    let mut system = task.systems.exact.without_goals();
     let assumed = system.condition(Runs::Assumed);
     let own: IndexVec<LeafId, Term> = system.circuit.leaves.iter().map(|leaf| leaf.term).collect();
     let next: IndexVec<LeafId, Term> =

@@ -1,12 +1,12 @@
 //! The two systems of a chart. The finite one is made only if a checker asks for it.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::doubt::Beyond;
-use super::{Backend, Doubt, Invariant};
+use super::{Backend, Doubt};
 use crate::chart::{Chart, DELTA_T, ROOT, Type};
 use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
@@ -20,18 +20,11 @@ pub(super) struct Systems {
     finite: OnceLock<Result<FiniteSystem, Unbounded>>,
     /// What each back end has made of each inferred bound.
     bounds: Mutex<Standings>,
-    /// What the SAT engine's proof of each goal rests on.
-    invariants: Mutex<FxHashMap<GoalId, Arc<Invariant>>>,
 }
 
 impl Systems {
     pub fn new(exact: System) -> Self {
-        Self {
-            exact,
-            finite: OnceLock::new(),
-            bounds: Mutex::default(),
-            invariants: Mutex::default(),
-        }
+        Self { exact, finite: OnceLock::new(), bounds: Mutex::default() }
     }
 
     #[cfg(test)]
@@ -100,14 +93,6 @@ impl Systems {
 
     pub fn record_bound(&self, backend: Backend, goal: GoalId, standing: Result<(), Doubt>) {
         self.standings().insert((backend, goal), standing);
-    }
-
-    pub fn keep_invariant(&self, goal: GoalId, invariant: Arc<Invariant>) {
-        self.invariants.lock().unwrap_or_else(PoisonError::into_inner).insert(goal, invariant);
-    }
-
-    pub fn invariant(&self, goal: GoalId) -> Option<Arc<Invariant>> {
-        self.invariants.lock().unwrap_or_else(PoisonError::into_inner).get(&goal).cloned()
     }
 
     /// The inferred bounds that are known to be right: by plain arithmetic, or by a checker's proof.

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::doubt::Caveat;
-use super::{Backend, Counterexample, Doubt, Panel, Relevance, Undecided};
+use super::{Backend, Certification, Counterexample, Doubt, Needs, Panel, Relevance, Undecided};
 
 /// The answer to "can the model commit this UCA?".
 #[derive(
@@ -56,11 +56,19 @@ pub(crate) struct Decision {
     pub votes: Vec<(Backend, Verdict)>,
     /// For a rule that holds, if that was looked into.
     pub relevance: Option<Relevance>,
+    /// For a pass, if certificates were asked for.
+    pub certification: Option<Certification>,
+    /// For a pass, if that was asked for.
+    pub needs: Option<Needs>,
 }
 
 impl Decision {
     pub(super) fn unknown(reason: Undecided) -> Self {
-        Self { answer: MergedAnswer::Unknown(reason), votes: Vec::new(), relevance: None }
+        Self::new(MergedAnswer::Unknown(reason), Vec::new())
+    }
+
+    fn new(answer: MergedAnswer, votes: Vec<(Backend, Verdict)>) -> Self {
+        Self { answer, votes, relevance: None, certification: None, needs: None }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -76,6 +84,7 @@ impl Decision {
         if self.verdict() == Verdict::Holds {
             self.answer = MergedAnswer::Unknown(Undecided::Caveat(caveat.clone()));
             self.votes.iter_mut().for_each(|vote| vote.1 = Verdict::Unknown);
+            self.relevance = None;
         }
     }
 }
@@ -120,7 +129,7 @@ pub(super) fn merge(
         (Some(_), None) if !is_blocked => MergedAnswer::Holds,
         (_, None) => MergedAnswer::Unknown(Undecided::Doubts(doubts)),
     };
-    Decision { answer, votes, relevance: None }
+    Decision::new(answer, votes)
 }
 
 fn blocks_a_pass(doubt: &Doubt, panel: Panel) -> bool {

@@ -43,6 +43,7 @@ Examples:
   stpacheck verify acc.stpa
   stpacheck verify acc.stpa --model acc.sctx --watch
   stpacheck verify acc.stpa --backend builtin --backend nusmv --format json
+  stpacheck verify acc.stpa --certify proofs --deny uncertified
   stpacheck verify models --expect models/expected.json")]
     Verify(Verify),
     /// Write the Safe Behavior Model of an analysis, after checking it
@@ -133,6 +134,15 @@ pub(super) struct Verify {
     /// Check part I of N of the properties, counting from 1
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "expect")]
     pub shard: Option<Shard>,
+    /// Write a certificate for each pass here, and check it with z3 and cvc5 if they are found
+    #[arg(long, value_name = "DIR")]
+    pub certify: Option<PathBuf>,
+    /// Exit 1 if a pass has no certificate that a solver accepts
+    #[arg(long, value_enum, value_name = "CODE")]
+    pub deny: Option<Denial>,
+    /// Say which assumptions each pass needs; --certify does too
+    #[arg(long)]
+    pub why: bool,
     #[command(flatten)]
     pub meaning: Meaning,
     #[command(flatten)]
@@ -260,14 +270,17 @@ pub(super) struct Audit {
     /// Audit this chart, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
     pub model: Vec<PathBuf>,
-    /// Write an evidence bundle, with the HTML report in it
+    /// Write an evidence bundle, with the HTML report and the certificates in it
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Write the HTML report alone
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
+    /// Write the certificates alone
+    #[arg(long, value_name = "DIR")]
+    pub certify: Option<PathBuf>,
     /// Check a bundle's hashes, compare it with the present sources, and run it again
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "deny", "allow", "keep", "Meaning"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "certify", "deny", "allow", "keep", "Meaning"])]
     pub recheck: Option<PathBuf>,
     /// Make findings with these codes errors
     #[arg(long, value_enum, value_delimiter = ',', value_name = "CODE")]
@@ -417,6 +430,11 @@ impl ValueEnum for BackendChoice {
             }
         })
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Denial {
+    Uncertified,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

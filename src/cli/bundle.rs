@@ -7,12 +7,18 @@ use std::{fs, io};
 use super::charts::Charts;
 use super::files::{self, Language};
 use crate::audit::evidence::{
-    Change, Discrepancy, Files, INPUTS, Input, Inputs, MANIFEST, Manifest, REPORT, RESULTS, SEAL,
+    CERTIFICATES, Change, Digest, Discrepancy, Files, INPUTS, Input, Inputs, MANIFEST, Manifest,
+    REPORT, RESULTS, SEAL, is_litter, sealed_hash,
 };
 use crate::audit::{Case, Policy};
 use crate::check::{Export, Format};
-use crate::report::{self, artifacts::artifacts, file_names::FileNames, html};
+use crate::report::{
+    self,
+    artifacts::{artifacts, certificates},
+    html,
+};
 use crate::source::{Error, Source};
+use crate::spec::FileNames;
 use crate::threads::Cleanup;
 use crate::verify::{Verifier, sha256};
 
@@ -35,7 +41,8 @@ impl Original {
     }
 
     fn store(&self, bundle: &Path, contents: &mut Files) -> Input {
-        let name = self.path.file_name().unwrap_or_default().display();
+        let name =
+            FileNames::portable(&self.path.file_name().unwrap_or_default().to_string_lossy());
         let numbered = (2..).map(|number| format!("{INPUTS}{number}-{name}"));
         let is_free =
             |copy: &String| !contents.keys().any(|known| known.eq_ignore_ascii_case(copy));
@@ -49,16 +56,27 @@ impl Original {
     }
 }
 
+/// Each input file with its SHA-256.
+pub(super) fn hashes(analysis: &Original, model: Option<&Charts>) -> Vec<(String, String)> {
+    let originals = std::iter::once(analysis).chain(model.into_iter().flat_map(Charts::originals));
+    originals.map(|original| (original.source.name().into(), sha256(&original.bytes))).collect()
+}
+
 /// Only an empty folder, or a bundle to which nobody has added anything, may be replaced.
 pub(super) fn check_replaceable(folder: &Path) -> Result<(), Error> {
+    let is_left_over = |entry: io::Result<fs::DirEntry>| {
+        entry.is_ok_and(|entry| {
+            entry.path().is_file() && is_litter(&entry.file_name().to_string_lossy())
+        })
+    };
     let is_empty =
-        !folder.exists() || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none());
+        !folder.exists() || fs::read_dir(folder).is_ok_and(|mut entries| entries.all(is_left_over));
     let is_own = || {
         open(folder).is_ok_and(|(manifest, found)| {
             manifest.is_some() && found.iter().all(|one| one.kind != Change::Unlisted)
         })
     };
-    if is_empty || is_own() {
+    if is_empty || (!folder.join(".git").exists() && is_own()) {
         return Ok(());
     }
     Err(files::failure(folder, "replace", "it holds something other than an evidence bundle")
@@ -93,8 +111,14 @@ pub(super) fn write(
             );
         }
     }
+    contents.extend(
+        certificates(&case.verified)
+            .into_iter()
+            .map(|(name, text)| (format!("{CERTIFICATES}{name}"), text)),
+    );
     contents.insert(RESULTS.into(), report::json(&case.audit).into_bytes());
-    contents.insert(REPORT.into(), html::write(case, verifier).into_bytes());
+    contents
+        .insert(REPORT.into(), html::write(case, verifier, &hashes(analysis, model)).into_bytes());
     let mut store = |original: &Original| original.store(folder, &mut contents);
     let inputs = Inputs {
         analysis: store(analysis),
@@ -159,7 +183,7 @@ pub(super) fn open(folder: &Path) -> Result<(Option<Manifest>, Vec<Discrepancy>)
             let content = content.map_err(|error| files::failure(entry.path(), "read", error))?;
             present.insert(
                 itertools::join(parts.map(|part| part.display()), "/"),
-                content.map(|content| sha256(&content)).unwrap_or_default(),
+                content.map(|content| Digest::of(&content)).unwrap_or_default(),
             );
         }
     }
@@ -175,7 +199,9 @@ pub(super) fn open(folder: &Path) -> Result<(Option<Manifest>, Vec<Discrepancy>)
             let found = manifest.integrity(&present, seal.as_deref());
             Ok((Some(manifest), found))
         }
-        Err(problem) if seal.is_some_and(|seal| !seal.starts_with(sha256(&bytes).as_bytes())) => {
+        Err(problem)
+            if seal.is_some_and(|seal| !Digest::of(&bytes).matches(sealed_hash(&seal))) =>
+        {
             Ok((None, vec![Discrepancy::new(Change::Altered, MANIFEST, &problem)]))
         }
         Err(problem) => Err(files::failure(folder, "recheck", problem)),

@@ -25,6 +25,10 @@ impl Charts {
         paths.split_first().map(|(first, others)| Self::read(first, others)).transpose()
     }
 
+    pub fn originals(&self) -> impl Iterator<Item = &Original> {
+        std::iter::once(&self.first).chain(self.attached.iter().map(|file| &file.1))
+    }
+
     /// An import that cannot be read is passed over: it is an error only to miss one of its charts.
     pub fn read(path: &Path, others: &[PathBuf]) -> Result<Self, Error> {
         let identity = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.into());

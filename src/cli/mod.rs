@@ -3,12 +3,14 @@
 mod arguments;
 mod audit;
 mod bundle;
+mod certificates;
 mod charts;
 mod expect;
 mod files;
 mod generate;
 mod memory;
 mod output;
+mod recheck;
 mod selection;
 mod tools;
 mod verify;

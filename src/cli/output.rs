@@ -11,7 +11,7 @@ use super::files;
 use crate::budget::Cancel;
 use crate::report::text::coloured;
 use crate::results::{Report, Status};
-use crate::source::Error;
+use crate::source::{Error, directions_shown};
 use crate::verify::{Options, Progress, Verifier};
 
 /// A reader that has gone away, as `head` does, changes no verdict and so no exit status.
@@ -29,6 +29,7 @@ pub(super) fn raw(content: impl AsRef<[u8]>) -> Result<(), Error> {
 
 /// Colour stays only on a terminal, and without `NO_COLOR`.
 pub(super) fn styled(text: &str) -> Result<(), Error> {
+    let text = &directions_shown(text);
     match anstream::AutoStream::choice(&io::stdout()) {
         anstream::ColorChoice::Never => raw(anstream::adapter::strip_str(text).to_string()),
         _ => finish(anstream::stdout().write_all(text.as_bytes())),
@@ -52,7 +53,7 @@ pub(super) fn streamed_json(document: &impl serde::Serialize) -> Result<(), Erro
 
 pub(super) fn note(text: &str) {
     // There is nowhere left to report that this failed.
-    let _ = writeln!(anstream::stderr(), "{}", text.trim_end());
+    let _ = writeln!(anstream::stderr(), "{}", directions_shown(text.trim_end()));
 }
 
 pub(super) fn error(error: &Error) {

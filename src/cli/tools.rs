@@ -13,7 +13,7 @@ use crate::audit::Audit;
 use crate::audit::recheck::Recheck;
 use crate::budget::{Budget, Cancel};
 
-use crate::check::Backend;
+use crate::check::{Backend, Solver};
 use crate::conflicts::Overview;
 use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
@@ -65,11 +65,33 @@ pub(super) fn backends(format: PlainFormat, cancel: &Cancel) -> Result<Status, E
             }
         }
     }
+    let mut solvers = Vec::new();
+    for solver in Solver::ALL {
+        let found = solver.find(&budget);
+        let (version, path) = found
+            .as_ref()
+            .ok()
+            .map(|found| (&found.version, found.path().display().to_string()))
+            .unzip();
+        solvers.push(json!({ "name": solver.to_string(), "found": found.is_ok(), "version": version, "path": path }));
+        rows.extend((solver == Solver::Cvc5).then(|| match &found {
+            Ok(found) => vec![
+                solver.to_string(),
+                text::coloured(Status::Passed, &found.version),
+                format!("{}, for certificates only", found.path().display()),
+            ],
+            Err(help) => vec![
+                solver.to_string(),
+                text::coloured(Status::Undecided, "not found"),
+                format!("for certificates only; {help}"),
+            ],
+        }));
+    }
     match format {
         PlainFormat::Text => output::styled(&text::aligned(&rows)),
-        PlainFormat::Json => {
-            output::raw(report::json(&json!({ "schema": SCHEMA, "backends": entries })))
-        }
+        PlainFormat::Json => output::raw(report::json(
+            &json!({ "schema": SCHEMA, "backends": entries, "certificate_solvers": solvers }),
+        )),
     }?;
     Ok(Status::Passed)
 }

@@ -3,12 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::arguments::{self, Checking, Format, PlainFormat, Reporting};
+use super::arguments::{self, Checking, Denial, Format, PlainFormat, Reporting};
+use super::certificates;
 use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
+use crate::audit::{Code, Policy};
 use crate::budget::Cancel;
 use crate::check::Scrutiny;
 use crate::conflicts::Overview;
@@ -39,6 +42,13 @@ pub(super) fn subjects(
     }
 }
 
+/// What is asked about each pass.
+#[derive(Clone, Copy, Default)]
+struct Grounds {
+    certify: bool,
+    explain: bool,
+}
+
 /// The files that could be checked, and a report that has the errors of the others.
 struct Batch {
     verifier: Verifier,
@@ -50,6 +60,7 @@ impl Batch {
     fn check(
         inputs: Vec<Result<PathBuf, Error>>,
         options: Options,
+        grounds: Grounds,
         reporting: &Reporting,
         cancel: &Cancel,
         check: impl Fn(&Path, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
@@ -57,16 +68,19 @@ impl Batch {
         let meter = Meter::start();
         let verifier = Verifier {
             keep_transcripts: reporting.keep.is_some(),
+            explain: grounds.explain,
             ..meter.verifier(options, cancel)?
-        };
+        }
+        .certifying(grounds.certify);
         let checked: Vec<_> =
             inputs.into_par_iter().with_max_len(1).map(|path| check(&path?, &verifier)).collect();
         drop(meter);
         if cancel.is_set() {
             return Err(Error::about("stpacheck", "interrupted"));
         }
-        let (files, mut errors): (Vec<_>, Vec<_>) =
-            itertools::Itertools::partition_result(checked.into_iter());
+        let (mut files, mut errors): (Vec<Vec<Verified>>, Vec<_>) =
+            checked.into_iter().partition_result();
+        verify::name_certificates(files.iter_mut().flatten(), &verifier.options);
         if errors.is_empty() {
             errors.extend(
                 verifier
@@ -99,22 +113,47 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     let check = |path: &Path, verifier: &Verifier| {
         verifier.verify(subjects(path, model, verifier)?, Scrutiny::Vacuity)
     };
+    let grounds = Grounds {
+        certify: arguments.certify.is_some() || arguments.deny.is_some(),
+        explain: arguments.certify.is_some() || arguments.why,
+    };
     let Batch { verifier, files, mut report } =
-        Batch::check(inputs, options, reporting, cancel, check)?;
+        Batch::check(inputs, options, grounds, reporting, cancel, check)?;
     files.iter().for_each(|verified| report.append(Report::of_file(verified, &verifier)));
 
+    let written = arguments
+        .certify
+        .as_ref()
+        .map(|folder| certificates::write(folder, &files.iter().flatten().collect_vec(), cancel));
+    if let Some(Err(error)) = written {
+        output::error(&error);
+        report.add_error(&error);
+    }
+    let policy = Policy {
+        deny: Vec::from_iter(arguments.deny.map(|Denial::Uncertified| Code::Uncertified)),
+        allow: Vec::new(),
+    };
+    let findings =
+        || audit::verdict_findings(&report).into_iter().update(|finding| policy.raise(finding));
     output::diagnostics(&report);
     match reporting.format {
         Format::Text if files.is_empty() => {}
         Format::Text => output::styled(&text::report(&report))?,
         Format::Json => output::raw(report.to_json())?,
-        Format::Junit => output::raw(junit::write(
-            junit::verdicts(&report).into_iter().chain(junit::obstacles(&report)),
-        ))?,
-        Format::Sarif => output::raw(sarif::write(&audit::verdict_findings(&report), &report))?,
+        Format::Junit => {
+            let denied =
+                findings().filter(|finding| finding.code == Code::Uncertified).collect_vec();
+            let cases = junit::verdicts(&report).into_iter().chain(junit::errors(&denied));
+            output::raw(junit::write(cases.chain(junit::obstacles(&report))))?
+        }
+        Format::Sarif => output::raw(sarif::write(&findings().collect_vec(), &report))?,
     }
     let judged = arguments.expecting.judge("verify", &report, &[], reporting.format, cancel)?;
-    let status = judged.unwrap_or(report.status());
+    let mut status = judged.unwrap_or(report.status());
+    if policy.demands_certificates() && !report.uncertified().is_empty() {
+        output::note("`--deny uncertified`: not every pass is certified");
+        status = status.max(Status::Failed);
+    }
     threads::discard((files, report));
     Ok(status)
 }
@@ -152,6 +191,7 @@ pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result
     let Batch { verifier, files, report } = Batch::check(
         files::expand(&arguments.paths, &[Language::Analysis]),
         options,
+        Grounds::default(),
         reporting,
         cancel,
         check,

@@ -1,6 +1,7 @@
 //! Seeded tests that hold independent implementations to the same answers on random input.
 //! `STPACHECK_SEEDS=10` runs ten times as many cases.
 
+mod certificates;
 mod charts;
 mod directives;
 mod edges;

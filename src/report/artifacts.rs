@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::file_names::FileNames;
 use crate::chart::ktrace;
 use crate::check::MergedAnswer;
+use crate::spec::FileNames;
 use crate::verify::{Verified, stamped};
 
-/// Counterexamples, synthesised charts, invariants and checker transcripts, by relative path.
+/// Counterexamples, synthesised charts and checker transcripts, by relative path.
 pub(crate) fn artifacts<'a>(
     verified: impl IntoIterator<Item = &'a Verified>,
 ) -> BTreeMap<String, Vec<u8>> {
@@ -16,11 +16,7 @@ pub(crate) fn artifacts<'a>(
     let mut fresh = |wanted: String| names.fresh(&wanted);
     for Verified { subject, checked } in &verified {
         let Ok(model) = &subject.model else { continue };
-        let stem = std::path::Path::new(subject.source.name())
-            .file_stem()
-            .unwrap_or_default()
-            .display()
-            .to_string();
+        let stem = subject.file_stem();
         let prefix =
             if verified.len() > 1 { format!("{stem}_{}_", subject.name) } else { String::new() };
         let faults = checked.faults.iter().map(|(property, outcome)| (property, outcome));
@@ -40,10 +36,6 @@ pub(crate) fn artifacts<'a>(
                 stamped(&[chart]).into_bytes(),
             );
         }
-        for (number, (ids, invariant)) in (1..).zip(&checked.invariants) {
-            let text = format!("The proof of {} rests on this.\n{invariant}", ids.join(", "));
-            files.insert(fresh(format!("{prefix}invariant_{number}")) + ".txt", text.into_bytes());
-        }
         for (number, transcript) in checked
             .transcripts
             .chunk_by(|a, b| a.backend == b.backend)
@@ -59,4 +51,13 @@ pub(crate) fn artifacts<'a>(
         }
     }
     files
+}
+
+/// The certificates, by the names of their files.
+pub(crate) fn certificates<'a>(
+    verified: impl IntoIterator<Item = &'a Verified>,
+) -> BTreeMap<String, Vec<u8>> {
+    let all = verified.into_iter().flat_map(|one| &one.checked.certificates);
+    all.map(|certificate| (certificate.file_name.clone(), certificate.text.clone().into_bytes()))
+        .collect()
 }

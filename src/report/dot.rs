@@ -2,9 +2,7 @@
 
 use itertools::Itertools;
 
-use super::drawing::{edge_text, state_lines};
-use crate::chart::{Chart, Preemption, ROOT};
-use crate::logic::StateId;
+use crate::chart::{Chart, Phrase, Preemption, RegionSketch, StateSketch};
 use crate::source::printable;
 
 /// Graphviz reads entities in labels, and refuses a string past 16 kB unless it comes in pieces.
@@ -24,62 +22,75 @@ fn quoted(text: &str) -> String {
     format!("\"{pieces}\"")
 }
 
+fn label(title: &str, lines: &[Phrase]) -> String {
+    quoted(&std::iter::once(title.into()).chain(lines.iter().map(Phrase::drawn)).join("\n"))
+}
+
 pub(crate) fn write(chart: &Chart) -> String {
+    let root = chart.sketch();
     let mut lines = vec![
         format!("digraph {} {{", quoted(chart.name())),
         "  compound=true;".into(),
         "  node [shape=box, style=rounded];".into(),
+        format!("  label={}; labelloc=t;", label(&root.title, &root.lines)),
     ];
-    lines.push(format!("  label={}; labelloc=t;", quoted(&state_lines(chart, ROOT).join("\n"))));
-    regions(chart, ROOT, "  ", &mut lines);
-    for transition in &chart.transitions {
-        let mut attributes =
-            vec![format!("label={}", quoted(&textwrap::fill(&edge_text(chart, transition), 48)))];
-        attributes.extend(transition.immediate.then(|| "style=dashed".into()));
-        attributes.extend(
-            (transition.preemption == Preemption::Strong).then(|| "dir=both, arrowtail=dot".into()),
-        );
-        for (end, state) in [("ltail", transition.source), ("lhead", transition.target)] {
-            let is_cluster =
-                !chart.states[state].regions.is_empty() && transition.source != transition.target;
-            attributes.extend(is_cluster.then(|| format!("{end}=cluster_s{}", state.index())));
-        }
-        lines.push(format!(
-            "  s{} -> s{} [{}];",
-            transition.source.index(),
-            transition.target.index(),
-            attributes.join(", ")
-        ));
-    }
+    regions(&root, "  ", &mut lines);
     lines.join("\n") + "\n}\n"
 }
 
-fn regions(chart: &Chart, parent: StateId, indent: &str, lines: &mut Vec<String>) {
-    for &id in &chart.states[parent].regions {
-        let region = &chart.regions[id];
-        lines.push(format!("{indent}subgraph cluster_r{} {{", id.index()));
+fn regions(parent: &StateSketch, indent: &str, lines: &mut Vec<String>) {
+    for (position, region) in parent.regions.iter().enumerate() {
+        lines.push(format!("{indent}subgraph cluster_r{}_{position} {{", parent.id.index()));
         lines.push(format!(
             "{indent}  label={}; style=dashed;",
-            quoted(region.name.as_deref().unwrap_or_default())
+            label(region.name.as_deref().unwrap_or_default(), &region.lines)
         ));
-        for &state in &region.states {
-            let (number, label) = (state.index(), quoted(&state_lines(chart, state).join("\n")));
+        // Graphviz leaves out a cluster without a node.
+        lines.extend(region.states.is_empty().then(|| {
+            format!("{indent}  r{}_{position} [shape=point, style=invis];", parent.id.index())
+        }));
+        for state in &region.states {
+            let (number, label) = (state.id.index(), label(&state.title, &state.lines));
             let marks = format!(
                 "penwidth={}, peripheries={}",
-                if state == region.initial { 3 } else { 1 },
-                1 + u8::from(chart.states[state].is_final)
+                if state.is_initial { 3 } else { 1 },
+                1 + u8::from(state.is_final)
             );
-            if chart.states[state].regions.is_empty() {
+            if state.regions.is_empty() {
                 lines.push(format!("{indent}  s{number} [label={label}, {marks}];"));
             } else {
                 lines.push(format!("{indent}  subgraph cluster_s{number} {{"));
                 lines.push(format!(
                     "{indent}    label={label}; style=rounded; s{number} [shape=point, {marks}];"
                 ));
-                regions(chart, state, &format!("{indent}    "), lines);
+                regions(state, &format!("{indent}    "), lines);
                 lines.push(format!("{indent}  }}"));
             }
         }
+        lines.extend(edges(region).map(|edge| format!("{indent}  {edge}")));
         lines.push(format!("{indent}}}"));
     }
+}
+
+fn edges(region: &RegionSketch) -> impl Iterator<Item = String> {
+    region.transitions.iter().map(|transition| {
+        let priority =
+            transition.priority.map(|priority| format!("{priority}: ")).unwrap_or_default();
+        let mut attributes = vec![format!(
+            "label={}",
+            quoted(&textwrap::fill(&(priority + &transition.label.drawn()), 48))
+        )];
+        attributes.extend(transition.is_immediate.then(|| "style=dashed".into()));
+        attributes.extend(match transition.preemption {
+            Preemption::Strong => Some("dir=both, arrowtail=dot".into()),
+            Preemption::Join => Some("dir=both, arrowtail=inv".into()),
+            Preemption::Weak => None,
+        });
+        let [source, target] = [transition.source, transition.target].map(|at| &region.states[at]);
+        for (end, state) in [("ltail", source), ("lhead", target)] {
+            let is_cluster = !state.regions.is_empty() && source.id != target.id;
+            attributes.extend(is_cluster.then(|| format!("{end}=cluster_s{}", state.id.index())));
+        }
+        format!("s{} -> s{} [{}];", source.id.index(), target.id.index(), attributes.join(", "))
+    })
 }

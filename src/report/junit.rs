@@ -3,10 +3,10 @@
 use anstream::adapter::strip_str;
 use itertools::Itertools;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::text;
-use crate::audit::{Audit, Code, Level};
+use crate::audit::{Audit, Code, Finding, Level};
 use crate::results::{Report, Status};
 
 pub(crate) struct Case {
@@ -80,34 +80,53 @@ pub(crate) fn obstacles(report: &Report) -> impl Iterator<Item = Case> {
     )
 }
 
-/// The verdicts, then the findings that are errors and not verdicts.
-pub(crate) fn of_audit(audit: &Audit) -> impl Iterator<Item = Case> {
-    let errors = audit
-        .findings
+/// A case for each finding that is an error and no verdict.
+pub(crate) fn errors(findings: &[Finding]) -> impl Iterator<Item = Case> {
+    let errors = findings
         .iter()
         .filter(|finding| finding.severity == Level::Error && finding.code != Code::Violation);
-    let findings = errors.map(|finding| {
+    errors.map(|finding| {
         Case::new(
             "findings",
             &format!("{} {}", finding.code, finding.ids.join(", ")),
             Status::Failed,
             &finding.message,
         )
-    });
+    })
+}
+
+pub(crate) fn of_audit(audit: &Audit) -> impl Iterator<Item = Case> {
     verdicts(&audit.report)
         .into_iter()
         .take(audit.report.results.len())
-        .chain(findings)
+        .chain(errors(&audit.findings))
         .chain(obstacles(&audit.report))
+}
+
+/// Some viewers keep one case of each name, whatever its suite.
+fn with_distinct_names(mut cases: Vec<Case>) -> Vec<Case> {
+    let places = cases.iter().map(|case| (case.name.clone(), &case.suite)).unique();
+    let suites = places.map(|place| place.0).counts();
+    let mut taken = FxHashSet::default();
+    for case in &mut cases {
+        let stem = if suites[&case.name] > 1 {
+            format!("{} ({})", case.name, case.suite)
+        } else {
+            case.name.clone()
+        };
+        let numbered = (2..10).chain(taken.len()..).map(|number| format!("{stem} ({number})"));
+        let mut names = std::iter::once(stem.clone()).chain(numbered);
+        case.name = names.find(|name| taken.insert(name.clone())).unwrap_or_default();
+    }
+    cases
 }
 
 pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
     let mut document = quick_junit::Report::new("stpacheck");
     let plain = |text: &str| crate::source::printable(&strip_str(text).to_string());
+    let cases = with_distinct_names(cases.into_iter().collect());
     for (name, cases) in &cases.into_iter().chunk_by(|case| case.suite.clone()) {
         let mut suite = TestSuite::new(plain(&name));
-        // Some viewers keep one case of each name.
-        let mut seen = FxHashMap::<String, usize>::default();
         for case in cases {
             let mut status = match case.status {
                 Status::Passed => TestCaseStatus::success(),
@@ -117,9 +136,7 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
                 }
             };
             status.set_message(plain(&case.message)).set_description(plain(&case.details));
-            let count = seen.entry(case.name.clone()).and_modify(|count| *count += 1).or_insert(1);
-            let unique = if *count == 1 { case.name } else { format!("{} ({count})", case.name) };
-            let mut test = TestCase::new(plain(&unique), status);
+            let mut test = TestCase::new(plain(&case.name), status);
             test.set_classname(plain(&name));
             suite.add_test_case(test);
         }

@@ -3,7 +3,6 @@
 pub(crate) mod artifacts;
 pub(crate) mod dot;
 pub(crate) mod drawing;
-pub(crate) mod file_names;
 pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod sarif;
@@ -43,6 +42,6 @@ impl Report {
 /// What `stpacheck verify` prints, without colour.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        anstream::adapter::strip_str(&text::report(self)).fmt(f)
+        anstream::adapter::strip_str(&crate::source::directions_shown(&text::report(self))).fmt(f)
     }
 }

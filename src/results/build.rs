@@ -4,7 +4,8 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{
-    DeadEndReport, PropertyResult, Provenance, Report, Unselected, conflict_reports, premises,
+    DeadEndReport, Grounds, PropertyResult, Provenance, Report, Unselected, conflict_reports,
+    premises,
 };
 use crate::verify::{Verified, Verifier};
 
@@ -100,7 +101,8 @@ fn results<'v>(
         let faults = checked.faults.par_iter().map(|(property, decision)| (property, decision));
         let all = model.properties.par_iter().zip(&checked.decisions).chain(faults);
         results.par_extend(all.map(|(property, decision)| {
-            PropertyResult::decided(subject, model, property, decision, verifier)
+            let result = PropertyResult::decided(subject, model, property, decision, verifier);
+            PropertyResult { grounds: Grounds::of(model, checked, decision), ..result }
         }));
         unselected.extend(&model.unselected);
     }

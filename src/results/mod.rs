@@ -2,6 +2,7 @@
 
 mod build;
 mod conflicts;
+mod grounds;
 mod premises;
 mod property;
 mod remarks;
@@ -11,6 +12,8 @@ mod unasked;
 use std::collections::BTreeMap;
 
 pub(crate) use conflicts::{ConflictReport, DeadEndReport, conflict_reports};
+pub(crate) use grounds::Grounds;
+use itertools::Itertools;
 pub(crate) use premises::Premise;
 pub(crate) use remarks::Remarks;
 use schemars::JsonSchema;
@@ -122,6 +125,8 @@ pub struct PropertyResult {
     /// If a rule holds only because no run puts it to the test: why.
     pub(crate) vacuous: Option<String>,
     pub(crate) backends: Vec<Vote>,
+    #[serde(flatten)]
+    pub(crate) grounds: Grounds,
     pub(crate) counterexample: Option<Trace>,
     /// From `audit`: a run in which the rule has something to say.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -169,11 +174,28 @@ pub(crate) enum Provenance {
 pub(crate) struct Place {
     pub file: String,
     pub line: usize,
+    /// In characters, from 1.
+    #[serde(skip)]
+    pub column: usize,
+    /// The line and the column just past it.
+    #[serde(skip)]
+    pub end: (usize, usize),
 }
 
 impl Place {
+    pub fn of_line(file: &str, line: usize) -> Self {
+        Self { file: file.into(), line, column: 1, end: (line, 1) }
+    }
+
     pub fn new(source: &crate::source::Source, span: crate::source::Span) -> Self {
-        Self { file: source.locate(span).0.name().into(), line: source.line(span) }
+        let (file, span) = source.locate(span);
+        let (line, column) = file.position(span.start);
+        Self {
+            file: file.name().into(),
+            line,
+            column,
+            end: file.position(span.end.max(span.start)),
+        }
     }
 }
 
@@ -323,6 +345,23 @@ impl Report {
         } else {
             Status::Passed
         }
+    }
+
+    /// How many passes are certified, if certificates were asked for.
+    pub(crate) fn certified(&self) -> Option<usize> {
+        let grounds = || self.results.iter().map(|result| &result.grounds);
+        grounds()
+            .any(|grounds| grounds.certificate.is_some())
+            .then(|| grounds().filter(|grounds| grounds.certified).count())
+    }
+
+    /// The passes that lack a certificate which was asked for, by the reason.
+    pub(crate) fn uncertified(&self) -> Vec<(&str, Vec<&PropertyResult>)> {
+        let passes = self.results.iter().filter(|result| result.verdict == Verdict::Holds);
+        let reasons = passes.filter_map(|result| {
+            Some((result.grounds.certificate.as_ref()?.reason.as_deref()?, result))
+        });
+        reasons.into_group_map().into_iter().sorted_by_key(|group| group.0).collect()
     }
 
     pub(crate) fn count(&self, verdict: Verdict) -> usize {

@@ -3,11 +3,12 @@
 use std::fmt;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Place;
-use crate::chart::{Fact, Purpose, Type, Variable};
+use crate::chart::{Fact, Purpose, Restriction, Type, Variable};
 use crate::check::Checked;
 use crate::logic::{Notation, VarId};
 use crate::source::{Diagnostic, printable};
@@ -24,6 +25,9 @@ pub(crate) struct Premise {
     /// If it narrows what was checked: how, in a form that later releases keep. Baselines and
     /// rechecks compare these.
     pub restriction: Option<String>,
+    /// For a range of an input or an assumption: whether some pass needs it. Null for anything else, and
+    /// unless that was asked for.
+    pub needed: Option<bool>,
     /// Stored files of format version 1 list it too, in the same words.
     #[serde(skip)]
     pub is_in_version_1: bool,
@@ -50,7 +54,51 @@ pub(super) fn list(subject: &Subject, model: &Model, checked: &Checked) -> Vec<P
     lister.floats();
     lister.ranges(checked);
     lister.assumptions();
+    if checked.decisions.iter().any(|decision| decision.needs.is_some()) {
+        let all = model.chart.restrictions();
+        let (unneeded, needed): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|one| checked.unneeded.contains(one));
+        // Of two assumptions with the same words, one may be needed.
+        for (restrictions, is_needed) in [(unneeded, false), (needed, true)] {
+            let texts: FxHashSet<String> =
+                restrictions.into_iter().map(|one| restriction_text(model, one)).collect();
+            let premises =
+                lister.premises.iter_mut().filter(|premise| texts.contains(&premise.text));
+            premises.for_each(|premise| premise.needed = Some(is_needed));
+        }
+    }
     lister.premises
+}
+
+/// The analysis's name for a variable, or else the chart's.
+fn name(model: &Model, var: VarId) -> String {
+    let column = model.vocabulary.columns.iter().find(|column| column.var == var);
+    column.map_or(&model.chart.variables[var].name, |column| &column.name).clone()
+}
+
+pub(super) fn restriction_text(model: &Model, restriction: Restriction) -> String {
+    let chart = &model.chart;
+    let assumption = match restriction {
+        Restriction::Range(var) => {
+            return format!(
+                "{} lies in {} (assumed)",
+                name(model, var),
+                chart.variables[var].range.iter().format("")
+            );
+        }
+        Restriction::Assumption(at) => &chart.assumptions[at],
+    };
+    match assumption.basis.fact() {
+        Some(Fact { words, reason: Some(reason), .. }) => {
+            format!("{words} (assumed: {})", printable(reason))
+        }
+        Some(Fact { words, .. }) => format!("{words} (assumed)"),
+        None => {
+            let source =
+                assumption.basis.label().map_or("@Assume".into(), |label| printable(&label));
+            format!("{} ({source})", chart.printer(Notation::Paper).expr(&assumption.condition))
+        }
+    }
 }
 
 impl Lister<'_> {
@@ -61,13 +109,9 @@ impl Lister<'_> {
             controller,
             text,
             restriction,
+            needed: None,
             is_in_version_1: true,
         })
-    }
-
-    fn name(&self, var: VarId) -> String {
-        let column = self.model.vocabulary.columns.iter().find(|column| column.var == var);
-        column.map_or(&self.model.chart.variables[var].name, |column| &column.name).clone()
     }
 
     fn free_variables(&mut self) {
@@ -76,7 +120,7 @@ impl Lister<'_> {
         let free = variables.indices().filter(|&var| variables[var].free && !is_host(var));
         let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
         for (group, why) in [(inputs, "inputs"), (unset, "variables that the model never sets")] {
-            let names = group.into_iter().map(|var| self.name(var)).join(", ");
+            let names = group.into_iter().map(|var| name(self.model, var)).join(", ");
             if !names.is_empty() {
                 self.add(format!("{why} are free in every reaction: {names}"), None);
             }
@@ -149,7 +193,7 @@ impl Lister<'_> {
         let relevant = vocabulary.columns.iter().map(|column| column.var).chain(assumed).unique();
         let variables = relevant.filter(|&var| !chart.variables[var].free).map(|var| {
             let value = chart.variables[var].fixed_value();
-            (self.name(var), value.map(|value| chart.printer(Notation::Paper).expr(&value)))
+            (name(self.model, var), value.map(|value| chart.printer(Notation::Paper).expr(&value)))
         });
         for (name, value) in constants.chain(variables).collect_vec() {
             let (text, restriction) = match value {
@@ -167,12 +211,14 @@ impl Lister<'_> {
 
     fn ranges(&mut self, checked: &Checked) {
         for (var, variable) in self.model.chart.variables.iter_enumerated() {
-            let (name, Some(range)) = (self.name(var), variable.range) else { continue };
+            let (name, Some(range)) = (self::name(self.model, var), variable.range) else {
+                continue;
+            };
             if matches!(variable.purpose, Purpose::Observer | Purpose::Memory) {
                 continue;
             } else if variable.free {
                 self.add(
-                    format!("{name} lies in {range} (assumed)"),
+                    restriction_text(self.model, Restriction::Range(var)),
                     Some(format!("{name} in {range}")),
                 );
             } else {
@@ -187,24 +233,18 @@ impl Lister<'_> {
                 && variable.purpose != Purpose::Auxiliary
         });
         for &(var, range) in varying {
-            self.add(format!("{} stays in {range} (inferred)", self.name(var)), None);
+            self.add(format!("{} stays in {range} (inferred)", name(self.model, var)), None);
         }
     }
 
     fn assumptions(&mut self) {
         let Model { chart, properties, .. } = self.model;
-        for assumption in &chart.assumptions {
-            if let Some(Fact { words, content, reason, .. }) = assumption.basis.fact() {
-                let reason = reason
-                    .as_deref()
-                    .map_or("assumed".into(), |reason| format!("assumed: {}", printable(reason)));
-                self.add(format!("{words} ({reason})"), Some(content.clone()));
-                continue;
-            }
-            let source =
-                assumption.basis.label().map_or("@Assume".into(), |label| printable(&label));
-            let condition = chart.printer(Notation::Paper).expr(&assumption.condition);
-            self.add(format!("{condition} ({source})"), Some(condition));
+        for (at, assumption) in chart.assumptions.iter().enumerate() {
+            let content = assumption.basis.fact().map_or_else(
+                || chart.printer(Notation::Paper).expr(&assumption.condition),
+                |fact| fact.content.clone(),
+            );
+            self.add(restriction_text(self.model, Restriction::Assumption(at)), Some(content));
         }
         if properties
             .iter()

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::{Condition, Narrator, Place, PropertyResult, Provenance, Remarks, Trace, Vote};
+use super::{
+    Condition, Grounds, Narrator, Place, PropertyResult, Provenance, Remarks, Trace, Vote,
+};
 use crate::chart::Chart;
 use crate::check::{Decision, MergedAnswer, Relevance, Verdict};
 use crate::logic::Undefined;
@@ -33,6 +35,7 @@ impl PropertyResult {
             explanation: None,
             vacuous: None,
             backends: Vec::new(),
+            grounds: Grounds::default(),
             counterexample: None,
             witness: None,
             halves: None,

@@ -114,7 +114,27 @@ fn first_line(source: &Source, span: Span) -> std::ops::Range<usize> {
 pub(crate) fn printable(text: &str) -> String {
     let barred =
         |c: char| (c.is_control() && c != '\n' && c != '\t') || c == '\u{fffe}' || c == '\u{ffff}';
-    text.replace(barred, "\u{fffd}")
+    directions_shown(text).replace(barred, "\u{fffd}")
+}
+
+fn changes_direction(c: char) -> bool {
+    matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// With each character that could make text read otherwise than it is stored spelt out: `[U+202E]`.
+pub(crate) fn directions_shown(text: &str) -> std::borrow::Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if changes_direction(c) {
+            shown += &format!("[U+{:04X}]", u32::from(c))
+        } else {
+            shown.push(c)
+        }
+    }
+    shown.into()
 }
 
 /// What a reader has found so far.

@@ -7,7 +7,7 @@ pub(crate) mod syntax;
 use std::sync::Arc;
 
 pub use diagnostic::Error;
-pub(crate) use diagnostic::{Diagnostic, Diagnostics, printable};
+pub(crate) use diagnostic::{Diagnostic, Diagnostics, directions_shown, printable};
 
 /// A named input text. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -36,6 +36,7 @@ struct Text {
     name: String,
     text: Arc<str>,
     line_starts: Arc<[usize]>,
+    is_ascii: bool,
     guessed_encoding: bool,
     attached: Vec<Attached>,
 }
@@ -62,8 +63,15 @@ impl Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        let attached = Vec::new();
-        Self(Arc::new(Text { name, text: text.into(), line_starts, guessed_encoding, attached }))
+        let (attached, is_ascii) = (Vec::new(), text.is_ascii());
+        Self(Arc::new(Text {
+            name,
+            text: text.into(),
+            line_starts,
+            is_ascii,
+            guessed_encoding,
+            attached,
+        }))
     }
 
     /// Lets this file's charts refer to those of `imported`, and of the files given to that.
@@ -120,6 +128,14 @@ impl Source {
     pub(crate) fn line(&self, span: Span) -> usize {
         let (file, span) = self.locate(span);
         file.0.line_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// The line and the column of a byte of this file, both counted from 1.
+    pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
+        let line = self.0.line_starts.partition_point(|&start| start <= offset);
+        let before = self.text().get(self.0.line_starts[line - 1]..offset).unwrap_or_default();
+        // A file can be one very long line.
+        (line, 1 + if self.0.is_ascii { before.len() } else { before.chars().count() })
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {

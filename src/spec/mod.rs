@@ -4,6 +4,7 @@
 mod annotations;
 mod binder;
 mod faults;
+mod file_names;
 mod naming;
 mod occasion;
 mod property;
@@ -13,6 +14,7 @@ mod vocabulary;
 
 pub(crate) use annotations::{annotation_properties, label, resemblance};
 pub(crate) use faults::fault_properties;
+pub(crate) use file_names::FileNames;
 pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_names};
 pub(crate) use occasion::{Event, Occasion};
 pub(crate) use property::{Claim, Kind, Origin, PremiseClaim, Property, RuleClaim};

@@ -25,6 +25,8 @@ pub(crate) struct Analysis {
     pub(super) by_id: FxHashMap<String, usize>,
     /// Every component of the control structure, nested ones included.
     pub controllers: Vec<Controller>,
+    /// The same, as the control structure shows them.
+    pub components: Vec<Component>,
     pub broken_links: Vec<BrokenLink>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -100,10 +102,33 @@ pub(crate) struct Item {
     pub kind: ItemKind,
     pub id: String,
     pub description: String,
+    /// The component that has a responsibility, or the causal factor of a scenario.
+    pub aside: Option<String>,
     pub span: Span,
     /// The ids it cites that exist.
     pub cites: Vec<String>,
     pub parent: Option<usize>,
+}
+
+/// What only the drawing of the control structure needs.
+#[derive(Default)]
+pub(crate) struct Component {
+    pub name: String,
+    pub label: Option<String>,
+    /// The name of the component that it is part of.
+    pub whole: Option<String>,
+    /// Lower numbers are higher up.
+    pub level: Option<u32>,
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub control: Vec<Channel>,
+    pub feedback: Vec<Channel>,
+}
+
+pub(crate) struct Channel {
+    pub target: String,
+    /// In words.
+    pub signals: Vec<String>,
 }
 
 /// A citation of an id that does not exist, or may not be cited there.
@@ -180,6 +205,7 @@ impl Controller {
 #[derive(Clone)]
 pub(crate) struct Action {
     pub name: String,
+    pub label: String,
     /// The component that it is sent to.
     pub target: String,
     pub span: Span,

@@ -35,16 +35,23 @@ pub(crate) struct Component<'s> {
 }
 
 pub(crate) enum Part<'s> {
-    /// Matters only to PASTA's diagram.
-    Drawing,
+    Level(&'s str),
+    Label(&'s str),
+    Inputs(Vec<Command<'s>>),
+    Outputs(Vec<Command<'s>>),
     Variables(Vec<Variable<'s>>),
     Actions(Vec<Edge<'s>>),
     Feedback(Vec<Edge<'s>>),
     Child(Component<'s>),
 }
 
+pub(crate) struct Command<'s> {
+    pub name: Name<'s>,
+    pub label: &'s str,
+}
+
 pub(crate) struct Edge<'s> {
-    pub commands: Vec<Name<'s>>,
+    pub commands: Vec<Command<'s>>,
     pub target: Name<'s>,
 }
 

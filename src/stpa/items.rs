@@ -82,6 +82,7 @@ impl<'s> Items<'s> {
             kind,
             id: id.text.into(),
             description,
+            aside: None,
             span: id.span,
             cites: Vec::new(),
             parent: None,
@@ -97,6 +98,7 @@ impl<'s> Items<'s> {
     ) -> usize {
         let description = entry.description.split_whitespace().join(" ");
         let index = self.add(kind, entry.id, description, &entry.cites, diagnostics);
+        self.all[index].aside = entry.factor.map(|factor| factor.text.into());
         if let Some(name) = entry.factor.or(entry.uca).filter(|_| kind != ItemKind::Scenario) {
             diagnostics.push(
                 Diagnostic::error("only a loss scenario has a causal factor or `for`")

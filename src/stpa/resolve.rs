@@ -32,14 +32,14 @@ pub(super) fn resolve(
     ast::File { sections, comments }: ast::File,
 ) -> (Analysis, Diagnostics) {
     let mut diagnostics = source.diagnostics();
-    let components = sections.iter().flat_map(|section| match section {
+    let top = sections.iter().flat_map(|section| match section {
         ast::Section::Structure(components) => components.as_slice(),
         _ => &[],
     });
+    let components =
+        top.clone().flat_map(|component| structure::components(component, None)).collect();
     let (controllers, places): (Vec<_>, Vec<_>) =
-        structure::controllers(&components.collect::<Vec<_>>(), &mut diagnostics)
-            .into_iter()
-            .unzip();
+        structure::controllers(&top.collect_vec(), &mut diagnostics).into_iter().unzip();
     let directives = Unplaced::new(source, &comments, &mut diagnostics);
     let mut resolver =
         Resolver { source, directives, controllers, items: Items::default(), diagnostics };
@@ -63,6 +63,7 @@ pub(super) fn resolve(
             items,
             by_id,
             controllers,
+            components,
             broken_links,
             warnings: Vec::new(),
         },
@@ -102,7 +103,14 @@ impl<'s> Resolver<'s> {
             ast::Section::Responsibilities(groups) => {
                 for (component, entries) in groups {
                     self.controller(*component);
-                    self.entries(ItemKind::Responsibility, entries);
+                    for entry in entries {
+                        let index = self.items.add_entry(
+                            ItemKind::Responsibility,
+                            entry,
+                            &mut self.diagnostics,
+                        );
+                        self.items.all[index].aside = Some(component.text.into());
+                    }
                 }
             }
             ast::Section::Informal(groups) => groups.iter().for_each(|group| self.informal(group)),

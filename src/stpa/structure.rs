@@ -1,8 +1,11 @@
 //! The control structure: components with their variables and actions.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Action, Controller, Directives, Operand, VariableKind, ast, values};
+use super::{
+    Action, Channel, Component, Controller, Directives, Operand, VariableKind, ast, values,
+};
 use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Name, Span};
 
@@ -28,6 +31,41 @@ pub(super) fn controllers(
     all.iter().map(|component| (controller(component, diagnostics), component.span)).collect()
 }
 
+/// `written`, which is part of `whole`, and all inside it.
+pub(super) fn components(written: &ast::Component, whole: Option<&str>) -> Vec<Component> {
+    let words = |commands: &[ast::Command]| {
+        let said = |command: &ast::Command| match command.label.split_whitespace().join(" ") {
+            label if label.is_empty() => command.name.text.into(),
+            label => label,
+        };
+        commands.iter().map(said).collect_vec()
+    };
+    let channel = |edge: &ast::Edge| Channel {
+        target: edge.target.text.into(),
+        signals: words(&edge.commands),
+    };
+    let mut own = Component {
+        name: written.name.text.into(),
+        whole: whole.map(Into::into),
+        ..Component::default()
+    };
+    let mut inside = Vec::new();
+    for part in &written.parts {
+        match part {
+            ast::Part::Level(digits) => own.level = digits.parse().ok(),
+            ast::Part::Label(label) => own.label = Some((*label).into()),
+            ast::Part::Inputs(commands) => own.inputs.extend(words(commands)),
+            ast::Part::Outputs(commands) => own.outputs.extend(words(commands)),
+            ast::Part::Actions(edges) => own.control.extend(edges.iter().map(channel)),
+            ast::Part::Feedback(edges) => own.feedback.extend(edges.iter().map(channel)),
+            ast::Part::Child(child) => inside.extend(components(child, Some(written.name.text))),
+            ast::Part::Variables(_) => {}
+        }
+    }
+    inside.insert(0, own);
+    inside
+}
+
 fn flatten<'a, 's>(component: &'a ast::Component<'s>, all: &mut Vec<&'a ast::Component<'s>>) {
     all.push(component);
     for part in &component.parts {
@@ -43,16 +81,22 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
         match part {
             ast::Part::Variables(variables) => written.extend(variables),
             ast::Part::Actions(edges) => actions.extend(
-                edges.iter().flat_map(|edge| edge.commands.iter().map(|&name| (name, edge.target))),
+                edges
+                    .iter()
+                    .flat_map(|edge| edge.commands.iter().map(|command| (command, edge.target))),
             ),
-            ast::Part::Feedback(edges) => {
-                feedback.extend(edges.iter().flat_map(|edge| edge.commands.iter().copied()))
-            }
-            ast::Part::Drawing | ast::Part::Child(_) => {}
+            ast::Part::Feedback(edges) => feedback.extend(
+                edges.iter().flat_map(|edge| edge.commands.iter().map(|command| command.name)),
+            ),
+            ast::Part::Level(_)
+            | ast::Part::Label(_)
+            | ast::Part::Inputs(_)
+            | ast::Part::Outputs(_)
+            | ast::Part::Child(_) => {}
         }
     }
     let by_name = declare("variable", written.iter().map(|variable| variable.name), diagnostics);
-    declare("control action", actions.iter().map(|action| action.0), diagnostics);
+    declare("control action", actions.iter().map(|action| action.0.name), diagnostics);
     declare("feedback", feedback, diagnostics);
     for variable in &written {
         declare("value", variable.values.iter().map(|value| value.name), diagnostics);
@@ -74,7 +118,8 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
     }
     let actions = actions
         .iter()
-        .map(|(name, target)| Action {
+        .map(|(ast::Command { name, label }, target)| Action {
+            label: label.split_whitespace().join(" "),
             name: name.text.into(),
             target: target.text.into(),
             span: name.span,

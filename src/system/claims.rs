@@ -19,15 +19,7 @@ pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) 
     }
     let mut monitor = Monitor::new(circuit, started);
     let (bad, fair) = tableau::refutations(&mut monitor, &formula);
-    Goal {
-        formula,
-        shortcut: None,
-        bad,
-        fair,
-        monitor: monitor.leaves(),
-        in_turn: None,
-        is_free_form: true,
-    }
+    Goal { formula, fair, monitor: monitor.leaves(), is_free_form: true, ..Goal::never(bad) }
 }
 
 /// `due` is the test of the rule's deadline. `None` for a rule that demands nothing.
@@ -43,17 +35,19 @@ pub(super) fn rule(
     let (sent_inside, missed) = (circuit.and([inside, action]), circuit.unless(inside, action));
     let mut monitor = Monitor::new(circuit, started);
     let (mut shortcuts, mut bads, mut fair) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut dormant, mut is_waiting) = (Vec::new(), None);
     for pattern in rule.patterns {
         let (shortcut, bad) = match pattern {
             Pattern::Never => (sent_inside, sent_inside),
             Pattern::Always => (missed, missed),
             Pattern::NotLate => {
-                let was_inside = monitor.delay(inside);
+                let was_inside = monitor.delay("was_inside", inside);
                 (missed, monitor.circuit.unless(missed, was_inside))
             }
             Pattern::NotEarly => {
                 let sent_outside = monitor.circuit.and([outside, action]);
-                let was_sent_outside = monitor.delay(sent_outside);
+                let was_sent_outside = monitor.delay("was_sent_outside", sent_outside);
+                dormant.push(was_sent_outside);
                 (sent_outside, monitor.circuit.and([was_sent_outside, context]))
             }
             Pattern::Release | Pattern::Hold => {
@@ -62,15 +56,18 @@ pub(super) fn rule(
                 } else {
                     monitor.circuit.and([outside, action])
                 };
-                let was_sent_inside = monitor.delay(sent_inside);
+                let was_sent_inside = monitor.delay("was_sent_inside", sent_inside);
                 let bad = monitor.circuit.and([was_sent_inside, breach]);
                 (bad, bad)
             }
             Pattern::Once => {
-                let (was_inside, (register, was_waiting)) = (monitor.delay(inside), monitor.bit());
+                let (was_inside, (register, was_waiting)) =
+                    (monitor.delay("was_inside", inside), monitor.word("was_waiting", Sort::Bool));
                 let was_answered = monitor.circuit.unless(was_inside, was_waiting);
                 let waiting = monitor.circuit.unless(missed, was_answered);
                 monitor.keep(register, waiting);
+                dormant.push(was_waiting);
+                is_waiting = Some(waiting);
                 fair =
                     tableau::refutations(&mut monitor, &!Ltl::Atom(waiting).globally().finally()).1;
                 (missed, monitor.circuit.unless(was_waiting, context))
@@ -91,6 +88,8 @@ pub(super) fn rule(
         bad,
         fair,
         monitor: monitor.leaves(),
+        dormant,
+        waiting: is_waiting,
         in_turn: None,
         is_free_form: false,
     })
@@ -105,7 +104,7 @@ pub(super) fn never_in_turn(
 ) -> Goal {
     let Some(then) = then else { return Goal::never(first) };
     let mut monitor = Monitor::new(circuit, started);
-    let was_first = monitor.delay(first);
+    let was_first = monitor.delay("was_first", first);
     let bad = monitor.circuit.and([was_first, then]);
     let formula = (!Ltl::Atom(first).and(Ltl::Atom(then).next())).globally();
     Goal { formula, monitor: monitor.leaves(), in_turn: Some([first, then]), ..Goal::never(bad) }

@@ -24,6 +24,10 @@ pub(crate) struct Goal {
     pub fair: Vec<Term>,
     /// The registers and inputs that belong to this goal alone.
     pub monitor: Range<LeafId>,
+    /// Those of its registers that stay false unless `shortcut` is reached.
+    pub dormant: Vec<Term>,
+    /// If it is a rule with `fair` runs: on those, this is true from some reaction on.
+    pub waiting: Option<Term>,
     /// If `bad` is just one term of the model followed by another: those two.
     pub in_turn: Option<[Term; 2]>,
     /// It is no rule, so only [`Goal::formula`] says what its author wrote.
@@ -40,6 +44,8 @@ impl Goal {
             bad,
             fair: Vec::new(),
             monitor: none..none,
+            dormant: Vec::new(),
+            waiting: None,
             in_turn: None,
             is_free_form: false,
         }
@@ -56,6 +62,8 @@ impl Goal {
             bad: image(self.bad),
             fair: self.fair.iter().copied().map(&image).collect(),
             monitor: self.monitor.clone(),
+            dormant: self.dormant.iter().copied().map(&image).collect(),
+            waiting: self.waiting.map(&image),
             in_turn: self.in_turn.map(|terms| terms.map(&image)),
             is_free_form: self.is_free_form,
         }

@@ -5,7 +5,8 @@
 
 use super::monitor::Monitor;
 use super::{Cones, Goal, System};
-use crate::symbolic::{Arithmetic, LeafId, Sort, Term};
+use crate::logic::Interval;
+use crate::symbolic::{Arithmetic, LeafId, Role, Sort, Term};
 
 /// Liveness to safety (Biere, Artho and Schuppan).
 pub(crate) struct Lasso {
@@ -30,10 +31,47 @@ impl System {
             let next = monitor.circuit.unless(met, round_ends);
             monitor.keep(register, next);
         }
-        let (register, rounds) = monitor.word(Sort::Int);
+        let (register, rounds) = monitor.word("rounds", Sort::Int);
         let (one, limit) = (monitor.circuit.int(1), monitor.circuit.int(limit));
         let more = monitor.circuit.arithmetic(Arithmetic::Add, rounds, one);
         let counted = monitor.circuit.ite(round_ends, more, rounds);
+        monitor.keep(register, counted);
+        monitor.circuit.less(limit, counted)
+    }
+
+    /// A goal about finite runs that implies `goal`: it also fails if what `goal` waits for takes
+    /// more than `limit` reactions.
+    pub fn with_deadline(&mut self, goal: &Goal, limit: i64) -> Goal {
+        let first_new = self.circuit.leaves.next_idx();
+        let is_late = match goal.waiting {
+            _ if goal.fair.is_empty() => return goal.clone(),
+            Some(waiting) if limit == 0 => {
+                return Goal {
+                    bad: self.circuit.or([goal.bad, waiting]),
+                    fair: Vec::new(),
+                    ..goal.clone()
+                };
+            }
+            Some(waiting) => self.longer_than(waiting, limit),
+            None => self.more_rounds_than(goal, limit),
+        };
+        // On bits a monitor has no counter, so it becomes part of the model.
+        let added = (first_new.index()..self.circuit.leaves.len()).map(LeafId::new);
+        for leaf in goal.monitor().chain(added) {
+            let leaf = &mut self.circuit.leaves[leaf];
+            leaf.role = Role::Model;
+            leaf.range.get_or_insert(Interval::new(0, limit));
+        }
+        Goal::never(self.circuit.or([goal.bad, is_late]))
+    }
+
+    /// True when `term` has been so for more than `limit` reactions in a row.
+    fn longer_than(&mut self, term: Term, limit: i64) -> Term {
+        let mut monitor = Monitor::new(&mut self.circuit, self.started);
+        let (register, waited) = monitor.word("waited", Sort::Int);
+        let [zero, one, limit] = [0, 1, limit].map(|value| monitor.circuit.int(value));
+        let longer = monitor.circuit.arithmetic(Arithmetic::Add, waited, one);
+        let counted = monitor.circuit.ite(term, longer, zero);
         monitor.keep(register, counted);
         monitor.circuit.less(limit, counted)
     }
@@ -59,7 +97,7 @@ impl System {
             conditions.push(was_met);
         }
         for (sort, now) in state {
-            let (register, saved) = monitor.word(sort);
+            let (register, saved) = monitor.word("saved", sort);
             let next = monitor.circuit.ite(has_saved, saved, now);
             monitor.keep(register, next);
             conditions.push(monitor.circuit.equal(now, saved));

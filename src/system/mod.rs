@@ -65,6 +65,10 @@ impl<C> System<C> {
 }
 
 impl System {
+    pub fn without_goals(&self) -> Self {
+        Self { goals: IndexVec::new(), rounding: None, ..self.clone() }
+    }
+
     /// Whether some input is no variable's, but stands for the result of arithmetic on floats.
     pub fn guesses_floats(&self) -> bool {
         let is_input = |leaf: &&Leaf| leaf.is_input() && matches!(leaf.role, Role::Model);

@@ -16,13 +16,13 @@ impl<'a> Monitor<'a> {
 
     /// A free bit, which becomes a register through [`Monitor::keep`].
     pub fn bit(&mut self) -> (LeafId, Term) {
-        self.word(Sort::Bool)
+        self.word("monitor", Sort::Bool)
     }
 
-    pub fn word(&mut self, sort: Sort) -> (LeafId, Term) {
+    pub fn word(&mut self, name: &str, sort: Sort) -> (LeafId, Term) {
         let id = self.circuit.leaves.next_idx();
         self.circuit.leaf(
-            format!("monitor{}", id.index()),
+            format!("{name}{}", id.index()),
             sort,
             None,
             Role::Monitor(id.index() - self.first.index()),
@@ -34,8 +34,8 @@ impl<'a> Monitor<'a> {
     }
 
     /// `term` in the last reaction; false in reaction 0.
-    pub fn delay(&mut self, term: Term) -> Term {
-        let (register, earlier) = self.bit();
+    pub fn delay(&mut self, name: &str, term: Term) -> Term {
+        let (register, earlier) = self.word(name, Sort::Bool);
         self.keep(register, term);
         earlier
     }

@@ -74,9 +74,11 @@ impl Tableau<'_, '_> {
             (Prefix::Next, _) => self.promise(|_, _| inner).0,
             (Prefix::Finally, true) | (Prefix::Globally, false) => self.until(Term::TRUE, inner),
             (Prefix::Finally | Prefix::Globally, _) => self.release(Term::FALSE, inner),
-            (Prefix::Yesterday, true) | (Prefix::WeakYesterday, false) => self.monitor.delay(inner),
+            (Prefix::Yesterday, true) | (Prefix::WeakYesterday, false) => {
+                self.monitor.delay("earlier", inner)
+            }
             (Prefix::Yesterday | Prefix::WeakYesterday, _) => {
-                let earlier = self.monitor.delay(inner);
+                let earlier = self.monitor.delay("earlier", inner);
                 self.or_setup(earlier)
             }
             (Prefix::Once, true) | (Prefix::Historically, false) => self.since(Term::TRUE, inner),
@@ -111,7 +113,8 @@ impl Tableau<'_, '_> {
         subject: impl FnOnce(&mut crate::symbolic::Circuit, Term) -> Term,
     ) -> (Term, Term) {
         let promise = self.monitor.bit().1;
-        let (due, subject) = (self.monitor.delay(promise), subject(self.monitor.circuit, promise));
+        let (due, subject) =
+            (self.monitor.delay("promised", promise), subject(self.monitor.circuit, promise));
         self.promises.push(promise);
         self.breaches.push(self.monitor.circuit.unless(due, subject));
         (promise, subject)

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Options;
 use crate::budget::Budget;
-use crate::chart::{Assumption, Basis, Chart, Type};
+use crate::chart::{Assumption, Basis, Chart, Type, assumed_range};
 use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{Claim, Kind, Origin, PremiseClaim, Property, Vocabulary};
@@ -145,34 +145,6 @@ fn summed(chart: &Chart, vocabulary: &Vocabulary) -> Vec<VarId> {
         });
     }
     found
-}
-
-/// What `facts` say outright about both ends of `var`.
-fn assumed_range(facts: &[Assumption], var: VarId) -> Option<Interval> {
-    let mut range = Interval::ALL;
-    for part in facts
-        .iter()
-        .filter(|fact| fact.applies_in_setup())
-        .flat_map(|fact| fact.condition.conjuncts())
-    {
-        let Expr::Binary(op, sides) = part else { continue };
-        let (op, bound) = match **sides {
-            [Expr::Var(own), Expr::Int(bound)] if own == var => (*op, bound),
-            [Expr::Int(bound), Expr::Var(own)] if own == var => (op.mirrored(), bound),
-            _ => continue,
-        };
-        range = range.meet(match op {
-            BinOp::Le | BinOp::Lt => {
-                Interval { hi: bound - i64::from(op == BinOp::Lt), ..Interval::ALL }
-            }
-            BinOp::Ge | BinOp::Gt => {
-                Interval { lo: bound + i64::from(op == BinOp::Gt), ..Interval::ALL }
-            }
-            BinOp::Eq => Interval::point(bound),
-            _ => Interval::ALL,
-        })?;
-    }
-    range.is_bounded().then_some(range)
 }
 
 fn text(chart: &Chart, assumption: &Assumption) -> String {

@@ -26,8 +26,9 @@ pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
 pub(crate) use unasked::Unasked;
 
 use crate::budget::{Budget, Cancel, Deadline};
-use crate::check::{self, Checked, Checkers, Effort, Request, Scrutiny};
+use crate::check::{self, Checked, Checkers, Effort, Request, Scrutiny, Solvers};
 use crate::source::{Diagnostic, Error};
+use crate::spec::FileNames;
 
 /// What every subject of one run shares.
 pub(crate) struct Verifier {
@@ -35,6 +36,10 @@ pub(crate) struct Verifier {
     pub budget: Budget,
     pub checkers: Checkers,
     pub keep_transcripts: bool,
+    /// With these, passes get certificates.
+    pub solvers: Option<Solvers>,
+    /// Find the assumptions that each pass needs.
+    pub explain: bool,
     pub progress: Box<dyn Fn(Progress) + Send + Sync>,
 }
 
@@ -48,6 +53,23 @@ pub(crate) struct Verified {
     pub subject: Subject,
     /// Empty if there is no model.
     pub checked: Checked,
+}
+
+/// Gives the certificates of one run names that differ.
+pub(crate) fn name_certificates<'a>(
+    verified: impl IntoIterator<Item = &'a mut Verified>,
+    options: &Options,
+) {
+    // Jobs for several shards may share a folder.
+    let shard = options.shard.map(|shard| format!("_shard{}", shard.index + 1)).unwrap_or_default();
+    let mut names = FileNames::default();
+    for Verified { subject, checked } in verified {
+        let stem = names.fresh(&format!("{}_{}{shard}", subject.file_stem(), subject.name));
+        for (number, certificate) in (1..).zip(&mut checked.certificates) {
+            certificate.file_name = format!("{stem}-{number}.smt2");
+        }
+        checked.certificate_stem = stem;
+    }
 }
 
 impl Verifier {
@@ -64,8 +86,21 @@ impl Verifier {
         let checkers =
             Checkers::new(&options.backends, options.panel(), options.jobs, options.bmc, &budget)?;
         #[cfg(test)]
-        let checkers = checkers.restricted(options.methods);
-        Ok(Self { options, budget, checkers, keep_transcripts: false, progress: Box::new(|_| {}) })
+        let checkers = checkers.restricted(options.methods, options.planted);
+        Ok(Self {
+            options,
+            budget,
+            checkers,
+            keep_transcripts: false,
+            solvers: None,
+            explain: false,
+            progress: Box::new(|_| {}),
+        })
+    }
+
+    /// Lets passes get certificates, if `is_wanted`.
+    pub fn certifying(self, is_wanted: bool) -> Self {
+        Self { solvers: is_wanted.then(|| Solvers::find(&self.budget)), ..self }
     }
 
     pub fn verify(
@@ -83,7 +118,10 @@ impl Verifier {
             Ok(Verified { subject, checked })
         };
         // Collected first, so that the error does not depend on which thread was faster.
-        subjects.into_par_iter().map(verify).collect::<Vec<_>>().into_iter().collect()
+        let outcomes: Vec<_> = subjects.into_par_iter().map(verify).collect();
+        let mut verified = outcomes.into_iter().collect::<Result<Vec<_>, Error>>()?;
+        name_certificates(&mut verified, &self.options);
+        Ok(verified)
     }
 
     fn check(&self, model: &Model, scrutiny: Scrutiny) -> Result<Checked, Diagnostic> {
@@ -101,6 +139,8 @@ impl Verifier {
             scrutiny,
             lint: model.source.is_some().then_some(&model.vocabulary),
             keep_transcripts: self.keep_transcripts,
+            solvers: self.solvers.as_ref(),
+            explain: self.explain,
             progress: &|| (self.progress)(Progress::Answered),
         })
     }

@@ -76,6 +76,9 @@ pub struct Options {
     #[cfg(test)]
     #[serde(skip)]
     pub(crate) prefers_rows: bool,
+    #[cfg(test)]
+    #[serde(skip)]
+    pub(crate) planted: Option<crate::check::Planted>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -116,6 +119,8 @@ impl Default for Options {
             methods: Default::default(),
             #[cfg(test)]
             prefers_rows: false,
+            #[cfg(test)]
+            planted: None,
         }
     }
 }

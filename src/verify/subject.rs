@@ -126,6 +126,12 @@ impl Subject {
         of_rules.chain(of_chart).map(String::as_str)
     }
 
+    /// The name of its file, without folders and extension.
+    pub fn file_stem(&self) -> &str {
+        let name = self.source.name().rsplit(['/', '\\']).next().unwrap_or_default();
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+    }
+
     /// Where problems of the model are reported.
     pub fn chart_source(&self) -> &Source {
         self.model.as_ref().ok().and_then(|model| model.source.as_ref()).unwrap_or(&self.source)

@@ -1,9 +1,7 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
 use super::{Model, Subject, Verifier};
-use crate::check::{
-    self, Checkers, Counterexample, Effort, MergedAnswer, Panel, Request, Scrutiny, Undecided,
-};
+use crate::check::{self, Checkers, Counterexample, MergedAnswer, Request, Undecided};
 use crate::logic::{Expr, Ltl};
 use crate::spec::{Claim, Kind, Origin, Property};
 use crate::stpa::{ActionId, Controller, RuleType};
@@ -25,23 +23,11 @@ impl Verifier {
             .filter_map(|action| Some((action, only_when_asked(controller, model, action)?)));
         let (actions, properties): (Vec<_>, Vec<_>) = claims.unzip();
         let check = |checkers| {
-            check::check(&Request {
-                chart: &model.chart,
-                properties: &properties,
-                side_claims: &[],
-                caveat: None,
-                checkers,
-                budget: &self.budget,
-                effort: Effort::Little,
-                scrutiny: Scrutiny::Nothing,
-                lint: None,
-                keep_transcripts: false,
-                progress: &|| {},
-            })
+            check::check(&Request::aside(&model.chart, &properties, checkers, &self.budget)).ok()
         };
         // A run is replayed, so one engine is enough, and ours needs no process.
-        let own = Checkers::new(&[], Panel::Everyone, 1, None, &self.budget).ok();
-        let checked = own.iter().chain([&self.checkers]).find_map(|checkers| check(checkers).ok());
+        let own = Checkers::own();
+        let checked = [&own, &self.checkers].into_iter().find_map(check);
         let decisions = checked.into_iter().flat_map(|checked| checked.decisions);
         let unasked = |(action, decision): (ActionId, check::Decision)| match decision.answer {
             MergedAnswer::Violated(run) => Some(Unasked { action, run: Ok(run) }),

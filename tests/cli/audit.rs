@@ -158,15 +158,18 @@ fn a_recheck_names_what_was_altered_added_or_taken_away() {
     sandbox.run("audit --recheck models").exits(2).says("no whole evidence bundle");
 }
 
-/// Edits the results and the manifest of the bundle `evidence`, and mends its hashes.
-fn forge(sandbox: &Sandbox, results: impl FnOnce(&mut Value), manifest: impl FnOnce(&mut Value)) {
+pub fn sha256(text: &str) -> String {
     use sha2::Digest;
-    let hash = |name: &str| {
-        sha2::Sha256::digest(sandbox.read(name))
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect::<String>()
-    };
+    sha2::Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Edits the results and the manifest of the bundle `evidence`, and mends its hashes.
+pub fn forge(
+    sandbox: &Sandbox,
+    results: impl FnOnce(&mut Value),
+    manifest: impl FnOnce(&mut Value),
+) {
+    let hash = |name: &str| sha256(&sandbox.read(name));
     let read = |name: &str| serde_json::from_str::<Value>(&sandbox.read(name)).unwrap();
     let mut document = read("evidence/audit.json");
     results(&mut document);

@@ -32,7 +32,10 @@ fn the_environment_takes_the_values_that_pasta_leaves_out() {
     sandbox.run("verify m.sctx").exits(0).says("has one value only");
     let ran = sandbox.run("verify a.stpa --model m.sctx --keep kept --format json").exits(1);
     assert_eq!((ran.ids("violated"), ran.err.as_str()), (vec!["UCA2".into()], ""));
-    sandbox.run("simulate m.sctx --trace kept/UCA2.ktrace").exits(0);
+    // The outputs in its comments are the chart's.
+    let expecting = sandbox.read("kept/UCA2.ktrace").replace('\n', ";\n").replace("; // =>", " =>");
+    sandbox.write("kept/UCA2.ktrace", expecting);
+    sandbox.run("simulate m.sctx --trace kept/UCA2.ktrace").exits(0).prints("no difference");
 }
 
 #[test]
@@ -140,7 +143,7 @@ fn a_lasso_is_shown_and_saved_as_a_trace_that_replays() {
     let report = sandbox.run("verify m.sctx --keep kept --format json").exits(1).json();
     assert!(report["results"][0]["counterexample"]["loop_start"].is_u64());
     assert!(sandbox.read("kept/calm.ktrace").contains("goto loop_start"));
-    sandbox.run("simulate m.sctx --trace kept/calm.ktrace").exits(0);
+    sandbox.run("simulate m.sctx --trace kept/calm.ktrace").exits(0).prints("ticks = 4");
 }
 
 #[test]

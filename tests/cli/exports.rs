@@ -33,33 +33,6 @@ fn an_export_needs_exactly_one_model() {
 }
 
 #[test]
-fn a_dense_chart_gets_numbered_edges_and_a_guard_table() {
-    let sandbox = Sandbox::new();
-    let texts = |model: &str| {
-        let svg = sandbox.run(&format!("export {model} --to svg")).exits(0).out;
-        roxmltree::Document::parse(&svg)
-            .unwrap()
-            .descendants()
-            .filter(|node| node.has_tag_name("text"))
-            .map(|node| node.text().unwrap_or_default().to_owned())
-            .collect::<Vec<_>>()
-    };
-    assert!(texts("models/acc.stpa").contains(&"2: timeGap == 0".into()));
-    let states = (0..7).map(|state| {
-        format!(
-            "state S{state}\n{}",
-            (0..7).map(|to| format!("if i == {to} go to S{to}\n")).collect::<String>()
-        )
-    });
-    sandbox.write(
-        "dense.sctx",
-        format!("scchart M {{ input int i initial {} }}", states.collect::<String>()),
-    );
-    let dense = texts("dense.sctx");
-    assert!(dense.contains(&"2:g1".into()) && dense.contains(&"g1    i == 1".into()), "{dense:?}");
-}
-
-#[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_runs_an_export_as_it_is() {
     let sandbox = Sandbox::with("a.stpa", awkward_names());

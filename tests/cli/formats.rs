@@ -1,6 +1,8 @@
 //! JSON, JUnit and SARIF, and user text in every format.
 
-use crate::support::{Sandbox, list};
+use itertools::Itertools;
+
+use crate::support::{Sandbox, directed, list};
 
 pub const HOSTILE: &str = "<script>\"&\\]]>--></svg></script><img src=x onerror=document.title=1>";
 
@@ -131,4 +133,120 @@ fn user_text_stays_text() {
             .iter()
             .all(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c)))
     );
+}
+
+#[test]
+fn sarif_has_what_code_scanning_asks_for() {
+    let sandbox = Sandbox::new();
+    let command = "verify models/acc.stpa --check-setup --format sarif";
+    let log = sandbox.run(command).exits(1).json();
+    let (rule, result) =
+        (&log["runs"][0]["tool"]["driver"]["rules"][0], &log["runs"][0]["results"][0]);
+    assert!(
+        [&log["$schema"], &rule["fullDescription"]["text"], &rule["help"]["text"]]
+            .iter()
+            .all(|text| text.is_string())
+    );
+    let region = &result["locations"][0]["physicalLocation"]["region"];
+    let [line, start, end] = ["startLine", "startColumn", "endColumn"]
+        .map(|key| region[key].as_u64().unwrap() as usize - 1);
+    assert_eq!(
+        sandbox.read("models/acc.stpa").lines().nth(line).unwrap()[start..end],
+        result["properties"]["ids"][0]
+    );
+
+    let fingerprints = |log: &serde_json::Value| {
+        list(&log["runs"][0]["results"])
+            .iter()
+            .map(|result| result["partialFingerprints"].to_string())
+            .collect_vec()
+    };
+    sandbox.write(
+        "models/acc.stpa",
+        format!("\n\n{}", sandbox.read("models/acc.stpa").replace("UCA4", "UCA44")),
+    );
+    assert_eq!(fingerprints(&sandbox.run(command).json()), fingerprints(&log));
+    assert!(fingerprints(&log).iter().all_unique());
+}
+
+#[test]
+fn no_two_junit_cases_have_one_name() {
+    let xml = Sandbox::new()
+        .run("verify models/types models/starter.stpa missing.stpa gone.stpa --format junit")
+        .out;
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    let names = document
+        .descendants()
+        .filter(|node| node.has_tag_name("testcase"))
+        .map(|node| node.attribute("name").unwrap())
+        .collect_vec();
+    assert!(names.len() > 10 && names.iter().all_unique(), "{names:?}");
+}
+
+#[test]
+fn changes_of_direction_are_spelt_out() {
+    let rule = ["on provided x = a @text \"never\u{202e}on\" @unless y = b \"see\u{2067}\""];
+    let sandbox = Sandbox::with(
+        "a\u{202e}.stpa",
+        directed(&[], "x: [a, b] y: [a, b]", "on", &rule).replace("hazard", "haz\u{202e}ard"),
+    );
+    for command in [
+        "verify",
+        "verify --format junit",
+        "audit --format sarif --html r.html",
+        "ltl",
+        "synth",
+        "export --to svg",
+    ] {
+        let ran = sandbox.run(&format!("{command} a\u{202e}.stpa")).exits(0);
+        assert!(!(ran.out + &ran.err).contains(['\u{202e}', '\u{2067}']), "{command}");
+    }
+    let page = sandbox.read("r.html");
+    assert!(page.contains("haz[U+202E]ard") && !page.contains(['\u{202e}', '\u{2067}']));
+}
+
+#[test]
+fn the_report_has_the_whole_safety_case() {
+    let analysis = r#"Goals G1 "MARK goal" Assumptions A1 "MARK assumption" Losses L1 "MARK loss" Hazards H1 "MARK hazard" [L1] { H1.1 "MARK part" }
+        SystemConstraints SC1 "MARK constraint" [H1] Responsibilities C { R1 "MARK duty" [SC1] }
+        ControlStructure S { C { processModel { level: [low = [MIN, 9], high = [10, MAX]] mode: [a, b] }
+            controlActions { [fill "MARK action"] -> P } } P { feedback { [f "MARK feedback"] -> C } } }
+        Context-Table RL1 { controlAction: C.fill type: provided contexts: { UCA1 [level = high] [H1]
+            //@ unless mode = b "MARK risk"
+        } }
+        ControllerConstraints C1 "MARK rule" [UCA1] LossScenarios S1 for UCA1 "MARK scenario" [H1] SafetyRequirements SR1 "MARK requirement" [S1]"#;
+    let sandbox = Sandbox::with("a.stpa", analysis);
+    sandbox.run("audit a.stpa --html r.html").exits(0);
+    let page = sandbox.read("r.html");
+    for text in analysis.split('"').filter(|text| text.starts_with("MARK")) {
+        assert!(page.contains(text), "{text}");
+    }
+    let summary =
+        page.split("<section id=\"summary\">").nth(1).unwrap().split("</section>").next().unwrap();
+    for text in [
+        "MARK risk",
+        "MARK assumption",
+        "proved absent",
+        &crate::audit::sha256(analysis),
+        env!("CARGO_PKG_VERSION"),
+    ] {
+        assert!(summary.contains(text), "{text}");
+    }
+    assert!(
+        page.contains(" = [10, MAX]")
+            && page.contains("<tr class=\"undecided\"><td>low</td>")
+            && !page.contains("excluded")
+    );
+}
+
+#[test]
+fn a_saved_counterexample_runs_on_the_mended_chart() {
+    let sandbox = Sandbox::with(
+        "m.sctx",
+        "@Invariant \"!o\", \"off\" scchart M { input bool a output bool o during do o = a }",
+    );
+    sandbox.run("verify m.sctx --keep kept").exits(1);
+    assert!(sandbox.read("kept/off.ktrace").ends_with("a = true; // => o = true\n"));
+    sandbox.edit("m.sctx", "o = a", "o = false");
+    sandbox.run("simulate m.sctx --trace kept/off.ktrace").exits(0).prints("a = true");
 }

@@ -14,7 +14,7 @@ fn every_output_says_what_a_rule_demands() {
     for command in ["verify a.stpa", "theorem a.stpa", "audit a.stpa --html r.html", "ltl a.stpa"] {
         sandbox.run(command).exits(0).prints(demand);
     }
-    assert!(sandbox.read("r.html").contains(&format!("UCA1 {demand}")));
+    assert!(sandbox.read("r.html").contains(&format!("<i>{demand}</i>")));
     for (command, key) in [("verify", "results"), ("audit", "results"), ("ltl", "formulas")] {
         let entry = sandbox.run(&format!("{command} a.stpa --format json")).json()[key][0].clone();
         assert_eq!(

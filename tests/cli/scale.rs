@@ -8,7 +8,7 @@ const HARD: &str = "@Invariant \"a * b == b * a\", \"hard\"\n@Invariant \"a >= 0
     @Invariant \"a != 6\", \"wrong\"\nscchart M { @AssumeRange 0, 1000000 input int a, b }";
 
 /// `on` is required in one mode and forbidden in the other, by rows over 40 variables.
-fn scattered(rows: usize, more: &[&str]) -> Sandbox {
+pub fn scattered(rows: usize, more: &[&str]) -> Sandbox {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut row = |number: usize| {
         let tested = rng.choose_multiple(0..40, 3).into_iter();
@@ -111,21 +111,6 @@ fn a_deadline_keeps_what_is_decided() {
         .exits(3)
         .json();
     assert!(list(&report["results"]).iter().all(|result| result["verdict"] == "unknown"));
-}
-
-#[test]
-fn the_invariant_of_a_proof_is_kept() {
-    let sandbox = Sandbox::with(
-        "m.sctx",
-        "@Invariant \"on == On\", \"lit\"\nscchart M { input bool a output bool on
-        initial state Off if a do on = true go to On state On if a do on = false go to Off }",
-    );
-    sandbox.run("verify m.sctx --keep out").exits(0);
-    let invariant = sandbox.read("out/invariant_1.txt");
-    assert!(
-        invariant.contains("proof of lit") && invariant.contains("one of these 3 lines"),
-        "{invariant}"
-    );
 }
 
 #[test]

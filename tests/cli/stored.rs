@@ -48,3 +48,10 @@ fn files_of_format_version_2_still_open() {
     sandbox.run(&command.replace("99", "98")).exits(1);
     sandbox.run("audit --recheck evidence").exits(0);
 }
+
+#[test]
+fn bundles_of_format_version_3_still_open() {
+    let sandbox = stored("v3");
+    assert_eq!(sandbox.entries("evidence/certificates").len(), 1);
+    sandbox.run("audit --recheck evidence").exits(0);
+}

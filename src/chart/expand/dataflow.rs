@@ -35,6 +35,7 @@ impl<'a> Expander<'a> {
     ) {
         // Even an empty region keeps its state from terminating.
         let (region, first) = self.chart.add_region(parent, name, "dataflow", span);
+        self.quote_region(region, &written.declarations, &written.equations);
         self.declare_in_region(region, &written.declarations);
         self.start_instances(!written.once);
         let (owner, site) =

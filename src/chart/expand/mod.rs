@@ -33,6 +33,7 @@ mod states;
 mod streams;
 mod suspension;
 mod weak_actions;
+mod wording;
 
 pub(crate) use clocks::DELTA_T;
 use itertools::Itertools;
@@ -85,6 +86,7 @@ struct Expander<'a> {
     diagnostics: &'a mut Diagnostics,
     chart: Chart,
     marks: Marks,
+    wording: super::sketch::Wording,
     ranges: Ranges,
     timing: clocks::Timing,
     scopes: Scopes<'a>,
@@ -122,6 +124,7 @@ pub(super) fn expand<'a>(
         ranges: Ranges::default(),
         timing: clocks::Timing::default(),
         scopes: Scopes::default(),
+        wording: Default::default(),
         site: Site::Elsewhere,
         prefix: String::new(),
         code: statements::Code::default(),
@@ -151,6 +154,8 @@ impl<'a> Expander<'a> {
         if !self.diagnostics.has_errors() {
             self.diagnostics.extend(quirks::structure(&self.chart));
             self.diagnostics.extend(departures::warnings(&self.chart));
+            let wording = std::mem::take(&mut self.wording);
+            self.chart.as_written = Some(self.chart.sketch_with(wording, &self.marks.histories));
             self.passes();
         }
         self.attach_annotations(&written.tags);

@@ -39,6 +39,7 @@ impl<'a> Expander<'a> {
         let shared = self.scopes.inside(self.scopes.current);
         let layers = self.layers(written, shared);
         for layer in &layers {
+            self.quote_body(state, layer.body);
             let destination = Destination { home: Home::State(state), public: shared, ports };
             self.within(layer.scope, |this| {
                 this.declarations(&layer.body.declarations, &destination)
@@ -193,6 +194,7 @@ impl<'a> Expander<'a> {
             is_final: false,
         });
         self.chart.states[parent].regions.push(id);
+        self.quote_region(id, declarations, &[]);
         self.declare_in_region(id, declarations);
         self.start_instances(false);
         for (state, written) in states.into_iter().zip(written) {
@@ -211,6 +213,7 @@ impl<'a> Expander<'a> {
     /// Returns the scope of the state's transitions.
     fn state(&mut self, state: StateId, written: &'a ast::State<'a>) -> ScopeId {
         if let Some(instance) = &written.instance {
+            self.quote_instance(state, instance);
             self.reference(state, written.name.text, instance);
             return self.scopes.current;
         }
@@ -249,6 +252,7 @@ impl<'a> Expander<'a> {
             effects,
             ..Transition::new(source, trigger, target, written.span)
         });
+        self.quote_transition(id, written);
         self.marks.histories.extend(written.history.map(|depth| (id, depth)));
     }
 }

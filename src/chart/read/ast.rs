@@ -107,6 +107,7 @@ pub(crate) enum Declaration<'s> {
 
 pub(crate) struct Variables<'s> {
     pub start: usize,
+    pub end: usize,
     pub modifiers: Vec<Modifier>,
     pub ty: Type<'s>,
     pub names: Vec<Declarator<'s>>,

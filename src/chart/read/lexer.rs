@@ -39,7 +39,7 @@ pub(super) type Lexemes<'s> = [(Lexeme<'s>, Span)];
 type Lexed<'s> = (Vec<(Lexeme<'s>, Span)>, Vec<Diagnostic>);
 
 /// `offset` is where `text` starts in its source.
-pub(super) fn lex(text: &str, offset: usize) -> Result<Lexed<'_>, Diagnostic> {
+pub(in crate::chart) fn lex(text: &str, offset: usize) -> Result<Lexed<'_>, Diagnostic> {
     take(&mut syntax::scan(text, offset), usize::MAX)
 }
 

@@ -19,7 +19,7 @@ pub(crate) use file::{File, imports};
 pub(super) use file::{Library, Written};
 pub(crate) use keywords::is_reserved;
 use lexer::peek;
-pub(super) use lexer::{Lexeme, unescape};
+pub(super) use lexer::{Lexeme, lex, unescape};
 pub(super) use tags::{Argument, Tag};
 use tokens::Tokenizer;
 

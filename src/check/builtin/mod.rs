@@ -9,10 +9,11 @@ mod question;
 mod sat;
 mod walk;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-pub(super) use invariant::Invariant;
+pub(super) use invariant::{Case, Invariant, Test};
+use rustc_hash::FxHashMap;
 
 use self::portfolio::Portfolio;
 use self::sat::Screen;
@@ -59,6 +60,17 @@ enum Finding {
     Reachable,
 }
 
+/// Takes what has come of each goal, once.
+type Conclude<'a> = &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync);
+
+/// What the search for an invariant gives.
+#[derive(Clone)]
+pub(super) enum Proof<T = Arc<Invariant>> {
+    Found(T),
+    Refuted,
+    Open(Doubt),
+}
+
 struct Attempt {
     outcome: Fallible<Finding>,
     time: Duration,
@@ -91,34 +103,63 @@ impl<'a> Scene<'a> {
     }
 }
 
+impl Builtin {
+    /// `need` is for the task's goals.
+    fn decide(&self, scene: &Scene, task: &Task, need: Need, conclude: Conclude) {
+        let (budget, methods) = (task.budget, self.methods);
+        let mut screen = methods.screening.then(|| Screen::new(scene, budget));
+        for (goals, need, effort) in
+            [(task.goals, need, task.effort), (task.probes, task.need, Effort::Little)]
+        {
+            let left = match &mut screen {
+                Some(screen) => screen.sift(goals, need, effort, conclude),
+                None => goals.to_vec(),
+            };
+            Portfolio { scene, need, effort, budget, methods, conclude }.work_off(left);
+        }
+    }
+
+    /// For each goal of the task, which must have neither a shortcut nor fair runs.
+    pub fn invariants(&self, task: &Task) -> FxHashMap<GoalId, Proof> {
+        let proofs = Mutex::new(FxHashMap::default());
+        let keep = |goal, proof| {
+            _ = proofs.lock().unwrap_or_else(PoisonError::into_inner).insert(goal, proof)
+        };
+        let conclude = |goal, outcome| {
+            let proof = match outcome {
+                Ok(Finding::Holds(Some(invariant))) => Proof::Found(invariant),
+                Ok(Finding::Holds(None)) => {
+                    Proof::Open(Exhausted::Internal("a proof has no invariant").into())
+                }
+                Ok(Finding::Shortest(_) | Finding::Some(_) | Finding::Reachable) => Proof::Refuted,
+                Err(exhausted) => Proof::Open(Doubt::from(exhausted)),
+            };
+            keep(goal, proof);
+        };
+        match task.goals.first().map(|_| Scene::new(task)) {
+            Some(Ok(scene)) => self.decide(&scene, task, Need::Invariant, &conclude),
+            Some(Err(doubt)) => {
+                task.asked().for_each(|goal| keep(goal, Proof::Open(doubt.clone())))
+            }
+            None => {}
+        }
+        proofs.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 impl Checker for Builtin {
     fn check(&self, task: &Task, report: Listener) {
         let Some(scene) = task.prepared(report, || Scene::new(task)) else { return };
         let conclude = |goal, outcome: Fallible<Finding>| {
             let answer = match outcome {
-                Ok(Finding::Holds(invariant)) => {
-                    invariant
-                        .into_iter()
-                        .for_each(|invariant| task.systems.keep_invariant(goal, invariant));
-                    RawAnswer::Holds
-                }
+                Ok(Finding::Holds(_)) => RawAnswer::Holds,
                 Ok(Finding::Shortest(trace) | Finding::Some(trace)) => RawAnswer::Violated(trace),
                 Ok(Finding::Reachable) => RawAnswer::Reachable,
                 Err(exhausted) => RawAnswer::Unknown(exhausted.into()),
             };
             report(goal, answer);
         };
-        let (scene, budget, methods) = (&scene, task.budget, self.methods);
-        let mut screen = methods.screening.then(|| Screen::new(scene, budget));
-        for (goals, need, effort) in
-            [(task.goals, Need::Trace, task.effort), (task.probes, task.need, Effort::Little)]
-        {
-            let left = match &mut screen {
-                Some(screen) => screen.sift(goals, need, effort, &conclude),
-                None => goals.to_vec(),
-            };
-            Portfolio { scene, need, effort, budget, methods, conclude: &conclude }.work_off(left);
-        }
+        self.decide(&scene, task, Need::Trace, &conclude);
     }
 
     /// BDDs have the quantifier, and most assumptions need no more than that. Where one brings in a

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::bdd::{self, Share};
 use super::question::Question;
-use super::{Attempt, Effort, Finding, Methods, Need, Open, Scene, sat, walk};
+use super::{Attempt, Conclude, Effort, Finding, Methods, Need, Open, Scene, sat, walk};
 use crate::budget::{Budget, Cancel, Exhausted, Fallible, MILLISECOND, Turn, Work};
 use crate::system::GoalId;
 
@@ -31,7 +31,7 @@ pub(super) struct Portfolio<'a> {
     pub effort: Effort,
     pub budget: &'a Budget,
     pub methods: Methods,
-    pub conclude: &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync),
+    pub conclude: Conclude<'a>,
 }
 
 /// A search on gates. Earlier ones have precedence.

@@ -9,7 +9,7 @@ use crate::symbolic::{Bits, FiniteCircuit, Lit, Netlist};
 use crate::system::GoalId;
 
 pub(super) struct Question<'a> {
-    circuit: &'a FiniteCircuit,
+    pub circuit: &'a FiniteCircuit,
     model: Sequential<'a>,
     /// It is true in each step that keeps the assumption.
     pub assumed: Lit,

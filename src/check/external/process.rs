@@ -40,7 +40,7 @@ pub(in crate::check) struct Output {
     pub text: String,
     pub product: Option<String>,
     /// `Err` if the process was stopped.
-    status: Result<ExitStatus, Doubt>,
+    pub status: Result<ExitStatus, Doubt>,
 }
 
 /// The files that a checker read and wrote, as evidence.

@@ -4,19 +4,12 @@ use itertools::Itertools;
 
 use super::relation::Relation;
 use crate::check::export::Entry;
+use crate::check::smtlib::comment;
 use crate::symbolic::{Sort, Term};
 use crate::system::{GoalId, Runs, System};
 
 /// Horn clauses cannot say "for ever", so they rule out a wait of this many reactions.
 const LONGEST_WAIT: i64 = 16;
-
-fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-fn comment(text: &str) -> String {
-    format!("; {}\n", one_line(text))
-}
 
 pub(in crate::check) fn export(title: &str, system: &System, claims: &[Entry]) -> String {
     let mut system = system.clone();
@@ -59,7 +52,7 @@ pub(in crate::check) fn export(title: &str, system: &System, claims: &[Entry]) -
                 "Here `unsat` may also mean a wait of more than {LONGEST_WAIT} reactions."
             ));
         }
-        let id = one_line(property.id).replace('"', "\"\"").replace('\\', "/");
+        let id = property.id.replace(char::is_control, " ").replace('"', "\"\"").replace('\\', "/");
         text += &format!(
             "(push)\n{}(echo \"{id}\")\n(check-sat-using horn)\n(pop)\n",
             relation.watch(&bads).clauses()

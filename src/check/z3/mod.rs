@@ -4,21 +4,22 @@
 //! Counterexamples come from unrolling the step.
 
 mod export;
-mod output;
+pub(super) mod output;
 mod questions;
 mod relation;
 mod solver;
-mod terms;
 
 pub(super) use export::export;
 use relation::{Relation, Time, Watch};
 use solver::{Attempt, Solver, gave_up};
 
+use super::backend::Whereabouts;
+use super::builtin::Proof;
 use super::doubt::Beyond;
 use super::external::{Job, Problem, Program, Prover};
 use super::{Doubt, Systems, Trace};
 use crate::budget::Budget;
-use crate::symbolic::{Circuit, Term};
+use crate::symbolic::{Circuit, LeafId, Term};
 use crate::system::{Goal, System};
 
 /// How many reactions are searched for a counterexample when the Horn engine gives up.
@@ -26,7 +27,21 @@ const BLIND_DEPTH: usize = 10;
 /// For a goal about infinite runs: how long a wait to rule out, then how long a loop to look for.
 const PATIENCE: [(i64, usize); 3] = [(1, 8), (8, 24), (48, 72)];
 
+pub(super) const WHEREABOUTS: Whereabouts = Whereabouts {
+    variable: "STPACHECK_Z3",
+    executables: &["z3"],
+    how_to_get: "on Debian or Ubuntu, install the package `z3`",
+};
+
 pub(super) struct Z3(pub Program);
+
+/// An inductive invariant in z3's words.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Definition {
+    /// All that follows the name in a `define-fun`.
+    pub text: String,
+    pub parameters: Vec<LeafId>,
+}
 
 pub(super) fn version(program: &Program, budget: &Budget) -> Option<String> {
     let job = Job { arguments: &["-version"], files: Vec::new(), product: None };
@@ -50,7 +65,7 @@ impl Prover for Z3 {
             solver.prove(&watch, &watch)?
         };
         match attempt {
-            Attempt::Proved => Ok(None),
+            Attempt::Proved(_) => Ok(None),
             Attempt::Refuted(depth) if !relation.is_nonlinear => {
                 counterexample(solver, &watch, depth).map(Some)
             }
@@ -58,7 +73,7 @@ impl Prover for Z3 {
                 Ok(Some(trace)) => Ok(Some(trace)),
                 Ok(None) | Err(Doubt::Beyond(_)) if relation.is_nonlinear => {
                     match solver.prove(&watch, &watch)? {
-                        Attempt::Proved => Ok(None),
+                        Attempt::Proved(_) => Ok(None),
                         Attempt::Refuted(depth) => counterexample(solver, &watch, depth).map(Some),
                         Attempt::Unknown => Err(gave_up(&relation)),
                     }
@@ -75,7 +90,7 @@ impl Prover for Z3 {
         let waits = PATIENCE.map(|(rounds, _)| system.more_rounds_than(goal, rounds));
         let relation = Relation::new(&system, problem.assumed, [lasso.closed]);
         for (waits_longer, (_, depth)) in waits.into_iter().zip(PATIENCE) {
-            if let Attempt::Proved =
+            if let Attempt::Proved(_) =
                 prove_relaxed(solver, &system, problem.assumed, &[waits_longer])?
             {
                 return Ok(None);
@@ -117,7 +132,7 @@ impl Prover for Z3 {
         let without_quantifier = solver.eliminate(&relation, &now.declarations(), &has_input)?;
         let watch = lacks_next(&without_quantifier);
         match solver.prove(&watch, &lacks_next(&has_input))? {
-            Attempt::Proved => Ok(None),
+            Attempt::Proved(_) => Ok(None),
             Attempt::Refuted(depth) => Ok(Some(counterexample(solver, &watch, depth)?.steps.len())),
             Attempt::Unknown => Err(gave_up(&relation)),
         }
@@ -125,6 +140,19 @@ impl Prover for Z3 {
 }
 
 impl Z3 {
+    /// One that excludes all of `bads`.
+    pub fn invariant(&self, problem: &Problem<Circuit>, bads: &[Term]) -> Proof<Definition> {
+        let Problem { system, assumed, .. } = *problem;
+        let is_nonlinear = || Relation::new(system, assumed, bads.iter().copied()).is_nonlinear;
+        match prove_relaxed(self.solver(problem), system, assumed, bads) {
+            Ok(Attempt::Proved(definition)) => Proof::Found(definition),
+            Ok(_) if is_nonlinear() => Proof::Open(Beyond::Nonlinear.into()),
+            Ok(Attempt::Refuted(_)) => Proof::Refuted,
+            Ok(Attempt::Unknown) => Proof::Open(Doubt::GaveUp),
+            Err(doubt) => Proof::Open(doubt),
+        }
+    }
+
     fn solver<'a>(&'a self, problem: &'a Problem<Circuit>) -> Solver<'a> {
         Solver { program: &self.0, allowance: &problem.allowance }
     }

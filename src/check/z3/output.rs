@@ -13,7 +13,7 @@ pub(super) fn version(banner: &str) -> Option<String> {
 }
 
 /// The words and bracketed lists of `text`, side by side. A list that is cut off is left out.
-pub(super) fn items(text: &str) -> Vec<&str> {
+pub(in crate::check) fn items(text: &str) -> Vec<&str> {
     let (mut items, mut start, mut depth) = (Vec::new(), None, 0_usize);
     for (at, c) in text.char_indices().chain([(text.len(), ' ')]) {
         if depth == 0 && (c.is_whitespace() || c == '(' || c == ')') {
@@ -37,7 +37,7 @@ pub(super) fn items(text: &str) -> Vec<&str> {
 }
 
 /// The items of a bracketed list.
-pub(super) fn parts(list: &str) -> Vec<&str> {
+pub(in crate::check) fn parts(list: &str) -> Vec<&str> {
     list.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).map(items).unwrap_or_default()
 }
 

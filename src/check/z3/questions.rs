@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::relation::{Time, Watch};
-use super::terms::all;
+use crate::check::smtlib::all;
 
 impl Watch<'_> {
     fn reachable(&self, time: Time) -> String {

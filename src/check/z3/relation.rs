@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::terms::{Terms, all, constant, sort};
-use crate::symbolic::{Circuit, LeafId, Node, Role, Sort, Term};
+use crate::check::smtlib::{Terms, all, constant, sort};
+use crate::symbolic::{Circuit, LeafId, Node, Role, Term};
 use crate::system::System;
 
 /// The model's part of a cone of influence.
@@ -169,7 +169,7 @@ impl<'a> Relation<'a> {
             .inputs
             .iter()
             .filter(|_| assumed.is_some())
-            .filter_map(|&input| self.range(input));
+            .filter_map(|&input| self.terms.range(input));
         // The next values are only known once `step` is, so they cannot help to define it.
         let given = if assumed.is_some() { &FxHashMap::default() } else { &self.next_values };
         self.terms.bind(&roots, given, |mut texts| {
@@ -178,13 +178,6 @@ impl<'a> Relation<'a> {
                 |(&register, value)| format!("(= {} {value})", self.name(register, Time::Next));
             all(ranges.chain(assumption).chain(registers.iter().zip(texts).map(update)), "\n    ")
         })
-    }
-
-    fn range(&self, input: LeafId) -> Option<String> {
-        let leaf = &self.circuit.leaves[input];
-        let range = leaf.range.filter(|_| leaf.sort != Sort::Bool)?;
-        let [lo, hi] = [range.lo, range.hi].map(|end| constant(Sort::Int, end));
-        Some(format!("(<= {lo} {} {hi})", self.name(input, Time::Now)))
     }
 
     /// For any of `bads`, which must be among the relation's roots.

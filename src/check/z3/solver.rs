@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Definition;
 use super::output::{self, Said};
 use super::relation::{Relation, Time, Watch};
-use super::terms;
 use crate::check::doubt::Beyond;
 use crate::check::external::{Allowance, Job, Output, Program};
+use crate::check::smtlib;
 use crate::check::{Backend, Doubt, Trace};
 
 const HORN: &str = include_str!("../../../backends/z3/horn.smt2");
@@ -14,9 +15,8 @@ const PLAIN: &str = include_str!("../../../backends/z3/plain.smt2");
 /// In z3's own units of work. Nonlinear arithmetic is undecidable, so it is tried only briefly.
 const NONLINEAR_EFFORT: usize = 1_000_000;
 /// What comes of the search for a proof.
-#[derive(Clone, Copy)]
 pub(super) enum Attempt {
-    Proved,
+    Proved(Definition),
     /// A run of about this many reactions gets to `bad`, if z3 says how many.
     Refuted(Option<usize>),
     Unknown,
@@ -78,7 +78,10 @@ impl Solver<'_> {
         let (output, said) =
             self.ask(watch.relation, PLAIN, Said::Sat(None), &original.flaw_in(invariant.whole))?;
         match output::answers(&said)[..] {
-            [Said::Unsat] => Ok(Attempt::Proved),
+            [Said::Unsat] => Ok(Attempt::Proved(Definition {
+                text: output::parts(invariant.whole)[2..].join(" "),
+                parameters: watch.leaves.registers.clone(),
+            })),
             [Said::Sat(_)] => {
                 Err(Doubt::failure("the invariant of its proof does not stand up to a check"))
             }
@@ -144,6 +147,6 @@ impl Solver<'_> {
         let question =
             format!("{declarations}(assert {formula})\n(apply (then simplify qe simplify))");
         let (_, said) = self.ask(relation, PLAIN, Said::Sat(None), &question)?;
-        Ok(terms::all(output::goal(&said).ok_or(Doubt::GaveUp)?.into_iter().map(Into::into), " "))
+        Ok(smtlib::all(output::goal(&said).ok_or(Doubt::GaveUp)?.into_iter().map(Into::into), " "))
     }
 }

@@ -1,42 +1,77 @@
-//! Positions for the boxes and edges of one region.
+//! Positions for the boxes and edges of one graph.
 
 use std::f64::consts::TAU;
 
 use dagre::graph::{Graph, GraphOptions};
-use dagre::layout::types::LabelPos;
+use dagre::layout::types::{LabelPos, RankDir};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+use rustc_hash::FxHashMap;
 
-use super::canvas::Point;
+use super::geometry::{Point, point};
 
-/// Width and height.
-pub(super) type Size = (f64, f64);
+/// Around a label.
+const MARGIN: Point = point(5.0, 6.0);
 
 /// An edge between two different boxes.
 pub(super) struct Link {
     pub from: usize,
     pub to: usize,
-    pub label: Size,
+    /// Its size.
+    pub label: Point,
 }
 
 /// All positions are centres.
 pub(super) struct Layout {
     pub boxes: Vec<Point>,
-    /// The course of each link, and the place of its label.
-    pub links: Vec<(Vec<Point>, Point)>,
+    pub courses: Vec<Course>,
 }
 
-/// In layers, with room for the labels.
-pub(super) fn layered(boxes: &[Size], links: &[Link]) -> Option<Layout> {
+pub(super) struct Course {
+    pub bends: Vec<Point>,
+    /// Where there is room for its label, if any was left.
+    pub label: Option<Point>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Arrangement {
+    Downwards,
+    Rightwards,
+    /// For graphs so dense that layers would be metres wide.
+    Circle,
+}
+
+pub(super) fn lay_out(sizes: &[Point], links: &[Link], arrangement: Arrangement) -> Layout {
+    let options = match arrangement {
+        Arrangement::Downwards => Some((RankDir::TB, 30.0, 64.0)),
+        Arrangement::Rightwards => Some((RankDir::LR, 8.0, 70.0)),
+        Arrangement::Circle => None,
+    };
+    let layers = options.and_then(|(rankdir, nodesep, ranksep)| {
+        let edgesep = f64::min(nodesep, 16.0);
+        layered(
+            sizes,
+            links,
+            LayoutOptions { rankdir, nodesep, ranksep, edgesep, ..LayoutOptions::default() },
+        )
+    });
+    layers.unwrap_or_else(|| circular(sizes, links))
+}
+
+fn layered(sizes: &[Point], links: &[Link], options: LayoutOptions) -> Option<Layout> {
     let mut graph =
         Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
-    for (index, &(width, height)) in boxes.iter().enumerate() {
-        graph
-            .set_node(index.to_string(), Some(NodeLabel { width, height, ..NodeLabel::default() }));
+    for (index, size) in sizes.iter().enumerate() {
+        graph.set_node(
+            index.to_string(),
+            Some(NodeLabel { width: size.x, height: size.y, ..NodeLabel::default() }),
+        );
     }
     for (index, link) in links.iter().enumerate() {
+        let room =
+            if link.label == Point::default() { link.label } else { link.label + MARGIN * 2.0 };
         let label = EdgeLabel {
-            width: link.label.0.max(1.0),
-            height: link.label.1.max(1.0),
+            width: room.x,
+            height: room.y,
             labelpos: LabelPos::Center,
             ..EdgeLabel::default()
         };
@@ -47,70 +82,67 @@ pub(super) fn layered(boxes: &[Size], links: &[Link]) -> Option<Layout> {
             Some(&index.to_string()),
         );
     }
-    dagre::layout(
-        &mut graph,
-        Some(LayoutOptions {
-            nodesep: 30.0,
-            ranksep: 46.0,
-            edgesep: 22.0,
-            ..LayoutOptions::default()
-        }),
-    );
-    let centre = |index: usize| graph.node(&index.to_string()).and_then(|node| node.x.zip(node.y));
+    // Otherwise a column would run from the last entry to the first.
+    let flip = if options.rankdir == RankDir::LR { -1.0 } else { 1.0 };
+    let place = |x, y: f64| point(x, y * flip);
+    dagre::layout(&mut graph, Some(options));
+    let centre = |index: usize| {
+        graph.node(&index.to_string()).and_then(|node| Some(place(node.x?, node.y?)))
+    };
     let course = |(index, link): (usize, &Link)| {
         let edge =
             graph.edge(&link.from.to_string(), &link.to.to_string(), Some(&index.to_string()))?;
-        Some((edge.points.iter().map(|point| (point.x, point.y)).collect(), edge.x.zip(edge.y)?))
+        let bends = edge.points.get(1..edge.points.len().checked_sub(1)?)?;
+        let label =
+            edge.x.zip(edge.y).map(|(x, y)| place(x, y)).filter(|_| link.label != Point::default());
+        // An edge that would run through its label runs down its left side.
+        let detour = |bend: Point| match label.filter(|&label| (label - bend).length() < 1.0) {
+            Some(label) => [-1.0, 1.0]
+                .map(|side| {
+                    label
+                        + point(
+                            -MARGIN.x - link.label.x / 2.0,
+                            side * (MARGIN.y + link.label.y / 2.0),
+                        )
+                })
+                .to_vec(),
+            None => vec![bend],
+        };
+        let is_upward = centre(link.from)?.y > centre(link.to)?.y;
+        let in_order =
+            |bend| if is_upward { detour(bend).into_iter().rev().collect() } else { detour(bend) };
+        Some(Course {
+            bends: bends.iter().map(|bend| place(bend.x, bend.y)).flat_map(in_order).collect(),
+            label,
+        })
     };
     Some(Layout {
-        boxes: (0..boxes.len()).map(centre).collect::<Option<_>>()?,
-        links: links.iter().enumerate().map(course).collect::<Option<_>>()?,
+        boxes: (0..sizes.len()).map(centre).collect::<Option<_>>()?,
+        courses: links.iter().enumerate().map(course).collect::<Option<_>>()?,
     })
 }
 
-/// On an ellipse, for graphs so dense that layers would be metres wide.
-pub(super) fn circular(boxes: &[Size], links: &[Link]) -> Layout {
-    let largest = boxes
+fn circular(sizes: &[Point], links: &[Link]) -> Layout {
+    let largest = sizes
         .iter()
-        .fold((0.0_f64, 0.0_f64), |most, size| (most.0.max(size.0), most.1.max(size.1)));
-    let radius = |extent: f64, least: f64| ((extent + 90.0) * boxes.len() as f64 / TAU).max(least);
-    let radii = (radius(largest.0, 300.0), radius(largest.1 * 1.8, 380.0));
+        .fold(Point::default(), |most, size| point(most.x.max(size.x), most.y.max(size.y)));
+    let radius = |extent: f64| ((extent + 120.0) * sizes.len() as f64 / TAU).max(extent).max(420.0);
+    let radii = point(radius(largest.x), radius(largest.y * 1.8));
     let on_ellipse = |index: usize| {
-        let angle = TAU * index as f64 / boxes.len() as f64;
-        (
-            largest.0 / 2.0 + radii.0 * (1.0 + angle.sin()),
-            largest.1 / 2.0 + radii.1 * (1.0 - angle.cos()),
-        )
+        let angle = TAU * index as f64 / sizes.len() as f64;
+        point(radii.x * angle.sin(), -radii.y * angle.cos())
     };
-    let centres: Vec<Point> = (0..boxes.len()).map(on_ellipse).collect();
-    let mut twins = rustc_hash::FxHashMap::default();
+    let boxes: Vec<Point> = (0..sizes.len()).map(on_ellipse).collect();
+    let mut twins = FxHashMap::default();
     let course = |link: &Link| {
         let twin: &mut f64 = twins.entry((link.from, link.to)).or_default();
         *twin += 1.0;
-        let (from, to) = (centres[link.from], centres[link.to]);
-        // Each edge keeps to its right, so that it and its reverse stay apart.
-        let bulge = (8.0 + 14.0 * twin.min(6.0)) / (to.0 - from.0).hypot(to.1 - from.1).max(1.0);
-        let middle = (
-            (from.0 + to.0) / 2.0 - (to.1 - from.1) * bulge,
-            (from.1 + to.1) / 2.0 + (to.0 - from.0) * bulge,
-        );
-        let points = vec![
-            border(from, boxes[link.from], middle),
-            middle,
-            border(to, boxes[link.to], middle),
-        ];
-        let blend = |of: fn(&Point) -> f64| {
-            0.49 * of(&points[0]) + 0.42 * of(&points[1]) + 0.09 * of(&points[2])
-        };
-        let label = (blend(|point| point.0), blend(|point| point.1));
-        (points, label)
+        let (from, to) = (boxes[link.from], boxes[link.to]);
+        // Bent inwards it clears the boxes between its ends, and on its right it clears its reverse.
+        let are_neighbours = [1, sizes.len() - 1].contains(&link.from.abs_diff(link.to));
+        let bend = from.towards(to, 0.5) * if are_neighbours { 1.0 } else { 0.72 }
+            + (to - from).unit().turned() * (24.0 * twin.min(6.0));
+        Course { bends: vec![bend], label: None }
     };
-    Layout { links: links.iter().map(course).collect(), boxes: centres }
-}
-
-/// Where the line from a box's centre towards `target` leaves the box.
-pub(super) fn border(centre: Point, size: Size, target: Point) -> Point {
-    let (dx, dy) = (target.0 - centre.0, target.1 - centre.1);
-    let scale = (size.0 / 2.0 / dx.abs().max(1e-6)).min(size.1 / 2.0 / dy.abs().max(1e-6));
-    (centre.0 + dx * scale, centre.1 + dy * scale)
+    Layout { courses: links.iter().map(course).collect(), boxes }
 }

@@ -1,64 +1,119 @@
-//! The audit as one HTML page that needs no network. It reads whole without scripts, which only
-//! add filters and stepping.
+//! The audit as one HTML page that needs no network and no other file. It reads whole without
+//! scripts, which only add filters and stepping.
 
+mod case;
+mod contexts;
+mod standing;
+mod summary;
 mod timing;
 
 use askama::Template;
 use itertools::Itertools;
-use timing::Timing;
+use rustc_hash::FxHashMap;
 
-use super::drawing;
-use crate::audit::{Audit, Case, Chain, Finding, Level, hazard_verdicts};
-use crate::check::Verdict;
-use crate::results::{ConflictReport, DeadEndReport, PropertyResult, Remarks, Status};
+use self::case::SafetyCase;
+use self::contexts::ContextTable;
+use self::standing::Standing;
+use self::summary::Summary;
+use self::timing::Timing;
+use super::drawing::Statechart;
+use crate::audit::{Audit, Case, Chain, Code, Finding, Level};
+use crate::results::{ConflictReport, DeadEndReport, Place, PropertyResult, Provenance, Trace};
 use crate::source::printable;
-use crate::stpa::{Controller, ItemKind, Rule};
+use crate::stpa::Controller;
 use crate::verify::{Subject, Verifier};
 
-/// More witnesses than this would only make the page slow; the JSON has them all.
-const WITNESSES: usize = 500;
+/// More diagrams of each kind than this would only make the page slow; the JSON has them all.
+const DIAGRAMS: usize = 300;
+/// The rows of a long table that a screen shows at first.
+const FIRST_ROWS: usize = 100;
 
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Page<'a> {
     title: &'a str,
     audit: &'a Audit,
-    /// A CSS class, and the same in words.
-    outcome: (&'static str, &'static str),
-    facts: Vec<(&'static str, String)>,
-    findings: Vec<&'a [Finding]>,
-    hazards: Vec<Hazard<'a>>,
-    rows: Vec<(&'a Chain, &'static str)>,
+    summary: Summary<'a>,
     violations: Vec<Exhibit<'a>>,
     conflicts: Vec<(&'a ConflictReport, Timing)>,
     dead_ends: Vec<(&'a DeadEndReport, Timing)>,
+    findings: Vec<&'a [Finding]>,
+    case: SafetyCase<'a>,
+    rules: Vec<Rule<'a>>,
     controllers: Vec<ControllerView<'a>>,
     witnesses: Vec<Exhibit<'a>>,
     witnesses_left_out: usize,
 }
 
-struct Hazard<'a> {
-    id: &'a str,
-    description: String,
-    losses: String,
-    ucas: usize,
-    holding: usize,
-}
-
+/// A result with a run.
 struct Exhibit<'a> {
     result: &'a PropertyResult,
     /// The position of its controller, whose chart it steps through.
     chart: usize,
-    timing: Timing,
+    timing: Option<Timing>,
+}
+
+/// A row of the table of results.
+struct Rule<'a> {
+    result: &'a PropertyResult,
+    /// `None` for a property of the chart.
+    chain: Option<&'a Chain>,
+    standing: Standing,
+    has_run: bool,
 }
 
 struct ControllerView<'a> {
-    name: &'a str,
-    variables: Vec<&'a str>,
-    /// Id, action and type; a value for each variable; the verdict.
-    rules: Vec<([&'a str; 3], Vec<String>, &'static str)>,
-    /// Markup that `drawing` has escaped, or why there is no model.
-    drawing: Result<String, String>,
+    controller: &'a Controller,
+    tables: Vec<ContextTable<'a>>,
+    /// Or why there is no model.
+    chart: Result<Statechart, String>,
+}
+
+impl ControllerView<'_> {
+    fn has_bare_actions(&self) -> bool {
+        self.tables.iter().any(|table| table.rows.is_empty())
+    }
+}
+
+impl Rule<'_> {
+    /// Unless it only repeats the demand.
+    fn own_words(&self) -> Option<&str> {
+        let PropertyResult { description, context, remarks, content, .. } = self.result;
+        ((context.is_none() || remarks.text.is_some()) && description != content)
+            .then_some(description)
+    }
+
+    /// The ids that it leads to, and those that address it.
+    fn links(&self) -> impl Iterator<Item = &String> {
+        self.chain.into_iter().flat_map(|chain| {
+            [
+                &chain.hazards,
+                &chain.losses,
+                &chain.constraints,
+                &chain.scenarios,
+                &chain.requirements,
+            ]
+            .into_iter()
+            .flatten()
+        })
+    }
+}
+
+/// Without the folders, which the summary has.
+fn brief(place: &Place) -> String {
+    format!("{}:{}", place.file.rsplit(['/', '\\']).next().unwrap_or_default(), place.line)
+}
+
+/// An id as part of a link. One of an annotation can be any text.
+fn anchor(id: &str) -> String {
+    let plain = |c: char| {
+        if c.is_ascii_alphanumeric() || "._".contains(c) {
+            c.to_string()
+        } else {
+            format!("-{:x}-", u32::from(c))
+        }
+    };
+    id.chars().map(plain).collect()
 }
 
 /// Notes and long lists start folded.
@@ -66,67 +121,58 @@ fn is_shown(group: &[Finding]) -> bool {
     group.len() <= 6 && group.iter().all(|finding| finding.severity != Level::Note)
 }
 
-fn standing(chain: &Chain) -> &'static str {
-    match chain.verdict {
-        _ if !chain.formalised => "informal",
-        _ if chain.vacuous => "vacuous",
-        Verdict::Holds => "holds",
-        Verdict::Violated => "violated",
-        Verdict::Unknown => "unknown",
-    }
+/// Whether ids alone say all, where other sections have the rest.
+fn is_listed_by_id(group: &[Finding]) -> bool {
+    let code = group[0].code;
+    matches!(code, Code::Violation | Code::Conflict)
+        || (group.len() > 6 && (code.is_repetitive() || code == Code::Vacuous))
 }
 
-pub(crate) fn write(case: &Case, verifier: &Verifier) -> String {
-    let Case { audit, analysis, verified } = case;
-    let rows = audit.traceability.iter().map(|chain| (chain, standing(chain))).collect_vec();
-    let exhibit = |result, trace: &Option<_>| {
-        let chart = verified
-            .iter()
-            .position(|one| one.subject.name == PropertyResult::controller(result))?;
-        Some(Exhibit { result, chart, timing: Timing::new(trace.as_ref()?) })
-    };
+/// The summary or a context table has these, in a better form.
+fn stands_elsewhere(finding: &Finding) -> bool {
+    finding.severity == Level::Note
+        && matches!(
+            finding.code,
+            Code::Assumption
+                | Code::UnneededAssumption
+                | Code::AcceptedRisk
+                | Code::UndecidedContext
+        )
+}
+
+/// `inputs` has each file that was read, with its SHA-256.
+pub(crate) fn write(case: &Case, verifier: &Verifier, inputs: &[(String, String)]) -> String {
+    let Case { audit, analysis, verified, .. } = case;
     let results = &audit.report.results;
-    let by_hazard = hazard_verdicts(analysis, &audit.report);
-    let hazards = analysis.items.iter().filter(|item| item.kind == ItemKind::Hazard).map(|item| {
-        let verdicts = by_hazard.get(item.id.as_str()).map_or(&[][..], Vec::as_slice);
-        let holding = verdicts.iter().filter(|&&verdict| verdict == Verdict::Holds).count();
-        let losses = analysis
-            .losses_of_hazard(&item.id)
-            .iter()
-            .filter_map(|id| analysis.item(id))
-            .map(|loss| format!("{}: {}", loss.id, printable(&loss.description)))
-            .join("; ");
-        Hazard {
-            id: &item.id,
-            description: printable(&item.description),
-            losses,
-            ucas: verdicts.len(),
-            holding,
-        }
-    });
+    let exhibits = |run: fn(&PropertyResult) -> Option<&Trace>| {
+        let with_run = results.iter().filter_map(move |result| Some((result, run(result)?)));
+        with_run.enumerate().map(|(number, (result, run))| Exhibit {
+            result,
+            chart: verified
+                .iter()
+                .position(|one| one.subject.name == result.controller)
+                .unwrap_or(0),
+            timing: (number < DIAGRAMS).then(|| Timing::new(run)),
+        })
+    };
+    let violations = exhibits(|result| result.counterexample.as_ref()).collect_vec();
+    let mut witnesses = exhibits(|result| result.witness.as_ref()).collect_vec();
+    let witnesses_left_out = witnesses.split_off(witnesses.len().min(DIAGRAMS)).len();
+    let rules = rules(audit);
+    let of_analysis = rules.iter().filter(|rule| rule.chain.is_some());
+    let standings: FxHashMap<&str, Standing> =
+        of_analysis.map(|rule| (rule.result.id.as_str(), rule.standing)).collect();
+    let groups = audit.findings.chunk_by(|a, b| (a.code, a.severity) == (b.code, b.severity));
     let page = Page {
         title: analysis.source.name(),
         audit,
-        outcome: match audit.status {
-            Status::Passed if audit.summary.unselected > 0 => {
-                ("unknown", "Only a selection was checked; it holds, and the rest is open")
-            }
-            Status::Passed if audit.summary.vacuous > 0 => {
-                ("vacuous", "Every rule holds, but some hold vacuously")
-            }
-            Status::Passed => ("holds", "Every rule holds"),
-            Status::Undecided => ("unknown", "Not everything is verified"),
-            Status::Failed | Status::BadInput => ("violated", "The audit found errors"),
-        },
-        facts: facts(case, verifier),
-        findings: audit
-            .findings
-            .chunk_by(|a, b| (a.code, a.severity) == (b.code, b.severity))
-            .collect(),
-        hazards: hazards.collect(),
-        violations: results
+        summary: Summary::new(case, verifier, inputs),
+        violations,
+        conflicts: audit
+            .report
+            .conflicts
             .iter()
-            .filter_map(|result| exhibit(result, &result.counterexample))
+            .map(|conflict| (conflict, Timing::new(&conflict.witness)))
             .collect(),
         dead_ends: audit
             .report
@@ -134,106 +180,53 @@ pub(crate) fn write(case: &Case, verifier: &Verifier) -> String {
             .iter()
             .map(|found| (found, Timing::new(&found.witness)))
             .collect(),
-        conflicts: audit
-            .report
-            .conflicts
+        findings: groups.filter(|group| !stands_elsewhere(&group[0])).collect(),
+        case: SafetyCase::new(case),
+        rules,
+        controllers: verified
             .iter()
-            .map(|conflict| (conflict, Timing::new(&conflict.witness)))
+            .filter_map(|one| controller(case, &one.subject, &standings))
             .collect(),
-        controllers: verified.iter().filter_map(|one| controller(&one.subject, &rows)).collect(),
-        witnesses: results
-            .iter()
-            .filter_map(|result| exhibit(result, &result.witness))
-            .take(WITNESSES)
-            .collect(),
-        witnesses_left_out: results
-            .iter()
-            .filter(|result| result.witness.is_some())
-            .count()
-            .saturating_sub(WITNESSES),
-        rows,
+        witnesses,
+        witnesses_left_out,
     };
-    page.to_string()
+    printable(&page.to_string())
 }
 
-fn facts(case: &Case, verifier: &Verifier) -> Vec<(&'static str, String)> {
-    let word = |value: serde_json::Value| value.as_str().unwrap_or_default().to_owned();
-    let options = &verifier.options;
-    let given =
-        case.verified.iter().find_map(|one| one.subject.model.as_ref().ok()?.source.as_ref());
-    let generated = || {
-        format!(
-            "synthesised: {} construction, actions: {}",
-            word(serde_json::json!(options.construction)),
-            case.verified
-                .iter()
-                .filter_map(|one| one.subject.controller())
-                .map(|controller| word(serde_json::json!(options.actions_of(controller))))
-                .unique()
-                .join(" or ")
-        )
+fn rules<'a>(audit: &'a Audit) -> Vec<Rule<'a>> {
+    let (mut chains, mut witnesses) = (audit.traceability.iter(), 0..DIAGRAMS);
+    let rule = |result: &'a PropertyResult| Rule {
+        result,
+        chain: (!matches!(result.origin, Provenance::Annotation | Provenance::Fault))
+            .then(|| chains.next())
+            .flatten(),
+        standing: Standing::of(result),
+        has_run: result.counterexample.is_some()
+            || (result.witness.is_some() && witnesses.next().is_some()),
     };
-    let checkers = verifier
-        .checkers
-        .installations()
-        .map(|found| format!("{} {}", found.backend, found.version))
-        .join(", ");
-    let mut facts = vec![
-        ("Model", given.map_or_else(generated, |source| source.name().into())),
-        ("Not-provided means", word(serde_json::json!(options.not_provided))),
-        ("Checked by", format!("stpacheck {}, with {checkers}", env!("CARGO_PKG_VERSION"))),
-    ];
-    facts.extend(options.controller.clone().map(|name| ("Only the controller", name)));
-    facts.extend((!options.only.is_empty()).then(|| ("Only the ids", options.only.join(", "))));
-    facts
-}
-
-/// What a row's cells do not show.
-fn directives(controller: &Controller, rule: &Rule) -> String {
-    let Remarks { when, exceptions, within, .. } = Remarks::of(controller, rule);
-    let when = when.iter().map(|condition| format!("when {condition}"));
-    let within = within.map(|reactions| format!("within {reactions}"));
-    when.chain(exceptions.iter().map(ToString::to_string)).chain(within).join("; ")
+    audit.report.results.iter().map(rule).collect()
 }
 
 fn controller<'a>(
+    case: &'a Case,
     subject: &'a Subject,
-    rows: &[(&'a Chain, &'static str)],
+    standings: &FxHashMap<&str, Standing>,
 ) -> Option<ControllerView<'a>> {
     let controller = subject.controller()?;
-    let standings: rustc_hash::FxHashMap<&str, &'static str> =
-        rows.iter().map(|row| (row.0.id.as_str(), row.1)).collect();
-    let has_directives =
-        controller.rules.iter().any(|rule| !directives(controller, rule).is_empty());
-    let rules = controller.rules.iter().filter_map(|rule| {
-        let value = |variable| {
-            rule.context
-                .iter()
-                .filter(|literal| literal.variable == variable)
-                .map(|&literal| &controller.value(literal).name)
-                .join(", ")
-        };
-        let head = [rule.id.as_str(), &controller.actions[rule.action].name, rule.kind.keyword()];
-        let values = (0..controller.variables.len()).map(value);
-        Some((
-            head,
-            values.chain(has_directives.then(|| directives(controller, rule))).collect(),
-            *standings.get(rule.id.as_str())?,
-        ))
-    });
-    Some(ControllerView {
-        name: &controller.name,
-        variables: controller
-            .variables
+    let table = |action| {
+        let undecided = case
+            .undecided
             .iter()
-            .map(|variable| variable.name.as_str())
-            .chain(has_directives.then_some("Besides"))
-            .collect(),
-        rules: rules.collect(),
-        drawing: subject
+            .find(|found| (&found.controller, found.action) == (&controller.name, action));
+        ContextTable::new(controller, action, undecided, standings)
+    };
+    Some(ControllerView {
+        controller,
+        tables: controller.actions.indices().map(table).collect(),
+        chart: subject
             .model
             .as_ref()
-            .map(|model| drawing::svg(&model.chart))
+            .map(|model| Statechart::new(&model.chart))
             .map_err(ToString::to_string),
     })
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{bold, coloured, verdicts};
 use crate::audit::evidence::Discrepancy;
 use crate::audit::recheck::{Recheck, Rerun};
-use crate::audit::{Audit, Code, Finding, Level, Summary};
+use crate::audit::{Audit, Finding, Level, Summary};
 use crate::report::counted;
 use crate::results::Status;
 use crate::source::printable;
@@ -47,6 +47,10 @@ fn counts(summary: &Summary) -> String {
         summary.dcas_hold,
         summary.vacuous,
     );
+    let counts = summary
+        .certified
+        .iter()
+        .fold(counts, |counts, number| format!("{counts}; {number} certified"));
     match summary.unselected {
         0 => counts,
         open => format!("{counts}; {open} not selected and so open"),
@@ -61,9 +65,7 @@ fn findings(group: &[Finding]) -> String {
         Level::Warning => coloured(Status::Undecided, label),
         Level::Note => bold(label),
     };
-    let is_repetitive = code.to_string().contains("-without-")
-        || matches!(code, Code::NotFormalised | Code::NoVerdict);
-    let lines = if is_repetitive && group.len() > SPELT_OUT {
+    let lines = if code.is_repetitive() && group.len() > SPELT_OUT {
         verdicts::some_of(group.iter().flat_map(|finding| &finding.ids).map(String::as_str))
     } else {
         group

@@ -45,6 +45,9 @@ fn outcome(run: &Simulated) -> String {
         counted(run.compared, "expected value")
     );
     match run.failures.len() {
+        0 if run.compared == 0 => {
+            format!("{}; the trace expects no values", counted(run.reactions.count(), "reaction"))
+        }
         0 => coloured(Status::Passed, format!("{ran}, no difference")),
         failures => coloured(Status::Failed, format!("{ran}, {}", counted(failures, "failure"))),
     }

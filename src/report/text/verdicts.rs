@@ -13,6 +13,12 @@ const ID_COLUMN: usize = 40;
 
 pub(crate) fn report(report: &Report) -> String {
     let mut sections = details(report);
+    sections.extend(report.uncertified().into_iter().map(|(why, passes)| {
+        format!(
+            "Not certified: {}: {why}\n",
+            some_of(passes.iter().map(|result| result.id.as_str()))
+        )
+    }));
     if !report.assumptions.is_empty() {
         let mut text = String::new();
         for premises in
@@ -20,7 +26,10 @@ pub(crate) fn report(report: &Report) -> String {
         {
             let Premise { file, controller, .. } = &premises[0];
             text += &format!("{}\n", bold(format!("Assumptions for {file} ({controller}):")));
-            text.extend(premises.iter().map(|premise| format!("  - {}\n", premise.text)));
+            for premise in premises {
+                let idle = if premise.needed == Some(false) { " [no pass needs it]" } else { "" };
+                text += &format!("  - {}{idle}\n", premise.text);
+            }
         }
         sections.push(text);
     }
@@ -84,8 +93,18 @@ fn verdicts(results: &[PropertyResult]) -> String {
         let words =
             if has_own_words { format!(" ({})", result.description) } else { String::new() };
         let given_up = if result.given_up { " [given up]" } else { "" };
-        let statement =
-            format!("{}{words}{}{halves}{given_up}{vacuously}", result.statement(), result.remarks);
+        let certified = match result.grounds.certificate {
+            Some(_) if result.grounds.certified => " [certified]".into(),
+            Some(_) if result.verdict == Verdict::Holds => {
+                coloured(Status::Undecided, " [not certified]")
+            }
+            _ => String::new(),
+        };
+        let statement = format!(
+            "{}{words}{}{halves}{given_up}{vacuously}{certified}",
+            result.statement(),
+            result.remarks
+        );
         // A long id would push every other row to the right, so it comes last.
         if result.id.chars().count() > ID_COLUMN {
             vec![verdict, "-".into(), result.kind.clone(), format!("\"{}\" {statement}", result.id)]
@@ -103,6 +122,7 @@ fn verdicts(results: &[PropertyResult]) -> String {
             some_of(group.map(|result| result.id.as_str()))
         );
     }
+    text += &needs(&formal);
     if !informal.is_empty() {
         let ids = some_of(informal.iter().map(|result| result.id.as_str()));
         let what = format!(
@@ -112,6 +132,22 @@ fn verdicts(results: &[PropertyResult]) -> String {
         text += &format!("{}  {what}\n", coloured(Status::Undecided, Verdict::Unknown));
     }
     text
+}
+
+/// A line for each set of assumptions that some pass needs.
+fn needs(results: &[&PropertyResult]) -> String {
+    let known = results
+        .iter()
+        .enumerate()
+        .filter_map(|(at, result)| Some((result.grounds.needs.as_ref()?, at)));
+    let groups = known.into_group_map().into_iter().sorted_by_key(|(_, positions)| positions[0]);
+    let line = |(needs, positions): (_, Vec<usize>)| {
+        format!(
+            "Needed for {}: {needs}\n",
+            some_of(positions.iter().map(|&at| results[at].id.as_str()))
+        )
+    };
+    groups.map(line).join("")
 }
 
 pub(super) fn some_of<'a>(ids: impl Iterator<Item = &'a str>) -> String {
@@ -226,6 +262,15 @@ pub(crate) fn summary(report: &Report) -> String {
         (failed_files, counted(failed_files, "input") + " with errors"),
     ];
     parts.extend(others.into_iter().filter(|other| other.0 > 0).map(|other| other.1));
+    if let Some(count) = report.certified() {
+        let certificates = report.results.iter().flat_map(|result| &result.grounds.certificate);
+        let solvers =
+            certificates.flat_map(|certificate| &certificate.accepted_by).unique().join(" and ");
+        parts.push(format!(
+            "{count} certified{}{solvers}",
+            if solvers.is_empty() { "" } else { " by " }
+        ));
+    }
     let backends = report
         .results
         .iter()

@@ -1,14 +1,16 @@
 //! Decides goals one after another, sharing what is known about each cone of influence.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::cases::{self, Register};
 use super::machine::{Exploration, Latch, Machine};
-use super::search::Search;
+use super::search::{Search, Spread};
 use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Turn, Work};
 use crate::check::Trace;
-use crate::check::builtin::Scene;
+use crate::check::builtin::{Invariant, Scene};
 use crate::symbolic::{
     Assignment, Bdd, Bits, Encoding, FiniteCircuit, LeafId, Manager, Role, Term,
 };
@@ -111,6 +113,37 @@ impl<'a> Engine<'a> {
             goal.fair.iter().map(|&term| self.encoding.term(term)).collect::<Fallible<_>>()?;
         let lasso = self.find(&cone, &machine, |search| search.lasso(&fair))?;
         Ok(lasso.map(|(steps, start)| self.trace(&steps, Some(start))))
+    }
+
+    /// For a goal about finite runs. `None` if some run refutes it.
+    pub fn invariant(&mut self, goal: &Goal) -> Fallible<Option<Invariant>> {
+        let cone = self.cones.of(goal, self.assumed);
+        self.prepare(goal)?;
+        let (bad, machine) = (self.encoding.term(goal.bad)?, self.with_monitor(&cone, goal)?);
+        // The last search is the one that decides.
+        let safe = Cell::new(self.encoding.manager.bottom.clone());
+        let refute = |search: &Search| match search.spread(&search.sources(&bad)?)? {
+            Spread::Arrived(_) => Ok(Some(())),
+            Spread::Ended(doomed) => {
+                safe.set(search.manager.minus(search.within, &doomed)?);
+                Ok(None)
+            }
+        };
+        if self.find(&cone, &machine, refute)?.is_some() {
+            return Ok(None);
+        }
+        let circuit = &self.system.circuit;
+        let register = |id: LeafId| Register {
+            id,
+            digits: self.bits.sources[id].iter().map(|&bit| self.encoding.variable(bit)).collect(),
+            domain: circuit.domains[id],
+        };
+        let leaves = cone.iter().copied().chain(goal.monitor());
+        let mut registers: Vec<Register> =
+            leaves.filter(|&leaf| !circuit.leaves[leaf].is_input()).map(register).collect();
+        // Control before data gives few cases.
+        registers.sort_by_key(|register| register.digits.len());
+        cases::invariant(&self.encoding.manager, &registers, &safe.into_inner()).map(Some)
     }
 
     fn prepare(&mut self, goal: &Goal) -> Fallible<()> {

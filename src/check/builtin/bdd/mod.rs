@@ -1,9 +1,11 @@
 //! The engine on BDDs: backward search for shortest counterexamples, and fair cycles.
 
+mod cases;
 mod engine;
 mod machine;
 mod search;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use engine::{Engine, TooLarge};
@@ -76,6 +78,9 @@ fn find(engine: &mut Engine, scene: &Scene, open: &Open, need: Need) -> Fallible
     match need {
         Need::Sighting if engine.probe(goal)? => Ok(Finding::Reachable),
         Need::Sighting => Ok(Finding::Holds(None)),
+        Need::Invariant => Ok(engine
+            .invariant(goal)?
+            .map_or(Finding::Reachable, |found| Finding::Holds(Some(Arc::new(found))))),
         Need::Trace => Ok(engine.decide(goal)?.map_or(Finding::Holds(None), Finding::Shortest)),
     }
 }

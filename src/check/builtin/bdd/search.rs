@@ -17,6 +17,13 @@ pub(super) struct Search<'a> {
     pub depth: usize,
 }
 
+pub(super) enum Spread {
+    /// With the states by their distance from the target.
+    Arrived(Vec<Bdd>),
+    /// With all states that it has met.
+    Ended(Bdd),
+}
+
 /// A run under construction.
 struct Walk {
     steps: Vec<Assignment>,
@@ -56,13 +63,21 @@ impl Search<'_> {
         Ok((rings, seen))
     }
 
-    /// The rings from `target` out to the initial state, if they reach it.
-    pub fn approach(&self, target: &Bdd) -> Fallible<Option<Vec<Bdd>>> {
+    /// Goes out from `target` until it meets the initial state.
+    pub fn spread(&self, target: &Bdd) -> Fallible<Spread> {
         let start = self.encoding.zeros();
         let arrives = |rings: &[Bdd]| rings.last().is_some_and(|ring| ring.contains(&start));
-        let (rings, _) =
+        let (rings, seen) =
             self.rings(target, self.within, |rings| arrives(rings) || rings.len() > self.depth)?;
-        Ok(arrives(&rings).then_some(rings))
+        Ok(if arrives(&rings) { Spread::Arrived(rings) } else { Spread::Ended(seen) })
+    }
+
+    /// The rings from `target` out to the initial state, if they reach it.
+    pub fn approach(&self, target: &Bdd) -> Fallible<Option<Vec<Bdd>>> {
+        Ok(match self.spread(target)? {
+            Spread::Arrived(rings) => Some(rings),
+            Spread::Ended(_) => None,
+        })
     }
 
     /// Takes a step that is one of `steps` and leads into `states`, changing few inputs.

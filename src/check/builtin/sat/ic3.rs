@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::frames::{Frames, has_initial_state, next};
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
-use crate::check::builtin::invariant::in_digits;
+use crate::check::builtin::invariant::cases;
 use crate::check::builtin::question::Question;
 use crate::check::builtin::{Finding, Invariant};
 use crate::symbolic::{Lit, Netlist, Start, Unrolling};
@@ -40,7 +40,11 @@ pub(in crate::check::builtin) fn ic3(question: &Question, turn: &Turn) -> Fallib
     let netlist = question.netlist();
     let decide = |target| Ic3::new(&netlist, target, turn).run();
     let proof = |cubes: &[Cube]| {
-        Finding::Holds(Some(Arc::new(Invariant::Outside(in_digits(question.bits(), cubes.iter())))))
+        Finding::Holds(Some(Arc::new(Invariant::Outside(cases(
+            question.circuit,
+            question.bits(),
+            cubes.iter(),
+        )))))
     };
     // It spares the far harder question about cycles.
     if let Some(shortcut) = question.shortcut.filter(|_| question.cycle.is_some())

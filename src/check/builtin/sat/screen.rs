@@ -13,10 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::batch::conjuncts;
 use super::sieve::Sieve;
 use super::states::States;
-use crate::budget::{Budget, Fallible, MILLISECOND, Turn, Work};
+use crate::budget::{Budget, MILLISECOND, Turn, Work};
 use crate::check::builtin::decoder::Decoder;
-use crate::check::builtin::invariant::in_digits;
-use crate::check::builtin::{Effort, Finding, Invariant, Need, Scene};
+use crate::check::builtin::invariant::cases;
+use crate::check::builtin::{Conclude, Effort, Finding, Invariant, Need, Scene};
 use crate::symbolic::{LeafId, Lit, Netlist, Node, Sort, Start, Term, Unrolling};
 use crate::system::{Cone, Cones, Goal, GoalId};
 
@@ -24,8 +24,6 @@ use crate::system::{Cone, Cones, Goal, GoalId};
 const WIDE: usize = 1_500;
 /// Arithmetic takes many gates, and those traces have the plainest numbers.
 const WIDE_WITH_ARITHMETIC: usize = 20_000;
-
-pub(super) type Listener<'a> = &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync);
 
 pub(in crate::check::builtin) struct Screen<'a> {
     bench: Bench<'a>,
@@ -97,7 +95,7 @@ impl<'a> Screen<'a> {
         goals: &[GoalId],
         need: Need,
         effort: Effort,
-        listener: Listener,
+        listener: Conclude,
     ) -> Vec<GoalId> {
         let (bench, scene) = (&self.bench, self.bench.scene);
         let by_cone = goals
@@ -167,7 +165,8 @@ impl Bench<'_> {
         let mut knowledge =
             Knowledge { reached, outline, invariant: Arc::new(Invariant::Outside(Vec::new())) };
         if let Some(states) = knowledge.bound() {
-            knowledge.invariant = Arc::new(Invariant::Among(in_digits(bits, states.cubes())));
+            knowledge.invariant =
+                Arc::new(Invariant::Among(cases(&system.circuit, bits, states.cubes())));
         }
         knowledge
     }

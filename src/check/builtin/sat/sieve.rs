@@ -5,11 +5,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::batch::{Batch, Query, batches, needed_bits};
-use super::screen::{Bench, Knowledge, Listener};
+use super::screen::{Bench, Knowledge};
 use super::states::Choice;
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
-use crate::check::builtin::{Effort, Finding, Need, Scene};
+use crate::check::builtin::{Conclude, Effort, Finding, Need, Scene};
 use crate::symbolic::{SatLit, Start, Term, Unrolling};
 use crate::system::{Goal, GoalId};
 
@@ -26,17 +26,19 @@ pub(super) struct Sieve<'a> {
     pub knowledge: &'a Knowledge,
     pub need: Need,
     pub effort: Effort,
-    pub listener: Listener<'a>,
+    pub listener: Conclude<'a>,
 }
 
 impl Sieve<'_> {
     /// Gives those that it does not settle.
     pub fn sift(&self, goals: Vec<GoalId>) -> Vec<GoalId> {
         let bench = self.bench;
-        let mut goals = goals
-            .into_iter()
-            .map(|goal| (goal, bench.prerequisites(bench.goal(goal))))
-            .collect_vec();
+        // The states alone are the invariant only of a proof about one step.
+        let events = |goal: &Goal| {
+            if self.need == Need::Invariant { vec![goal.bad] } else { bench.prerequisites(goal) }
+        };
+        let mut goals =
+            goals.into_iter().map(|goal| (goal, events(bench.goal(goal)))).collect_vec();
         for stage in 0.. {
             let query = |(goal, events): &(GoalId, Vec<Term>)| {
                 Some(Query::new(bench.scene, *goal, *events.get(stage)?))
@@ -51,6 +53,9 @@ impl Sieve<'_> {
                 .flat_map_iter(|batch| self.in_one_step(batch))
                 .collect();
             goals.retain(|(goal, _)| !settled.contains(goal));
+        }
+        if self.need == Need::Invariant {
+            return goals.into_iter().map(|goal| goal.0).collect();
         }
         // A goal whose shortcut has failed is seldom inductive.
         let (suspects, others): (Vec<GoalId>, Vec<GoalId>) = goals
@@ -129,11 +134,11 @@ impl Sieve<'_> {
             }
             let is_whole = query.event == goal.bad && goal.monitor.is_empty();
             match self.need {
-                Need::Sighting if is_whole && knowledge.reached.is_complete => {
+                Need::Sighting | Need::Invariant if is_whole && knowledge.reached.is_complete => {
                     return Ok(Some(Finding::Reachable));
                 }
                 Need::Trace if !bench.is_wide => return Ok(None),
-                Need::Sighting | Need::Trace => {}
+                Need::Sighting | Need::Invariant | Need::Trace => {}
             }
             let sequel = if is_whole {
                 Some(Vec::new())
@@ -178,7 +183,7 @@ impl Sieve<'_> {
         while let Some(shallow) = within
             && self.solve(step, &[event, shallow])?
         {
-            if self.need == Need::Sighting {
+            if self.need != Need::Trace {
                 return Ok(Some(Finding::Reachable));
             }
             let state = choice.chosen(step).ok_or(Exhausted::Internal("no state was chosen"))?;

@@ -1,6 +1,6 @@
 //! Names for files that every operating system accepts and tells apart.
 
-use crate::spec::Namespace;
+use super::Namespace;
 
 const LONGEST: usize = 120;
 /// Windows takes these for devices, whatever their case and extension.
@@ -16,6 +16,19 @@ impl Default for FileNames {
 }
 
 impl FileNames {
+    /// `name` with its extension, and unchanged if it is plain enough.
+    pub fn portable(name: &str) -> String {
+        let plain = name.replace(|c: char| !c.is_ascii_alphanumeric() && !".-".contains(c), "_");
+        let plain = plain.trim_matches('.');
+        let stem = plain.split('.').next().unwrap_or_default().to_ascii_lowercase();
+        let is_barred = stem.is_empty() || DEVICES.split(' ').any(|device| device == stem);
+        format!(
+            "{}{}",
+            if is_barred { "_" } else { "" },
+            &plain[plain.len().saturating_sub(LONGEST)..]
+        )
+    }
+
     /// A name without an extension.
     pub fn fresh(&mut self, wanted: &str) -> String {
         let stem = Namespace::default().fresh(&wanted.chars().take(LONGEST).collect::<String>());

@@ -4,6 +4,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::source::printable;
 use crate::spec::Namespace;
 use crate::symbolic::{Arithmetic, Circuit, LeafId, Node, Sort, Term};
 
@@ -16,7 +17,18 @@ const INLINED: usize = 120;
 pub(super) struct Terms<'a> {
     circuit: &'a Circuit,
     pub names: IndexVec<LeafId, String>,
-    labels: FxHashMap<Term, String>,
+    pub labels: FxHashMap<Term, String>,
+}
+
+pub(super) struct Named {
+    pub name: String,
+    pub sort: &'static str,
+    pub text: String,
+}
+
+/// Users' text cannot end it.
+pub(super) fn comment(text: &str) -> String {
+    format!("; {}\n", printable(text).replace(char::is_control, " "))
 }
 
 pub(super) fn sort(sort: Sort) -> &'static str {
@@ -69,10 +81,23 @@ impl<'a> Terms<'a> {
         given: &FxHashMap<Term, String>,
         body: impl FnOnce(Vec<String>) -> String,
     ) -> String {
+        let (definitions, texts) = self.define(roots, given);
+        let bindings = definitions
+            .iter()
+            .map(|Named { name, text, .. }| format!("(let (({name} {text}))\n  "));
+        format!("{}{}{}", bindings.format(""), body(texts), ")".repeat(definitions.len()))
+    }
+
+    /// The terms that are worth a name, in order, and the text of each of `roots` in those names.
+    pub fn define(
+        &self,
+        roots: &[Term],
+        given: &FxHashMap<Term, String>,
+    ) -> (Vec<Named>, Vec<String>) {
         let cone = self.circuit.step_cone(roots.iter().copied(), |term| given.contains_key(&term));
         let operands = cone.iter().flat_map(|&term| self.circuit.nodes[term].operands());
         let uses = operands.chain(roots).counts();
-        let (mut texts, mut bindings) = (FxHashMap::<Term, String>::default(), Vec::new());
+        let (mut texts, mut definitions) = (FxHashMap::<Term, String>::default(), Vec::new());
         for &term in &cone {
             let mut text = given.get(&term).cloned().unwrap_or_else(|| self.write(term, &texts));
             let is_compound =
@@ -82,13 +107,20 @@ impl<'a> Terms<'a> {
             {
                 let name =
                     self.labels.get(&term).cloned().unwrap_or_else(|| format!("${}", term.index()));
-                bindings.push(format!("(let (({name} {text}))\n  "));
-                text = name;
+                let text = std::mem::replace(&mut text, name.clone());
+                definitions.push(Named { name, sort: sort(self.circuit.sorts[term]), text });
             }
             texts.insert(term, text);
         }
-        let body = body(roots.iter().map(|root| texts[root].clone()).collect());
-        format!("{}{body}{}", bindings.concat(), ")".repeat(bindings.len()))
+        (definitions, roots.iter().map(|root| texts[root].clone()).collect())
+    }
+
+    /// That an input lies in its range, if it has one.
+    pub fn range(&self, input: LeafId) -> Option<String> {
+        let leaf = &self.circuit.leaves[input];
+        let range = leaf.range.filter(|_| leaf.sort != Sort::Bool)?;
+        let [lo, hi] = [range.lo, range.hi].map(|end| constant(Sort::Int, end));
+        Some(format!("(<= {lo} {} {hi})", self.names[input]))
     }
 
     fn write(&self, term: Term, texts: &FxHashMap<Term, String>) -> String {
@@ -96,6 +128,12 @@ impl<'a> Terms<'a> {
         let function = match *node {
             Node::Constant(sort, value) => return constant(sort, value),
             Node::Leaf(leaf) => return self.names[leaf].clone(),
+            Node::Not(inner)
+                if let Node::Less([a, b]) = self.circuit.nodes[inner]
+                    && let (Some(a), Some(b)) = (texts.get(&a), texts.get(&b)) =>
+            {
+                return format!("(<= {b} {a})");
+            }
             Node::Not(_) => "not",
             Node::And(_) => "and",
             Node::Equal(_) => "=",
@@ -145,7 +183,7 @@ fn masked(a: &str, mask: i64) -> String {
     format!("(let (($a {a})) (+ 0 0{}))", runs.format(""))
 }
 
-/// Only an export has this, since a check sets the result free. It is exact for operands of 64 bits.
+/// Only exports and certificates have this, since a check sets the result free. It is exact for operands of 64 bits.
 fn common_bits(a: &str, b: &str) -> String {
     let unsigned = format!("(bv2nat (bvand ((_ int2bv 64) {a}) ((_ int2bv 64) {b})))");
     format!("(- {unsigned} (ite (and (< {a} 0) (< {b} 0)) {} 0))", 1_u128 << 64)

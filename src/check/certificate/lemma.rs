@@ -1,0 +1,145 @@
+//! The parts of a certificate's invariant, over true integers.
+
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::check::builtin::{Case, Invariant, Test};
+use crate::check::z3::Definition;
+use crate::logic::Interval;
+use crate::symbolic::{Arithmetic, Circuit, LeafId, Node, Sort, Term};
+
+/// Up to so many values are listed rather than told by their bits.
+const LISTED: i64 = 64;
+
+/// A condition on registers.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Lemma {
+    Term(Term),
+    Text(Arc<Definition>),
+}
+
+impl Lemma {
+    pub fn is_trivial(&self) -> bool {
+        *self == Self::Term(Term::TRUE)
+    }
+
+    pub fn is_bitwise(&self, circuit: &Circuit) -> bool {
+        let Self::Term(lemma) = *self else { return false };
+        circuit
+            .step_cone([lemma], |_| false)
+            .iter()
+            .any(|&term| matches!(circuit.nodes[term], Node::Arithmetic(..)))
+    }
+
+    pub fn registers(&self, circuit: &Circuit) -> Vec<LeafId> {
+        let leaf =
+            |term: Term| if let Node::Leaf(leaf) = circuit.nodes[term] { Some(leaf) } else { None };
+        match self {
+            Self::Term(lemma) => {
+                circuit.step_cone([*lemma], |_| false).into_iter().filter_map(leaf).collect()
+            }
+            Self::Text(definition) => definition.parameters.clone(),
+        }
+    }
+}
+
+/// Says in the terms of `circuit` what is known about its finite counterpart.
+pub(super) struct Translator<'a> {
+    circuit: &'a mut Circuit,
+    domains: &'a IndexVec<LeafId, Interval>,
+    /// Thousands of rules can share one.
+    known: FxHashMap<*const Invariant, Term>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(circuit: &'a mut Circuit, domains: &'a IndexVec<LeafId, Interval>) -> Self {
+        Self { circuit, domains, known: FxHashMap::default() }
+    }
+
+    pub fn domains(&mut self, registers: impl IntoIterator<Item = LeafId>) -> Lemma {
+        let mut parts = Vec::new();
+        for register in registers {
+            let (leaf, domain) = (&self.circuit.leaves[register], self.domains[register]);
+            if leaf.sort != Sort::Bool && domain.is_bounded() {
+                parts.push(self.between(register, Some(domain.lo), Some(domain.hi)));
+            }
+        }
+        Lemma::Term(self.circuit.and(parts))
+    }
+
+    pub fn all_false(&mut self, registers: &[Term]) -> Lemma {
+        let any = self.circuit.or(registers.iter().copied());
+        Lemma::Term(self.circuit.not(any))
+    }
+
+    pub fn invariant(&mut self, invariant: &Arc<Invariant>) -> Lemma {
+        if let Some(&term) = self.known.get(&Arc::as_ptr(invariant)) {
+            return Lemma::Term(term);
+        }
+        let (Invariant::Among(cases) | Invariant::Outside(cases)) = &**invariant;
+        let cases = cases.iter().map(|case| self.case(case)).collect_vec();
+        let any = self.circuit.or(cases);
+        let term =
+            if matches!(**invariant, Invariant::Among(_)) { any } else { self.circuit.not(any) };
+        self.known.insert(Arc::as_ptr(invariant), term);
+        Lemma::Term(term)
+    }
+
+    fn case(&mut self, case: &Case) -> Term {
+        let tests = case.iter().map(|&(register, test)| self.test(register, test)).collect_vec();
+        self.circuit.and(tests)
+    }
+
+    fn test(&mut self, register: LeafId, test: Test) -> Term {
+        let domain = self.domains[register];
+        match test {
+            Test::Within(values) => match values.meet(domain) {
+                None => Term::FALSE,
+                Some(values) if values.lo == values.hi => self.equal(register, values.lo),
+                Some(Interval { lo, hi }) => self.between(
+                    register,
+                    (lo > domain.lo).then_some(lo),
+                    (hi < domain.hi).then_some(hi),
+                ),
+            },
+            Test::Bits { mask, value } if domain.hi.saturating_sub(domain.lo) < LISTED => {
+                let matching = (domain.lo..=domain.hi).filter(|number| number & mask == value);
+                let options = matching.map(|number| self.equal(register, number)).collect_vec();
+                self.circuit.or(options)
+            }
+            Test::Bits { mask, value } => {
+                let [mask, value] = [mask, value].map(|number| self.circuit.int(number));
+                let masked = self.circuit.arithmetic(
+                    Arithmetic::BitAnd,
+                    self.circuit.leaves[register].term,
+                    mask,
+                );
+                self.circuit.equal(masked, value)
+            }
+        }
+    }
+
+    fn equal(&mut self, register: LeafId, value: i64) -> Term {
+        let (term, sort) = (self.circuit.leaves[register].term, self.circuit.leaves[register].sort);
+        match sort {
+            Sort::Bool if value == 0 => self.circuit.not(term),
+            Sort::Bool => term,
+            Sort::Int | Sort::Enum(_) => {
+                let value = self.circuit.constant(sort, value);
+                self.circuit.equal(term, value)
+            }
+        }
+    }
+
+    fn between(&mut self, register: LeafId, lo: Option<i64>, hi: Option<i64>) -> Term {
+        let term = self.circuit.leaves[register].term;
+        let [lo, hi] = [lo, hi].map(|end| end.map(|end| self.circuit.int(end)));
+        let escapes =
+            [lo.map(|lo| self.circuit.less(term, lo)), hi.map(|hi| self.circuit.less(hi, term))];
+        let escapes = self.circuit.or(escapes.into_iter().flatten());
+        self.circuit.not(escapes)
+    }
+}

@@ -1,0 +1,61 @@
+//! Faults that tests plant in the road to a pass, to see that certificates catch them.
+
+use std::sync::Arc;
+
+use super::builtin::{Builtin, Invariant, Proof, Test};
+use super::{Checker, Doubt, Listener, RawAnswer, Systems, Task};
+use crate::logic::Interval;
+use crate::symbolic::{Guess, Sort};
+use crate::system::{FiniteSystem, System};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Planted {
+    /// Inference takes every register to stay in one signed byte, and nothing checks that.
+    Bound,
+    /// The stand-in for an input lacks all but the values near zero.
+    StandIn,
+    /// The engine takes the first state for all that can be reached.
+    Invariant,
+}
+
+pub(super) fn systems(planted: Option<Planted>, exact: System) -> Systems {
+    let (of_inputs, bound) = match planted {
+        Some(Planted::Bound) => (false, Interval::new(-128, 127)),
+        Some(Planted::StandIn) => (true, Interval::new(-4, 3)),
+        Some(Planted::Invariant) | None => return Systems::new(exact),
+    };
+    let mut guess = Guess::new(&exact.circuit, &exact.circuit.cone(exact.roots()));
+    let mut narrowed = exact.circuit.clone();
+    for (id, leaf) in narrowed.leaves.iter_mut_enumerated() {
+        if leaf.sort == Sort::Int && leaf.range.is_none() && leaf.is_input() == of_inputs {
+            (guess.leaves[id], leaf.range) = (bound, Some(bound));
+        }
+    }
+    let finite = FiniteSystem::of(&exact, narrowed.bound_by(&exact.roots(), &guess).unwrap());
+    Systems::with_finite(exact, finite)
+}
+
+pub(super) fn checker(planted: Option<Planted>, sound: Builtin) -> Box<dyn Checker> {
+    if planted == Some(Planted::Invariant) { Box::new(Credulous) } else { Box::new(sound) }
+}
+
+pub(super) fn proof(planted: Option<Planted>, system: &System, sound: Proof) -> Proof {
+    if planted != Some(Planted::Invariant) {
+        return sound;
+    }
+    let registers = system.circuit.leaves.iter_enumerated().filter(|(_, leaf)| !leaf.is_input());
+    let start = registers.map(|(id, _)| (id, Test::Within(Interval::point(0))));
+    Proof::Found(Arc::new(Invariant::Among(vec![start.collect()])))
+}
+
+struct Credulous;
+
+impl Checker for Credulous {
+    fn check(&self, task: &Task, report: Listener) {
+        task.goals.iter().for_each(|&goal| report(goal, RawAnswer::Holds));
+    }
+
+    fn dead_end(&self, _: &Task) -> Result<Option<usize>, Doubt> {
+        Ok(None)
+    }
+}
