@@ -87,22 +87,16 @@ impl Chart {
             let variable = &self.variables[var];
             variable.free
                 && variable.range.is_some()
-                && !self.has_derived_range(var)
+                && !self.setting.derived_ranges.contains(&var)
                 && !matches!(variable.purpose, Purpose::Observer | Purpose::Memory)
         };
         let ranges = self.variables.indices().filter(is_assumed).map(Restriction::Range);
         ranges.chain((0..self.assumptions.len()).map(Restriction::Assumption)).collect()
     }
 
-    fn facts(&self) -> Vec<Assumption> {
-        self.assumptions.iter().filter(|known| known.basis.fact().is_some()).cloned().collect()
-    }
-
-    fn has_derived_range(&self, var: VarId) -> bool {
-        let variable = &self.variables[var];
-        variable.free
-            && variable.range.is_some()
-            && variable.range == assumed_range(&self.facts(), var)
+    /// On an input that the chart writes to, a range is a claim as well, which must stay.
+    pub fn can_lift(&self, restriction: Restriction) -> bool {
+        !matches!(restriction, Restriction::Range(var) if self.variables[var].written)
     }
 
     pub fn without(&self, lifted: &[Restriction]) -> Self {
@@ -113,11 +107,16 @@ impl Chart {
             .filter(|(at, _)| !lifted.contains(&Restriction::Assumption(*at)));
         let mut chart =
             Self { assumptions: kept.map(|(_, known)| known.clone()).collect(), ..self.clone() };
-        let facts = chart.facts();
+        let facts: Vec<_> = chart
+            .assumptions
+            .iter()
+            .filter(|known| known.basis.fact().is_some())
+            .cloned()
+            .collect();
         for (var, variable) in chart.variables.iter_mut_enumerated() {
             if lifted.contains(&Restriction::Range(var)) {
                 variable.range = None;
-            } else if self.has_derived_range(var) {
+            } else if self.setting.derived_ranges.contains(&var) {
                 variable.range = assumed_range(&facts, var);
             }
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Chart, Type};
-use crate::logic::{EnumId, Expr};
+use crate::logic::{EnumId, Expr, VarId};
 use crate::source::Diagnostic;
 
 pub(crate) type Typed = (Expr, Type);
@@ -24,6 +24,8 @@ pub(crate) struct Environment {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Setting {
+    /// The inputs whose range comes from `assume` directives.
+    pub derived_ranges: Vec<VarId>,
     /// An error counts only if the word is needed.
     pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
     pub controller: Option<Instance>,

@@ -58,6 +58,10 @@ pub(crate) enum Beyond {
         "it found neither a run that waits for ever nor a limit to the wait; give ranges, and use `--backend builtin`"
     )]
     Liveness,
+    #[error(
+        "a value leaves its range where that is no fault, as when its state is left; install z3"
+    )]
+    Escape,
     #[error("it has no quantifiers")]
     Quantifiers,
 }

@@ -44,10 +44,9 @@ pub(super) fn explain(request: &Request, decisions: &mut [Decision]) -> Vec<Rest
         properties: request.properties.iter().chain(request.side_claims).collect(),
         trials: (PROPERTIES / passes.len()).clamp(FEW_TRIALS, TRIALS),
     };
-    let mut unneeded = all.clone();
-    for Group { passes, lifted, is_minimal } in
-        search.lift(Group { passes, lifted: Vec::new(), is_minimal: true }, &all)
-    {
+    let mut unneeded = all.iter().copied().filter(|&one| request.chart.can_lift(one)).collect_vec();
+    let start = Group { passes, lifted: Vec::new(), is_minimal: unneeded.len() == all.len() };
+    for Group { passes, lifted, is_minimal } in search.lift(start, &unneeded) {
         unneeded.retain(|restriction| lifted.contains(restriction));
         let restrictions =
             all.iter().copied().filter(|restriction| !lifted.contains(restriction)).collect();

@@ -24,7 +24,7 @@ use crate::verify::{Verifier, sha256};
 
 /// An input, read once, so that the copy in the bundle is what was checked.
 pub(super) struct Original {
-    path: PathBuf,
+    pub path: PathBuf,
     pub bytes: Vec<u8>,
     pub source: Source,
 }

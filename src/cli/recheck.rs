@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
+use super::bundle::Original;
 use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
@@ -37,6 +38,14 @@ pub(super) fn recheck(
             (None, None) => None,
         });
         found.extend(stale_attachments(folder, &manifest.inputs, &arguments.model));
+        found.extend(
+            arguments
+                .model
+                .is_empty()
+                .then(|| new_imports(folder, &manifest.inputs))
+                .into_iter()
+                .flatten(),
+        );
         // A damaged manifest may name anything, so only what is intact is opened.
         let is_damaged = |input: &Input| {
             found.iter().any(|one| one.subject == input.copy || one.subject == evidence::MANIFEST)
@@ -161,17 +170,48 @@ fn stale_attachments(folder: &Path, inputs: &Inputs, given: &[PathBuf]) -> Vec<D
         .collect()
 }
 
-/// Compares an input with the present source file: the one `given`, or else the one where the
-/// bundle says, or else the one of its name.
-fn staleness(folder: &Path, input: &Input, given: Option<&Path>) -> Option<Discrepancy> {
+/// The one where the bundle says, or else the one of its name.
+fn present_source(folder: &Path, input: &Input) -> Option<PathBuf> {
     let candidates = [
         folder.join(&input.source),
         input.name.clone().into(),
         input.name.replace('\\', "/").into(),
     ];
-    let Some(path) =
-        given.or_else(|| candidates.iter().map(AsRef::as_ref).find(|path: &&Path| path.is_file()))
-    else {
+    candidates.into_iter().find(|path| path.is_file())
+}
+
+/// The files that the present charts import, and that the audit did not see.
+fn new_imports(folder: &Path, inputs: &Inputs) -> Vec<Discrepancy> {
+    let further =
+        inputs.attached.iter().filter(|file| file.0 == Attachment::Model).map(|file| &file.1);
+    let models = inputs
+        .model
+        .iter()
+        .chain(further)
+        .filter_map(|model| present_source(folder, model))
+        .collect_vec();
+    let identity = |path: &Path| std::fs::canonicalize(path).ok();
+    let known =
+        inputs.all().filter_map(|input| identity(&present_source(folder, input)?)).collect_vec();
+    let is_new = |file: &&Original| {
+        let digest = Digest::of(&file.bytes);
+        identity(&file.path).is_some_and(|path| !known.contains(&path))
+            && !inputs.all().any(|input| digest.is_like(&digest_of_copy(folder, input)))
+    };
+    let Ok(Some(charts)) = Charts::read_all(&models) else { return Vec::new() };
+    let stale = |file: &Original| {
+        Discrepancy::new(
+            Change::Stale,
+            file.source.name(),
+            "the chart now imports this file, which the audit did not see",
+        )
+    };
+    charts.originals().filter(is_new).map(stale).collect()
+}
+
+/// Compares an input with the present source file, or with the one that is `given`.
+fn staleness(folder: &Path, input: &Input, given: Option<&Path>) -> Option<Discrepancy> {
+    let Some(path) = &given.map(Path::to_owned).or_else(|| present_source(folder, input)) else {
         return Some(Discrepancy::new(
             Change::NotCompared,
             &input.name,

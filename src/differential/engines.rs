@@ -151,7 +151,11 @@ fn z3_agrees_on_random_charts_and_formulas_where_it_decides() {
         let Some(text) = annotated_chart(rng) else { return Vec::new() };
         let report = crate::verify_chart(
             &Source::new("random.sctx", &text),
-            &options(&[Backend::Builtin, Backend::Z3]),
+            // What z3 does not decide at once, it hardly ever does.
+            &Options {
+                timeout: std::time::Duration::from_secs(4),
+                ..options(&[Backend::Builtin, Backend::Z3])
+            },
         )
         .unwrap();
         assert_eq!(report.checker_errors, [""; 0], "\n{text}");

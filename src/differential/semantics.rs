@@ -146,6 +146,7 @@ fn agree_tick_by_tick(reach: Reach) {
 /// The whole chart, but for places in the text.
 fn structure(chart: &Chart) -> String {
     // The state that stands for a region with actions is written as an ordinary one.
+    let chart = Chart { as_written: None, ..chart.clone() };
     let text = format!("{chart:?}").replace("is_auxiliary: true", "is_auxiliary: false");
     text.split("Span {")
         .map(|part| {

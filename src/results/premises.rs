@@ -26,7 +26,7 @@ pub(crate) struct Premise {
     /// rechecks compare these.
     pub restriction: Option<String>,
     /// For a range of an input or an assumption: whether some pass needs it. Null for anything else, and
-    /// unless that was asked for.
+    /// if that was not asked for or depends on what was not selected.
     pub needed: Option<bool>,
     /// Stored files of format version 1 list it too, in the same words.
     #[serde(skip)]
@@ -59,12 +59,14 @@ pub(super) fn list(subject: &Subject, model: &Model, checked: &Checked) -> Vec<P
         let (unneeded, needed): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|one| checked.unneeded.contains(one));
         // Of two assumptions with the same words, one may be needed.
-        for (restrictions, is_needed) in [(unneeded, false), (needed, true)] {
+        // A rule that was not selected may need it.
+        let idle = model.unselected.is_empty().then_some(false);
+        for (restrictions, is_needed) in [(unneeded, idle), (needed, Some(true))] {
             let texts: FxHashSet<String> =
                 restrictions.into_iter().map(|one| restriction_text(model, one)).collect();
             let premises =
                 lister.premises.iter_mut().filter(|premise| texts.contains(&premise.text));
-            premises.for_each(|premise| premise.needed = Some(is_needed));
+            premises.for_each(|premise| premise.needed = is_needed);
         }
     }
     lister.premises

@@ -119,6 +119,7 @@ fn add_facts(
         let variable = &mut chart.variables[var];
         if variable.free && !variable.written && variable.range.is_none() {
             variable.range = assumed_range(&facts, var);
+            chart.setting.derived_ranges.push(var);
         }
     }
     chart.assumptions.extend(facts);

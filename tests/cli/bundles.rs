@@ -88,3 +88,17 @@ fn every_name_in_a_bundle_is_legal_on_windows() {
         sandbox.run("audit --recheck evidence").exits(0);
     }
 }
+
+#[test]
+fn a_file_that_joins_an_imported_folder_makes_the_bundle_stale() {
+    let sandbox = Sandbox::with("lib/q.sctx", "scchart Q { initial state A }");
+    sandbox.run("synth models/starter.stpa -o m.sctx").exits(0);
+    sandbox.write("m.sctx", format!("import \"lib/*\"\n{}", sandbox.read("m.sctx")));
+    sandbox.run("audit models/starter.stpa --model m.sctx --out evidence").exits(0);
+    sandbox.run("audit --recheck evidence").exits(0);
+    sandbox.write("lib/new.sctx", "scchart Q { initial state B }");
+    sandbox
+        .run("audit --recheck evidence")
+        .exits(1)
+        .prints("new.sctx: the chart now imports this file");
+}

@@ -103,16 +103,15 @@ fn counters_waits_and_unbounded_integers_are_certified() {
 
 #[test]
 fn a_pass_without_an_invariant_stays_a_pass_and_says_why() {
-    let chart = "@LTL \"G (a -> F o)\", \"answered\" scchart M { input bool a output signal o initial state A if 2000 true do o go to A }";
+    let chart = "@Invariant \"!o\", \"answered\" scchart M { input bool a output bool o
+        initial state A { @AssumeRange 0, 1 int x during do o = x > 1 exit do x = 5 } if a go to B state B if a go to A }";
     let sandbox = Sandbox::with("m.sctx", chart);
-    sandbox
-        .run("verify m.sctx --certify out --timeout 3")
+    without_solvers(&sandbox, "verify m.sctx --certify out")
         .exits(0)
         .prints("[not certified]")
-        .prints("Not certified: answered: ");
+        .prints("Not certified: answered: no invariant was found: a value leaves its range");
     assert_eq!(sandbox.entries("out"), [""; 0]);
-    sandbox
-        .run("verify m.sctx --deny uncertified --timeout 3")
+    without_solvers(&sandbox, "verify m.sctx --deny uncertified")
         .exits(1)
         .says("not every pass is certified");
     assert_eq!(verify(chart, "--format json").json()["results"][0]["certificate"], Value::Null);

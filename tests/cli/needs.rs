@@ -76,3 +76,20 @@ fn an_audit_lists_the_directives_that_nothing_needs() {
         "{idle:?}"
     );
 }
+
+#[test]
+fn the_range_of_an_input_that_the_chart_writes_to_stays_a_claim() {
+    let chart = r#"@Invariant "!o", "p" @Assume "j >= 0 && j <= 3", "J"
+        scchart M { @AssumeRange 0, 3 input int k @AssumeRange -9, 9 input int j output bool o during do k = j; o = false }"#;
+    let report = verify(chart, "--why --format json").exits(0).json();
+    assert_eq!(unneeded(&report), ["j lies in -9..9 (assumed)"]);
+}
+
+#[test]
+fn a_selection_calls_nothing_unneeded() {
+    let chart = r#"@Assume "a", "A" @Invariant "a", "first" @Invariant "true", "second" scchart M { input bool a }"#;
+    assert_eq!(
+        unneeded(&verify(chart, "--why --only second --format json").exits(0).json()),
+        [""; 0]
+    );
+}

@@ -26,12 +26,11 @@ impl Lemma {
         *self == Self::Term(Term::TRUE)
     }
 
+    /// Whether it tests single bits above the lowest byte.
     pub fn is_bitwise(&self, circuit: &Circuit) -> bool {
         let Self::Term(lemma) = *self else { return false };
-        circuit
-            .step_cone([lemma], |_| false)
-            .iter()
-            .any(|&term| matches!(circuit.nodes[term], Node::Arithmetic(..)))
+        let is_wide = |&term: &Term| matches!(circuit.nodes[term], Node::Arithmetic(_, [_, mask]) if !matches!(circuit.value(mask), Some(0..256)));
+        circuit.step_cone([lemma], |_| false).iter().any(is_wide)
     }
 
     pub fn registers(&self, circuit: &Circuit) -> Vec<LeafId> {

@@ -12,6 +12,7 @@ use super::script::{self, Exclusion};
 use super::solvers::Solvers;
 use crate::check::backend::Integers;
 use crate::check::builtin::Proof;
+use crate::check::doubt::Beyond;
 use crate::check::external::{Allowance, Problem};
 use crate::check::z3::Z3;
 use crate::check::{Doubt, Effort, Need, Request, Systems, Task};
@@ -360,6 +361,9 @@ fn ground(
         lemmas.push(match proofs.get(&support.goal) {
             Some(Proof::Found(invariant)) => translator.invariant(invariant),
             Some(Proof::Open(doubt)) => return Err(Doubt::UnprovedBound(Box::new(doubt.clone()))),
+            Some(Proof::Refuted) if support.runs == Runs::Assumed => {
+                return Err(Beyond::Escape.into());
+            }
             Some(Proof::Refuted) | None => {
                 return Err(Doubt::UnprovedBound(Box::new(Doubt::GaveUp)));
             }

@@ -5,12 +5,13 @@ use std::f64::consts::TAU;
 use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::{LabelPos, RankDir};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::geometry::{Point, point};
 
 /// Around a label.
-const MARGIN: Point = point(5.0, 6.0);
+const MARGIN: f64 = 6.0;
 
 /// An edge between two different boxes.
 pub(super) struct Link {
@@ -67,12 +68,16 @@ fn layered(sizes: &[Point], links: &[Link], options: LayoutOptions) -> Option<La
         );
     }
     for (index, link) in links.iter().enumerate() {
-        let room =
-            if link.label == Point::default() { link.label } else { link.label + MARGIN * 2.0 };
+        let room = if link.label == Point::default() {
+            link.label
+        } else {
+            link.label + point(0.0, 2.0 * MARGIN)
+        };
         let label = EdgeLabel {
             width: room.x,
             height: room.y,
-            labelpos: LabelPos::Center,
+            labelpos: LabelPos::Right,
+            label_offset: MARGIN,
             ..EdgeLabel::default()
         };
         graph.set_edge(
@@ -83,7 +88,8 @@ fn layered(sizes: &[Point], links: &[Link], options: LayoutOptions) -> Option<La
         );
     }
     // Otherwise a column would run from the last entry to the first.
-    let flip = if options.rankdir == RankDir::LR { -1.0 } else { 1.0 };
+    let is_downwards = options.rankdir == RankDir::TB;
+    let flip = if is_downwards { 1.0 } else { -1.0 };
     let place = |x, y: f64| point(x, y * flip);
     dagre::layout(&mut graph, Some(options));
     let centre = |index: usize| {
@@ -93,33 +99,46 @@ fn layered(sizes: &[Point], links: &[Link], options: LayoutOptions) -> Option<La
         let edge =
             graph.edge(&link.from.to_string(), &link.to.to_string(), Some(&index.to_string()))?;
         let bends = edge.points.get(1..edge.points.len().checked_sub(1)?)?;
-        let label =
-            edge.x.zip(edge.y).map(|(x, y)| place(x, y)).filter(|_| link.label != Point::default());
-        // An edge that would run through its label runs down its left side.
-        let detour = |bend: Point| match label.filter(|&label| (label - bend).length() < 1.0) {
-            Some(label) => [-1.0, 1.0]
-                .map(|side| {
-                    label
-                        + point(
-                            -MARGIN.x - link.label.x / 2.0,
-                            side * (MARGIN.y + link.label.y / 2.0),
-                        )
-                })
-                .to_vec(),
-            None => vec![bend],
-        };
-        let is_upward = centre(link.from)?.y > centre(link.to)?.y;
-        let in_order =
-            |bend| if is_upward { detour(bend).into_iter().rev().collect() } else { detour(bend) };
+        let bends: Vec<Point> = bends.iter().map(|bend| place(bend.x, bend.y)).collect();
+        let beside = edge.y.and_then(|y| bends.iter().find(|bend| (bend.y - y).abs() < 1.0));
         Some(Course {
-            bends: bends.iter().map(|bend| place(bend.x, bend.y)).flat_map(in_order).collect(),
-            label,
+            label: beside.map(|&bend| bend + point(MARGIN + link.label.x / 2.0, 0.0)),
+            bends,
         })
     };
-    Some(Layout {
+    let mut layout = Layout {
         boxes: (0..sizes.len()).map(centre).collect::<Option<_>>()?,
         courses: links.iter().enumerate().map(course).collect::<Option<_>>()?,
-    })
+    };
+    if is_downwards {
+        layout.cross_layers_straight(sizes, links);
+    }
+    Some(layout)
+}
+
+impl Layout {
+    /// A bend is at the middle of its layer. An edge that went there aslant could hit a box or a label beside it.
+    fn cross_layers_straight(&mut self, sizes: &[Point], links: &[Link]) {
+        let of_boxes = self.boxes.iter().zip(sizes).map(|(centre, size)| (centre.y, size.y));
+        let of_labels = self
+            .courses
+            .iter()
+            .zip(links)
+            .filter_map(|(course, link)| Some((course.label?.y, link.label.y)));
+        let heights = of_boxes
+            .chain(of_labels)
+            .map(|(y, height)| (y.round() as i64, height))
+            .into_grouping_map()
+            .reduce(|a, _, b| a.max(b));
+        for (course, link) in self.courses.iter_mut().zip(links) {
+            let direction = (self.boxes[link.to].y - self.boxes[link.from].y).signum();
+            let across = |bend: &Point| {
+                let half = heights.get(&(bend.y.round() as i64)).unwrap_or(&0.0) / 2.0 + MARGIN;
+                [-half, half].map(|offset| *bend + point(0.0, offset * direction))
+            };
+            course.bends = course.bends.iter().flat_map(across).collect();
+        }
+    }
 }
 
 fn circular(sizes: &[Point], links: &[Link]) -> Layout {

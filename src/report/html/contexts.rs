@@ -131,7 +131,12 @@ impl<'a> Columns<'a> {
             };
             cells[column.unwrap_or(self.variables.len())].push(words);
         }
-        cells.into_iter().map(|cell| cell.join(", ")).collect()
+        let has_own = |column: usize| column < self.variables.len();
+        cells
+            .into_iter()
+            .enumerate()
+            .map(|(column, cell)| cell.join(if has_own(column) { " and " } else { ", " }))
+            .collect()
     }
 }
 
