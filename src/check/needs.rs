@@ -73,7 +73,7 @@ impl Search<'_> {
         }
         self.trials -= 1;
         let lifted = [&group.lifted, candidates].concat();
-        let verdicts = self.trial(&lifted, &group.passes);
+        let verdicts = self.trial(&lifted, &group.passes, candidates.len() == 1);
         let with = |wanted: &[Verdict]| {
             let chosen =
                 group.passes.iter().zip(&verdicts).filter(|(_, verdict)| wanted.contains(verdict));
@@ -95,8 +95,9 @@ impl Search<'_> {
         groups
     }
 
-    /// The verdict on each of `passes` without `lifted`. A fault counts as a violation of all.
-    fn trial(&self, lifted: &[Restriction], passes: &[usize]) -> Vec<Verdict> {
+    /// The verdict on each of `passes` without `lifted`. A fault counts as a violation of all. Only in
+    /// the last trial of a restriction does it matter why there is no pass.
+    fn trial(&self, lifted: &[Restriction], passes: &[usize], is_last: bool) -> Vec<Verdict> {
         let (mut chart, own) = (self.request.chart.without(lifted), &Checkers::own());
         let properties = passes.iter().map(|&at| self.properties[at].clone()).collect_vec();
         if let Some(verdicts) = self.verdicts(&chart, &properties, own) {
@@ -107,7 +108,7 @@ impl Search<'_> {
             Some(self.request.checkers).filter(|checkers| checkers.any_takes(Integers::True));
         let on_integers = chosen.and_then(|checkers| self.verdicts(&chart, &properties, checkers));
         let mut verdicts = on_integers.unwrap_or_else(|| vec![Verdict::Unknown; passes.len()]);
-        if verdicts.contains(&Verdict::Unknown) {
+        if is_last && verdicts.contains(&Verdict::Unknown) {
             for (variable, original) in
                 chart.variables.iter_mut().zip(&self.request.chart.variables)
             {

@@ -11,8 +11,8 @@ use crate::check::z3::Definition;
 use crate::logic::Interval;
 use crate::symbolic::{Arithmetic, Circuit, LeafId, Node, Sort, Term};
 
-/// Up to so many values are listed rather than told by their bits.
-const LISTED: i64 = 64;
+/// In a domain of up to so many values, a bit is told by intervals: solvers are slow on remainders.
+const LISTED: i64 = 512;
 
 /// A condition on registers.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -26,11 +26,12 @@ impl Lemma {
         *self == Self::Term(Term::TRUE)
     }
 
-    /// Whether it tests single bits above the lowest byte.
     pub fn is_bitwise(&self, circuit: &Circuit) -> bool {
         let Self::Term(lemma) = *self else { return false };
-        let is_wide = |&term: &Term| matches!(circuit.nodes[term], Node::Arithmetic(_, [_, mask]) if !matches!(circuit.value(mask), Some(0..256)));
-        circuit.step_cone([lemma], |_| false).iter().any(is_wide)
+        circuit
+            .step_cone([lemma], |_| false)
+            .iter()
+            .any(|&term| matches!(circuit.nodes[term], Node::Arithmetic(..)))
     }
 
     pub fn registers(&self, circuit: &Circuit) -> Vec<LeafId> {
@@ -105,9 +106,10 @@ impl<'a> Translator<'a> {
                 ),
             },
             Test::Bits { mask, value } if domain.hi.saturating_sub(domain.lo) < LISTED => {
-                let matching = (domain.lo..=domain.hi).filter(|number| number & mask == value);
-                let options = matching.map(|number| self.equal(register, number)).collect_vec();
-                self.circuit.or(options)
+                let places = (0..i64::BITS).map(|place| 1 << place).filter(|bit| mask & bit != 0);
+                let digits =
+                    places.map(|bit| self.digit(register, bit, value & bit != 0)).collect_vec();
+                self.circuit.and(digits)
             }
             Test::Bits { mask, value } => {
                 let [mask, value] = [mask, value].map(|number| self.circuit.int(number));
@@ -119,6 +121,17 @@ impl<'a> Translator<'a> {
                 self.circuit.equal(masked, value)
             }
         }
+    }
+
+    fn digit(&mut self, register: LeafId, bit: i64, is_set: bool) -> Term {
+        let domain = self.domains[register];
+        let numbers =
+            (domain.lo..=domain.hi).filter(|number| number & bit != 0).map(Interval::point);
+        let runs =
+            numbers.coalesce(|a, b| if a.hi + 1 == b.lo { Ok(a.hull(b)) } else { Err((a, b)) });
+        let runs = runs.map(|run| self.test(register, Test::Within(run))).collect_vec();
+        let any = self.circuit.or(runs);
+        if is_set { any } else { self.circuit.not(any) }
     }
 
     fn equal(&mut self, register: LeafId, value: i64) -> Term {
