@@ -4,6 +4,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Code, Finding};
+use crate::budget::Budget;
 use crate::chart::{Chart, Interpreter};
 use crate::check::Verdict;
 use crate::logic::{Notation, VarId};
@@ -11,7 +12,7 @@ use crate::results::{Narrator, Place};
 use crate::source::{Error, Source, Span};
 use crate::spec::{Origin, Vocabulary};
 use crate::stpa::{ActionId, Controller, Literal, RuleId};
-use crate::synth::{self, Conflict, Observation, Reading, Space, Test};
+use crate::synth::{self, Conflict, Observation, Obstacle, Reading, Space, Specification, Test};
 use crate::verify::{Conflicts, Interface, Verified, Verifier, unbound};
 
 #[derive(Default)]
@@ -48,19 +49,9 @@ pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Covera
         .map_or(options.actions_of(controller), |model| model.actions(controller, options));
     let interface = Interface::new("", controller, actions, options)
         .map_err(|errors| unbound(&analysis, errors))?;
-    let work = |space: &Space| {
-        let (found, kept) = match &subject.conflicts {
-            Some(known) => (None, kept_rules(verified, controller, &known.found)),
-            None => {
-                let found = space.conflicts()?;
-                let kept = kept_rules(verified, controller, &found);
-                (Some(found), kept)
-            }
-        };
-        Ok((found, synth::observe(space, |rule| kept[rule])?))
-    };
+    let specification = interface.specification(controller, options);
     let (conflicts, observations) =
-        match Space::with(&interface.specification(controller, options), &verifier.budget, work) {
+        match observe(verified, controller, &specification, &verifier.budget) {
             Ok(found) => found,
             Err(why) => {
                 let message =
@@ -83,6 +74,33 @@ pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Covera
         undecided,
         conflicts: conflicts.map(|found| Conflicts { found, interface }),
     })
+}
+
+/// With the conflicts, unless they are known.
+fn observe(
+    verified: &Verified,
+    controller: &Controller,
+    specification: &Specification,
+    budget: &Budget,
+) -> Result<(Option<Vec<Conflict>>, Vec<Observation>), Obstacle> {
+    let known = verified.subject.conflicts.as_ref().map(|known| &known.found);
+    let first = |space: &Space| {
+        Ok((known.is_none().then(|| space.conflicts()).transpose()?, synth::observe_ranges(space)?))
+    };
+    let (found, mut observations) = Space::with(specification, budget, first)?;
+    let kept =
+        kept_rules(verified, controller, known.or(found.as_ref()).map_or(&[], Vec::as_slice));
+    // A space serves one thread. Two halves, whatever the cores, keep the outcome the same everywhere.
+    let actions = controller.rules.iter().map(|rule| rule.action).sorted().dedup().collect_vec();
+    let half = |actions: &[ActionId]| {
+        Space::with(specification, budget, |space| {
+            synth::observe(space, actions, |rule| kept[rule])
+        })
+    };
+    let (early, late) = actions.split_at(actions.len() / 2);
+    let (early, late) = rayon::join(|| half(early), || half(late));
+    observations.extend(early?.into_iter().chain(late?));
+    Ok((found, observations))
 }
 
 /// The rules that are in no conflict and, if there is a model, are proved on it.

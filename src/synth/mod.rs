@@ -37,7 +37,7 @@ pub(crate) use paper::is_in_safe_fragment;
 use serde::{Deserialize, Serialize};
 pub(crate) use space::{Duty, Space};
 pub(crate) use survey::{Survey, survey};
-pub(crate) use table::{Observation, observe};
+pub(crate) use table::{Observation, observe, observe_ranges};
 
 use self::conflict::Resolved;
 use self::contest::{Contest, such};

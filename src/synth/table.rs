@@ -16,7 +16,7 @@ use crate::symbolic::{Bdd, Points};
 /// Rows shown for one action, and overlaps for one variable.
 const SHOWN: usize = 8;
 /// For the undecided contexts of one action. Whether any input escapes all rows can be very hard to tell.
-const PATIENCE: Work = 400 * MILLISECOND;
+const PATIENCE: Work = 250 * MILLISECOND;
 
 pub(crate) enum Observation {
     /// At these inputs the variable has none of its values.
@@ -48,12 +48,12 @@ pub(crate) enum Observation {
 /// it breaks would have implied.
 pub(crate) fn observe(
     space: &Space,
+    actions: &[ActionId],
     is_kept: impl Fn(RuleId) -> bool,
 ) -> Fallible<Vec<Observation>> {
     let mut found = Vec::new();
-    ranges(space, &mut found)?;
     let clauses = space.clauses(&space.duties);
-    for action in space.controller.rules.iter().map(|rule| rule.action).sorted().dedup() {
+    for &action in actions {
         let mut regions = space.groups.iter().flat_map(|group| &group.0.regions);
         let rivals = regions.find(|region| region.contains(&action)).cloned().unwrap_or_default();
         let is_relevant = |clause: &&Clause| {
@@ -76,8 +76,8 @@ pub(crate) fn observe(
     Ok(found)
 }
 
-fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
-    let manager = space.manager();
+pub(crate) fn observe_ranges(space: &Space) -> Fallible<Vec<Observation>> {
+    let (manager, mut found) = (space.manager(), Vec::new());
     let example = |set: &Bdd| space.inputs(&space.sample(set));
     for (variable, declared) in space
         .controller
@@ -100,7 +100,7 @@ fn ranges(space: &Space, found: &mut Vec<Observation>) -> Fallible<()> {
             }
         }
     }
-    Ok(())
+    Ok(found)
 }
 
 /// Where `clause` rules `action` out in every reaction.
