@@ -57,8 +57,10 @@ pub fn simulate(chart: &Source, trace: &Source, options: &Options) -> Result<Sim
     let options = &Options { chart: options.chart.clone().or(first), ..options.clone() };
     let subjects = verify::of_chart(chart, options)?;
     options.check_names(subjects.iter())?;
-    let found =
-        subjects.into_iter().find_map(|subject| Some((subject.model.ok()?, subject.warnings)));
+    let found = subjects.into_iter().find_map(|subject| {
+        let warnings = subject.warning_lines();
+        Some((subject.model.ok()?, warnings))
+    });
     let (model, warnings) = found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
     Simulation::new(model, trace, warnings)
 }
@@ -83,8 +85,9 @@ pub fn synthesise(analysis: &Source, options: &Options) -> Result<Synthesis, Err
 }
 
 pub(crate) fn synthesise_with(analysis: &Source, verifier: &Verifier) -> Result<Synthesis, Error> {
-    let subjects =
-        verify::of_analysis_for(Audience::Reader, &Arc::new(stpa::read(analysis)?), verifier)?;
+    let analysis = Arc::new(stpa::read(analysis)?);
+    let subjects = verify::of_analysis_for(Audience::Reader, &analysis, verifier)?;
+    subjects.iter().try_for_each(Subject::require_narrow_bounds)?;
     let (mut report, verified) = report(subjects, verifier)?;
     let unasked = verified.iter().flat_map(|one| unasked_actions(&one.subject, verifier));
     report.warnings.extend(unasked.map(|found| format!("{}: {}", found.place, found.message)));

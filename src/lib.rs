@@ -74,6 +74,7 @@ mod theorem;
 
 mod api;
 mod baseline;
+mod project;
 mod report;
 
 mod cli;

@@ -16,6 +16,7 @@ use crate::source::printable;
     Debug,
     PartialEq,
     Eq,
+    Hash,
     PartialOrd,
     Ord,
     Serialize,
@@ -202,6 +203,9 @@ pub(crate) struct Finding {
     pub ids: Vec<String>,
     pub places: Vec<Place>,
     pub message: String,
+    /// Why the project file accepts it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 impl Finding {
@@ -217,15 +221,37 @@ impl Finding {
             ids: ids.into_iter().cloned().collect(),
             places: places.into_iter().collect(),
             message: printable(&message),
+            reason: None,
         }
     }
 }
 
-/// `--deny` and `--allow`. Neither changes a verdict.
+/// A finding that a project lives with.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Acceptance {
+    pub code: Code,
+    /// If there are any, it is only about findings that name no others.
+    #[serde(default)]
+    pub ids: Vec<String>,
+    pub reason: String,
+}
+
+impl Acceptance {
+    pub fn covers(&self, finding: &Finding) -> bool {
+        let names_no_other =
+            || !finding.ids.is_empty() && finding.ids.iter().all(|id| self.ids.contains(id));
+        self.code == finding.code && (self.ids.is_empty() || names_no_other())
+    }
+}
+
+/// `--deny`, `--allow` and a project's `accept`. None changes a verdict.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Policy {
     pub deny: Vec<Code>,
     pub allow: Vec<Code>,
+    #[serde(default)]
+    pub accept: Vec<Acceptance>,
 }
 
 impl Policy {
@@ -244,8 +270,16 @@ impl Policy {
     pub fn apply(&self, mut findings: Vec<Finding>) -> (Vec<Finding>, Vec<Finding>) {
         findings.iter_mut().for_each(|finding| self.raise(finding));
         findings.sort_by_key(|finding| (finding.severity, finding.code));
+        for finding in findings.iter_mut().filter(|finding| !self.deny.contains(&finding.code)) {
+            finding.reason = self
+                .accept
+                .iter()
+                .find(|entry| entry.covers(finding))
+                .map(|entry| printable(&entry.reason));
+        }
         findings.into_iter().partition(|finding| {
-            self.deny.contains(&finding.code) || !self.allow.contains(&finding.code)
+            self.deny.contains(&finding.code)
+                || !(self.allow.contains(&finding.code) || finding.reason.is_some())
         })
     }
 }

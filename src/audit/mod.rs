@@ -11,7 +11,7 @@ mod summary;
 use std::sync::Arc;
 
 pub(crate) use coverage::{Part, Undecided};
-pub(crate) use finding::{Code, Finding, Level, Policy};
+pub(crate) use finding::{Acceptance, Code, Finding, Level, Policy};
 use itertools::Itertools;
 pub(crate) use links::Chain;
 use rayon::prelude::*;
@@ -31,7 +31,7 @@ pub(crate) struct Audit {
     #[serde(flatten)]
     pub report: Report,
     pub findings: Vec<Finding>,
-    /// The findings that `--allow` set aside.
+    /// The findings that `--allow` or the project file set aside.
     pub allowed: Vec<Finding>,
     pub summary: Summary,
     /// Each UCA and DCA, from its losses to its verdict.
@@ -205,7 +205,8 @@ pub(crate) fn verdict_findings(report: &Report) -> Vec<Finding> {
     }
     let unplaced = |code, text: &String| Finding::new(code, &[], [], text.clone());
     findings.extend(report.checker_errors.iter().map(|error| unplaced(Code::Incomplete, error)));
-    findings
-        .extend(report.input_warnings.iter().map(|warning| unplaced(Code::InputWarning, warning)));
+    for (place, warning) in &report.input_warnings {
+        findings.push(Finding::new(Code::InputWarning, &[], [place.clone()], warning.clone()));
+    }
     findings
 }

@@ -87,7 +87,7 @@ Examples:
         #[arg(long, value_enum, default_value = "text")]
         format: PlainFormat,
     },
-    /// Write a commented starter analysis
+    /// Write a commented starter analysis, and a project file for it
     Init {
         /// The file to create, or a folder for it
         #[arg(default_value = "analysis.stpa")]
@@ -122,8 +122,8 @@ impl Command {
 
 #[derive(Args)]
 pub(super) struct Verify {
-    /// `.stpa` files, `.sctx` files, and folders of them
-    #[arg(required = true, value_name = "PATH")]
+    /// `.stpa` files, `.sctx` files, and folders of them [default: the cases of stpacheck.toml]
+    #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Check this chart against the analysis, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
@@ -143,6 +143,8 @@ pub(super) struct Verify {
     /// Say which assumptions each pass needs; --certify does too
     #[arg(long)]
     pub why: bool,
+    #[command(flatten)]
+    pub project: Project,
     #[command(flatten)]
     pub meaning: Meaning,
     #[command(flatten)]
@@ -264,8 +266,8 @@ pub(super) struct Simulate {
 
 #[derive(Args)]
 pub(super) struct Audit {
-    /// The analysis. With --recheck, where it is now, if it has moved
-    #[arg(required_unless_present = "recheck", value_name = "A.stpa")]
+    /// The analysis; with --recheck, where it is now [default: the cases of stpacheck.toml]
+    #[arg(value_name = "A.stpa")]
     pub analysis: Option<PathBuf>,
     /// Audit this chart, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
@@ -280,7 +282,7 @@ pub(super) struct Audit {
     #[arg(long, value_name = "DIR")]
     pub certify: Option<PathBuf>,
     /// Check a bundle's hashes, compare it with the present sources, and run it again
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "certify", "deny", "allow", "keep", "Meaning"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "certify", "deny", "allow", "keep", "Meaning", "Project"])]
     pub recheck: Option<PathBuf>,
     /// Make findings with these codes errors
     #[arg(long, value_enum, value_delimiter = ',', value_name = "CODE")]
@@ -295,11 +297,27 @@ pub(super) struct Audit {
     )]
     pub allow: Vec<Code>,
     #[command(flatten)]
+    pub project: Project,
+    #[command(flatten)]
     pub meaning: Meaning,
     #[command(flatten)]
     pub checking: Checking,
     #[command(flatten)]
     pub reporting: Reporting,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Project")]
+pub(super) struct Project {
+    /// The project file [default: the nearest stpacheck.toml in or above this folder]
+    #[arg(long, value_name = "FILE")]
+    pub project: Option<PathBuf>,
+    /// This case of it only, by name or position
+    #[arg(long, value_name = "NAME")]
+    pub case: Option<String>,
+    /// Read no project file
+    #[arg(long, conflicts_with_all = ["project", "case"])]
+    pub no_project: bool,
 }
 
 #[derive(Args)]
@@ -323,9 +341,9 @@ pub(super) struct Meaning {
     /// Synthesise past conflicts, giving up as few rules as possible and no ban
     #[arg(long)]
     pub partial: bool,
-    /// What a rule that requires an action asks for
-    #[arg(long, value_enum, default_value = "once")]
-    pub not_provided: NotProvided,
+    /// What a rule that requires an action asks for [default: once]
+    #[arg(long, value_enum)]
+    pub not_provided: Option<NotProvided>,
     /// Apply the rules in reaction 0 too
     #[arg(long)]
     pub check_setup: bool,
@@ -443,6 +461,8 @@ pub(super) enum Format {
     Json,
     Junit,
     Sarif,
+    /// One `file:line:column: message` line for each result
+    Short,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,7 +1,5 @@
 //! `audit`.
 
-use std::path::Path;
-
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
@@ -11,29 +9,116 @@ use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use super::recheck::recheck;
-use crate::audit::{self, Policy, evidence};
+use super::targets::Target;
+use crate::audit::{self, Audit, Policy, evidence};
 use crate::budget::Cancel;
-use crate::report::{self, html, junit, sarif, text};
-use crate::results::Status;
+use crate::report::{self, html, junit, sarif, short, text};
+use crate::results::{Report, Status};
 use crate::source::Error;
 use crate::verify::Verifier;
 
 pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
-    let analysis = match (&arguments.recheck, &arguments.analysis) {
-        (Some(folder), _) => return recheck(folder, arguments, cancel),
-        (None, analysis) => {
-            Original::read(analysis.as_deref().unwrap_or(Path::new("")), Language::Analysis)?
-        }
-    };
-    let model = Charts::read_all(&arguments.model)?;
+    if let Some(folder) = &arguments.recheck {
+        return recheck(folder, arguments, cancel);
+    }
+    let named = arguments.analysis.iter().cloned().map(Ok).collect();
+    let targets: Vec<Target> =
+        arguments.project.targets(named, &arguments.model)?.into_iter().try_collect()?;
+    if targets.len() > 1 {
+        return audit_several(&targets, arguments, cancel);
+    }
+    let mut statuses = targets.iter().map(|target| {
+        audit_one(target, arguments, cancel, |audit| match arguments.reporting.format {
+            Format::Text => output::styled(&text::audit(audit)),
+            Format::Json => output::raw(report::json(audit)),
+            Format::Junit => output::raw(junit::write(junit::of_audit(audit))),
+            Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
+            Format::Short => output::raw(short::write(&audit.findings, &audit.report)),
+        })
+    });
+    statuses.fold_ok(Status::Passed, Status::max)
+}
+
+/// A case that cannot be audited does not stop the others.
+fn audit_several(
+    targets: &[Target],
+    arguments: &arguments::Audit,
+    cancel: &Cancel,
+) -> Result<Status, Error> {
+    let format = arguments.reporting.format;
+    let singular = [
+        ("--out", arguments.out.is_some()),
+        ("--html", arguments.html.is_some()),
+        ("--certify", arguments.certify.is_some()),
+        ("--keep", arguments.reporting.keep.is_some()),
+        ("--deadline", arguments.checking.deadline.is_some()),
+        ("--format", format == Format::Json),
+    ];
+    if let Some((option, _)) = singular.into_iter().find(|(_, is_given)| *is_given) {
+        let names = targets
+            .iter()
+            .flat_map(|target| &target.case)
+            .map(|case| &case.name)
+            .dedup()
+            .join(", ");
+        let several = Error::about(option, "this goes with the audit of one case");
+        return Err(several.help(&format!("`--case` picks one of: {names}")));
+    }
+    let (mut status, mut report) = (Status::Passed, Report::default());
+    let (mut findings, mut tests) = (Vec::new(), Vec::new());
+    for target in targets {
+        let collect = |audit: &Audit| {
+            findings.extend(audit.findings.iter().cloned());
+            tests.extend(junit::of_audit(audit));
+            report.append(audit.report.clone());
+            match (&target.case, format) {
+                (Some(case), Format::Text) => {
+                    output::styled(&format!("Case {}\n\n{}\n", case.name, text::audit(audit)))
+                }
+                _ => Ok(()),
+            }
+        };
+        status =
+            status.max(audit_one(target, arguments, cancel, collect).unwrap_or_else(|error| {
+                output::error(&error);
+                let mut obstacle = Report::default();
+                obstacle.add_error(&error);
+                tests.extend(junit::obstacles(&obstacle));
+                report.append(obstacle);
+                Status::BadInput
+            }));
+    }
+    match format {
+        Format::Text | Format::Json => Ok(()),
+        Format::Junit => output::raw(junit::write(tests)),
+        Format::Sarif => output::raw(sarif::write(&findings, &report)),
+        Format::Short => output::raw(short::write(&findings, &report)),
+    }?;
+    Ok(status)
+}
+
+/// `show` gets the results before any file is written.
+fn audit_one(
+    target: &Target,
+    arguments: &arguments::Audit,
+    cancel: &Cancel,
+    show: impl FnOnce(&Audit) -> Result<(), Error>,
+) -> Result<Status, Error> {
+    let analysis = Original::read(&target.path, Language::Analysis)?;
+    let model = Charts::read_all(&target.models)?;
     arguments.out.as_deref().map_or(Ok(()), bundle::check_replaceable)?;
     arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
-    let policy = Policy { deny: arguments.deny.clone(), allow: arguments.allow.clone() };
+    let mut policy = Policy { allow: arguments.allow.clone(), ..target.policy() };
+    policy.deny.retain(|code| !arguments.allow.contains(code));
+    policy.deny.extend(&arguments.deny);
     let (meter, keep) = (Meter::start(), arguments.reporting.keep.as_deref());
     let verifier = Verifier {
         keep_transcripts: arguments.out.is_some() || keep.is_some(),
         explain: true,
-        ..meter.verifier(arguments.checking.apply(arguments.meaning.options()?)?, cancel)?
+        ..meter.verifier(
+            arguments.checking.apply(arguments.meaning.apply(target.options())?)?,
+            cancel,
+        )?
     }
     .certifying(
         arguments.out.is_some() || arguments.certify.is_some() || policy.demands_certificates(),
@@ -48,12 +133,7 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
 
     let audit = &case.audit;
     output::checker_errors(&audit.report);
-    match arguments.reporting.format {
-        Format::Text => output::styled(&text::audit(audit)),
-        Format::Json => output::raw(report::json(audit)),
-        Format::Junit => output::raw(junit::write(junit::of_audit(audit))),
-        Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
-    }?;
+    show(audit)?;
     if let Some(folder) = keep {
         files::keep(folder, &report::artifacts::artifacts(&case.verified), cancel)?;
     }

@@ -33,11 +33,7 @@ impl Original {
     pub fn read(path: &Path, language: Language) -> Result<Self, Error> {
         files::expect_language(path, language)?;
         let bytes = files::bytes(path)?;
-        Ok(Self {
-            path: path.into(),
-            source: Source::decode(path.display().to_string(), &bytes)?,
-            bytes,
-        })
+        Ok(Self { path: path.into(), source: Source::decode(files::name(path), &bytes)?, bytes })
     }
 
     fn store(&self, bundle: &Path, contents: &mut Files) -> Input {

@@ -28,11 +28,13 @@ impl Language {
     }
 }
 
+/// With `/` on every system, since results and bundles store it.
+pub(super) fn name(path: &Path) -> String {
+    path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 pub(super) fn failure(path: &Path, doing: &str, error: impl std::fmt::Display) -> Error {
-    Error::about(
-        path.display().to_string(),
-        format!("cannot {doing} `{}`: {error}", path.display()),
-    )
+    Error::about(name(path), format!("cannot {doing} `{}`: {error}", path.display()))
 }
 
 pub(super) fn language(path: &Path) -> Result<Language, Error> {
@@ -51,7 +53,7 @@ pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
 }
 
 pub(super) fn read(path: &Path) -> Result<Source, Error> {
-    Source::decode(path.display().to_string(), &bytes(path)?)
+    Source::decode(name(path), &bytes(path)?)
 }
 
 pub(super) fn read_as(path: &Path, wanted: Language) -> Result<Source, Error> {
@@ -121,7 +123,7 @@ pub(super) fn relative(path: &Path, base: &Path) -> String {
     };
     let way =
         pathdiff::diff_paths(resolved(path), resolved(base)).unwrap_or_else(|| resolved(path));
-    way.display().to_string().replace(std::path::MAIN_SEPARATOR, "/")
+    name(&way)
 }
 
 /// A builder of hidden temporary files or folders with the permissions of ordinary ones.

@@ -134,7 +134,7 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
         Verifier::new(Checking::default().apply(arguments.meaning.options()?)?, cancel.clone())?;
     let subjects = super::verify::subjects(&arguments.path, &arguments.model, &verifier)?;
     verifier.options.check_names(subjects.iter())?;
-    output::warnings(subjects.iter().flat_map(|subject| &subject.warnings));
+    subjects.iter().for_each(|subject| output::warnings(&subject.warning_lines()));
     let mut modelled =
         subjects.iter().filter(|subject| subject.model.is_ok() || subject.conflicts.is_some());
     match (modelled.next(), modelled.next()) {

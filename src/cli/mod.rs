@@ -2,6 +2,7 @@
 
 mod arguments;
 mod audit;
+mod batch;
 mod bundle;
 mod certificates;
 mod charts;
@@ -12,6 +13,7 @@ mod memory;
 mod output;
 mod recheck;
 mod selection;
+mod targets;
 mod tools;
 mod verify;
 mod watch;

@@ -10,12 +10,12 @@ use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use super::{bundle, certificates};
+use crate::audit;
 use crate::audit::evidence::{self, Change, Digest, Discrepancy, Input, Inputs, Manifest};
 use crate::audit::recheck::{self, Recheck, Rerun};
-use crate::audit::{self, Finding};
 use crate::budget::Cancel;
 use crate::report::junit::{self, Case};
-use crate::report::{self, sarif, text};
+use crate::report::{self, sarif, short, text};
 use crate::results::{Place, Report, Status};
 use crate::source::{Attachment, Error, Source};
 
@@ -62,6 +62,7 @@ pub(super) fn recheck(
     let finding = |one: &Discrepancy| {
         one.finding(Place::of_line(&folder.join(evidence::MANIFEST).display().to_string(), 1))
     };
+    let findings = recheck.discrepancies.iter().map(finding).collect_vec();
     match arguments.reporting.format {
         Format::Text => output::styled(&text::recheck(&recheck)),
         Format::Json => output::raw(report::json(&recheck)),
@@ -71,10 +72,8 @@ pub(super) fn recheck(
             recheck.status(),
             "the bundle does not stand",
         )]))),
-        Format::Sarif => output::raw(sarif::write(
-            &recheck.discrepancies.iter().map(finding).collect::<Vec<Finding>>(),
-            &Report::default(),
-        )),
+        Format::Sarif => output::raw(sarif::write(&findings, &Report::default())),
+        Format::Short => output::raw(short::write(&findings, &Report::default())),
     }?;
     Ok(recheck.status())
 }

@@ -12,20 +12,28 @@ use crate::verify::Options;
 
 impl Meaning {
     pub(super) fn options(&self) -> Result<Options, Error> {
+        self.apply(Options::default())
+    }
+
+    /// `options`, changed by what was given here.
+    pub(super) fn apply(&self, mut options: Options) -> Result<Options, Error> {
+        let surroundings = self.surroundings.options()?;
+        options.ranges.extend(self.range.iter().cloned());
+        options.bindings.extend(each_once("--bind", &self.bind)?);
+        options.host_values.extend(surroundings.host_values);
         Ok(Options {
-            controller: self.controller.clone(),
-            chart: self.chart.clone(),
-            construction: self.construction.unwrap_or_default(),
-            actions: self.actions.unwrap_or_default(),
-            overrides_actions: self.actions.is_some(),
-            partial: self.partial,
-            not_provided: self.not_provided,
-            check_setup: self.check_setup,
-            range_assumptions: !self.no_range_assumptions,
-            ranges: self.range.iter().cloned().collect(),
-            only: self.only.clone(),
-            bindings: each_once("--bind", &self.bind)?,
-            ..self.surroundings.options()?
+            controller: self.controller.clone().or(options.controller),
+            chart: self.chart.clone().or(options.chart),
+            construction: self.construction.unwrap_or(options.construction),
+            actions: self.actions.unwrap_or(options.actions),
+            overrides_actions: self.actions.is_some() || options.overrides_actions,
+            partial: self.partial || options.partial,
+            not_provided: self.not_provided.unwrap_or(options.not_provided),
+            check_setup: self.check_setup || options.check_setup,
+            range_assumptions: !self.no_range_assumptions && options.range_assumptions,
+            only: if self.only.is_empty() { options.only } else { self.only.clone() },
+            tick: surroundings.tick.or(options.tick),
+            ..options
         })
     }
 }

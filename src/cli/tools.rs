@@ -15,6 +15,7 @@ use crate::budget::{Budget, Cancel};
 
 use crate::check::{Backend, Solver};
 use crate::conflicts::Overview;
+use crate::project;
 use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
 use crate::simulate::Simulation;
@@ -106,7 +107,18 @@ pub(super) fn init(path: &Path, cancel: &Cancel) -> Result<Status, Error> {
         return Err(files::failure(&path, "create", "it exists already"));
     }
     files::write(&path, STARTER.as_bytes(), cancel)?;
-    output::note(&format!("wrote `{0}`; next: stpacheck verify {0}", path.display()));
+    let project = path.with_file_name(project::FILE);
+    let also = if project.symlink_metadata().is_ok() {
+        String::new()
+    } else {
+        files::write(
+            &project,
+            project::starter(&path.file_name().unwrap_or_default().to_string_lossy()).as_bytes(),
+            cancel,
+        )?;
+        format!(" and `{}`", project.display())
+    };
+    output::note(&format!("wrote `{0}`{also}; next: stpacheck verify {0}", path.display()));
     Ok(Status::Passed)
 }
 

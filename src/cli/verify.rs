@@ -4,25 +4,25 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
-use super::arguments::{self, Checking, Denial, Format, PlainFormat, Reporting};
+use super::arguments::{self, Checking, Format, PlainFormat, Reporting};
+use super::batch::{Batch, Request};
 use super::certificates;
 use super::charts::Charts;
 use super::files::{self, Language};
 use super::output::{self, Meter};
-use crate::audit::{Code, Policy};
+use super::targets::Target;
+use crate::audit::{Code, Finding, Policy};
 use crate::budget::Cancel;
 use crate::check::Scrutiny;
 use crate::conflicts::Overview;
-use crate::report::artifacts::artifacts;
 use crate::report::junit::{self, Case};
-use crate::report::{self, sarif, text};
+use crate::report::{self, sarif, short, text};
 use crate::results::{Report, Status};
 use crate::source::Error;
 use crate::synth::Construction;
 use crate::theorem::{self, TheoremReport, Trial};
-use crate::verify::{self, Options, Subject, Verified, Verifier};
+use crate::verify::{self, Options, Subject, Verifier};
 use crate::{audit, stpa, threads};
 
 /// The subjects of a file, whichever language it is in.
@@ -42,120 +42,81 @@ pub(super) fn subjects(
     }
 }
 
-/// What is asked about each pass.
-#[derive(Clone, Copy, Default)]
-struct Grounds {
-    certify: bool,
-    explain: bool,
-}
-
-/// The files that could be checked, and a report that has the errors of the others.
-struct Batch {
-    verifier: Verifier,
-    files: Vec<Vec<Verified>>,
-    report: Report,
-}
-
-impl Batch {
-    fn check(
-        inputs: Vec<Result<PathBuf, Error>>,
-        options: Options,
-        grounds: Grounds,
-        reporting: &Reporting,
-        cancel: &Cancel,
-        check: impl Fn(&Path, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
-    ) -> Result<Self, Error> {
-        let meter = Meter::start();
-        let verifier = Verifier {
-            keep_transcripts: reporting.keep.is_some(),
-            explain: grounds.explain,
-            ..meter.verifier(options, cancel)?
-        }
-        .certifying(grounds.certify);
-        let checked: Vec<_> =
-            inputs.into_par_iter().with_max_len(1).map(|path| check(&path?, &verifier)).collect();
-        drop(meter);
-        if cancel.is_set() {
-            return Err(Error::about("stpacheck", "interrupted"));
-        }
-        let (mut files, mut errors): (Vec<Vec<Verified>>, Vec<_>) =
-            checked.into_iter().partition_result();
-        verify::name_certificates(files.iter_mut().flatten(), &verifier.options);
-        if errors.is_empty() {
-            errors.extend(
-                verifier
-                    .options
-                    .check_names(files.iter().flatten().map(|one: &Verified| &one.subject))
-                    .err(),
-            );
-        }
-        errors.extend(reporting.keep.iter().filter_map(|folder| {
-            files::keep(folder, &artifacts(files.iter().flatten()), cancel).err()
-        }));
-        let mut report = Report::default();
-        for error in &errors {
-            output::error(error);
-            report.add_error(error);
-        }
-        Ok(Self { verifier, files, report })
-    }
-}
-
 pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
     let arguments::Verify { paths, model, reporting, .. } = arguments;
     if !model.is_empty() && (paths.len() > 1 || paths.iter().any(|path| path.is_dir())) {
         return Err(Error::about("--model", "`--model` goes with exactly one analysis"));
     }
-    let options = arguments
-        .checking
-        .apply(Options { shard: arguments.shard, ..arguments.meaning.options()? })?;
-    let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
-    let check = |path: &Path, verifier: &Verifier| {
-        verifier.verify(subjects(path, model, verifier)?, Scrutiny::Vacuity)
+    let flags = |options| {
+        arguments
+            .checking
+            .apply(Options { shard: arguments.shard, ..arguments.meaning.apply(options)? })
     };
-    let grounds = Grounds {
+    let request = Request {
+        flags: &flags,
         certify: arguments.certify.is_some() || arguments.deny.is_some(),
         explain: arguments.certify.is_some() || arguments.why,
+        reporting,
     };
-    let Batch { verifier, files, mut report } =
-        Batch::check(inputs, options, grounds, reporting, cancel, check)?;
-    files.iter().for_each(|verified| report.append(Report::of_file(verified, &verifier)));
-
-    let written = arguments
-        .certify
-        .as_ref()
-        .map(|folder| certificates::write(folder, &files.iter().flatten().collect_vec(), cancel));
-    if let Some(Err(error)) = written {
-        output::error(&error);
-        report.add_error(&error);
+    let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
+    let check = |target: &Target, verifier: &Verifier| {
+        verifier.verify(subjects(&target.path, &target.models, verifier)?, Scrutiny::Vacuity)
+    };
+    let mut batch =
+        Batch::check(arguments.project.targets(inputs, model)?, &request, cancel, check)?;
+    if let Some(folder) = &arguments.certify
+        && let Err(error) = certificates::write(folder, &batch.verified().collect_vec(), cancel)
+    {
+        batch.add_error(&error);
     }
-    let policy = Policy {
-        deny: Vec::from_iter(arguments.deny.map(|Denial::Uncertified| Code::Uncertified)),
-        allow: Vec::new(),
-    };
-    let findings =
-        || audit::verdict_findings(&report).into_iter().update(|finding| policy.raise(finding));
-    output::diagnostics(&report);
-    match reporting.format {
-        Format::Text if files.is_empty() => {}
-        Format::Text => output::styled(&text::report(&report))?,
-        Format::Json => output::raw(report.to_json())?,
-        Format::Junit => {
-            let denied =
-                findings().filter(|finding| finding.code == Code::Uncertified).collect_vec();
-            let cases = junit::verdicts(&report).into_iter().chain(junit::errors(&denied));
-            output::raw(junit::write(cases.chain(junit::obstacles(&report))))?
+
+    let Batch { files, mut report } = batch;
+    let (mut findings, mut lacks_certificates) = (Vec::new(), false);
+    for file in &files {
+        let part = Report::of_file(&file.verified, &file.verifier);
+        let is_strict = arguments.deny.is_some() || file.target.policy().demands_certificates();
+        lacks_certificates |= is_strict && !part.uncertified().is_empty();
+        if !matches!(reporting.format, Format::Text | Format::Json) {
+            let policy = Policy {
+                deny: Vec::from_iter(is_strict.then_some(Code::Uncertified)),
+                ..Policy::default()
+            };
+            findings.extend(
+                audit::verdict_findings(&part).into_iter().update(|finding| policy.raise(finding)),
+            );
         }
-        Format::Sarif => output::raw(sarif::write(&findings().collect_vec(), &report))?,
+        report.append(part);
+    }
+    output::diagnostics(&report);
+    if !(files.is_empty() && reporting.format == Format::Text) {
+        print(&report, &findings, reporting.format)?;
     }
     let judged = arguments.expecting.judge("verify", &report, &[], reporting.format, cancel)?;
     let mut status = judged.unwrap_or(report.status());
-    if policy.demands_certificates() && !report.uncertified().is_empty() {
+    if lacks_certificates {
         output::note("`--deny uncertified`: not every pass is certified");
         status = status.max(Status::Failed);
     }
     threads::discard((files, report));
     Ok(status)
+}
+
+fn print(report: &Report, findings: &[Finding], format: Format) -> Result<(), Error> {
+    match format {
+        Format::Text => output::styled(&text::report(report)),
+        Format::Json => output::raw(report.to_json()),
+        Format::Junit => {
+            let denied = findings
+                .iter()
+                .filter(|finding| finding.code == Code::Uncertified)
+                .cloned()
+                .collect_vec();
+            let cases = junit::verdicts(report).into_iter().chain(junit::errors(&denied));
+            output::raw(junit::write(cases.chain(junit::obstacles(report))))
+        }
+        Format::Sarif => output::raw(sarif::write(findings, report)),
+        Format::Short => output::raw(short::write(findings, report)),
+    }
 }
 
 pub(super) fn conflicts(
@@ -179,27 +140,36 @@ pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result
         return Err(Error::about("--partial", "the theorem is about rules that do not conflict"));
     }
     let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);
-    let options =
-        arguments.checking.apply(Options { construction, ..arguments.meaning.options()? })?;
+    let flags = |options| {
+        arguments.checking.apply(Options { construction, ..arguments.meaning.apply(options)? })
+    };
     let reporting = &arguments.reporting;
     if let Some(count) = arguments.sweep {
-        return sweep(count as usize, arguments.seed, options, reporting, cancel);
+        return sweep(
+            count as usize,
+            arguments.seed,
+            flags(Options::default())?,
+            reporting,
+            cancel,
+        );
     }
-    let check = |path: &Path, verifier: &Verifier| {
-        theorem::check(&Arc::new(stpa::read(&files::read_as(path, Language::Analysis)?)?), verifier)
+    let check = |target: &Target, verifier: &Verifier| {
+        theorem::check(
+            &Arc::new(stpa::read(&files::read_as(&target.path, Language::Analysis)?)?),
+            verifier,
+        )
     };
-    let Batch { verifier, files, report } = Batch::check(
-        files::expand(&arguments.paths, &[Language::Analysis]),
-        options,
-        Grounds::default(),
-        reporting,
-        cancel,
-        check,
-    )?;
-    let trials = files.iter().flatten().map(|verified| Trial::new(verified, &verifier));
+    let targets = files::expand(&arguments.paths, &[Language::Analysis])
+        .into_iter()
+        .map_ok(|path| Target::plain(path, &[]));
+    let request = Request { flags: &flags, certify: false, explain: false, reporting };
+    let Batch { files, report } = Batch::check(targets.collect(), &request, cancel, check)?;
+    let trials = files
+        .iter()
+        .flat_map(|file| file.verified.iter().map(|verified| Trial::new(verified, &file.verifier)));
     // `--only` leaves some controllers with nothing to say.
     let trials: Vec<Trial> = trials
-        .filter(|trial| verifier.options.only.is_empty() || !trial.report.results.is_empty())
+        .filter(|trial| arguments.meaning.only.is_empty() || !trial.report.results.is_empty())
         .collect();
     let report = print_trials(&trials, report, None, reporting.format)?;
     let status =
@@ -268,7 +238,7 @@ fn print_trials(
         Format::Junit => {
             output::raw(junit::write(trials.iter().map(case).chain(junit::obstacles(&report))))
         }
-        Format::Sarif => output::raw(sarif::write(&audit::verdict_findings(&report), &report)),
+        Format::Sarif | Format::Short => print(&report, &audit::verdict_findings(&report), format),
     }?;
     Ok(report)
 }

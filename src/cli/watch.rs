@@ -34,8 +34,21 @@ pub(super) fn watch(arguments: &arguments::Verify, cancel: &Cancel) -> Result<St
     Ok(Status::Undecided)
 }
 
+/// The files that the arguments and the project file name. An error shows when they are checked.
+fn named(arguments: &arguments::Verify) -> Vec<PathBuf> {
+    let given = files::expand(&arguments.paths, &[Language::Analysis, Language::Chart]);
+    let project = arguments.project.file();
+    let listed = project
+        .iter()
+        .flat_map(|file| arguments.project.listed(file, &files::read(file)?))
+        .flatten();
+    let listed = listed.flat_map(|target| target.models.into_iter().chain([target.path]));
+    given.into_iter().flatten().chain(listed).chain(project.clone()).collect()
+}
+
 fn imports_of(arguments: &arguments::Verify) -> Vec<PathBuf> {
-    let charts = files::expand(&arguments.paths, &[Language::Chart]).into_iter().flatten();
+    let charts =
+        named(arguments).into_iter().filter(|path| Language::of(path) == Some(Language::Chart));
     let charts =
         charts.chain(arguments.model.clone()).filter_map(|path| Charts::read(&path, &[]).ok());
     charts.flat_map(|charts| charts.sought).collect()
@@ -45,9 +58,6 @@ fn snapshot(
     arguments: &arguments::Verify,
     imports: &[PathBuf],
 ) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
-    let inputs = files::expand(&arguments.paths, &[Language::Analysis, Language::Chart])
-        .into_iter()
-        .flatten();
     let is_kept = |path: &PathBuf| {
         arguments
             .reporting
@@ -61,7 +71,8 @@ fn snapshot(
             .and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())));
         (path, stamp)
     };
-    inputs
+    named(arguments)
+        .into_iter()
         .filter(|path| !is_kept(path))
         .chain(arguments.model.clone())
         .chain(imports.iter().cloned())

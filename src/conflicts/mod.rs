@@ -60,7 +60,7 @@ impl Overview {
         let mut subjects = verify::blank_subjects(analysis, &verifier.options)?;
         for subject in &mut subjects {
             overview.add(analysis, subject, verifier)?;
-            overview.warnings.append(&mut subject.warnings);
+            overview.warnings.extend(subject.warning_lines());
         }
         verifier.options.check_names(subjects.iter())?;
         Ok(overview)

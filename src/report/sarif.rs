@@ -30,14 +30,10 @@ pub(crate) fn write(findings: &[Finding], report: &Report) -> String {
             "properties": { "ids": finding.ids },
         })
     };
-    let errors =
-        report.errors.iter().map(|problem| (&problem.file, problem.line, problem.message.as_str()));
-    let obstacles =
-        errors.chain(report.unchecked.iter().map(|file| (file, None, "nothing to check")));
-    let notifications = obstacles.map(|(file, line, text)| {
-        let place = Place::of_line(file, line.unwrap_or(1));
-        json!({ "level": "error", "message": message(text), "locations": [location(&place)] })
-    });
+    let errors = report.errors.iter().map(|problem| (problem.place(), problem.message.as_str()));
+    let obstacles = errors
+        .chain(report.unchecked.iter().map(|file| (Place::of_line(file, 1), "nothing to check")));
+    let notifications = obstacles.map(|(place, text)| json!({ "level": "error", "message": message(text), "locations": [location(&place)] }));
     let notifications = notifications.collect_vec();
     super::json(&json!({
         "$schema": SCHEMA,
@@ -100,17 +96,29 @@ fn message(text: &str) -> Value {
     json!({ "text": crate::source::directions_shown(text).replace("](", "] (") })
 }
 
-fn location(place: &Place) -> Value {
-    let path = place.file.replace(std::path::MAIN_SEPARATOR, "/");
-    let encoded = path.bytes().map(|byte| {
+fn uri(file: &str) -> String {
+    let path = file.replace(std::path::MAIN_SEPARATOR, "/");
+    let (root, rest) = match path.split_once(":/") {
+        Some((drive, rest)) if cfg!(windows) && drive.len() == 1 => {
+            (format!("file:///{drive}:/"), rest)
+        }
+        // A network share names its host.
+        _ if cfg!(windows) && path.starts_with("//") => ("file:".into(), &*path),
+        _ if path.starts_with('/') => ("file://".into(), &*path),
+        _ => (String::new(), &*path),
+    };
+    let encoded = rest.bytes().map(|byte| {
         if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
             char::from(byte).to_string()
         } else {
             format!("%{byte:02X}")
         }
     });
-    let uri =
-        format!("{}{}", if path.starts_with('/') { "file://" } else { "" }, encoded.format(""));
+    format!("{root}{}", encoded.format(""))
+}
+
+fn location(place: &Place) -> Value {
+    let uri = uri(&place.file);
     let region = json!({ "startLine": place.line, "startColumn": place.column, "endLine": place.end.0, "endColumn": place.end.1 });
     json!({ "physicalLocation": { "artifactLocation": { "uri": uri }, "region": region } })
 }

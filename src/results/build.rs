@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{
-    DeadEndReport, Grounds, PropertyResult, Provenance, Report, Unselected, conflict_reports,
-    premises,
+    DeadEndReport, Grounds, Place, PropertyResult, Provenance, Report, Unselected,
+    conflict_reports, premises,
 };
 use crate::verify::{Verified, Verifier};
 
@@ -70,14 +70,23 @@ impl Report {
                 self.assumptions.extend(premises.iter().map(ToString::to_string));
                 self.premises.extend(premises);
             }
-            warnings = premises::warnings(subject, model);
+            warnings = premises::warnings(model);
         }
-        warnings.extend(subject.warnings.iter().cloned());
-        warnings.extend(
-            checked.warnings.iter().map(|warning| warning.one_line(subject.chart_source())),
-        );
-        self.warnings.extend(warnings.iter().cloned().chain(vacuity_warnings(&results)));
-        self.input_warnings.extend(warnings);
+        let in_chart = |warning| (subject.chart_source(), warning);
+        let of_input = subject.warnings.iter().map(|(source, warning)| (source, warning));
+        for (source, warning) in warnings
+            .iter()
+            .map(in_chart)
+            .chain(of_input)
+            .chain(checked.warnings.iter().map(in_chart))
+        {
+            let place = warning
+                .span
+                .map_or_else(|| Place::of_line(source.name(), 1), |span| Place::new(source, span));
+            self.warnings.push(warning.one_line(source));
+            self.input_warnings.push((place, warning.advice()));
+        }
+        self.warnings.extend(vacuity_warnings(&results));
         self.checker_errors.extend(
             checked.alarms.iter().map(|alarm| format!("{}: {alarm}", subject.source.name())),
         );

@@ -65,7 +65,7 @@ pub struct Report {
     pub(crate) warnings: Vec<String>,
     /// The warnings that are not about vacuous passes, which the results show too.
     #[serde(skip)]
-    pub(crate) input_warnings: Vec<String>,
+    pub(crate) input_warnings: Vec<(Place, String)>,
     /// What `--only` or `--shard` left out. It has no verdict.
     pub(crate) unselected: Vec<Unselected>,
     /// Files in which there was nothing to check.
@@ -94,6 +94,14 @@ pub(crate) struct Problem {
     pub file: String,
     pub line: Option<usize>,
     pub message: String,
+    #[serde(skip)]
+    place: Option<Place>,
+}
+
+impl Problem {
+    pub fn place(&self) -> Place {
+        self.place.clone().unwrap_or_else(|| Place::of_line(&self.file, 1))
+    }
 }
 
 /// The verdict on one UCA, DCA, annotation or fault.
@@ -369,11 +377,14 @@ impl Report {
     }
 
     pub(crate) fn add_error(&mut self, error: &Error) {
-        self.errors.extend(error.problems().map(|(file, line, message)| Problem {
-            file: file.into(),
-            line,
-            message: message.into(),
-        }));
+        self.errors.extend(error.problems().zip(error.spans()).map(
+            |((file, line, message), (source, span))| Problem {
+                place: span.map(|span| Place::new(source, span)),
+                file: file.into(),
+                line,
+                message: message.into(),
+            },
+        ));
     }
 
     pub(crate) fn append(&mut self, other: Self) {

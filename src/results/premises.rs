@@ -260,7 +260,7 @@ impl Lister<'_> {
     }
 }
 
-pub(super) fn warnings(subject: &Subject, model: &Model) -> Vec<String> {
+pub(super) fn warnings(model: &Model) -> Vec<Diagnostic> {
     let columns = model.vocabulary.columns.iter().filter(|column| !column.values.is_empty());
     let stuck = columns
         .map(|column| &model.chart.variables[column.var])
@@ -268,7 +268,7 @@ pub(super) fn warnings(subject: &Subject, model: &Model) -> Vec<String> {
     stuck
         .map(|variable| {
             let message = format!("`{}` is never assigned, so it keeps its initial value and most contexts never arise", variable.name);
-            Diagnostic::warning(message).at(variable.span).one_line(subject.chart_source())
+            Diagnostic::warning(message).at(variable.span)
         })
         .collect()
 }

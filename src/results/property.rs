@@ -78,10 +78,10 @@ impl PropertyResult {
         Self {
             content: format!("{action} {}: {}", uca.kind, result.description),
             action: Some(action.clone()),
-            explanation: Some(
-                "not formalised: an informal UCA has no formula; give it one with `//@ when`, or state it in a context table"
-                    .into(),
-            ),
+            explanation: Some(match &uca.obstacle {
+Some(variable) => format!("not formalised: the values of `{variable}` have no meaning"),
+None => "not formalised: an informal UCA has no formula; give it one with `//@ when`, or state it in a context table".into(),
+}),
             ..result
         }
     }

@@ -34,6 +34,14 @@ impl Diagnostic {
         Self { severity: Severity::Warning, ..Self::error(message) }
     }
 
+    pub fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub fn into_error(self) -> Self {
+        Self { severity: Severity::Error, ..self }
+    }
+
     pub fn at(mut self, span: Span) -> Self {
         self.span = Some(span);
         self
@@ -64,8 +72,13 @@ impl Diagnostic {
     /// `file:line: message (help)`, for places that have no room for a snippet.
     pub fn one_line(&self, source: &Source) -> String {
         let line = self.span.map(|span| format!(":{}", source.line(span))).unwrap_or_default();
+        format!("{}{line}: {}", self.file(source), self.advice())
+    }
+
+    /// `message (help)`.
+    pub fn advice(&self) -> String {
         let help = self.help.as_ref().map(|help| format!(" ({help})")).unwrap_or_default();
-        format!("{}{line}: {}{help}", self.file(source), self.message)
+        format!("{}{help}", self.message)
     }
 
     fn file<'s>(&self, source: &'s Source) -> &'s str {
@@ -195,10 +208,18 @@ impl Error {
         Source::new(name, "").error(Diagnostic::error(message))
     }
 
+    fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|found| found.severity == Severity::Error)
+    }
+
+    /// Where each problem is.
+    pub(crate) fn spans(&self) -> impl Iterator<Item = (&Source, Option<Span>)> {
+        self.errors().map(|error| (&self.source, error.span))
+    }
+
     /// The file, line and message of each problem.
     pub(crate) fn problems(&self) -> impl Iterator<Item = (&str, Option<usize>, &str)> {
-        let errors = self.diagnostics.iter().filter(|found| found.severity == Severity::Error);
-        errors.map(|error| {
+        self.errors().map(|error| {
             let line = error.span.map(|span| self.source.line(span));
             (error.file(&self.source), line, error.message.as_str())
         })

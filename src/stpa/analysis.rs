@@ -218,6 +218,8 @@ pub(crate) struct Variable {
     pub span: Span,
     pub kind: VariableKind,
     pub values: Vec<Value>,
+    /// Why its values have no meaning, although PASTA takes them. It is then an enum that nothing may test.
+    pub defect: Option<Diagnostic>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -351,11 +353,13 @@ pub(crate) enum Sending {
     OnlyWhenRequired,
 }
 
-/// A UCA in prose, which has no formula.
+/// A UCA that has no formula, mostly since it is prose.
 #[derive(Clone)]
 pub(crate) struct InformalUca {
     pub id: String,
     pub span: Span,
     pub kind: &'static str,
     pub action: ActionId,
+    /// It is a row, but tests this variable, which has a defect.
+    pub obstacle: Option<String>,
 }

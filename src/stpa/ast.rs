@@ -2,11 +2,12 @@
 
 use super::ItemKind;
 use super::lexer::Comment;
-use crate::source::{Name, Span};
+use crate::source::{Diagnostic, Name, Span};
 
 pub(super) struct File<'s> {
     pub sections: Vec<Section<'s>>,
     pub comments: Vec<Comment>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(crate) enum Section<'s> {

@@ -29,9 +29,10 @@ struct Resolver<'s> {
 
 pub(super) fn resolve(
     source: &Source,
-    ast::File { sections, comments }: ast::File,
+    ast::File { sections, comments, warnings }: ast::File,
 ) -> (Analysis, Diagnostics) {
     let mut diagnostics = source.diagnostics();
+    diagnostics.extend(warnings);
     let top = sections.iter().flat_map(|section| match section {
         ast::Section::Structure(components) => components.as_slice(),
         _ => &[],
@@ -169,7 +170,7 @@ impl<'s> Resolver<'s> {
                     continue;
                 };
                 let (id, kind) = (entry.id.text.into(), BLOCKS[block].1);
-                let uca = InformalUca { id, span: entry.id.span, kind, action };
+                let uca = InformalUca { id, span: entry.id.span, kind, action, obstacle: None };
                 let row = self.applier(controller).row(&directives);
                 let sentence = self.items.all[item].description.clone();
                 self.items.all[item].description =
@@ -200,19 +201,61 @@ impl<'s> Resolver<'s> {
         let controller = self.controller(rule.controller);
         let action = self.action(controller, rule.action);
         for row in &rule.rows {
-            let item =
-                self.items.add(section, row.id, String::new(), &row.hazards, &mut self.diagnostics);
+            let id = if desired { self.distinct(row.id) } else { row.id.text.into() };
+            let item = self.items.add(
+                section,
+                Name { text: &id, ..row.id },
+                String::new(),
+                &row.hazards,
+                &mut self.diagnostics,
+            );
             let directives = self.directives.after(row.span);
             let Some(controller) = controller else { continue };
             let context = self.context(controller, row);
             let (Some(kind), Some(action)) = (kind, action) else { continue };
-            let plain =
-                Rule { desired, ..Rule::new(row.id.text, row.id.span, kind, action, context) };
+            let plain = Rule { desired, ..Rule::new(&id, row.id.span, kind, action, context) };
             let mut applier = self.applier(controller);
             let said = applier.row(&directives);
             let rule = applier.rule(plain, said);
             self.items.all[item].description = description(&self.controllers[controller], &rule);
-            self.add_rule(controller, rule);
+            self.add_row(controller, rule);
+        }
+    }
+
+    /// PASTA lets the id of a DCA repeat, but a verdict needs a name of its own.
+    fn distinct(&mut self, id: Name) -> String {
+        let by_id = &self.items.by_id;
+        if !by_id.contains_key(id.text) {
+            return id.text.into();
+        }
+        let numbered = (2..10).chain(by_id.len()..).map(|number| format!("{}_{number}", id.text));
+        let fresh = numbered.into_iter().find(|name| !by_id.contains_key(name)).unwrap_or_default();
+        let message =
+            format!("the id `{}` is used twice, so this DCA is called `{fresh}`", id.text);
+        self.diagnostics.push(Diagnostic::warning(message).at(id.span));
+        fresh
+    }
+
+    /// A UCA that tests a variable with a defect gets no formula, and so no verdict.
+    fn add_row(&mut self, controller: usize, rule: Rule) {
+        let variables = &self.controllers[controller].variables;
+        let mut tested = rule.context.iter().map(|literal| &variables[literal.variable]);
+        match tested.find(|variable| variable.defect.is_some()) {
+            None => self.add_rule(controller, rule),
+            Some(variable) if rule.desired => {
+                self.diagnostics.extend(variable.require_meaning(rule.span).err())
+            }
+            Some(variable) => {
+                let (Rule { id, span, kind, action, .. }, obstacle) =
+                    (rule, Some(variable.name.clone()));
+                self.controllers[controller].informal.push(InformalUca {
+                    id,
+                    span,
+                    kind: kind.keyword(),
+                    action,
+                    obstacle,
+                });
+            }
         }
     }
 

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Action, Channel, Component, Controller, Directives, Operand, VariableKind, ast, values,
+    Action, Channel, Component, Controller, Directives, Operand, Variable, VariableKind, ast,
+    values,
 };
 use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Name, Span};
@@ -97,24 +98,29 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
     }
     let by_name = declare("variable", written.iter().map(|variable| variable.name), diagnostics);
     declare("control action", actions.iter().map(|action| action.0.name), diagnostics);
-    declare("feedback", feedback, diagnostics);
+    // Neither makes a verdict ambiguous: as in PASTA, a row means the first value of its name.
+    let mut repeats = Diagnostics::default();
+    declare("feedback", feedback, &mut repeats);
     for variable in &written {
-        declare("value", variable.values.iter().map(|value| value.name), diagnostics);
+        declare("value", variable.values.iter().map(|value| value.name), &mut repeats);
     }
-    let variables: Vec<_> =
+    let is_repeat = |problem: &Diagnostic| !problem.related.is_empty();
+    diagnostics.extend(
+        repeats
+            .into_vec()
+            .into_iter()
+            .map(|problem| if is_repeat(&problem) { problem.into_warning() } else { problem }),
+    );
+    let mut variables: Vec<_> =
         written.iter().map(|variable| values::variable(variable, diagnostics)).collect();
-    for value in variables.iter().flat_map(|variable| &variable.values) {
-        for operand in value.meaning.operands() {
-            if let Operand::Symbol(symbol) = operand
-                && by_name
-                    .get(symbol.as_str())
-                    .is_some_and(|&(index, _)| variables[index].kind != VariableKind::Int)
-            {
-                let message =
-                    format!("`{symbol}` is not a number, so it cannot bound `{}`", value.name);
-                diagnostics.push(Diagnostic::error(message).at(value.span));
-            }
-        }
+    let is_no_number = |variables: &[Variable], symbol: &str| {
+        by_name.get(symbol).is_some_and(|&(index, _)| variables[index].kind != VariableKind::Int)
+    };
+    // A variable that is disabled is no number any longer, so one defect can lead to another.
+    while let Some((index, defect)) = variables.iter().enumerate().find_map(|(index, variable)| {
+        Some((index, unfit_bound(variable, |symbol| is_no_number(&variables, symbol))?))
+    }) {
+        variables[index].disable(defect, diagnostics);
     }
     let actions = actions
         .iter()
@@ -134,6 +140,22 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
         informal: Vec::new(),
         directives: Directives::default(),
     }
+}
+
+fn unfit_bound(variable: &Variable, is_unfit: impl Fn(&str) -> bool) -> Option<Diagnostic> {
+    let mut bounds = variable
+        .values
+        .iter()
+        .flat_map(|value| value.meaning.operands().into_iter().map(move |bound| (value, bound)));
+    let (value, bound) =
+        bounds.find(|(_, bound)| matches!(bound, Operand::Symbol(symbol) if is_unfit(symbol)))?;
+    Some(
+        Diagnostic::warning(format!(
+            "`{bound}` is not a number, and cannot bound `{}`",
+            value.name
+        ))
+        .at(value.span),
+    )
 }
 
 /// Checks that `names` differ and are not too many, and gives the position of each.

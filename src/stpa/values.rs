@@ -1,40 +1,78 @@
 //! The type of a process model variable and the meaning of its values.
 
+use itertools::Itertools;
+
 use super::{End, Meaning, Operand, Value, Variable, VariableKind, ast};
-use crate::source::{Diagnostic, Diagnostics, syntax};
+use crate::source::{Diagnostic, Diagnostics, Span};
+
+/// The numbers that a double holds exactly, so that a bound can be compared with a float too.
+const LARGEST: i64 = 1 << 53;
+
+/// What is wrong with a value.
+enum Fault {
+    /// PASTA refuses it too.
+    Error(Diagnostic),
+    Defect(Diagnostic),
+}
 
 pub(super) fn variable(written: &ast::Variable, diagnostics: &mut Diagnostics) -> Variable {
     let is_truth = |value: &ast::Value| matches!(value.name.text, "true" | "false");
     let spelt_boolean = written.values.iter().all(is_truth);
-    let mut values = Vec::new();
-    for value in &written.values {
+    let (name, span) = (written.name.text, written.name.span);
+    let (mut values, mut defects) = (Vec::new(), Vec::new());
+    for value in written.values.iter().unique_by(|value| value.name.text) {
         let meaning = match &value.range {
             Some(range) => meaning(range, diagnostics),
             None if spelt_boolean => Ok(Meaning::Truth(value.name.text == "true")),
             None => Ok(Meaning::Member),
         };
         // A faulty value stays declared, so that the rules that use it draw no second error.
-        let meaning = diagnostics.keep(meaning).unwrap_or(Meaning::Range {
-            lower: None,
-            upper: None,
-            negated: false,
+        let meaning = meaning.unwrap_or_else(|fault| {
+            match fault {
+                Fault::Error(error) => diagnostics.push(error),
+                Fault::Defect(defect) => defects.push(defect),
+            }
+            Meaning::Range { lower: None, upper: None, negated: false }
         });
         values.push(Value { name: value.name.text.into(), span: value.name.span, meaning });
     }
-    let name = written.name.text;
     let kind = values.first().map_or(VariableKind::Enum, |first| kind_of(&first.meaning));
-    if values.is_empty() {
-        diagnostics
-            .push(Diagnostic::error(format!("`{name}` has no values")).at(written.name.span));
+    defects.extend(
+        values.is_empty().then(|| Diagnostic::warning(format!("`{name}` has no values")).at(span)),
+    );
+    defects.extend(values.iter().find(|value| kind_of(&value.meaning) != kind).map(|odd| {
+        Diagnostic::warning(format!("the values of `{name}` are of different kinds"))
+            .at(odd.span)
+            .help("give every value a range of numbers, or every value true or false, or none a definition")
+    }));
+    let mut variable = Variable { name: name.into(), span, kind, values, defect: None };
+    if let Some(defect) = defects.into_iter().next() {
+        variable.disable(defect, diagnostics);
     }
-    if let Some(odd) = values.iter().find(|value| kind_of(&value.meaning) != kind) {
-        diagnostics.push(
-            Diagnostic::error(format!("the values of `{name}` are of different kinds"))
-                .at(odd.span)
-                .help("give every value a range of numbers, or every value true or false, or none a definition"),
-        );
+    variable
+}
+
+impl Variable {
+    pub(super) fn disable(&mut self, defect: Diagnostic, diagnostics: &mut Diagnostics) {
+        let message = format!("{}, so no rule can test `{}`", defect.message, self.name);
+        diagnostics.push(Diagnostic { message, ..defect.clone() });
+        // An enum needs a member.
+        let placeholder =
+            || Value { name: "none".into(), span: self.span, meaning: Meaning::Member };
+        self.values.extend(self.values.is_empty().then(placeholder));
+        self.values.iter_mut().for_each(|value| value.meaning = Meaning::Member);
+        (self.kind, self.defect) = (VariableKind::Enum, Some(defect));
     }
-    Variable { name: name.into(), span: written.name.span, kind, values }
+
+    /// For a test at `span` that cannot be left without a formula.
+    pub(super) fn require_meaning(&self, span: Span) -> Result<(), Diagnostic> {
+        let Some(defect) = &self.defect else { return Ok(()) };
+        let error = Diagnostic::error(format!("`{}` cannot be tested", self.name)).at(span);
+        Err(Diagnostic {
+            help: defect.help.clone(),
+            ..error.related(defect.span.unwrap_or(self.span), &defect.message)
+        })
+    }
 }
 
 fn kind_of(meaning: &Meaning) -> VariableKind {
@@ -45,7 +83,7 @@ fn kind_of(meaning: &Meaning) -> VariableKind {
     }
 }
 
-fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning, Diagnostic> {
+fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning, Fault> {
     let negated = range.negated;
     let Some(upper) = range.upper else {
         return match range.lower {
@@ -70,25 +108,36 @@ fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning,
     Ok(Meaning::Range { lower, upper, negated })
 }
 
-fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, Diagnostic> {
+fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, Fault> {
     let name = match bound {
         ast::Bound::Number(number) if number.text.contains('.') => {
-            return Err(Diagnostic::error(format!(
-                "`{}` is a decimal, and bounds are integers",
-                number.text
-            ))
-            .at(number.span)
-            .help("use a smaller unit, such as 1500 ms for 1.5 s, or name the bound"));
+            return Err(Fault::Error(
+                Diagnostic::error(format!(
+                    "`{}` is a decimal, and bounds are integers",
+                    number.text
+                ))
+                .at(number.span)
+                .help("use a smaller unit, such as 1500 ms for 1.5 s, or name the bound"),
+            ));
         }
         ast::Bound::Number(number) => {
-            return syntax::integer(number.text, number.span).map(Operand::Constant);
+            let value =
+                number.text.parse().ok().filter(|value| (-LARGEST..=LARGEST).contains(value));
+            let too_large = || {
+                Diagnostic::warning("this number is past 2^53")
+                    .at(number.span)
+                    .help("write `MAX` for no bound")
+            };
+            return value.map(Operand::Constant).ok_or_else(|| Fault::Defect(too_large()));
         }
         ast::Bound::Name(name) => name,
     };
     let misplaced = |help: &str| {
-        Err(Diagnostic::error(format!("`{}` cannot stand here", name.text))
-            .at(name.span)
-            .help(help))
+        Err(Fault::Error(
+            Diagnostic::error(format!("`{}` cannot stand here", name.text))
+                .at(name.span)
+                .help(help),
+        ))
     };
     match (name.text, name.text.to_uppercase().as_str()) {
         ("MIN" | "MAX", _) => {

@@ -7,9 +7,9 @@ use crate::budget::Exhausted;
 use crate::chart::{Annotation, Chart, Statement};
 use crate::check::Caveat;
 use crate::logic::{Ltl, Prefix};
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Diagnostic, Error, Source, Span};
 use crate::spec::{Claim, Origin, Property, RuleClaim, Vocabulary, label};
-use crate::stpa::{Analysis, Controller, NotProvided, Pattern, RuleId};
+use crate::stpa::{Analysis, Controller, NotProvided, Operand, Pattern, RuleId};
 use crate::synth::{Actions, Conflict, DeadEnd, Obstacle};
 
 pub(crate) struct Subject {
@@ -23,7 +23,7 @@ pub(crate) struct Subject {
     /// With the declarations that its run refers to.
     pub dead_end: Option<(DeadEnd, Interface)>,
     /// Each with its place.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<(Source, Diagnostic)>,
     /// The names in `--range` that apply here.
     pub ranged: Vec<String>,
 }
@@ -108,7 +108,11 @@ impl Subject {
     }
 
     pub(super) fn warn(&mut self, source: &Source, warnings: &[Diagnostic]) {
-        self.warnings.extend(warnings.iter().map(|warning| warning.one_line(source)));
+        self.warnings.extend(warnings.iter().map(|warning| (source.clone(), warning.clone())));
+    }
+
+    pub fn warning_lines(&self) -> Vec<String> {
+        self.warnings.iter().map(|(source, warning)| warning.one_line(source)).collect()
     }
 
     /// The ids that `--only` can name, selected or not.
@@ -135,6 +139,29 @@ impl Subject {
     /// Where problems of the model are reported.
     pub fn chart_source(&self) -> &Source {
         self.model.as_ref().ok().and_then(|model| model.source.as_ref()).unwrap_or(&self.source)
+    }
+
+    /// The integers of a written chart have 32 bits.
+    pub fn require_narrow_bounds(&self) -> Result<(), Error> {
+        let is_wide = |bound: &Operand| matches!(bound, Operand::Constant(number) if number.abs() > i32::MAX.into());
+        let variables = self
+            .controller()
+            .filter(|_| self.model.is_ok())
+            .into_iter()
+            .flat_map(|controller| &controller.variables);
+        let wide = variables
+            .flat_map(|variable| &variable.values)
+            .find(|value| value.meaning.operands().into_iter().any(is_wide));
+        let Some(value) = wide else { return Ok(()) };
+        let error = Diagnostic::error(format!(
+            "a bound of `{}` is past the 32 bits of a chart's `int`",
+            value.name
+        ));
+        Err(self.source.error(
+            error
+                .at(value.span)
+                .help("write `MAX` for no bound, or use a larger unit; `verify` takes it as it is"),
+        ))
     }
 
     /// A synthesised chart as it is written out, with an annotation for each rule and exclusion.

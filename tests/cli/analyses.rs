@@ -171,17 +171,14 @@ fn what_cannot_be_right_is_refused_with_its_cause() {
     );
     for (from, to, message) in [
         ("[0, 5]", "[0, 1.5]", "bounds are integers"),
-        ("[0, 5]", "[0, 9999999999]", "too large"),
         ("[0, 5]", "[MAX, 5]", "`MIN` is the first of two bounds"),
         ("[0, 5]", "[TRUE]", "case-sensitive"),
         ("[0, 5]", "[–1, 5]", "typographic dash"),
-        ("[0, 5]", "[0, m]", "`m` is not a number"),
-        ("[0, 5]", "[0, 5], big", "of different kinds"),
         ("\"loss\"", "“loss”", "typographic quote"),
         ("Hazards", "hazards", "write `Hazards`, not `hazards`"),
         ("processModel", "procesModel", "did you mean the keyword `processModel`"),
         ("UCA2", "UCA1", "used twice"),
-        ("[on, off]", "[on, on]", "declared twice"),
+        ("m: [on, off]", "m: [on, off] m: [on]", "declared twice"),
         ("-> P", "-> Q", "unknown component `Q`"),
         ("[H1] }", "[L1] }", "`L1` is a loss, not a hazard"),
         ("Context-Table", "/* Context-Table", "never closed"),

@@ -18,6 +18,14 @@ pub(crate) fn audit(audit: &Audit) -> String {
     sections.extend(
         audit.findings.chunk_by(|a, b| (a.code, a.severity) == (b.code, b.severity)).map(findings),
     );
+    let accepted = audit
+        .allowed
+        .iter()
+        .filter_map(|finding| Some((finding.code, finding.reason.as_ref()?)))
+        .counts();
+    sections.extend(accepted.into_iter().sorted().map(|((code, reason), count)| {
+        format!("{}: {reason} ({count})\n", bold(format!("accepted[{code}]")))
+    }));
     let levels = [Level::Error, Level::Warning, Level::Note].map(|level| {
         counted(
             audit.findings.iter().filter(|finding| finding.severity == level).count(),

@@ -120,7 +120,8 @@ impl Scope<'_> {
 
     pub fn variable(&self, name: Name) -> Fallible<usize> {
         let found = self.variable_names().position(|known| known == name.text);
-        found.ok_or_else(|| unknown("variable", name, self.variable_names()))
+        let found = found.ok_or_else(|| unknown("variable", name, self.variable_names()))?;
+        self.controller.variables[found].require_meaning(name.span).map(|()| found)
     }
 
     fn literal(&self, variable: usize, name: Name) -> Fallible<Literal> {
@@ -224,7 +225,7 @@ impl Scope<'_> {
         let is_value =
             controller.literals().any(|literal| controller.value(literal).name == name.text);
         let is_action = controller.actions.iter().any(|action| action.name == name.text);
-        if self.variable(name).is_ok() || is_value || is_action {
+        if self.variable_names().any(|known| known == name.text) || is_value || is_action {
             return Err(error("is no number").help("test a variable with `=`, `!=` or `in {...}`"));
         } else if name.text.contains('-') {
             return Err(error("is read as one name").help("put blanks around `-` to subtract"));

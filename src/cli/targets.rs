@@ -1,0 +1,139 @@
+//! What a command is to check: what its arguments name, with what the project file says about that.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::arguments::Project;
+use super::{files, output};
+use crate::audit::Policy;
+use crate::project::{self, Case};
+use crate::source::{Diagnostic, Error, Source};
+use crate::verify::Options;
+
+/// One analysis with its charts, or one chart.
+pub(super) struct Target {
+    pub path: PathBuf,
+    pub models: Vec<PathBuf>,
+    pub case: Option<Arc<Case>>,
+}
+
+/// A file that cannot be found keeps its place, so that the others are still checked.
+pub(super) type Targets = Vec<Result<Target, Error>>;
+
+impl Target {
+    pub fn plain(path: PathBuf, models: &[PathBuf]) -> Self {
+        Self { path, models: models.into(), case: None }
+    }
+
+    fn of_case(case: Case, folder: &Path) -> Vec<Self> {
+        let case = Arc::new(case);
+        let models = case.models.iter().map(|model| folder.join(model)).collect_vec();
+        let target = |path, models| Self { path, models, case: Some(case.clone()) };
+        match &case.analysis {
+            Some(analysis) => vec![target(folder.join(analysis), models)],
+            None => models.into_iter().map(|chart| target(chart, Vec::new())).collect(),
+        }
+    }
+
+    /// Those of its case, which flags have yet to override.
+    pub fn options(&self) -> Options {
+        self.case.as_ref().map(|case| case.options.clone()).unwrap_or_default()
+    }
+
+    pub fn policy(&self) -> Policy {
+        self.case.as_ref().map(|case| case.policy.clone()).unwrap_or_default()
+    }
+}
+
+impl Project {
+    /// The one that is named, or else the nearest in or above the working folder.
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        let depth = std::env::current_dir().map_or(1, |folder| folder.ancestors().count());
+        let mut above =
+            (0..depth).map(|steps| PathBuf::from("../".repeat(steps)).join(project::FILE));
+        self.project.clone().or_else(|| above.find(|file| !self.no_project && file.is_file()))
+    }
+
+    /// What the chosen cases name. `source` is the text of `file`.
+    pub(super) fn listed(&self, file: &Path, source: &Source) -> Result<Vec<Target>, Error> {
+        let mut cases = project::read(source)?;
+        if let Some(name) = &self.case {
+            let unknown = Diagnostic::error(format!("no case is called `{name}`"));
+            let unknown = unknown.suggest(name, cases.iter().map(|case| case.name.as_str()));
+            cases.retain(|case| case.name == *name);
+            if cases.is_empty() {
+                return Err(Source::new("--case", "").error(unknown));
+            }
+        }
+        let folder = file.parent().unwrap_or(Path::new(""));
+        Ok(cases.into_iter().flat_map(|case| Target::of_case(case, folder)).collect())
+    }
+
+    /// Without `paths`, every case. `models` take the place of a case's own.
+    pub(super) fn targets(
+        &self,
+        paths: Vec<Result<PathBuf, Error>>,
+        models: &[PathBuf],
+    ) -> Result<Targets, Error> {
+        let Some(file) = self.file() else {
+            if paths.is_empty() || self.case.is_some() {
+                let missing = Error::about(
+                    "stpacheck",
+                    format!("there is no `{}` in or above this folder", project::FILE),
+                );
+                return Err(
+                    missing.help("name the file to check, or write both with `stpacheck init`")
+                );
+            }
+            return Ok(paths.into_iter().map_ok(|path| Target::plain(path, models)).collect());
+        };
+        let source = files::read(&file)?;
+        output::warnings(
+            &source
+                .diagnostics()
+                .into_vec()
+                .iter()
+                .map(|warning| warning.one_line(&source))
+                .collect_vec(),
+        );
+        let listed = self.listed(&file, &source)?;
+        let mut targets = if paths.is_empty() {
+            listed.into_iter().map(Ok).collect()
+        } else {
+            among(&listed, paths)
+        };
+        if targets.iter().flatten().any(|target| target.case.is_some()) {
+            output::note(&format!("using `{}`", file.display()));
+        } else if self.case.is_some() {
+            return Err(Error::about("--case", "this case is not about the files that were named"));
+        }
+        match targets.as_mut_slice() {
+            _ if models.is_empty() => {}
+            [Ok(only)] => only.models = models.into(),
+            _ => {
+                return Err(Error::about("--model", "`--model` goes with exactly one analysis")
+                    .help("`--case` picks one case of a project"));
+            }
+        }
+        Ok(targets)
+    }
+}
+
+/// Each of `paths`, once for every case that is about it.
+fn among(listed: &[Target], paths: Vec<Result<PathBuf, Error>>) -> Targets {
+    let is_same = |one: &Path, other: &Path| matches!((fs::canonicalize(one), fs::canonicalize(other)), (Ok(one), Ok(other)) if one == other);
+    let cases_of = |path: PathBuf| {
+        let own = listed.iter().filter(|target| is_same(&target.path, &path));
+        let own = own.map(|target| Target {
+            path: path.clone(),
+            models: target.models.clone(),
+            case: target.case.clone(),
+        });
+        let own = own.collect_vec();
+        if own.is_empty() { vec![Target::plain(path, &[])] } else { own }
+    };
+    paths.into_iter().map_ok(cases_of).flatten_ok().collect()
+}

@@ -1,0 +1,53 @@
+//! `file:line:column: message`, as compilers write it and editors read it.
+
+use itertools::Itertools;
+
+use crate::audit::{Code, Finding, Level};
+use crate::check::Verdict;
+use crate::results::{Place, PropertyResult, Report};
+use crate::source::printable;
+
+fn line(place: &Place, level: Level, message: &str) -> String {
+    let text = format!("{}:{}:{}: {level}: {message}", place.file, place.line, place.column);
+    printable(&text).lines().map(str::trim).join(" ") + "\n"
+}
+
+fn verdict(result: &PropertyResult) -> String {
+    let (id, why) = (&result.id, result.explanation().unwrap_or_default());
+    let (level, message) = match (result.verdict, &result.vacuous) {
+        (Verdict::Holds, None) => (Level::Note, format!("{id} holds: it {}", result.statement())),
+        (Verdict::Holds, Some(why)) => (Level::Warning, format!("{id} holds vacuously: {why}")),
+        (Verdict::Violated, _) => {
+            (Level::Error, format!("{id} is violated: it {}. {why}", result.statement()))
+        }
+        (Verdict::Unknown, _) => (Level::Warning, format!("{id} is unknown: {why}")),
+    };
+    line(&result.place, level, &message)
+}
+
+/// The input errors, the results, and those of `findings` that do not repeat one.
+pub(crate) fn write(findings: &[Finding], report: &Report) -> String {
+    let errors =
+        report.errors.iter().map(|problem| line(&problem.place(), Level::Error, &problem.message));
+    let unchecked = report
+        .unchecked
+        .iter()
+        .map(|file| line(&Place::of_line(file, 1), Level::Warning, "nothing to check"));
+    let fallback =
+        Place::of_line(report.results.first().map_or("stpacheck", |result| &result.file), 1);
+    let is_news = |finding: &&Finding| {
+        let is_verdict = matches!(
+            finding.code,
+            Code::Violation | Code::NoVerdict | Code::NotFormalised | Code::Vacuous
+        );
+        !is_verdict || (finding.severity == Level::Error && finding.code != Code::Violation)
+    };
+    let others = findings.iter().filter(is_news).map(|finding| {
+        line(
+            finding.places.first().unwrap_or(&fallback),
+            finding.severity,
+            &format!("{} [{}]", finding.message, finding.code),
+        )
+    });
+    errors.chain(unchecked).chain(report.results.iter().map(verdict)).chain(others).collect()
+}
