@@ -53,6 +53,12 @@ pub(crate) struct TransitionSketch {
     pub history: Option<Depth>,
 }
 
+impl TransitionSketch {
+    pub fn with_priority(&self, label: &str) -> String {
+        self.priority.map_or_else(|| label.into(), |priority| format!("{priority}: {label}"))
+    }
+}
+
 /// A piece of `.sctx` text.
 #[derive(Debug)]
 pub(crate) struct Phrase(String);

@@ -24,19 +24,14 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
     let named = arguments.analysis.iter().cloned().map(Ok).collect();
     let targets: Vec<Target> =
         arguments.project.targets(named, &arguments.model)?.into_iter().try_collect()?;
-    if targets.len() > 1 {
-        return audit_several(&targets, arguments, cancel);
-    }
-    let mut statuses = targets.iter().map(|target| {
-        audit_one(target, arguments, cancel, |audit| match arguments.reporting.format {
-            Format::Text => output::styled(&text::audit(audit)),
-            Format::Json => output::raw(report::json(audit)),
-            Format::Junit => output::raw(junit::write(junit::of_audit(audit))),
-            Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
-            Format::Short => output::raw(short::write(&audit.findings, &audit.report)),
-        })
-    });
-    statuses.fold_ok(Status::Passed, Status::max)
+    let [target] = targets.as_slice() else { return audit_several(&targets, arguments, cancel) };
+    audit_one(target, arguments, cancel, |audit| match arguments.reporting.format {
+        Format::Text => output::styled(&text::audit(audit)),
+        Format::Json => output::raw(report::json(audit)),
+        Format::Junit => output::raw(junit::write(junit::of_audit(audit))),
+        Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
+        Format::Short => output::raw(short::write(&audit.findings, &audit.report)),
+    })
 }
 
 /// A case that cannot be audited does not stop the others.

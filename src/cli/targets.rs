@@ -124,9 +124,11 @@ impl Project {
 
 /// Each of `paths`, once for every case that is about it.
 fn among(listed: &[Target], paths: Vec<Result<PathBuf, Error>>) -> Targets {
-    let is_same = |one: &Path, other: &Path| matches!((fs::canonicalize(one), fs::canonicalize(other)), (Ok(one), Ok(other)) if one == other);
+    let identity = |path: &Path| fs::canonicalize(path).ok();
+    let by_file =
+        listed.iter().filter_map(|target| Some((identity(&target.path)?, target))).into_group_map();
     let cases_of = |path: PathBuf| {
-        let own = listed.iter().filter(|target| is_same(&target.path, &path));
+        let own = identity(&path).and_then(|file| by_file.get(&file)).into_iter().flatten();
         let own = own.map(|target| Target {
             path: path.clone(),
             models: target.models.clone(),

@@ -74,11 +74,9 @@ fn regions(parent: &StateSketch, indent: &str, lines: &mut Vec<String>) {
 
 fn edges(region: &RegionSketch) -> impl Iterator<Item = String> {
     region.transitions.iter().map(|transition| {
-        let priority =
-            transition.priority.map(|priority| format!("{priority}: ")).unwrap_or_default();
         let mut attributes = vec![format!(
             "label={}",
-            quoted(&textwrap::fill(&(priority + &transition.label.drawn()), 48))
+            quoted(&textwrap::fill(&transition.with_priority(&transition.label.drawn()), 48))
         )];
         attributes.extend(transition.is_immediate.then(|| "style=dashed".into()));
         attributes.extend(match transition.preemption {

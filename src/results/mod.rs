@@ -252,6 +252,11 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    /// Its actions as one cell of a table.
+    pub fn sent(&self) -> String {
+        if self.actions.is_empty() { "-".into() } else { self.actions.join(", ") }
+    }
+
     /// `3 (lessSafetyTimeGap)`
     pub fn reading(&self, column: &str) -> String {
         let value = self.values.get(column).map(Value::to_string).unwrap_or_default();

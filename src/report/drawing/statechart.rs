@@ -143,10 +143,8 @@ impl Painter {
                 format!("{from} \u{2192} {to}, priority {}", transition.priority.unwrap_or(1));
             Block::text([self.number(place, label).to_string()], 20, "number")
         } else {
-            let priority =
-                transition.priority.map(|priority| format!("{priority}: ")).unwrap_or_default();
             self.legend.push("A label reads \"priority: trigger / effects\"; a number before a trigger counts the reactions in which it must hold.");
-            Block::text([format!("{priority}{label}").trim_end()], 24, "label")
+            Block::text([transition.with_priority(label).trim_end()], 24, "label")
         };
         self.legend.extend(transition.is_immediate.then_some("Dashed: immediate."));
         Edge {

@@ -57,7 +57,7 @@ impl Lanes<'_> {
         let mut readings =
             self.trace.columns.iter().map(|column| step.reading(column)).collect_vec();
         readings.extend(self.has_states.then(|| step.states.join(", ")));
-        readings.push(if step.actions.is_empty() { "-".into() } else { step.actions.join(", ") });
+        readings.push(step.sent());
         let signals = step.signals.filter(|_| self.has_signals).into_iter().flatten();
         readings.extend(signals.map(|is_on| if is_on { "yes" } else { "no" }.into()));
         readings

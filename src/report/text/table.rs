@@ -64,7 +64,7 @@ impl Layout<'_> {
             self.columns.iter().map(|column| format!("{column} = {}", step.reading(column))),
         );
         row.extend(self.has_states.then(|| step.states.join(", ")));
-        row.push(if step.actions.is_empty() { "-".into() } else { step.actions.join(", ") });
+        row.push(step.sent());
         let mark = self.mark.filter(|mark| mark.0 == number);
         let notes = [
             (self.loop_start == Some(number)).then(|| "<- loop starts here".into()),
