@@ -20,16 +20,16 @@ fn limit() -> Option<u64> {
 /// process is `unsafe`, so under a cap the process starts over with it set.
 pub(super) fn adapt_to_limit() {
     #[cfg(unix)]
+    const SETTINGS: [(&str, &str); 2] =
+        [("OXIDD_STACK_SIZE", "1048576"), ("MALLOC_ARENA_MAX", "1")];
+    #[cfg(unix)]
     if limit().is_some()
-        && std::env::var_os("OXIDD_STACK_SIZE").is_none()
+        && SETTINGS.iter().any(|(name, _)| std::env::var_os(name).is_none())
         && let Ok(program) = std::env::current_exe()
     {
         use std::os::unix::process::CommandExt;
         let mut command = std::process::Command::new(program);
-        command
-            .args(std::env::args_os().skip(1))
-            .env("OXIDD_STACK_SIZE", "1048576")
-            .env("MALLOC_ARENA_MAX", "1");
+        command.args(std::env::args_os().skip(1)).envs(SETTINGS);
         // If this returns, going on as we are is the best that is left.
         let _ = command.exec();
     }

@@ -63,8 +63,20 @@ fn the_construction_by_rows_keeps_the_rules_that_the_one_by_sets_keeps() {
         if rng.bool() {
             text = text.replacen("processModel", "\n//@ send only-when-required\nprocessModel", 1);
         }
+        if rng.bool() {
+            let variable =
+                text.split("processModel").nth(1).and_then(|rest| rest.split(':').next());
+            let mode = format!(
+                "\n//@ mode {}\nprocessModel",
+                variable.unwrap().trim_matches(['{', ' ', '\n'])
+            );
+            text = text.replacen("processModel", &mode, 1);
+        }
         let by_sets = Options {
-            construction: Construction::Complete,
+            construction: pick(
+                rng,
+                &[Construction::Complete, Construction::Complete, Construction::Paper],
+            ),
             check_setup: false,
             ..random_options(rng, &[])
         };

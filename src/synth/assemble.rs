@@ -1,9 +1,11 @@
 //! Machines to a chart in the shape of the paper's listing.
 
-use itertools::{Either, Itertools};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use super::by_rows::Outline;
+use super::by_rows::{Outline, Sender};
 use super::cover::Guards;
+use super::general::Monitors;
 use super::machine::{Machine, MachineState, Move, Part};
 use super::purposes::Change;
 use super::space::Space;
@@ -19,7 +21,12 @@ use crate::stpa::ActionId;
 
 /// What a construction makes of one group of actions.
 pub(super) enum Design<'a> {
-    Machines(Box<Part<'a>>),
+    /// Each move knows exactly where it is taken.
+    Sets(Box<Part<'a>>),
+    /// The same, under the orders of the rows of each region.
+    Split(Box<Part<'a>>, &'a Monitors, Vec<Vec<Sender>>),
+    /// Only the guards say exactly where a move is taken.
+    Guards(Box<Part<'a>>),
     Rows(Outline),
 }
 
@@ -30,55 +37,56 @@ pub(super) struct Assembler<'a> {
     pub states: Namespace,
     /// The names of variables and enums.
     pub globals: Namespace,
+    /// The conditions that have a name.
+    pub definitions: FxHashMap<VarId, Expr>,
     pub has_comments: bool,
 }
 
 pub(super) fn assemble(space: &Space, designs: Vec<Design>, has_comments: bool) -> Fallible<Chart> {
-    let (mut parts, outlines): (Vec<_>, Vec<_>) =
-        designs.into_iter().partition_map(|design| match design {
-            Design::Machines(part) => Either::Left(*part),
-            Design::Rows(outline) => Either::Right(outline),
-        });
-    let mut chart = space.chart.clone();
-    for (var, value) in parts.iter_mut().filter_map(|part| part.turn.take()) {
-        chart
-            .observers
-            .iter_mut()
-            .filter(|observer| observer.var == var)
-            .for_each(|turn| turn.value = value.clone());
-    }
-    let declared = chart.globals().map(|var| chart.variables[var].name.as_str());
-    let globals =
-        Namespace::reserving(declared.chain(chart.enums.iter().map(|known| known.name.as_str())));
-    let mut assembler =
-        Assembler { space, chart, states: Namespace::default(), globals, has_comments };
-    if let Some(variable) = space.controller.directives.mode {
-        modes::assemble(&mut assembler, variable, &mut parts)?;
-    } else {
-        let machines = parts
-            .iter()
-            .flat_map(|part| part.machines.iter().map(|machine| (machine, &part.guards)));
-        for (machine, guards) in machines.sorted_by_key(|(machine, _)| machine.actions[0]) {
-            let region = assembler.chart.open_region(ROOT, assembler.region_name(machine));
-            let states = machine
-                .states
-                .iter()
-                .map(|state| assembler.state(region, machine, state, ""))
-                .collect_vec();
-            for (state, &source) in machine.states.iter().zip(&states) {
-                for planned in &state.moves {
-                    let comment =
-                        assembler.purpose(guards, machine, std::slice::from_ref(state), planned)?;
-                    assembler.transition(source, &planned.guard, states[planned.target], comment);
-                }
+    let mut assembler = Assembler::new(space, has_comments);
+    let (mut parts, mut flats) = (Vec::new(), Vec::new());
+    for design in designs {
+        match design {
+            Design::Sets(part) => parts.push(*part),
+            Design::Split(part, monitors, senders) => {
+                assembler.give_orders(monitors, &senders);
+                parts.push(*part);
             }
+            Design::Guards(part) => flats.extend(assembler.flats(*part)?),
+            Design::Rows(outline) => flats.push(assembler.outline(outline)),
         }
     }
-    outlines.into_iter().for_each(|outline| assembler.outline(outline));
+    for (var, value) in parts.iter_mut().filter_map(|part| part.turn.take()) {
+        let turns = assembler.chart.observers.iter_mut().filter(|observer| observer.var == var);
+        turns.for_each(|turn| turn.value = value.clone());
+    }
+    if let Some(variable) = space.controller.directives.mode {
+        modes::assemble(&mut assembler, variable, &mut parts, &flats)?;
+    } else {
+        for part in parts {
+            flats.extend(assembler.flats(part)?);
+        }
+        flats.sort_by_key(|flat| flat.machine.actions[0]);
+        flats.into_iter().for_each(|flat| assembler.region(flat));
+    }
     Ok(assembler.with_memory())
 }
 
-impl Assembler<'_> {
+impl<'a> Assembler<'a> {
+    fn new(space: &'a Space<'a>, has_comments: bool) -> Self {
+        let mut chart = space.chart.clone();
+        let monitors = space.groups.iter().flat_map(|group| &group.1);
+        // Only the games take orders as inputs.
+        for order in monitors.flat_map(|one| one.orders.values()).flat_map(|orders| orders.both()) {
+            (chart.variables[order].free, chart.variables[order].written) = (false, true);
+        }
+        let declared = chart.globals().map(|var| chart.variables[var].name.as_str());
+        let enums = chart.enums.iter().map(|known| known.name.as_str());
+        let globals = Namespace::reserving(declared.chain(enums));
+        let (states, definitions) = Default::default();
+        Self { space, chart, states, globals, definitions, has_comments }
+    }
+
     pub fn region_name(&self, machine: &Machine) -> Option<String> {
         let name = |&action: &ActionId| &self.chart.variables[self.output(action)].name;
         let is_concurrent = self.space.specification.actions == Actions::Concurrent;
@@ -215,7 +223,7 @@ impl Assembler<'_> {
         if self.chart.observers.is_empty() {
             return self.chart;
         }
-        let mut needed = self.chart.watched(self.chart.triggers());
+        let mut needed = self.chart.watched(self.chart.expressions());
         needed.extend(of_analysis.iter().map(|observer| observer.var));
         for at in 0..self.chart.observers.len() {
             let observer = self.chart.observers[at].clone();
@@ -225,6 +233,9 @@ impl Assembler<'_> {
             }
         }
         let (watching, mut chart) = (&self.chart, self.chart.clone());
+        for effect in chart.states[ROOT].actions.iter_mut().flat_map(|action| &mut action.effects) {
+            effect.value = watching.in_own_terms(&effect.value);
+        }
         for observer in &watching.observers {
             let update = observer.twin.map(|twin| {
                 Effect::new(twin, None, watching.in_own_terms(&observer.value), Span::default())

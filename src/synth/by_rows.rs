@@ -4,6 +4,7 @@
 use itertools::Itertools;
 
 use super::assemble::{Assembler, action};
+use super::flat::{Arrow, Flat};
 use super::game::{Arena, ClauseId, Game, Trap};
 use super::machine::{Machine, MachineState};
 use super::space::Space;
@@ -15,49 +16,62 @@ use crate::stpa::{ActionId, Pattern, RuleId, Sending};
 
 /// What one region has to do.
 pub(super) struct Outline {
-    actions: Vec<ActionId>,
-    senders: Vec<Sender>,
+    pub actions: Vec<ActionId>,
+    pub senders: Vec<Sender>,
 }
 
 /// When one action is sent.
-struct Sender {
-    action: ActionId,
-    requirements: Vec<RuleId>,
+pub(super) struct Sender {
+    pub action: ActionId,
+    pub requirements: Vec<RuleId>,
     /// The duration rules that need to know whether their context held in the last reaction.
-    holds: Vec<RuleId>,
-    releases: Vec<RuleId>,
-    /// Where it must not go on. `None` if it never goes on unasked.
-    bans: Option<Vec<Ban>>,
+    pub holds: Vec<RuleId>,
+    pub releases: Vec<RuleId>,
+    /// Where it must not be sent. `None` if it is never sent unasked.
+    pub bans: Option<Vec<Ban>>,
 }
 
 /// Contexts by rule, each asserted or denied.
-type Ban = Vec<(RuleId, bool)>;
+pub(super) type Ban = Vec<(RuleId, bool)>;
 
-/// `game` must be one that the controller wins, and have no debt.
-pub(super) fn outline(space: &Space, game: &Game, actions: Vec<ActionId>) -> Fallible<Outline> {
-    let needed = game.arenas.iter().filter(|arena| !arena.requirements.is_empty());
-    let senders = needed.map(|arena| Sender::new(space, game, arena)).collect::<Fallible<_>>()?;
-    Ok(Outline { actions, senders })
+/// Who decides what the rows leave open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    /// An [`Outline`].
+    States,
+    /// Another machine, which may send any action wherever it is safe.
+    Orders,
 }
 
 impl Sender {
-    fn new(space: &Space, game: &Game, arena: &Arena) -> Fallible<Self> {
-        let goes_on = space.controller.directives.sending == Sending::GoesOn;
+    /// `game` must be one that the controller wins, and have no debt.
+    pub fn all(space: &Space, game: &Game, style: Style) -> Fallible<Vec<Self>> {
+        let may_be_sent = |arena: &&Arena| style == Style::Orders || !arena.requirements.is_empty();
+        game.arenas
+            .iter()
+            .filter(may_be_sent)
+            .map(|arena| Self::new(space, game, arena, style))
+            .collect()
+    }
+
+    fn new(space: &Space, game: &Game, arena: &Arena, style: Style) -> Fallible<Self> {
+        let is_sent_unasked =
+            style == Style::Orders || space.controller.directives.sending == Sending::GoesOn;
         let (losing, losing_holds) = game.losing(space, arena)?;
         let rule = |clause: &ClauseId| game.clauses[*clause].rule;
         let (mut holds, mut releases) = (Vec::new(), Vec::new());
         for hold in arena.holds.iter().filter(|hold| !losing_holds.contains(hold)) {
-            // An action that goes on keeps a hold unasked, unless another action is required there.
-            let needs_memory = if goes_on {
-                !game.rivals_near(space, *hold).is_empty()
-            } else {
-                arena.stages.contains(hold)
+            let needs_memory = match style {
+                Style::Orders => true,
+                // An action that goes on keeps a hold unasked, unless another action is required there.
+                Style::States if is_sent_unasked => !game.rivals_near(space, *hold).is_empty(),
+                Style::States => arena.stages.contains(hold),
             };
             holds.extend(needs_memory.then(|| rule(hold)));
         }
         for release in &arena.releases {
             let context = game.clauses[*release].piece();
-            let may_apply = if goes_on {
+            let may_apply = if is_sent_unasked {
                 !losing.covers(space, &context)?
             } else {
                 arena.forced.meets(space, &context)?
@@ -66,7 +80,7 @@ impl Sender {
         }
         let of_traps = arena.traps.iter().filter_map(|trap| ban(game, trap));
         let bans = of_traps.chain(losing_holds.iter().map(|hold| vec![(rule(hold), true)]));
-        let bans = goes_on.then(|| bans.unique().collect());
+        let bans = is_sent_unasked.then(|| bans.unique().collect());
         Ok(Self {
             action: arena.action,
             requirements: arena.requirements.iter().map(rule).collect(),
@@ -92,14 +106,23 @@ fn ban(game: &Game, trap: &Trap) -> Option<Ban> {
 }
 
 /// The conditions of one action, as the guards read them.
-struct Cues {
-    required: Expr,
-    held: Expr,
-    stops: Expr,
+pub(super) struct Cues {
+    pub required: Expr,
+    /// These two count only if the action was sent in the last reaction.
+    pub held: Expr,
+    pub released: Expr,
+    /// It cannot be sent, or is not to be.
+    pub ends: Expr,
+}
+
+/// The disjunction of those `cases` that can be.
+pub(super) fn either(cases: impl IntoIterator<Item = Expr>) -> Expr {
+    Expr::any(cases.into_iter().filter(|case| *case != Expr::Bool(false)))
 }
 
 impl Assembler<'_> {
-    pub fn outline(&mut self, Outline { actions, senders }: Outline) {
+    pub fn outline(&mut self, Outline { actions, senders }: Outline) -> Flat {
+        const IDLE: usize = 0;
         let state = |action| MachineState {
             action,
             remembers: Vec::new(),
@@ -108,36 +131,29 @@ impl Assembler<'_> {
         };
         let sent = [None].into_iter().chain(senders.iter().map(|sender| Some(sender.action)));
         let machine = Machine { actions, states: sent.map(state).collect() };
-        let region = self.chart.open_region(ROOT, self.region_name(&machine));
-        let states = machine
-            .states
-            .iter()
-            .map(|state| self.state(region, &machine, state, ""))
-            .collect_vec();
         let cues = senders.iter().map(|sender| self.cues(sender)).collect_vec();
-        let (idle, sending) = (states[0], &states[1..]);
-        let own_cues = [None].into_iter().chain(cues.iter().map(Some));
-        for (&source, own) in states.iter().zip(own_cues) {
-            for ((sender, next), &target) in
-                senders.iter().zip(&cues).zip(sending).filter(|(_, target)| **target != source)
-            {
-                let is_free = own.map(|own| own.held.negated());
-                let comment = self.serves(sender.requirements.iter().copied());
-                self.transition(
-                    source,
-                    &Expr::all([next.required.clone()].into_iter().chain(is_free)),
-                    target,
-                    comment,
-                );
-            }
-        }
-        for ((sender, own), &source) in senders.iter().zip(&cues).zip(sending) {
-            if own.stops != Expr::Bool(false) {
+        let sending = || (IDLE + 1..).zip(senders.iter().zip(&cues));
+        let starts = |source: usize, is_free: Option<Expr>| {
+            let others = sending().filter(|(target, _)| *target != source);
+            let start = |(target, (sender, next)): (usize, (&Sender, &Cues))| Arrow {
+                guard: Expr::all([next.required.clone()].into_iter().chain(is_free.clone())),
+                target,
+                comment: self.serves(sender.requirements.iter().copied()),
+            };
+            others.map(start).collect_vec()
+        };
+        let mut arrows = vec![starts(IDLE, None)];
+        for (source, (sender, own)) in sending() {
+            let mut leaving = starts(source, Some(own.held.negated()));
+            let guard = either([own.released.clone(), own.ends.clone()]);
+            if guard != Expr::Bool(false) {
                 let banning = sender.bans.iter().flatten().map(|ban| ban[0].0);
                 let comment = self.serves(banning.chain(sender.releases.iter().copied()));
-                self.transition(source, &own.stops, idle, comment);
+                leaving.push(Arrow { guard, target: IDLE, comment });
             }
+            arrows.push(leaving);
         }
+        Flat { machine, arrows }
     }
 
     fn serves(&self, rules: impl Iterator<Item = RuleId>) -> Option<String> {
@@ -148,7 +164,7 @@ impl Assembler<'_> {
         })
     }
 
-    fn cues(&mut self, sender: &Sender) -> Cues {
+    pub fn cues(&mut self, sender: &Sender) -> Cues {
         let (space, updates) = (self.space, &mut Vec::new());
         let name = |what: &str| format!("{}_{what}", space.controller.actions[sender.action].name);
         let context = |rule: RuleId, truth: bool| {
@@ -180,9 +196,7 @@ impl Assembler<'_> {
             ),
             None => Expr::all([required.negated(), held.negated()]),
         };
-        let stops =
-            Expr::any([released, ends].into_iter().filter(|case| *case != Expr::Bool(false)));
-        Cues { required, held, stops }
+        Cues { required, held, released, ends }
     }
 
     /// Every state reads these conditions, so they are written once.
@@ -190,7 +204,8 @@ impl Assembler<'_> {
         if let Expr::Bool(_) = condition {
             return condition;
         }
-        let flag = self.flag(stem, condition, updates);
+        let flag = self.flag(stem, condition.clone(), updates);
+        self.definitions.insert(flag, condition);
         self.chart.variables[flag].history = 0;
         Expr::Var(flag)
     }

@@ -8,6 +8,7 @@ use super::game::Game;
 use super::general::{self, Monitors};
 use super::groups::Group;
 use super::space::{Duty, Space};
+use super::split::Split;
 use crate::budget::{Exhausted, Fallible};
 use crate::stpa::RuleId;
 
@@ -15,7 +16,7 @@ use crate::stpa::RuleId;
 pub(super) struct Contest<'a> {
     pub space: &'a Space<'a>,
     pub group: &'a Group,
-    /// `None` for a plain group.
+    /// `None` if the plain solver does.
     pub monitors: Option<&'a Monitors>,
 }
 
@@ -53,14 +54,13 @@ impl<'a> Contest<'a> {
     }
 
     pub fn is_lost(&self, duties: &[Duty]) -> Fallible<bool> {
-        match self.monitors {
-            Some(monitors) => {
-                Ok(general::Game::solve(self.space, self.group, monitors, duties)?.is_lost())
+        let Self { space, group, monitors } = *self;
+        match monitors {
+            Some(monitors) if self.are_few(duties) => {
+                Ok(general::Game::solve(space, group, monitors, duties)?.is_lost())
             }
-            None => {
-                Ok(defeat(self.space, &Game::new(self.space, self.space.clauses(duties))?)?
-                    .is_some())
-            }
+            Some(monitors) => Ok(matches!(self.split(monitors, duties)?, Split::Lost(_))),
+            None => Ok(defeat(space, &Game::new(space, space.clauses(duties))?)?.is_some()),
         }
     }
 
@@ -83,10 +83,14 @@ impl<'a> Contest<'a> {
 
     /// Duties that cannot be kept, though they can without any one of their rules.
     pub fn core(&self, duties: &[Duty]) -> Fallible<Option<Vec<Duty>>> {
-        if !self.is_lost(duties)? {
-            return Ok(None);
-        }
-        let mut core = duties.to_vec();
+        let mut core = match self.monitors.filter(|_| !self.are_few(duties)) {
+            Some(monitors) => match self.split(monitors, duties)? {
+                Split::Lost(entangled) => entangled,
+                Split::Won { .. } => return Ok(None),
+            },
+            None if self.is_lost(duties)? => duties.to_vec(),
+            None => return Ok(None),
+        };
         let mut stride = rules_of(&core).len().div_ceil(2);
         if self.monitors.is_none() {
             // The rules that a plain defeat cites are usually enough; one with a choice in it needs others too.

@@ -1,9 +1,12 @@
 //! Sets of inputs as short guards in the analysis's own terms.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Reading, Test};
+use super::general::Orders;
 use super::space::{Duty, Space};
 use super::union::Union;
 use crate::budget::{Exhausted, Fallible};
@@ -54,6 +57,8 @@ pub(super) struct Guards<'a> {
     pub space: &'a Space<'a>,
     pub duties: Vec<Duty>,
     pub alphabet: Alphabet,
+    /// What speaks for the rules that are not among `duties`, if any are not.
+    pub orders: Option<&'a BTreeMap<ActionId, Orders>>,
     /// The last long guard that led to each action; the next state usually needs the same.
     recent: FxHashMap<Option<ActionId>, (Expr, Bdd)>,
 }
@@ -63,7 +68,7 @@ impl<'a> Guards<'a> {
     pub fn new(space: &'a Space<'a>, duties: Vec<Duty>, others: &[&Expr]) -> Self {
         let rules = duties.iter().map(|duty| duty.rule).dedup().collect_vec();
         let alphabet = Alphabet::new(space, &rules, others.iter().copied());
-        Self { space, duties, alphabet, recent: FxHashMap::default() }
+        Self { space, duties, alphabet, orders: None, recent: FxHashMap::default() }
     }
 
     /// A guard that is true on `on` and false on `off`, for a move between two actions.

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::construct::MANY_DUTIES;
 use super::{Actions, Specification};
 use crate::logic::{Expr, VarId};
-use crate::stpa::{ActionId, Rule};
+use crate::stpa::{ActionId, Literal, Pattern, Rule};
 use crate::symbolic::UnionFind;
 
 /// Actions whose choice bears on each other's rules, and on those of no other action.
@@ -23,6 +24,20 @@ pub(super) struct Group {
 impl Group {
     pub fn actions(&self) -> impl Iterator<Item = ActionId> {
         self.regions.iter().flatten().copied()
+    }
+
+    /// The plain solver pays a debt on explicit positions, of which a large table has too many.
+    pub fn needs_monitors(
+        &self,
+        &Specification { controller, reading, .. }: &Specification,
+    ) -> bool {
+        let own = controller.rules.iter().filter(|rule| self.actions().contains(&rule.action));
+        let own = own.collect_vec();
+        let is_given = |literal: &Literal| controller.variables[literal.variable].values.len() == 1;
+        let may_be_debt = |rule: &&Rule| {
+            rule.patterns(reading).contains(&Pattern::Once) && rule.context.iter().all(is_given)
+        };
+        !self.is_plain || (own.len() > MANY_DUTIES && own.iter().any(may_be_debt))
     }
 }
 

@@ -44,12 +44,19 @@ struct Builder<'a> {
     space: &'a Space<'a>,
     /// The idle state, then one for each action, then the duplicates.
     states: Vec<State>,
+    is_exact: bool,
 }
 
-pub(super) fn construct(space: &Space, clauses: &[Clause]) -> Fallible<Vec<MachineState>> {
+/// Unless it `is_exact`, the inputs of a move may include those of earlier ones.
+pub(super) fn construct(
+    space: &Space,
+    clauses: &[Clause],
+    is_exact: bool,
+) -> Fallible<Vec<MachineState>> {
     let actions = std::iter::once(None).chain(space.controller.actions.indices().map(Some));
     let mut builder = Builder {
         space,
+        is_exact,
         states: actions
             .map(|action| State { action, duplicate_for: None, edges: Vec::new() })
             .collect(),
@@ -254,11 +261,11 @@ impl Builder<'_> {
     }
 
     /// Where `edge` is taken, if anywhere. Behind many overlapping rows that has no small BDD, and
-    /// its whole guard stands for it. Modes alone need it exactly.
+    /// its whole guard stands for it.
     fn left_for(&self, edge: &Edge, earlier: &Union) -> Fallible<Option<Bdd>> {
         let (space, manager) = (self.space, self.space.manager());
         let near = earlier.near(space, &edge.piece()).collect_vec();
-        if near.len() > FEW_OVERLAPS && space.controller.directives.mode.is_none() {
+        if near.len() > FEW_OVERLAPS && !self.is_exact {
             return Ok(earlier
                 .cover(space, &edge.inputs, &near)?
                 .is_none()

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::cover::Guards;
 use crate::budget::Fallible;
+use crate::logic::Expr;
 use crate::stpa::{ActionId, Demand, Pattern, RuleId};
 use crate::symbolic::Bdd;
 
@@ -39,11 +40,12 @@ impl Guards<'_> {
                 }
                 _ => is_sent && change.remembered.contains(&duty.rule),
             };
-            served.extend(serves.then_some(&rules[duty.rule].id));
+            served.extend(serves.then(|| rules[duty.rule].id.clone()));
             ended.extend(
                 (is_stopped && duty.demand.requires_action()).then_some(&rules[duty.rule].id),
             );
         }
+        served.extend(self.orders_obeyed(change)?);
         Ok(match change.to {
             _ if !served.is_empty() => format!("serves {}", served.iter().dedup().join(", ")),
             None if !ended.is_empty() => {
@@ -58,5 +60,23 @@ impl Guards<'_> {
                 format!("no rule asks for this here, but it keeps the way open for {ids}")
             }
         })
+    }
+
+    fn orders_obeyed(&self, change: &Change) -> Fallible<Vec<String>> {
+        let (space, mut obeyed) = (self.space, Vec::new());
+        for (&action, orders) in self.orders.into_iter().flatten() {
+            let (order, verb) = match change.to {
+                Some(sent) if sent == action => (orders.forced, "require"),
+                _ if change.from.contains(&action) => (orders.barred, "stop"),
+                _ => continue,
+            };
+            if space.manager().meets(change.inputs, space.set(&Expr::Var(order))?)? {
+                obeyed.push(format!(
+                    "the rows that {verb} {}",
+                    space.controller.actions[action].name
+                ));
+            }
+        }
+        Ok(obeyed)
     }
 }

@@ -62,7 +62,7 @@ pub(crate) struct Space<'a> {
     /// The other conditions that directives bring.
     sets: FxHashMap<Expr, Bdd>,
     pub(super) board: Board,
-    /// Each with its monitors, unless it is plain.
+    /// Each with its monitors, if it needs the general game.
     pub(super) groups: &'a [(Group, Option<Monitors>)],
     /// A rule whose context cannot arise has none.
     pub(super) duties: Vec<Duty>,
@@ -85,8 +85,9 @@ impl Space<'_> {
         let Specification { controller, interface, vocabulary, .. } = *specification;
         let mut chart = interface.clone();
         let watch = |group: Group| {
-            let monitors =
-                (!group.is_plain).then(|| Monitors::new(specification, &group, &mut chart));
+            let monitors = group
+                .needs_monitors(specification)
+                .then(|| Monitors::new(specification, &group, &mut chart));
             (group, monitors)
         };
         let groups = groups(specification).into_iter().map(watch).collect_vec();
@@ -97,9 +98,7 @@ impl Space<'_> {
         let contexts = vocabulary.rules.iter().map(|rule| &rule.context);
         let mut others =
             with_past.iter().map(|assumption| assumption.condition.clone()).collect_vec();
-        others.extend(
-            groups.iter().flat_map(|group| &group.1).flat_map(Monitors::conditions).cloned(),
-        );
+        others.extend(groups.iter().flat_map(|group| &group.1).flat_map(Monitors::conditions));
         others.extend(alphabet::conditions(vocabulary, &chart, &others));
         if !chart.observers.is_empty() {
             others.extend(vocabulary.actions.iter().map(|action| action.1.clone()));

@@ -58,6 +58,57 @@ fn its_conflicts_come_from_its_rows() {
 }
 
 #[test]
+fn modes_need_no_bdd_of_the_rows() {
+    let sandbox = scattered(300, &["off too-late mode = spare, v1 = a"]);
+    sandbox.edit("a.stpa", "processModel", "\n//@ mode mode\nprocessModel");
+    for construction in ["paper", "complete"] {
+        sandbox
+            .run(&format!(
+                "synth a.stpa -o m.sctx --max-nodes 100000 --construction {construction}"
+            ))
+            .exits(0);
+        assert_eq!(sandbox.read("m.sctx").matches("state mode_").count(), 3);
+        sandbox.run("verify a.stpa --model m.sctx").exits(0).prints("301 of 301 hold");
+    }
+}
+
+#[test]
+fn only_the_rows_that_need_the_past_enter_its_game() {
+    let more = ["off not-provided mode = spare, v1 = a", "off provided mode = spare"];
+    let with_deadline = |reactions: u32| {
+        let sandbox = scattered(300, &more);
+        sandbox.edit(
+            "a.stpa",
+            "[mode = spare, v1 = a] [H1]",
+            &format!("[mode = spare, v1 = a] [H1]\n//@ within {reactions}\n"),
+        );
+        sandbox.edit(
+            "a.stpa",
+            "[mode = spare] [H1]",
+            "[mode = spare] [H1]\n//@ unless held(3, mode = spare) \"settled\"\n",
+        );
+        sandbox
+    };
+    let sandbox = with_deadline(3);
+    sandbox.run("synth a.stpa -o m.sctx --max-nodes 100000").exits(0);
+    sandbox.run("verify a.stpa --model m.sctx").exits(0).prints("302 of 302 hold");
+    for command in ["verify", "conflicts"] {
+        let report =
+            with_deadline(2).run(&format!("{command} a.stpa --format json")).exits(1).json();
+        assert_eq!(conflicts(&report), [["UCA301", "UCA302"]]);
+    }
+}
+
+#[test]
+fn a_large_table_may_ask_for_an_action_just_once() {
+    let sandbox = scattered(300, &["off not-provided power = present"]);
+    sandbox.edit("a.stpa", "mode: [", "power: [present] mode: [");
+    let report = sandbox.run("verify a.stpa --format json").exits(1).json();
+    assert!(conflicts(&report)[0].contains(&"UCA301"));
+    sandbox.run("verify a.stpa --actions concurrent").exits(0).prints("301 of 301 hold");
+}
+
+#[test]
 fn duration_rules_that_overlap_in_every_way_are_variables_and_not_states() {
     let holds = (0..40)
         .map(|variable| format!("off stopped-too-soon mode = spare, v{variable} = a"))

@@ -112,9 +112,9 @@ enum Case {
     LargerSets,
 }
 
-fn check(sketch: &Sketch) -> Case {
+fn check(sketch: &Sketch, options: Options) -> Case {
     let source = Source::new("random.stpa", &sketch.to_string());
-    let report = crate::verify_analysis(&source, &options())
+    let report = crate::verify_analysis(&source, &options)
         .unwrap_or_else(|error| panic!("{error}\n{sketch}"));
     assert_eq!(report.checker_errors, [""; 0], "\n{sketch}");
     if sketch.can_strand() {
@@ -141,12 +141,12 @@ fn check(sketch: &Sketch) -> Case {
     assert_eq!(report.conflicts.is_empty(), is_kept, "\n{sketch}\n{report}");
     assert!(report.conflicts().all(|ids| minimal.contains(&bits(ids))), "\n{sketch}\n{report}");
 
-    let verifier = Verifier::new(options(), Cancel::default()).unwrap();
+    let verifier = Verifier::new(options.clone(), Cancel::default()).unwrap();
     let overview = Overview::new(&Arc::new(stpa::read(&source).unwrap()), &verifier).unwrap();
     let listed = overview.conflicts.iter().map(|entry| bits(&entry.report.ids)).sorted();
     assert_eq!(listed.collect_vec(), minimal.iter().copied().collect_vec(), "\n{sketch}");
 
-    check_models(sketch, &source, &winnable);
+    check_models(sketch, &source, &winnable, options);
     match minimal.iter().map(|rules| rules.count_ones()).max() {
         None => Case::Kept,
         Some(..=2) => Case::Pairs,
@@ -155,8 +155,8 @@ fn check(sketch: &Sketch) -> Case {
 }
 
 /// The partial model, as it is written, keeps as many rules as any controller that keeps all bans.
-fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool]) {
-    let options = Options { partial: true, ..options() };
+fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], options: Options) {
+    let options = Options { partial: true, ..options };
     let made = crate::synthesise(source, &options).unwrap();
     let text = made.chart.unwrap_or_else(|| panic!("{sketch}\n{}", made.report));
     let given_up =
@@ -207,9 +207,12 @@ fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool]) {
     assert_eq!((broken & !given_up, broken & finite), (0, given_up & finite), "\n{sketch}\n{text}");
 }
 
+/// Every other analysis is solved as a large table would be.
 #[test]
 fn conflicts_and_models_agree_with_explicit_states() {
-    let cases = for_seeds(250, |_, rng| check(&Sketch::new(rng)));
+    let cases = for_seeds(250, |seed, rng| {
+        check(&Sketch::new(rng), Options { prefers_rows: seed % 2 == 1, ..options() })
+    });
     let counts = cases.iter().counts();
     for (case, share) in
         [(Case::Kept, 5), (Case::Pairs, 5), (Case::Stranded, 50), (Case::LargerSets, 125)]

@@ -19,7 +19,7 @@ pub(super) struct Latch {
 }
 
 pub(in crate::synth) struct Board {
-    pub(super) inputs: Vec<usize>,
+    inputs: BTreeMap<VarId, Vec<usize>>,
     /// Lowest bit first.
     pub(super) observers: BTreeMap<VarId, Vec<Latch>>,
     /// Sets to quantify over.
@@ -32,7 +32,8 @@ pub(in crate::synth) struct Board {
 
 impl Board {
     pub fn new(chart: &Chart, conditions: &Conditions, encoding: &mut Encoding) -> Fallible<Self> {
-        let (mut inputs, mut actions, mut observers) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let (mut inputs, mut actions, mut observers) =
+            (BTreeMap::new(), Vec::new(), BTreeMap::new());
         for (var, variable) in chart.variables.iter_enumerated() {
             if chart.observer(var).is_some() {
                 let latch = |(now, next)| {
@@ -44,7 +45,11 @@ impl Board {
                 let own = conditions.bits.sources[leaf(var)]
                     .iter()
                     .map(|&source| encoding.variable(source));
-                if variable.free { inputs.extend(own) } else { actions.extend(own) }
+                if variable.free {
+                    inputs.insert(var, own.collect_vec());
+                } else {
+                    actions.extend(own);
+                }
             }
         }
         let manager = &encoding.manager;
@@ -54,7 +59,7 @@ impl Board {
         let to_present =
             latches().map(|latch| Ok((latch.variable + 1, manager.var(latch.variable)?)));
         Ok(Self {
-            input_set: set(&inputs)?,
+            input_set: set(&inputs.values().flatten().copied().collect_vec())?,
             action_set: set(&actions)?,
             memory_set: set(&latches().map(|latch| latch.variable).collect_vec())?,
             step: Substitution::new(latches().map(|latch| (latch.variable, latch.next.clone()))),
@@ -108,6 +113,23 @@ impl Board {
             .flatten()
             .for_each(|latch| next[latch.variable] = latch.next.contains(point));
         next
+    }
+
+    /// The inputs and observers among `vars`, as a set to quantify over.
+    pub(super) fn bits(
+        &self,
+        manager: &Manager,
+        vars: impl Iterator<Item = VarId>,
+    ) -> Fallible<Bdd> {
+        let of = |var| {
+            let remembered = self.latches([var]).into_iter().map(|latch| latch.variable);
+            self.inputs.get(&var).into_iter().flatten().copied().chain(remembered)
+        };
+        manager.cube(vars.flat_map(of).map(|variable| (variable, true)))
+    }
+
+    pub(super) fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.inputs.values().flatten().copied()
     }
 
     pub(super) fn memory(&self) -> impl Iterator<Item = usize> {

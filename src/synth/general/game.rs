@@ -25,6 +25,8 @@ pub(in crate::synth) struct Game<'a> {
     pub(super) winning: Bdd,
     /// How the others were found, in order.
     pub(super) stages: Vec<Stage>,
+    /// The controller must obey [`Monitors::orders`] too.
+    pub(super) has_orders: bool,
 }
 
 /// One step that took positions out of the winning set.
@@ -54,6 +56,16 @@ impl<'a> Game<'a> {
         monitors: &'a Monitors,
         duties: &[Duty],
     ) -> Fallible<Self> {
+        Self::new(space, group, monitors, duties)?.solved()
+    }
+
+    /// Before any position is known to be lost.
+    pub(super) fn new(
+        space: &'a Space<'a>,
+        group: &'a Group,
+        monitors: &'a Monitors,
+        duties: &[Duty],
+    ) -> Fallible<Self> {
         let manager = space.manager();
         let watched = |duty: &Duty| Some((*duty, monitors.duties.get(duty)?));
         let duties: Option<Vec<_>> = duties.iter().map(watched).collect();
@@ -72,7 +84,7 @@ impl<'a> Game<'a> {
                 goals.push((duty, manager.not(&waits)?));
             }
         }
-        let mut game = Self {
+        Ok(Self {
             assumed: manager.all(facts.into_iter().chain([&space.all]))?,
             safe: manager.minus(&space.legal()?, &manager.any(breaches)?)?,
             winning: manager.top.clone(),
@@ -81,10 +93,14 @@ impl<'a> Game<'a> {
             group,
             duties,
             goals,
-        };
-        game.winning = game.conceivable()?;
-        while !game.is_lost() && (game.avoid_breaches()? || game.avoid_waiting()?) {}
-        Ok(game)
+            has_orders: false,
+        })
+    }
+
+    pub(super) fn solved(mut self) -> Fallible<Self> {
+        self.winning = self.conceivable()?;
+        while !self.is_lost() && (self.avoid_breaches()? || self.avoid_waiting()?) {}
+        Ok(self)
     }
 
     pub fn is_lost(&self) -> bool {

@@ -10,11 +10,13 @@ mod dead_end;
 mod game;
 mod monitors;
 mod play;
+mod pressure;
 mod strategy;
 
 pub(super) use board::Board;
 pub(crate) use dead_end::DeadEnd;
 pub(super) use dead_end::dead_end;
 pub(super) use game::Game;
-pub(super) use monitors::Monitors;
+pub(super) use monitors::{Monitors, Orders};
+pub(super) use pressure::Pressure;
 pub(super) use strategy::construct;

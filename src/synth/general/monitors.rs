@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::chart::Chart;
+use crate::chart::{Chart, Purpose, Type, Variable};
 use crate::logic::{Expr, VarId};
 use crate::spec::{BoundRule, Recorder, Title, observe};
 use crate::stpa::{ActionId, Demand, Pattern, Rule};
@@ -14,9 +14,31 @@ use crate::synth::space::Duty;
 pub(in crate::synth) struct Monitors {
     pub(super) duties: BTreeMap<Duty, Monitor>,
     /// The test for "it was sent in the last reaction".
-    pub(super) last: BTreeMap<ActionId, Expr>,
+    pub last: BTreeMap<ActionId, Expr>,
+    pub orders: BTreeMap<ActionId, Orders>,
     /// Room to count through the rules that can be kept waiting, if there are several.
     pub(super) turn: Option<VarId>,
+}
+
+/// What the rows that are left out of a game say about one action. The game takes these as inputs.
+#[derive(Clone, Copy)]
+pub(in crate::synth) struct Orders {
+    pub forced: VarId,
+    pub barred: VarId,
+}
+
+impl Orders {
+    fn declare(chart: &mut Chart, action: &str) -> Self {
+        let mut input = |what: &str| {
+            let plain = Variable::new(format!("{action}_{what}"), Type::Bool);
+            chart.variables.push(Variable { purpose: Purpose::Observer, free: true, ..plain })
+        };
+        Self { forced: input("forced"), barred: input("barred") }
+    }
+
+    pub fn both(self) -> [VarId; 2] {
+        [self.forced, self.barred]
+    }
 }
 
 pub(super) struct Monitor {
@@ -51,11 +73,18 @@ impl Monitors {
         let title = Title::new("", "turn".into());
         let turn = (patient > 1)
             .then(|| observe(chart, title, Some(patient as u32 - 1), |turn| Expr::Pre(turn, 1)));
-        Self { duties, last, turn }
+        let declare =
+            |action: ActionId| (action, Orders::declare(chart, &controller.actions[action].name));
+        Self { duties, last, orders: group.actions().map(declare).collect(), turn }
     }
 
-    pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
-        self.duties.values().flat_map(Monitor::conditions).chain(self.last.values())
+    pub fn conditions(&self) -> impl Iterator<Item = Expr> {
+        let watched = self.duties.values().flat_map(Monitor::conditions).chain(self.last.values());
+        watched.cloned().chain(self.order_tests())
+    }
+
+    pub fn order_tests(&self) -> impl Iterator<Item = Expr> {
+        self.orders.values().flat_map(|orders| orders.both()).map(Expr::Var)
     }
 }
 

@@ -31,7 +31,7 @@ impl Game<'_> {
             // An input that changes only where it must makes the shortest story.
             let unchanged = manager.and(&here, &last_input)?;
             let point = space.sample(if unchanged == manager.bottom { &here } else { &unchanged });
-            last_input = space.fixing(space.board.inputs.iter().copied(), &point)?;
+            last_input = space.fixing(space.board.inputs(), &point)?;
             let situation = manager.and(&here, &last_input)?;
             let mut step = WitnessStep {
                 inputs: space.inputs(&point),

@@ -40,13 +40,16 @@ pub(in crate::synth) fn construct<'a>(
 
     let counter = turn.as_ref().map(|turn| Expr::Pre(turn.var, 1));
     let watched = game.duties.iter().flat_map(|duty| duty.1.conditions());
+    let orders = monitors.order_tests().filter(|_| game.has_orders).collect_vec();
     let others = watched
         .chain(monitors.last.values())
         .chain(&game.group.assumptions)
         .chain(&counter)
+        .chain(&orders)
         .collect_vec();
     let mut guards =
         Guards::new(space, [kept, wished].concat().into_iter().sorted().collect(), &others);
+    guards.orders = game.has_orders.then_some(&monitors.orders);
     let observed =
         guards.alphabet.observers().iter().copied().filter(|&var| Some(var) != monitors.turn);
     let mut latches = space.board.latches(observed);

@@ -1,55 +1,15 @@
-//! A superstate for each value of one variable, which holds only what the flat machines do there.
-//!
-//! When the mode changes, the old superstate is aborted, and a connector in each region of the new
-//! one makes the move that the flat machine would have made.
+//! Modes for a machine whose moves are sets. Each mode gets guards of its own.
 
 use itertools::Itertools;
 
-use super::assemble::{Assembler, action};
-use super::cover::Guards;
-use super::machine::{Machine, Move, Part, Successor};
-use super::space::Space;
+use super::{Inside, Mode, drop_before_default, last_state};
 use crate::budget::Fallible;
-use crate::chart::{Effect, Enumeration, Preemption, ROOT, State, Type, Variable, When};
-use crate::logic::{BinOp, Expr, StateId, VarId};
-use crate::source::Span;
-use crate::stpa::Literal;
+use crate::logic::{Expr, StateId, VarId};
 use crate::symbolic::Bdd;
-
-struct Mode {
-    value: String,
-    /// The tests of two modes exclude each other.
-    test: Expr,
-    inputs: Bdd,
-}
-
-/// Where ranges overlap the first counts, and a gap is a mode of its own.
-fn modes(space: &Space, variable: usize) -> Fallible<Vec<Mode>> {
-    let manager = space.manager();
-    let (mut modes, mut left) = (Vec::<Mode>::new(), space.all.clone());
-    for (index, value) in space.controller.variables[variable].values.iter().enumerate() {
-        let literal = Literal { variable, value: index };
-        let (set, mut tests) =
-            (&space.literals[&literal], vec![space.vocabulary.literals[&literal].clone()]);
-        for earlier in &modes {
-            tests.extend(manager.meets(&earlier.inputs, set)?.then(|| earlier.test.negated()));
-        }
-        let inputs = manager.and(&left, set)?;
-        left = manager.minus(&left, set)?;
-        modes.extend((inputs != manager.bottom).then(|| Mode {
-            value: value.name.clone(),
-            test: Expr::all(tests),
-            inputs,
-        }));
-    }
-    let test = Expr::all(modes.iter().map(|mode| mode.test.negated()));
-    modes.extend((left != manager.bottom).then(|| Mode {
-        value: "other".into(),
-        test,
-        inputs: left,
-    }));
-    Ok(modes)
-}
+use crate::synth::assemble::Assembler;
+use crate::synth::cover::Guards;
+use crate::synth::machine::{Machine, Move, Successor};
+use crate::synth::space::Space;
 
 /// One machine in one mode.
 struct Slice {
@@ -140,70 +100,25 @@ impl Entry {
     }
 }
 
-pub(super) fn assemble(
+pub(super) fn write(
     assembler: &mut Assembler,
-    variable: usize,
-    parts: &mut [Part],
+    machine: &Machine,
+    guards: &mut Guards,
+    modes: &[Mode],
+    superstates: &[StateId],
 ) -> Fallible<()> {
-    let space = assembler.space;
-    let (modes, name) = (modes(space, variable)?, &space.controller.variables[variable].name);
-    let top = assembler.chart.open_region(ROOT, None);
-    let silence = assembler.sending(&space.controller.actions.indices().collect_vec(), None);
-    let setup = assembler.add_state(
-        top,
-        "Setup",
-        State { actions: vec![action(When::Entry, silence)], ..State::default() },
-    );
-    let superstate =
-        |mode: &Mode| assembler.add_state(top, &format!("{name}_{}", mode.value), State::default());
-    let superstates = modes.iter().map(superstate).collect_vec();
-    for &source in std::iter::once(&setup).chain(&superstates) {
-        for (mode, &target) in
-            modes.iter().zip(&superstates).filter(|(_, target)| **target != source)
-        {
-            let comment = assembler.has_comments.then(|| format!("{name} becomes {}", mode.value));
-            assembler.transition(source, &mode.test, target, comment).preemption =
-                Preemption::Strong;
-        }
-    }
-    for Part { machines, guards, .. } in parts {
-        for machine in machines.iter() {
-            let slices = machine.slices(space, &modes)?;
-            let needs_memory = slices.iter().any(|slice| !slice.special.is_empty());
-            let mut inside = Inside {
-                last: needs_memory.then(|| last_state(assembler, machine)),
-                assembler,
-                machine,
-                guards,
-            };
-            for ((mode, slice), &superstate) in modes.iter().zip(&slices).zip(&superstates) {
-                inside.region(superstate, mode, slice)?;
-            }
-        }
+    let slices = machine.slices(assembler.space, modes)?;
+    let needs_memory = slices.iter().any(|slice| !slice.special.is_empty());
+    let last = needs_memory.then(|| last_state(assembler, machine));
+    let mut writer = Writer { assembler, machine, guards, last };
+    for ((mode, slice), &superstate) in modes.iter().zip(&slices).zip(superstates) {
+        writer.region(superstate, mode, slice)?;
     }
     Ok(())
 }
 
-/// A variable that outlives the superstates, for the state that a machine is in.
-fn last_state(assembler: &mut Assembler, machine: &Machine) -> VarId {
-    let stem = assembler
-        .region_name(machine)
-        .map_or("last_state".into(), |name| format!("last_state_of_{name}"));
-    let mut names = crate::spec::Namespace::default();
-    let members = machine
-        .states
-        .iter()
-        .map(|state| names.fresh(&assembler.title(machine, state).0))
-        .collect();
-    let id = assembler
-        .chart
-        .enums
-        .push(Enumeration::new(assembler.globals.fresh(&format!("{stem}_Enum")), members));
-    assembler.memory(&stem, Variable::new("", Type::Enum(id)))
-}
-
 /// Writes one machine into the superstates.
-struct Inside<'i, 'a, 'g> {
+struct Writer<'i, 'a, 'g> {
     assembler: &'i mut Assembler<'a>,
     machine: &'i Machine,
     guards: &'i mut Guards<'g>,
@@ -211,47 +126,28 @@ struct Inside<'i, 'a, 'g> {
     last: Option<VarId>,
 }
 
-impl Inside<'_, '_, '_> {
+impl Writer<'_, '_, '_> {
     fn region(&mut self, superstate: StateId, mode: &Mode, slice: &Slice) -> Fallible<()> {
         let (space, machine) = (self.assembler.space, self.machine);
-        let region =
-            self.assembler.chart.open_region(superstate, self.assembler.region_name(machine));
-        let prefix = format!("{}_", mode.value);
-        let connector = State { connector: true, ..State::default() };
-        let connector = (slice.states.len() != 1)
-            .then(|| self.assembler.add_state(region, &format!("{prefix}entry"), connector));
-        let mut ids = vec![None; machine.states.len()];
-        for &state in &slice.states {
-            let id = self.assembler.state(region, machine, &machine.states[state], &prefix);
-            let note = self
-                .last
-                .map(|last| Effect::new(last, None, self.member(last, state), Span::default()));
-            self.assembler.chart.states[id].actions[0].effects.extend(note);
-            ids[state] = Some(id);
-        }
+        let Inside { connector, states: ids } =
+            self.assembler.inside((mode, superstate), machine, &slice.states, self.last);
         let mut ways_in: Vec<(&Entry, Move)> = Vec::new();
         for entry in slice.special.iter().chain([&slice.usual]).filter(|_| connector.is_some()) {
             let situations = space.manager().any(&entry.targets)?;
             let mut moves =
                 self.guards.moves(None, &situations, machine.successors(entry.targets.clone()))?;
             if let Some(last) = self.last.filter(|_| entry.sources != slice.usual.sources) {
-                let came_from = Expr::binary(
-                    BinOp::Eq,
-                    Expr::Pre(last, 1),
-                    self.member(last, entry.sources[0]),
-                );
+                let came_from = self.assembler.came_from(last, entry.sources[0]);
                 moves.iter_mut().for_each(|planned| {
                     planned.guard = Expr::all([came_from.clone(), planned.guard.clone()])
                 });
             }
             ways_in.extend(moves.into_iter().map(|planned| (entry, planned)));
         }
-        // The last way is taken if no other is. KIELER's code goes wrong if the one before does the same.
-        while let [.., (_, before), (_, last)] = &mut ways_in[..]
-            && before.target == last.target
+        if drop_before_default(&mut ways_in, |way| way.1.target)
+            && let Some((_, last)) = ways_in.last_mut()
         {
             last.guard = Expr::Bool(true);
-            ways_in.remove(ways_in.len() - 2);
         }
         for (connector, (entry, planned)) in connector.into_iter().cartesian_product(&ways_in) {
             self.connect(connector, &entry.sources, std::slice::from_ref(planned), &ids)?;
@@ -266,10 +162,6 @@ impl Inside<'_, '_, '_> {
             self.connect(source, &[state], &moves, &ids)?;
         }
         Ok(())
-    }
-
-    fn member(&self, last: VarId, state: usize) -> Expr {
-        self.assembler.chart.variables[last].ty.literal(state as i64)
     }
 
     /// `from` has the states of the machine that `source` stands for.
