@@ -83,17 +83,17 @@ impl Budget {
                     nodes = budget.nodes * 8
                 }
                 Err(Exhausted::Nodes(_)) if budget.nodes < self.nodes => {
-                    return Err(self.lack_of_time());
+                    return Err(Exhausted::Size(budget.nodes, self.reason_for_room()));
                 }
                 outcome => return outcome,
             }
         }
     }
 
-    fn lack_of_time(&self) -> Exhausted {
+    fn reason_for_room(&self) -> &'static str {
         match self.deadline.filter(|deadline| deadline.left() < self.time) {
-            Some(deadline) => Exhausted::Deadline(deadline.length),
-            None => Exhausted::Time(self.time),
+            Some(_) => "BDD nodes that the deadline allows",
+            None => "BDD nodes that the time limit allows",
         }
     }
 }

@@ -72,6 +72,8 @@ mod conflicts;
 mod simulate;
 mod theorem;
 
+mod import;
+
 mod api;
 mod baseline;
 mod project;
@@ -81,6 +83,19 @@ mod cli;
 
 #[cfg(test)]
 mod differential;
+
+/// For the fuzz targets: whether the file can be imported.
+#[cfg(fuzzing)]
+pub fn import(name: &str, bytes: &[u8]) -> Result<(), Error> {
+    let input = import::Input { name: name.into(), bytes: bytes.into() };
+    import::import(&[input], &import::Settings::default()).map(drop)
+}
+
+/// For the fuzz targets: whether the project file can be read.
+#[cfg(fuzzing)]
+pub fn read_project(source: &Source) -> Result<(), Error> {
+    project::read(source).map(drop)
+}
 
 pub use api::{Synthesis, simulate, synthesise, verify_analysis, verify_chart, verify_model};
 pub use check::{Backend, Verdict};

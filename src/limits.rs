@@ -4,6 +4,10 @@
 pub(crate) const FILE_BYTES: usize = 64 << 20;
 /// Words and signs in one file. Each costs far more memory than its bytes.
 pub(crate) const TOKENS: usize = 10_000_000;
+/// Bytes in a workbook once it is unpacked, and bytes of text in its cells.
+pub(crate) const UNPACKED_BYTES: usize = 256 << 20;
+/// Cells with content in one imported file, and elements in one XML document.
+pub(crate) const CELLS: usize = 5_000_000;
 /// Nested brackets, and nested operators in one expression.
 pub(crate) const NESTING: usize = 200;
 /// Nested operators in the condition of a directive, which becomes several times as deep in a chart.

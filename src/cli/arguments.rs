@@ -59,9 +59,16 @@ Examples:
     /// Print the formula of each rule, and what it demands
     #[command(after_help = "Example:\n  stpacheck ltl acc.stpa --not-provided always")]
     Ltl(Ltl),
-    /// Write a model as checker input or as a drawing
+    /// Make an analysis from spreadsheets, Markdown tables or an XSTAMPP project
+    #[command(after_help = "\
+Examples:
+  stpacheck import kiln.xlsx -o kiln.stpa
+  stpacheck import ucas.md hazards.md -o car.stpa
+  stpacheck import table.csv --column Status=note --values 'Door=open, closed'")]
+    Import(super::import::Arguments),
+    /// Write a model as checker input or as a drawing, or a context table with its verdicts
     #[command(
-        after_help = "Examples:\n  stpacheck export acc.stpa --to nusmv -o acc.smv\n  stpacheck export acc.sctx --to svg -o acc.svg"
+        after_help = "Examples:\n  stpacheck export acc.stpa --to nusmv -o acc.smv\n  stpacheck export acc.sctx --to svg -o acc.svg\n  stpacheck export acc.stpa --to xlsx -o acc.xlsx"
     )]
     Export(Export),
     /// Test the construction theorem, on given or random analyses
@@ -370,7 +377,7 @@ pub(super) struct Surroundings {
     pub tick: Option<f64>,
 }
 
-fn definition(text: &str) -> Result<(String, String), String> {
+pub(super) fn definition(text: &str) -> Result<(String, String), String> {
     let parts =
         text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
     parts
@@ -479,6 +486,8 @@ pub(super) enum Target {
     Smt2,
     Dot,
     Svg,
+    Xlsx,
+    Csv,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

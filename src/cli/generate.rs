@@ -11,16 +11,16 @@ use super::files::{self, Language};
 use super::output::{self, Meter};
 use crate::api::Synthesis;
 use crate::budget::Cancel;
-use crate::check::{Checked, Export, Format};
+use crate::check::{Checked, Export, Format, Scrutiny};
 use crate::logic::Notation;
-use crate::report::{self, counted, dot, drawing, text};
+use crate::report::{self, counted, dot, drawing, sheets, text};
 use crate::results::{Condition, Remarks, Report, SCHEMA, Status};
 use crate::source::Error;
 use crate::spec::RuleClaim;
 use crate::stpa;
 use crate::verify::{self, Interface, Model, Options, Subject, Verified, Verifier};
 
-fn emit(path: Option<&Path>, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
+pub(super) fn emit(path: Option<&Path>, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
     path.map_or_else(|| output::raw(content), |path| files::write(path, content, cancel))
 }
 
@@ -134,16 +134,24 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
         Verifier::new(Checking::default().apply(arguments.meaning.options()?)?, cancel.clone())?;
     let subjects = super::verify::subjects(&arguments.path, &arguments.model, &verifier)?;
     verifier.options.check_names(subjects.iter())?;
+    let to = match arguments.to {
+        Target::Xlsx => return export_table(arguments, subjects, sheets::xlsx, &verifier, cancel),
+        Target::Csv => return export_table(arguments, subjects, sheets::csv, &verifier, cancel),
+        Target::Dot => Rendering::Dot,
+        Target::Svg => Rendering::Svg,
+        Target::Nusmv => Rendering::Checker(Format::Nusmv),
+        Target::Nuxmv => Rendering::Checker(Format::Nuxmv),
+        Target::Aiger => Rendering::Checker(Format::Aiger),
+        Target::Smt2 => Rendering::Checker(Format::Smt2),
+    };
     subjects.iter().for_each(|subject| output::warnings(&subject.warning_lines()));
     let mut modelled =
         subjects.iter().filter(|subject| subject.model.is_ok() || subject.conflicts.is_some());
     match (modelled.next(), modelled.next()) {
-        (Some(subject), None) if let Ok(model) = &subject.model => emit(
-            arguments.output.as_deref(),
-            &render(subject, model, arguments.to, &verifier)?,
-            cancel,
-        )
-        .map(|()| Status::Passed),
+        (Some(subject), None) if let Ok(model) = &subject.model => {
+            emit(arguments.output.as_deref(), &render(subject, model, to, &verifier)?, cancel)
+                .map(|()| Status::Passed)
+        }
         (Some(_), Some(_)) => {
             let names = subjects.iter().map(|subject| &subject.name).join(", ");
             Err(files::failure(&arguments.path, "export", "it has several models")
@@ -161,19 +169,43 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
     }
 }
 
+fn export_table(
+    arguments: &arguments::Export,
+    subjects: Vec<Subject>,
+    write: fn(&[sheets::Sheet]) -> Result<Vec<u8>, String>,
+    verifier: &Verifier,
+    cancel: &Cancel,
+) -> Result<Status, Error> {
+    let failure = |why: &str| files::failure(&arguments.path, "export", why);
+    let analysis = subjects.iter().find_map(|subject| Some(subject.analysis.as_ref()?.0.clone()));
+    let analysis =
+        analysis.ok_or_else(|| failure("a context table needs an analysis with UCAs"))?;
+    let report = Report::of_file(&verifier.verify(subjects, Scrutiny::Vacuity)?, verifier);
+    output::diagnostics(&report);
+    let content = write(&sheets::of(&analysis, &report, verifier.options.not_provided))
+        .map_err(|why| failure(&why))?;
+    emit(arguments.output.as_deref(), &content, cancel)?;
+    output::note(&text::summary(&report));
+    Ok(report.status())
+}
+
+/// What can be made of one model.
+enum Rendering {
+    Dot,
+    Svg,
+    Checker(Format),
+}
+
 fn render(
     subject: &Subject,
     model: &Model,
-    target: Target,
+    to: Rendering,
     verifier: &Verifier,
 ) -> Result<Vec<u8>, Error> {
-    let format = match target {
-        Target::Dot => return Ok(dot::write(&model.chart).into_bytes()),
-        Target::Svg => return Ok(drawing::svg(&model.chart).into_bytes()),
-        Target::Nusmv => Format::Nusmv,
-        Target::Nuxmv => Format::Nuxmv,
-        Target::Aiger => Format::Aiger,
-        Target::Smt2 => Format::Smt2,
+    let format = match to {
+        Rendering::Dot => return Ok(dot::write(&model.chart).into_bytes()),
+        Rendering::Svg => return Ok(drawing::svg(&model.chart).into_bytes()),
+        Rendering::Checker(format) => format,
     };
     let locate = |problem| subject.chart_source().error(problem);
     let export = Export::new(&model.chart, model.claims()).map_err(locate)?;

@@ -9,6 +9,7 @@ mod charts;
 mod expect;
 mod files;
 mod generate;
+mod import;
 mod memory;
 mod output;
 mod recheck;
@@ -63,6 +64,7 @@ fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
         Command::Conflicts(arguments) => verify::conflicts(&arguments, cancel),
         Command::Ltl(arguments) => generate::ltl(&arguments),
         Command::Export(arguments) => generate::export(&arguments, cancel),
+        Command::Import(arguments) => import::import(&arguments, cancel),
         Command::Audit(arguments) => audit::audit(&arguments, cancel),
         Command::Simulate(arguments) => tools::simulate(&arguments),
         Command::Backends { format } => tools::backends(format, cancel),

@@ -29,10 +29,13 @@ impl Float {
         if self.0 < 0 { -magnitude } else { magnitude }
     }
 
+    pub fn is_single(self) -> bool {
+        f64::from(self.value() as f32) == self.value()
+    }
+
     /// As its author wrote it, if it is a literal: those have single precision.
     pub fn literal(self) -> String {
-        let single = self.value() as f32;
-        if f64::from(single) == self.value() { with_point(single) } else { self.to_string() }
+        if self.is_single() { with_point(self.value() as f32) } else { self.to_string() }
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod drawing;
 pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod sarif;
+pub(crate) mod sheets;
 pub(crate) mod short;
 pub(crate) mod text;
 

@@ -181,6 +181,21 @@ impl Lister<'_> {
         if self.model.chart.variables.iter().any(is_float) {
             self.add("no float from outside is infinite or NaN".into(), None);
         }
+        let Model { chart, vocabulary, .. } = self.model;
+        let is_fractional = |name: &String| {
+            self.subject.controller().is_some_and(|own| own.fractional.contains(name))
+        };
+        let floats = vocabulary
+            .columns
+            .iter()
+            .filter(|column| chart.variables[column.var].ty == Type::Float);
+        let names = floats.map(|column| &column.name).filter(|name| is_fractional(name)).join(", ");
+        if !names.is_empty() {
+            self.add(
+                format!("decimal bounds have single precision, as literals of a chart do: {names}"),
+                None,
+            );
+        }
     }
 
     /// What the analysis leaves to the environment, and what gives an assumption its meaning.

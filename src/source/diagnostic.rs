@@ -34,10 +34,6 @@ impl Diagnostic {
         Self { severity: Severity::Warning, ..Self::error(message) }
     }
 
-    pub fn into_warning(self) -> Self {
-        Self { severity: Severity::Warning, ..self }
-    }
-
     pub fn into_error(self) -> Self {
         Self { severity: Severity::Error, ..self }
     }

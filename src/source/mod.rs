@@ -7,7 +7,7 @@ pub(crate) mod syntax;
 use std::sync::Arc;
 
 pub use diagnostic::Error;
-pub(crate) use diagnostic::{Diagnostic, Diagnostics, directions_shown, printable};
+pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity, directions_shown, printable};
 
 /// A named input text. Cloning is cheap.
 #[derive(Clone, Debug)]

@@ -4,9 +4,9 @@ use std::fmt;
 
 use index_vec::IndexVec;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Condition, Rule};
+use super::{Condition, Decimal, Rule};
 use crate::source::{Diagnostic, Source, Span};
 
 index_vec::define_index_type! {
@@ -148,6 +148,8 @@ pub(crate) struct Controller {
     pub rules: IndexVec<RuleId, Rule>,
     pub informal: Vec<InformalUca>,
     pub directives: Directives,
+    /// The variables and thresholds that need not be whole numbers.
+    pub fractional: FxHashSet<String>,
 }
 
 impl Controller {
@@ -179,7 +181,7 @@ impl Controller {
         let of_ranges = values.flat_map(|value| {
             value.meaning.operands().into_iter().filter_map(|operand| match operand {
                 Operand::Symbol(symbol) => Some((symbol.as_str(), value.span)),
-                Operand::Constant(_) => None,
+                Operand::Constant(_) | Operand::Decimal(_) => None,
             })
         });
         of_ranges
@@ -273,6 +275,16 @@ impl Meaning {
         }
     }
 
+    pub(super) fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        match self {
+            Self::Member | Self::Truth(_) => Vec::new(),
+            Self::Exactly { value, .. } => vec![value],
+            Self::Range { lower, upper, .. } => {
+                lower.iter_mut().chain(upper).map(|end| &mut end.operand).collect()
+            }
+        }
+    }
+
     pub fn operands(&self) -> Vec<&Operand> {
         match self {
             Self::Member | Self::Truth(_) => Vec::new(),
@@ -293,6 +305,7 @@ pub(crate) struct End {
 #[derive(Clone, Debug)]
 pub(crate) enum Operand {
     Constant(i64),
+    Decimal(Decimal),
     /// Another variable, or else a threshold that the environment supplies.
     Symbol(String),
 }
@@ -301,6 +314,7 @@ impl fmt::Display for Operand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Constant(value) => value.fmt(f),
+            Self::Decimal(value) => value.fmt(f),
             Self::Symbol(name) => name.fmt(f),
         }
     }
@@ -327,6 +341,8 @@ pub(crate) struct Directives {
     pub mode: Option<usize>,
     /// Those that only conditions name.
     pub thresholds: Vec<(String, Span)>,
+    /// The numbers that `bound` has given a name. The values have them in its place.
+    pub bounds: FxHashMap<String, Operand>,
 }
 
 /// The condition of an `assume`, `when` or `unless`.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::{ActionId, Controller, Literal};
+use super::{ActionId, Controller, Decimal, Literal};
 use crate::logic::BinOp;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub(crate) enum Condition {
     /// The boolean variable is true.
     Flag(usize),
     Compare(BinOp, Box<[Sum; 2]>),
+    /// A variable or a threshold, against a decimal.
+    Bounded(String, BinOp, Decimal),
     /// Only inside [`Condition::Pre`].
     Sent(ActionId),
     Not(Box<Self>),
@@ -53,7 +55,9 @@ impl Condition {
 
     pub fn operands(&self) -> &[Self] {
         match self {
-            Self::Is(_) | Self::Flag(_) | Self::Compare(..) | Self::Sent(_) => &[],
+            Self::Is(_) | Self::Flag(_) | Self::Compare(..) | Self::Bounded(..) | Self::Sent(_) => {
+                &[]
+            }
             Self::Not(inner) | Self::Pre(inner) | Self::Held(_, inner) => {
                 std::slice::from_ref(inner)
             }
@@ -84,7 +88,7 @@ impl Condition {
             Self::Implies(_) | Self::Iff(_) => Binding::Arrow,
             Self::Any(parts) if !parts.is_empty() => Binding::Or,
             Self::All(parts) if !parts.is_empty() => Binding::And,
-            Self::Is(_) | Self::Compare(..) | Self::Not(_) => Binding::Test,
+            Self::Is(_) | Self::Compare(..) | Self::Bounded(..) | Self::Not(_) => Binding::Test,
             _ => Binding::Atom,
         }
     }
@@ -106,6 +110,7 @@ impl Controller {
             parts.iter().map(|part| self.say_as(part, Binding::And)).join(sign)
         };
         let name = |literal: &Literal| &self.variables[literal.variable].name;
+        let sign = |op: BinOp| if op == BinOp::Eq { "=" } else { op.symbol() };
         match condition {
             Condition::Is(literals) if literals.len() == 1 => self.describe(literals),
             Condition::Is(literals) => {
@@ -120,14 +125,8 @@ impl Controller {
             }
             Condition::Not(inner) => format!("!{}", self.say_as(inner, Binding::Atom)),
             Condition::Flag(variable) => self.variables[*variable].name.clone(),
-            Condition::Compare(op, sides) => {
-                format!(
-                    "{} {} {}",
-                    sides[0],
-                    if *op == BinOp::Eq { "=" } else { op.symbol() },
-                    sides[1]
-                )
-            }
+            Condition::Compare(op, sides) => format!("{} {} {}", sides[0], sign(*op), sides[1]),
+            Condition::Bounded(name, op, bound) => format!("{name} {} {bound}", sign(*op)),
             Condition::Sent(action) => self.actions[*action].name.clone(),
             Condition::All(parts) if parts.is_empty() => "true".into(),
             Condition::Any(parts) if parts.is_empty() => "false".into(),

@@ -8,7 +8,7 @@ use super::{BrokenLink, Item, ItemKind, ast};
 use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Name};
 
-const CAUSAL_FACTORS: [&str; 16] = [
+pub(super) const CAUSAL_FACTORS: [&str; 16] = [
     "controlAction",
     "inadequateOperation",
     "delayedOperation",

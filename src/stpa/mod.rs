@@ -3,6 +3,7 @@
 mod analysis;
 mod ast;
 mod condition;
+mod decimal;
 mod directive;
 mod items;
 mod lexer;
@@ -21,12 +22,22 @@ lalrpop_util::lalrpop_mod!(
 
 pub(crate) use analysis::*;
 pub(crate) use condition::{Condition, Sum};
+pub(crate) use decimal::Decimal;
 pub(crate) use directive::amend;
 pub use pattern::NotProvided;
 pub(crate) use pattern::{Pattern, RuleType};
 pub(crate) use rule::{Demand, Rule};
 
 use crate::source::{Error, Source, syntax};
+
+/// Whether PASTA refuses `word` as a name.
+pub(crate) fn is_keyword(word: &str) -> bool {
+    let others = ["MIN", "MAX", "true", "false", "TRUE", "FALSE", "ContextTable"];
+    let mut all = (lexer::KEYWORDS.iter().copied().chain(others).chain(items::CAUSAL_FACTORS))
+        .chain(resolve::BLOCKS.map(|block| block.0))
+        .chain(RuleType::ALL.map(RuleType::keyword));
+    all.any(|keyword| keyword == word)
+}
 
 /// Reads an analysis in which every cited id exists.
 pub(crate) fn read(source: &Source) -> Result<Analysis, Error> {

@@ -10,7 +10,7 @@ use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Name, Source};
 
 /// The blocks of informal UCAs, in old and new spelling, with the type that each reports as.
-const BLOCKS: [(&str, &str); 6] = [
+pub(super) const BLOCKS: [(&str, &str); 6] = [
     ("notProviding", "not-provided"),
     ("providing", "provided"),
     ("tooEarly/Late", "wrong-time"),
@@ -55,7 +55,10 @@ pub(super) fn resolve(
         sections.iter().for_each(|section| resolver.section(section));
         resolver.diagnostics.extend(std::mem::take(&mut resolver.directives).errors());
     }
-    let Resolver { controllers, mut items, diagnostics, .. } = resolver;
+    let Resolver { mut controllers, mut items, diagnostics, .. } = resolver;
+    for controller in &mut controllers {
+        controller.fractional = controller.find_fractional();
+    }
     let broken_links = items.link();
     let (items, by_id) = (items.all, items.by_id);
     (

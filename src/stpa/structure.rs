@@ -8,7 +8,7 @@ use super::{
     values,
 };
 use crate::limits;
-use crate::source::{Diagnostic, Diagnostics, Name, Span};
+use crate::source::{Diagnostic, Diagnostics, Name, Severity, Span};
 
 /// Every component with its place, parents before their children.
 pub(super) fn controllers(
@@ -17,7 +17,12 @@ pub(super) fn controllers(
 ) -> Vec<(Controller, Span)> {
     let mut all = Vec::new();
     top.iter().for_each(|component| flatten(component, &mut all));
-    let names = declare("component", all.iter().map(|component| component.name), diagnostics);
+    let names = declare(
+        "component",
+        all.iter().map(|component| component.name),
+        Severity::Error,
+        diagnostics,
+    );
     for part in all.iter().flat_map(|component| &component.parts) {
         if let ast::Part::Actions(edges) | ast::Part::Feedback(edges) = part {
             for edge in edges.iter().filter(|edge| !names.contains_key(edge.target.text)) {
@@ -96,21 +101,28 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
             | ast::Part::Child(_) => {}
         }
     }
-    let by_name = declare("variable", written.iter().map(|variable| variable.name), diagnostics);
-    declare("control action", actions.iter().map(|action| action.0.name), diagnostics);
-    // Neither makes a verdict ambiguous: as in PASTA, a row means the first value of its name.
-    let mut repeats = Diagnostics::default();
-    declare("feedback", feedback, &mut repeats);
-    for variable in &written {
-        declare("value", variable.values.iter().map(|value| value.name), &mut repeats);
-    }
-    let is_repeat = |problem: &Diagnostic| !problem.related.is_empty();
-    diagnostics.extend(
-        repeats
-            .into_vec()
-            .into_iter()
-            .map(|problem| if is_repeat(&problem) { problem.into_warning() } else { problem }),
+    let by_name = declare(
+        "variable",
+        written.iter().map(|variable| variable.name),
+        Severity::Error,
+        diagnostics,
     );
+    declare(
+        "control action",
+        actions.iter().map(|action| action.0.name),
+        Severity::Error,
+        diagnostics,
+    );
+    // Neither makes a verdict ambiguous: as in PASTA, a row means the first value of its name.
+    declare("feedback", feedback, Severity::Warning, diagnostics);
+    for variable in &written {
+        declare(
+            "value",
+            variable.values.iter().map(|value| value.name),
+            Severity::Warning,
+            diagnostics,
+        );
+    }
     let mut variables: Vec<_> =
         written.iter().map(|variable| values::variable(variable, diagnostics)).collect();
     let is_no_number = |variables: &[Variable], symbol: &str| {
@@ -139,6 +151,7 @@ fn controller(component: &ast::Component, diagnostics: &mut Diagnostics) -> Cont
         rules: index_vec::IndexVec::new(),
         informal: Vec::new(),
         directives: Directives::default(),
+        fractional: Default::default(),
     }
 }
 
@@ -162,6 +175,7 @@ fn unfit_bound(variable: &Variable, is_unfit: impl Fn(&str) -> bool) -> Option<D
 fn declare<'s>(
     what: &str,
     names: impl IntoIterator<Item = Name<'s>>,
+    of_repeats: Severity,
     diagnostics: &mut Diagnostics,
 ) -> FxHashMap<&'s str, (usize, Name<'s>)> {
     let mut seen = FxHashMap::default();
@@ -172,9 +186,8 @@ fn declare<'s>(
         }
         if let Some((_, first)) = seen.insert(name.text, (index, name)) {
             let message = format!("the {what} `{}` is declared twice", name.text);
-            diagnostics.push(
-                Diagnostic::error(message).at(name.span).related(first.span, "first declared here"),
-            );
+            let repeat = Diagnostic { severity: of_repeats, ..Diagnostic::error(message) };
+            diagnostics.push(repeat.at(name.span).related(first.span, "first declared here"));
         }
     }
     seen

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{End, Meaning, Operand, Value, Variable, VariableKind, ast};
+use super::{Decimal, End, Meaning, Operand, Value, Variable, VariableKind, ast};
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// The numbers that a double holds exactly, so that a bound can be compared with a float too.
@@ -111,14 +111,9 @@ fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning,
 fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, Fault> {
     let name = match bound {
         ast::Bound::Number(number) if number.text.contains('.') => {
-            return Err(Fault::Error(
-                Diagnostic::error(format!(
-                    "`{}` is a decimal, and bounds are integers",
-                    number.text
-                ))
-                .at(number.span)
-                .help("use a smaller unit, such as 1500 ms for 1.5 s, or name the bound"),
-            ));
+            return Decimal::at(number.text, number.span)
+                .map(Operand::Decimal)
+                .map_err(Fault::Error);
         }
         ast::Bound::Number(number) => {
             let value =

@@ -22,10 +22,12 @@ pub(crate) fn declare(name: &str, controller: &Controller, actions: Actions) -> 
             .map(|name| Variable { output: true, ..Variable::new(name, Type::Bool) })
             .collect(),
     };
+    let number =
+        |word: &str| if controller.fractional.contains(word) { Type::Float } else { Type::Int };
     for (index, variable) in controller.variables.iter().enumerate() {
         let ty = match variable.kind {
             VariableKind::Bool => Type::Bool,
-            VariableKind::Int => Type::Int,
+            VariableKind::Int => number(&variable.name),
             VariableKind::Enum => Type::Enum(chart.enums.push(Enumeration::new(
                 naming.enums[index].clone(),
                 naming.members[index].clone(),
@@ -35,10 +37,10 @@ pub(crate) fn declare(name: &str, controller: &Controller, actions: Actions) -> 
             .variables
             .push(Variable { free: true, ..Variable::new(&naming.variables[index], ty) });
     }
-    chart.variables.extend(naming.thresholds.iter().map(|(_, name)| Variable {
+    chart.variables.extend(naming.thresholds.iter().map(|(word, name)| Variable {
         input: true,
         free: true,
-        ..Variable::new(name, Type::Int)
+        ..Variable::new(name, number(word))
     }));
     chart.variables.extend(outputs.into_iter().map(|output| Variable { written: true, ..output }));
     chart.states[ROOT].locals = chart.variables.indices().collect();

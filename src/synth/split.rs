@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::by_rows::{Sender, Style};
 use super::contest::{Contest, such};
 use super::defeat::defeat;
@@ -26,6 +28,9 @@ pub(super) enum Split<'a> {
 impl<'a> Contest<'a> {
     pub(super) fn split(&self, monitors: &'a Monitors, duties: &[Duty]) -> Fallible<Split<'a>> {
         let Self { space, group, .. } = *self;
+        // A row that repeats another would only add a monitor to the game.
+        let meaning = |duty: &Duty| (duty.demand, space.action(*duty), &space.contexts[duty.rule]);
+        let duties = &duties.iter().copied().unique_by(meaning).collect_vec();
         let mut entangled = BTreeSet::new();
         loop {
             let exact = such(duties, |duty| entangled.contains(&duty.rule));

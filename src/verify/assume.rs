@@ -276,7 +276,7 @@ pub(super) fn chosen_bounds(
         let mut symbols =
             value.meaning.operands().into_iter().filter_map(|operand| match operand {
                 Operand::Symbol(symbol) => Some(symbol),
-                Operand::Constant(_) => None,
+                Operand::Constant(_) | Operand::Decimal(_) => None,
             });
         let fixed = symbols.find(is_fixed)?;
         let range = format!("{}.{}", controller.variables[literal.variable].name, value.name);

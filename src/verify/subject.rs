@@ -6,7 +6,7 @@ use super::{Interface, Options};
 use crate::budget::Exhausted;
 use crate::chart::{Annotation, Chart, Statement};
 use crate::check::Caveat;
-use crate::logic::{Ltl, Prefix};
+use crate::logic::{Expr, Ltl, Prefix};
 use crate::source::{Diagnostic, Error, Source, Span};
 use crate::spec::{Claim, Origin, Property, RuleClaim, Vocabulary, label};
 use crate::stpa::{Analysis, Controller, NotProvided, Operand, Pattern, RuleId};
@@ -152,7 +152,7 @@ impl Subject {
         let wide = variables
             .flat_map(|variable| &variable.values)
             .find(|value| value.meaning.operands().into_iter().any(is_wide));
-        let Some(value) = wide else { return Ok(()) };
+        let Some(value) = wide else { return self.require_short_floats() };
         let error = Diagnostic::error(format!(
             "a bound of `{}` is past the 32 bits of a chart's `int`",
             value.name
@@ -162,6 +162,27 @@ impl Subject {
                 .at(value.span)
                 .help("write `MAX` for no bound, or use a larger unit; `verify` takes it as it is"),
         ))
+    }
+
+    /// Its literals have single precision.
+    fn require_short_floats(&self) -> Result<(), Error> {
+        let (Ok(model), Some(controller)) = (&self.model, self.controller()) else { return Ok(()) };
+        let is_long = |part: &Expr| matches!(part, Expr::Float(number) if !number.is_single());
+        let contexts = model
+            .vocabulary
+            .rules
+            .iter()
+            .zip(&controller.rules)
+            .map(|(bound, rule)| (&bound.context, rule.span));
+        let facts = model.vocabulary.facts.iter().map(|fact| (&fact.condition, fact.span));
+        let Some((_, span)) = contexts.chain(facts).find(|(test, _)| test.contains(&is_long))
+        else {
+            return Ok(());
+        };
+        let error = Diagnostic::error(
+            "this compares a float with more digits than a chart's literal holds",
+        );
+        Err(self.source.error(error.at(span).help("use a larger unit; `verify` takes it as it is")))
     }
 
     /// A synthesised chart as it is written out, with an annotation for each rule and exclusion.

@@ -100,6 +100,20 @@ fn only_the_rows_that_need_the_past_enter_its_game() {
 }
 
 #[test]
+fn rows_that_repeat_are_entangled_once() {
+    let rules = ["on not-provided a = yes", "on provided b = yes", "on applied-too-long c = yes"]
+        .repeat(60);
+    let text = analysis("a: [yes, no] b: [yes, no] c: [yes, no]", "on", &rules)
+        .replace("[a = yes] [H1]", "[a = yes] [H1]\n//@ within 2\n")
+        .replace("[b = yes] [H1]", "[b = yes] [H1]\n//@ unless held(1, a = yes) \"why\"\n")
+        .replace("[c = yes] [H1]", "[c = yes] [H1]\n//@ when pre(pre(c = yes))\n");
+    Sandbox::with("a.stpa", text)
+        .run("verify a.stpa --max-nodes 200000")
+        .exits(0)
+        .prints("180 of 180 hold");
+}
+
+#[test]
 fn a_large_table_may_ask_for_an_action_just_once() {
     let sandbox = scattered(300, &["off not-provided power = present"]);
     sandbox.edit("a.stpa", "mode: [", "power: [present] mode: [");

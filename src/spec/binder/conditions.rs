@@ -1,6 +1,6 @@
 //! The conditions of directives, over a chart.
 
-use super::{Binder, compare};
+use super::{Binder, against, compare};
 use crate::chart::{Assumption, Basis, Fact, Type, Typed};
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::Diagnostic;
@@ -53,6 +53,7 @@ impl Binder<'_> {
             Condition::Compare(_, sides) => {
                 sides.iter().flat_map(|side| &side.terms).any(|term| is_fixed(&term.1))
             }
+            Condition::Bounded(name, ..) => is_fixed(name),
             Condition::Pre(_) => false,
             other => other.operands().iter().any(|operand| self.tests_fixed_value(operand)),
         }
@@ -89,6 +90,7 @@ impl Binder<'_> {
                 let [left, right] = Sum::balanced(sides);
                 compare(*op, self.sum(&left)?, self.sum(&right)?)
             }
+            Condition::Bounded(name, op, bound) => against(*op, self.read(name)?, *bound),
             Condition::Sent(action) => self.sent[*action].clone()?,
             Condition::Not(inner) => self.condition(inner)?.negated(),
             Condition::All(parts) => Expr::all(self.conditions(parts)?),
@@ -123,7 +125,7 @@ impl Binder<'_> {
         for (factor, name) in &sum.terms {
             let (value, Type::Int) = self.read(name)? else {
                 let float = format!(
-                    "`{name}` is a float in the model, and a condition computes with integers only"
+                    "`{name}` need not be a whole number, and a condition computes with integers only"
                 );
                 return Err(
                     Diagnostic::error(float).help("compute it in the chart, and compare that")

@@ -11,7 +11,7 @@ use super::{Column, Naming, Recorder, Vocabulary};
 use crate::chart::{Assumption, Basis, Chart, Type, Typed};
 use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval};
 use crate::source::Diagnostic;
-use crate::stpa::{ActionId, Controller, End, Literal, Meaning, Operand, VariableKind};
+use crate::stpa::{ActionId, Controller, Decimal, End, Literal, Meaning, Operand, VariableKind};
 
 struct Binder<'a> {
     controller: &'a Controller,
@@ -237,6 +237,7 @@ impl Binder<'_> {
     fn operand(&self, operand: &Operand) -> Result<Typed, Diagnostic> {
         match operand {
             Operand::Constant(value) => Ok((Expr::Int(*value), Type::Int)),
+            Operand::Decimal(value) => Ok((Expr::Float(value.float()), Type::Float)),
             Operand::Symbol(symbol) => self.read(symbol),
         }
     }
@@ -247,6 +248,16 @@ impl Binder<'_> {
         };
         let is_symbolic =
             meaning.operands().iter().any(|operand| matches!(operand, Operand::Symbol(_)));
+        match (&lower.operand, &upper.operand) {
+            (Operand::Decimal(_), _) | (_, Operand::Decimal(_)) if !is_symbolic => return None,
+            (Operand::Decimal(lower), upper) => {
+                return Some(against(BinOp::Ge, self.operand(upper).ok()?, *lower));
+            }
+            (lower, Operand::Decimal(upper)) => {
+                return Some(against(BinOp::Le, self.operand(lower).ok()?, *upper));
+            }
+            _ => {}
+        }
         match (self.operand(&lower.operand).ok()?, self.operand(&upper.operand).ok()?) {
             ((Expr::Int(lower), _), (Expr::Int(upper), _)) if lower <= upper || !is_symbolic => {
                 None
@@ -264,8 +275,9 @@ impl Binder<'_> {
                 .map_err(|error| error.at(value.span));
         }
         let subject = self.read(word)?;
-        let compare = |binder: &Self, op, operand| {
-            Ok::<_, Diagnostic>(compare(op, subject.clone(), binder.operand(operand)?))
+        let compare = |binder: &Self, op, operand: &Operand| match operand {
+            Operand::Decimal(bound) => Ok(against(op, subject.clone(), *bound)),
+            _ => binder.operand(operand).map(|bound| compare(op, subject.clone(), bound)),
         };
         let (test, negated) = match &self.controller.value(literal).meaning {
             Meaning::Member => {
@@ -361,4 +373,16 @@ fn compare(op: BinOp, left: Typed, right: Typed) -> Expr {
         (other, _) => other,
     });
     Expr::binary(op, left, right)
+}
+
+/// An integer is compared with the decimal itself, and a float with the literal of the same digits.
+fn against(op: BinOp, (subject, ty): Typed, bound: Decimal) -> Expr {
+    let floor = Expr::Int(bound.floor());
+    match op {
+        _ if ty == Type::Float => Expr::binary(op, subject, Expr::Float(bound.float())),
+        _ if bound.is_whole() => Expr::binary(op, subject, floor),
+        BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, subject, floor),
+        BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, subject, floor),
+        _ => Expr::Bool(op == BinOp::Ne),
+    }
 }

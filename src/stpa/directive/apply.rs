@@ -5,10 +5,13 @@ use itertools::Itertools;
 use super::conditions::{Scope, Tense, reactions};
 use super::syntax::{self, Arguments, Kind, Node};
 use super::{Directive, OfController, OfRow, OnController, OnRow, Unplaced};
+use crate::logic::BinOp;
 use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
 use crate::stpa::lexer::Comment;
 use crate::stpa::structure::unknown;
-use crate::stpa::{Controller, Exclusion, InformalUca, Rule, RuleId, RuleType, Sending, Stated};
+use crate::stpa::{
+    Controller, Exclusion, InformalUca, Operand, Rule, RuleId, RuleType, Sending, Stated,
+};
 
 type Fallible<T> = Result<T, Diagnostic>;
 
@@ -88,7 +91,10 @@ impl Applier<'_> {
     }
 
     pub fn controller(&mut self, directives: &[OnController]) {
-        for OnController(directive) in directives {
+        // Conditions must not take the name of a bound for a threshold.
+        let bounds_first =
+            directives.iter().sorted_by_key(|one| one.0.keyword != OfController::Bound);
+        for OnController(directive) in bounds_first {
             let done = self.of_controller(directive);
             self.diagnostics.keep(done);
         }
@@ -96,8 +102,11 @@ impl Applier<'_> {
 
     fn of_controller(&mut self, directive: &Directive<OfController>) -> Fallible<()> {
         let arguments = &syntax::parse(self.source, directive.arguments)?;
-        self.controller.directives.first.get_or_insert(directive.span);
+        if directive.keyword != OfController::Bound {
+            self.controller.directives.first.get_or_insert(directive.span);
+        }
         match directive.keyword {
+            OfController::Bound => self.bound(directive, arguments)?,
             OfController::Assume => {
                 let assumption = self.with_reason(directive, arguments)?;
                 self.controller.directives.assumptions.push(assumption);
@@ -124,6 +133,36 @@ impl Applier<'_> {
                 }
             }
         }
+        Ok(())
+    }
+
+    fn bound(
+        &mut self,
+        directive: &Directive<OfController>,
+        arguments: &Arguments,
+    ) -> Fallible<()> {
+        let Kind::Binary(BinOp::Eq, sides) = &directive.only(arguments)?.kind else {
+            return Err(directive.misused());
+        };
+        let name = directive.name(&sides[0])?;
+        let number = self.scope().constant(&sides[1])?.ok_or_else(|| directive.misused())?;
+        let controller = &mut *self.controller;
+        let is_variable = |word: &str| controller.variables.iter().any(|known| known.name == word);
+        let free =
+            controller.thresholds().map(|threshold| threshold.0).filter(|word| !is_variable(word));
+        let free = free.unique().collect_vec();
+        if controller.directives.bounds.contains_key(name.text) {
+            return Err(directive.repeated());
+        } else if !free.contains(&name.text) {
+            return Err(unknown("threshold", name, free));
+        }
+        let values = controller.variables.iter_mut().flat_map(|variable| &mut variable.values);
+        for operand in values.flat_map(|value| value.meaning.operands_mut()) {
+            if matches!(operand, Operand::Symbol(symbol) if symbol == name.text) {
+                *operand = number.clone();
+            }
+        }
+        controller.directives.bounds.insert(name.text.into(), number);
         Ok(())
     }
 

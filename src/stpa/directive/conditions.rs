@@ -5,7 +5,7 @@ use crate::limits;
 use crate::logic::BinOp;
 use crate::source::{Diagnostic, Diagnostics, Name, Span, syntax};
 use crate::stpa::structure::unknown;
-use crate::stpa::{Condition, Controller, Literal, Sum, VariableKind};
+use crate::stpa::{Condition, Controller, Decimal, Literal, Operand, Sum, VariableKind};
 
 type Fallible<T> = Result<T, Diagnostic>;
 
@@ -138,11 +138,39 @@ impl Scope<'_> {
         {
             return Ok(if op == BinOp::Eq { test } else { test.negated() });
         }
+        for (op, subject, bound) in [(op, left, right), (op.mirrored(), right, left)] {
+            if let (Kind::Name(name), Some(Operand::Decimal(bound))) =
+                (&subject.kind, self.constant(bound)?)
+                && self.constant(subject)?.is_none()
+            {
+                self.number(*name, false)?;
+                return Ok(Condition::Bounded(name.text.into(), op, bound));
+            }
+        }
         let has_number = [left, right].iter().any(|side| self.names_a_number(side));
         Ok(Condition::Compare(
             op,
             [self.sum(left, has_number)?, self.sum(right, has_number)?].into(),
         ))
+    }
+
+    /// `None` unless it is one number.
+    pub fn constant(&self, node: &Node) -> Fallible<Option<Operand>> {
+        Ok(match &node.kind {
+            Kind::Number(digits) if digits.text.contains('.') => {
+                Some(Operand::Decimal(Decimal::at(digits.text, digits.span)?))
+            }
+            Kind::Number(digits) => {
+                Some(Operand::Constant(syntax::integer(digits.text, digits.span)?))
+            }
+            Kind::Name(name) => self.controller.directives.bounds.get(name.text).cloned(),
+            Kind::Minus(inner) => self.constant(inner)?.map(|number| match number {
+                Operand::Constant(whole) => Operand::Constant(-whole),
+                Operand::Decimal(decimal) => Operand::Decimal(decimal.negated()),
+                symbol @ Operand::Symbol(_) => symbol,
+            }),
+            _ => None,
+        })
     }
 
     /// `None` if both are numbers.
@@ -168,7 +196,8 @@ impl Scope<'_> {
         let variables =
             self.controller.variables.iter().filter(|known| known.kind == VariableKind::Int);
         let thresholds = self.controller.thresholds().map(|threshold| threshold.0);
-        variables.map(|variable| variable.name.as_str()).chain(thresholds)
+        let bounds = self.controller.directives.bounds.keys().map(String::as_str);
+        variables.map(|variable| variable.name.as_str()).chain(thresholds).chain(bounds)
     }
 
     fn is_number(&self, name: &str) -> bool {
@@ -187,7 +216,16 @@ impl Scope<'_> {
     /// A new name can be a threshold only `beside_number`, where there is something to bound.
     fn sum(&mut self, node: &Node, beside_number: bool) -> Fallible<Sum> {
         let result = match &node.kind {
-            Kind::Number(digits) => Some(Sum::constant(integer(*digits)?)),
+            _ if let Some(constant) = self.constant(node)? => {
+                let Operand::Constant(whole) = constant else {
+                    let decimal =
+                        Diagnostic::error("a decimal can only be compared with one variable");
+                    return Err(decimal
+                        .at(node.span)
+                        .help("to compute, use a smaller unit, such as 1500 ms for 1.5 s"));
+                };
+                Some(Sum::constant(whole))
+            }
             Kind::Name(name) => {
                 self.number(*name, beside_number).map(|()| Some(Sum::of(name.text)))?
             }
@@ -241,17 +279,6 @@ impl Scope<'_> {
         self.controller.directives.thresholds.push((name.text.into(), name.span));
         Ok(())
     }
-}
-
-fn integer(digits: Name) -> Fallible<i64> {
-    if digits.text.contains('.') {
-        let decimal = Diagnostic::error(format!(
-            "`{}` is a decimal, and conditions have integers",
-            digits.text
-        ));
-        return Err(decimal.at(digits.span).help("use a smaller unit, such as 1500 ms for 1.5 s"));
-    }
-    syntax::integer(digits.text, digits.span)
 }
 
 /// A number of reactions.

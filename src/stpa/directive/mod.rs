@@ -22,6 +22,7 @@ use crate::source::{Diagnostic, Diagnostics, Source, Span};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum OfController {
     Assume,
+    Bound,
     Actions,
     Exclusive,
     Send,
@@ -44,12 +45,13 @@ enum Keyword {
 }
 
 /// Each with the form in which it is written.
-const KEYWORDS: [(&str, Keyword, &str); 10] = [
+const KEYWORDS: [(&str, Keyword, &str); 11] = [
     ("assume", Keyword::Controller(OfController::Assume), "assume CONDITION \"reason\""),
     ("actions", Keyword::Controller(OfController::Actions), "actions concurrent"),
     ("exclusive", Keyword::Controller(OfController::Exclusive), "exclusive ACTION, ACTION"),
     ("send", Keyword::Controller(OfController::Send), "send only-when-required"),
     ("mode", Keyword::Controller(OfController::Mode), "mode VARIABLE"),
+    ("bound", Keyword::Controller(OfController::Bound), "bound NAME = NUMBER"),
     ("when", Keyword::Row(OfRow::When), "when CONDITION"),
     ("unless", Keyword::Row(OfRow::Unless), "unless CONDITION \"reason\""),
     ("means", Keyword::Row(OfRow::Means), "means TYPE"),
@@ -161,7 +163,8 @@ fn unknown(word: &str, span: Span) -> Diagnostic {
         is_longer_form || strsim::osa_distance(name, &lower) <= 1 + usize::from(name.len() > 5)
     };
     let mut names = KEYWORDS.iter().map(|known| known.0);
-    match names.clone().find(is_near) {
+    // Files that are older than `bound` may have words that are near it.
+    match names.clone().filter(|name| *name != "bound").find(is_near) {
         Some(meant) => Diagnostic::error(format!("unknown directive `{word}`"))
             .at(span)
             .help(format!("did you mean `{meant}`?")),

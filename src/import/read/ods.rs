@@ -1,0 +1,87 @@
+//! OpenDocument spreadsheets. The package that reads Excel's files gives no merged cells for these.
+
+use itertools::Itertools;
+
+use super::xml::{Document, Element, Node};
+use crate::import::grid::{Form, Grid, Sheet, Spot, Usage};
+use crate::import::settings::Settings;
+use crate::source::{Error, Source};
+
+pub(super) fn read(content: &Source, settings: &Settings) -> Result<Vec<Sheet>, Error> {
+    let (document, mut usage, mut sheets) =
+        (Document::parse(content)?, Usage::default(), Vec::new());
+    for table in document.root.at("body/spreadsheet/table") {
+        let name = table.attribute("name").unwrap_or_default();
+        if settings.wants_sheet(name) {
+            sheets.push(sheet(table, Grid::new(Spot::of_sheet(content.name(), name), &mut usage))?);
+        }
+    }
+    Ok(sheets)
+}
+
+fn count(element: &Element, attribute: &str) -> usize {
+    element
+        .attribute(attribute)
+        .and_then(|digits| digits.parse::<u32>().ok())
+        .map_or(1, |count| count.max(1) as usize)
+}
+
+fn sheet(table: &Element, mut grid: Grid) -> Result<Sheet, Error> {
+    let (mut top, mut merged) = (0, Vec::new());
+    for row in table.descendants().filter(|element| element.name == "table-row") {
+        let (rows, mut left) = (top..top + count(row, "number-rows-repeated"), 0);
+        for cell in row.children().filter(|cell| cell.name.ends_with("table-cell")) {
+            let (columns, (text, form)) =
+                (left..left + count(cell, "number-columns-repeated"), value(cell));
+            // What a merge covers cannot be seen.
+            if cell.name == "table-cell" {
+                grid.put((top, left), &text, form)?;
+                grid.spread(rows.clone(), columns.clone(), false)?;
+            }
+            let (down, across) =
+                (count(cell, "number-rows-spanned"), count(cell, "number-columns-spanned"));
+            merged
+                .extend((down > 1 || across > 1).then_some((top..top + down, left..left + across)));
+            left = columns.end;
+        }
+        top = rows.end;
+    }
+    for (rows, columns) in merged {
+        grid.spread(rows, columns, true)?;
+    }
+    Ok(grid.finish())
+}
+
+fn value(cell: &Element) -> (String, Form) {
+    let shown = cell
+        .children()
+        .filter(|child| matches!(child.name.as_str(), "p" | "h"))
+        .map(words)
+        .join("\n");
+    let is = |kind: &str| cell.attributes("value-type").contains(kind);
+    match (cell.attribute("value"), cell.attribute("boolean-value"), cell.attribute("formula")) {
+        _ if is("error") => (shown, Form::ERROR),
+        _ if is("date") || is("time") => (shown, Form::DATE),
+        (Some(number), ..) if is("float") => (number.into(), Form::Number),
+        (_, Some(truth), _) => (truth.into(), Form::Text),
+        (.., Some(formula)) if cell.content.is_empty() && !is("string") => {
+            (formula.into(), Form::FORMULA)
+        }
+        _ if shown.is_empty() => {
+            (cell.attribute("string-value").unwrap_or_default().into(), Form::Text)
+        }
+        _ => (shown, Form::Text),
+    }
+}
+
+fn words(paragraph: &Element) -> String {
+    let part = |node: &Node| match node {
+        Node::Text(text) => text.clone(),
+        Node::Element(inner) => match inner.name.as_str() {
+            "s" | "tab" => " ".into(),
+            "line-break" => "\n".into(),
+            _ => words(inner),
+        },
+    };
+    paragraph.content.iter().map(part).collect()
+}

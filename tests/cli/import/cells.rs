@@ -1,0 +1,201 @@
+//! What one cell or one title is read as, and what is asked where that is not clear.
+
+use crate::support::Sandbox;
+
+/// One ban for each cell under `Speed`.
+fn column(cells: &[&str]) -> Sandbox {
+    let rows = cells.iter().map(|cell| format!("go\tprovided\t{cell}\n")).collect::<String>();
+    Sandbox::with("t.tsv", format!("Control action\tType\tSpeed\n{rows}"))
+}
+
+fn contexts(sandbox: &Sandbox) -> Vec<String> {
+    let all = sandbox.run("ltl a.stpa --format json").json();
+    let context = |rule: &serde_json::Value| {
+        let formula = rule["formula"].as_str().unwrap().split(" -> ").next().unwrap();
+        formula.trim_start_matches("X (G (").trim_matches(['(', ')']).to_owned()
+    };
+    crate::support::list(&all["formulas"]).iter().map(context).collect()
+}
+
+#[test]
+fn comparisons_have_many_spellings() {
+    let cases = [
+        (">5", "Speed > 5"),
+        ("≥ 5", "Speed >= 5"),
+        ("=< 5 km/h", "Speed <= 5"),
+        ("5 < Speed", "Speed > 5"),
+        ("speed <-5", "Speed < -5"),
+        ("at least 7", "Speed >= 7"),
+        ("7 or less", "Speed <= 7"),
+        ("10-20", "Speed >= 10 && Speed <= 20"),
+        ("-20 .. -10", "Speed >= -20 && Speed <= -10"),
+        ("(0, 9]", "Speed > 0 && Speed <= 9"),
+        ("0 <= x < 9", "Speed >= 0 && Speed < 9"),
+        ("> 1 and < limit", "Speed > 1 && Speed < limit"),
+        ("between 1 and 3", "Speed >= 1 && Speed <= 3"),
+        ("0", "Speed == 0"),
+        ("<> 0", "Speed != 0"),
+        ("= limit", "Speed == limit"),
+        ("< 1 or > 8", "Speed < 1 || Speed > 8"),
+        ("1, 2", "Speed == 1 || Speed == 2"),
+        ("> 1,000,000", "Speed > 1000000"),
+    ];
+    let sandbox = column(&cases.map(|case| case.0));
+    sandbox.import("t.tsv").exits(0).says("any whole number of `km/h`");
+    assert_eq!(contexts(&sandbox), cases.map(|case| case.1));
+}
+
+#[test]
+fn words_can_be_listed_and_denied() {
+    let sandbox = column(&[
+        "low",
+        "not low",
+        "LOW or high",
+        "low/high",
+        "except low, high",
+        "Speed = high",
+        "any",
+    ]);
+    sandbox.import("t.tsv").exits(0);
+    let said = [
+        "Speed = low",
+        "Speed != low",
+        "Speed in {low, high}",
+        "Speed in {low, high}",
+        "!(Speed in {low, high})",
+        "Speed = high",
+        "true",
+    ];
+    assert_eq!(
+        sandbox.rules(),
+        (1..)
+            .zip(said)
+            .map(|(number, context)| format!("UCA{number} forbids go while {context}"))
+            .collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn no_variable_is_constant() {
+    for (cell, values) in [
+        ("low", "[low, other]"),
+        ("other", "[other, something_else]"),
+        ("Yes", "[Yes = [true], no = [false]]"),
+    ] {
+        let sandbox = column(&[cell]);
+        sandbox.import("t.tsv").exits(0);
+        assert!(
+            sandbox.read("a.stpa").contains(&format!("Speed: {values}")),
+            "{}",
+            sandbox.read("a.stpa")
+        );
+    }
+    let sandbox = column(&["low"]);
+    sandbox.import("t.tsv|--values|speed=low, high").exits(0);
+    assert!(sandbox.read("a.stpa").contains("Speed: [low, high]"));
+}
+
+#[test]
+fn a_cell_that_is_not_understood_makes_its_row_prose() {
+    for cell in
+        ["> limit + 5", "TBD", "low?", "not low, high", "Gap > 5", "> 1e3", "~5", "> 0.123456789"]
+    {
+        let sandbox = column(&[cell]);
+        sandbox
+            .import("t.tsv")
+            .exits(0)
+            .says(&format!("t.tsv, cell C2: `{cell}` is not understood"));
+        assert_eq!(sandbox.rules(), ["UCA1"]);
+        assert!(sandbox.read("a.stpa").contains(&format!("Speed: {cell}")));
+    }
+}
+
+#[test]
+fn an_ambiguous_cell_is_named_with_the_option_that_settles_it() {
+    for (cells, place, option, settled) in [
+        (&["> 1.200"][..], "C2", "--decimal|comma", "Speed > 1200"),
+        (&["> 1,200"], "C2", "--decimal|comma", "Speed > 1.2"),
+        (&["1,5"], "C2", "--read|1,5|1, 5", "Speed == 1 || Speed == 5"),
+        (&["x", "low"], "C2", "--read|x|any", "true"),
+        (&["> 5", "fast"], "C3", "--column|Speed=words", "Speed == Speed_Enum.v5"),
+        (&["> 5 km/h", "< 2 m/s"], "C1", "--read|< 2 m/s|< 7 km/h", "Speed > 5"),
+    ] {
+        let sandbox = column(cells);
+        sandbox
+            .import("t.tsv")
+            .exits(2)
+            .says(&format!("cell {place}: "))
+            .says(option.split('|').next().unwrap());
+        assert!(!sandbox.path("a.stpa").exists());
+        sandbox.import(&format!("t.tsv|{option}")).exits(0);
+        assert_eq!(contexts(&sandbox)[0], settled);
+    }
+}
+
+#[test]
+fn an_ambiguous_column_is_named_with_the_option_that_settles_it() {
+    for (table, option, rule) in [
+        ("Action,Type,Door,Status\ngo,provided,open,done", "--column|D=note", "Door = open"),
+        (
+            "Action,Type,Door,Status\ngo,provided,open,done",
+            "--column|status=variable",
+            "Door = open, Status = done",
+        ),
+        ("Action,Door,Hazardous\ngo,open,yes\ngo,shut,no", "--type|provided", "Door = open"),
+        ("Door,Hazardous if provided\nopen,x", "--action|go", "Door = open"),
+        (
+            "Action,Type,Door,Hazard\ngo,provided,open,yes\ngo,provided,shut,no",
+            "--column|D=hazardous",
+            "Door = open",
+        ),
+        (
+            "Action,Type,Door,Why\ngo,provided,open,one two three four five six seven",
+            "--column|D=text",
+            "Door = open",
+        ),
+    ] {
+        let sandbox = Sandbox::with("t.csv", table);
+        sandbox.import("t.csv").exits(2).says(option.split('|').next().unwrap());
+        sandbox.import(&format!("t.csv|{option}")).exits(0);
+        assert_eq!(sandbox.rules(), [format!("UCA1 forbids go while {rule}")]);
+    }
+    column(&["low"]).import("t.tsv|--column|Sped=note").exits(2).says("finds no column `Sped`");
+}
+
+#[test]
+fn an_empty_cell_is_any_value_unless_it_is_filled_down() {
+    let sandbox = Sandbox::with("t.csv", "Action,Type,Door,Mode\ngo,provided,open,a\n,,,b\n");
+    sandbox
+        .import("t.csv")
+        .exits(0)
+        .says("cell C3: an empty cell under `Door` is read as any value");
+    assert_eq!(sandbox.rules()[1], "UCA2 forbids go while Mode = b");
+    sandbox.import("t.csv|--fill-down|Door").exits(0);
+    assert_eq!(sandbox.rules()[1], "UCA2 forbids go while Door = open, Mode = b");
+}
+
+#[test]
+fn a_context_in_one_cell_is_a_formula_only_if_all_of_it_is() {
+    let sandbox = Sandbox::with(
+        "t.csv",
+        "Action;Type;Context\ngo;provided;Door = open, Speed > 5\ngo;provided;Door = open and it rains\n",
+    );
+    sandbox.import("t.csv").exits(0);
+    assert_eq!(sandbox.rules(), ["UCA1 forbids go while Door = open, Speed = above_5", "UCA2"]);
+}
+
+#[test]
+fn names_stay_where_they_are_legal() {
+    let sandbox = Sandbox::with(
+        "t.csv",
+        "ID,Action,Type,input,Tür,my_var\nUCA-1,go,provided,too-hot,öffnen,A+\nUCA1,go,provided,true,запрет,A-\n",
+    );
+    sandbox.import("t.csv").exits(0);
+    assert_eq!(
+        sandbox.rules(),
+        [
+            "UCA1 forbids go while input_ = too-hot, Tur = offnen, my_var = A",
+            "UCA1_2 forbids go while input_ = true_, Tur = zapret, my_var = A_2"
+        ]
+    );
+}
