@@ -79,6 +79,8 @@ mod baseline;
 mod project;
 mod report;
 
+mod editor;
+
 mod cli;
 
 #[cfg(test)]

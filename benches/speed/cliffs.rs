@@ -52,6 +52,32 @@ pub fn scale(bench: &Bench) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Scattered rows with superstates, and with a deadline or a past on a fifth of the `too-late` ones.
+pub fn directives(bench: &Bench) -> Result<(), Failure> {
+    println!("| Rules | Floor | With `mode` | With deadlines and a past |\n|---|---|---|---|");
+    for size in [1_000, 3_000] {
+        let text = Table::scattered(size).analysis();
+        let mut additions =
+            ["//@ within 3\n", "//@ when pre(v1 = v1a)\n"].into_iter().chain([""; 8]).cycle();
+        let directed = |line: &str| {
+            format!(
+                "{line}\n{}",
+                if line.contains("too-late") { additions.next().unwrap_or_default() } else { "" }
+            )
+        };
+        bench.write("past.stpa", &text.lines().map(directed).collect::<String>())?;
+        bench.write("mode.stpa", &text.replace("processModel", "\n//@ mode v0\nprocessModel"))?;
+        let floor = bench.other("ltl past.stpa", "UCA")?;
+        let [with_mode, with_past] = [bench.ours("mode.stpa")?, bench.ours("past.stpa")?];
+        println!(
+            "| {size} | {floor} | {} | {} |",
+            times(with_mode, floor),
+            times(with_past, floor)
+        );
+    }
+    Ok(())
+}
+
 pub fn peer(bench: &Bench) -> Result<(), Failure> {
     bench.write("t.stpa", &Table::scattered(1_000).analysis())?;
     bench.output("synth t.stpa -o p.sctx")?;

@@ -2,8 +2,11 @@
 
 #![expect(clippy::print_stdout, reason = "the tables are its output")]
 
+#[path = "../../tests/cli/editor/client.rs"]
+mod client;
 mod cliffs;
 mod direct;
+mod editing;
 mod measure;
 mod workloads;
 
@@ -36,13 +39,15 @@ fn main() -> Result<(), Failure> {
     println!("{} cores\n{}", std::thread::available_parallelism()?, bench.output("backends")?);
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, Group); 8] = [
+    let groups: [(&str, Group); 10] = [
         ("tables", tables),
         ("ranges", ranges),
         ("scale", cliffs::scale),
         ("peer", cliffs::peer),
         ("products", cliffs::products),
         ("timers", cliffs::timers),
+        ("directives", cliffs::directives),
+        ("editing", editing::edit_to_verdict),
         ("workers", workers),
         ("loops", loops),
     ];

@@ -238,6 +238,10 @@ pub(crate) struct Acceptance {
 }
 
 impl Acceptance {
+    pub fn is_used_in(&self, audit: &super::Audit) -> bool {
+        audit.allowed.iter().chain(&audit.findings).any(|finding| self.covers(finding))
+    }
+
     pub fn covers(&self, finding: &Finding) -> bool {
         let names_no_other =
             || !finding.ids.is_empty() && finding.ids.iter().all(|id| self.ids.contains(id));

@@ -88,6 +88,12 @@ Examples:
   stpacheck audit acc.stpa --model acc.sctx --deny vacuous --out evidence
   stpacheck audit --recheck evidence --backend nusmv")]
     Audit(Audit),
+    /// Serve an editor: errors, verdicts and fixes as you type
+    Lsp {
+        /// Talk on standard input and output, as it does anyway
+        #[arg(long)]
+        stdio: bool,
+    },
     /// List the checkers that were found, and how to get the others
     Backends {
         /// How to print the list

@@ -10,7 +10,7 @@ use super::files::{self, Language};
 use super::output::{self, Meter};
 use super::recheck::recheck;
 use super::targets::Target;
-use crate::audit::{self, Audit, Policy, evidence};
+use crate::audit::{self, Acceptance, Audit, Policy, evidence};
 use crate::budget::Cancel;
 use crate::report::{self, html, junit, sarif, short, text};
 use crate::results::{Report, Status};
@@ -24,14 +24,49 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
     let named = arguments.analysis.iter().cloned().map(Ok).collect();
     let targets: Vec<Target> =
         arguments.project.targets(named, &arguments.model)?.into_iter().try_collect()?;
+    let targets = with_analyses(targets);
     let [target] = targets.as_slice() else { return audit_several(&targets, arguments, cancel) };
-    audit_one(target, arguments, cancel, |audit| match arguments.reporting.format {
+    let mut idle = target.policy().accept;
+    let show = |audit: &Audit| match arguments.reporting.format {
         Format::Text => output::styled(&text::audit(audit)),
         Format::Json => output::raw(report::json(audit)),
         Format::Junit => output::raw(junit::write(junit::of_audit(audit))),
         Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
         Format::Short => output::raw(short::write(&audit.findings, &audit.report)),
-    })
+    };
+    let status = audit_one(target, arguments, cancel, |audit| {
+        idle.retain(|entry| !entry.is_used_in(audit));
+        show(audit)
+    })?;
+    // With a selection, it may be meant for another case.
+    if arguments.analysis.is_none() && arguments.project.case.is_none() {
+        warn_of_idle(&idle);
+    }
+    Ok(status)
+}
+
+/// A chart alone has no safety case. If there is nothing else, that is an error later.
+fn with_analyses(targets: Vec<Target>) -> Vec<Target> {
+    let (charts, analyses): (Vec<_>, Vec<_>) =
+        targets.into_iter().partition(|target| Language::of(&target.path) == Some(Language::Chart));
+    if analyses.is_empty() {
+        return charts;
+    }
+    let passed_over = |chart: &Target| {
+        format!("`{}` has no analysis, so only `verify` checks it", chart.path.display())
+    };
+    output::warnings(&charts.iter().map(passed_over).collect_vec());
+    analyses
+}
+
+fn warn_of_idle(acceptances: &[Acceptance]) {
+    let idle = |entry: &Acceptance| {
+        format!(
+            "the project file accepts `{}` ({}), but no finding is covered by that",
+            entry.code, entry.reason
+        )
+    };
+    output::warnings(&acceptances.iter().map(idle).collect_vec());
 }
 
 /// A case that cannot be audited does not stop the others.
@@ -61,17 +96,26 @@ fn audit_several(
     }
     let (mut status, mut report) = (Status::Passed, Report::default());
     let (mut findings, mut tests) = (Vec::new(), Vec::new());
+    let mut idle = targets.first().map(|target| target.policy().accept).unwrap_or_default();
     for target in targets {
-        let collect = |audit: &Audit| {
-            findings.extend(audit.findings.iter().cloned());
-            tests.extend(junit::of_audit(audit));
-            report.append(audit.report.clone());
-            match (&target.case, format) {
-                (Some(case), Format::Text) => {
-                    output::styled(&format!("Case {}\n\n{}\n", case.name, text::audit(audit)))
-                }
-                _ => Ok(()),
+        let case = target.case.as_ref().map_or("", |case| &case.name);
+        let is_shared = targets.iter().filter(|other| other.path == target.path).count() > 1;
+        let collect = |audit: &mut Audit| {
+            idle.retain(|entry| !entry.is_used_in(audit));
+            if format == Format::Text {
+                return output::styled(&format!("Case {case}\n\n{}\n", text::audit(audit)));
+            } else if is_shared {
+                let suffix = format!(" (case {case})");
+                audit.report.results.iter_mut().for_each(|result| result.controller += &suffix);
+                audit.findings.iter_mut().for_each(|finding| finding.message += &suffix);
             }
+            if format == Format::Junit {
+                tests.extend(junit::of_audit(audit));
+            } else {
+                findings.append(&mut audit.findings);
+                report.append(std::mem::take(&mut audit.report));
+            }
+            Ok(())
         };
         status =
             status.max(audit_one(target, arguments, cancel, collect).unwrap_or_else(|error| {
@@ -83,6 +127,9 @@ fn audit_several(
                 Status::BadInput
             }));
     }
+    if arguments.analysis.is_none() && status != Status::BadInput {
+        warn_of_idle(&idle);
+    }
     match format {
         Format::Text | Format::Json => Ok(()),
         Format::Junit => output::raw(junit::write(tests)),
@@ -92,12 +139,12 @@ fn audit_several(
     Ok(status)
 }
 
-/// `show` gets the results before any file is written.
+/// `show` gets the results before any file is written, and may take them if none will be.
 fn audit_one(
     target: &Target,
     arguments: &arguments::Audit,
     cancel: &Cancel,
-    show: impl FnOnce(&Audit) -> Result<(), Error>,
+    show: impl FnOnce(&mut Audit) -> Result<(), Error>,
 ) -> Result<Status, Error> {
     let analysis = Original::read(&target.path, Language::Analysis)?;
     let model = Charts::read_all(&target.models)?;
@@ -118,7 +165,7 @@ fn audit_one(
     .certifying(
         arguments.out.is_some() || arguments.certify.is_some() || policy.demands_certificates(),
     );
-    let case = audit::audit(
+    let mut case = audit::audit(
         &analysis.source,
         model.as_ref().map(|model| &model.source),
         &policy,
@@ -126,9 +173,9 @@ fn audit_one(
     )?;
     drop(meter);
 
+    output::checker_errors(&case.audit.report);
+    show(&mut case.audit)?;
     let audit = &case.audit;
-    output::checker_errors(&audit.report);
-    show(audit)?;
     if let Some(folder) = keep {
         files::keep(folder, &report::artifacts::artifacts(&case.verified), cancel)?;
     }

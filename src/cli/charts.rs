@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::bundle::Original;
-use super::files::{self, Language};
+use super::files::{self, Language, identity};
 use crate::chart::imports;
 use crate::source::{Attachment, Error, Source};
 
@@ -31,14 +31,22 @@ impl Charts {
 
     /// An import that cannot be read is passed over: it is an error only to miss one of its charts.
     pub fn read(path: &Path, others: &[PathBuf]) -> Result<Self, Error> {
-        let identity = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let first = Original::read(path, Language::Chart)?;
+        Self::read_with(path, others, |path| Original::read(path, Language::Chart))
+    }
+
+    /// As [`Charts::read`], with each file from `read`.
+    pub fn read_with(
+        path: &Path,
+        others: &[PathBuf],
+        read: impl Fn(&Path) -> Result<Original, Error>,
+    ) -> Result<Self, Error> {
+        let first = read(path)?;
         let mut seen = BTreeSet::from([identity(path)]);
         let mut wanted = VecDeque::from(imported(path, &first.source));
         let mut charts =
             Self { source: first.source.clone(), first, attached: Vec::new(), sought: Vec::new() };
         for other in others.iter().filter(|other| seen.insert(identity(other))) {
-            let model = Original::read(other, Language::Chart)?;
+            let model = read(other)?;
             wanted.extend(imported(other, &model.source));
             charts.attached.push((Attachment::Model, model));
         }
@@ -47,7 +55,7 @@ impl Charts {
                 continue;
             }
             if path.is_file()
-                && let Ok(import) = Original::read(&path, Language::Chart)
+                && let Ok(import) = read(&path)
             {
                 wanted.extend(imported(&path, &import.source));
                 charts.attached.push((Attachment::Import, import));

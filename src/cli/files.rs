@@ -110,6 +110,11 @@ pub(super) fn expand(paths: &[PathBuf], wanted: &[Language]) -> Vec<Result<PathB
     found
 }
 
+/// The same for every way to one file that exists.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.into())
+}
+
 pub(super) fn parent(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -148,7 +153,7 @@ pub(super) fn write(path: &Path, content: &[u8], cancel: &Cancel) -> Result<(), 
             return fs::write(path, content);
         }
         // Through a link, its target is replaced.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let path = identity(path);
         let mut file = temporary(0o666)
             .tempfile_in(parent(&path))
             .map_err(|error| io::Error::from(error.kind()))?;
@@ -174,8 +179,7 @@ pub(super) fn protect_edits(path: &Path, remedy: &str) -> Result<(), Error> {
 
 /// Refuses an output that would take the place of an analysis or a chart.
 pub(super) fn protect_sources(path: &Path) -> Result<(), Error> {
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    if Language::of(&target).is_some() {
+    if Language::of(&identity(path)).is_some() {
         Err(failure(path, "write", "that is the name of an analysis or a chart"))
     } else {
         Ok(())

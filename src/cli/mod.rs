@@ -10,6 +10,7 @@ mod expect;
 mod files;
 mod generate;
 mod import;
+mod lsp;
 mod memory;
 mod output;
 mod recheck;
@@ -67,6 +68,7 @@ fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
         Command::Import(arguments) => import::import(&arguments, cancel),
         Command::Audit(arguments) => audit::audit(&arguments, cancel),
         Command::Simulate(arguments) => tools::simulate(&arguments),
+        Command::Lsp { .. } => lsp::serve(cancel),
         Command::Backends { format } => tools::backends(format, cancel),
         Command::Init { file } => tools::init(&file, cancel),
         Command::Schema { document } => tools::schema(document),
@@ -83,11 +85,15 @@ fn handle_interrupts() -> Cancel {
     // Without a handler Ctrl-C still ends this process, so there is nothing to report.
     let _ = ctrlc::set_handler(move || {
         request.set();
-        let asked = Instant::now();
-        while Cleanup::is_pending() && asked.elapsed() < Duration::from_secs(10) {
-            std::thread::sleep(Duration::from_millis(5));
-        }
+        wait_for_cleanup();
         std::process::exit(INTERRUPTED.into());
     });
     cancel
+}
+
+fn wait_for_cleanup() {
+    let asked = Instant::now();
+    while Cleanup::is_pending() && asked.elapsed() < Duration::from_secs(10) {
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }

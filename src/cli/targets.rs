@@ -28,7 +28,7 @@ impl Target {
         Self { path, models: models.into(), case: None }
     }
 
-    fn of_case(case: Case, folder: &Path) -> Vec<Self> {
+    pub fn of_case(case: Case, folder: &Path) -> Vec<Self> {
         let case = Arc::new(case);
         let models = case.models.iter().map(|model| folder.join(model)).collect_vec();
         let target = |path, models| Self { path, models, case: Some(case.clone()) };

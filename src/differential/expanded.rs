@@ -43,7 +43,7 @@ fn agree(backends: &[Backend], count: u64) {
         let report = crate::verify_chart(&Source::new("random.sctx", &text), &options);
         // Such as a clock that nothing ever stops or resets.
         if report.as_ref().is_err_and(|error| error.to_string().contains("and has no bound")) {
-            return None;
+            return Some(None);
         }
         let report = report.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
         assert_eq!(report.checker_errors, [""; 0], "seed {seed}\n{text}");
@@ -62,9 +62,11 @@ fn agree(backends: &[Backend], count: u64) {
             let explanation = result.explanation.as_deref().unwrap_or_default();
             assert!(!explanation.contains("guesses wrongly"), "seed {seed}: {}\n{text}", result.id);
         }
-        Some(report.results.iter().map(|result| result.verdict).collect_vec())
+        Some(Some(report.results.iter().map(|result| result.verdict).collect_vec()))
     });
-    let counts = verdicts.iter().flatten().flatten().counts();
+    let unbounded = verdicts.iter().flatten().filter(|found| found.is_none()).count();
+    assert!(unbounded <= verdicts.len() / 5, "{unbounded} charts were refused");
+    let counts = verdicts.iter().flatten().flatten().flatten().counts();
     let is_common = |verdict| counts.get(&verdict).is_some_and(|&found| found as u64 > count / 8);
     assert!(is_common(Verdict::Holds) && is_common(Verdict::Violated), "{counts:?}");
 }

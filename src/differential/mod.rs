@@ -66,10 +66,9 @@ fn read_in(environment: &Environment, text: &str) -> Option<Chart> {
                     || message.strip_prefix("not supported: ").is_some_and(is_refused)
             };
             // The clocks of a refused chart are not expanded, so it has no `sleepT`.
-            let causes =
-                || error.problems().filter(|(_, _, message)| *message != "unknown name `sleepT`");
+            let causes = || error.messages().filter(|message| *message != "unknown name `sleepT`");
             assert!(
-                causes().next().is_some() && causes().all(|(_, _, message)| is_expected(message)),
+                causes().next().is_some() && causes().all(|message| is_expected(message)),
                 "{error}\n{text}"
             );
             None

@@ -38,11 +38,10 @@ fn check(case: &Case, backend: Backend, only: &[&str]) -> Option<Report> {
     let (analysis, chart) =
         (Source::new("edges.stpa", &case.analysis), Source::new("edges.sctx", &case.text));
     let refusal = |error: &crate::Error| {
-        let is_about_bounds = |(_, _, message): (_, _, &str)| {
-            message.contains("needs a range") || message.contains("63 bits")
-        };
+        let is_about_bounds =
+            |message: &String| message.contains("needs a range") || message.contains("63 bits");
         assert!(
-            backend != Backend::Z3 && error.problems().all(is_about_bounds),
+            backend != Backend::Z3 && error.messages().all(is_about_bounds),
             "{error}\n{}",
             case.text
         );

@@ -5,11 +5,11 @@ use itertools::Itertools;
 use super::draft::Draft;
 use super::grid::{Row, Sheet};
 use super::header::{Header, Role};
+use super::lists::ItemColumns;
 use super::log::Log;
 use super::settings::Settings;
 use super::words::{self, Declaring, Kind, titles};
 use super::{ids, lists, ucas};
-use crate::stpa::ItemKind;
 
 pub(super) struct Block<'s> {
     /// The rows of one cell just above it.
@@ -21,8 +21,7 @@ pub(super) struct Block<'s> {
 
 pub(super) enum Layout {
     Ucas(Header),
-    /// Without a kind, each id says what it is.
-    Items(Option<ItemKind>),
+    Items(ItemColumns),
     Variables,
     Actions,
     Directives,
@@ -58,7 +57,7 @@ pub(super) fn add(sheets: &[Sheet], settings: &Settings, draft: &mut Draft, log:
         titles.iter().for_each(|title| log.keep(&title.spot, &title.words()));
         match (layout, header) {
             (Layout::Ucas(header), _) => ucas::add(header, &titles, &rows, settings, draft, log),
-            (Layout::Items(kind), _) => lists::items(kind, &rows, draft, log),
+            (Layout::Items(columns), _) => lists::items(columns, &rows, draft, log),
             (Layout::Variables, Some(header)) => lists::variables(header, &rows, draft, log),
             (Layout::Actions, Some(header)) => lists::actions(header, &rows, draft),
             (Layout::Directives, Some(_)) => lists::directives(&rows, draft),
@@ -135,19 +134,18 @@ impl<'s> Block<'s> {
         let has_type = settings.kind.is_some() || above.iter().any(|row| caption(row).is_some());
         let is_about_ucas = header.has(Role::Action) || header.has_marks();
         let has_ids = texts.iter().any(|text| ids::is_id(text) && ids::prefix(text).len() <= 1);
-        Some(match words::listed(texts[0]) {
+        let items = ItemColumns::of(row).filter(|_| !is_about_ucas && !has_ids);
+        Some(match items {
             _ if texts == [titles::CONTROLLER, titles::DIRECTIVES] => Layout::Directives,
             _ if texts.contains(&titles::LABEL) => Layout::Actions,
-            Some(kind) if !is_about_ucas && !has_ids => Layout::Items(Some(kind)),
+            Some(columns) if words::listed(texts[0]).is_some() => Layout::Items(columns),
             _ if header.is_of_ucas(has_type) => Layout::Ucas(header),
             _ if declares(Declaring::Variable) && declares(Declaring::Values) => Layout::Variables,
-            _ if header.roles().next() == Some(Role::Id)
-                && header.has(Role::Text)
-                && !is_about_ucas =>
-            {
-                Layout::Items(above.first().and_then(|title| words::listed(&title.words())))
+            Some(mut columns) => {
+                columns.kind = columns.kind.or_else(|| words::listed(&above.first()?.words()));
+                Layout::Items(columns)
             }
-            _ => return None,
+            None => return None,
         })
     }
 

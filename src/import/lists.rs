@@ -10,10 +10,45 @@ use super::words::{self, Declaring, titles};
 use super::{ids, value};
 use crate::stpa::ItemKind;
 
-pub(super) fn items(kind: Option<ItemKind>, rows: &[&Row], draft: &mut Draft, log: &mut Log) {
+/// The columns of a list of losses, hazards or the like.
+#[derive(Clone, Copy)]
+pub(super) struct ItemColumns {
+    /// Without one, each id says what it is.
+    pub kind: Option<ItemKind>,
+    id: usize,
+    text: Option<usize>,
+}
+
+impl ItemColumns {
+    /// `None` unless `header` has the title of such a list, or one for ids and one for their words.
+    pub fn of(header: &Row) -> Option<Self> {
+        let find = |role| {
+            header.own().find(|(_, title)| words::title(title) == Some(role)).map(|(at, _)| at)
+        };
+        let listed = header
+            .own()
+            .filter_map(|(at, title)| Some((at, words::listed(title)?, words::fold(title))));
+        // In `Losses | Hazard`, the plural is what is cited.
+        let own = listed.min_by_key(|(_, _, title)| title.ends_with('s') && !title.ends_with("ss"));
+        let described = header
+            .own()
+            .find(|(_, title)| words::fold(title).ends_with("description"))
+            .map(|(at, _)| at);
+        match (own, find(Role::Id), described.or(find(Role::Text))) {
+            (Some((at, kind, _)), Some(id), text) => {
+                Some(Self { kind: Some(kind), id, text: text.or(Some(at)) })
+            }
+            (Some((id, kind, _)), None, text) => Some(Self { kind: Some(kind), id, text }),
+            (None, Some(id), text @ Some(_)) => Some(Self { kind: None, id, text }),
+            (None, ..) => None,
+        }
+    }
+}
+
+pub(super) fn items(columns: ItemColumns, rows: &[&Row], draft: &mut Draft, log: &mut Log) {
     let mut strays = Vec::new();
     for &row in rows {
-        match item(kind, row, draft.is_exported) {
+        match item(columns, row, draft.is_exported) {
             Some(item) => draft.items.push(item),
             None => strays.push(row),
         }
@@ -22,26 +57,29 @@ pub(super) fn items(kind: Option<ItemKind>, rows: &[&Row], draft: &mut Draft, lo
 }
 
 /// An id, its words, and perhaps what it cites.
-fn item(listed: Option<ItemKind>, row: &Row, is_exported: bool) -> Option<Item> {
-    let mut cells = row.own().map(|(_, text)| text).peekable();
-    let first = cells.next()?;
+fn item(columns: ItemColumns, row: &Row, is_exported: bool) -> Option<Item> {
+    let (first, listed) = (row.text(columns.id)?, columns.kind);
+    let mut others = row.own().filter(|(at, _)| *at != columns.id).collect_vec();
     let is_numbered = listed.is_some() && first.chars().all(|c| c.is_ascii_digit() || c == '.');
     let (id, said) = match ids::leading(first).filter(|(_, rest)| !rest.is_empty()) {
-        Some((id, rest)) => (id, rest),
-        None if is_exported && listed.is_some() => {
-            (first.into(), cells.next_if(|_| row.cells.contains_key(&1)).unwrap_or_default())
+        Some(both) => both,
+        None if ids::is_id(first) || is_numbered || is_exported => {
+            let has_words = |(at, text): &mut (usize, &str)| {
+                columns.text.map_or(ids::list(text).is_none(), |own| *at == own)
+            };
+            let said = others.extract_if(.., has_words).next();
+            (first.into(), said.map_or("", |(_, text)| text))
         }
-        None if ids::is_id(first) || is_numbered => (first.into(), cells.next()?),
         None => return None,
     };
     let by_id =
         [("L", ItemKind::Loss), ("H", ItemKind::Hazard), ("SC", ItemKind::SystemConstraint)];
     let by_id = by_id.into_iter().find(|known| known.0 == ids::prefix(&id)).map(|known| known.1);
-    let kind = if is_exported { listed } else { by_id.or(listed) }
-        .filter(|_| is_exported || ids::prefix(&id) != "UCA")?;
+    let kind =
+        if is_exported { listed } else { by_id.or(listed).filter(|_| ids::prefix(&id) != "UCA") }?;
     let (text, mut cites) = if is_exported { (said, Vec::new()) } else { ids::trailing(said) };
     let mut remarks = Vec::new();
-    for cell in cells {
+    for (_, cell) in others {
         match ids::list(cell).or(is_exported.then(|| ids::words(cell))) {
             Some(cited) => cites.extend(cited),
             None => remarks.push(cell.into()),
@@ -55,7 +93,9 @@ pub(super) fn loose(rows: &[&Row], draft: &mut Draft, log: &mut Log) {
     let mut strays = Vec::new();
     for &row in rows {
         let cells = row.own().collect_vec();
-        if let Some(item) = item(None, row, false) {
+        let columns =
+            ItemColumns { kind: None, id: cells.first().map_or(0, |first| first.0), text: None };
+        if let Some(item) = item(columns, row, false) {
             draft.items.push(item);
         } else if let [(_, name), (at, values)] = cells[..]
             && let Some(inside) =
@@ -66,6 +106,10 @@ pub(super) fn loose(rows: &[&Row], draft: &mut Draft, log: &mut Log) {
                 .entry(words::key(name))
                 .or_default()
                 .extend(declared(inside, &row.spot.cell(at)));
+        } else if let [(_, label)] = cells[..]
+            && (label.ends_with(':') || words::listed(label).is_some())
+        {
+            log.keep(&row.spot, label);
         } else {
             strays.push(row);
         }

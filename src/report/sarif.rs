@@ -96,7 +96,7 @@ fn message(text: &str) -> Value {
     json!({ "text": crate::source::directions_shown(text).replace("](", "] (") })
 }
 
-fn uri(file: &str) -> String {
+pub(crate) fn uri(file: &str) -> String {
     let path = file.replace(std::path::MAIN_SEPARATOR, "/");
     let (root, rest) = match path.split_once(":/") {
         Some((drive, rest)) if cfg!(windows) && drive.len() == 1 => {

@@ -80,11 +80,8 @@ impl Report {
             .chain(of_input)
             .chain(checked.warnings.iter().map(in_chart))
         {
-            let place = warning
-                .span
-                .map_or_else(|| Place::of_line(source.name(), 1), |span| Place::new(source, span));
             self.warnings.push(warning.one_line(source));
-            self.input_warnings.push((place, warning.advice()));
+            self.input_warnings.push((Place::of(source, warning), warning.advice()));
         }
         self.warnings.extend(vacuity_warnings(&results));
         self.checker_errors.extend(

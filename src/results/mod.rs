@@ -23,7 +23,7 @@ pub(crate) use trace::Narrator;
 pub(crate) use unasked::unasked_actions;
 
 use crate::check::{Backend, Verdict};
-use crate::source::Error;
+use crate::source::{Diagnostic, Error, Severity, Source, Span};
 
 /// The version of every JSON document.
 pub(crate) const SCHEMA: u32 = 1;
@@ -95,12 +95,12 @@ pub(crate) struct Problem {
     pub line: Option<usize>,
     pub message: String,
     #[serde(skip)]
-    place: Option<Place>,
+    column: usize,
 }
 
 impl Problem {
     pub fn place(&self) -> Place {
-        self.place.clone().unwrap_or_else(|| Place::of_line(&self.file, 1))
+        Place { column: self.column, ..Place::of_line(&self.file, self.line.unwrap_or(1)) }
     }
 }
 
@@ -195,7 +195,14 @@ impl Place {
         Self { file: file.into(), line, column: 1, end: (line, 1) }
     }
 
-    pub fn new(source: &crate::source::Source, span: crate::source::Span) -> Self {
+    /// The top of the file, if it is about all of that.
+    pub fn of(source: &Source, diagnostic: &Diagnostic) -> Self {
+        diagnostic
+            .span
+            .map_or_else(|| Self::of_line(source.name(), 1), |span| Self::new(source, span))
+    }
+
+    pub fn new(source: &Source, span: Span) -> Self {
         let (file, span) = source.locate(span);
         let (line, column) = file.position(span.start);
         Self {
@@ -382,14 +389,16 @@ impl Report {
     }
 
     pub(crate) fn add_error(&mut self, error: &Error) {
-        self.errors.extend(error.problems().zip(error.spans()).map(
-            |((file, line, message), (source, span))| Problem {
-                place: span.map(|span| Place::new(source, span)),
-                file: file.into(),
-                line,
-                message: message.into(),
-            },
-        ));
+        let errors = error.diagnostics().filter(|(_, found)| found.severity == Severity::Error);
+        self.errors.extend(errors.map(|(source, found)| {
+            let place = Place::of(source, found);
+            Problem {
+                file: found.file(source).into(),
+                line: found.span.map(|_| place.line),
+                message: found.message.clone(),
+                column: place.column,
+            }
+        }));
     }
 
     pub(crate) fn append(&mut self, other: Self) {

@@ -77,7 +77,7 @@ impl Diagnostic {
         format!("{}{help}", self.message)
     }
 
-    fn file<'s>(&self, source: &'s Source) -> &'s str {
+    pub fn file<'s>(&self, source: &'s Source) -> &'s str {
         self.span.map_or(source, |span| source.locate(span).0).name()
     }
 
@@ -204,21 +204,17 @@ impl Error {
         Source::new(name, "").error(Diagnostic::error(message))
     }
 
-    fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.diagnostics.iter().filter(|found| found.severity == Severity::Error)
+    /// Its errors and warnings, with the text that their places are in.
+    pub(crate) fn diagnostics(&self) -> impl Iterator<Item = (&Source, &Diagnostic)> {
+        self.diagnostics.iter().map(|diagnostic| (&self.source, diagnostic))
     }
 
-    /// Where each problem is.
-    pub(crate) fn spans(&self) -> impl Iterator<Item = (&Source, Option<Span>)> {
-        self.errors().map(|error| (&self.source, error.span))
-    }
-
-    /// The file, line and message of each problem.
-    pub(crate) fn problems(&self) -> impl Iterator<Item = (&str, Option<usize>, &str)> {
-        self.errors().map(|error| {
-            let line = error.span.map(|span| self.source.line(span));
-            (error.file(&self.source), line, error.message.as_str())
-        })
+    #[cfg(test)]
+    pub(crate) fn messages(&self) -> impl Iterator<Item = &String> {
+        self.diagnostics
+            .iter()
+            .filter(|found| found.severity == Severity::Error)
+            .map(|error| &error.message)
     }
 
     pub(crate) fn help(mut self, help: &str) -> Self {

@@ -2,12 +2,14 @@
 
 mod decode;
 mod diagnostic;
+mod mention;
 pub(crate) mod syntax;
 
 use std::sync::Arc;
 
 pub use diagnostic::Error;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity, directions_shown, printable};
+pub(crate) use mention::{Family, Mention};
 
 /// A named input text. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -136,6 +138,25 @@ impl Source {
         let before = self.text().get(self.0.line_starts[line - 1]..offset).unwrap_or_default();
         // A file can be one very long line.
         (line, 1 + if self.0.is_ascii { before.len() } else { before.chars().count() })
+    }
+
+    /// Without its ending. Lines count from 1, and there are empty ones past the last.
+    pub(crate) fn line_span(&self, line: usize) -> Span {
+        let start = |line: usize| self.0.line_starts.get(line.saturating_sub(1)).copied();
+        let end = self.text().len();
+        Span::new(
+            start(line).unwrap_or(end),
+            start(line.saturating_add(1)).map_or(end, |next| next.saturating_sub(1)),
+        )
+    }
+
+    /// The inverse of [`Source::position`].
+    pub(crate) fn offset(&self, (line, column): (usize, usize)) -> usize {
+        let span = self.line_span(line);
+        self.slice(span)
+            .char_indices()
+            .nth(column.saturating_sub(1))
+            .map_or(span.end, |(at, _)| span.start + at)
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {

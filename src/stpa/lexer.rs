@@ -33,6 +33,10 @@ pub(super) const KEYWORDS: &[&str] = &[
     "for",
 ];
 
+pub(super) fn sections() -> &'static [&'static str] {
+    &KEYWORDS[..SECTIONS]
+}
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
 #[logos(skip(r"/\*", block_comment))]
@@ -107,6 +111,5 @@ pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
 fn is_keyword(word: &str, before: Option<Token>, after: Option<Token>) -> bool {
     let names_something = matches!(before, Some(Token::Fixed("[" | "(" | "," | "." | "=" | "->")))
         || after == Some(Token::Fixed(":"));
-    KEYWORDS[..SECTIONS].contains(&word)
-        || (!names_something && KEYWORDS[SECTIONS..].contains(&word))
+    sections().contains(&word) || (!names_something && KEYWORDS[SECTIONS..].contains(&word))
 }

@@ -16,6 +16,7 @@ mod conflicts;
 mod decimals;
 mod directives;
 mod drawings;
+mod editor;
 mod exports;
 #[cfg(unix)]
 mod faults;

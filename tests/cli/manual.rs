@@ -130,3 +130,8 @@ fn the_runs_that_explain_each_type_keep_and_break_it() {
         }
     }
 }
+
+#[test]
+fn the_import_works() {
+    assert!(follow("docs/import.md") >= 2);
+}

@@ -159,3 +159,17 @@ fn the_short_format_has_one_located_line_for_each_result() {
     sandbox.write("b.stpa", "Losses\n  L1 ?");
     sandbox.run("verify b.stpa --format short").exits(2).prints("b.stpa:2:6: error: ");
 }
+
+#[test]
+fn an_audit_of_several_cases_tells_them_apart_and_notes_what_it_had_no_use_for() {
+    let case =
+        |name: &str| format!("[[case]]\nname = '{name}'\nanalysis = 'models/starter.stpa'\n");
+    let more = "[[case]]\nmodels = ['m.sctx']\n[[accept]]\ncode = 'dead-end'\nreason = 'never met'";
+    let sandbox = Sandbox::with(
+        "stpacheck.toml",
+        format!("version = 1\n{}{}{more}", case("one"), case("two")),
+    );
+    let ran =
+        sandbox.run("audit --format junit").exits(0).prints("(case one)").prints("(case two)");
+    ran.says("`m.sctx` has no analysis").says("accepts `dead-end` (never met), but no finding");
+}

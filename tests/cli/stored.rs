@@ -55,3 +55,13 @@ fn bundles_of_format_version_3_still_open() {
     assert_eq!(sandbox.entries("evidence/certificates").len(), 1);
     sandbox.run("audit --recheck evidence").exits(0);
 }
+
+#[test]
+fn the_first_project_files_and_tables_still_open() {
+    let sandbox = stored("v3");
+    sandbox.run("verify").exits(0).prints("3 of 3 hold");
+    for table in ["tank.csv", "tank.xlsx"] {
+        sandbox.run(&format!("import {table} -o again.stpa --force")).exits(0);
+        sandbox.run("verify again.stpa --model tank.sctx").exits(0).prints("3 of 3 hold");
+    }
+}

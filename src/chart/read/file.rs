@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::{self, Lexeme, Lexemes, peek, unescape};
 use super::tags::{self, Tag};
 use super::tokens::{Token, Tokenizer};
-use super::{ast, grammar, parse};
+use super::{ast, grammar, parse, recovery};
 use crate::chart::{Chart, Environment, expand};
 use crate::source::{Attachment, Diagnostic, Diagnostics, Error, Source, Span};
 
@@ -203,7 +203,14 @@ impl<'s> File<'s> {
         let mut diagnostics = Diagnostics::default();
         let tokens = Tokenizer { source, lexemes, strays }.chart(&mut diagnostics);
         let parsed = (!diagnostics.has_errors()).then(|| {
-            diagnostics.keep(parse(source, &tokens, |feed| grammar::ChartParser::new().parse(feed)))
+            let parsed = parse(source, &tokens, |feed| grammar::ChartParser::new().parse(feed));
+            let further = parsed
+                .as_ref()
+                .err()
+                .map(|first| recovery::further_errors(source, tokens.clone(), first));
+            let state = diagnostics.keep(parsed);
+            diagnostics.extend(further.into_iter().flatten());
+            state
         });
         let written = match parsed.flatten() {
             Some(state) => Ok(Written { state, tags, warnings: diagnostics.into_vec() }),

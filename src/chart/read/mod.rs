@@ -5,6 +5,8 @@ mod eso;
 mod file;
 mod keywords;
 mod lexer;
+mod mentions;
+mod recovery;
 mod regions;
 mod tags;
 pub(crate) mod tokens;
@@ -20,6 +22,7 @@ pub(super) use file::{Library, Written};
 pub(crate) use keywords::is_reserved;
 use lexer::peek;
 pub(super) use lexer::{Lexeme, lex, unescape};
+pub(crate) use mentions::{keywords, mentions};
 pub(super) use tags::{Argument, Tag};
 use tokens::Tokenizer;
 

@@ -15,8 +15,7 @@ pub(crate) use conflicts::overview;
 pub(crate) use simulation::simulation;
 pub(crate) use table::{aligned, trace};
 pub(crate) use theorem::{sweep, trials};
-pub(super) use verdicts::{conflict, violation};
-pub(crate) use verdicts::{report, summary};
+pub(crate) use verdicts::{conflict, report, summary, violation};
 
 use crate::results::Status;
 

@@ -161,7 +161,7 @@ pub(super) fn some_of<'a>(ids: impl Iterator<Item = &'a str>) -> String {
     ids.iter().take(LISTED).join(", ") + &more
 }
 
-pub(in crate::report) fn violation(result: &PropertyResult) -> String {
+pub(crate) fn violation(result: &PropertyResult) -> String {
     let mut body = format!("{}\n", result.description);
     body.extend(result.demand.iter().map(|demand| format!("{demand}\n")));
     body.extend(result.remarks.exceptions.iter().map(|exception| format!("{exception}\n")));
@@ -219,7 +219,7 @@ pub(super) fn dead_end(found: &DeadEndReport) -> String {
     )
 }
 
-pub(in crate::report) fn conflict(conflict: &ConflictReport) -> String {
+pub(crate) fn conflict(conflict: &ConflictReport) -> String {
     let mut body = format!(
         "{}\n{}\n{}\n",
         conflicting_rules(conflict),

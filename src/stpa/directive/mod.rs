@@ -2,6 +2,7 @@
 
 mod apply;
 mod conditions;
+mod mentions;
 pub(crate) mod syntax;
 
 lalrpop_util::lalrpop_mod!(
@@ -15,6 +16,7 @@ use std::collections::BTreeMap;
 pub(super) use apply::Applier;
 pub(crate) use apply::amend;
 use itertools::Itertools;
+pub(super) use mentions::mentions;
 
 use super::lexer::Comment;
 use crate::source::{Diagnostic, Diagnostics, Source, Span};

@@ -166,3 +166,15 @@ fn a_file_that_exists_is_not_overwritten_unasked() {
         .exits(2);
     assert_eq!(sandbox.read("a.stpa"), "// mine");
 }
+
+#[test]
+fn a_list_of_hazards_may_have_its_columns_in_any_order() {
+    for table in [
+        "Losses,Description,Hazard\nL-1,Fire,H-1",
+        "No.,Hazard,Losses\n1,Fire,L1",
+        "Hazards\nID,Description\nH1,Fire [L-1]",
+        "H-1,L-1,Fire",
+    ] {
+        Sandbox::with("t.csv", table).run("import t.csv").exits(0).prints("H1 \"Fire\" [L1]");
+    }
+}

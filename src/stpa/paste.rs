@@ -1,0 +1,52 @@
+//! Where in the text a new directive goes.
+
+use super::lexer::{self, Token};
+use crate::source::{Source, Span};
+
+/// The changes that give `directive` to the row or the controller whose name starts at `owner`. It
+/// `replaces` that row's directive of the same name. Each is a place, and the text to put there.
+pub(crate) fn paste(
+    source: &Source,
+    owner: usize,
+    directive: &str,
+    replaces: bool,
+) -> Vec<(Span, String)> {
+    let lexer::Lexed { tokens, comments, .. } = lexer::tokenize(source);
+    let start = tokens.partition_point(|token| token.1.start < owner);
+    let mut last = start;
+    while let Some(&(next, _)) = tokens.get(last + 1) {
+        match next {
+            Token::Fixed("{") if last == start => {
+                last += 1;
+                break;
+            }
+            Token::String(_) => last += 1,
+            Token::Fixed("[") => {
+                last += tokens[last + 1..]
+                    .iter()
+                    .position(|token| token.0 == Token::Fixed("]"))
+                    .unwrap_or(0)
+                    + 1
+            }
+            _ => break,
+        }
+    }
+    let Some(&(_, end)) = tokens.get(last) else { return Vec::new() };
+    let keyword = directive.split(' ').nth(1).unwrap_or_default();
+    let is_namesake =
+        |span: Span| source.slice(span).trim_start_matches(['/', '@', ' ']).starts_with(keyword);
+    if let Some(old) =
+        comments.iter().find(|old| replaces && old.follows == end.start && is_namesake(old.span))
+    {
+        return vec![(old.span, directive.into())];
+    }
+    let first_line = source.slice(source.line_span(source.line(Span::new(owner, owner))));
+    let indent = &first_line[..first_line.len() - first_line.trim_start().len()];
+    let line = source.line_span(source.line(end));
+    let rest = source.slice(Span::new(end.end, line.end)).trim_start();
+    if rest.is_empty() || rest.starts_with("//") {
+        vec![(Span::new(line.end, line.end), format!("\n{indent}{directive}"))]
+    } else {
+        vec![(Span::new(end.end, end.end), format!("\n{indent}{directive}\n{indent}"))]
+    }
+}
