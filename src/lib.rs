@@ -67,6 +67,8 @@ mod verify;
 
 mod results;
 
+mod monitor;
+
 mod audit;
 mod conflicts;
 mod simulate;

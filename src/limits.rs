@@ -40,6 +40,8 @@ pub(crate) const SELECTIONS: usize = 5_000;
 pub(crate) const BDD_VARIABLES: usize = 20_000;
 /// Reactions in a replayed trace.
 pub(crate) const REACTIONS: usize = 1_000_000;
+/// Bytes in one row of a log.
+pub(crate) const LOG_ROW_BYTES: usize = 4 << 20;
 /// Diagnostics printed for one file.
 pub(crate) const DIAGNOSTICS: usize = 50;
 /// Stack of a worker thread, sized for [`BDD_VARIABLES`].

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::{Code, Finding, Policy};
 use crate::check::Backend;
+use crate::monitor::Conventions;
 use crate::results::{Place, Status};
 use crate::source::Attachment;
 use crate::verify::{Options, Verifier, sha256};
@@ -24,8 +25,8 @@ const GIT_ATTRIBUTES: &str = ".gitattributes";
 
 const FORMAT: &str = "stpacheck-evidence";
 /// In version 1 the results have no premises, and their summary counts only what was selected.
-/// Version 2 has no certificates.
-const VERSION: u32 = 3;
+/// Version 2 has no certificates, and version 3 no logs.
+const VERSION: u32 = 4;
 
 /// Files by their path in the bundle, with `/` between its parts.
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;
@@ -51,6 +52,10 @@ pub(crate) struct Inputs {
     /// The further models, and the files that are imported.
     #[serde(default)]
     pub attached: Vec<(Attachment, Input)>,
+    #[serde(default)]
+    pub logs: Vec<Input>,
+    #[serde(default)]
+    pub log_conventions: Conventions,
 }
 
 impl Inputs {
@@ -58,6 +63,7 @@ impl Inputs {
         std::iter::once(&self.analysis)
             .chain(&self.model)
             .chain(self.attached.iter().map(|file| &file.1))
+            .chain(&self.logs)
     }
 }
 

@@ -34,6 +34,10 @@ pub(crate) enum Code {
     BrokenLink,
     /// An evidence bundle is altered, stale or contradicted
     BrokenEvidence,
+    /// A recorded run breaks a rule
+    LogViolation,
+    /// A recorded run breaks an assumption
+    BrokenAssumption,
     /// A property was neither proved nor refuted
     NoVerdict,
     /// A UCA is prose, and has no formula
@@ -68,6 +72,8 @@ pub(crate) enum Code {
     RangeGap,
     /// A value can lie in two ranges of its variable
     RangeOverlap,
+    /// A recorded value lies in none of its variable's ranges
+    UnnamedValue,
     /// A warning about the analysis or the model
     InputWarning,
     /// No component is responsible for a system constraint
@@ -88,14 +94,21 @@ pub(crate) enum Code {
     UnaskedAction,
     /// Two controllers must send different actions to one process at once
     ContendingControllers,
+    /// A recorded run ends while an action is still owed
+    Pending,
+    /// No recorded run puts a rule to the test
+    NotExercised,
 }
 
 impl Code {
     fn level(self) -> Level {
         match self {
-            Self::Violation | Self::Conflict | Self::BrokenLink | Self::BrokenEvidence => {
-                Level::Error
-            }
+            Self::Violation
+            | Self::Conflict
+            | Self::BrokenLink
+            | Self::BrokenEvidence
+            | Self::LogViolation
+            | Self::BrokenAssumption => Level::Error,
             Self::ConstraintWithoutResponsibility
             | Self::UndecidedContext
             | Self::ImpliedRule
@@ -103,7 +116,9 @@ impl Code {
             | Self::UnneededAssumption
             | Self::AcceptedRisk
             | Self::UnaskedAction
-            | Self::ContendingControllers => Level::Note,
+            | Self::ContendingControllers
+            | Self::Pending
+            | Self::NotExercised => Level::Note,
             _ => Level::Warning,
         }
     }
@@ -111,7 +126,10 @@ impl Code {
     /// Whether it says the same of each id, so that a long list needs only those.
     pub fn is_repetitive(self) -> bool {
         self.to_string().contains("-without-")
-            || matches!(self, Self::NotFormalised | Self::NoVerdict)
+            || matches!(
+                self,
+                Self::NotFormalised | Self::NoVerdict | Self::NotExercised | Self::Pending
+            )
     }
 
     /// What to do about it.
@@ -123,6 +141,15 @@ impl Code {
             Self::Conflict => "`stpacheck conflicts` gives the cause, and directives that mend it.",
             Self::BrokenLink => "Cite an id that exists, and is of a kind that may stand there.",
             Self::BrokenEvidence => "Do not rely on this bundle. Audit the present sources again.",
+            Self::LogViolation => {
+                "Follow the rows that `stpacheck monitor` shows, then mend the controller."
+            }
+            Self::BrokenAssumption => {
+                "Mend the environment, or drop the assumption and verify again."
+            }
+            Self::Pending | Self::NotExercised => {
+                "Record more. `stpacheck tests` writes inputs that reach each rule."
+            }
             Self::NoVerdict | Self::Incomplete => {
                 "The message says what was in the way. Until that is mended, nothing is known."
             }
@@ -146,7 +173,7 @@ impl Code {
             | Self::ConstraintWithoutResponsibility => {
                 "Add the missing entry or citation to the analysis."
             }
-            Self::RangeGap | Self::RangeOverlap => {
+            Self::RangeGap | Self::RangeOverlap | Self::UnnamedValue => {
                 "Move the bounds so that each number lies in exactly one range."
             }
             Self::InputWarning => "See whether the input says what was meant.",

@@ -5,6 +5,7 @@ mod coverage;
 pub(crate) mod evidence;
 mod finding;
 mod links;
+mod logs;
 pub(crate) mod recheck;
 mod summary;
 
@@ -14,12 +15,14 @@ pub(crate) use coverage::{Part, Undecided};
 pub(crate) use finding::{Acceptance, Code, Finding, Level, Policy};
 use itertools::Itertools;
 pub(crate) use links::Chain;
+pub(crate) use logs::{Logs, log_findings};
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 pub(crate) use summary::{Summary, hazard_verdicts};
 
 use crate::check::{Scrutiny, Verdict};
+use crate::monitor::Monitoring;
 use crate::results::{Provenance, Report, Status, conflict_reports, unasked_actions};
 use crate::source::{Error, Source};
 use crate::stpa::{self, Analysis};
@@ -36,6 +39,9 @@ pub(crate) struct Audit {
     pub summary: Summary,
     /// Each UCA and DCA, from its losses to its verdict.
     pub traceability: Vec<Chain>,
+    /// What `--log` showed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub monitoring: Option<Monitoring>,
     #[serde(skip)]
     pub status: Status,
 }
@@ -51,10 +57,12 @@ pub(crate) struct Case {
 pub(crate) fn audit(
     source: &Source,
     model: Option<&Source>,
+    logs: &Logs,
     policy: &Policy,
     verifier: &Verifier,
 ) -> Result<Case, Error> {
     let analysis = Arc::new(stpa::read_with_broken_links(source)?);
+    let monitoring = logs.judge(&analysis, &verifier.options)?;
     let subjects = model.map_or_else(
         || verify::of_analysis(&analysis, verifier),
         |model| verify::with_model(|| Ok(analysis.clone()), model, verifier),
@@ -68,7 +76,8 @@ pub(crate) fn audit(
     );
     // Taken before conflicts are added for a given model: it may close the loop in a way that
     // keeps rules which no controller could keep against a free environment.
-    let verdicts = report.status();
+    let verdicts =
+        report.status().max(monitoring.as_ref().map_or(Status::Passed, Monitoring::status));
 
     let mut findings = links::findings(&analysis);
     if !report.unselected.is_empty() {
@@ -90,6 +99,7 @@ pub(crate) fn audit(
     }
     findings.extend(contention::findings(&analysis, verifier));
     findings.extend(accepted_risks(&report));
+    findings.extend(monitoring.iter().flat_map(log_findings));
     findings.extend(verdict_findings(&report));
     let unneeded = report.premises.iter().filter(|premise| premise.needed == Some(false));
     findings.extend(
@@ -116,7 +126,7 @@ pub(crate) fn audit(
         verdicts
     };
     Ok(Case {
-        audit: Audit { report, findings, allowed, summary, traceability, status },
+        audit: Audit { report, findings, allowed, summary, traceability, monitoring, status },
         analysis,
         verified,
         undecided,

@@ -147,7 +147,12 @@ fn claims(audit: &Value) -> BTreeMap<Subject, String> {
     let conflicts = list(audit, "conflicts").map(|conflict| {
         (Subject::Conflict(list(conflict, "ids").map(text).join(", ")), "present".to_owned())
     });
-    let by_subject = verdicts.chain(formulas).chain(conflicts).into_group_map();
+    let observed =
+        ["results", "assumptions"].into_iter().flat_map(|key| list(&audit["monitoring"], key));
+    let observed = observed.map(|found| {
+        (Subject::Verdict(format!("{} in the logs", name(found))), text(&found["verdict"]))
+    });
+    let by_subject = verdicts.chain(observed).chain(formulas).chain(conflicts).into_group_map();
     by_subject.into_iter().map(|(subject, said)| (subject, said.join(" and "))).collect()
 }
 

@@ -94,6 +94,41 @@ impl<'s> Written<'s> {
     }
 }
 
+/// A tick as a log has it: each value as text, without a chart to give it a type.
+pub(crate) struct Recorded {
+    pub values: Vec<(String, String)>,
+    pub span: Span,
+    pub jumps: bool,
+}
+
+/// `None` stands for `reset`.
+pub(crate) fn recorded(source: &Source) -> Result<Vec<Option<Recorded>>, Diagnostic> {
+    fn text(source: &Source, node: &Node) -> String {
+        match &node.kind {
+            Kind::Bool(truth) => truth.to_string(),
+            Kind::Apply(Op::Value, inner) => {
+                inner.first().map_or("true".into(), |node| text(source, node))
+            }
+            Kind::Apply(Op::Minus, inner) if let [node] = &inner[..] => {
+                format!("-{}", text(source, node))
+            }
+            _ => source.slice(node.span).into(),
+        }
+    }
+    let (mut ticks, mut span) = (Vec::new(), Span::default());
+    let mut record = |tick: ast::Tick| {
+        let settings = || tick.inputs.iter().chain(&tick.outputs);
+        span = settings().next().map_or(span, |(path, _)| path.span);
+        let values = settings().map(|(path, node)| (name(path), text(source, node))).collect();
+        Recorded { values, span, jumps: tick.goto.is_some() }
+    };
+    read::ticks(source, |tick| {
+        ticks.push(tick.map(&mut record));
+        Ok(())
+    })?;
+    Ok(ticks)
+}
+
 /// As a chart calls that variable.
 fn name(path: &Path) -> String {
     let step = |step: &Step| match step {

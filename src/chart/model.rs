@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{Assumption, Observer, Setting, StateSketch};
 use crate::logic::{
-    BinOp, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
+    BinOp, Cast, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
 };
 use crate::source::Span;
 
@@ -559,6 +559,22 @@ impl Chart {
                     usize::try_from(value).ok().and_then(|index| self.enums[id].members.get(index));
                 member.cloned().unwrap_or_else(|| format!("#{value}"))
             }
+        }
+    }
+
+    pub fn type_of(&self, expr: &Expr) -> Type {
+        match expr {
+            Expr::Bool(_) | Expr::Active(_) | Expr::Not(_) | Expr::And(_) | Expr::Or(_) => {
+                Type::Bool
+            }
+            Expr::Int(_) | Expr::Cast(Cast::ToInt | Cast::Unrounded, _) => Type::Int,
+            Expr::Neg(inner) => self.type_of(inner),
+            Expr::Float(_) | Expr::Cast(Cast::ToFloat, _) => Type::Float,
+            Expr::Member(id, _) => Type::Enum(*id),
+            Expr::Var(var) | Expr::Pre(var, _) | Expr::Supplied(var) => self.variables[*var].ty,
+            Expr::Ite(parts) => self.type_of(&parts[1]),
+            Expr::Binary(op, _) if op.is_comparison() => Type::Bool,
+            Expr::Binary(_, sides) => self.type_of(&sides[0]),
         }
     }
 

@@ -81,6 +81,16 @@ Examples:
     /// Run a chart on a trace, and compare the outputs that it expects
     #[command(after_help = "Example:\n  stpacheck simulate acc.sctx --trace UCA3.ktrace")]
     Simulate(Simulate),
+    /// Check recorded runs of a controller against the rules and assumptions
+    #[command(after_help = "\
+Examples:
+  stpacheck monitor acc.stpa --log drive.csv
+  stpacheck monitor acc.stpa --log runs/*.csv --bind speed=v_ego --format junit
+  ./controller | stpacheck monitor acc.stpa
+
+Exit status: 0 what was put to the test was kept; 1 a rule or an assumption is broken;
+2 bad input or usage; 3 nothing was put to the test.")]
+    Monitor(super::monitor::Arguments),
     /// Audit a safety case, write its evidence, or recheck that
     #[command(after_help = "\
 Examples:
@@ -295,7 +305,7 @@ pub(super) struct Audit {
     #[arg(long, value_name = "DIR")]
     pub certify: Option<PathBuf>,
     /// Check a bundle's hashes, compare it with the present sources, and run it again
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "certify", "deny", "allow", "keep", "Meaning", "Project"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "certify", "deny", "allow", "keep", "log", "Meaning", "Project"])]
     pub recheck: Option<PathBuf>,
     /// Make findings with these codes errors
     #[arg(long, value_enum, value_delimiter = ',', value_name = "CODE")]
@@ -309,6 +319,8 @@ pub(super) struct Audit {
         hide_possible_values = true
     )]
     pub allow: Vec<Code>,
+    #[command(flatten)]
+    pub logs: super::monitor::LogArguments,
     #[command(flatten)]
     pub project: Project,
     #[command(flatten)]
@@ -504,9 +516,10 @@ pub(super) enum Document {
     Audit,
     Recheck,
     Simulate,
+    Monitor,
 }
 
-fn range(text: &str) -> Result<(String, RangeInclusive<i32>), String> {
+pub(super) fn range(text: &str) -> Result<(String, RangeInclusive<i32>), String> {
     let parse = || {
         let (name, bounds) = text.split_once('=')?;
         let (lo, hi) = bounds.split_once("..")?;

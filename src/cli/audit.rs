@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
-use super::bundle::{self, Original};
+use super::bundle::{self, Original, Originals};
 use super::certificates;
 use super::charts::Charts;
 use super::files::{self, Language};
@@ -80,6 +80,7 @@ fn audit_several(
         ("--out", arguments.out.is_some()),
         ("--html", arguments.html.is_some()),
         ("--certify", arguments.certify.is_some()),
+        ("--log", !arguments.logs.log.is_empty()),
         ("--keep", arguments.reporting.keep.is_some()),
         ("--deadline", arguments.checking.deadline.is_some()),
         ("--format", format == Format::Json),
@@ -146,8 +147,12 @@ fn audit_one(
     cancel: &Cancel,
     show: impl FnOnce(&mut Audit) -> Result<(), Error>,
 ) -> Result<Status, Error> {
-    let analysis = Original::read(&target.path, Language::Analysis)?;
-    let model = Charts::read_all(&target.models)?;
+    let originals = Originals {
+        analysis: Original::read(&target.path, Language::Analysis)?,
+        model: Charts::read_all(&target.models)?,
+        logs: arguments.logs.read()?,
+    };
+    let Originals { analysis, model, logs } = &originals;
     arguments.out.as_deref().map_or(Ok(()), bundle::check_replaceable)?;
     arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
     let mut policy = Policy { allow: arguments.allow.clone(), ..target.policy() };
@@ -168,6 +173,7 @@ fn audit_one(
     let mut case = audit::audit(
         &analysis.source,
         model.as_ref().map(|model| &model.source),
+        logs,
         &policy,
         &verifier,
     )?;
@@ -183,11 +189,11 @@ fn audit_one(
         certificates::write(folder, &case.verified.iter().collect_vec(), cancel)?;
     }
     if let Some(path) = &arguments.html {
-        let page = html::write(&case, &verifier, &bundle::hashes(&analysis, model.as_ref()));
+        let page = html::write(&case, &verifier, &originals.hashes());
         files::write(path, page.as_bytes(), cancel)?;
     }
     if let Some(folder) = &arguments.out {
-        bundle::write(folder, &analysis, model.as_ref(), &case, &policy, &verifier)?;
+        bundle::write(folder, &originals, &case, &policy, &verifier)?;
         output::note(&format!(
             "wrote the evidence to `{}`; open {} in it",
             folder.display(),

@@ -10,7 +10,7 @@ use crate::audit::evidence::{
     CERTIFICATES, Change, Digest, Discrepancy, Files, INPUTS, Input, Inputs, MANIFEST, Manifest,
     REPORT, RESULTS, SEAL, is_litter, sealed_hash,
 };
-use crate::audit::{Case, Policy};
+use crate::audit::{Case, Logs, Policy};
 use crate::check::{Export, Format};
 use crate::report::{
     self,
@@ -35,27 +35,56 @@ impl Original {
         let bytes = files::bytes(path)?;
         Ok(Self { path: path.into(), source: Source::decode(files::name(path), &bytes)?, bytes })
     }
+}
 
-    fn store(&self, bundle: &Path, contents: &mut Files) -> Input {
-        let name =
-            FileNames::portable(&self.path.file_name().unwrap_or_default().to_string_lossy());
-        let numbered = (2..).map(|number| format!("{INPUTS}{number}-{name}"));
-        let is_free =
-            |copy: &String| !contents.keys().any(|known| known.eq_ignore_ascii_case(copy));
-        let copy = std::iter::once(format!("{INPUTS}{name}"))
-            .chain(numbered)
-            .find(is_free)
-            .unwrap_or_default();
-        contents.insert(copy.clone(), self.bytes.clone());
-        let source = format!("../{}", files::relative(&self.path, files::parent(bundle)));
-        Input { name: self.source.name().into(), source, copy, sha256: sha256(&self.bytes) }
+/// What an audit has read.
+pub(super) struct Originals {
+    pub analysis: Original,
+    pub model: Option<Charts>,
+    pub logs: Logs,
+}
+
+impl Originals {
+    /// Each file with its SHA-256.
+    pub fn hashes(&self) -> Vec<(String, String)> {
+        let sources =
+            std::iter::once(&self.analysis).chain(self.model.iter().flat_map(Charts::originals));
+        let sources = sources.map(|original| (original.source.name(), &original.bytes));
+        let logs = self.logs.files.iter().map(|(name, bytes)| (name.as_str(), bytes));
+        sources.chain(logs).map(|(name, bytes)| (name.into(), sha256(bytes))).collect()
+    }
+
+    fn store(&self, bundle: &Path, contents: &mut Files) -> Inputs {
+        let logs = self
+            .logs
+            .files
+            .iter()
+            .map(|(name, bytes)| store(name, Path::new(name), bytes, bundle, contents));
+        let logs = logs.collect();
+        let mut copy =
+            |file: &Original| store(file.source.name(), &file.path, &file.bytes, bundle, contents);
+        let attached = self.model.iter().flat_map(|charts| &charts.attached);
+        Inputs {
+            analysis: copy(&self.analysis),
+            model: self.model.as_ref().map(|charts| copy(&charts.first)),
+            attached: attached.map(|(kind, file)| (*kind, copy(file))).collect(),
+            logs,
+            log_conventions: self.logs.conventions.clone(),
+        }
     }
 }
 
-/// Each input file with its SHA-256.
-pub(super) fn hashes(analysis: &Original, model: Option<&Charts>) -> Vec<(String, String)> {
-    let originals = std::iter::once(analysis).chain(model.into_iter().flat_map(Charts::originals));
-    originals.map(|original| (original.source.name().into(), sha256(&original.bytes))).collect()
+fn store(name: &str, path: &Path, bytes: &[u8], bundle: &Path, contents: &mut Files) -> Input {
+    let portable = FileNames::portable(&path.file_name().unwrap_or_default().to_string_lossy());
+    let numbered = (2..).map(|number| format!("{INPUTS}{number}-{portable}"));
+    let is_free = |copy: &String| !contents.keys().any(|known| known.eq_ignore_ascii_case(copy));
+    let copy = std::iter::once(format!("{INPUTS}{portable}"))
+        .chain(numbered)
+        .find(is_free)
+        .unwrap_or_default();
+    contents.insert(copy.clone(), bytes.into());
+    let source = format!("../{}", files::relative(path, files::parent(bundle)));
+    Input { name: name.into(), source, copy, sha256: sha256(bytes) }
 }
 
 /// Only an empty folder, or a bundle to which nobody has added anything, may be replaced.
@@ -81,8 +110,7 @@ pub(super) fn check_replaceable(folder: &Path) -> Result<(), Error> {
 
 pub(super) fn write(
     folder: &Path,
-    analysis: &Original,
-    model: Option<&Charts>,
+    originals: &Originals,
     case: &Case,
     policy: &Policy,
     verifier: &Verifier,
@@ -98,7 +126,7 @@ pub(super) fn write(
     let mut names = FileNames::default();
     for model in case.verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
         let export = Export::new(&model.chart, model.claims())
-            .map_err(|problem| analysis.source.error(problem))?;
+            .map_err(|problem| originals.analysis.source.error(problem))?;
         let name = names.fresh(model.chart.name());
         // NuSMV's integers cannot hold every model; SMT-LIB's can.
         for (format, extension) in [(Format::Nusmv, "smv"), (Format::Smt2, "smt2")] {
@@ -113,18 +141,8 @@ pub(super) fn write(
             .map(|(name, text)| (format!("{CERTIFICATES}{name}"), text)),
     );
     contents.insert(RESULTS.into(), report::json(&case.audit).into_bytes());
-    contents
-        .insert(REPORT.into(), html::write(case, verifier, &hashes(analysis, model)).into_bytes());
-    let mut store = |original: &Original| original.store(folder, &mut contents);
-    let inputs = Inputs {
-        analysis: store(analysis),
-        model: model.map(|charts| store(&charts.first)),
-        attached: model
-            .iter()
-            .flat_map(|charts| &charts.attached)
-            .map(|(kind, file)| (*kind, store(file)))
-            .collect(),
-    };
+    contents.insert(REPORT.into(), html::write(case, verifier, &originals.hashes()).into_bytes());
+    let inputs = originals.store(folder, &mut contents);
     Manifest::seal(&mut contents, inputs, policy, verifier);
     check_replaceable(folder)?;
     install(folder, &contents, verifier).map_err(|error| files::failure(folder, "write", error))

@@ -52,6 +52,11 @@ pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
     read.map(|_| bytes).map_err(|error| failure(path, "read", error))
 }
 
+/// For a log, which has no size limit.
+pub(super) fn unlimited(path: &Path) -> Result<Vec<u8>, Error> {
+    fs::read(path).map_err(|error| failure(path, "read", error))
+}
+
 pub(super) fn read(path: &Path) -> Result<Source, Error> {
     Source::decode(name(path), &bytes(path)?)
 }

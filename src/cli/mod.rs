@@ -12,6 +12,7 @@ mod generate;
 mod import;
 mod lsp;
 mod memory;
+mod monitor;
 mod output;
 mod recheck;
 mod selection;
@@ -68,6 +69,7 @@ fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
         Command::Import(arguments) => import::import(&arguments, cancel),
         Command::Audit(arguments) => audit::audit(&arguments, cancel),
         Command::Simulate(arguments) => tools::simulate(&arguments),
+        Command::Monitor(arguments) => monitor::monitor(&arguments),
         Command::Lsp { .. } => lsp::serve(cancel),
         Command::Backends { format } => tools::backends(format, cancel),
         Command::Init { file } => tools::init(&file, cancel),

@@ -95,12 +95,16 @@ fn run_again(
     let model =
         inputs.model.as_ref().map(|model| inputs.attached.iter().try_fold(copy(model)?, attach));
     let (analysis, model) = (copy(&inputs.analysis)?, model.transpose()?);
+    let log =
+        |input: &Input| Ok((input.name.clone(), files::unlimited(&folder.join(&input.copy))?));
+    let files = inputs.logs.iter().map(log).collect::<Result<_, Error>>()?;
+    let logs = audit::Logs { files, conventions: inputs.log_conventions.clone() };
     let meter = Meter::start();
     let verifier = meter
         .verifier(arguments.checking.apply(manifest.options.clone())?, cancel)?
         .certifying(true);
     let audit::Case { audit, verified, .. } =
-        audit::audit(&analysis, model.as_ref(), &manifest.policy, &verifier)?;
+        audit::audit(&analysis, model.as_ref(), &logs, &manifest.policy, &verifier)?;
     let rejected = certificates::recheck(folder, &manifest, found, &verified, &verifier);
     found.extend(rejected);
     drop(meter);

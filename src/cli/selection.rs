@@ -48,7 +48,7 @@ impl Surroundings {
     }
 }
 
-fn each_once(
+pub(super) fn each_once(
     option: &str,
     definitions: &[(String, String)],
 ) -> Result<BTreeMap<String, String>, Error> {

@@ -15,6 +15,7 @@ use crate::budget::{Budget, Cancel};
 
 use crate::check::{Backend, Solver};
 use crate::conflicts::Overview;
+use crate::monitor::Monitoring;
 use crate::project;
 use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
@@ -131,6 +132,7 @@ pub(super) fn schema(document: Document) -> Result<Status, Error> {
         Document::Theorem => generator.into_root_schema_for::<TheoremReport>(),
         Document::Audit => generator.into_root_schema_for::<Audit>(),
         Document::Recheck => generator.into_root_schema_for::<Recheck>(),
+        Document::Monitor => generator.into_root_schema_for::<Monitoring>(),
         Document::Simulate => generator.into_root_schema_for::<Simulation>(),
     };
     output::raw(report::json(&schema)).map(|()| Status::Passed)

@@ -58,6 +58,8 @@ enum Said {
 
 struct Builder<'a> {
     variable: &'a Variable,
+    /// The names of all variables of its controller.
+    names: &'a [&'a str],
     reading: Reading,
     reader: Reader<'a>,
     log: &'a mut Log,
@@ -67,7 +69,7 @@ struct Builder<'a> {
 }
 
 impl Domain {
-    pub fn of(variable: &Variable, settings: &Settings, log: &mut Log) -> Self {
+    pub fn of(variable: &Variable, names: &[&str], settings: &Settings, log: &mut Log) -> Self {
         let given = settings
             .values_of(&variable.name)
             .map(|list| lists::declared(list, &Spot::of("--values")));
@@ -88,7 +90,8 @@ impl Domain {
             question: None,
         };
         let (values, by_text, by_definition) = Default::default();
-        Builder { variable, reading, reader, log, values, by_text, by_definition }.build(&declared)
+        Builder { variable, names, reading, reader, log, values, by_text, by_definition }
+            .build(&declared)
     }
 }
 
@@ -259,14 +262,35 @@ impl Builder<'_> {
             _ if all(is_number) && self.reader.units.is_empty() => Sort::Numbers,
             _ => Sort::Words,
         };
-        if let ([first, second, ..], Sort::Numbers) = (&self.reader.units[..], sort) {
-            self.log.ask(
-                &self.variable.spot,
-                format!("`{name}` has numbers in both `{first}` and `{second}`"),
-                format!("`--read TEXT TEXT` converts a cell; {as_words}"),
-            );
+        if sort == Sort::Numbers {
+            self.check_units(&as_words);
         }
         sort
+    }
+
+    fn check_units(&mut self, as_words: &str) {
+        let Variable { name, spot, mentions, .. } = self.variable;
+        let help = format!("`--read TEXT TEXT` converts a cell; {as_words}");
+        let in_title =
+            name.split_once(['(', '[']).map(|(_, unit)| unit.trim_end_matches([')', ']']));
+        let stored = mentions.iter().find(|mention| mention.form == Form::Number);
+        match (&self.reader.units[..], in_title, stored) {
+            ([first, second, ..], ..) => self.log.ask(
+                spot,
+                format!("`{name}` has numbers in both `{first}` and `{second}`"),
+                help,
+            ),
+            // A workbook stores 50% as 0.5.
+            ([unit], _, Some(cell)) if unit == "%" => self.log.ask(
+                &cell.spot,
+                format!("`{}` may be a percentage or a share", cell.text),
+                help,
+            ),
+            ([unit], Some(titled), _) if !unit.eq_ignore_ascii_case(titled) => self
+                .log
+                .warn(spot, format!("`{name}` has numbers in `{unit}`, which are not converted")),
+            _ => {}
+        }
     }
 
     fn add(&mut self, text: &str, definition: Definition, is_named: bool) -> ValueId {
@@ -287,6 +311,16 @@ impl Builder<'_> {
     ) -> Meaning {
         let mut values = Vec::new();
         for term in &choice.terms {
+            let is_variable =
+                self.names.iter().any(|name| words::key(name) == words::key(&term.text));
+            if is_variable && sort == Sort::Words && matches!(term.sense, Sense::Either(_)) {
+                let message = format!(
+                    "only a number can be compared with the variable `{}`, so the row is kept as prose",
+                    term.text
+                );
+                self.log.warn(&mention.spot, message);
+                return Meaning::NotUnderstood;
+            }
             let (definition, by_text) =
                 (definition(&term.sense, sort), self.by_text.get(&words::key(&term.text)));
             let known = match &definition {
@@ -373,7 +407,9 @@ impl Builder<'_> {
                     && !key.contains(|c: char| c.is_ascii_digit())
                     && key.split(' ').all(|word| word.len() > 1)
             };
-            if is_word(a) && is_word(b) && strsim::osa_distance(a, b) <= 1 {
+            if (a == b && !a.is_empty())
+                || (is_word(a) && is_word(b) && strsim::osa_distance(a, b) <= 1)
+            {
                 let message = format!(
                     "`{first}` and `{second}` are read as two values; `--read {} {}` makes them one",
                     quoted(second),

@@ -43,6 +43,21 @@ impl Range {
         self.lower.iter().chain(&self.upper).map(|end| &end.bound)
     }
 
+    /// Whether one is bounded below only, the other above only, and they may overlap. In a list,
+    /// such as `> 5, < 10`, those more likely stand for what they share.
+    pub fn faces(&self, other: &Self) -> bool {
+        let value = |end: &End| match &end.bound {
+            Bound::Number(digits) => digits.parse::<f64>().ok(),
+            Bound::Symbol(_) => None,
+        };
+        match (&self.lower, &self.upper, &other.lower, &other.upper) {
+            (Some(lower), None, None, Some(upper)) => {
+                value(lower).zip(value(upper)).is_none_or(|(lower, upper)| lower < upper)
+            }
+            _ => false,
+        }
+    }
+
     /// `None` if both bound the same side.
     fn and(self, other: Self) -> Option<Self> {
         Some(Self {
@@ -270,9 +285,7 @@ impl Reader<'_> {
         let is_exponent = unit
             .strip_prefix(['e', 'E'])
             .is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
-        let is_unit = unit.chars().all(|c| c.is_alphanumeric() || "°%/^".contains(c))
-            && !unit.starts_with(|c: char| c.is_ascii_digit() || c == '/' || c == '^');
-        if !digits.ends_with(|c: char| c.is_ascii_digit()) || !is_unit || is_exponent {
+        if !digits.ends_with(|c: char| c.is_ascii_digit()) || !words::is_unit(unit) || is_exponent {
             return None;
         }
         let plain = self.plain_digits(digits, is_bound)?;

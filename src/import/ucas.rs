@@ -22,6 +22,8 @@ struct Table<'a> {
     /// For rows that do not say.
     controller: String,
     kind: Option<Kind>,
+    /// A title says that the rows are DCAs.
+    is_desired: bool,
     /// The last content of each column.
     above: BTreeMap<usize, Cell>,
     /// The columns about which the user has been told.
@@ -44,6 +46,7 @@ pub(super) fn add(
             .rev()
             .find_map(|title| caption(title))
             .or(settings.kind.map(Kind::Rule)),
+        is_desired: false,
         above: BTreeMap::new(),
         told: Vec::new(),
         header,
@@ -51,7 +54,9 @@ pub(super) fn add(
         draft,
         log,
     };
+    titles.iter().for_each(|title| table.heed_title(title));
     if table.settle_columns(rows) {
+        table.check_actions(rows);
         rows.iter().for_each(|row| table.row(row));
     }
 }
@@ -155,6 +160,33 @@ impl Table<'_> {
         is_settled
     }
 
+    fn heed_title(&mut self, title: &Row) {
+        let said = words::is_about_desired(&title.words()).filter(|_| !self.draft.is_exported);
+        self.is_desired = said.unwrap_or(self.is_desired);
+        if said == Some(true) {
+            self.log.warn(
+                &title.spot,
+                "by this title the rows below are DCAs, so their types say what is wanted",
+            );
+        }
+    }
+
+    /// A cell names one action, but may look like a list.
+    fn check_actions(&mut self, rows: &[&Row]) {
+        let is_formal = self.header.has_variables() || self.header.has(Role::Context);
+        let Some(at) = self.header.find(Role::Action).filter(|_| is_formal) else { return };
+        let cells =
+            rows.iter().filter_map(|row| Some((row, row.text(at)?))).unique_by(|cell| cell.1);
+        for (row, text) in cells {
+            if value::parts(text).len() > 1 || text.contains('/') || text.contains(" and ") {
+                let message = format!(
+                    "`{text}` is read as one action; if it is several, give each its own row"
+                );
+                self.log.warn(&row.spot.cell(at), message);
+            }
+        }
+    }
+
     fn tell_columns(&mut self) {
         let header = &self.header;
         let titles = |test: &dyn Fn(&Column) -> bool| {
@@ -242,6 +274,16 @@ impl Table<'_> {
             if role == Some(Role::Action) {
                 self.above.insert(at, cell.clone());
             }
+            self.heed_title(row);
+            if words::may_name_type(&cell.text)
+                && self.settings.kind.is_none()
+                && self.kind.take().is_some()
+            {
+                self.log.warn(
+                    &row.spot,
+                    "this may give a type that is not known, so the rows below have none",
+                );
+            }
             lists::keep_strays(&[row], self.log);
         } else {
             return false;
@@ -259,15 +301,21 @@ impl Table<'_> {
         };
         self.context(row, &mut entry);
         self.check_shape(row, &mut entry);
-        let before = self.draft.entries.len();
+        self.check_continuation(written);
+        let (before, cites_hazard) = (self.draft.entries.len(), !entry.hazards.is_empty());
         match self
             .cell(row, Role::Hazardous)
             .map(|(at, text)| (at, text.and_then(words::tick), text))
         {
-            Some((_, Some(false), _) | (_, _, None)) => {}
+            Some((_, Some(false), _)) => {}
+            Some((_, _, None)) if entry.hazards.is_empty() => {}
             judged => {
-                if let Some((at, None, Some(text))) = judged {
-                    self.give_up(&mut entry, row, at, &format!("`{text}` is no tick"));
+                if let Some((at, None, text)) = judged {
+                    let why = text
+                        .map_or("the row cites a hazard but has no tick".into(), |text| {
+                            format!("`{text}` is no tick")
+                        });
+                    self.give_up(&mut entry, row, at, &why);
                 }
                 let entries = if self.header.has_marks() {
                     self.marked(row, &entry)
@@ -278,7 +326,21 @@ impl Table<'_> {
             }
         }
         if self.draft.entries.len() == before {
+            if cites_hazard {
+                self.log
+                    .warn(&row.spot, "this row cites a hazard, but is not ticked and so is no UCA");
+            }
             self.log.keep(&row.spot, &format!("no UCA: {}", written.words()));
+        }
+    }
+
+    fn check_continuation(&mut self, written: &Row) {
+        let Some(id) = self.header.find(Role::Id) else { return };
+        let is_bare = [Role::Id, Role::Action, Role::Type]
+            .into_iter()
+            .all(|role| self.text(written, role).is_none());
+        if is_bare && !self.header.has_marks() && self.is_news(id) {
+            self.log.warn(&written.spot, "a row without id, action and type is a UCA of its own, and not part of the one above");
         }
     }
 
@@ -311,6 +373,7 @@ impl Table<'_> {
         let controller = self.draft.component(controller);
         let mut entry = Entry::prose(row.spot.clone(), self.draft.action(controller, action));
         entry.id = self.text(row, Role::Id).map(Into::into);
+        entry.is_desired = self.is_desired;
         for (column, text) in
             self.header.columns.iter().filter_map(|(&at, column)| Some((column, row.text(at)?)))
         {
@@ -349,7 +412,7 @@ impl Table<'_> {
         }) {
             let Some(tests) = value::tests(&text.text) else {
                 entry.remarks.push(format!("context: {}", text.text));
-                if is_formal {
+                if is_formal || text.text.contains(['=', '<', '>', '≤', '≥']) {
                     self.log.warn(
                         &row.spot.cell(*at),
                         "part of the context is prose, so the row is kept as prose",
@@ -475,6 +538,7 @@ impl Table<'_> {
             let (mark, cited) =
                 ids::list(text).map_or_else(|| ids::trailing(text), |cited| ("x", cited));
             let has_context = !common.context.is_empty();
+            let cited_nothing = cited.is_empty() && !words::is_qualified(text);
             match words::tick(mark).filter(|&is_ticked| is_ticked || cited.is_empty()) {
                 Some(false) => {}
                 Some(true) => {
@@ -484,7 +548,10 @@ impl Table<'_> {
                     entry.hazards.extend(hazards);
                     ticked.push(entry);
                 }
-                None if words::fold(text).starts_with("n a ") && !text.contains("UCA") => {
+                None if words::fold(text).starts_with("n a ")
+                    && !text.contains("UCA")
+                    && cited_nothing =>
+                {
                     self.log.keep(&entry.spot, text)
                 }
                 None if has_context => {

@@ -163,9 +163,17 @@ impl Reader<'_> {
         if is_loose || parts.is_empty() || parts.iter().any(is_denial) {
             return None;
         }
-        let terms =
+        let terms: Vec<Term> =
             parts.into_iter().map(|part| self.term(part, is_marked)).collect::<Option<_>>()?;
-        Some(Choice { is_negated: whole.or(single).is_some(), terms })
+        let ranges = || {
+            terms.iter().filter_map(|term| {
+                if let Sense::Range(range) = &term.sense { Some(range) } else { None }
+            })
+        };
+        let says_or = [" or ", " oder ", "|"].iter().any(|word| list.to_lowercase().contains(word));
+        let may_be_both =
+            !says_or && ranges().any(|first| ranges().any(|other| first.faces(other)));
+        (!may_be_both).then_some(Choice { is_negated: whole.or(single).is_some(), terms })
     }
 
     /// A name can be a threshold only if it `follows_sign`.
@@ -183,6 +191,7 @@ impl Reader<'_> {
             Sense::Either(Range::exactly(bound))
         } else if has_signs
             || words::is_undecided(&text)
+            || words::is_qualified(&text)
             || words::is_dont_care(&text)
             || !text.contains(char::is_alphabetic)
         {

@@ -88,6 +88,46 @@ pub(super) fn is_ditto(text: &str) -> bool {
         || is_among(&fold(text), "ditto, dito, same as above, as above, s o")
 }
 
+/// Whether it can follow a number and leave that as it is, as `exclusive` and `k` do not.
+pub(super) fn is_unit(text: &str) -> bool {
+    const LONG: &str = "percent, degree, celsius, kelvin, fahrenheit, second, millisecond, minute, cycle, \
+        meter, metre, kilometer, kilometre, millimeter, millimetre, liter, litre, knot, mile, inche, \
+        ampere, newton, pascal, tonne, unit, tick, volt, watt, hour, week, year, prozent, sekunden, minuten";
+    const NONE: &str = "k, mio, mrd, bn, excl, incl, max, ish, up, down, plus, net, only, avg";
+    let has_shape = text.chars().all(|c| c.is_alphanumeric() || "°%/^".contains(c))
+        && !text.starts_with(|c: char| c.is_numeric() || "/^x".contains(c));
+    let lower = text.to_lowercase();
+    let is_short = text.split('/').all(|part| part.chars().count() <= 4) && !is_among(text, NONE);
+    has_shape && (is_short || is_among(lower.trim_end_matches('s'), LONG) || is_among(&lower, LONG))
+}
+
+/// Whether a title is about desired control actions, or about unsafe ones. `None` for neither or both.
+pub(super) fn is_about_desired(title: &str) -> Option<bool> {
+    let words = fold(&title.to_lowercase());
+    let has = |list| words.split(' ').any(|word| is_among(word, list));
+    let is_desired = has("dca, dcas, desired");
+    (is_desired != has("uca, ucas, unsafe, hazardous")).then_some(is_desired)
+}
+
+/// Whether it has a word of some type, even if it names none.
+pub(super) fn may_name_type(text: &str) -> bool {
+    let is_telling = |word| {
+        type_words(word).is_some_and(|found| {
+            ["provided", "early", "late", "long", "soon"].iter().any(|known| found.contains(known))
+        })
+    };
+    fold(text).split(' ').any(is_telling)
+}
+
+/// It denies something, or points to a footnote, so that it is no plain name.
+pub(super) fn is_qualified(text: &str) -> bool {
+    let words = fold(text);
+    words.split(' ').any(|word| {
+        is_among(word, "not, neither, nor, unless, except, nicht, exclusive, inclusive")
+    }) || text.contains(['*', '†', '‡', '¹', '^'])
+        || text.ends_with(['²', '³'])
+}
+
 /// The analyst has not made up their mind, or has taken it back.
 pub(super) fn is_undecided(text: &str) -> bool {
     text.contains('?') || text.contains("~~") || is_among(&fold(text), "tbd, tba, tbc, todo, to do")

@@ -252,6 +252,15 @@ impl Expr {
         }
     }
 
+    /// With `with` wherever it had `part`.
+    pub fn replaced(&self, part: &Self, with: &Self) -> Self {
+        if self == part {
+            with.clone()
+        } else {
+            self.map_operands(|operand| operand.replaced(part, with))
+        }
+    }
+
     pub fn map_operands(&self, mut convert: impl FnMut(&Self) -> Self) -> Self {
         match self {
             Self::Cast(cast, inner) => Self::Cast(*cast, Arc::new(convert(inner))),

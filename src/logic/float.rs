@@ -33,6 +33,11 @@ impl Float {
         f64::from(self.value() as f32) == self.value()
     }
 
+    /// As a log has it: a fraction as its literal, and a whole number exactly.
+    pub fn brief(self) -> String {
+        if self.value().fract() == 0.0 { self.to_string() } else { self.literal() }
+    }
+
     /// As its author wrote it, if it is a literal: those have single precision.
     pub fn literal(self) -> String {
         if self.is_single() { with_point(self.value() as f32) } else { self.to_string() }

@@ -1,4 +1,4 @@
-//! JUnit XML. Only a pass is a success: a verdict that is missing is an error, never a skip.
+//! JUnit XML. Only a pass is a success: a proof that is missing is an error, never a skip.
 
 use anstream::adapter::strip_str;
 use itertools::Itertools;
@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::text;
 use crate::audit::{Audit, Code, Finding, Level};
+use crate::monitor::{Monitoring, Observation};
 use crate::results::{Report, Status};
 
 pub(crate) struct Case {
@@ -15,6 +16,7 @@ pub(crate) struct Case {
     pub status: Status,
     pub message: String,
     pub details: String,
+    pub is_skipped: bool,
 }
 
 impl Case {
@@ -25,6 +27,7 @@ impl Case {
             status,
             message: message.into(),
             details: String::new(),
+            is_skipped: false,
         }
     }
 }
@@ -62,6 +65,27 @@ pub(crate) fn verdicts(report: &Report) -> Vec<Case> {
     cases
 }
 
+/// A case for each rule and assumption. A log proves nothing, so what it leaves open is skipped,
+/// unless it puts nothing to the test.
+pub(crate) fn observations(monitoring: &Monitoring) -> impl Iterator<Item = Case> {
+    let case = |found: &Observation| Case {
+        details: found
+            .first
+            .as_ref()
+            .map_or(found.demand.clone(), |first| text::breach(found, first)),
+        is_skipped: found.verdict.status() == Status::Undecided,
+        ..Case::new(
+            &format!("logs: {}", found.controller),
+            &found.id,
+            found.verdict.status(),
+            &found.to_string(),
+        )
+    };
+    let idle = (monitoring.status() == Status::Undecided)
+        .then(|| Case::new("logs", "input", Status::Undecided, "nothing was put to the test"));
+    monitoring.results.iter().chain(&monitoring.assumptions).map(case).chain(idle)
+}
+
 /// A case for each thing that kept the run from checking something.
 pub(crate) fn obstacles(report: &Report) -> impl Iterator<Item = Case> {
     let errors = report
@@ -82,9 +106,13 @@ pub(crate) fn obstacles(report: &Report) -> impl Iterator<Item = Case> {
 
 /// A case for each finding that is an error and no verdict.
 pub(crate) fn errors(findings: &[Finding]) -> impl Iterator<Item = Case> {
-    let errors = findings
-        .iter()
-        .filter(|finding| finding.severity == Level::Error && finding.code != Code::Violation);
+    let errors = findings.iter().filter(|finding| {
+        finding.severity == Level::Error
+            && !matches!(
+                finding.code,
+                Code::Violation | Code::LogViolation | Code::BrokenAssumption
+            )
+    });
     errors.map(|finding| {
         Case::new(
             "findings",
@@ -99,6 +127,7 @@ pub(crate) fn of_audit(audit: &Audit) -> impl Iterator<Item = Case> {
     verdicts(&audit.report)
         .into_iter()
         .take(audit.report.results.len())
+        .chain(audit.monitoring.iter().flat_map(observations))
         .chain(errors(&audit.findings))
         .chain(obstacles(&audit.report))
 }
@@ -129,6 +158,7 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
         let mut suite = TestSuite::new(plain(&name));
         for case in cases {
             let mut status = match case.status {
+                _ if case.is_skipped => TestCaseStatus::skipped(),
                 Status::Passed => TestCaseStatus::success(),
                 Status::Failed => TestCaseStatus::non_success(NonSuccessKind::Failure),
                 Status::Undecided | Status::BadInput => {
@@ -142,6 +172,7 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
         }
         document.add_test_suite(suite);
     }
-    // Jenkins's schema has no count of skipped tests on the root, and we skip none.
-    document.to_string().unwrap_or_default().replacen(" skipped=\"0\"", "", 1)
+    // Jenkins's schema has no count of skipped tests on the root.
+    let count = format!(" skipped=\"{}\"", document.skipped);
+    document.to_string().unwrap_or_default().replacen(&count, "", 1)
 }

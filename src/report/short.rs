@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::audit::{Code, Finding, Level};
 use crate::check::Verdict;
+use crate::monitor::{Monitoring, Observation, Outcome};
 use crate::results::{Place, PropertyResult, Report};
 use crate::source::printable;
 
@@ -23,6 +24,19 @@ fn verdict(result: &PropertyResult) -> String {
         (Verdict::Unknown, _) => (Level::Warning, format!("{id} is unknown: {why}")),
     };
     line(&result.place, level, &message)
+}
+
+pub(crate) fn observations(monitoring: &Monitoring) -> String {
+    let of = |found: &Observation, if_violated| {
+        let level = if found.verdict == Outcome::Violated { if_violated } else { Level::Note };
+        line(&found.place, level, &found.to_string())
+    };
+    let judged = monitoring
+        .results
+        .iter()
+        .chain(&monitoring.assumptions)
+        .map(|found| of(found, Level::Error));
+    judged.chain(monitoring.gaps.iter().map(|found| of(found, Level::Warning))).collect()
 }
 
 /// The input errors, the results, and those of `findings` that do not repeat one.

@@ -18,7 +18,7 @@ pub(crate) use premises::Premise;
 pub(crate) use remarks::Remarks;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-pub(crate) use trace::Narrator;
+pub(crate) use trace::{Narrator, breach};
 
 pub(crate) use unasked::unasked_actions;
 

@@ -267,7 +267,13 @@ impl<'a> Narrator<'a> {
     }
 }
 
-fn breach(demand: Demand, action: &str, context: &str, last: usize, is_endless: bool) -> String {
+pub(crate) fn breach(
+    demand: Demand,
+    action: &str,
+    context: &str,
+    last: usize,
+    is_endless: bool,
+) -> String {
     let before = last.saturating_sub(1);
     let pattern = match demand {
         Demand::Pattern(pattern) => pattern,

@@ -33,15 +33,15 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, Diagnostic> {
 }
 
 /// Keywords and blanks are ASCII, so unmarked UTF-16 has NULs in every other place.
-fn sniff(bytes: &[u8]) -> &'static Encoding {
+pub(crate) fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let nuls = |offset| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    if nuls(1) > bytes.len() / 8 {
-        UTF_16LE
-    } else if nuls(0) > bytes.len() / 8 {
-        UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
-        UTF_8
-    } else {
-        WINDOWS_1252
-    }
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|(offset, _)| nuls(*offset) > bytes.len() / 8)
+        .map(|found| found.1)
+}
+
+fn sniff(bytes: &[u8]) -> &'static Encoding {
+    let of_bytes = || if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    unmarked_utf16(bytes).unwrap_or_else(of_bytes)
 }

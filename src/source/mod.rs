@@ -7,6 +7,7 @@ pub(crate) mod syntax;
 
 use std::sync::Arc;
 
+pub(crate) use decode::unmarked_utf16;
 pub use diagnostic::Error;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity, directions_shown, printable};
 pub(crate) use mention::{Family, Mention};

@@ -11,6 +11,7 @@ mod property;
 mod recorder;
 mod shape;
 mod vocabulary;
+mod watch;
 
 pub(crate) use annotations::{annotation_properties, label, resemblance};
 pub(crate) use faults::fault_properties;
@@ -18,5 +19,6 @@ pub(crate) use file_names::FileNames;
 pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_names};
 pub(crate) use occasion::{Event, Occasion};
 pub(crate) use property::{Claim, Kind, Origin, PremiseClaim, Property, RuleClaim};
-pub(crate) use recorder::{Recorder, Title, observe};
+pub(crate) use recorder::{Recorder, Title, counted_while, observe};
 pub(crate) use vocabulary::{BoundRule, Column, Deadline, Vocabulary};
+pub(crate) use watch::{Monitor, Watch, Watcher, apart};

@@ -62,6 +62,11 @@ fn count_up(counter: VarId, goes_on: Expr, most: u32) -> Expr {
     Expr::ite(goes_on, next, Expr::Int(0))
 }
 
+/// What lets `observer` count up, if it is a counter. It reads of that counter only whether it is 0.
+pub(crate) fn counted_while(observer: &Observer) -> Option<&Expr> {
+    if let Expr::Ite(parts) = &observer.value { Some(&parts[0]) } else { None }
+}
+
 /// Adds an observer, whose value may read itself. With `most` it is a counter.
 pub(crate) fn observe(
     chart: &mut Chart,

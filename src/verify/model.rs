@@ -6,7 +6,9 @@ use super::{Model, Options};
 use crate::chart::Chart;
 use crate::logic::{Expr, Ltl};
 use crate::source::{Diagnostic, Source};
-use crate::spec::{Claim, Kind, Origin, Property, RuleClaim, Vocabulary, annotation_properties};
+use crate::spec::{
+    Claim, Kind, Origin, Property, RuleClaim, Vocabulary, annotation_properties, apart,
+};
 use crate::stpa::Controller;
 
 /// A property for each of the controller's rules.
@@ -35,15 +37,11 @@ fn rule_properties(
 fn exclusion_properties(controller: &Controller, vocabulary: &Vocabulary) -> Vec<Property> {
     let exclusions =
         controller.directives.exclusions.iter().zip(&vocabulary.exclusions).enumerate();
-    let properties = exclusions.map(|(number, (exclusion, sent))| {
-        let apart =
-            sent.iter().cloned().tuple_combinations().map(|(a, b)| Expr::all([a, b]).negated());
-        Property {
-            id: controller.exclusion_id(exclusion),
-            kind: Kind::Exclusive,
-            claim: Claim::Formula(Ltl::Atom(Expr::all(apart)).globally()),
-            origin: Origin::Exclusion(number),
-        }
+    let properties = exclusions.map(|(number, (exclusion, sent))| Property {
+        id: controller.exclusion_id(exclusion),
+        kind: Kind::Exclusive,
+        claim: Claim::Formula(Ltl::Atom(apart(sent)).globally()),
+        origin: Origin::Exclusion(number),
     });
     properties.unique_by(|property| property.id.clone()).collect()
 }

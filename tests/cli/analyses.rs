@@ -170,7 +170,7 @@ fn what_cannot_be_right_is_refused_with_its_cause() {
         &["a provided x = small", "a provided m = on"],
     );
     for (from, to, message) in [
-        ("[0, 5]", "[0, 1.5]", "bounds are integers"),
+        ("[0, 5]", "[0, 1.23456789012]", "digits"),
         ("[0, 5]", "[MAX, 5]", "`MIN` is the first of two bounds"),
         ("[0, 5]", "[TRUE]", "case-sensitive"),
         ("[0, 5]", "[–1, 5]", "typographic dash"),

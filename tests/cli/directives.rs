@@ -287,7 +287,7 @@ fn a_slip_is_located_and_has_its_fix() {
         ("when held(door = open)", "held(door = open)", "held(REACTIONS, CONDITION)"),
         ("when speed > limt + 5", "limt", "did you mean `limit`?"),
         ("when speed > limit-5", "limit-5", "put blanks around `-`"),
-        ("when speed > 1.5", "1.5", "smaller unit"),
+        ("when speed > 1.23456789012", "1.23456789012", "digits"),
         ("when speed * load > 1", "speed * load", "only a constant can multiply"),
         ("when door > 1", "door", "is no number"),
         ("means to-late", "to-late", "did you mean `too-late`?"),

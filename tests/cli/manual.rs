@@ -76,7 +76,10 @@ fn the_manual_names_every_option_and_finding() {
         completions.filter_map(|line| line.split_once(" -l ")?.1.split(' ').next()).collect();
     assert!(options.contains(&"race"));
     for option in options {
-        assert!(page("commands.md").contains(&format!("--{option}")), "--{option}");
+        assert!(
+            ["commands.md", "import.md"].map(page).concat().contains(&format!("--{option}")),
+            "--{option}"
+        );
     }
     for code in crate::support::list(&sandbox.run("schema audit").json()["$defs"]["Code"]["oneOf"])
     {

@@ -26,6 +26,10 @@ pub(super) fn find_table(text: &str) -> Option<usize> {
 
 /// The tag that `text` starts with, and its length.
 fn tag(text: &str) -> Option<(Piece<'_>, usize)> {
+    if let Some(comment) = text.strip_prefix("<!--") {
+        let length = comment.find("-->").map_or(text.len(), |end| end + "<!---->".len());
+        return Some((Piece::Tag("!--".into(), ""), length));
+    }
     let inside = text.strip_prefix('<')?;
     let end = inside.bytes().take(LONGEST_TAG).position(|byte| byte == b'>' || byte == b'<')?;
     let name = inside[..end].split_whitespace().next()?.trim_end_matches('/');
@@ -57,6 +61,8 @@ pub(super) fn plain(markup: &str) -> String {
         match piece {
             Piece::Text(words) => text += &words.replace('\n', " "),
             Piece::Tag(name, _) if name == "br" => text.push('\n'),
+            Piece::Tag(name, _) if name == "sup" => text.push('^'),
+            Piece::Tag(name, _) if name == "sub" => text.push('_'),
             Piece::Tag(name, _) if ["p", "li", "div"].contains(&name.as_str()) => text += "\n\n",
             Piece::Tag(..) => {}
         }

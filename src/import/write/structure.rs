@@ -156,9 +156,10 @@ impl<'a> Structure<'a> {
                 bounds: BTreeMap::new(),
                 is_exported: draft.is_exported,
             };
+            let all = own.iter().map(|&variable| &*draft.variables[variable].name).collect_vec();
             let domains = own
                 .iter()
-                .map(|&variable| Domain::of(&draft.variables[variable], settings, log))
+                .map(|&variable| Domain::of(&draft.variables[variable], &all, settings, log))
                 .collect_vec();
             let titles = own
                 .iter()

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::standing::Standing;
 use crate::audit::Case;
 use crate::check::Verdict;
+use crate::monitor::Monitoring;
 use crate::results::{Premise, PropertyResult, Status};
 use crate::stpa::{Item, ItemKind, NotProvided};
 use crate::verify::Verifier;
@@ -30,6 +31,7 @@ impl<'a> Summary<'a> {
             .iter()
             .filter(|result| result.given_up || !result.remarks.exceptions.is_empty())
             .collect_vec();
+        let logs = audit.monitoring.as_ref().map(Monitoring::status);
         let (standing, outcome) = match audit.status {
             Status::Passed if audit.summary.unselected > 0 => {
                 (Standing::Unknown, "Only a selection was checked; it holds, and the rest is open")
@@ -42,9 +44,20 @@ impl<'a> Summary<'a> {
                 "Every rule holds, with the exceptions and under the assumptions below",
             ),
             Status::Passed => (Standing::Holds, "Every rule holds, under the assumptions below"),
+            Status::Undecided
+                if logs == Some(Status::Undecided) && audit.report.status() == Status::Passed =>
+            {
+                (
+                    Standing::Unknown,
+                    "Every rule holds on the model, but the logs put none to the test",
+                )
+            }
             Status::Undecided => (Standing::Unknown, "Not everything is verified"),
             Status::Failed | Status::BadInput if audit.report.count(Verdict::Violated) > 0 => {
                 (Standing::Violated, "The model breaks rules")
+            }
+            Status::Failed | Status::BadInput if logs == Some(Status::Failed) => {
+                (Standing::Violated, "A recorded run breaks rules or assumptions")
             }
             Status::Failed | Status::BadInput if !audit.report.conflicts.is_empty() => {
                 (Standing::Violated, "The rules conflict")

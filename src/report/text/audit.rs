@@ -26,6 +26,12 @@ pub(crate) fn audit(audit: &Audit) -> String {
     sections.extend(accepted.into_iter().sorted().map(|((code, reason), count)| {
         format!("{}: {reason} ({count})\n", bold(format!("accepted[{code}]")))
     }));
+    sections.extend(
+        audit
+            .monitoring
+            .iter()
+            .map(|found| format!("In the logs: {}\n", super::monitoring::log_summary(found))),
+    );
     let levels = [Level::Error, Level::Warning, Level::Note].map(|level| {
         counted(
             audit.findings.iter().filter(|finding| finding.severity == level).count(),

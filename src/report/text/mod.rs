@@ -2,6 +2,7 @@
 
 mod audit;
 mod conflicts;
+mod monitoring;
 mod simulation;
 mod table;
 mod theorem;
@@ -12,6 +13,7 @@ use std::fmt::Display;
 use anstyle::{AnsiColor, Style};
 pub(crate) use audit::{audit, recheck};
 pub(crate) use conflicts::overview;
+pub(crate) use monitoring::{breach, monitoring};
 pub(crate) use simulation::simulation;
 pub(crate) use table::{aligned, trace};
 pub(crate) use theorem::{sweep, trials};

@@ -1,8 +1,9 @@
 //! Solves the game: the greatest set of positions from which every duty can be kept.
 
-use super::monitors::{Monitor, Monitors};
+use super::monitors::Monitors;
 use crate::budget::{Exhausted, Fallible};
 use crate::chart::Type;
+use crate::spec::Monitor;
 use crate::stpa::{Demand, Pattern};
 use crate::symbolic::Bdd;
 use crate::synth::groups::Group;

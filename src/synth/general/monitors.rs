@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::chart::{Chart, Purpose, Type, Variable};
 use crate::logic::{Expr, VarId};
-use crate::spec::{BoundRule, Recorder, Title, observe};
-use crate::stpa::{ActionId, Demand, Pattern, Rule};
+use crate::spec::{Monitor, Title, Watcher, observe};
+use crate::stpa::{ActionId, Demand, Pattern};
 use crate::synth::Specification;
 use crate::synth::groups::Group;
 use crate::synth::space::Duty;
@@ -41,24 +41,15 @@ impl Orders {
     }
 }
 
-pub(super) struct Monitor {
-    pub breach: Expr,
-    /// For a duty that need not be met at once: it is still open when the reaction begins.
-    pub is_open: Option<Expr>,
-}
-
 impl Monitors {
     /// Adds their observers to `chart`.
     pub fn new(specification: &Specification, group: &Group, chart: &mut Chart) -> Self {
         let Specification { controller, vocabulary, reading, .. } = *specification;
-        let mut watcher = Watcher { recorder: Recorder::of(chart), chart };
+        let mut watcher = Watcher::new(chart);
         let mut last = BTreeMap::new();
         for action in group.actions() {
             let (name, sent) = vocabulary.actions[action.index()].clone();
-            last.insert(
-                action,
-                watcher.recorder.previous(watcher.chart, sent, Title::new("sends", name)),
-            );
+            last.insert(action, watcher.previous(sent, Title::new("sends", name)));
         }
         let mut duties = BTreeMap::new();
         for (id, rule) in controller.rules.iter_enumerated() {
@@ -85,58 +76,5 @@ impl Monitors {
 
     pub fn order_tests(&self) -> impl Iterator<Item = Expr> {
         self.orders.values().flat_map(|orders| orders.both()).map(Expr::Var)
-    }
-}
-
-impl Monitor {
-    pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
-        std::iter::once(&self.breach).chain(&self.is_open)
-    }
-}
-
-struct Watcher<'c> {
-    chart: &'c mut Chart,
-    recorder: Recorder,
-}
-
-impl Watcher<'_> {
-    fn monitor(
-        &mut self,
-        rule: &Rule,
-        bound: &BoundRule,
-        demand: Demand,
-        was_sent: &Expr,
-    ) -> Option<Monitor> {
-        let (inside, outside) = (bound.context.clone(), bound.context.negated());
-        let (sent, unsent, was_sent) =
-            (bound.action.clone(), bound.action.negated(), was_sent.clone());
-        let Demand::Pattern(pattern) = demand else {
-            let deadline = bound.deadline.clone()?;
-            return Some(Monitor {
-                breach: Expr::all([deadline.due, unsent]),
-                is_open: Some(deadline.is_open),
-            });
-        };
-        let mut was_inside =
-            || self.recorder.previous(self.chart, inside.clone(), Title::of("context", &rule.id));
-        let breach = match pattern {
-            Pattern::Never => vec![inside, sent],
-            Pattern::Always => vec![inside, unsent],
-            Pattern::NotLate => vec![was_inside().negated(), inside, unsent],
-            Pattern::NotEarly => vec![was_inside().negated(), was_sent, inside],
-            Pattern::Release => vec![was_inside(), was_sent, outside, sent],
-            Pattern::Hold => vec![was_inside(), was_sent, inside, unsent],
-            Pattern::Once => {
-                let begins = was_inside().negated();
-                let is_open = |waiting| {
-                    Expr::all([inside.clone(), Expr::any([begins.clone(), Expr::Pre(waiting, 1)])])
-                };
-                let goes_on = |waiting| Expr::all([is_open(waiting), unsent]);
-                let waiting = observe(self.chart, Title::of("waiting", &rule.id), None, goes_on);
-                let breach = Expr::all([Expr::Pre(waiting, 1), outside]);
-                return Some(Monitor { breach, is_open: Some(is_open(waiting)) });
-            }
-        };
-        Some(Monitor { breach: Expr::all(breach), is_open: None })
     }
 }

@@ -199,3 +199,64 @@ fn names_stay_where_they_are_legal() {
         ]
     );
 }
+
+#[test]
+fn a_cell_that_says_more_than_is_read_makes_no_rule() {
+    for cell in [
+        "\"not\nopen\"",
+        "NOT(open)",
+        "not open and not shut",
+        "neither open nor shut",
+        "open*",
+        "* only at night",
+        ">5, <10",
+        "5 to 10 exclusive",
+        "> 10²",
+        ">0x10",
+        "> 5k",
+        "> 5 million",
+        ">5 rising",
+    ] {
+        let sandbox = column(&[cell]);
+        sandbox.import("t.tsv").exits(0).says("is not understood");
+        assert_eq!(sandbox.rules(), ["UCA1"], "{cell}");
+    }
+    let table = "| Control action | Type | s |\n|-|-|-|\n| b | P | < 10<sup>3</sup> |\n";
+    let sandbox = Sandbox::with("t.md", table);
+    sandbox.import("t.md").exits(0).says("`< 10^3` is not understood");
+    assert_eq!(sandbox.rules(), ["UCA1"]);
+}
+
+#[test]
+fn what_stands_around_a_cell_can_change_its_meaning() {
+    let cases: [(&str, &str, &[&str]); 7] = [
+        (
+            "Desired control actions (DCAs)\nControl action,Type,s\nb,Provided,on",
+            "the rows below are DCAs",
+            &["DCA1 requires b at least once while s = on"],
+        ),
+        (
+            "Control action,Type,s,Hazardous,Hazards\nb,P,on,,H1",
+            "cites a hazard but has no tick",
+            &["UCA1"],
+        ),
+        (
+            "Control action,Type,s\n\"b, c\",P,on",
+            "is read as one action",
+            &["UCA1 forbids b_c while s = on"],
+        ),
+        ("Control action,Type,s,t\nb,P,!= t,on", "only a number can be compared", &["UCA1"]),
+        ("Control action,Type,Context\nb,P,s > 5 & t < 2", "the context is prose", &["UCA1"]),
+        ("Control action,Type,s (km/h)\nb,P,\"any\"\nb,P,> 5 m/s", "not converted", &[]),
+        (
+            "Providing the control action\nControl action,s\nb,on\nNot providing it (Table 2)\nb,off",
+            "the rows below have none",
+            &["UCA1 forbids b while s = on", "UCA2"],
+        ),
+    ];
+    for (table, warning, rules) in cases {
+        let sandbox = Sandbox::with("t.csv", table);
+        sandbox.import("t.csv").exits(0).says(warning);
+        assert!(rules.is_empty() || sandbox.rules() == rules, "{table}: {:?}", sandbox.rules());
+    }
+}

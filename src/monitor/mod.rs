@@ -1,0 +1,219 @@
+//! Judges recorded runs by the rules and assumptions of an analysis, in constant memory.
+
+mod checklist;
+mod decode;
+mod judge;
+mod lanes;
+mod layout;
+mod log;
+mod number;
+mod results;
+mod spelling;
+
+use std::collections::BTreeSet;
+use std::io::Read;
+
+pub(crate) use checklist::{Checklist, Item, Topic};
+use csv::ByteRecord;
+use decode::Blank;
+use itertools::Itertools;
+use judge::Judge;
+use layout::{Bindings, Layout, Matcher};
+use log::{Entry, Format, Log, Slip};
+use results::LogSummary;
+pub(crate) use results::{Excerpt, Monitoring, Observation, Outcome};
+use serde::{Deserialize, Serialize};
+
+use crate::source::{Diagnostic, Error, Source};
+use crate::stpa::{Analysis, Controller};
+use crate::verify::{self, Options};
+
+/// How logs are written.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Conventions {
+    /// A title or a number for a name, or a text for `variable.value`.
+    pub bindings: Bindings,
+    /// An empty cell keeps the value of the row before.
+    pub hold: bool,
+}
+
+pub(crate) struct Monitor<'a> {
+    analysis: &'a Analysis,
+    options: &'a Options,
+    conventions: &'a Conventions,
+    judges: Vec<(&'a Controller, Judge)>,
+    logs: Vec<LogSummary>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Monitor<'a> {
+    pub fn new(
+        analysis: &'a Analysis,
+        options: &'a Options,
+        conventions: &'a Conventions,
+    ) -> Result<Self, Error> {
+        let mut judges = Vec::new();
+        for index in verify::controllers(analysis, options)? {
+            let controller = &analysis.controllers[index];
+            let judge =
+                Judge::new(Checklist::new(analysis, controller, options)?).map_err(|_| {
+                    let beyond =
+                        Diagnostic::error("a condition of this controller cannot be monitored");
+                    analysis.source.error(beyond.at(controller.span))
+                })?;
+            judges.push((controller, judge));
+        }
+        let (logs, warnings) = Default::default();
+        let monitor = Self { analysis, options, conventions, judges, logs, warnings };
+        monitor.check_bindings().map(|()| monitor)
+    }
+
+    fn check_bindings(&self) -> Result<(), Error> {
+        let of = |(controller, judge): &(&Controller, Judge)| {
+            layout::names(&judge.list)
+                .map(String::from)
+                .chain(layout::value_names(controller))
+                .collect_vec()
+        };
+        let known = self.judges.iter().flat_map(of).collect_vec();
+        let Some(word) = self.conventions.bindings.keys().find(|word| !known.contains(word)) else {
+            return Ok(());
+        };
+        let unknown = Diagnostic::error(format!(
+            "`{word}` is no variable, threshold, action or `variable.value` of the analysis"
+        ));
+        Err(Source::new(self.analysis.source.name(), "")
+            .error(unknown.suggest(word, known.iter().map(String::as_str))))
+    }
+
+    /// Refuses an id or a range in the options that is about nothing.
+    pub fn check_names(&self) -> Result<(), Error> {
+        let items = || self.judges.iter().flat_map(|(_, judge)| &judge.list.items);
+        let is_idle = |name: &&String| !items().any(|item| item.id == format!("range:{name}"));
+        if let Some(name) = self.options.ranges.keys().find(is_idle) {
+            return Err(Error::about("--range", format!("no controller has an integer `{name}`")));
+        }
+        let controllers = || self.judges.iter().map(|(controller, _)| controller);
+        let rules = controllers().flat_map(|controller| &controller.rules).map(|rule| &rule.id);
+        let prose = controllers().flat_map(|controller| &controller.informal).map(|uca| &uca.id);
+        let others = items().filter(|item| item.topic == Topic::Exclusion).map(|item| &item.id);
+        self.options.check_ids(rules.chain(prose).chain(others).map(String::as_str))
+    }
+
+    /// Judges one log, which has one or more runs of one controller.
+    pub fn read(&mut self, name: &str, input: impl Read) -> Result<(), Error> {
+        self.try_read(name, input).map_err(|Slip { line, message, help }| {
+            let place = line.map_or(name.into(), |line| format!("{name}:{line}"));
+            let items = self
+                .judges
+                .iter()
+                .flat_map(|(_, judge)| judge.list.items.iter().zip(&judge.tallies));
+            let broken =
+                items.filter(|(item, tally)| item.topic.is_duty() && tally.first.is_some());
+            let broken = broken.map(|(item, _)| &item.id).join(", ");
+            let so_far =
+                (!broken.is_empty()).then(|| format!("the rows before it violate {broken}"));
+            let help =
+                help.into_iter().chain(so_far).reduce(|help, more| format!("{help}; {more}"));
+            Source::new(place, "")
+                .error(Diagnostic { help, ..Diagnostic::error(crate::source::printable(&message)) })
+        })
+    }
+
+    fn try_read(&mut self, name: &str, input: impl Read) -> Result<(), Slip> {
+        let names = self.judges.iter().flat_map(|(_, judge)| layout::names(&judge.list));
+        let renamed = self.conventions.bindings.iter().filter(|(word, _)| !word.contains('.'));
+        let known: BTreeSet<String> =
+            names.chain(renamed.map(|(_, title)| title.as_str())).map(log::folded).collect();
+        let is_known = |title: &str| known.contains(&log::folded(title));
+        let mut log = log::open(name, input, &is_known, self.options.check_setup)?;
+        let (chosen, mut layout) = self.choose_controller(&log)?;
+        let (controller, judge) = &mut self.judges[chosen];
+        judge.begin_log(self.logs.len(), &layout.absent, &layout.decoder.constants);
+        let mut summary = LogSummary::new(name, &controller.name);
+        let fed = feed(&mut log, &mut layout, judge, self.conventions.hold, &mut summary);
+        fed.and(judge.end_run())?;
+        let remarks = layout.remarks.into_iter().chain(log.rows.remarks());
+        self.warnings.extend(remarks.map(|remark| format!("{name}: {remark}")));
+        self.logs.push(summary);
+        Ok(())
+    }
+
+    /// The one whose columns the log has.
+    fn choose_controller(&self, log: &Log) -> Result<(usize, Layout), Slip> {
+        let (mut fitting, mut misfits) = (Vec::new(), Vec::new());
+        let with_rules = self
+            .judges
+            .iter()
+            .enumerate()
+            .filter(|(_, (controller, _))| !controller.rules.is_empty());
+        for (position, (controller, judge)) in with_rules {
+            let (list, bindings) = (&judge.list, &self.conventions.bindings);
+            let matcher =
+                Matcher { controller, list, bindings, titles: &log.titles, format: log.format };
+            let shared = layout::names(list)
+                .unique()
+                .filter(|name| log.titles.iter().any(|title| title == name));
+            match matcher.layout(&judge.needed()) {
+                Ok(layout) => fitting.push((position, layout)),
+                Err(slip) => misfits.push((shared.count(), slip)),
+            }
+        }
+        if fitting.len() > 1 {
+            let names =
+                fitting.iter().map(|&(position, _)| &self.judges[position].0.name).join(", ");
+            let unclear = Slip::new("the log has the columns of several controllers");
+            return Err(unclear.help(format!("pick one with `--controller`: {names}")));
+        }
+        let closest =
+            misfits.into_iter().rev().max_by_key(|misfit| misfit.0).map(|misfit| misfit.1);
+        fitting.pop().ok_or_else(|| {
+            closest.unwrap_or_else(|| {
+                Slip::new("the analysis has no rule that a log could be held to")
+            })
+        })
+    }
+}
+
+/// Gives every row of `log` to `judge`.
+fn feed(
+    log: &mut Log,
+    layout: &mut Layout,
+    judge: &mut Judge,
+    holds: bool,
+    summary: &mut LogSummary,
+) -> Result<(), Slip> {
+    let (mut record, nothing) = (ByteRecord::new(), ByteRecord::new());
+    let is_table = matches!(log.format, Format::Delimited(_));
+    // A spreadsheet leaves empty rows at the end, so they count only once another follows.
+    let mut empty_lines = 0..0;
+    while let Some(entry) = log.rows.next(&mut record)? {
+        let Entry::Row(line) = entry else {
+            empty_lines = 0..0;
+            judge.end_run()?;
+            continue;
+        };
+        if is_table && record.as_slice().trim_ascii().is_empty() {
+            let first = if empty_lines.is_empty() { line } else { empty_lines.start };
+            empty_lines = first..first + (empty_lines.end - empty_lines.start) + 1;
+            continue;
+        } else if judge.is_at_start() {
+            empty_lines = 0..0;
+            if is_table && layout.decoder.has_no_value(&record, judge.next_row().0) {
+                let remark = "passed over a row without values below the header".to_owned();
+                layout.remarks.extend((!layout.remarks.contains(&remark)).then_some(remark));
+                continue;
+            }
+            summary.runs += 1;
+        }
+        let skipped = std::mem::take(&mut empty_lines).map(|line| (line, &nothing));
+        for (line, record) in skipped.chain([(line, &record)]) {
+            let blank =
+                if holds && !judge.is_at_start() { Blank::AsBefore } else { Blank::Nothing };
+            layout.decoder.decode(record, judge.next_row(), blank).map_err(|slip| slip.at(line))?;
+            judge.accept(line)?;
+            summary.rows += 1;
+        }
+    }
+    Ok(())
+}

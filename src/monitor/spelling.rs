@@ -1,0 +1,161 @@
+//! How a log writes the values of one column.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::log::{Format, Slip};
+use super::number::{self, Cell, ONE, Plain};
+
+/// Spellings that are remembered besides the declared ones. More would let memory grow with the log.
+const REMEMBERED: usize = 256;
+
+/// The names of some values, and other spellings of those as they are met.
+pub(super) struct Words<T> {
+    /// Those of an earlier group come first.
+    groups: Vec<Vec<(String, T)>>,
+    seen: FxHashMap<Vec<u8>, T>,
+    room: usize,
+}
+
+/// Without blanks, and without quotation marks that a blank kept the reader from seeing.
+pub(super) fn bare(cell: &[u8]) -> String {
+    let text = String::from_utf8_lossy(cell);
+    text.trim().trim_matches(['"', '\'']).trim().into()
+}
+
+fn loosely(word: &str) -> String {
+    word.to_lowercase().replace([' ', '_'], "")
+}
+
+impl<T: Clone + PartialEq> Words<T> {
+    pub fn new(groups: Vec<Vec<(String, T)>>) -> Self {
+        let room = groups.iter().map(Vec::len).sum::<usize>() + REMEMBERED;
+        Self { groups, seen: FxHashMap::default(), room }
+    }
+
+    #[inline]
+    pub fn recall(&self, cell: &[u8]) -> Option<&T> {
+        self.seen.get(cell)
+    }
+
+    pub fn remember(&mut self, cell: &[u8], value: &T) {
+        if self.seen.len() < self.room {
+            self.seen.insert(cell.into(), value.clone());
+        }
+    }
+
+    /// `word` may differ in case, and have the name of its type in front, unless that leaves a doubt.
+    pub fn find(&self, word: &str) -> Option<T> {
+        let is_qualified = word.starts_with(char::is_alphabetic);
+        let last_part = word.rsplit(['.', ':']).next().filter(|_| is_qualified).unwrap_or(word);
+        let in_group = |group: &Vec<(String, T)>| {
+            let exact = |word| group.iter().find(|(name, _)| name == word);
+            let alike = |word| {
+                let loose = loosely(word);
+                let all = group.iter().filter(|(name, _)| loosely(name) == loose);
+                all.dedup_by(|a, b| a.1 == b.1).exactly_one().ok()
+            };
+            let found =
+                [word, last_part].into_iter().find_map(|word| exact(word).or_else(|| alike(word)));
+            found.map(|(_, value)| value.clone())
+        };
+        self.groups.iter().find_map(in_group)
+    }
+}
+
+/// The words for true and false that do not contradict those that are `declared`.
+pub(super) fn truths(declared: &[(String, Cell)]) -> Vec<(String, Cell)> {
+    const PAIRS: [[&str; 2]; 12] = [
+        ["false", "true"],
+        ["0", "1"],
+        ["0.0", "1.0"],
+        ["0,0", "1,0"],
+        ["f", "t"],
+        ["no", "yes"],
+        ["n", "y"],
+        ["off", "on"],
+        ["falsch", "wahr"],
+        ["nein", "ja"],
+        ["faux", "vrai"],
+        ["falso", "verdadero"],
+    ];
+    let is_reversed = |pair: &&[&str; 2]| {
+        declared
+            .iter()
+            .any(|(name, value)| name.eq_ignore_ascii_case(pair[usize::from(*value == 0)]))
+    };
+    let pairs = PAIRS.iter().filter(|pair| !is_reversed(pair));
+    pairs.flat_map(|[no, yes]| [((*no).into(), 0), ((*yes).into(), 1)]).collect()
+}
+
+/// Reads the numbers of one log.
+pub(super) struct Numerals {
+    format: Format,
+    /// The decimal mark that it has used so far.
+    mark: Option<char>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scale {
+    Fixed,
+    Float,
+}
+
+impl Scale {
+    pub fn whole(self, number: i64) -> Cell {
+        match self {
+            Self::Fixed => Cell::from(number) * ONE,
+            Self::Float => number::float(number as f64).unwrap_or_default(),
+        }
+    }
+
+    /// `text` has a point, if anything.
+    pub fn parse(self, text: &str) -> Option<Cell> {
+        match self {
+            Self::Fixed => number::fixed(text),
+            Self::Float => number::decimal(text),
+        }
+    }
+}
+
+impl Numerals {
+    /// For the usual forms, once the log's decimal mark is known.
+    #[inline]
+    pub fn read_quickly(&self, cell: &[u8], scale: Scale) -> Option<Cell> {
+        let plain = Plain::read(cell.trim_ascii_start(), self.mark.map(|mark| mark as u8))?;
+        if scale == Scale::Fixed { Some(plain.fixed()) } else { plain.float() }
+    }
+
+    pub fn new(format: Format) -> Self {
+        Self { format, mark: None }
+    }
+
+    /// `None` if it is no number at all.
+    pub fn read(&mut self, text: &str, scale: Scale) -> Result<Option<Cell>, Slip> {
+        let Some(value) = scale.parse(&text.replacen(',', ".", 1).replacen('−', "-", 1)) else {
+            return Ok(None);
+        };
+        let Some(mark) = text.chars().find(|sign| ['.', ','].contains(sign)) else {
+            return Ok(Some(value));
+        };
+        let may_group = text.split_once(mark).is_some_and(|(before, after)| {
+            let digits = before.trim_start_matches(['-', '+', '−']);
+            (1..=3).contains(&digits.len()) && !digits.starts_with('0') && after.len() == 3
+        });
+        // A spreadsheet takes `;` between its cells where the comma is the decimal mark.
+        let is_doubtful = mark == ','
+            && may_group
+            && self.mark.is_none()
+            && self.format != Format::Delimited(b';');
+        let plainly =
+            "write numbers without separators between thousands, and with one decimal mark";
+        if is_doubtful {
+            Err(Slip::new(format!("`{text}` may be a fraction or thousands")).help(plainly))
+        } else if self.mark.replace(mark).is_some_and(|earlier| earlier != mark) {
+            Err(Slip::new(format!("`{text}` has another decimal mark than earlier numbers"))
+                .help(plainly))
+        } else {
+            Ok(Some(value))
+        }
+    }
+}
