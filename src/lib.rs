@@ -70,8 +70,10 @@ mod results;
 mod monitor;
 
 mod audit;
+mod codegen;
 mod conflicts;
 mod simulate;
+mod suite;
 mod theorem;
 
 mod import;

@@ -25,7 +25,7 @@ pub(crate) enum Basis {
     CopiedFact(String),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Fact {
     /// Its position among the controller's, from 0.
     pub number: usize,

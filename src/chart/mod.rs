@@ -19,5 +19,5 @@ pub(crate) use model::*;
 pub(crate) use observer::Observer;
 pub(crate) use read::{File, imports, is_reserved};
 pub(crate) use read::{keywords, mentions};
-pub(crate) use setting::{Environment, Instance, Setting, Typed};
+pub(crate) use setting::{Environment, HostCall, Instance, Passing, Setting, Typed};
 pub(crate) use sketch::{Phrase, RegionSketch, StateSketch, TransitionSketch};

@@ -571,7 +571,9 @@ impl Chart {
             Expr::Neg(inner) => self.type_of(inner),
             Expr::Float(_) | Expr::Cast(Cast::ToFloat, _) => Type::Float,
             Expr::Member(id, _) => Type::Enum(*id),
-            Expr::Var(var) | Expr::Pre(var, _) | Expr::Supplied(var) => self.variables[*var].ty,
+            Expr::Var(var) | Expr::Pre(var, _) | Expr::Supplied(var) | Expr::Call(var, _) => {
+                self.variables[*var].ty
+            }
             Expr::Ite(parts) => self.type_of(&parts[1]),
             Expr::Binary(op, _) if op.is_comparison() => Type::Bool,
             Expr::Binary(_, sides) => self.type_of(&sides[0]),

@@ -20,6 +20,8 @@ pub(crate) struct Environment {
     pub has_whole_ticks: bool,
     /// The name of the controller's chart, which may be inside the one that is read.
     pub controller: Option<String>,
+    /// Calls of host code keep their place and their arguments, as exported code needs.
+    pub keeps_host_calls: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -32,6 +34,30 @@ pub(crate) struct Setting {
     /// The names that the environment has fixed, with their values.
     pub fixed: BTreeMap<String, String>,
     pub has_host_code: bool,
+    /// By the variable for their result, if the environment keeps them.
+    pub calls: BTreeMap<VarId, HostCall>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct HostCall {
+    pub function: String,
+    pub passing: Vec<Passing>,
+}
+
+/// An argument of a host call. All but a text have an operand in the call.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Passing {
+    Value,
+    /// With the variable that has the value afterwards.
+    Reference(VarId),
+    Text(String),
+}
+
+impl Setting {
+    pub fn is_set_by_hook(&self, var: VarId) -> bool {
+        self.calls.contains_key(&var)
+            || self.calls.values().any(|call| call.passing.contains(&Passing::Reference(var)))
+    }
 }
 
 /// A chart inside another, and what its own names stand for there.

@@ -66,9 +66,9 @@ Examples:
   stpacheck import ucas.md hazards.md -o car.stpa
   stpacheck import table.csv --column Status=note --values 'Door=open, closed'")]
     Import(super::import::Arguments),
-    /// Write a model as checker input or as a drawing, or a context table with its verdicts
+    /// Write a model as code, as checker input or as a drawing, or a context table with its verdicts
     #[command(
-        after_help = "Examples:\n  stpacheck export acc.stpa --to nusmv -o acc.smv\n  stpacheck export acc.sctx --to svg -o acc.svg\n  stpacheck export acc.stpa --to xlsx -o acc.xlsx"
+        after_help = "Examples:\n  stpacheck export acc.stpa --to c -o acc.c\n  stpacheck export acc.stpa --to rust --monitor -o watch.rs\n  stpacheck export acc.stpa --to nusmv -o acc.smv\n  stpacheck export acc.sctx --to svg -o acc.svg\n  stpacheck export acc.stpa --to xlsx -o acc.xlsx"
     )]
     Export(Export),
     /// Test the construction theorem, on given or random analyses
@@ -91,6 +91,11 @@ Examples:
 Exit status: 0 what was put to the test was kept; 1 a rule or an assumption is broken;
 2 bad input or usage; 3 nothing was put to the test.")]
     Monitor(super::monitor::Arguments),
+    /// Write input sequences that put a controller's code to the test
+    #[command(
+        after_help = "Examples:\n  stpacheck tests acc.stpa -o suite\n  stpacheck tests acc.stpa --model acc.sctx -o suite --mutants 1000"
+    )]
+    Tests(super::suite::Arguments),
     /// Audit a safety case, write its evidence, or recheck that
     #[command(after_help = "\
 Examples:
@@ -137,6 +142,8 @@ impl Command {
             Self::Verify(Verify { checking, .. })
             | Self::Synth(Synth { checking, .. })
             | Self::Theorem(Theorem { checking, .. })
+            | Self::Export(Export { checking, .. })
+            | Self::Tests(super::suite::Arguments { checking, .. })
             | Self::Audit(Audit { checking, .. }) => Some(checking),
             _ => None,
         }
@@ -238,8 +245,16 @@ pub(super) struct Export {
     /// Export this chart with the analysis's rules, instead of synthesising one; repeatable
     #[arg(long, value_name = "M.sctx")]
     pub model: Vec<PathBuf>,
+    /// Write code even for a chart that is not proved to keep its rules
+    #[arg(long)]
+    pub force: bool,
+    /// Write the rules' monitors as code, to run beside any controller
+    #[arg(long, conflicts_with_all = ["model", "force", "bind"])]
+    pub monitor: bool,
     #[command(flatten)]
     pub meaning: Meaning,
+    #[command(flatten)]
+    pub checking: Checking,
 }
 
 #[derive(Args)]
@@ -506,6 +521,8 @@ pub(super) enum Target {
     Svg,
     Xlsx,
     Csv,
+    C,
+    Rust,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -517,6 +534,7 @@ pub(super) enum Document {
     Recheck,
     Simulate,
     Monitor,
+    Tests,
 }
 
 pub(super) fn range(text: &str) -> Result<(String, RangeInclusive<i32>), String> {

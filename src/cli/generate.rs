@@ -6,12 +6,14 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::json;
 
-use super::arguments::{self, Checking, PlainFormat, Target};
+use super::arguments::{self, PlainFormat, Target};
+use super::code;
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use crate::api::Synthesis;
 use crate::budget::Cancel;
 use crate::check::{Checked, Export, Format, Scrutiny};
+use crate::codegen;
 use crate::logic::Notation;
 use crate::report::{self, counted, dot, drawing, sheets, text};
 use crate::results::{Condition, Remarks, Report, SCHEMA, Status};
@@ -131,12 +133,21 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
 pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<Status, Error> {
     arguments.output.as_deref().map_or(Ok(()), files::protect_sources)?;
     let verifier =
-        Verifier::new(Checking::default().apply(arguments.meaning.options()?)?, cancel.clone())?;
-    let subjects = super::verify::subjects(&arguments.path, &arguments.model, &verifier)?;
-    verifier.options.check_names(subjects.iter())?;
+        Verifier::new(arguments.checking.apply(arguments.meaning.options()?)?, cancel.clone())?;
+    let subjects = || {
+        if arguments.force || arguments.monitor {
+            return Err(Error::about("--to", "`--force` and `--monitor` go with `c` and `rust`"));
+        }
+        let subjects = super::verify::subjects(&arguments.path, &arguments.model, &verifier)?;
+        verifier.options.check_names(subjects.iter()).map(|()| subjects)
+    };
     let to = match arguments.to {
-        Target::Xlsx => return export_table(arguments, subjects, sheets::xlsx, &verifier, cancel),
-        Target::Csv => return export_table(arguments, subjects, sheets::csv, &verifier, cancel),
+        Target::C => return code::export(arguments, codegen::Language::C, &verifier, cancel),
+        Target::Rust => return code::export(arguments, codegen::Language::Rust, &verifier, cancel),
+        Target::Xlsx => {
+            return export_table(arguments, subjects()?, sheets::xlsx, &verifier, cancel);
+        }
+        Target::Csv => return export_table(arguments, subjects()?, sheets::csv, &verifier, cancel),
         Target::Dot => Rendering::Dot,
         Target::Svg => Rendering::Svg,
         Target::Nusmv => Rendering::Checker(Format::Nusmv),
@@ -144,29 +155,36 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
         Target::Aiger => Rendering::Checker(Format::Aiger),
         Target::Smt2 => Rendering::Checker(Format::Smt2),
     };
+    let subjects = subjects()?;
     subjects.iter().for_each(|subject| output::warnings(&subject.warning_lines()));
-    let mut modelled =
-        subjects.iter().filter(|subject| subject.model.is_ok() || subject.conflicts.is_some());
-    match (modelled.next(), modelled.next()) {
-        (Some(subject), None) if let Ok(model) = &subject.model => {
+    match only_model(&subjects, &arguments.path)?.map(|position| &subjects[position]) {
+        Some(subject @ Subject { model: Ok(model), .. }) => {
             emit(arguments.output.as_deref(), &render(subject, model, to, &verifier)?, cancel)
                 .map(|()| Status::Passed)
         }
-        (Some(_), Some(_)) => {
-            let names = subjects.iter().map(|subject| &subject.name).join(", ");
-            Err(files::failure(&arguments.path, "export", "it has several models")
-                .help(&format!("pick one with `--controller` or `--chart`: {names}")))
-        }
-        _ => {
-            let unchecked = subjects
-                .into_iter()
-                .map(|subject| Verified { subject, checked: Checked::default() })
-                .collect_vec();
-            let report = Report::of_file(&unchecked, &verifier);
-            output::note(&format!("{}There is no model to export.", text::report(&report)));
-            Ok(report.status())
-        }
+        _ => Ok(no_model(subjects, &verifier)),
     }
+}
+
+/// The position of the one subject that is to have a model, if it has.
+pub(super) fn only_model(subjects: &[Subject], path: &Path) -> Result<Option<usize>, Error> {
+    let modelled =
+        subjects.iter().positions(|subject| subject.model.is_ok() || subject.conflicts.is_some());
+    let only = modelled.at_most_one().map_err(|_| {
+        let names = subjects.iter().map(|subject| &subject.name).join(", ");
+        files::failure(path, "export", "it has several models")
+            .help(&format!("pick one with `--controller` or `--chart`: {names}"))
+    })?;
+    Ok(only.filter(|&position| subjects[position].model.is_ok()))
+}
+
+/// Tells why there is none.
+pub(super) fn no_model(subjects: Vec<Subject>, verifier: &Verifier) -> Status {
+    let unchecked =
+        subjects.into_iter().map(|subject| Verified { subject, checked: Checked::default() });
+    let report = Report::of_file(&unchecked.collect_vec(), verifier);
+    output::note(&format!("{}There is no model to export.", text::report(&report)));
+    report.status()
 }
 
 fn export_table(

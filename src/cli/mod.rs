@@ -6,6 +6,7 @@ mod batch;
 mod bundle;
 mod certificates;
 mod charts;
+mod code;
 mod expect;
 mod files;
 mod generate;
@@ -16,6 +17,7 @@ mod monitor;
 mod output;
 mod recheck;
 mod selection;
+mod suite;
 mod targets;
 mod tools;
 mod verify;
@@ -70,6 +72,7 @@ fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
         Command::Audit(arguments) => audit::audit(&arguments, cancel),
         Command::Simulate(arguments) => tools::simulate(&arguments),
         Command::Monitor(arguments) => monitor::monitor(&arguments),
+        Command::Tests(arguments) => suite::tests(&arguments, cancel),
         Command::Lsp { .. } => lsp::serve(cancel),
         Command::Backends { format } => tools::backends(format, cancel),
         Command::Init { file } => tools::init(&file, cancel),

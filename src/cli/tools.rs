@@ -21,6 +21,7 @@ use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
 use crate::simulate::Simulation;
 use crate::source::Error;
+use crate::suite::Suites;
 use crate::theorem::TheoremReport;
 use crate::verify::Options;
 
@@ -133,6 +134,7 @@ pub(super) fn schema(document: Document) -> Result<Status, Error> {
         Document::Audit => generator.into_root_schema_for::<Audit>(),
         Document::Recheck => generator.into_root_schema_for::<Recheck>(),
         Document::Monitor => generator.into_root_schema_for::<Monitoring>(),
+        Document::Tests => generator.into_root_schema_for::<Suites>(),
         Document::Simulate => generator.into_root_schema_for::<Simulation>(),
     };
     output::raw(report::json(&schema)).map(|()| Status::Passed)

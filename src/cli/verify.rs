@@ -22,11 +22,20 @@ use crate::results::{Report, Status};
 use crate::source::Error;
 use crate::synth::Construction;
 use crate::theorem::{self, TheoremReport, Trial};
-use crate::verify::{self, Options, Subject, Verifier};
+use crate::verify::{self, Audience, Options, Subject, Verifier};
 use crate::{audit, stpa, threads};
 
 /// The subjects of a file, whichever language it is in.
 pub(super) fn subjects(
+    path: &Path,
+    models: &[PathBuf],
+    verifier: &Verifier,
+) -> Result<Vec<Subject>, Error> {
+    subjects_for(verifier.audience(), path, models, verifier)
+}
+
+pub(super) fn subjects_for(
+    audience: Audience,
     path: &Path,
     models: &[PathBuf],
     verifier: &Verifier,
@@ -38,7 +47,7 @@ pub(super) fn subjects(
     let read = || stpa::read(&source).map(Arc::new);
     match Charts::read_all(models)? {
         Some(charts) => verify::with_model(read, &charts.source, verifier),
-        None => verify::of_analysis(&read()?, verifier),
+        None => verify::of_analysis_for(audience, &read()?, verifier),
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod certificates;
 mod charts;
+mod code;
 mod directives;
 mod edges;
 mod engines;

@@ -40,6 +40,9 @@ pub(crate) enum Expr {
     /// Evaluated left to right, as far as needed.
     Or(Arc<[Expr]>),
     Binary(BinOp, Arc<[Expr; 2]>),
+    /// The variable that stands for what host code gives, and the arguments that it gets. Only in
+    /// a chart that is read to be exported as code.
+    Call(VarId, Arc<[Expr]>),
     /// Condition, then, else.
     Ite(Arc<[Expr; 3]>),
 }
@@ -230,7 +233,7 @@ impl Expr {
             Self::Not(inner) | Self::Neg(inner) | Self::Cast(_, inner) => {
                 std::slice::from_ref(inner)
             }
-            Self::And(parts) | Self::Or(parts) => parts,
+            Self::And(parts) | Self::Or(parts) | Self::Call(_, parts) => parts,
             Self::Binary(_, operands) => operands.as_slice(),
             Self::Ite(parts) => parts.as_slice(),
             Self::Bool(_)
@@ -268,6 +271,7 @@ impl Expr {
             Self::Neg(inner) => Self::Neg(Arc::new(convert(inner))),
             Self::And(parts) => Self::And(parts.iter().map(convert).collect()),
             Self::Or(parts) => Self::Or(parts.iter().map(convert).collect()),
+            Self::Call(var, parts) => Self::Call(*var, parts.iter().map(convert).collect()),
             Self::Binary(op, operands) => {
                 Self::Binary(*op, Arc::new(operands.each_ref().map(convert)))
             }
@@ -319,7 +323,9 @@ impl Expr {
     pub fn mentions(&self) -> Vec<VarId> {
         let mut found = Vec::new();
         self.walk(&mut |part| {
-            if let Self::Var(var) | Self::Pre(var, _) | Self::Supplied(var) = part {
+            if let Self::Var(var) | Self::Pre(var, _) | Self::Supplied(var) | Self::Call(var, _) =
+                part
+            {
                 found.push(*var);
             }
         });

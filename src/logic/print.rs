@@ -88,7 +88,9 @@ impl Printer<'_> {
                 let (enumeration, member) = self.names.member(*enumeration, *index);
                 format!("{}.{}", self.name(enumeration), self.name(member))
             }
-            Expr::Var(var) | Expr::Supplied(var) => self.name(self.names.variable(*var)),
+            Expr::Var(var) | Expr::Supplied(var) | Expr::Call(var, _) => {
+                self.name(self.names.variable(*var))
+            }
             Expr::Pre(var, depth) => {
                 format!(
                     "{}{}{}",

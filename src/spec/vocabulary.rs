@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::{ACTION_VARIABLE, NO_ACTION};
-use crate::chart::{Assumption, Chart, Reaction, Type};
+use crate::chart::{Assumption, Chart, Reaction, Type, Typed};
 use crate::logic::{BinOp, EnumId, Expr, VarId};
 use crate::stpa::{Literal, RuleId};
 
@@ -63,6 +63,8 @@ pub(crate) struct Deadline {
 pub(crate) struct Vocabulary {
     /// The variables and thresholds that the chart has.
     pub columns: Vec<Column>,
+    /// What each variable and threshold is, whether a variable of the chart or an expression.
+    pub meanings: Vec<(String, Typed)>,
     /// The name of each action that the chart has, and the test for "it is sent".
     pub actions: Vec<(String, Expr)>,
     pub rules: IndexVec<RuleId, BoundRule>,

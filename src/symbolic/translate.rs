@@ -63,7 +63,7 @@ impl Circuit {
                 Translated { faults: self.translate(inner, lookup)?.faults, value: self.guess() }
             }
             Expr::Member(id, index) => self.constant(Sort::Enum(id.index()), *index as i64).into(),
-            Expr::Var(var) => lookup(self, Read::Value(*var, 0))?.into(),
+            Expr::Var(var) | Expr::Call(var, _) => lookup(self, Read::Value(*var, 0))?.into(),
             Expr::Pre(var, depth) => lookup(self, Read::Value(*var, *depth))?.into(),
             Expr::Supplied(var) => lookup(self, Read::Supplied(*var))?.into(),
             Expr::Active(state) => lookup(self, Read::Active(*state))?.into(),

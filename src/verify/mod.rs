@@ -20,7 +20,7 @@ pub(crate) use prepare::{
     blank_subjects, controllers, of_analysis, of_analysis_for, of_chart, with_model,
 };
 use rayon::prelude::*;
-pub(crate) use stamp::{is_unedited, sha256, stamped};
+pub(crate) use stamp::{is_unedited, sha256, stamp, stamped};
 pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
 
 pub(crate) use unasked::Unasked;
@@ -96,6 +96,10 @@ impl Verifier {
             explain: false,
             progress: Box::new(|_| {}),
         })
+    }
+
+    pub fn audience(&self) -> Audience {
+        if self.keep_transcripts { Audience::Reader } else { Audience::Checker }
     }
 
     /// Lets passes get certificates, if `is_wanted`.

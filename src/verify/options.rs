@@ -70,6 +70,9 @@ pub struct Options {
     pub(crate) may_abstain: bool,
     /// `actions` was asked for, and so counts for more than a directive.
     pub(crate) overrides_actions: bool,
+    /// Charts are read to be exported as code.
+    #[serde(skip)]
+    pub(crate) keeps_host_calls: bool,
     #[cfg(test)]
     #[serde(skip)]
     pub(crate) methods: crate::check::Methods,
@@ -114,6 +117,7 @@ impl Default for Options {
             shard: None,
             may_abstain: false,
             overrides_actions: false,
+            keeps_host_calls: false,
             partial: false,
             #[cfg(test)]
             methods: Default::default(),
@@ -171,6 +175,7 @@ impl Options {
             host_values: self.host_values.clone(),
             tick: self.tick,
             has_whole_ticks,
+            keeps_host_calls: self.keeps_host_calls,
             controller: controller.map(Into::into),
         })
     }

@@ -54,8 +54,7 @@ pub(crate) fn of_analysis(
     analysis: &Arc<Analysis>,
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
-    let audience = if verifier.keep_transcripts { Audience::Reader } else { Audience::Checker };
-    of_analysis_for(audience, analysis, verifier)
+    of_analysis_for(verifier.audience(), analysis, verifier)
 }
 
 pub(crate) fn of_analysis_for(

@@ -1,4 +1,4 @@
-//! The first line of a generated `.sctx`, by which a later run knows that nobody has edited it.
+//! The first line of a generated chart or program, by which a later run knows that nobody has edited it.
 
 use sha2::{Digest, Sha256};
 
@@ -11,7 +11,10 @@ pub(crate) fn sha256(bytes: &[u8]) -> String {
 }
 
 pub(crate) fn stamped(charts: &[Chart]) -> String {
-    let body = itertools::join(charts, "\n");
+    stamp(&itertools::join(charts, "\n"))
+}
+
+pub(crate) fn stamp(body: &str) -> String {
     format!("{HEADER}{}\n{body}", sha256(body.as_bytes()))
 }
 

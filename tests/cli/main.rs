@@ -33,6 +33,7 @@ mod projects;
 mod reading;
 mod recordings;
 mod robustness;
+mod running;
 mod scale;
 mod selections;
 mod semantics;

@@ -172,7 +172,7 @@ impl Expander<'_> {
 
     fn negative(&mut self, inner: &Node, span: Span) -> Fallible<Typed> {
         let typed = self.infer(inner)?;
-        if self.hosts.is_untyped(&typed.0) {
+        if self.can_be_anything(&typed.0) {
             return self.host_value(span, None);
         }
         let typed = self.operand(BinOp::Sub, typed, span)?;

@@ -4,6 +4,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::hooks::has_call;
 use super::methods::Inlined;
 use super::paths::Choice;
 use super::scopes::Binding;
@@ -36,7 +37,7 @@ pub(super) struct Values {
 
 impl Values {
     pub fn is_untyped(&self, expr: &Expr) -> bool {
-        matches!(expr, Expr::Var(var) if self.untyped.contains(var))
+        matches!(expr, Expr::Var(var) | Expr::Call(var, _) if self.untyped.contains(var))
     }
 
     /// Whether `expr` has the type `int` only because such a value has been taken for one.
@@ -61,6 +62,11 @@ pub(super) fn known_type(name: &str) -> Option<Type> {
 impl<'a> Expander<'a> {
     /// Any value, for the code at `span`.
     pub(super) fn host_value(&mut self, span: Span, ty: Option<Type>) -> Fallible<Typed> {
+        let var = self.host_variable_for(span, ty)?;
+        Ok((Expr::Var(var), self.chart.variables[var].ty))
+    }
+
+    pub(super) fn host_variable_for(&mut self, span: Span, ty: Option<Type>) -> Fallible<VarId> {
         if self.site == Site::Annotation {
             return Err(unsupported("a value of host code in an annotation", span)
                 .help("fix it with `--host NAME=VALUE`"));
@@ -81,24 +87,33 @@ impl<'a> Expander<'a> {
         let var = self.chart.add_local(ROOT, variable);
         self.hosts.untyped.extend(ty.is_none().then_some(var));
         self.chart.setting.has_host_code = true;
-        Ok((Expr::Var(var), self.chart.variables[var].ty))
+        Ok(var)
     }
 
     /// Any value of the type `wanted`, if `expr` is from host code and could convert to each of them.
     pub(super) fn host_value_as(&mut self, expr: &Expr, wanted: Type) -> Option<Expr> {
-        let &Expr::Var(var) = expr else { return None };
+        let &(Expr::Var(var) | Expr::Call(var, _)) = expr else { return None };
         let variable = &self.chart.variables[var];
-        let is_open =
-            self.hosts.is_untyped(expr) || (variable.ty, wanted) == (Type::Float, Type::Int);
+        let is_open = match (self.environment.keeps_host_calls, wanted) {
+            (true, Type::Enum(_)) => self.hosts.is_untyped(expr) && !has_call(expr),
+            (true, _) => self.hosts.is_untyped(expr),
+            (false, _) => {
+                self.hosts.is_untyped(expr) || (variable.ty, wanted) == (Type::Float, Type::Int)
+            }
+        };
         let other = (is_open && matches!(variable.purpose, Purpose::Host(_)))
             .then(|| Variable { ty: wanted, ..variable.clone() })?;
-        Some(Expr::Var(self.chart.add_local(ROOT, other)))
+        let other = self.chart.add_local(ROOT, other);
+        let Expr::Call(_, operands) = expr else { return Some(Expr::Var(other)) };
+        let call = self.chart.setting.calls.get(&var)?.clone();
+        self.chart.setting.calls.insert(other, call);
+        Some(Expr::Call(other, operands.clone()))
     }
 
     /// An operand of `op`. What the host gives may be a float, unless `op` takes integers only.
     pub(super) fn operand(&mut self, op: BinOp, typed: Typed, span: Span) -> Fallible<Typed> {
         let takes_floats = matches!(op, BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div);
-        if takes_floats && self.hosts.may_be_float(&typed.0) {
+        if takes_floats && self.hosts.may_be_float(&typed.0) && !self.environment.keeps_host_calls {
             Ok((self.convert(typed, Type::Float, span)?, Type::Float))
         } else {
             Ok(typed)
@@ -112,7 +127,12 @@ impl<'a> Expander<'a> {
             BinOp::Mul => matches!(other, Expr::Int(factor) if *factor != 0),
             _ => false,
         };
-        (self.hosts.is_untyped(a) && passes_on(b)) || (self.hosts.is_untyped(b) && passes_on(a))
+        (self.can_be_anything(a) && passes_on(b)) || (self.can_be_anything(b) && passes_on(a))
+    }
+
+    /// Whether a check may forget what is computed from it. Exported code may not.
+    pub(super) fn can_be_anything(&self, expr: &Expr) -> bool {
+        self.hosts.is_untyped(expr) && !self.environment.keeps_host_calls
     }
 
     /// Text between backticks, in an expression.
@@ -149,7 +169,16 @@ impl<'a> Expander<'a> {
         };
         let mut statements =
             bare.split(';').map(str::trim).filter(|statement| !statement.is_empty());
-        if statements.all(prints) && !can_write(&bare) { Ok(()) } else { Err(pasted(code.span)) }
+        if !statements.all(prints) || can_write(&bare) {
+            return Err(pasted(code.span));
+        }
+        let left_out = || {
+            Diagnostic::warning("exported code leaves this out")
+                .at(code.span)
+                .help("`print(...)` becomes a hook")
+        };
+        self.diagnostics.extend(self.environment.keeps_host_calls.then(left_out));
+        Ok(())
     }
 
     /// A variable of a type that only host code can work with.
@@ -211,6 +240,9 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn host_call(&mut self, call: &Call, result: Option<Type>) -> Fallible<Inlined> {
+        if self.environment.keeps_host_calls {
+            return self.hook_call(call, result);
+        }
         let mut block = Block::default();
         let mut changed = Vec::new();
         for argument in &call.arguments {
@@ -235,7 +267,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Whether `node` is an array or an object, which are passed by reference.
-    fn has_parts(&mut self, node: &Node) -> Fallible<bool> {
+    pub(super) fn has_parts(&mut self, node: &Node) -> Fallible<bool> {
         let Kind::Path(path) = &node.kind else { return Ok(false) };
         let is_declared = self.scopes.get(path.head.text).is_some();
         Ok(is_declared
@@ -283,7 +315,7 @@ impl<'a> Expander<'a> {
             _ if self.has_parts(node)? => Ok(()),
             _ => {
                 let value = self.whole_value(node, block)?;
-                if value.0.is_risky() {
+                if value.0.is_risky() || has_call(&value.0) {
                     self.local("argument", value, node.span, block)?;
                 }
                 Ok(())
@@ -292,7 +324,7 @@ impl<'a> Expander<'a> {
     }
 }
 
-fn has_text(node: &Node) -> bool {
+pub(super) fn has_text(node: &Node) -> bool {
     matches!(node.kind, Kind::Text)
         || matches!(&node.kind, Kind::Apply(_, operands) if operands.iter().any(has_text))
 }
@@ -357,20 +389,19 @@ pub(super) fn check_repeats(chart: &Chart, schedule: &Schedule) -> Fallible<()> 
             .map(|variable| variable.span)
             .next()
     };
-    let evaluations =
-        schedule.steps.iter_enumerated().filter(|_| chart.setting.has_host_code).flat_map(
-            |(id, step)| {
-                let evaluated = match step.op {
-                    Op::Test(trigger, _) => vec![trigger],
-                    Op::Assign(effect) => effect.expressions().collect(),
-                    Op::Initialise(var) => chart.variables[var].initial.iter().collect(),
-                    _ => Vec::new(),
-                };
-                evaluated.into_iter().filter_map(move |expr| {
-                    Some(((host_place(expr)?, std::ptr::from_ref(expr)), id))
-                })
-            },
-        );
+    // With calls kept, the chart has been read without them before.
+    let is_due = chart.setting.has_host_code && chart.setting.calls.is_empty();
+    let evaluations = schedule.steps.iter_enumerated().filter(|_| is_due).flat_map(|(id, step)| {
+        let evaluated = match step.op {
+            Op::Test(trigger, _) => vec![trigger],
+            Op::Assign(effect) => effect.expressions().collect(),
+            Op::Initialise(var) => chart.variables[var].initial.iter().collect(),
+            _ => Vec::new(),
+        };
+        evaluated
+            .into_iter()
+            .filter_map(move |expr| Some(((host_place(expr)?, std::ptr::from_ref(expr)), id)))
+    });
     let groups = evaluations.into_group_map().into_iter().sorted_by_key(|((place, _), _)| *place);
     match groups.into_iter().find(|(_, steps)| steps.len() > 1 && schedule.can_repeat(steps)) {
         Some(((place, _), _)) => Err(unsupported("host code whose value can be needed twice in one reaction", place)

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::hooks::{has_call, not_exported};
 use super::scopes::{Binding, ScopeId};
 use super::statements::{Block, Exit};
 use super::{Expander, Fallible, Site};
@@ -62,7 +63,12 @@ impl<'a> Expander<'a> {
         {
             return self.emit_value(call, block);
         }
-        self.run_call(call, block).map(drop)
+        match self.run_call(call, block)? {
+            Some(value) if has_call(&value.0) => {
+                self.local("result", value, call.span, block).map(drop)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The value of `node`, which may be a call that changes things.
@@ -76,7 +82,8 @@ impl<'a> Expander<'a> {
     fn run_call(&mut self, call: &Call, block: &mut Block) -> Fallible<Option<Typed>> {
         let first = self.chart.variables.next_idx();
         let inlined = self.inline(call)?;
-        let folded = self.fold(&inlined, first, call.span).ok();
+        let calls_host = inlined.effects.iter().any(|effect| has_call(&effect.value));
+        let folded = if calls_host { None } else { self.fold(&inlined, first, call.span).ok() };
         if folded.is_none() || inlined.effects.iter().any(Effect::is_risky) {
             inlined.effects.into_iter().for_each(|effect| block.push(effect));
         }
@@ -87,7 +94,16 @@ impl<'a> Expander<'a> {
     pub(super) fn call(&mut self, call: &Call) -> Fallible<Typed> {
         let first = self.chart.variables.next_idx();
         let inlined = self.inline(call)?;
-        self.fold(&inlined, first, call.span)?.ok_or_else(|| no_value(call))
+        let value = self.fold(&inlined, first, call.span)?.ok_or_else(|| no_value(call))?;
+        let mentioned = value.0.mentions();
+        let is_lost = |part: &Expr| matches!(part, Expr::Call(var, _) if !mentioned.contains(var));
+        match inlined.effects.iter().find(|effect| effect.value.contains(&is_lost)) {
+            Some(effect) => Err(not_exported(
+                "a host call in a method that is called inside an expression",
+                effect.span,
+            )),
+            None => Ok(value),
+        }
     }
 
     /// The value alone, if the effects concern only the call's own variables, from `first` on.

@@ -16,6 +16,7 @@ mod declarations;
 mod departures;
 mod expressions;
 mod history;
+mod hooks;
 mod host;
 mod inheritance;
 mod loops;

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrays::{is_ignored, vector};
 use super::conversions::{self, operator};
+use super::hooks::{HOST_WRITE, not_exported};
 use super::paths::Choice;
 use super::scopes::Binding;
 use super::{Expander, Fallible};
@@ -294,6 +295,9 @@ impl<'a> Expander<'a> {
         block: &mut Block,
     ) -> Fallible<()> {
         match (targets.first().map(|target| &target.binding), &node.kind) {
+            (Some(Binding::HostValue(_)), _) if self.environment.keeps_host_calls => {
+                Err(not_exported(HOST_WRITE, span))
+            }
             (Some(Binding::HostValue(_)), _) => self.discard(node, block),
             (Some(Binding::Array(first)), _) => {
                 let start = block.effects.len();
@@ -367,6 +371,9 @@ impl<'a> Expander<'a> {
                     return refuse(format!(
                         "the signal `{name}` cannot be assigned; `do {name}` emits it"
                     ));
+                }
+                Binding::HostValue(_) if self.environment.keeps_host_calls => {
+                    return Err(not_exported(HOST_WRITE, span));
                 }
                 Binding::HostValue(_) => continue,
                 Binding::Array(_) | Binding::Object(_) => {

@@ -20,7 +20,7 @@ pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<F
         }
         Expr::Cast(Cast::Unrounded, inner) => of(inner),
         Expr::Member(_, index) => *index as i64,
-        Expr::Var(var) => now.values[*var],
+        Expr::Var(var) | Expr::Call(var, _) => now.values[*var],
         Expr::Supplied(var) => now.inputs[*var],
         Expr::Pre(var, depth) => now.past[*var][depth - 1],
         Expr::Active(state) => i64::from(now.active.iter().any(|active| *active == Some(*state))),

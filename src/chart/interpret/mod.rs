@@ -53,7 +53,7 @@ impl Reaction {
         self.value(condition) != 0
     }
 
-    fn value(&self, expr: &Expr) -> i64 {
+    pub fn value(&self, expr: &Expr) -> i64 {
         evaluate::value(expr, self, Span::default(), &mut Vec::new())
     }
 

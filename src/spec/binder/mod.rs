@@ -159,7 +159,8 @@ impl Binder<'_> {
                 }
                 _ => {}
             }
-            self.symbols.insert(word, found);
+            self.symbols.insert(word.clone(), found);
+            vocabulary.meanings.extend(self.read(&word).ok().map(|meaning| (word, meaning)));
         }
         vocabulary
     }

@@ -1,0 +1,175 @@
+//! `export --to c` and `--to rust`.
+
+use std::path::Path;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::arguments::Export;
+use super::files;
+use super::generate::{emit, no_model, only_model};
+use super::output;
+use super::verify::subjects_for;
+use crate::budget::Cancel;
+use crate::chart::Chart;
+use crate::check::{Scrutiny, Verdict};
+use crate::codegen::{self, Blueprint, Code, Language, preface};
+use crate::logic::{Interval, VarId};
+use crate::monitor::Checklist;
+use crate::report::text;
+use crate::results::{Provenance, Report, Status};
+use crate::source::Error;
+use crate::stpa;
+use crate::verify::{self, Audience, Options, Subject, Verified, Verifier, stamp};
+
+pub(super) fn export(
+    arguments: &Export,
+    language: Language,
+    verifier: &Verifier,
+    cancel: &Cancel,
+) -> Result<Status, Error> {
+    let header = arguments
+        .output
+        .as_ref()
+        .filter(|path| language == Language::C && path.extension().is_some_and(|end| end == "c"));
+    let header = header.map(|path| path.with_extension("h"));
+    let protect = || {
+        let mut paths = arguments.output.iter().chain(&header);
+        paths.try_for_each(|path| files::protect_edits(path, "move it away, or name another file"))
+    };
+    protect()?;
+    let made = if arguments.monitor {
+        Ok(monitors(arguments, &verifier.options)?)
+    } else {
+        controller(arguments, verifier, cancel)?
+    };
+    let code = match made {
+        Ok(code) => code,
+        Err(status) => return Ok(status),
+    };
+    protect()?;
+    let write =
+        |path: Option<&Path>, language| emit(path, stamp(&code.write(language)).as_bytes(), cancel);
+    header.iter().try_for_each(|path| write(Some(path), Language::CHeader))?;
+    write(arguments.output.as_deref(), language).map(|()| Status::Passed)
+}
+
+fn monitors(arguments: &Export, options: &Options) -> Result<Code, Error> {
+    let analysis = stpa::read(&files::read_as(&arguments.path, files::Language::Analysis)?)?;
+    output::warnings(
+        &analysis.warnings.iter().map(|warning| warning.one_line(&analysis.source)).collect_vec(),
+    );
+    let chosen = verify::controllers(&analysis, options)?
+        .into_iter()
+        .map(|index| &analysis.controllers[index]);
+    let with_rules = chosen.filter(|controller| !controller.rules.is_empty()).collect_vec();
+    let [controller] = with_rules[..] else {
+        let names = with_rules.iter().map(|controller| &controller.name).join(", ");
+        return Err(match with_rules.len() {
+            0 => files::failure(&arguments.path, "export", "it has no rule to monitor"),
+            _ => files::failure(&arguments.path, "export", "it has several controllers")
+                .help(&format!("pick one with `--controller`: {names}")),
+        });
+    };
+    let list = Checklist::new(&analysis, controller, options)?;
+    options.check_ids(list.items.iter().map(|item| item.id.as_str()))?;
+    codegen::of_monitors(list, &file_name(&arguments.path))
+        .map_err(|problem| analysis.source.error(problem))
+}
+
+/// Without its folders, so that the code is the same wherever it is made.
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// The code, or the status with which it is refused.
+fn controller(
+    arguments: &Export,
+    verifier: &Verifier,
+    cancel: &Cancel,
+) -> Result<Result<Code, Status>, Error> {
+    if !verifier.options.only.is_empty() {
+        return Err(Error::about("--only", "every rule is checked before code is written"));
+    }
+    let read = |verifier: &Verifier| {
+        subjects_for(Audience::Reader, &arguments.path, &arguments.model, verifier)
+    };
+    let mut subjects = read(verifier)?;
+    verifier.options.check_names(subjects.iter())?;
+    let Some(position) = only_model(&subjects, &arguments.path)? else {
+        return Ok(Err(no_model(subjects, verifier)));
+    };
+    let checked = match verifier.verify(vec![subjects.swap_remove(position)], Scrutiny::Vacuity) {
+        Err(error) if !arguments.force => return Err(error),
+        checked => checked.unwrap_or_default(),
+    };
+    let report = (!checked.is_empty()).then(|| Report::of_file(&checked, verifier));
+    if let Some(status) = report.as_ref().and_then(|report| refusal(report, arguments.force)) {
+        return Ok(Err(status));
+    }
+    let is_exportable = |one: &&Verified| {
+        one.subject.model.as_ref().is_ok_and(|model| !model.chart.setting.has_host_code)
+    };
+    let read_again;
+    let subject = if let Some(one) = checked.first().filter(is_exportable) {
+        &one.subject
+    } else {
+        let options = Options { keeps_host_calls: true, ..verifier.options.clone() };
+        read_again = read(&Verifier::new(options, cancel.clone())?)?.swap_remove(position);
+        let known = report.as_ref().map_or(&[][..], |report| &report.warnings);
+        output::warnings(read_again.warning_lines().iter().filter(|line| !known.contains(line)));
+        &read_again
+    };
+    build(subject, checked.first(), report.as_ref(), &arguments.path).map(Ok)
+}
+
+/// Tells what the check found. A UCA in prose is no obstacle, since no chart could mend it.
+fn refusal(report: &Report, is_forced: bool) -> Option<Status> {
+    output::diagnostics(report);
+    let mut formal =
+        report.results.iter().filter(|result| result.origin != Provenance::InformalUca);
+    let is_sound =
+        report.checker_errors.is_empty() && formal.all(|result| result.verdict == Verdict::Holds);
+    output::note(&if is_sound { text::summary(report) } else { text::report(report) });
+    match (is_sound, is_forced) {
+        (true, _) => return None,
+        (false, true) => output::warnings([
+            &"the code is of a chart that is not proved safe, and says so at its top".to_owned(),
+        ]),
+        (false, false) => output::note("No code was written; `--force` writes it all the same."),
+    }
+    (!is_forced).then(|| report.status().max(Status::Undecided))
+}
+
+fn build(
+    subject: &Subject,
+    checked: Option<&Verified>,
+    report: Option<&Report>,
+    path: &Path,
+) -> Result<Code, Error> {
+    let model = subject.model.as_ref().map_err(|why| files::failure(path, "export", why))?;
+    let mut blueprint = Blueprint::new(&model.chart);
+    blueprint.source = model.source.as_ref();
+    blueprint.preface = preface::of_chart(
+        model.chart.name(),
+        &file_name(Path::new(subject.chart_source().name())),
+        report,
+    );
+    blueprint.proved =
+        checked.map(|checked| proved_bounds(checked, &model.chart)).unwrap_or_default();
+    blueprint.build().map_err(|problem| subject.chart_source().error(problem))
+}
+
+/// For the variables of `chart`, which may be another reading of the one that was checked.
+fn proved_bounds(checked: &Verified, chart: &Chart) -> FxHashMap<VarId, Interval> {
+    let Ok(model) = &checked.subject.model else { return FxHashMap::default() };
+    let counterpart = |&(var, range): &(VarId, Interval)| {
+        let own = &model.chart.variables[var];
+        let alike = chart
+            .variables
+            .iter_enumerated()
+            .filter(|(_, other)| (&other.name, other.span) == (&own.name, own.span));
+        Some((alike.exactly_one().ok()?.0, range))
+    };
+    checked.checked.inferred.iter().filter_map(counterpart).collect()
+}

@@ -1,0 +1,86 @@
+//! The monitors of an analysis, as a chart that reads a controller's inputs and actions.
+
+use rustc_hash::FxHashMap;
+
+use super::{Blueprint, Code};
+use crate::chart::{
+    Action, Assumption, Basis, Effect, Enumeration, Fact, Purpose, ROOT, Type, Variable, When,
+};
+use crate::logic::{BinOp, Expr};
+use crate::monitor::{Checklist, Topic};
+use crate::source::{Diagnostic, Span};
+
+/// The members of a rule's verdict. The first is where it starts.
+#[derive(Clone, Copy)]
+enum Verdict {
+    NotExercised,
+    Kept,
+    Pending,
+    Violated,
+}
+
+const VERDICTS: [&str; 4] = ["not_exercised", "kept", "pending", "violated"];
+
+pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnostic> {
+    let preface = super::preface::of_monitors(&list, file);
+    let Checklist { mut chart, items, .. } = list;
+    chart.states[ROOT].name += "_monitor";
+    for var in chart.states[ROOT].locals.clone() {
+        (chart.variables[var].free, chart.variables[var].written) = (true, false);
+    }
+    chart.observers.iter_mut().for_each(|observer| observer.from_setup = true);
+    let ty = Type::Enum(
+        chart.enums.push(Enumeration::new("Verdict".into(), VERDICTS.map(String::from).into())),
+    );
+    let verdict = |verdict: Verdict| ty.literal(verdict as i64);
+    let (mut effects, mut alarms, mut remarks) = (Vec::new(), Vec::new(), FxHashMap::default());
+    for item in items {
+        let watch = &item.watch;
+        if let Topic::Assumption(words) = item.topic {
+            let basis = Basis::Fact(Fact { words, ..Fact::default() });
+            chart.assumptions.push(Assumption {
+                condition: watch.is_broken().negated(),
+                basis,
+                span: item.span,
+            });
+        } else if item.topic.is_duty() {
+            let own = Variable { written: true, ..Variable::new(&item.id, ty) };
+            let memory = Variable {
+                purpose: Purpose::Memory,
+                ty: Type::Bool,
+                name: format!("tested_{}", item.id),
+                ..own.clone()
+            };
+            let [own, was_tested] = [own, memory].map(|variable| chart.variables.push(variable));
+            chart.states[ROOT].locals.push(own);
+            let was_broken = Expr::binary(BinOp::Eq, Expr::Var(own), verdict(Verdict::Violated));
+            let at_rest = Expr::ite(
+                Expr::Var(was_tested),
+                verdict(Verdict::Kept),
+                verdict(Verdict::NotExercised),
+            );
+            let unbroken = Expr::ite(watch.is_pending.clone(), verdict(Verdict::Pending), at_rest);
+            let now = Expr::ite(
+                Expr::any([was_broken, watch.is_broken()]),
+                verdict(Verdict::Violated),
+                unbroken,
+            );
+            effects.push(Effect::new(
+                was_tested,
+                Some(BinOp::Either),
+                watch.is_tested.clone(),
+                item.span,
+            ));
+            effects.push(Effect::new(own, None, now, item.span));
+            remarks.insert(own, format!("{} {}", item.id, item.demand));
+            alarms.push((item.id, watch.is_broken()));
+        }
+    }
+    chart.states[ROOT].actions.push(Action {
+        when: When::ImmediateDuring,
+        trigger: None,
+        effects,
+        span: Span::default(),
+    });
+    Blueprint { preface, alarms, remarks, has_setup: false, ..Blueprint::new(&chart) }.build()
+}
