@@ -97,6 +97,15 @@ pub fn import(name: &str, bytes: &[u8]) -> Result<(), Error> {
     import::import(&[input], &import::Settings::default()).map(drop)
 }
 
+/// For the fuzz targets: whether the log can be judged.
+#[cfg(fuzzing)]
+pub fn monitor(analysis: &Source, name: &str, log: &[u8]) -> Result<(), Error> {
+    let (analysis, options, conventions) =
+        (stpa::read(analysis)?, Options::default(), Default::default());
+    let mut monitor = monitor::Monitor::new(&analysis, &options, &conventions)?;
+    monitor.read(name, log).map(|()| drop(report::text::monitoring(&monitor.finish())))
+}
+
 /// For the fuzz targets: whether the project file can be read.
 #[cfg(fuzzing)]
 pub fn read_project(source: &Source) -> Result<(), Error> {

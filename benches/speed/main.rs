@@ -7,6 +7,7 @@ mod client;
 mod cliffs;
 mod direct;
 mod editing;
+mod logs;
 mod measure;
 mod workloads;
 
@@ -39,7 +40,7 @@ fn main() -> Result<(), Failure> {
     println!("{} cores\n{}", std::thread::available_parallelism()?, bench.output("backends")?);
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, Group); 10] = [
+    let groups: [(&str, Group); 11] = [
         ("tables", tables),
         ("ranges", ranges),
         ("scale", cliffs::scale),
@@ -48,6 +49,7 @@ fn main() -> Result<(), Failure> {
         ("timers", cliffs::timers),
         ("directives", cliffs::directives),
         ("editing", editing::edit_to_verdict),
+        ("logs", logs::monitoring),
         ("workers", workers),
         ("loops", loops),
     ];

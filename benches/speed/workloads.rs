@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 const VARIABLES: usize = 12;
 const SCATTERED_VARIABLES: usize = 40;
-const VALUES: [char; 4] = ['a', 'b', 'c', 'd'];
+pub const VALUES: [char; 4] = ['a', 'b', 'c', 'd'];
 const ACTIONS: usize = 8;
 
 /// A value for some of the variables.

@@ -358,7 +358,7 @@ static $_status $_report($ *self, $_status status, const char *problem) {
 const SETUP: &str = "*self = ($){0};
 const $_status status = $_react(self, inputs);
 self->halted = self->halted || !self->started;
-return status;";
+return self->halted ? $_HALTED : status;";
 
 const STEP: &str = "$_status $_step($ *self, const $_inputs *inputs) {
     return self->halted ? $_HALTED : $_react(self, inputs);

@@ -3,37 +3,44 @@
 use crate::source::printable;
 use crate::spec::Namespace;
 
-/// The keywords of C, C++ and Rust, the usual macros, and what the generated code has itself.
-const RESERVED: &str = "abstract alignas alignof and as asm assert async auto await become bool box break case catch char \
-    class complex const constexpr continue crate default delete do double dyn else enum errno explicit export extern false \
-    final float fn for friend gen goto i386 if impl in inline int let linux long loop macro match mod move mut mutable \
-    namespace new noexcept not nullptr operator or override priv private protected pub public ref register restrict return \
-    self short signed sizeof static static_assert stderr stdin stdout struct super switch template this thread_local throw \
-    trait true try type typedef typename typeof union unix unsafe unsigned unsized use using virtual void volatile where \
-    while xor yield Self NULL EOF NAN INFINITY TRUE FALSE DEBUG NDEBUG \
-    init step react inputs hooks halted problem started stopped is_setup clone";
+const RUST: &str = "abstract as async await become box break const continue crate do dyn else enum extern false final fn \
+    for gen if impl in let loop macro match mod move mut override priv pub ref return self Self static struct super trait \
+    true try type typeof unsafe unsized use virtual where while yield";
 
-pub(super) struct Names(Namespace);
+/// The further keywords of C and C++, the usual macros, and what the generated code has itself.
+const OTHERS: &str = "alignas alignof and asm assert auto bool case catch char class complex constexpr default delete double \
+    errno explicit export float friend goto i386 inline int linux long mutable namespace new noexcept not nullptr operator \
+    or private protected public register restrict short signed sizeof static_assert stderr stdin stdout switch template \
+    this thread_local throw typedef typename union unix unsigned using void volatile xor \
+    NULL EOF NAN INFINITY TRUE FALSE DEBUG NDEBUG init step react inputs hooks halted problem started stopped is_setup clone";
+
+pub(super) struct Names {
+    taken: Namespace,
+    reserved: &'static [&'static str],
+}
 
 pub(super) fn namespace() -> Names {
-    Names(Namespace::reserving(RESERVED.split(' ')))
+    Names { taken: Namespace::default(), reserved: &[RUST, OTHERS] }
+}
+
+/// For the members of an enum, which get a prefix in C.
+pub(super) fn members() -> Names {
+    Names { taken: Namespace::default(), reserved: &[RUST] }
 }
 
 impl Names {
     pub fn fresh(&mut self, wanted: &str) -> String {
-        let is_macro = |stem: &str| wanted.starts_with(stem) && wanted == wanted.to_uppercase();
-        let is_like_macro = [
+        let plain = wanted.replace(']', "").replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let limits = [
             "INT", "UINT", "SIZE_", "SIG_", "DBL_", "FLT_", "LDBL_", "WCHAR_", "WINT_", "PTRDIFF_",
         ];
-        if !wanted.starts_with(|c: char| c.is_ascii_alphanumeric()) {
-            self.0.fresh(&format!("v{wanted}"))
-        } else if RESERVED.split(' ').any(|word| word == wanted)
-            || (wanted.contains('_') && is_like_macro.into_iter().any(is_macro))
-        {
-            self.0.fresh(&format!("{wanted}_"))
-        } else {
-            self.0.fresh(wanted)
-        }
+        let is_limit = ["_MIN", "_MAX"].iter().any(|end| plain.ends_with(end))
+            && limits.iter().any(|start| plain.starts_with(start));
+        let is_reserved =
+            self.reserved.iter().flat_map(|list| list.split(' ')).any(|word| word == plain);
+        let start = if plain.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "v" };
+        self.taken
+            .fresh(&format!("{start}{plain}{}", if is_reserved || is_limit { "_" } else { "" }))
     }
 }
 

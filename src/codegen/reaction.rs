@@ -23,6 +23,8 @@ pub(super) struct Reaction<'c> {
     resumed: IndexVec<RegionId, String>,
 }
 
+/// Compilers limit how deeply an `else if` may be nested.
+const LONGEST_CHAIN: usize = 100;
 const IS_SETUP: &str = "is_setup";
 
 fn field(name: &str) -> Place {
@@ -179,7 +181,7 @@ impl<'c> Reaction<'c> {
         }
         self.values.present[var] = self.values.present[var].hull(typed.bounds);
         let slot = &self.values.storage.variables[var];
-        Statement::Set(slot.place(0), typed.into(slot.ty))
+        Statement::Set(slot.place(0), typed.stored(slot.ty))
     }
 
     fn follow(&mut self, schedule: &Schedule) {
@@ -193,6 +195,8 @@ impl<'c> Reaction<'c> {
         }
         // The ways out of each step: if it passes, and if not.
         let mut ways: IndexVec<StepId, [WayId; 2]> = index_vec![[ALWAYS; 2]; schedule.steps.len()];
+        // A region was in one state only, so the tests for its states make a chain of `else if`.
+        let mut chains = FxHashMap::default();
         for &id in &schedule.order {
             let step = &schedule.steps[id];
             let way = match (meetings.get(&id), step.from.first()) {
@@ -200,7 +204,17 @@ impl<'c> Reaction<'c> {
                 (None, Some(edge)) => ways[edge.step][usize::from(!edge.passed)],
                 (None, None) => ALWAYS,
             };
-            ways[id] = self.execute(step.op, way);
+            ways[id] = match step.op {
+                Op::WasIn(state) => {
+                    let (rest, links) =
+                        chains.entry((way, self.chart.states[state].parent)).or_insert((way, 0));
+                    let outcomes = self.execute(step.op, *rest);
+                    (*rest, *links) =
+                        if *links < LONGEST_CHAIN { (outcomes[1], *links + 1) } else { (way, 0) };
+                    outcomes
+                }
+                op => self.execute(op, way),
+            };
             for (target, passed) in leads_to.remove(&id).into_iter().flatten() {
                 if let Some(meeting) = meetings.get_mut(&target) {
                     self.nesting.reach(ways[id][usize::from(!passed)], meeting);

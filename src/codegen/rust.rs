@@ -316,7 +316,7 @@ pub fn init(&mut self, inputs: &Inputs$) -> Result<(), Problem> {
     if let Err(Problem::InputRefused(why)) = outcome {
         self.halted = Some(why);
     }
-    outcome
+    self.halted.map_or(outcome, |why| Err(Problem::Halted(why)))
 }
 ";
 

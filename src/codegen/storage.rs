@@ -41,7 +41,7 @@ impl<'c> Storage<'c> {
     pub fn new(blueprint: &Blueprint<'c>, extents: &IndexVec<VarId, Bounds>) -> Self {
         let chart = blueprint.chart;
         let choice = |name: &str, members: &mut dyn Iterator<Item = &str>| {
-            let mut own = names::namespace();
+            let mut own = names::members();
             Choice { name: name.into(), members: members.map(|member| own.fresh(member)).collect() }
         };
         let enums = chart

@@ -66,6 +66,16 @@ impl Typed {
             _ => self.value,
         }
     }
+
+    /// The same, for an assignment. In C, a choice between narrow integers is an `int`.
+    pub fn stored(self, wanted: Scalar) -> Value {
+        match (&self.value, wanted) {
+            (Value::Conditional(_), Scalar::Int(Width::Byte | Width::Short)) => {
+                Value::Cast(wanted, self.value.into())
+            }
+            _ => self.into(wanted),
+        }
+    }
 }
 
 fn resized(value: Value, own: Width, wanted: Width) -> Value {

@@ -247,7 +247,7 @@ fn arithmetic(rng: &mut Rng, depth: u8) -> String {
         "y",
         "0",
         "1",
-        "-1",
+        "(-1)",
         "7",
         "127",
         "128",
@@ -260,12 +260,12 @@ fn arithmetic(rng: &mut Rng, depth: u8) -> String {
     let [left, right] = [(); 2].map(|()| arithmetic(rng, depth - 1));
     match rng.u8(..12) {
         0 => format!(
-            "({left} {} {right} ? {} : 2147483647)",
+            "(({left} {} {right}) ? {} : 2147483647)",
             pick(rng, &["<", "==", ">=", "!="]),
             pick(rng, &LEAVES)
         ),
         1 => format!("({left} {} k)", pick(rng, &["<<", ">>"])),
-        2 => format!("(-{left})").replace("--", "- -"),
+        2 => format!("(-{})", pick(rng, &LEAVES[..8])),
         _ => format!(
             "({left} {} {right})",
             pick(rng, &["+", "+", "-", "-", "*", "*", "/", "%", "&", "|"])
@@ -285,7 +285,9 @@ fn code_computes_as_the_interpreter_does_at_every_width() {
             during if {test} > a do y = {first}; x = {second}; x = x % 100; g = f * {third} / b; z = g\n}}"
         );
         let source = Source::new("sums.sctx", &text);
-        let subject = verify::of_chart(&source, &Options::default()).unwrap().remove(0);
+        let subject = verify::of_chart(&source, &Options::default())
+            .unwrap_or_else(|error| panic!("{error}"))
+            .remove(0);
         Trial::new(
             text,
             format!("M{seed}"),

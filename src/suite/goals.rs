@@ -1,11 +1,12 @@
 //! What the tests must get the model to do.
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::edges::{Side, sides};
-use crate::chart::{Chart, Effect, Purpose, ROOT, Type, Variable};
+use crate::chart::{Chart, Effect, Purpose, ROOT, TransitionId, Type, Variable};
 use crate::logic::{Expr, StateId};
 use crate::spec::{BoundRule, Event, Title, Watcher, observe};
 use crate::stpa::{Demand, NotProvided, Pattern, Rule};
@@ -35,8 +36,8 @@ pub(super) struct Goal {
 /// The goals, in a chart that has got the observers for them.
 pub(super) struct Planner<'c> {
     watcher: Watcher<'c>,
-    /// The name of each state in which the chart can rest, with the test that it just did.
-    origins: Vec<(String, Expr)>,
+    /// Each state in which the chart can rest, with the test that it just did.
+    origins: Vec<(StateId, Expr)>,
     goals: Vec<Goal>,
 }
 
@@ -51,7 +52,7 @@ impl<'c> Planner<'c> {
             let name = chart.states[state].name.clone();
             let was_active = observe(chart, Title::of("in", &name), None, |_| Expr::Active(state));
             chart.observers.last_mut().into_iter().for_each(|observer| observer.from_setup = true);
-            origins.push((name, Expr::Pre(was_active, 1)));
+            origins.push((state, Expr::Pre(was_active, 1)));
         }
         Self { watcher: Watcher::new(chart), origins, goals: Vec::new() }
     }
@@ -75,6 +76,7 @@ impl<'c> Planner<'c> {
                 Demand::Pattern(_) => 0,
             };
             for (state, was_active) in self.origins.clone() {
+                let state = self.watcher.chart.states[state].name.clone();
                 for (now, then) in script.trials(context, None) {
                     let trial = (Expr::all([was_active.clone(), now]), then);
                     self.add(Criterion::States, format!("{id} from {state}"), trial, wait);
@@ -113,10 +115,16 @@ impl<'c> Planner<'c> {
         });
     }
 
-    /// Lets each transition emit a signal of its own.
+    /// Adds the transitions, which emit a signal each. One that leaves a superstate is taken from
+    /// each state inside.
     pub fn finish(mut self) -> Vec<Goal> {
         let chart = self.watcher.chart;
-        for transition in &mut chart.transitions {
+        let inner_states: IndexVec<TransitionId, _> = chart
+            .transitions
+            .iter()
+            .map(|transition| chart.subtree(transition.source).split_off(1))
+            .collect();
+        for (id, transition) in chart.transitions.iter_mut_enumerated() {
             let flag = Variable::new("taken", Type::Bool);
             let flag = chart.variables.push(Variable {
                 signal: true,
@@ -127,13 +135,27 @@ impl<'c> Planner<'c> {
             transition.effects.push(Effect::emit(flag, transition.span));
             let [from, to] =
                 [transition.source, transition.target].map(|state| &chart.states[state].name);
-            let event = Event { now: Expr::Var(flag), then: None, from_setup: true };
-            self.goals.push(Goal {
-                criterion: Criterion::Transitions,
-                aim: format!("{from} -> {to}"),
-                event,
-                wait: 0,
-            });
+            let is_inside = |state: StateId| {
+                chart.states[state].regions.is_empty() && inner_states[id].contains(&state)
+            };
+            let from_inside = self.origins.iter().filter(|(state, _)| is_inside(*state)).map(
+                |(state, was_active)| {
+                    (
+                        format!("{from} -> {to} from {}", chart.states[*state].name),
+                        was_active.clone(),
+                    )
+                },
+            );
+            for (aim, condition) in
+                from_inside.chain([(format!("{from} -> {to}"), Expr::Bool(true))])
+            {
+                let event = Event {
+                    now: Expr::all([Expr::Var(flag), condition]),
+                    then: None,
+                    from_setup: true,
+                };
+                self.goals.push(Goal { criterion: Criterion::Transitions, aim, event, wait: 0 });
+            }
         }
         self.goals
             .into_iter()

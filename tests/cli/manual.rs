@@ -5,7 +5,8 @@ use crate::support::{Sandbox, analysis, repository};
 /// Follows a page from top to bottom. In a `console` block, `$ stpacheck ...` is run and each line
 /// after it must appear in what it prints (`...` stands for anything). It must exit 0, unless
 /// `$ echo $?` shows otherwise. In a `diff` block, the `-`
-/// lines of the file named by `---` are replaced by the `+` lines.
+/// lines of the file named by `---` are replaced by the `+` lines. A block with a name after its
+/// language is written to that file.
 fn follow(page: &str) -> usize {
     let sandbox = Sandbox::new();
     let text = std::fs::read_to_string(repository(page)).unwrap();
@@ -13,7 +14,9 @@ fn follow(page: &str) -> usize {
     for (kind, block) in
         text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
     {
-        if kind == "diff" {
+        if let Some((_, file)) = kind.split_once(' ') {
+            sandbox.write(file, block);
+        } else if kind == "diff" {
             let marked = |mark| {
                 block
                     .lines()
@@ -77,7 +80,10 @@ fn the_manual_names_every_option_and_finding() {
     assert!(options.contains(&"race"));
     for option in options {
         assert!(
-            ["commands.md", "import.md"].map(page).concat().contains(&format!("--{option}")),
+            ["commands.md", "import.md", "logs.md"]
+                .map(page)
+                .concat()
+                .contains(&format!("--{option}")),
             "--{option}"
         );
     }
@@ -135,6 +141,8 @@ fn the_runs_that_explain_each_type_keep_and_break_it() {
 }
 
 #[test]
-fn the_import_works() {
-    assert!(follow("docs/import.md") >= 2);
+fn the_other_pages_with_commands_work() {
+    for page in ["import", "logs", "testing", "code", "plant"] {
+        assert!(follow(&format!("docs/{page}.md")) >= 2, "{page}");
+    }
 }

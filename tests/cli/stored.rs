@@ -65,3 +65,11 @@ fn the_first_project_files_and_tables_still_open() {
         sandbox.run("verify again.stpa --model tank.sctx").exits(0).prints("3 of 3 hold");
     }
 }
+
+#[test]
+fn bundles_with_logs_and_the_first_suites_still_open() {
+    let sandbox = stored("v4");
+    sandbox.run("audit --recheck evidence").exits(0);
+    sandbox.run("simulate evidence/inputs/tank.sctx --trace suite/test-01.ktrace").exits(0);
+    sandbox.run("tests evidence/inputs/tank.stpa -o suite").exits(0);
+}

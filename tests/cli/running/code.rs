@@ -45,9 +45,9 @@ fn types_come_from_the_proved_bounds() {
 
 const HOSTED: &str = r#"@Assume "limit != 13"
 scchart M {
-    extern "read_level" sense
-    extern "set_valve" valve
-    extern "calibrate" calibrate
+    extern @C "read_level" sense
+    extern @C "set_valve" valve
+    extern @C "calibrate" calibrate
     @AssumeRange 0, 100 input int limit
     output int level, offset = 1
     output bool open
@@ -128,7 +128,7 @@ fn main() {
 
 #[test]
 fn what_a_hook_cannot_do_is_refused_rather_than_left_out() {
-    let chart = "scchart M { extern \"f\" f output int row[2] entry do f(&row) }";
+    let chart = "scchart M { extern @C \"f\" f output int row[2] entry do f(&row) }";
     Sandbox::with("m.sctx", chart)
         .run("export m.sctx --to c")
         .exits(2)

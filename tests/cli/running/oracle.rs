@@ -28,7 +28,7 @@ const CONTEXTS: [(&str, &str, Context); 6] = [
         let now = run[run.len() - 1];
         now.flag && (run.len() > 1 && run[run.len() - 2].sent) == (now.y > 0)
     }),
-    ("flag = on", " @when held(y > 0, 5)", |run| {
+    ("flag = on", " @when held(5, y > 0)", |run| {
         run[run.len() - 1].flag && run.len() > 5 && run[run.len() - 6..].iter().all(|row| row.y > 0)
     }),
     ("x = low", " @when since(flag, y > 0)", |run| {
