@@ -149,6 +149,9 @@ impl Gate {
         names: &mut Names,
         reversed: &mut Vec<Statement>,
     ) {
+        if let Some(stable) = self.condition.clone().filter(Value::is_stable) {
+            return reversed.extend(conditional(stable, arms).into_iter().rev());
+        }
         let condition = self.condition.take_if(|_| evaluates);
         let is_idle = arms.iter().all(Vec::is_empty);
         if condition.is_none() && !is_idle && self.flag.is_none() {

@@ -258,6 +258,13 @@ impl Value {
         self.operands().iter().for_each(|operand| operand.walk(visit));
     }
 
+    /// Whether it reads only what the reaction began with, and so can be tested again.
+    pub fn is_stable(&self) -> bool {
+        !matches!(self, Self::Read(Place::Field(_)))
+            && self.is_pure()
+            && self.operands().iter().all(Self::is_stable)
+    }
+
     /// Whether leaving it out changes nothing else.
     pub fn is_pure(&self) -> bool {
         match self {

@@ -13,6 +13,8 @@ use crate::stpa::{Demand, NotProvided, Pattern, Rule};
 
 /// A context is kept up to its deadline from every state, unless that is further away than this.
 const LONGEST_WAIT: u32 = 1_000;
+/// An action that must go on is watched so long, in case something cuts it short.
+const STRETCH: u32 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -72,6 +74,20 @@ impl<'c> Planner<'c> {
                         0,
                     );
                     if reactions <= LONGEST_WAIT { reactions } else { 0 }
+                }
+                Demand::Pattern(Pattern::Hold | Pattern::Always) => {
+                    let lasts = self.watcher.held(
+                        STRETCH,
+                        Expr::all([context.clone(), bound.action.clone()]),
+                        id,
+                    );
+                    self.add(
+                        Criterion::Conditions,
+                        format!("{id} for {STRETCH} more reactions"),
+                        (lasts, None),
+                        0,
+                    );
+                    0
                 }
                 Demand::Pattern(_) => 0,
             };
