@@ -29,6 +29,9 @@ pub(crate) struct Rerun {
     pub model: Option<String>,
     pub summary: Summary,
     pub assumptions: Vec<String>,
+    /// What its logs show, if it has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub logs: Option<String>,
 }
 
 impl Recheck {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Chart;
-use crate::logic::{Expr, VarId};
+use crate::logic::{Expr, Float, VarId};
 
 /// A variable that gets `value` at the end of each reaction from reaction 1 on. It starts at 0,
 /// and is only ever read through `pre`, so the order of observers does not matter.
@@ -37,6 +37,26 @@ impl Chart {
             }
             _ => expr.map_operands(|operand| self.in_own_terms(operand)),
         }
+    }
+
+    /// Each float input that `exprs` compare with a literal, with that literal.
+    pub fn float_bounds<'e>(
+        &self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+    ) -> BTreeSet<(VarId, Float)> {
+        let mut found = BTreeSet::new();
+        let mut note = |part: &Expr| {
+            if let Expr::Binary(op, operands) = part
+                && let [Expr::Var(var) | Expr::Supplied(var), Expr::Float(bound)] = **operands
+                && op.is_comparison()
+                && self.variables[var].free
+            {
+                found.insert((var, bound));
+            }
+        };
+        exprs.into_iter().for_each(|expr| expr.walk(&mut note));
+        self.observers.iter().for_each(|observer| observer.value.walk(&mut note));
+        found
     }
 
     /// The variables that `exprs` mention, and those that the observers among them watch.

@@ -19,6 +19,7 @@ use crate::monitor::Checklist;
 use crate::report::text;
 use crate::results::{Provenance, Report, Status};
 use crate::source::Error;
+use crate::spec::Vocabulary;
 use crate::stpa;
 use crate::verify::{self, Audience, Options, Subject, Verified, Verifier, stamp};
 
@@ -149,6 +150,10 @@ fn build(
 ) -> Result<Code, Error> {
     let model = subject.model.as_ref().map_err(|why| files::failure(path, "export", why))?;
     let mut blueprint = Blueprint::new(&model.chart);
+    let Vocabulary { rules, facts, .. } = &model.vocabulary;
+    let stated =
+        rules.iter().map(|rule| &rule.context).chain(facts.iter().map(|fact| &fact.condition));
+    blueprint.decimals = model.chart.float_bounds(stated);
     blueprint.source = model.source.as_ref();
     blueprint.preface = preface::of_chart(
         model.chart.name(),

@@ -52,9 +52,12 @@ pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
     read.map(|_| bytes).map_err(|error| failure(path, "read", error))
 }
 
-/// For a log, which has no size limit.
+/// For a log, which has no size limit. A pipe or a device might never end.
 pub(super) fn unlimited(path: &Path) -> Result<Vec<u8>, Error> {
-    fs::read(path).map_err(|error| failure(path, "read", error))
+    match fs::metadata(path) {
+        Ok(found) if !found.is_file() => Err(failure(path, "read", "it is no regular file")),
+        _ => fs::read(path).map_err(|error| failure(path, "read", error)),
+    }
 }
 
 pub(super) fn read(path: &Path) -> Result<Source, Error> {

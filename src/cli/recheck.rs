@@ -14,6 +14,7 @@ use crate::audit;
 use crate::audit::evidence::{self, Change, Digest, Discrepancy, Input, Inputs, Manifest};
 use crate::audit::recheck::{self, Recheck, Rerun};
 use crate::budget::Cancel;
+use crate::monitor::Monitoring;
 use crate::report::junit::{self, Case};
 use crate::report::{self, sarif, short, text};
 use crate::results::{Place, Report, Status};
@@ -37,6 +38,7 @@ pub(super) fn recheck(
             )),
             (None, None) => None,
         });
+        found.extend(manifest.inputs.logs.iter().filter_map(|log| staleness(folder, log, None)));
         found.extend(stale_attachments(folder, &manifest.inputs, &arguments.model));
         found.extend(
             arguments
@@ -120,6 +122,7 @@ fn run_again(
     Ok(Rerun {
         analysis: inputs.analysis.name.clone(),
         model: inputs.model.as_ref().map(|model| model.name.clone()),
+        logs: audit.monitoring.as_ref().map(Monitoring::summary),
         summary: audit.summary,
         assumptions: audit.report.assumptions,
     })
@@ -221,7 +224,7 @@ fn staleness(folder: &Path, input: &Input, given: Option<&Path>) -> Option<Discr
             "the source file is missing, so only the bundle's copy was checked",
         ));
     };
-    match files::bytes(path) {
+    match files::unlimited(path) {
         Ok(present) if Digest::of(&present).is_like(&digest_of_copy(folder, input)) => None,
         Ok(_) => Some(Discrepancy::new(
             Change::Stale,
@@ -239,7 +242,7 @@ fn staleness(folder: &Path, input: &Input, given: Option<&Path>) -> Option<Discr
 /// Of the bundle's copy if that is intact, since a file with mixed line ends has no other likeness.
 fn digest_of_copy(folder: &Path, input: &Input) -> Digest {
     let is_inside = input.copy.starts_with(evidence::INPUTS) && !input.copy.contains("..");
-    let copy = is_inside.then(|| files::bytes(&folder.join(&input.copy)).ok()).flatten();
+    let copy = is_inside.then(|| files::unlimited(&folder.join(&input.copy)).ok()).flatten();
     let digest =
         copy.map(|bytes| Digest::of(&bytes)).filter(|digest| digest.matches(&input.sha256));
     digest.unwrap_or_else(|| Digest::exactly(&input.sha256))

@@ -259,6 +259,15 @@ impl<'p> C<'p> {
     }
 }
 
+/// What must be evaluated for the calls in `value` to be made, in order.
+fn outermost_calls(value: &Value) -> Vec<&Value> {
+    match value {
+        _ if !value.has_call() => Vec::new(),
+        _ if value.is_sequenced() || matches!(value, Value::Call(..)) => vec![value],
+        _ => value.operands().iter().flat_map(outermost_calls).collect(),
+    }
+}
+
 fn place(place: &Place) -> String {
     match place {
         Place::Input(name) => format!("inputs->{name}"),
@@ -336,6 +345,14 @@ impl Dialect for C<'_> {
 
     fn condition(&self, condition: &Value) -> String {
         format!("({})", self.text(condition))
+    }
+
+    /// A call keeps its result, so making it beforehand changes only the order.
+    fn early<'v>(&self, value: &'v Value) -> Vec<&'v Value> {
+        let mut calling =
+            value.operands().iter().filter(|operand| operand.has_call()).collect_vec();
+        calling.pop();
+        calling.into_iter().filter(|_| !value.is_sequenced()).flat_map(outermost_calls).collect()
     }
 
     /// C widens by itself there.

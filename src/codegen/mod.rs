@@ -16,6 +16,8 @@ mod storage;
 mod syntax;
 mod values;
 
+use std::collections::BTreeSet;
+
 use bounds::Bounds;
 #[cfg(test)]
 pub(crate) use driver::Driver;
@@ -27,7 +29,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::chart::schedule::Schedule;
 use crate::chart::{Chart, Purpose, ROOT, Transition, Type};
-use crate::logic::{Expr, Interval, VarId};
+use crate::logic::{Expr, Float, Interval, VarId};
 use crate::source::{Diagnostic, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,6 +51,8 @@ pub(crate) struct Blueprint<'a> {
     pub preface: Vec<String>,
     /// What a checker has proved of integers between two reactions.
     pub proved: FxHashMap<VarId, Interval>,
+    /// The decimal bounds of the analysis. An input that has the digits of one is taken to be on it.
+    pub decimals: BTreeSet<(VarId, Float)>,
     /// Each rule's id, with the test that a reaction breaks it.
     alarms: Vec<(String, Expr)>,
     remarks: FxHashMap<VarId, String>,
@@ -61,8 +65,18 @@ impl<'a> Blueprint<'a> {
     pub fn new(chart: &'a Chart) -> Self {
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
         let mentioned = chart.watched(chart.expressions().chain(assumed)).into_iter().collect();
-        let (preface, proved, alarms, remarks) = Default::default();
-        Self { chart, source: None, preface, proved, alarms, remarks, mentioned, has_setup: true }
+        let (preface, proved, decimals, alarms, remarks) = Default::default();
+        Self {
+            chart,
+            source: None,
+            preface,
+            proved,
+            decimals,
+            alarms,
+            remarks,
+            mentioned,
+            has_setup: true,
+        }
     }
 
     /// What holds at the end of each reaction, and is checked there.

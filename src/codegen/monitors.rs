@@ -82,5 +82,9 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
         effects,
         span: Span::default(),
     });
-    Blueprint { preface, alarms, remarks, has_setup: false, ..Blueprint::new(&chart) }.build()
+    let decimals = chart.float_bounds(
+        chart.expressions().chain(chart.assumptions.iter().map(|assumed| &assumed.condition)),
+    );
+    Blueprint { preface, decimals, alarms, remarks, has_setup: false, ..Blueprint::new(&chart) }
+        .build()
 }

@@ -258,6 +258,15 @@ impl Value {
         self.operands().iter().for_each(|operand| operand.walk(visit));
     }
 
+    pub fn has_call(&self) -> bool {
+        matches!(self, Self::Call(..)) || self.operands().iter().any(Self::has_call)
+    }
+
+    /// Whether its operands are evaluated from the left, and only as far as needed.
+    pub fn is_sequenced(&self) -> bool {
+        matches!(self, Self::All(_) | Self::Any(_) | Self::Conditional(_))
+    }
+
     /// Whether it reads only what the reaction began with, and so can be tested again.
     pub fn is_stable(&self) -> bool {
         !matches!(self, Self::Read(Place::Field(_)))

@@ -53,8 +53,14 @@ impl<'c> Reaction<'c> {
             .iter()
             .map(|(name, _)| storage.names.fresh(&format!("last_{name}")))
             .collect();
-        let values =
-            Values { chart, storage, stored, present: stored.clone(), sites: FxHashMap::default() };
+        let values = Values {
+            chart,
+            decimals: &blueprint.decimals,
+            storage,
+            stored,
+            present: stored.clone(),
+            sites: FxHashMap::default(),
+        };
         let mut reaction = Self { blueprint, chart, values, nesting: Nesting::new(), resumed };
         let opening = [reaction.refusals(), reaction.opening()];
         if blueprint.has_setup {

@@ -42,7 +42,23 @@ pub(super) trait Dialect {
         false
     }
 
+    /// The operands that must be evaluated beforehand, since the language leaves their order open.
+    fn early<'v>(&self, _value: &'v Value) -> Vec<&'v Value> {
+        Vec::new()
+    }
+
     fn phrase(&self, value: &Value) -> Phrase {
+        let (early, phrase) = (self.early(value), self.unordered(value));
+        let before =
+            early.iter().map(|operand| format!("(void){}, ", self.bound(operand, Binding::Prefix)));
+        if early.is_empty() {
+            phrase
+        } else {
+            (format!("({}{})", before.format(""), phrase.0), Binding::Atom)
+        }
+    }
+
+    fn unordered(&self, value: &Value) -> Phrase {
         let joined = |parts: &[Value], sign| {
             (
                 parts.iter().map(|part| self.bound(part, Binding::Comparison)).join(sign),

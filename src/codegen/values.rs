@@ -1,5 +1,7 @@
 //! Expressions as values of a fixed width, checked wherever bounds do not rule a fault out.
 
+use std::collections::BTreeSet;
+
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -12,6 +14,7 @@ use crate::logic::{BinOp, Cast, Expr, Float, VarId};
 
 pub(super) struct Values<'c> {
     pub chart: &'c Chart,
+    pub decimals: &'c BTreeSet<(VarId, Float)>,
     pub storage: Storage<'c>,
     /// Each integer between two reactions.
     pub stored: &'c IndexVec<VarId, Bounds>,
@@ -225,7 +228,16 @@ impl Values<'_> {
         let (read, ty) =
             (Value::Read(Place::Input(slot.names[0].clone())), slot.input.unwrap_or(slot.ty));
         let bounds = if let Scalar::Int(width) = ty { Bounds::of(width) } else { Bounds::ALL };
-        Typed { value: read, ty, bounds }
+        let on_bound = |otherwise, (twin, bound)| {
+            let has_its_digits = Value::Infix(BinOp::Eq, [read.clone(), Value::Float(twin)].into());
+            Value::Conditional([has_its_digits, Value::Float(bound), otherwise].into())
+        };
+        let inexact = self
+            .decimals
+            .iter()
+            .filter(|bound| bound.0 == var)
+            .filter_map(|&(_, bound)| Some((bound.twin()?, bound)));
+        Typed { value: inexact.fold(read.clone(), on_bound), ty, bounds }
     }
 
     pub fn typed(&mut self, expr: &Expr) -> Typed {

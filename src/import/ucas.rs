@@ -171,13 +171,23 @@ impl Table<'_> {
         }
     }
 
-    /// A cell names one action, but may look like a list.
+    /// A cell names one action, but may look like a list, or like another cell.
     fn check_actions(&mut self, rows: &[&Row]) {
         let is_formal = self.header.has_variables() || self.header.has(Role::Context);
         let Some(at) = self.header.find(Role::Action).filter(|_| is_formal) else { return };
         let cells =
             rows.iter().filter_map(|row| Some((row, row.text(at)?))).unique_by(|cell| cell.1);
+        let mut spellings = BTreeMap::new();
         for (row, text) in cells {
+            let first = *spellings.entry(words::fold(text)).or_insert(text);
+            if self.draft.key(first) != self.draft.key(text) {
+                let message = format!(
+                    "`{first}` and `{text}` are read as two actions; `--read {} {}` makes them one",
+                    quoted(text),
+                    quoted(first)
+                );
+                self.log.warn(&row.spot.cell(at), message);
+            }
             if value::parts(text).len() > 1 || text.contains('/') || text.contains(" and ") {
                 let message = format!(
                     "`{text}` is read as one action; if it is several, give each its own row"

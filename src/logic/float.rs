@@ -33,6 +33,11 @@ impl Float {
         f64::from(self.value() as f32) == self.value()
     }
 
+    /// The double that the digits of this literal stand for, if that is another one, as for 0.1.
+    pub fn twin(self) -> Option<Self> {
+        self.brief().parse().ok().map(Self::new).filter(|&twin| twin != self)
+    }
+
     /// As a log has it: a fraction as its literal, and a whole number exactly.
     pub fn brief(self) -> String {
         if self.value().fract() == 0.0 { self.to_string() } else { self.literal() }

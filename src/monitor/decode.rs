@@ -7,6 +7,7 @@ use super::log::{Format, Slip};
 use super::number::Cell;
 use super::spelling::{Numerals, Scale, Words, bare};
 use crate::logic::VarId;
+use crate::spec::ACTION_VARIABLE;
 
 pub(super) struct Decoder {
     pub fields: Vec<Field>,
@@ -66,23 +67,25 @@ impl Decoder {
         blank: Blank,
     ) -> Result<(), Slip> {
         for field in &mut self.fields {
-            let cell = record.get(field.position).unwrap_or_default();
+            let at = field.position;
             match &field.reading {
                 Reading::Number { var, scale, .. }
-                    if let Some(value) = self.numerals.read_quickly(cell, *scale) =>
+                    if let Some(value) = self.numerals.read_quickly(record, at, *scale) =>
                 {
                     lanes[var.index()][row] = value
                 }
-                Reading::Word { var, words, .. } if let Some(&value) = words.recall(cell) => {
+                Reading::Word { var, words, .. } if let Some(&value) = words.recall(record, at) => {
                     lanes[var.index()][row] = value
                 }
-                Reading::Actions { outputs, words, .. } if let Some(sent) = words.recall(cell) => {
+                Reading::Actions { outputs, words, .. }
+                    if let Some(sent) = words.recall(record, at) =>
+                {
                     send(outputs, sent, (lanes, row))
                 }
-                _ if cell.trim_ascii().is_empty() => {
-                    field.fill_in((lanes, row), blank, self.format)?
-                }
-                _ => field.decode_slowly(cell, (lanes, row), &mut self.numerals)?,
+                _ => match record.get(at).filter(|cell| !cell.trim_ascii().is_empty()) {
+                    Some(cell) => field.decode_slowly(cell, (lanes, row), &mut self.numerals)?,
+                    None => field.fill_in((lanes, row), blank, self.format)?,
+                },
             }
         }
         Ok(())
@@ -119,12 +122,17 @@ impl Field {
             (Reading::Number { var, .. } | Reading::Word { var, .. }, Blank::AsBefore) => {
                 repeat(var)
             }
-            (Reading::Actions { outputs, .. }, Blank::Nothing) if format != Format::Trace => {
+            (Reading::Actions { outputs, .. }, Blank::Nothing)
+                if matches!(format, Format::Delimited(_)) =>
+            {
                 send(outputs, &[], (lanes, row))
             }
             (_, Blank::Nothing) => {
                 let help = match format {
                     Format::Trace => "state it in the first tick",
+                    Format::JsonLines if self.name == ACTION_VARIABLE => {
+                        "write `null` for no action"
+                    }
                     _ => "after the first row, `--hold` lets an empty cell keep the last value",
                 };
                 return Err(Slip::new(format!("`{}` has no value here", self.title)).help(help));

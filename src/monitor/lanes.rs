@@ -29,6 +29,8 @@ enum Test {
     Alike(MaskId, MaskId),
     Equal(LaneId, LaneId),
     Less(LaneId, LaneId),
+    Is(LaneId, Cell),
+    Below(LaneId, Cell),
     /// What a boolean observer was in the row before.
     Remembered(Update),
 }
@@ -98,15 +100,22 @@ impl Program {
                 let each_false = each(parts)?.into_iter().map(|part| self.test(Test::Not(part)));
                 (Test::All(each_false.collect()), false)
             }
-            Expr::Var(_) => {
-                (Test::Equal(self.number(chart, expr)?, self.sum(Sum::Constant(0))), false)
-            }
+            Expr::Var(_) => (Test::Is(self.number(chart, expr)?, 0), false),
             Expr::Pre(var, 1) => (Test::Remembered(self.update(chart, *var)?), true),
             Expr::Binary(op @ (BinOp::Eq | BinOp::Ne), sides)
                 if chart.type_of(&sides[0]) == Type::Bool =>
             {
                 let both = each(&sides[..])?;
                 (Test::Alike(both[0], both[1]), *op == BinOp::Eq)
+            }
+            Expr::Binary(op, sides) if let Some(bound) = constant(&sides[1]) => {
+                let left = self.number(chart, &sides[0])?;
+                match op {
+                    BinOp::Eq | BinOp::Ne => (Test::Is(left, bound), *op == BinOp::Eq),
+                    BinOp::Lt | BinOp::Ge => (Test::Below(left, bound), *op == BinOp::Lt),
+                    BinOp::Le | BinOp::Gt => (Test::Below(left, bound + 1), *op == BinOp::Le),
+                    _ => return Err(Unsupported),
+                }
             }
             Expr::Binary(op, sides) => {
                 let (left, right) =
@@ -127,9 +136,7 @@ impl Program {
     fn number(&mut self, chart: &Chart, expr: &Expr) -> Result<LaneId, Unsupported> {
         let sum = match expr {
             Expr::Var(var) => return self.columns.get(var).copied().ok_or(Unsupported),
-            Expr::Int(whole) => Sum::Constant(Cell::from(*whole) * ONE),
-            Expr::Float(float) => Sum::Constant(float.number().into()),
-            Expr::Member(_, index) => Sum::Constant(*index as Cell),
+            _ if let Some(value) = constant(expr) => Sum::Constant(value),
             Expr::Cast(Cast::ToFloat, inner) => Sum::AsFloat(self.number(chart, inner)?),
             Expr::Pre(var, 1) => {
                 let most = chart.variables[*var].range.ok_or(Unsupported)?.hi;
@@ -197,8 +204,12 @@ impl Program {
                             parts.iter().fold(!0, |all, &part| all & masks[part])
                         }
                         Test::Alike(a, b) => !(masks[a] ^ masks[b]),
-                        Test::Equal(a, b) => rows_where(&lanes[a], &lanes[b], Cell::eq),
-                        Test::Less(a, b) => rows_where(&lanes[a], &lanes[b], Cell::lt),
+                        Test::Is(a, value) => rows_where(&lanes[a], |_, cell| cell == value),
+                        Test::Below(a, bound) => rows_where(&lanes[a], |_, cell| cell < bound),
+                        Test::Equal(a, b) => {
+                            rows_where(&lanes[a], |row, cell| cell == lanes[b][row])
+                        }
+                        Test::Less(a, b) => rows_where(&lanes[a], |row, cell| cell < lanes[b][row]),
                         Test::Remembered(update) => {
                             remembered(masks[update.if_zero], masks[update.otherwise], carry)
                         }
@@ -219,7 +230,7 @@ impl Program {
                 Operation::Sum(result, Sum::Counted(update, most)) => {
                     let (starts, goes_on) = (masks[update.if_zero], masks[update.otherwise]);
                     for (row, cell) in lanes[result].iter_mut().enumerate() {
-                        *cell = Cell::from(*carry) * ONE;
+                        *cell = Cell::from(*carry).wrapping_mul(ONE);
                         let counts = (if *carry == 0 { starts } else { goes_on }) >> row & 1 == 1;
                         *carry = if counts { most.min(*carry + 1) } else { 0 };
                     }
@@ -230,8 +241,19 @@ impl Program {
     }
 }
 
-fn rows_where(a: &Lane, b: &Lane, test: impl Fn(&Cell, &Cell) -> bool) -> u64 {
-    a.iter().zip(b).rev().fold(0, |mask, (a, b)| mask << 1 | u64::from(test(a, b)))
+fn constant(expr: &Expr) -> Option<Cell> {
+    match expr {
+        Expr::Int(whole) => Some(Cell::from(*whole) * ONE),
+        Expr::Float(float) => Some(float.number().into()),
+        Expr::Member(_, index) => Some(*index as Cell),
+        _ => None,
+    }
+}
+
+fn rows_where(lane: &Lane, test: impl Fn(usize, Cell) -> bool) -> u64 {
+    (0..ROWS)
+        .rev()
+        .fold(0, |mask: u64, row| mask.wrapping_add(mask).wrapping_add(test(row, lane[row]).into()))
 }
 
 /// Each row maps the last value to the next. Composing those maps over 1, 2, 4, ... rows gives

@@ -96,7 +96,7 @@ impl Matcher<'_> {
             self.titles.iter().positions(|known| is_like(known) && !is_taken(known)).collect_vec()
         };
         let mut found = matching(&|known| known == title);
-        if found.is_empty() {
+        if found.is_empty() || bound.is_none() {
             let wanted = folded(title);
             found = matching(&|known| folded(known) == wanted);
         }

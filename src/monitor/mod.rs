@@ -8,6 +8,7 @@ mod layout;
 mod log;
 mod number;
 mod results;
+mod short;
 mod spelling;
 
 use std::collections::BTreeSet;
@@ -151,27 +152,38 @@ impl<'a> Monitor<'a> {
             let (list, bindings) = (&judge.list, &self.conventions.bindings);
             let matcher =
                 Matcher { controller, list, bindings, titles: &log.titles, format: log.format };
-            let shared = layout::names(list)
-                .unique()
-                .filter(|name| log.titles.iter().any(|title| title == name));
             match matcher.layout(&judge.needed()) {
                 Ok(layout) => fitting.push((position, layout)),
-                Err(slip) => misfits.push((shared.count(), slip)),
+                Err(slip) => misfits.push((position, slip)),
             }
         }
+        let shown = |position: usize| {
+            let names = layout::names(&self.judges[position].1.list);
+            names
+                .filter(|name| log.titles.iter().any(|title| title == name))
+                .collect::<BTreeSet<_>>()
+        };
         if fitting.len() > 1 {
             let names =
                 fitting.iter().map(|&(position, _)| &self.judges[position].0.name).join(", ");
             let unclear = Slip::new("the log has the columns of several controllers");
             return Err(unclear.help(format!("pick one with `--controller`: {names}")));
         }
-        let closest =
-            misfits.into_iter().rev().max_by_key(|misfit| misfit.0).map(|misfit| misfit.1);
-        fitting.pop().ok_or_else(|| {
-            closest.unwrap_or_else(|| {
-                Slip::new("the analysis has no rule that a log could be held to")
-            })
-        })
+        let Some((chosen, mut layout)) = fitting.pop() else {
+            let closest = misfits.into_iter().rev().max_by_key(|misfit| shown(misfit.0).len());
+            let no_rules = || Slip::new("the analysis has no rule that a log could be held to");
+            return Err(closest.map_or_else(no_rules, |misfit| misfit.1));
+        };
+        for (position, slip) in
+            misfits.iter().filter(|misfit| !shown(misfit.0).is_subset(&shown(chosen)))
+        {
+            let name = &self.judges[*position].0.name;
+            layout.remarks.push(format!(
+                "{name} is not judged, although it has columns here: {}",
+                slip.message
+            ));
+        }
+        Ok((chosen, layout))
     }
 }
 

@@ -21,9 +21,9 @@ const TENS: [i64; 19] = {
 /// A number as most logs write it: a sign, up to 18 digits, and perhaps a decimal mark among them.
 #[derive(Clone, Copy)]
 pub(super) struct Plain {
-    digits: i64,
+    pub digits: i64,
     /// How many of them follow the mark.
-    places: usize,
+    pub places: usize,
 }
 
 impl Plain {
@@ -45,7 +45,7 @@ impl Plain {
 
     #[inline]
     pub fn fixed(self) -> Cell {
-        Cell::from(self.digits) * Cell::from(TENS[18 - self.places])
+        Cell::from(self.digits).wrapping_mul(TENS[18 - self.places].into())
     }
 
     /// As [`decimal`] does, where that is quick.

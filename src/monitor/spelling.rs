@@ -1,10 +1,12 @@
 //! How a log writes the values of one column.
 
+use csv::ByteRecord;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::log::{Format, Slip};
 use super::number::{self, Cell, ONE, Plain};
+use super::short::Short;
 
 /// Spellings that are remembered besides the declared ones. More would let memory grow with the log.
 const REMEMBERED: usize = 256;
@@ -14,6 +16,7 @@ pub(super) struct Words<T> {
     /// Those of an earlier group come first.
     groups: Vec<Vec<(String, T)>>,
     seen: FxHashMap<Vec<u8>, T>,
+    seen_short: FxHashMap<Short, T>,
     room: usize,
 }
 
@@ -30,18 +33,23 @@ fn loosely(word: &str) -> String {
 impl<T: Clone + PartialEq> Words<T> {
     pub fn new(groups: Vec<Vec<(String, T)>>) -> Self {
         let room = groups.iter().map(Vec::len).sum::<usize>() + REMEMBERED;
-        Self { groups, seen: FxHashMap::default(), room }
+        Self { groups, seen: FxHashMap::default(), seen_short: FxHashMap::default(), room }
     }
 
     #[inline]
-    pub fn recall(&self, cell: &[u8]) -> Option<&T> {
-        self.seen.get(cell)
+    pub fn recall(&self, record: &ByteRecord, position: usize) -> Option<&T> {
+        match Short::at(record, position) {
+            Some(short) => self.seen_short.get(&short),
+            None => self.seen.get(record.get(position)?),
+        }
     }
 
     pub fn remember(&mut self, cell: &[u8], value: &T) {
-        if self.seen.len() < self.room {
-            self.seen.insert(cell.into(), value.clone());
-        }
+        match Short::of(cell) {
+            _ if self.seen.len() + self.seen_short.len() >= self.room => None,
+            Some(short) => self.seen_short.insert(short, value.clone()),
+            None => self.seen.insert(cell.into(), value.clone()),
+        };
     }
 
     /// `word` may differ in case, and have the name of its type in front, unless that leaves a doubt.
@@ -121,8 +129,10 @@ impl Scale {
 impl Numerals {
     /// For the usual forms, once the log's decimal mark is known.
     #[inline]
-    pub fn read_quickly(&self, cell: &[u8], scale: Scale) -> Option<Cell> {
-        let plain = Plain::read(cell.trim_ascii_start(), self.mark.map(|mark| mark as u8))?;
+    pub fn read_quickly(&self, record: &ByteRecord, position: usize, scale: Scale) -> Option<Cell> {
+        let mark = self.mark.map(|mark| mark as u8);
+        let short = Short::at(record, position).and_then(|short| short.number(mark));
+        let plain = short.or_else(|| Plain::read(record.get(position)?.trim_ascii(), mark))?;
         if scale == Scale::Fixed { Some(plain.fixed()) } else { plain.float() }
     }
 

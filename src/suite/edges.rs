@@ -4,11 +4,13 @@
 use itertools::Itertools;
 
 use crate::chart::{Assumption, Basis, Chart, Type};
-use crate::logic::{BinOp, Expr, Float, Notation};
+use crate::logic::{BinOp, Expr, Float, Notation, VarId};
 use crate::source::Span;
 
 /// Other members of an enum than the one that a context names are tried up to this many.
 const MEMBERS: usize = 8;
+/// How far a number goes into its range.
+const FAR: i64 = 300;
 
 pub(super) struct Side {
     pub words: String,
@@ -44,7 +46,9 @@ fn visit(chart: &Chart, part: &Expr, enabling: &Expr, is_positive: bool, found: 
         atom => {
             for (value, is_true) in [(atom.clone(), true), (atom.negated(), false)] {
                 // The plain value comes last, for where no edge can be reached.
-                for test in edges(chart, &value).into_iter().chain([value]).unique() {
+                let edges = edges(chart, &value);
+                let further = elsewhere(chart, &value, &edges);
+                for test in edges.into_iter().chain(further).chain([value]).unique() {
                     let words = chart.printer(Notation::Paper).expr(&test);
                     found.push(Side {
                         words,
@@ -68,7 +72,7 @@ fn edges(chart: &Chart, comparison: &Expr) -> Vec<Expr> {
         _ => &[-1, 1],
     };
     let beside = |&step: &i64| match (right, step) {
-        (Expr::Float(bound), 0) if !is_exact(*bound) => {
+        (Expr::Float(bound), 0) if bound.twin().is_some() => {
             Some(Expr::Float(near(*bound, if *op == BinOp::Le { -1 } else { 1 })))
         }
         (_, 0) => Some(right.clone()),
@@ -90,9 +94,30 @@ fn edges(chart: &Chart, comparison: &Expr) -> Vec<Expr> {
     values.into_iter().filter(is_true).map(only_just).collect()
 }
 
-/// Whether `float` and `double` agree on it, as they do on 2.5 and not on 0.1.
-fn is_exact(bound: Float) -> bool {
-    bound.value().fract() == 0.0 || bound.literal().parse() == Ok(bound.value())
+/// The ways in which a comparison of integers is true far from where the shortest runs have it: well
+/// inside its range, and at its `edges` with another threshold.
+fn elsewhere(chart: &Chart, comparison: &Expr, edges: &[Expr]) -> Vec<Expr> {
+    let Expr::Binary(op, operands) = comparison else { return Vec::new() };
+    let [left, right] = &**operands;
+    let distance = match op {
+        _ if chart.type_of(left) != Type::Int || left.reads().is_empty() => return Vec::new(),
+        BinOp::Lt | BinOp::Le => -FAR,
+        BinOp::Gt | BinOp::Ge => FAR,
+        _ => return Vec::new(),
+    };
+    let beyond = match right {
+        Expr::Int(bound) => Expr::Int(bound.saturating_add(distance)),
+        _ => Expr::binary(BinOp::Add, right.clone(), Expr::Int(distance)),
+    };
+    let moved = right.reads().first().map(|&threshold| {
+        let least = chart.variables[threshold].range.map_or(FAR, |range| range.hi);
+        Expr::binary(BinOp::Ge, Expr::Var(threshold), Expr::Int(least))
+    });
+    let at_moved = moved
+        .iter()
+        .cartesian_product(edges)
+        .map(|(moved, edge)| Expr::all([edge.clone(), moved.clone()]));
+    at_moved.chain([Expr::binary(*op, left.clone(), beyond)]).collect()
 }
 
 /// A number beside `bound` that single precision can tell from it.
@@ -107,24 +132,14 @@ pub(super) fn shun_rounding<'e>(
     chart: &Chart,
     contexts: impl Iterator<Item = &'e Expr>,
 ) -> Vec<Assumption> {
-    let mut pairs = Vec::new();
-    let mut note = |part: &Expr| {
-        if let Expr::Binary(op, operands) = part
-            && let [input @ (Expr::Var(var) | Expr::Supplied(var)), Expr::Float(bound)] =
-                &**operands
-            && op.is_comparison()
-            && chart.variables[*var].free
-        {
-            pairs.push((chart.as_supplied(input), *bound));
-        }
-    };
-    contexts.for_each(|context| context.walk(&mut note));
-    let apart = |(input, bound): &(Expr, Float)| {
+    let apart = |(var, bound): &(VarId, Float)| {
+        let input = chart.as_supplied(&Expr::Var(*var));
         let test = |op, value| Expr::binary(op, input.clone(), Expr::Float(value));
         let clear = [test(BinOp::Le, near(*bound, -1)), test(BinOp::Ge, near(*bound, 1))];
-        let condition =
-            Expr::any(clear.into_iter().chain(is_exact(*bound).then(|| test(BinOp::Eq, *bound))));
+        let condition = Expr::any(
+            clear.into_iter().chain(bound.twin().is_none().then(|| test(BinOp::Eq, *bound))),
+        );
         Assumption { condition, basis: Basis::Author(None), span: Span::default() }
     };
-    pairs.iter().unique().map(apart).collect()
+    chart.float_bounds(contexts).iter().map(apart).collect()
 }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::edges::{Side, sides};
-use crate::chart::{Chart, Effect, Purpose, ROOT, TransitionId, Type, Variable};
+use crate::chart::{Chart, Effect, Purpose, ROOT, Transition, TransitionId, Type, Variable};
 use crate::logic::{Expr, StateId};
 use crate::spec::{BoundRule, Event, Title, Watcher, observe};
 use crate::stpa::{Demand, NotProvided, Pattern, Rule};
@@ -15,6 +15,9 @@ use crate::stpa::{Demand, NotProvided, Pattern, Rule};
 const LONGEST_WAIT: u32 = 1_000;
 /// An action that must go on is watched so long, in case something cuts it short.
 const STRETCH: u32 = 10;
+/// The conditions of a trigger get goals of their own only up to these sizes of it and of the plan.
+const LARGEST_TRIGGER: usize = 100;
+const MOST_GOALS: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -131,53 +134,74 @@ impl<'c> Planner<'c> {
         });
     }
 
-    /// Adds the transitions, which emit a signal each. One that leaves a superstate is taken from
-    /// each state inside.
     pub fn finish(mut self) -> Vec<Goal> {
-        let chart = self.watcher.chart;
-        let inner_states: IndexVec<TransitionId, _> = chart
-            .transitions
-            .iter()
-            .map(|transition| chart.subtree(transition.source).split_off(1))
-            .collect();
-        for (id, transition) in chart.transitions.iter_mut_enumerated() {
-            let flag = Variable::new("taken", Type::Bool);
-            let flag = chart.variables.push(Variable {
-                signal: true,
-                written: true,
-                purpose: Purpose::Auxiliary,
-                ..flag
-            });
-            transition.effects.push(Effect::emit(flag, transition.span));
-            let [from, to] =
-                [transition.source, transition.target].map(|state| &chart.states[state].name);
-            let is_inside = |state: StateId| {
-                chart.states[state].regions.is_empty() && inner_states[id].contains(&state)
+        let flags = mark_transitions(self.watcher.chart);
+        for id in flags.indices() {
+            self.transition(id, &flags);
+        }
+        let identity = |goal: &Goal| (goal.event.now.clone(), goal.event.then.clone(), goal.wait);
+        self.goals.into_iter().unique_by(identity).collect()
+    }
+
+    /// It is taken, from each state inside its source too, and each condition of its trigger decides.
+    fn transition(&mut self, id: TransitionId, taken: &IndexVec<TransitionId, Expr>) {
+        let chart = &*self.watcher.chart;
+        let Transition { source, target, trigger, .. } = &chart.transitions[id];
+        let name = format!("{} -> {}", chart.states[*source].name, chart.states[*target].name);
+        let mut aims = vec![(name.clone(), taken[id].clone())];
+        for (state, was_active) in
+            self.origins.iter().filter(|(state, _)| chart.lineage(*state).contains(source))
+        {
+            if state != source {
+                aims.push((
+                    format!("{name} from {}", chart.states[*state].name),
+                    Expr::all([taken[id].clone(), was_active.clone()]),
+                ));
+                continue;
+            }
+            let before = chart.states[*source].transitions.iter().take_while(|&&other| other != id);
+            let has_its_turn =
+                Expr::all(before.map(|&other| taken[other].negated()).chain([was_active.clone()]));
+            let is_small = |trigger: &&Expr| {
+                trigger.size() <= LARGEST_TRIGGER
+                    && !trigger.is_risky()
+                    && self.goals.len() < MOST_GOALS
             };
-            let from_inside = self.origins.iter().filter(|(state, _)| is_inside(*state)).map(
-                |(state, was_active)| {
-                    (
-                        format!("{from} -> {to} from {}", chart.states[*state].name),
-                        was_active.clone(),
-                    )
-                },
-            );
-            for (aim, condition) in
-                from_inside.chain([(format!("{from} -> {to}"), Expr::Bool(true))])
+            for side in trigger
+                .iter()
+                .filter(is_small)
+                .flat_map(|trigger| sides(chart, &chart.as_supplied(trigger)))
             {
-                let event = Event {
-                    now: Expr::all([Expr::Var(flag), condition]),
-                    then: None,
-                    from_setup: true,
-                };
-                self.goals.push(Goal { criterion: Criterion::Transitions, aim, event, wait: 0 });
+                aims.push((
+                    format!("{name} where {} decides", side.words),
+                    Expr::all([has_its_turn.clone(), side.test]),
+                ));
             }
         }
-        self.goals
-            .into_iter()
-            .unique_by(|goal| (goal.event.now.clone(), goal.event.then.clone(), goal.wait))
-            .collect()
+        let goal = |(aim, now)| Goal {
+            criterion: Criterion::Transitions,
+            aim,
+            event: Event { now, then: None, from_setup: true },
+            wait: 0,
+        };
+        self.goals.extend(aims.into_iter().map(goal));
     }
+}
+
+/// Lets each transition emit a signal of its own, and gives those.
+fn mark_transitions(chart: &mut Chart) -> IndexVec<TransitionId, Expr> {
+    let flag = Variable {
+        signal: true,
+        written: true,
+        purpose: Purpose::Auxiliary,
+        ..Variable::new("taken", Type::Bool)
+    };
+    let mark = |transition: &mut Transition| {
+        let own = chart.variables.push(flag.clone());
+        transition.effects.push(Effect::emit(own, transition.span));
+        Expr::Var(own)
+    };
+    chart.transitions.iter_mut().map(mark).collect()
 }
 
 /// How one demand is put to the test.

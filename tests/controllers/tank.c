@@ -12,8 +12,9 @@ static bool filling;
 
 /* Fills from low until the level is half way to the limit. */
 static bool step(long long level, long long limit, bool maintenance) {
-    bool is_low = FAULT == 3 ? level < 9 : level < 10;
+    bool is_low = level < (FAULT == 3 ? 9 : 10) && !(FAULT == 4 && level < 0);
     bool is_full = FAULT == 1 ? level > limit + 1 : level > (10 + limit) / 2;
+    is_full = FAULT == 5 ? level == limit + 1 : is_full;
     bool is_barred = maintenance && !(FAULT == 2 && filling);
     filling = (filling || is_low) && !is_full && !is_barred;
     return filling;

@@ -99,7 +99,7 @@ impl<'a> Expander<'a> {
         let is_lost = |part: &Expr| matches!(part, Expr::Call(var, _) if !mentioned.contains(var));
         match inlined.effects.iter().find(|effect| effect.value.contains(&is_lost)) {
             Some(effect) => Err(not_exported(
-                "a host call in a method that is called inside an expression",
+                "a host call whose result a method inside an expression does not use",
                 effect.span,
             )),
             None => Ok(value),

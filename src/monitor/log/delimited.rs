@@ -17,6 +17,7 @@ struct Delimited<'r> {
     /// The cells up to the last one that has a title.
     width: usize,
     line: u64,
+    preamble: usize,
     restarts: usize,
     comments: usize,
 }
@@ -57,7 +58,16 @@ pub(super) fn open<'r>(text: Text<'r>, is_known: &dyn Fn(&str) -> bool) -> Resul
     let mut titles: Vec<String> = titles(&header).collect();
     while titles.pop_if(|title| title.is_empty()).is_some() {}
     let (width, line) = (titles.len(), reader.position().line() - 1);
-    let rows = Delimited { reader, separator, header, width, line, restarts: 0, comments: 0 };
+    let rows = Delimited {
+        reader,
+        separator,
+        header,
+        width,
+        line,
+        preamble: position,
+        restarts: 0,
+        comments: 0,
+    };
     Ok(Log { format: Format::Delimited(separator), titles, rows: Box::new(rows) })
 }
 
@@ -120,6 +130,8 @@ impl Rows for Delimited<'_> {
         });
         let comments = (self.comments > 0)
             .then(|| format!("passed over {} with `#` in front", counted(self.comments, "line")));
-        restarts.into_iter().chain(comments).collect()
+        let preamble = (self.preamble > 0)
+            .then(|| format!("passed over {} above the header", counted(self.preamble, "line")));
+        [preamble, restarts, comments].into_iter().flatten().collect()
     }
 }

@@ -53,9 +53,8 @@ fn flattened(object: &str, depth: usize) -> serde_json::Result<Vec<(String, &str
         if value.get().starts_with('{') && depth < NESTING {
             let inner = flattened(value.get(), depth + 1)?;
             found.extend(inner.into_iter().map(|(title, value)| (format!("{key}.{title}"), value)));
-        } else {
-            found.push((key, value.get()));
         }
+        found.push((key, value.get()));
     }
     Ok(found)
 }

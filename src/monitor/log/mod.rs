@@ -83,6 +83,10 @@ pub(super) fn open<'r>(
         Err(Slip::new("the log is empty"))
     } else if head.contains('\0') {
         Err(Slip::new("the log is not text").help("save it as CSV"))
+    } else if first == "[" || first.starts_with("[{") {
+        Err(Slip::new("the log is one JSON list")
+            .at(1)
+            .help("write an object on each line, as `jq -c '.[]'` does"))
     } else if first.starts_with('{') {
         json_lines::open(&head, text)
     } else if is_named_trace || (first.contains("=>") && !name.to_lowercase().ends_with("sv")) {

@@ -122,5 +122,6 @@ fn rerun(rerun: &Rerun) -> String {
     let title = bold(printable(&format!("Rerun of {} with {model}", rerun.analysis)));
     let assumptions =
         rerun.assumptions.iter().map(|line| format!("  - {}\n", printable(line))).join("");
-    format!("{title}: {}\n{assumptions}\n", counts(&rerun.summary))
+    let logs = rerun.logs.iter().map(|logs| format!("In the logs: {logs}\n")).join("");
+    format!("{title}: {}\n{assumptions}{logs}\n", counts(&rerun.summary))
 }

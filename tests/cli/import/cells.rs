@@ -229,7 +229,8 @@ fn a_cell_that_says_more_than_is_read_makes_no_rule() {
 
 #[test]
 fn what_stands_around_a_cell_can_change_its_meaning() {
-    let cases: [(&str, &str, &[&str]); 7] = [
+    let cases: [(&str, &str, &[&str]); 8] = [
+        ("Control action,Type,s\nHeat,P,on\nHeat.,P,off", "are read as two actions", &[]),
         (
             "Desired control actions (DCAs)\nControl action,Type,s\nb,Provided,on",
             "the rows below are DCAs",

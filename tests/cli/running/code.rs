@@ -1,6 +1,6 @@
 //! `export --to c` and `--to rust`, as a firmware developer uses them.
 
-use crate::support::{Ran, Sandbox, overflow};
+use crate::support::{Ran, Sandbox, analysis, overflow};
 
 #[test]
 fn only_a_proved_chart_is_exported_without_force() {
@@ -154,4 +154,35 @@ fn names_and_text_stay_what_they_are() {
         "m.rs",
     ]))
     .exits(0);
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn hooks_are_called_from_left_to_right() {
+    let chart =
+        "scchart M { extern @C \"f\" f output int y entry do y = f(1) - f(f(2)) * (f(3) - f(4)) }";
+    let sandbox = Sandbox::with("m.sctx", chart);
+    sandbox.run("export m.sctx --to c -o m.c").exits(0);
+    let main = "#include <stdio.h>\n#include \"m.h\"\nint64_t M_hook_f(int64_t n) { printf(\"%d \", (int)n); return 10 * n; }\n\
+        int main(void) { M m; M_inputs in = {0}; M_init(&m, &in); printf(\"%d\", (int)m.y); return 0; }\n";
+    sandbox.write("main.c", main);
+    sandbox.compile("main.c m.c");
+    assert_eq!(sandbox.execute("m.sctx"), "1 2 20 3 4 2010");
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn a_double_with_the_digits_of_a_decimal_bound_is_on_it() {
+    let rules = ["heat provided t = hot", "heat too-late t = ok"];
+    let sandbox =
+        Sandbox::with("a.stpa", analysis("t: [ok = [MIN, 0.1), hot = [0.1, MAX]]", "heat", &rules));
+    sandbox.run("export a.stpa --to c -o m.c").exits(0);
+    sandbox.run("export a.stpa --to c --monitor -o w.c").exits(0);
+    let main = "#include <stdio.h>\n#include \"m.h\"\n#include \"w.h\"\nint main(void) {\n\
+        SBM_C m; SBM_C_inputs in = {0.1}; C_monitor w; C_monitor_inputs seen = {0.1, true};\n\
+        SBM_C_init(&m, &in); SBM_C_step(&m, &in); C_monitor_init(&w); C_monitor_step(&w, &seen);\n\
+        printf(\"%d %s\", m.controlAction == SBM_C_C_NULL, w.problem); return 0; }\n";
+    sandbox.write("main.c", main);
+    sandbox.compile("main.c m.c w.c");
+    assert_eq!(sandbox.execute("a.stpa"), "1 UCA1");
 }

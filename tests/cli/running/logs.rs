@@ -104,6 +104,39 @@ fn what_cannot_be_read_for_sure_is_refused_at_its_line() {
 }
 
 #[test]
+fn a_json_line_that_differs_from_the_first_is_never_taken_for_an_idle_one() {
+    let first = r#"{"level":50,"limit":80,"mode":"automatic","controlAction":null}"#;
+    for (rest, options) in [
+        (r#""level":81,"controlAction":{"fill":3}"#, ""),
+        (r#""level":81,"ControlAction":"fill""#, ""),
+        (r#""level":81"#, ""),
+        (r#""Level":81,"controlAction":"fill""#, "--hold"),
+        (r#""level":{"value":81},"controlAction":"fill""#, "--hold"),
+    ] {
+        monitor(
+            "run.jsonl",
+            format!("{first}\n{{\"limit\":80,\"mode\":\"automatic\",{rest}}}"),
+            options,
+        )
+        .exits(2);
+    }
+}
+
+#[test]
+fn what_is_passed_over_is_named() {
+    monitor("run.csv", format!("1,81,80,automatic,fill\n{LOG}"), "")
+        .says("passed over 1 line above the header");
+    let second = "P { processModel { p: [low, high] } controlActions { [pump \"\"] -> C } }";
+    let rule = "RL9 { controlAction: P.pump type: provided contexts: { UCA9 [p = high] [H1] } }";
+    let sandbox = Sandbox::with(
+        "a.stpa",
+        analysis("t: [a, b]", "heat", &["heat provided t = a"]).replace("P {}", second) + rule,
+    );
+    sandbox.write("run.csv", "t,pres,heat,pump\na,high,0,1\n");
+    sandbox.run("monitor a.stpa --log run.csv").says("P is not judged").says("no column `p`");
+}
+
+#[test]
 fn a_run_that_tests_nothing_is_no_pass() {
     let header = "level,limit,mode,fill\n";
     monitor("run.csv", header, "").exits(3);
@@ -190,6 +223,9 @@ fn an_audit_keeps_the_logs_and_a_recheck_judges_them_again() {
     sandbox.run(audit).exits(0).prints("In the logs: 0 violated, 1 kept");
     assert_eq!(sandbox.read("evidence/inputs/run.csv"), sandbox.read("run.csv"));
     sandbox.run("audit --recheck evidence").exits(0);
+    sandbox.edit("run.csv", "79", "78");
+    sandbox.run("audit --recheck evidence").exits(1).prints("run.csv");
+    sandbox.edit("run.csv", "78", "79");
     sandbox.edit("evidence/inputs/run.csv", "79", "81");
     sandbox.run("audit --recheck evidence").exits(1).prints("inputs/run.csv");
 
@@ -201,5 +237,5 @@ fn an_audit_keeps_the_logs_and_a_recheck_judges_them_again() {
         page.contains("A recorded run breaks rules")
             && page.contains("In reaction 3, fill is sent")
     );
-    sandbox.run("audit --recheck evidence").exits(0);
+    sandbox.run("audit --recheck evidence").exits(0).prints("In the logs: 1 violated");
 }

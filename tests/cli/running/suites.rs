@@ -18,7 +18,14 @@ fn tests(sandbox: &Sandbox, extension: &str) -> Vec<String> {
 fn a_fault_in_a_controller_that_was_written_by_hand_gets_its_uca() {
     let sandbox = Sandbox::tank();
     sandbox.run("tests a.stpa -o suite").exits(0);
-    for (fault, violated) in [(0, &[][..]), (1, &["UCA1"]), (2, &["UCA2"]), (3, &["UCA3"])] {
+    for (fault, violated) in [
+        (0, &[][..]),
+        (1, &["UCA1"]),
+        (2, &["UCA2"]),
+        (3, &["UCA3"]),
+        (4, &["UCA3"]),
+        (5, &["UCA1"]),
+    ] {
         sandbox.compile(&format!(
             "-DFAULT={fault} {}",
             repository("tests/controllers/tank.c").display()
@@ -109,8 +116,16 @@ fn the_tests_have_the_edges_the_deadline_and_every_transition() {
         .run("tests a.stpa --model m.sctx -o suite --mutants 0 --format json")
         .exits(0)
         .json();
-    let transitions = &report["suites"][0]["coverage"][2];
-    assert_eq!([&transitions["reached"], &transitions["impossible"]], [2, 1]);
+    assert_eq!(report["suites"][0]["coverage"][2]["impossible"], 1);
+    let run = |test: &String| {
+        sandbox.run(&format!("simulate m.sctx --trace {test} --format json")).json()
+    };
+    let runs = tests(&sandbox, ".ktrace").iter().map(run).collect_vec();
+    let steps = runs.iter().flat_map(|run| list(&run["traces"][0]["reactions"]));
+    let targets = steps
+        .flat_map(|step| list(&step["transitions"]))
+        .map(|taken| taken["to"].as_str().unwrap());
+    assert_eq!(targets.unique().collect_vec(), ["Open", "Shut"]);
     let rows = tests(&sandbox, ".csv").iter().map(|test| sandbox.read(test)).join("");
     for part in [
         "x,m,key\n",
