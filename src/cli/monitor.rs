@@ -1,6 +1,7 @@
 //! `monitor`, and the logs of `audit`.
 
 use std::fs::File;
+use std::io::IsTerminal;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
@@ -100,6 +101,11 @@ pub(super) fn monitor(arguments: &Arguments) -> Result<Status, Error> {
     monitor.check_names()?;
     for path in &arguments.log {
         if path == Path::new("-") {
+            if std::io::stdin().is_terminal() {
+                return Err(
+                    Error::about("--log", "no log is given").help("name a file, or pipe one in")
+                );
+            }
             monitor.read("standard input", std::io::stdin().lock())?;
         } else {
             let file = File::open(path).map_err(|error| files::failure(path, "read", error))?;
