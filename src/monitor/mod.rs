@@ -20,7 +20,7 @@ use decode::Blank;
 use itertools::Itertools;
 use judge::Judge;
 use layout::{Bindings, Layout, Matcher};
-use log::{Entry, Format, Log, Slip};
+use log::{Entry, Format, Log, Relay, Slip};
 use results::LogSummary;
 pub(crate) use results::{Excerpt, Monitoring, Observation, Outcome};
 use serde::{Deserialize, Serialize};
@@ -132,7 +132,10 @@ impl<'a> Monitor<'a> {
         let (controller, judge) = &mut self.judges[chosen];
         judge.begin_log(self.logs.len(), &layout.absent, &layout.decoder.constants);
         let mut summary = LogSummary::new(name, &controller.name);
-        let fed = feed(&mut log, &mut layout, judge, self.conventions.hold, &mut summary);
+        let (format, holds) = (log.format, self.conventions.hold);
+        let fed = log::relay(&mut *log.rows, |rows| {
+            feed((rows, format), &mut layout, judge, holds, &mut summary)
+        });
         fed.and(judge.end_run())?;
         let remarks = layout.remarks.into_iter().chain(log.rows.remarks());
         self.warnings.extend(remarks.map(|remark| format!("{name}: {remark}")));
@@ -187,19 +190,19 @@ impl<'a> Monitor<'a> {
     }
 }
 
-/// Gives every row of `log` to `judge`.
+/// Gives every row to `judge`.
 fn feed(
-    log: &mut Log,
+    (mut rows, format): (Relay, Format),
     layout: &mut Layout,
     judge: &mut Judge,
     holds: bool,
     summary: &mut LogSummary,
 ) -> Result<(), Slip> {
-    let (mut record, nothing) = (ByteRecord::new(), ByteRecord::new());
-    let is_table = matches!(log.format, Format::Delimited(_));
+    let nothing = ByteRecord::new();
+    let is_table = matches!(format, Format::Delimited(_));
     // A spreadsheet leaves empty rows at the end, so they count only once another follows.
     let mut empty_lines = 0..0;
-    while let Some(entry) = log.rows.next(&mut record)? {
+    while let Some((entry, record)) = rows.next()? {
         let Entry::Row(line) = entry else {
             empty_lines = 0..0;
             judge.end_run()?;
@@ -211,7 +214,7 @@ fn feed(
             continue;
         } else if judge.is_at_start() {
             empty_lines = 0..0;
-            if is_table && layout.decoder.has_no_value(&record, judge.next_row().0) {
+            if is_table && layout.decoder.has_no_value(record, judge.next_row().0) {
                 let remark = "passed over a row without values below the header".to_owned();
                 layout.remarks.extend((!layout.remarks.contains(&remark)).then_some(remark));
                 continue;
@@ -219,7 +222,7 @@ fn feed(
             summary.runs += 1;
         }
         let skipped = std::mem::take(&mut empty_lines).map(|line| (line, &nothing));
-        for (line, record) in skipped.chain([(line, &record)]) {
+        for (line, record) in skipped.chain([(line, record)]) {
             let blank =
                 if holds && !judge.is_at_start() { Blank::AsBefore } else { Blank::Nothing };
             layout.decoder.decode(record, judge.next_row(), blank).map_err(|slip| slip.at(line))?;

@@ -19,7 +19,7 @@ fn lowest(word: u64, count: usize) -> u64 {
 }
 
 impl Short {
-    #[inline]
+    #[inline(always)]
     pub fn at(record: &ByteRecord, position: usize) -> Option<Self> {
         let (range, bytes) = (record.range(position)?, record.as_slice());
         let Some(last_start) = bytes.len().checked_sub(8) else { return Self::of(&bytes[range]) };

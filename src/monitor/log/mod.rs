@@ -3,14 +3,17 @@
 mod delimited;
 mod json_lines;
 mod ktrace;
+mod relay;
 mod text;
 
 use std::io::Read;
 
 use csv::ByteRecord;
+pub(super) use relay::{Relay, relay};
 use rustc_hash::FxHashMap;
 
 /// What is wrong with a log.
+#[derive(Clone)]
 pub(super) struct Slip {
     pub line: Option<u64>,
     pub message: String,
@@ -35,6 +38,7 @@ impl Slip {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Entry {
     /// With its line.
     Row(u64),

@@ -123,6 +123,20 @@ fn a_json_line_that_differs_from_the_first_is_never_taken_for_an_idle_one() {
 }
 
 #[test]
+fn no_row_of_a_long_log_is_lost() {
+    let rows =
+        (0..50_000).map(|row| format!("{},80,automatic,1\n", if row == 45_678 { 81 } else { 50 }));
+    let log = format!("level,limit,mode,fill\n{}", rows.format(""));
+    let report = monitor("run.csv", &log, "--format json").exits(1).json();
+    assert_eq!(
+        [&report["logs"][0]["rows"], &report["results"][0]["first"]["row"]],
+        [50_000, 45_679]
+    );
+    monitor("run.csv", log.replacen("50", "?", 1), "").exits(2).says("run.csv:2");
+    monitor("run.csv", log + "1,2", "").exits(2).says("run.csv:50002");
+}
+
+#[test]
 fn what_is_passed_over_is_named() {
     monitor("run.csv", format!("1,81,80,automatic,fill\n{LOG}"), "")
         .says("passed over 1 line above the header");
