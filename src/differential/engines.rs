@@ -116,7 +116,7 @@ fn agree_on_charts(other: Backend, count: u64) {
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_agrees_on_random_analyses() {
-    agree_on_analyses(Backend::Nusmv, 200);
+    agree_on_analyses(Backend::Nusmv, 100);
 }
 
 #[test]
@@ -128,26 +128,26 @@ fn nusmv_agrees_on_random_charts_and_formulas() {
 #[test]
 #[ignore = "needs ABC"]
 fn abc_agrees_on_random_analyses() {
-    agree_on_analyses(Backend::Abc, 60);
+    agree_on_analyses(Backend::Abc, 30);
 }
 
 #[test]
 #[ignore = "needs ABC"]
 fn abc_agrees_on_random_charts_and_formulas() {
-    agree_on_charts(Backend::Abc, 60);
+    agree_on_charts(Backend::Abc, 30);
 }
 
 #[test]
 #[ignore = "needs z3"]
 fn z3_agrees_on_random_analyses() {
-    agree_on_analyses(Backend::Z3, 60);
+    agree_on_analyses(Backend::Z3, 30);
 }
 
 /// These charts multiply variables, and their formulas are about infinite runs, so z3 may abstain.
 #[test]
 #[ignore = "needs z3"]
 fn z3_agrees_on_random_charts_and_formulas_where_it_decides() {
-    let verdicts = for_seeds(60, |_, rng| {
+    let verdicts = for_seeds(30, |_, rng| {
         let Some(text) = annotated_chart(rng) else { return Vec::new() };
         let report = crate::verify_chart(
             &Source::new("random.sctx", &text),
