@@ -1,7 +1,7 @@
 //! What is assumed of a chart's environment, and on whose word.
 
 use super::{Chart, Purpose};
-use crate::logic::{BinOp, Expr, Interval, VarId};
+use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Span;
 
 /// Runs on which it is ever false are not considered.
@@ -39,6 +39,12 @@ pub(crate) struct Fact {
 }
 
 impl Assumption {
+    /// The analyst's, if there are any.
+    pub fn words(&self, chart: &Chart) -> String {
+        let printed = || chart.printer(Notation::Paper).expr(&self.condition);
+        self.basis.fact().map_or_else(printed, |fact| fact.words.clone())
+    }
+
     /// The past begins in reaction 1, and so does what is assumed about it.
     pub fn applies_in_setup(&self) -> bool {
         !matches!(self.basis, Basis::Fact(Fact { has_past: true, .. }))
@@ -64,6 +70,15 @@ impl Basis {
             Self::Fact(Fact { words, .. }) | Self::CopiedFact(words) => {
                 Some(format!("{}{words}", Self::FACT))
             }
+        }
+    }
+
+    /// Its id where it is checked, on a model or on a log.
+    pub fn id(&self) -> String {
+        match self {
+            Self::Range(value) => format!("range:{value}"),
+            Self::Fact(fact) => format!("assume:{}", fact.number + 1),
+            Self::Author(_) | Self::CopiedFact(_) => self.label().unwrap_or("@Assume".into()),
         }
     }
 

@@ -57,9 +57,7 @@ pub(super) fn export(
 
 fn monitors(arguments: &Export, options: &Options) -> Result<Code, Error> {
     let analysis = stpa::read(&files::read_as(&arguments.path, files::Language::Analysis)?)?;
-    output::warnings(
-        &analysis.warnings.iter().map(|warning| warning.one_line(&analysis.source)).collect_vec(),
-    );
+    output::warnings(&analysis.warning_lines());
     let chosen = verify::controllers(&analysis, options)?
         .into_iter()
         .map(|index| &analysis.controllers[index]);

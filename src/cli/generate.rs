@@ -76,9 +76,7 @@ struct Formula<'a> {
 pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
     let options = arguments.meaning.options()?;
     let analysis = stpa::read(&files::read_as(&arguments.analysis, Language::Analysis)?)?;
-    output::warnings(
-        &analysis.warnings.iter().map(|warning| warning.one_line(&analysis.source)).collect_vec(),
-    );
+    output::warnings(&analysis.warning_lines());
     let (mut formulas, mut informal, mut assumptions) = (Vec::new(), Vec::new(), Vec::new());
     for index in verify::controllers(&analysis, &options)? {
         let controller = &analysis.controllers[index];

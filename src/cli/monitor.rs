@@ -113,8 +113,7 @@ pub(super) fn monitor(arguments: &Arguments) -> Result<Status, Error> {
         }
     }
     let mut monitoring = monitor.finish();
-    let of_analysis = analysis.warnings.iter().map(|warning| warning.one_line(&analysis.source));
-    monitoring.warnings.splice(0..0, of_analysis);
+    monitoring.warnings.splice(0..0, analysis.warning_lines());
     output::warnings(&monitoring.warnings);
     match arguments.format {
         Format::Text => output::styled(&text::monitoring(&monitoring)),

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::chart::{Basis, Chart, Type};
-use crate::logic::{BinOp, Expr, Notation};
+use crate::chart::{Chart, Type};
+use crate::logic::{BinOp, Expr};
 use crate::source::{Error, Span};
 use crate::spec::{Vocabulary, Watch, Watcher};
 use crate::stpa::{Analysis, Controller, RuleId};
@@ -69,14 +69,7 @@ impl Checklist {
         let ordered =
             self.vocabulary.range_assumptions.iter().filter(|_| options.range_assumptions);
         for assumption in self.vocabulary.facts.iter().chain(ordered).cloned().collect_vec() {
-            let (id, words) = match assumption.basis {
-                Basis::Fact(fact) => (format!("assume:{}", fact.number + 1), fact.words),
-                Basis::Range(value) => (
-                    format!("range:{value}"),
-                    self.chart.printer(Notation::Paper).expr(&assumption.condition),
-                ),
-                Basis::Author(_) | Basis::CopiedFact(_) => continue,
-            };
+            let (id, words) = (assumption.basis.id(), assumption.words(&self.chart));
             self.assume(id, words, &assumption.condition, assumption.span);
         }
     }

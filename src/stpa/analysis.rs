@@ -36,6 +36,10 @@ impl Analysis {
         self.by_id.get(id).map(|&index| &self.items[index])
     }
 
+    pub fn warning_lines(&self) -> Vec<String> {
+        self.warnings.iter().map(|warning| warning.one_line(&self.source)).collect()
+    }
+
     /// The hazards that a UCA cites.
     pub fn hazards(&self, uca: &str) -> &[String] {
         self.item(uca).map_or(&[], |item| &item.cites)

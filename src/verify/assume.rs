@@ -154,15 +154,8 @@ fn text(chart: &Chart, assumption: &Assumption) -> String {
 
 fn claim(Assumption { condition, basis, span }: Assumption, options: &Options) -> Property {
     let from_setup = options.check_setup && basis.fact().is_none_or(|fact| !fact.has_past);
-    let (id, kind, words) = match basis {
-        Basis::Range(value) => (format!("range:{value}"), Kind::Range, None),
-        Basis::Fact(fact) => {
-            (format!("assume:{}", fact.number + 1), Kind::Assumption, Some(fact.words))
-        }
-        Basis::Author(_) | Basis::CopiedFact(_) => {
-            (basis.label().unwrap_or("@Assume".into()), Kind::Assumption, None)
-        }
-    };
+    let (id, words) = (basis.id(), basis.fact().map(|fact| fact.words.clone()));
+    let kind = if matches!(basis, Basis::Range(_)) { Kind::Range } else { Kind::Assumption };
     let claim = Claim::Premise(PremiseClaim { condition, words, from_setup });
     Property { id, kind, claim, origin: Origin::Premise(span) }
 }

@@ -13,7 +13,7 @@ use super::storage::Storage;
 use super::values::{Typed, Values};
 use crate::chart::schedule::Schedule;
 use crate::chart::{Chart, Purpose, ROOT, RegionId};
-use crate::logic::{Expr, Notation, StateId, VarId};
+use crate::logic::{Expr, StateId, VarId};
 
 pub(super) struct Reaction<'c> {
     blueprint: &'c Blueprint<'c>,
@@ -230,8 +230,7 @@ impl<'c> Reaction<'c> {
             ));
         }
         for assumption in &chart.assumptions {
-            let printed = || chart.printer(Notation::Paper).expr(&assumption.condition);
-            let words = assumption.basis.fact().map_or_else(printed, |fact| fact.words.clone());
+            let words = assumption.words(chart);
             let report = when(
                 self.values.condition(&assumption.condition).negated(),
                 Statement::Report(Problem::AssumptionBroken, words),
