@@ -200,6 +200,8 @@ pub(super) struct Synth {
     #[arg(long)]
     pub interface: bool,
     #[command(flatten)]
+    pub project: Project,
+    #[command(flatten)]
     pub meaning: Meaning,
     #[command(flatten)]
     pub checking: Checking,
@@ -217,6 +219,8 @@ pub(super) struct Conflicts {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     #[command(flatten)]
+    pub project: Project,
+    #[command(flatten)]
     pub meaning: Meaning,
 }
 
@@ -229,6 +233,8 @@ pub(super) struct Ltl {
     #[arg(long, value_enum, default_value = "text")]
     pub format: PlainFormat,
     #[command(flatten)]
+    pub project: Project,
+    #[command(flatten)]
     pub meaning: Meaning,
 }
 
@@ -238,7 +244,7 @@ pub(super) struct Export {
     pub path: PathBuf,
     /// What to write
     #[arg(long, value_enum)]
-    pub to: Target,
+    pub to: ExportFormat,
     /// Write here instead of to standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -251,6 +257,8 @@ pub(super) struct Export {
     /// Write the rules' monitors as code, to run beside any controller
     #[arg(long, conflicts_with_all = ["model", "force", "bind"])]
     pub monitor: bool,
+    #[command(flatten)]
+    pub project: Project,
     #[command(flatten)]
     pub meaning: Meaning,
     #[command(flatten)]
@@ -360,7 +368,7 @@ pub(super) struct Project {
     pub no_project: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "What is checked")]
 pub(super) struct Meaning {
     /// This controller only [default: every one that has rules]
@@ -512,7 +520,7 @@ pub(super) enum PlainFormat {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Target {
+pub(super) enum ExportFormat {
     Nusmv,
     Nuxmv,
     Aiger,

@@ -3,13 +3,13 @@
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
-use super::bundle::{self, Original, Originals};
+use super::bundle::{self, Originals};
 use super::certificates;
 use super::charts::Charts;
-use super::files::{self, Language};
+use super::files::{self, Language, Original};
 use super::output::{self, Meter};
 use super::recheck::recheck;
-use super::targets::Target;
+use super::targets::{Target, case_choice};
 use crate::audit::{self, Acceptance, Audit, Policy, evidence};
 use crate::budget::Cancel;
 use crate::report::{self, html, junit, sarif, short, text};
@@ -86,14 +86,8 @@ fn audit_several(
         ("--format", format == Format::Json),
     ];
     if let Some((option, _)) = singular.into_iter().find(|(_, is_given)| *is_given) {
-        let names = targets
-            .iter()
-            .flat_map(|target| &target.case)
-            .map(|case| &case.name)
-            .dedup()
-            .join(", ");
         let several = Error::about(option, "this goes with the audit of one case");
-        return Err(several.help(&format!("`--case` picks one of: {names}")));
+        return Err(several.help(&case_choice(targets)));
     }
     let (mut status, mut report) = (Status::Passed, Report::default());
     let (mut findings, mut tests) = (Vec::new(), Vec::new());

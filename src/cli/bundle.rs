@@ -1,11 +1,11 @@
 //! Evidence bundles on disk.
 
 use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path};
 use std::{fs, io};
 
 use super::charts::Charts;
-use super::files::{self, Language};
+use super::files::{self, Original};
 use crate::audit::evidence::{
     CERTIFICATES, Change, Digest, Discrepancy, Files, INPUTS, Input, Inputs, MANIFEST, Manifest,
     REPORT, RESULTS, SEAL, is_litter, sealed_hash,
@@ -17,25 +17,10 @@ use crate::report::{
     artifacts::{artifacts, certificates},
     html,
 };
-use crate::source::{Error, Source};
+use crate::source::Error;
 use crate::spec::FileNames;
 use crate::threads::Cleanup;
 use crate::verify::{Verifier, sha256};
-
-/// An input, read once, so that the copy in the bundle is what was checked.
-pub(super) struct Original {
-    pub path: PathBuf,
-    pub bytes: Vec<u8>,
-    pub source: Source,
-}
-
-impl Original {
-    pub fn read(path: &Path, language: Language) -> Result<Self, Error> {
-        files::expect_language(path, language)?;
-        let bytes = files::bytes(path)?;
-        Ok(Self { path: path.into(), source: Source::decode(files::name(path), &bytes)?, bytes })
-    }
-}
 
 /// What an audit has read.
 pub(super) struct Originals {

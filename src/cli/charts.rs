@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::bundle::Original;
-use super::files::{self, Language, identity};
+use super::files::{self, Language, Original, identity};
 use crate::chart::imports;
 use crate::source::{Attachment, Error, Source};
 

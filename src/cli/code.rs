@@ -6,10 +6,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::arguments::Export;
-use super::files;
-use super::generate::{emit, no_model, only_model};
-use super::output;
-use super::verify::subjects_for;
+use super::export::{no_model, only_model, prepare};
+use super::{files, output};
 use crate::budget::Cancel;
 use crate::chart::Chart;
 use crate::check::{Scrutiny, Verdict};
@@ -20,13 +18,16 @@ use crate::report::text;
 use crate::results::{Provenance, Report, Status};
 use crate::source::Error;
 use crate::spec::Vocabulary;
-use crate::stpa;
 use crate::verify::{self, Audience, Options, Subject, Verified, Verifier, stamp};
+
+enum Outcome {
+    Made(Code),
+    Refused(Status),
+}
 
 pub(super) fn export(
     arguments: &Export,
     language: Language,
-    verifier: &Verifier,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
     let header = arguments
@@ -39,24 +40,27 @@ pub(super) fn export(
         paths.try_for_each(|path| files::protect_edits(path, "move it away, or name another file"))
     };
     protect()?;
-    let made = if arguments.monitor {
-        Ok(monitors(arguments, &verifier.options)?)
+    let outcome = if arguments.monitor {
+        Outcome::Made(monitors(arguments)?)
     } else {
-        controller(arguments, verifier, cancel)?
+        controller(arguments, cancel)?
     };
-    let code = match made {
-        Ok(code) => code,
-        Err(status) => return Ok(status),
+    let code = match outcome {
+        Outcome::Made(code) => code,
+        Outcome::Refused(status) => return Ok(status),
     };
+    // The check may have taken long enough for someone to edit the file.
     protect()?;
-    let write =
-        |path: Option<&Path>, language| emit(path, stamp(&code.write(language)).as_bytes(), cancel);
+    let write = |path: Option<&Path>, language| {
+        output::emit(path, stamp(&code.write(language)).as_bytes(), cancel)
+    };
     header.iter().try_for_each(|path| write(Some(path), Language::CHeader))?;
     write(arguments.output.as_deref(), language).map(|()| Status::Passed)
 }
 
-fn monitors(arguments: &Export, options: &Options) -> Result<Code, Error> {
-    let analysis = stpa::read(&files::read_as(&arguments.path, files::Language::Analysis)?)?;
+fn monitors(arguments: &Export) -> Result<Code, Error> {
+    let options = &arguments.meaning.apply(arguments.project.rule_options(&arguments.path)?)?;
+    let analysis = files::analysis(&arguments.path)?;
     output::warnings(&analysis.warning_lines());
     let chosen = verify::controllers(&analysis, options)?
         .into_iter()
@@ -81,30 +85,31 @@ fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-/// The code, or the status with which it is refused.
-fn controller(
-    arguments: &Export,
-    verifier: &Verifier,
-    cancel: &Cancel,
-) -> Result<Result<Code, Status>, Error> {
+fn controller(arguments: &Export, cancel: &Cancel) -> Result<Outcome, Error> {
+    let (target, verifier) = &prepare(arguments, cancel)?;
     if !verifier.options.only.is_empty() {
         return Err(Error::about("--only", "every rule is checked before code is written"));
     }
-    let read = |verifier: &Verifier| {
-        subjects_for(Audience::Reader, &arguments.path, &arguments.model, verifier)
-    };
+    let read = |verifier: &Verifier| target.subjects_for(Audience::Reader, verifier);
     let mut subjects = read(verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let Some(position) = only_model(&subjects, &arguments.path)? else {
-        return Ok(Err(no_model(subjects, verifier)));
+        return Ok(Outcome::Refused(no_model(subjects, verifier)));
     };
     let checked = match verifier.verify(vec![subjects.swap_remove(position)], Scrutiny::Vacuity) {
-        Err(error) if !arguments.force => return Err(error),
-        checked => checked.unwrap_or_default(),
+        Ok(checked) => checked,
+        Err(error) if arguments.force => {
+            output::error(&error);
+            output::warnings([
+                &"the chart could not be checked, and its code says so at its top".to_owned()
+            ]);
+            Vec::new()
+        }
+        Err(error) => return Err(error),
     };
     let report = (!checked.is_empty()).then(|| Report::of_file(&checked, verifier));
     if let Some(status) = report.as_ref().and_then(|report| refusal(report, arguments.force)) {
-        return Ok(Err(status));
+        return Ok(Outcome::Refused(status));
     }
     let is_exportable = |one: &&Verified| {
         one.subject.model.as_ref().is_ok_and(|model| !model.chart.setting.has_host_code)
@@ -119,7 +124,7 @@ fn controller(
         output::warnings(read_again.warning_lines().iter().filter(|line| !known.contains(line)));
         &read_again
     };
-    build(subject, checked.first(), report.as_ref(), &arguments.path).map(Ok)
+    build(subject, checked.first(), report.as_ref(), &arguments.path).map(Outcome::Made)
 }
 
 /// Tells what the check found. A UCA in prose is no obstacle, since no chart could mend it.

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::budget::Cancel;
 use crate::limits;
 use crate::source::{Error, Source};
+use crate::stpa::{self, Analysis};
 use crate::threads::Cleanup;
 use crate::verify::is_unedited;
 
@@ -25,6 +26,21 @@ impl Language {
             "sctx" => Some(Self::Chart),
             _ => None,
         }
+    }
+}
+
+/// An input, read once, so that the copy in the bundle is what was checked.
+pub(super) struct Original {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub source: Source,
+}
+
+impl Original {
+    pub fn read(path: &Path, language: Language) -> Result<Self, Error> {
+        expect_language(path, language)?;
+        let bytes = bytes(path)?;
+        Ok(Self { path: path.into(), source: Source::decode(name(path), &bytes)?, bytes })
     }
 }
 
@@ -66,6 +82,10 @@ pub(super) fn read(path: &Path) -> Result<Source, Error> {
 
 pub(super) fn read_as(path: &Path, wanted: Language) -> Result<Source, Error> {
     expect_language(path, wanted).and_then(|()| read(path))
+}
+
+pub(super) fn analysis(path: &Path) -> Result<Analysis, Error> {
+    stpa::read(&read_as(path, Language::Analysis)?)
 }
 
 /// Refuses a file whose name says that it is in the other language.

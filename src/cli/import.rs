@@ -8,7 +8,6 @@ use itertools::Itertools;
 
 use super::arguments::definition;
 use super::files::{self, Language};
-use super::generate::emit;
 use super::output;
 use crate::budget::Cancel;
 use crate::import::{self, ColumnRole, DecimalMark, Imported, Input, Settings};
@@ -130,7 +129,7 @@ pub(super) fn import(arguments: &Arguments, cancel: &Cancel) -> Result<Status, E
     if let Some(more @ 1..) = warnings.len().checked_sub(limits::DIAGNOSTICS) {
         output::note(&format!("and {more} more, which the analysis lists at its top"));
     }
-    emit(target, text.as_bytes(), cancel)?;
+    output::emit(target, text.as_bytes(), cancel)?;
     output::note(&format!(
         "imported {} and {}",
         counted(rules, "rule"),

@@ -15,26 +15,6 @@ fn limit() -> Option<u64> {
     None
 }
 
-/// The BDD package reserves 1 GiB for the stack of a thread that we never use, and glibc 64 MiB
-/// for each thread's heap. Only the environment can change either, and setting that in a running
-/// process is `unsafe`, so under a cap the process starts over with it set.
-pub(super) fn adapt_to_limit() {
-    #[cfg(unix)]
-    const SETTINGS: [(&str, &str); 2] =
-        [("OXIDD_STACK_SIZE", "1048576"), ("MALLOC_ARENA_MAX", "1")];
-    #[cfg(unix)]
-    if limit().is_some()
-        && SETTINGS.iter().any(|(name, _)| std::env::var_os(name).is_none())
-        && let Ok(program) = std::env::current_exe()
-    {
-        use std::os::unix::process::CommandExt;
-        let mut command = std::process::Command::new(program);
-        command.args(std::env::args_os().skip(1)).envs(SETTINGS);
-        // If this returns, going on as we are is the best that is left.
-        let _ = command.exec();
-    }
-}
-
 /// `wanted` threads, or as many as the cap leaves room for. Zero means one for each core.
 pub(super) fn affordable_jobs(wanted: usize) -> usize {
     const BYTES_PER_JOB: u64 = 150 << 20;

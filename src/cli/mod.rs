@@ -7,18 +7,22 @@ mod bundle;
 mod certificates;
 mod charts;
 mod code;
+mod conflicts;
 mod expect;
+mod export;
 mod files;
-mod generate;
 mod import;
 mod lsp;
+mod ltl;
 mod memory;
 mod monitor;
 mod output;
 mod recheck;
 mod selection;
 mod suite;
+mod synth;
 mod targets;
+mod theorem;
 mod tools;
 mod verify;
 mod watch;
@@ -39,7 +43,6 @@ const INTERRUPTED: u8 = 130;
 
 /// Runs the `stpacheck` command on this process's arguments.
 pub fn main() -> ExitCode {
-    memory::adapt_to_limit();
     let command = Cli::parse().command;
     let cancel = handle_interrupts();
     let jobs =
@@ -63,11 +66,11 @@ fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
     match command {
         Command::Verify(arguments) if arguments.watch => watch::watch(&arguments, cancel),
         Command::Verify(arguments) => verify::verify(&arguments, cancel),
-        Command::Theorem(arguments) => verify::theorem(&arguments, cancel),
-        Command::Synth(arguments) => generate::synth(&arguments, cancel),
-        Command::Conflicts(arguments) => verify::conflicts(&arguments, cancel),
-        Command::Ltl(arguments) => generate::ltl(&arguments),
-        Command::Export(arguments) => generate::export(&arguments, cancel),
+        Command::Theorem(arguments) => theorem::theorem(&arguments, cancel),
+        Command::Synth(arguments) => synth::synth(&arguments, cancel),
+        Command::Conflicts(arguments) => conflicts::conflicts(&arguments, cancel),
+        Command::Ltl(arguments) => ltl::ltl(&arguments),
+        Command::Export(arguments) => export::export(&arguments, cancel),
         Command::Import(arguments) => import::import(&arguments, cancel),
         Command::Audit(arguments) => audit::audit(&arguments, cancel),
         Command::Simulate(arguments) => tools::simulate(&arguments),

@@ -7,17 +7,15 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::{Format, definition, range};
-use super::files::{self, Language};
-use super::output;
+use super::arguments::{Format, Meaning, Project, definition, range};
 use super::selection::each_once;
+use super::{files, output};
 use crate::audit::{Logs, log_findings};
 use crate::monitor::{Conventions, Monitor};
 use crate::report::{self, junit, sarif, short, text};
 use crate::results::{Report, Status};
 use crate::source::Error;
-use crate::stpa::{self, NotProvided};
-use crate::verify::Options;
+use crate::stpa::NotProvided;
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -39,9 +37,9 @@ pub(super) struct Arguments {
     /// These ids only
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
     only: Vec<String>,
-    /// What a rule that requires an action asks for
-    #[arg(long, value_enum, default_value = "once")]
-    not_provided: NotProvided,
+    /// What a rule that requires an action asks for [default: once]
+    #[arg(long, value_enum)]
+    not_provided: Option<NotProvided>,
     /// Judge the first tick of a `.ktrace` too
     #[arg(long)]
     check_setup: bool,
@@ -54,6 +52,8 @@ pub(super) struct Arguments {
     /// How to print the results
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    #[command(flatten)]
+    project: Project,
 }
 
 #[derive(Args)]
@@ -85,16 +85,17 @@ impl LogArguments {
 }
 
 pub(super) fn monitor(arguments: &Arguments) -> Result<Status, Error> {
-    let analysis = stpa::read(&files::read_as(&arguments.analysis, Language::Analysis)?)?;
-    let options = Options {
+    let analysis = files::analysis(&arguments.analysis)?;
+    let flags = Meaning {
         controller: arguments.controller.clone(),
         only: arguments.only.clone(),
         not_provided: arguments.not_provided,
         check_setup: arguments.check_setup,
-        range_assumptions: !arguments.no_range_assumptions,
-        ranges: arguments.range.iter().cloned().collect(),
-        ..Options::default()
+        no_range_assumptions: arguments.no_range_assumptions,
+        range: arguments.range.clone(),
+        ..Meaning::default()
     };
+    let options = flags.apply(arguments.project.rule_options(&arguments.analysis)?)?;
     let conventions =
         Conventions { bindings: each_once("--bind", &arguments.bind)?, hold: arguments.hold };
     let mut monitor = Monitor::new(&analysis, &options, &conventions)?;

@@ -27,6 +27,11 @@ pub(super) fn raw(content: impl AsRef<[u8]>) -> Result<(), Error> {
     finish(stdout.write_all(content.as_ref()).and_then(|()| stdout.flush()))
 }
 
+/// To the file if one is named, and else to standard output.
+pub(super) fn emit(path: Option<&Path>, content: &[u8], cancel: &Cancel) -> Result<(), Error> {
+    path.map_or_else(|| raw(content), |path| files::write(path, content, cancel))
+}
+
 /// Colour stays only on a terminal, and without `NO_COLOR`.
 pub(super) fn styled(text: &str) -> Result<(), Error> {
     let text = &directions_shown(text);

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
-use super::bundle::Original;
 use super::charts::Charts;
-use super::files::{self, Language};
+use super::files::{self, Language, Original};
 use super::output::{self, Meter};
 use super::{bundle, certificates};
 use crate::audit;

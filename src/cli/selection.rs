@@ -11,10 +11,6 @@ use crate::source::Error;
 use crate::verify::Options;
 
 impl Meaning {
-    pub(super) fn options(&self) -> Result<Options, Error> {
-        self.apply(Options::default())
-    }
-
     /// `options`, changed by what was given here.
     pub(super) fn apply(&self, mut options: Options) -> Result<Options, Error> {
         let surroundings = self.surroundings.options()?;

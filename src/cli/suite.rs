@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::arguments::{Checking, Meaning, PlainFormat};
+use super::arguments::{Checking, Meaning, PlainFormat, Project};
 use super::files::{self, Language};
 use super::output;
 use crate::budget::Cancel;
@@ -38,6 +38,8 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, default_value = "text")]
     format: PlainFormat,
     #[command(flatten)]
+    project: Project,
+    #[command(flatten)]
     meaning: Meaning,
     #[command(flatten)]
     pub checking: Checking,
@@ -51,9 +53,12 @@ pub(super) fn tests(arguments: &Arguments, cancel: &Cancel) -> Result<Status, Er
             "a log has no row for the set-up, so no test can judge it",
         ));
     }
-    let options = arguments.meaning.apply(Options { timeout: TIMEOUT, ..Options::default() })?;
+    let target = arguments.project.target(&arguments.analysis, &arguments.model)?;
+    let options =
+        Options { timeout: TIMEOUT, only: Vec::new(), check_setup: false, ..target.options() };
+    let options = arguments.meaning.apply(options)?;
     let verifier = Verifier::new(arguments.checking.apply(options)?, cancel.clone())?;
-    let subjects = super::verify::subjects(&arguments.analysis, &arguments.model, &verifier)?;
+    let subjects = target.subjects(&verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let verified = verifier.verify(subjects, Scrutiny::Nothing)?;
     let report = Report::of_file(&verified, &verifier);

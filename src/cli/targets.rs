@@ -7,11 +7,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::arguments::Project;
-use super::{files, output};
+use super::charts::Charts;
+use super::files::{self, Language};
+use super::output;
 use crate::audit::Policy;
 use crate::project::{self, Case};
 use crate::source::{Diagnostic, Error, Source};
-use crate::verify::Options;
+use crate::stpa;
+use crate::verify::{self, Audience, Options, Subject, Verifier};
 
 /// One analysis with its charts, or one chart.
 pub(super) struct Target {
@@ -46,6 +49,45 @@ impl Target {
     pub fn policy(&self) -> Policy {
         self.case.as_ref().map(|case| case.policy.clone()).unwrap_or_default()
     }
+
+    /// Its [`Target::options`], without those that are about its charts or select results.
+    fn rule_options(&self) -> Result<Options, Error> {
+        let mut options = Options { only: Vec::new(), ..self.options() };
+        if self.models.is_empty() {
+            return Ok(options);
+        }
+        if !options.ranges.is_empty() {
+            let analysis = files::analysis(&self.path)?;
+            let is_own = |name: &str| {
+                analysis.controllers.iter().any(|controller| controller.has_integer(name))
+            };
+            options.ranges.retain(|name, _| is_own(name));
+        }
+        let (bindings, host_values) = Default::default();
+        Ok(Options { chart: None, bindings, host_values, tick: None, ..options })
+    }
+
+    /// Whichever language its file is in.
+    pub fn subjects(&self, verifier: &Verifier) -> Result<Vec<Subject>, Error> {
+        self.subjects_for(verifier.audience(), verifier)
+    }
+
+    pub fn subjects_for(
+        &self,
+        audience: Audience,
+        verifier: &Verifier,
+    ) -> Result<Vec<Subject>, Error> {
+        let Self { path, models, .. } = self;
+        if models.is_empty() && files::language(path)? == Language::Chart {
+            return verify::of_chart(&Charts::read(path, &[])?.source, &verifier.options);
+        }
+        let source = files::read_as(path, Language::Analysis)?;
+        let read = || stpa::read(&source).map(Arc::new);
+        match Charts::read_all(models)? {
+            Some(charts) => verify::with_model(read, &charts.source, verifier),
+            None => verify::of_analysis_for(audience, &read()?, verifier),
+        }
+    }
 }
 
 impl Project {
@@ -70,6 +112,22 @@ impl Project {
         }
         let folder = file.parent().unwrap_or(Path::new(""));
         Ok(cases.into_iter().flat_map(|case| Target::of_case(case, folder)).collect())
+    }
+
+    /// For a command that works on one model.
+    pub(super) fn target(&self, path: &Path, models: &[PathBuf]) -> Result<Target, Error> {
+        let targets: Vec<Target> =
+            self.targets(vec![Ok(path.into())], models)?.into_iter().try_collect()?;
+        let unclear = unclear_case(path, &targets);
+        targets.into_iter().exactly_one().map_err(|_| unclear)
+    }
+
+    /// For a command that works on the rules alone. Cases that agree on those need no choice.
+    pub(super) fn rule_options(&self, analysis: &Path) -> Result<Options, Error> {
+        let targets: Vec<Target> =
+            self.targets(vec![Ok(analysis.into())], &[])?.into_iter().try_collect()?;
+        let options: Vec<Options> = targets.iter().map(Target::rule_options).try_collect()?;
+        options.into_iter().all_equal_value().map_err(|_| unclear_case(analysis, &targets))
     }
 
     /// Without `paths`, every case. `models` take the place of a case's own.
@@ -120,6 +178,16 @@ impl Project {
         }
         Ok(targets)
     }
+}
+
+fn unclear_case(path: &Path, targets: &[Target]) -> Error {
+    let several = format!("several cases of the project are about `{}`", path.display());
+    Error::about("--case", several).help(&case_choice(targets))
+}
+
+pub(super) fn case_choice(targets: &[Target]) -> String {
+    let cases = targets.iter().flat_map(|target| &target.case);
+    format!("`--case` picks one of: {}", cases.map(|case| &case.name).dedup().join(", "))
 }
 
 /// Each of `paths`, once for every case that is about it.

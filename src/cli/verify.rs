@@ -1,55 +1,20 @@
-//! `verify`, `conflicts` and `theorem`.
-
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+//! `verify`.
 
 use itertools::Itertools;
 
-use super::arguments::{self, Checking, Format, PlainFormat, Reporting};
+use super::arguments::{self, Format};
 use super::batch::{Batch, Request};
-use super::certificates;
-use super::charts::Charts;
 use super::files::{self, Language};
-use super::output::{self, Meter};
 use super::targets::Target;
-use crate::audit::{Code, Finding, Policy};
+use super::{certificates, output};
+use crate::audit::{self, Code, Finding, Policy};
 use crate::budget::Cancel;
 use crate::check::Scrutiny;
-use crate::conflicts::Overview;
-use crate::report::junit::{self, Case};
-use crate::report::{self, sarif, short, text};
+use crate::report::{junit, sarif, short, text};
 use crate::results::{Report, Status};
 use crate::source::Error;
-use crate::synth::Construction;
-use crate::theorem::{self, TheoremReport, Trial};
-use crate::verify::{self, Audience, Options, Subject, Verifier};
-use crate::{audit, stpa, threads};
-
-/// The subjects of a file, whichever language it is in.
-pub(super) fn subjects(
-    path: &Path,
-    models: &[PathBuf],
-    verifier: &Verifier,
-) -> Result<Vec<Subject>, Error> {
-    subjects_for(verifier.audience(), path, models, verifier)
-}
-
-pub(super) fn subjects_for(
-    audience: Audience,
-    path: &Path,
-    models: &[PathBuf],
-    verifier: &Verifier,
-) -> Result<Vec<Subject>, Error> {
-    if models.is_empty() && files::language(path)? == Language::Chart {
-        return verify::of_chart(&Charts::read(path, &[])?.source, &verifier.options);
-    }
-    let source = files::read_as(path, Language::Analysis)?;
-    let read = || stpa::read(&source).map(Arc::new);
-    match Charts::read_all(models)? {
-        Some(charts) => verify::with_model(read, &charts.source, verifier),
-        None => verify::of_analysis_for(audience, &read()?, verifier),
-    }
-}
+use crate::threads;
+use crate::verify::{Options, Verifier};
 
 pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
     let arguments::Verify { paths, model, reporting, .. } = arguments;
@@ -69,7 +34,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     };
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
     let check = |target: &Target, verifier: &Verifier| {
-        verifier.verify(subjects(&target.path, &target.models, verifier)?, Scrutiny::Vacuity)
+        verifier.verify(target.subjects(verifier)?, Scrutiny::Vacuity)
     };
     let mut batch =
         Batch::check(arguments.project.targets(inputs, model)?, &request, cancel, check)?;
@@ -110,7 +75,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     Ok(status)
 }
 
-fn print(report: &Report, findings: &[Finding], format: Format) -> Result<(), Error> {
+pub(super) fn print(report: &Report, findings: &[Finding], format: Format) -> Result<(), Error> {
     match format {
         Format::Text => output::styled(&text::report(report)),
         Format::Json => output::raw(report.to_json()),
@@ -126,128 +91,4 @@ fn print(report: &Report, findings: &[Finding], format: Format) -> Result<(), Er
         Format::Sarif => output::raw(sarif::write(findings, report)),
         Format::Short => output::raw(short::write(findings, report)),
     }
-}
-
-pub(super) fn conflicts(
-    arguments: &arguments::Conflicts,
-    cancel: &Cancel,
-) -> Result<Status, Error> {
-    let checking = Checking { timeout: arguments.timeout, ..Checking::default() };
-    let verifier = Verifier::new(checking.apply(arguments.meaning.options()?)?, cancel.clone())?;
-    let analysis = stpa::read(&files::read_as(&arguments.analysis, Language::Analysis)?)?;
-    let overview = Overview::new(&Arc::new(analysis), &verifier)?;
-    output::warnings(&overview.warnings);
-    match arguments.format {
-        PlainFormat::Text => output::styled(&text::overview(&overview)),
-        PlainFormat::Json => output::raw(report::json(&overview)),
-    }?;
-    Ok(overview.status())
-}
-
-pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result<Status, Error> {
-    if arguments.meaning.partial {
-        return Err(Error::about("--partial", "the theorem is about rules that do not conflict"));
-    }
-    let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);
-    let flags = |options| {
-        arguments.checking.apply(Options { construction, ..arguments.meaning.apply(options)? })
-    };
-    let reporting = &arguments.reporting;
-    if let Some(count) = arguments.sweep {
-        return sweep(
-            count as usize,
-            arguments.seed,
-            flags(Options::default())?,
-            reporting,
-            cancel,
-        );
-    }
-    let check = |target: &Target, verifier: &Verifier| {
-        theorem::check(
-            &Arc::new(stpa::read(&files::read_as(&target.path, Language::Analysis)?)?),
-            verifier,
-        )
-    };
-    let targets = files::expand(&arguments.paths, &[Language::Analysis])
-        .into_iter()
-        .map_ok(|path| Target::plain(path, &[]));
-    let request = Request { flags: &flags, certify: false, explain: false, reporting };
-    let Batch { files, report } = Batch::check(targets.collect(), &request, cancel, check)?;
-    let trials = files
-        .iter()
-        .flat_map(|file| file.verified.iter().map(|verified| Trial::new(verified, &file.verifier)));
-    // `--only` leaves some controllers with nothing to say.
-    let trials: Vec<Trial> = trials
-        .filter(|trial| arguments.meaning.only.is_empty() || !trial.report.results.is_empty())
-        .collect();
-    let report = print_trials(&trials, report, None, reporting.format)?;
-    let status =
-        trials.iter().map(|trial| trial.outcome.status()).fold(report.soundness(), Status::max);
-    Ok(arguments
-        .expecting
-        .judge("theorem", &report, &trials, reporting.format, cancel)?
-        .unwrap_or(status))
-}
-
-fn sweep(
-    count: usize,
-    seed: u64,
-    options: Options,
-    reporting: &Reporting,
-    cancel: &Cancel,
-) -> Result<Status, Error> {
-    let (verifier, meter) = (Verifier::new(options, cancel.clone())?, Meter::start());
-    let (trials, sweep) =
-        theorem::sweep(count, seed, reporting.keep.is_some(), &verifier, &meter.listener())?;
-    drop(meter);
-    print_trials(&trials, Report::default(), Some(&sweep), reporting.format)?;
-    if let Some(folder) = &reporting.keep {
-        files::keep(
-            folder,
-            &sweep
-                .minimal
-                .iter()
-                .map(|found| (found.file.clone(), found.text.clone().into_bytes()))
-                .collect(),
-            cancel,
-        )?;
-    }
-    Ok(sweep.status())
-}
-
-/// Returns `report` with the trials' results added.
-fn print_trials(
-    trials: &[Trial],
-    mut report: Report,
-    sweep: Option<&theorem::Sweep>,
-    format: Format,
-) -> Result<Report, Error> {
-    trials.iter().for_each(|trial| report.append(trial.report.clone()));
-    if sweep.is_some() {
-        output::checker_errors(&report)
-    } else {
-        output::diagnostics(&report)
-    }
-    let status = |trial: &Trial| {
-        if sweep.is_some() && trial.outcome == theorem::Outcome::Conflict {
-            Status::Passed
-        } else {
-            trial.outcome.status()
-        }
-    };
-    let case = |trial: &Trial| Case {
-        details: text::report(&trial.report),
-        ..Case::new(&trial.file, &trial.controller, status(trial), &trial.outcome.to_string())
-    };
-    match format {
-        Format::Text => output::styled(&sweep.map_or_else(|| text::trials(trials), text::sweep)),
-        Format::Json => {
-            output::raw(report::json(&TheoremReport::new(trials, &report.errors, sweep)))
-        }
-        Format::Junit => {
-            output::raw(junit::write(trials.iter().map(case).chain(junit::obstacles(&report))))
-        }
-        Format::Sarif | Format::Short => print(&report, &audit::verdict_findings(&report), format),
-    }?;
-    Ok(report)
 }

@@ -1,5 +1,7 @@
 //! The values that an integer can have at some point of a reaction.
 
+use itertools::Itertools;
+
 use super::program::Width;
 use crate::logic::{BinOp, Interval, LONGEST_SHIFT};
 
@@ -105,6 +107,6 @@ impl Bounds {
             BinOp::Gt => sign > 0,
             _ => sign >= 0,
         };
-        itertools::Itertools::all_equal_value(&mut signs.map(outcome)).ok()
+        signs.map(outcome).all_equal_value().ok()
     }
 }

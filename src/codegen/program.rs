@@ -189,7 +189,16 @@ impl Problem {
 
 impl Helper {
     pub fn can_fail(self) -> bool {
-        self < Self::Min
+        !matches!(
+            self,
+            Self::Min
+                | Self::Max
+                | Self::BitAnd
+                | Self::BitOr
+                | Self::BitXor
+                | Self::BoolBoth
+                | Self::BoolEither
+        )
     }
 
     pub fn name(self) -> &'static str {

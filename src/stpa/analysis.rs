@@ -192,6 +192,13 @@ impl Controller {
             .chain(self.directives.thresholds.iter().map(|(name, span)| (name.as_str(), *span)))
     }
 
+    /// As a variable or as a threshold.
+    pub fn has_integer(&self, name: &str) -> bool {
+        let is_it =
+            |variable: &Variable| variable.name == name && variable.kind == VariableKind::Int;
+        self.variables.iter().any(is_it) || self.thresholds().any(|(own, _)| own == name)
+    }
+
     pub fn has_directives(&self) -> bool {
         self.directives.first.is_some()
     }

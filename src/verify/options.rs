@@ -15,7 +15,7 @@ use crate::stpa::{Controller, NotProvided};
 use crate::synth::{Actions, Construction};
 
 /// How to build and check models. Start from [`Options::default`] and set what you need.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
@@ -84,7 +84,7 @@ pub struct Options {
     pub(crate) planted: Option<crate::check::Planted>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Shard {
     pub index: usize,
     pub count: std::num::NonZeroUsize,

@@ -173,3 +173,34 @@ fn an_audit_of_several_cases_tells_them_apart_and_notes_what_it_had_no_use_for()
         sandbox.run("audit --format junit").exits(0).prints("(case one)").prints("(case two)");
     ran.says("`m.sctx` has no analysis").says("accepts `dead-end` (never met), but no finding");
 }
+
+#[test]
+fn code_and_tests_are_made_from_the_model_of_the_case() {
+    let sandbox = project(&(case("guarded", "") + &case("reckless", "")));
+    for command in ["export a/tank.stpa --to c", "tests a/tank.stpa -o suite"] {
+        sandbox.run(command).exits(2).says("`--case` picks one of: guarded, reckless");
+        sandbox.run(&format!("{command} --case reckless")).exits(1).says("UCA1 is violated");
+    }
+    sandbox.run("export a/tank.stpa --to c --case guarded").exits(0).prints("from guarded.sctx");
+    sandbox.run("export a/tank.stpa --to c --no-project").exits(0).prints("SBM_C");
+}
+
+#[test]
+fn commands_on_the_rules_read_them_as_the_case_does() {
+    let settings = "not-provided = 'always'\nbind = { level = 'h' }\nranges = { level = [0, 99], h = [0, 99] }";
+    let sandbox = project(&(case("guarded", settings) + &case("reckless", settings)));
+    let values = "level: [low = [MIN, 90), high = [90, MAX]]";
+    sandbox.write("a/tank.stpa", analysis(values, "fill", &["fill not-provided level=low"]));
+    sandbox.write("run.csv", "level,fill\n5,1\n5,0\n100,0\n");
+    let monitor = "monitor a/tank.stpa --log run.csv";
+    sandbox.run(monitor).exits(1).prints("1 violated").prints("level in 0..99 is false");
+    sandbox.run(&format!("{monitor} --not-provided once --range level=0..100")).exits(0);
+    sandbox.run(&format!("{monitor} --no-project")).exits(0);
+    sandbox.run("ltl a/tank.stpa").exits(0).prints("requires fill whenever level = low");
+    sandbox.run("synth a/tank.stpa").exits(0).prints("@AssumeRange 0, 99");
+    sandbox.run("export a/tank.stpa --to c --monitor").exits(0).prints("level in 0..99");
+    sandbox.run("conflicts a/tank.stpa").exits(0);
+
+    sandbox.edit("stpacheck.toml", "'always'", "'once'");
+    sandbox.run(monitor).exits(2).says("`--case` picks one of: guarded, reckless");
+}

@@ -1,0 +1,126 @@
+//! `theorem`.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::arguments::{self, Format, Reporting};
+use super::batch::{Batch, Request};
+use super::files::{self, Language};
+use super::output::{self, Meter};
+use super::targets::Target;
+use super::verify::print;
+use crate::audit;
+use crate::budget::Cancel;
+use crate::report::junit::{self, Case};
+use crate::report::{self, text};
+use crate::results::{Report, Status};
+use crate::source::Error;
+use crate::synth::Construction;
+use crate::theorem::{self, TheoremReport, Trial};
+use crate::verify::{Options, Verifier};
+
+pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result<Status, Error> {
+    if arguments.meaning.partial {
+        return Err(Error::about("--partial", "the theorem is about rules that do not conflict"));
+    }
+    let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);
+    let flags = |options| {
+        arguments.checking.apply(Options { construction, ..arguments.meaning.apply(options)? })
+    };
+    let reporting = &arguments.reporting;
+    if let Some(count) = arguments.sweep {
+        return sweep(
+            count as usize,
+            arguments.seed,
+            flags(Options::default())?,
+            reporting,
+            cancel,
+        );
+    }
+    let check = |target: &Target, verifier: &Verifier| {
+        theorem::check(&Arc::new(files::analysis(&target.path)?), verifier)
+    };
+    let targets = files::expand(&arguments.paths, &[Language::Analysis])
+        .into_iter()
+        .map_ok(|path| Target::plain(path, &[]));
+    let request = Request { flags: &flags, certify: false, explain: false, reporting };
+    let Batch { files, report } = Batch::check(targets.collect(), &request, cancel, check)?;
+    let trials = files
+        .iter()
+        .flat_map(|file| file.verified.iter().map(|verified| Trial::new(verified, &file.verifier)));
+    // `--only` leaves some controllers with nothing to say.
+    let trials: Vec<Trial> = trials
+        .filter(|trial| arguments.meaning.only.is_empty() || !trial.report.results.is_empty())
+        .collect();
+    let report = print_trials(&trials, report, None, reporting.format)?;
+    let status =
+        trials.iter().map(|trial| trial.outcome.status()).fold(report.soundness(), Status::max);
+    Ok(arguments
+        .expecting
+        .judge("theorem", &report, &trials, reporting.format, cancel)?
+        .unwrap_or(status))
+}
+
+fn sweep(
+    count: usize,
+    seed: u64,
+    options: Options,
+    reporting: &Reporting,
+    cancel: &Cancel,
+) -> Result<Status, Error> {
+    let (verifier, meter) = (Verifier::new(options, cancel.clone())?, Meter::start());
+    let (trials, sweep) =
+        theorem::sweep(count, seed, reporting.keep.is_some(), &verifier, &meter.listener())?;
+    drop(meter);
+    print_trials(&trials, Report::default(), Some(&sweep), reporting.format)?;
+    if let Some(folder) = &reporting.keep {
+        files::keep(
+            folder,
+            &sweep
+                .minimal
+                .iter()
+                .map(|found| (found.file.clone(), found.text.clone().into_bytes()))
+                .collect(),
+            cancel,
+        )?;
+    }
+    Ok(sweep.status())
+}
+
+/// Returns `report` with the trials' results added.
+fn print_trials(
+    trials: &[Trial],
+    mut report: Report,
+    sweep: Option<&theorem::Sweep>,
+    format: Format,
+) -> Result<Report, Error> {
+    trials.iter().for_each(|trial| report.append(trial.report.clone()));
+    if sweep.is_some() {
+        output::checker_errors(&report)
+    } else {
+        output::diagnostics(&report)
+    }
+    let status = |trial: &Trial| {
+        if sweep.is_some() && trial.outcome == theorem::Outcome::Conflict {
+            Status::Passed
+        } else {
+            trial.outcome.status()
+        }
+    };
+    let case = |trial: &Trial| Case {
+        details: text::report(&trial.report),
+        ..Case::new(&trial.file, &trial.controller, status(trial), &trial.outcome.to_string())
+    };
+    match format {
+        Format::Text => output::styled(&sweep.map_or_else(|| text::trials(trials), text::sweep)),
+        Format::Json => {
+            output::raw(report::json(&TheoremReport::new(trials, &report.errors, sweep)))
+        }
+        Format::Junit => {
+            output::raw(junit::write(trials.iter().map(case).chain(junit::obstacles(&report))))
+        }
+        Format::Sarif | Format::Short => print(&report, &audit::verdict_findings(&report), format),
+    }?;
+    Ok(report)
+}
