@@ -26,7 +26,7 @@ pub fn assert_located(error: &Error) {
 
 /// What an import writes must be an analysis, unless the file brings directives of its own.
 pub fn import(name: &str, bytes: &[u8]) {
-    let Err(error) = stpacheck::import(name, bytes) else { return };
+    let Err(error) = stpacheck::fuzzing::import(name, bytes) else { return };
     let (text, message) = (String::from_utf8_lossy(bytes), error.to_string());
     let is_ours = !text.contains("Directives") && !text.contains("stpacheck");
     assert!(!(is_ours && message.contains("the analysis made from")), "{message}");

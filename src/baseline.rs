@@ -190,7 +190,9 @@ impl Baseline {
 
     /// Whether `text` may be replaced by a baseline without loss.
     pub fn is_baseline(text: &str) -> bool {
-        text.trim().is_empty() || text.contains(FORMAT)
+        // It need not be JSON any more: a merge may have left its marks in it.
+        text.trim().is_empty()
+            || (text.trim_start().starts_with('{') && text.contains(&format!("\"{FORMAT}\"")))
     }
 
     /// JSON with one entry on each line, so that a diff shows just what changed.

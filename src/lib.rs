@@ -90,27 +90,9 @@ mod cli;
 #[cfg(test)]
 mod differential;
 
-/// For the fuzz targets: whether the file can be imported.
-#[cfg(fuzzing)]
-pub fn import(name: &str, bytes: &[u8]) -> Result<(), Error> {
-    let input = import::Input { name: name.into(), bytes: bytes.into() };
-    import::import(&[input], &import::Settings::default()).map(drop)
-}
-
-/// For the fuzz targets: whether the log can be judged.
-#[cfg(fuzzing)]
-pub fn monitor(analysis: &Source, name: &str, log: &[u8]) -> Result<(), Error> {
-    let (analysis, options, conventions) =
-        (stpa::read(analysis)?, Options::default(), Default::default());
-    let mut monitor = monitor::Monitor::new(&analysis, &options, &conventions)?;
-    monitor.read(name, log).map(|()| drop(report::text::monitoring(&monitor.finish())))
-}
-
-/// For the fuzz targets: whether the project file can be read.
-#[cfg(fuzzing)]
-pub fn read_project(source: &Source) -> Result<(), Error> {
-    project::read(source).map(drop)
-}
+// Tests compile it too, so that it cannot break unseen.
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 
 pub use api::{Synthesis, simulate, synthesise, verify_analysis, verify_chart, verify_model};
 pub use check::{Backend, Verdict};

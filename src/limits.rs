@@ -24,8 +24,10 @@ pub(crate) const RULES: usize = 100_000;
 pub(crate) const DECLARATIONS: usize = 1_000;
 /// States of one chart, read or synthesised. The chart itself does not count.
 pub(crate) const STATES: usize = 5_000;
-/// Tests and assignments in one unrolled reaction, and transitions of a synthesised chart.
+/// Tests and assignments in one unrolled reaction.
 pub(crate) const STEPS: usize = 1_000_000;
+/// Transitions of a synthesised chart. Each takes a few [`STEPS`].
+pub(crate) const TRANSITIONS: usize = STEPS / 8;
 /// Operators, operands and effects that expanding one chart may make.
 pub(crate) const EXPANSION: usize = 16_000_000;
 /// What a variable counts for in [`EXPANSION`].

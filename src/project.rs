@@ -91,11 +91,8 @@ fn cases(text: &str) -> Result<Vec<Case>, Diagnostic> {
     let Written { case, accept, .. } = parse(text)?;
     if let Some(bare) = accept.iter().find(|entry| entry.get_ref().reason.trim().is_empty()) {
         return Err(at(bare, "a finding is accepted only with a reason"));
-    } else if let Some(twin) = case
-        .iter()
-        .filter(|case| case.get_ref().name.is_some())
-        .duplicates_by(|case| &case.get_ref().name)
-        .next()
+    } else if let Some((_, twin)) =
+        (1..).zip(&case).duplicates_by(|(number, case)| case.get_ref().name(*number)).next()
     {
         return Err(at(twin, "another case has this name"));
     } else if let Some(empty) = case
@@ -149,6 +146,10 @@ fn expressions(
 }
 
 impl WrittenCase {
+    fn name(&self, number: usize) -> String {
+        self.name.clone().unwrap_or(number.to_string())
+    }
+
     fn resolve(self, number: usize, accept: &[Acceptance]) -> Result<Case, Diagnostic> {
         let range = |(name, ends): (String, Spanned<Vec<i32>>)| match ends.get_ref()[..] {
             [lo, hi] if lo <= hi => Ok((name, lo..=hi)),
@@ -160,7 +161,7 @@ impl WrittenCase {
                 .filter(|duration| !duration.is_zero());
             duration.ok_or_else(|| at(&seconds, "expected a positive number of seconds"))
         };
-        let usual = Options::default();
+        let (name, usual) = (self.name(number), Options::default());
         let options = Options {
             controller: self.controller,
             chart: self.chart,
@@ -184,7 +185,7 @@ impl WrittenCase {
         };
         let portable = |path: String| path.replace('\\', "/");
         Ok(Case {
-            name: self.name.unwrap_or(number.to_string()),
+            name,
             analysis: self.analysis.map(portable),
             models: self.models.into_iter().map(portable).collect(),
             options,

@@ -144,6 +144,7 @@ fn merged(first: &Controller, second: &Controller) -> Controller {
         .unique_by(|action| &action.name)
         .cloned()
         .collect();
+    both.fractional.extend(second.fractional.iter().cloned());
     both.directives.thresholds.extend(second.thresholds().map(|(name, span)| (name.into(), span)));
     both
 }

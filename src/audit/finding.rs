@@ -100,6 +100,23 @@ pub(crate) enum Code {
     NotExercised,
 }
 
+/// As a pattern, so that matches stay exhaustive.
+macro_rules! missing_link {
+    () => {
+        Self::LossWithoutHazard
+            | Self::HazardWithoutLoss
+            | Self::HazardWithoutUca
+            | Self::HazardWithoutConstraint
+            | Self::UcaWithoutHazard
+            | Self::UcaWithoutConstraint
+            | Self::UcaWithoutScenario
+            | Self::ScenarioWithoutRequirement
+            | Self::CitesNothing
+            | Self::ActionWithoutUca
+            | Self::ConstraintWithoutResponsibility
+    };
+}
+
 impl Code {
     fn level(self) -> Level {
         match self {
@@ -125,11 +142,14 @@ impl Code {
 
     /// Whether it says the same of each id, so that a long list needs only those.
     pub fn is_repetitive(self) -> bool {
-        self.to_string().contains("-without-")
-            || matches!(
-                self,
-                Self::NotFormalised | Self::NoVerdict | Self::NotExercised | Self::Pending
-            )
+        matches!(
+            self,
+            missing_link!()
+                | Self::NotFormalised
+                | Self::NoVerdict
+                | Self::NotExercised
+                | Self::Pending
+        )
     }
 
     /// What to do about it.
@@ -160,19 +180,7 @@ impl Code {
                 "See whether the context can arise, and whether the model ever sends the action."
             }
             Self::Uncertified => "Install z3 or cvc5, or have a second back end confirm the pass.",
-            Self::LossWithoutHazard
-            | Self::HazardWithoutLoss
-            | Self::HazardWithoutUca
-            | Self::HazardWithoutConstraint
-            | Self::UcaWithoutHazard
-            | Self::UcaWithoutConstraint
-            | Self::UcaWithoutScenario
-            | Self::ScenarioWithoutRequirement
-            | Self::CitesNothing
-            | Self::ActionWithoutUca
-            | Self::ConstraintWithoutResponsibility => {
-                "Add the missing entry or citation to the analysis."
-            }
+            missing_link!() => "Add the missing entry or citation to the analysis.",
             Self::RangeGap | Self::RangeOverlap | Self::UnnamedValue => {
                 "Move the bounds so that each number lies in exactly one range."
             }

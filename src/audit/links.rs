@@ -9,6 +9,7 @@ use super::{Code, Finding};
 use crate::check::Verdict;
 use crate::logic::Notation;
 use crate::results::{Place, Provenance, Report};
+use crate::spec::Origin;
 use crate::stpa::{ActionId, Analysis, Item, ItemKind};
 use crate::verify::Verified;
 
@@ -153,8 +154,11 @@ pub(super) fn chains(analysis: &Analysis, verified: &[Verified], report: &Report
     let mut formulas = FxHashMap::default();
     for model in verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
         let printer = model.chart.printer(Notation::Paper);
-        // Reversed, so that a rule wins over an annotation with its id.
-        formulas.extend(model.properties.iter().rev().filter_map(|property| {
+        let rules = model
+            .properties
+            .iter()
+            .filter(|property| matches!(property.origin, Origin::Rule(_) | Origin::Exclusion(_)));
+        formulas.extend(rules.filter_map(|property| {
             Some((&property.id, printer.formula(&property.claim.formula()?)))
         }));
     }

@@ -92,8 +92,9 @@ pub(crate) fn audit(
         let coverage = coverage?;
         findings.extend(coverage.findings);
         undecided.extend(coverage.undecided);
-        one.subject.conflicts = one.subject.conflicts.take().or(coverage.conflicts);
-        if model.is_some() {
+        // Synthesis has reported those that it met.
+        if one.subject.conflicts.is_none() {
+            one.subject.conflicts = coverage.conflicts;
             report.conflicts.extend(conflict_reports(&one.subject, verifier.options.not_provided));
         }
     }

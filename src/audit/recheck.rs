@@ -66,6 +66,8 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
         now.extend(counts(&document, version));
         before.extend(restrictions(&stored));
         now.extend(restrictions(&document));
+        before.extend(annotations(&stored));
+        now.extend(annotations(&document));
     }
     let has_gaps =
         now.iter().any(|(subject, said)| said == "unknown" && before.get(subject) != Some(said));
@@ -91,6 +93,7 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
             &format!("stored as {was}, but the rerun gives {is}"),
         ));
     }
+    found.extend(new_vacuity(&stored, rerun));
     // Version 1 has its assumptions as sentences only.
     let listed: BTreeSet<String> = list(&stored, "assumptions").map(text).collect();
     let restricting = rerun
@@ -140,8 +143,35 @@ fn text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
+fn name(row: &Value) -> String {
+    format!("{} of {}", text(&row["id"]), text(&row["controller"]))
+}
+
+/// Their formulas are in no row of the traceability.
+fn annotations(audit: &Value) -> impl Iterator<Item = (Subject, String)> {
+    let own = list(audit, "results").filter(|result| result["origin"] == "annotation");
+    let by_name = own.map(|result| (name(result), text(&result["content"]))).into_group_map();
+    by_name.into_iter().map(|(name, contents)| (Subject::Formula(name), contents.join(" and ")))
+}
+
+/// The other way round is no contradiction: a rerun may leave that question open.
+fn new_vacuity(stored: &Value, rerun: &Audit) -> Vec<Discrepancy> {
+    let is_full_pass = |row: &&Value| row["verdict"] == "holds" && row["vacuous"] != true;
+    let full: BTreeSet<String> =
+        list(stored, "traceability").filter(is_full_pass).map(name).collect();
+    let vacuous = rerun.report.results.iter().filter(|result| result.vacuous.is_some());
+    let names = vacuous.map(|result| format!("{} of {}", result.id, result.controller));
+    let differs = |name: String| {
+        Discrepancy::new(
+            Change::Differs,
+            &name,
+            "stored as a full pass, but in the rerun it holds vacuously",
+        )
+    };
+    names.filter(|name| full.contains(name)).map(differs).collect()
+}
+
 fn claims(audit: &Value) -> BTreeMap<Subject, String> {
-    let name = |row: &Value| format!("{} of {}", text(&row["id"]), text(&row["controller"]));
     let verdicts = list(audit, "results")
         .map(|result| (Subject::Verdict(name(result)), text(&result["verdict"])));
     // Without a verdict there may have been no model, and so no formula.

@@ -111,7 +111,18 @@ impl Chart {
 
     /// On an input that the chart writes to, a range is a claim as well, which must stay.
     pub fn can_lift(&self, restriction: Restriction) -> bool {
-        !matches!(restriction, Restriction::Range(var) if self.variables[var].written)
+        let (built_in_ranges, derived_ranges) =
+            (&self.setting.built_in_ranges, &self.setting.derived_ranges);
+        match restriction {
+            Restriction::Range(var) => {
+                !self.variables[var].written && !built_in_ranges.contains(&var)
+            }
+            Restriction::Assumption(at) => !self.assumptions[at]
+                .condition
+                .mentions()
+                .iter()
+                .any(|var| built_in_ranges.contains(var) && derived_ranges.contains(var)),
+        }
     }
 
     pub fn without(&self, lifted: &[Restriction]) -> Self {

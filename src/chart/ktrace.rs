@@ -68,11 +68,16 @@ impl<'s> Written<'s> {
                 .flat_map(|(path, value)| parts(chart, name(path), path.span, value));
             parts.filter_map(|part| diagnostics.keep(setting(chart, &part, is_input))).collect()
         };
-        self.labels.extend(tick.label.map(|label| (label.text, self.ticks.len())));
         self.jumps.extend(tick.goto.map(|label| (self.ticks.len(), label)));
         let stated =
             resolve(&tick.inputs, true).into_iter().map(|(var, (value, _))| (var, value)).collect();
-        self.ticks.push(Tick { stated, expected: resolve(&tick.outputs, false).into() });
+        let expected = resolve(&tick.outputs, false).into();
+        if let Some(label) = tick.label
+            && self.labels.insert(label.text, self.ticks.len()).is_some()
+        {
+            diagnostics.push(Diagnostic::error("another tick has this label").at(label.span));
+        }
+        self.ticks.push(Tick { stated, expected });
     }
 
     fn unroll(self, diagnostics: &mut Diagnostics) -> Vec<Tick> {
@@ -89,6 +94,15 @@ impl<'s> Written<'s> {
             visits[at] += 1;
             unrolled.push(ticks[at].clone());
             at = jumps.get(&at).and_then(|label| labels.get(label.text).copied()).unwrap_or(at + 1);
+        }
+        let skipped = ticks.iter().zip(visits).filter(|(_, visits)| *visits == 0);
+        if let Some((_, (_, span))) = skipped.flat_map(|(tick, _)| tick.expected.iter()).next() {
+            diagnostics.push(
+                Diagnostic::error(
+                    "a `goto` leads past this tick, so what it expects would not be compared",
+                )
+                .at(*span),
+            );
         }
         unrolled
     }

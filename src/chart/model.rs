@@ -1,6 +1,7 @@
 //! A statechart with every name resolved.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::{Assumption, Observer, Setting, StateSketch};
 use crate::logic::{
@@ -216,6 +217,8 @@ pub(crate) struct Effect {
     pub guard: Option<Expr>,
     /// It comes before all concurrent writes, as time does under `@ClocksUseSD`.
     pub is_early: bool,
+    /// Tells apart the different updates that one piece of text gives, as in the copies of a region.
+    pub copy: u32,
     pub span: Span,
 }
 
@@ -226,13 +229,13 @@ pub(crate) enum Write {
     Absolute,
     /// Commutes with other updates by this operator.
     Update(BinOp),
-    /// May not commute, so its place in the text decides.
-    OrderedUpdate(Span),
+    /// May not commute, so its place in the text decides, and then [`Effect::copy`].
+    OrderedUpdate(Span, u32),
 }
 
 impl Effect {
     pub fn new(target: VarId, op: Option<BinOp>, value: Expr, span: Span) -> Self {
-        Self { target, op, value, guard: None, is_early: false, span }
+        Self { target, op, value, guard: None, is_early: false, copy: 0, span }
     }
 
     pub fn emit(signal: VarId, span: Span) -> Self {
@@ -263,7 +266,7 @@ impl Effect {
             _ if self.is_early => Write::Early,
             (Some(BinOp::FloatSub), 0) => Write::Update(BinOp::FloatAdd),
             (Some(BinOp::Rem | BinOp::ShiftLeft | BinOp::ShiftRight), 0) | (None, 1) => {
-                Write::OrderedUpdate(self.span)
+                Write::OrderedUpdate(self.span, self.copy)
             }
             (Some(BinOp::Sub), 0) => Write::Update(BinOp::Add),
             (Some(op), 0) => Write::Update(op),
@@ -422,8 +425,8 @@ impl Chart {
         let named = |var: &VarId| {
             self.variables[*var].name == name && self.variables[*var].purpose != Purpose::Auxiliary
         };
-        let own = self.states[ROOT].locals.iter().copied().find(named);
-        own.or_else(|| itertools::Itertools::exactly_one(self.locals(ROOT).filter(named)).ok())
+        let own = self.states[ROOT].locals.iter().copied().filter(named).at_most_one().ok()?;
+        own.or_else(|| self.locals(ROOT).filter(named).exactly_one().ok())
     }
 
     /// `expr`, reading each input as the environment gave it and not as the chart left it.
@@ -486,6 +489,19 @@ impl Chart {
     }
 
     /// Every effect of every action and transition.
+    /// The values that a variable with a range may keep between two reactions. It has 0 until its state
+    /// is first entered.
+    pub fn resting_range(&self, var: VarId) -> Option<Interval> {
+        self.variables[var].range.map(|range| range.hull(Interval::point(0)))
+    }
+
+    pub fn effects_mut(&mut self) -> impl Iterator<Item = &mut Effect> {
+        let actions = self.states.iter_mut().flat_map(|state| &mut state.actions);
+        let of_transitions =
+            self.transitions.iter_mut().flat_map(|transition| &mut transition.effects);
+        actions.flat_map(|action| &mut action.effects).chain(of_transitions)
+    }
+
     pub fn effects(&self) -> impl Iterator<Item = &Effect> {
         let of_actions =
             self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.effects);

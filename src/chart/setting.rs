@@ -1,6 +1,6 @@
 //! What a chart was read with, and what the words of an analysis mean in it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Chart, Type};
 use crate::logic::{EnumId, Expr, VarId};
@@ -31,6 +31,10 @@ pub(crate) struct Setting {
     /// An error counts only if the word is needed.
     pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
     pub controller: Option<Instance>,
+    /// The variables that an analysis can read even while their state is not active.
+    pub exposed: BTreeSet<VarId>,
+    /// The inputs whose range the chart has been simplified for.
+    pub built_in_ranges: BTreeSet<VarId>,
     /// The names that the environment has fixed, with their values.
     pub fixed: BTreeMap<String, String>,
     pub has_host_code: bool,

@@ -114,6 +114,11 @@ impl Checkers {
         self.members.iter().any(|member| member.takes(integers))
     }
 
+    /// For a question that one answer settles, so that a race does not wait for the others.
+    pub(super) fn builtin_first(&self) -> impl Iterator<Item = &Member> {
+        self.members.iter().sorted_by_key(|member| member.backend)
+    }
+
     pub(super) fn external(&self) -> impl Iterator<Item = &Member> {
         self.members.iter().filter(|member| member.backend != Backend::Builtin)
     }

@@ -62,6 +62,10 @@ pub(crate) enum Beyond {
         "a value leaves its range where that is no fault, as when its state is left; install z3"
     )]
     Escape,
+    #[error(
+        "they depend on arithmetic on floats, whose results are only guessed; compare the inputs themselves, or use integers"
+    )]
+    GuessedAssumption,
     #[error("it has no quantifiers")]
     Quantifiers,
 }

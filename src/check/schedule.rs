@@ -172,15 +172,21 @@ impl Course<'_> {
     }
 
     /// The first checker that has an answer decides.
-    fn may_round(&self) -> bool {
+    fn may_round(&mut self) -> bool {
         let Some(goal) = self.plan.systems.exact.rounding else { return false };
         let task = Task { goals: &[goal], ..self.inquiry.task(Runs::Assumed) };
-        let members = self.request.checkers.members.iter().sorted_by_key(|member| member.backend);
-        let mut answers = members.filter_map(|member| member.answers(&task).remove(&goal));
-        !matches!(
-            answers.find(|answer| !matches!(answer, RawAnswer::Unknown(_))),
-            Some(RawAnswer::Holds)
-        )
+        for member in self.request.checkers.builtin_first() {
+            match member.answers(&task).remove(&goal) {
+                Some(RawAnswer::Holds) => return false,
+                Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => return true,
+                Some(RawAnswer::Unknown(doubt)) => {
+                    let alarm = doubt.alarm().map(|alarm| format!("{}: {alarm}", member.backend));
+                    self.checked.alarms.extend(alarm);
+                }
+                None => {}
+            }
+        }
+        true
     }
 
     /// Gives the runs on which a violation still means something.

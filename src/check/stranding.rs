@@ -17,6 +17,9 @@ const EXAMPLES: usize = 16;
 /// Says why the assumptions make a proof worthless, if they do.
 pub(super) fn caveat(inquiry: &Inquiry) -> Option<Caveat> {
     match dead_end(inquiry) {
+        Ok(None) if inquiry.systems.exact.assumes_a_guess() => {
+            Some(Caveat::MayStrand(Beyond::GuessedAssumption.into()))
+        }
         Ok(None) => None,
         Ok(Some(0)) => Some(Caveat::NoRun),
         Ok(Some(reaction)) => Some(Caveat::Stranded(reaction)),
@@ -31,10 +34,7 @@ fn dead_end(inquiry: &Inquiry) -> Result<Option<usize>, Doubt> {
         return Ok(None);
     }
     let mut known = Err(Beyond::Quantifiers.into());
-    // The built-in engine comes first, so that a race does not wait for the others.
-    for member in
-        itertools::Itertools::sorted_by_key(checkers.members.iter(), |member| member.backend)
-    {
+    for member in checkers.builtin_first() {
         match member.dead_end(&task) {
             found @ Ok(Some(_)) => return found,
             Ok(None) if checkers.panel == Panel::Fastest => return Ok(None),

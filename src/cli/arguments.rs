@@ -310,6 +310,31 @@ pub(super) struct Simulate {
     pub format: PlainFormat,
 }
 
+/// A recheck takes these from the bundle. Clap makes no group of [`Meaning`], since that holds another.
+const FIXED_BY_A_BUNDLE: [&str; 21] = [
+    "out",
+    "html",
+    "certify",
+    "deny",
+    "allow",
+    "keep",
+    "log",
+    "Project",
+    "controller",
+    "chart",
+    "only",
+    "construction",
+    "actions",
+    "partial",
+    "not_provided",
+    "check_setup",
+    "no_range_assumptions",
+    "range",
+    "bind",
+    "host",
+    "tick",
+];
+
 #[derive(Args)]
 pub(super) struct Audit {
     /// The analysis; with --recheck, where it is now [default: the cases of stpacheck.toml]
@@ -328,7 +353,7 @@ pub(super) struct Audit {
     #[arg(long, value_name = "DIR")]
     pub certify: Option<PathBuf>,
     /// Check a bundle's hashes, compare it with the present sources, and run it again
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "html", "certify", "deny", "allow", "keep", "log", "Meaning", "Project"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = FIXED_BY_A_BUNDLE)]
     pub recheck: Option<PathBuf>,
     /// Make findings with these codes errors
     #[arg(long, value_enum, value_delimiter = ',', value_name = "CODE")]

@@ -6,9 +6,9 @@ use super::arguments::{Expecting, Format};
 use super::{files, output};
 use crate::baseline::{Baseline, Outcomes};
 use crate::budget::Cancel;
-use crate::report::{counted, text};
+use crate::report::text;
 use crate::results::{Report, Status};
-use crate::source::Error;
+use crate::source::{Error, counted};
 use crate::theorem::Trial;
 
 impl Expecting {

@@ -12,9 +12,8 @@ use super::output;
 use crate::budget::Cancel;
 use crate::import::{self, ColumnRole, DecimalMark, Imported, Input, Settings};
 use crate::limits;
-use crate::report::counted;
 use crate::results::Status;
-use crate::source::Error;
+use crate::source::{Error, counted};
 use crate::stpa::RuleType;
 
 #[derive(Args)]

@@ -7,9 +7,9 @@ use serde_json::json;
 use super::arguments::{self, PlainFormat};
 use super::{files, output};
 use crate::logic::Notation;
-use crate::report::{self, counted};
+use crate::report;
 use crate::results::{Condition, Remarks, SCHEMA, Status};
-use crate::source::Error;
+use crate::source::{Error, counted};
 use crate::spec::RuleClaim;
 use crate::verify::{self, Interface};
 

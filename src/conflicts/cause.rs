@@ -53,8 +53,7 @@ impl Row {
                 .filter(|(_, ban)| ban.iter().all(|part| own.contains(part)));
             Some((covering.min_by_key(|(_, ban)| own.len().abs_diff(ban.len()))?.0, id))
         };
-        let ticks =
-            rules().filter(|(_, rule)| rule.kind > RuleType::NotProvided).filter_map(covering);
+        let ticks = rules().filter(|(_, rule)| !rule.kind.is_plain()).filter_map(covering);
         ticks
             .into_group_map()
             .into_iter()
@@ -94,7 +93,7 @@ impl Cause {
             )
         } else if rules().any(|rule| rule.deadline().is_some()) {
             (Kind::Deadline, format!("{actions}: a deadline cannot be met"))
-        } else if rules().any(|rule| rule.kind > RuleType::WrongTime) {
+        } else if rules().any(|rule| rule.kind.is_about_duration()) {
             (Kind::Duration, format!("{actions}: it must go on, or stop, against another rule"))
         } else if conflict.witness.steps.len() == 1 || !rules().any(Rule::has_past) {
             (Kind::RequiredAndForbidden, format!("{actions}: required and forbidden at once"))

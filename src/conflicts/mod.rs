@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use self::mend::Mender;
 use crate::results::{ConflictReport, DeadEndReport, SCHEMA, Status};
-use crate::source::{Diagnostic, Error};
+use crate::source::{Diagnostic, Error, counted};
 use crate::stpa::Analysis;
 use crate::synth::{self, Conflict, Space, Survey};
 use crate::verify::{self, Interface, Subject, Verifier};
@@ -26,7 +26,7 @@ const MENDED: usize = 200;
 #[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct Overview {
     schema: u32,
-    /// How many rules there are.
+    /// How many rules were selected.
     pub rules: usize,
     /// Those of one controller and cause stand together.
     pub conflicts: Vec<Entry>,
@@ -81,7 +81,7 @@ impl Overview {
         self.warnings.extend((informal > 0).then(|| {
             about(&format!("UCAs without a formula are not examined, and it has {informal}"))
         }));
-        self.rules += controller.rules.len();
+        self.rules += controller.rules.iter().filter(|rule| options.selects(0, &rule.id)).count();
         let interface = Interface::of(analysis, index, options)?;
         subject.ranged.clone_from(&interface.ranged);
         let Survey { mut conflicts, is_complete } = match Space::with(
@@ -99,9 +99,16 @@ impl Overview {
         };
         let cut_short = "all pairs are listed, but the search for larger sets was cut short; mend some, and ask again";
         self.undecided.extend((!is_complete).then(|| about(cut_short)));
+        let found = conflicts.len();
         conflicts.retain(|conflict| {
             conflict.rules.iter().any(|&rule| options.selects(0, &controller.rules[rule].id))
         });
+        if let hidden @ 1.. = found - conflicts.len() {
+            self.warnings.push(about(&format!(
+                "the rules that are not selected have {}",
+                counted(hidden, "conflict")
+            )));
+        }
         self.warnings.extend(
             (conflicts.len() > MENDED)
                 .then(|| about(&format!("mends were sought for {MENDED} conflicts only"))),

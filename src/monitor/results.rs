@@ -11,8 +11,8 @@ use super::judge::{Breach, Judge, Snapshot, Tally};
 use super::{Checklist, Item, Monitor, Topic, number};
 use crate::chart::Type;
 use crate::logic::Float;
-use crate::report::counted;
 use crate::results::{Place, SCHEMA, Status, breach};
+use crate::source::counted;
 use crate::spec::Column;
 use crate::stpa::{Controller, InformalUca};
 

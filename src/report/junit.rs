@@ -34,6 +34,12 @@ impl Case {
 
 /// A case for each verdict and conflict.
 pub(crate) fn verdicts(report: &Report) -> Vec<Case> {
+    let mut cases = results(report);
+    cases.extend(conflicts(report));
+    cases
+}
+
+fn results(report: &Report) -> Vec<Case> {
     let mut cases = Vec::new();
     for result in &report.results {
         let message = result.explanation.as_deref().unwrap_or_default();
@@ -52,6 +58,11 @@ pub(crate) fn verdicts(report: &Report) -> Vec<Case> {
             )
         });
     }
+    cases
+}
+
+fn conflicts(report: &Report) -> Vec<Case> {
+    let mut cases = Vec::new();
     for conflict in &report.conflicts {
         let (suite, name) = (
             format!("{}: {}", conflict.file, conflict.controller),
@@ -96,7 +107,10 @@ pub(crate) fn obstacles(report: &Report) -> impl Iterator<Item = Case> {
         .unchecked
         .iter()
         .map(|file| Case::new(file, "input", Status::Undecided, "nothing to check"));
-    errors.chain(unchecked).chain(
+    let is_idle = report.results.is_empty() && !report.unselected.is_empty();
+    let idle =
+        is_idle.then(|| Case::new("selection", "input", Status::Undecided, "nothing was selected"));
+    errors.chain(unchecked).chain(idle).chain(
         report
             .checker_errors
             .iter()
@@ -124,9 +138,8 @@ pub(crate) fn errors(findings: &[Finding]) -> impl Iterator<Item = Case> {
 }
 
 pub(crate) fn of_audit(audit: &Audit) -> impl Iterator<Item = Case> {
-    verdicts(&audit.report)
+    results(&audit.report)
         .into_iter()
-        .take(audit.report.results.len())
         .chain(audit.monitoring.iter().flat_map(observations))
         .chain(errors(&audit.findings))
         .chain(obstacles(&audit.report))

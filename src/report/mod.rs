@@ -29,11 +29,6 @@ fn escaped(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
-/// `1 rule`, `2 rules`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 impl Report {
     /// The document that `stpacheck verify --format json` prints.
     pub fn to_json(&self) -> String {

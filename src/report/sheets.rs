@@ -24,11 +24,7 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
 pub(crate) fn of(analysis: &Analysis, report: &Report, reading: NotProvided) -> Vec<Sheet> {
     let results = report.results.iter().rev().map(|result| (result.id.as_str(), result)).collect();
     let tables = Tables { analysis, results, reading };
-    let busy = analysis
-        .controllers
-        .iter()
-        .filter(|own| !own.rules.is_empty() || !own.informal.is_empty())
-        .collect_vec();
+    let busy = analysis.controllers.iter().filter(|own| own.has_ucas()).collect_vec();
     let name = |number: usize| {
         if number == 1 { "Context table".into() } else { format!("Context table {number}") }
     };

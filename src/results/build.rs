@@ -20,8 +20,10 @@ impl Report {
         else {
             return report;
         };
-        let is_subject = |name: &String| verified.iter().any(|one| one.subject.name == *name);
-        for other in analysis.controllers.iter().filter(|controller| !is_subject(&controller.name))
+        let subjects =
+            verified.iter().filter_map(|one| Some(one.subject.analysis.as_ref()?.1)).collect_vec();
+        for (_, other) in
+            analysis.controllers.iter().enumerate().filter(|(index, _)| !subjects.contains(index))
         {
             let ids = other.rules.iter().map(|rule| &rule.id);
             let ids = ids.chain(other.informal.iter().map(|uca| &uca.id));

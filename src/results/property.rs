@@ -14,6 +14,9 @@ use crate::spec::{Claim, Kind, Origin, Property, resemblance};
 use crate::stpa::{Controller, InformalUca, NotProvided, Pattern, Rule};
 use crate::verify::{Model, Subject, Verifier};
 
+const NO_FORMULA: &str =
+    "an informal UCA has no formula; give it one with `//@ when`, or state it in a context table";
+
 impl PropertyResult {
     fn blank(subject: &Subject, id: &str, kind: &str, origin: Provenance, place: Place) -> Self {
         Self {
@@ -75,13 +78,14 @@ impl PropertyResult {
     ) -> Self {
         let result = Self::of_item(subject, &uca.id, uca.kind, Provenance::InformalUca, uca.span);
         let action = &controller.actions[uca.action].name;
+        let why = match &uca.obstacle {
+            Some(variable) => format!("the values of `{variable}` have no meaning"),
+            None => NO_FORMULA.into(),
+        };
         Self {
             content: format!("{action} {}: {}", uca.kind, result.description),
             action: Some(action.clone()),
-            explanation: Some(match &uca.obstacle {
-Some(variable) => format!("not formalised: the values of `{variable}` have no meaning"),
-None => "not formalised: an informal UCA has no formula; give it one with `//@ when`, or state it in a context table".into(),
-}),
+            explanation: Some(format!("not formalised: {why}")),
             ..result
         }
     }

@@ -241,3 +241,8 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// `1 rule`, `2 rules`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -9,7 +9,9 @@ use std::sync::Arc;
 
 pub(crate) use decode::unmarked_utf16;
 pub use diagnostic::Error;
-pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity, directions_shown, printable};
+pub(crate) use diagnostic::{
+    Diagnostic, Diagnostics, Severity, counted, directions_shown, printable,
+};
 pub(crate) use mention::{Family, Mention};
 
 /// A named input text. Cloning is cheap.

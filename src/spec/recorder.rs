@@ -10,11 +10,11 @@ use crate::logic::{BinOp, Expr, Interval, VarId};
 /// Adds observers to one chart, and each only once.
 #[derive(Default)]
 pub(crate) struct Recorder {
-    known: FxHashMap<Watch, VarId>,
+    known: FxHashMap<Remembered, VarId>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Watch {
+enum Remembered {
     Value(Expr),
     Streak(Expr),
     Since([Expr; 2]),
@@ -91,14 +91,14 @@ impl Recorder {
         let plain = chart.observers.iter().filter(|observer| !observer.from_setup);
         Self {
             known: plain
-                .map(|observer| (Watch::Value(observer.value.clone()), observer.var))
+                .map(|observer| (Remembered::Value(observer.value.clone()), observer.var))
                 .collect(),
         }
     }
 
     /// `now` was true in the last reaction.
     pub fn previous(&mut self, chart: &mut Chart, now: Expr, title: Title) -> Expr {
-        let watch = Watch::Value(now.clone());
+        let watch = Remembered::Value(now.clone());
         earlier(*self.known.entry(watch).or_insert_with(|| observe(chart, title, None, |_| now)))
     }
 
@@ -107,7 +107,7 @@ impl Recorder {
             return now;
         }
         let add = || observe(chart, Title::of("streak", words), Some(0), |_| Expr::Int(0));
-        let streak = *self.known.entry(Watch::Streak(now.clone())).or_insert_with(add);
+        let streak = *self.known.entry(Remembered::Streak(now.clone())).or_insert_with(add);
         if chart.variables[streak].range.is_some_and(|range| range.hi < count.into()) {
             chart.variables[streak].range = Some(Interval::new(0, count.into()));
             for observer in chart.observers.iter_mut().filter(|observer| observer.var == streak) {
@@ -119,7 +119,7 @@ impl Recorder {
 
     pub fn since(&mut self, chart: &mut Chart, [start, end]: [Expr; 2], words: String) -> Expr {
         let value = |var| Expr::any([start.clone(), Expr::all([earlier(var), end.negated()])]);
-        let watch = Watch::Since([start.clone(), end.clone()]);
+        let watch = Remembered::Since([start.clone(), end.clone()]);
         value(
             *self
                 .known

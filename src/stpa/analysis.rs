@@ -192,6 +192,11 @@ impl Controller {
             .chain(self.directives.thresholds.iter().map(|(name, span)| (name.as_str(), *span)))
     }
 
+    /// Or DCAs, with a formula or not.
+    pub fn has_ucas(&self) -> bool {
+        !self.rules.is_empty() || !self.informal.is_empty()
+    }
+
     /// As a variable or as a threshold.
     pub fn has_integer(&self, name: &str) -> bool {
         let is_it =

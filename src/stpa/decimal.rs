@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Condition, Controller, Operand};
@@ -78,10 +79,16 @@ impl Controller {
                 _ => {}
             }
         }
-        while let Some(at) =
-            meetings.iter().position(|names| names.iter().any(|name| found.contains(name)))
-        {
-            found.extend(meetings.swap_remove(at));
+        let by_name = meetings
+            .iter()
+            .enumerate()
+            .flat_map(|(at, names)| names.iter().map(move |&name| (name, at)))
+            .into_group_map();
+        let mut open = found.iter().copied().collect_vec();
+        while let Some(name) = open.pop() {
+            for &at in by_name.get(name).into_iter().flatten() {
+                open.extend(meetings[at].drain(..).filter(|&other| found.insert(other)));
+            }
         }
         found.into_iter().cloned().collect()
     }

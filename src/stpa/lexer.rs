@@ -73,9 +73,13 @@ pub(super) struct Lexed<'s> {
 
 pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
     let Lexed { mut tokens, mut comments, mut errors } = Lexed::default();
-    let mut follows = usize::MAX;
+    let (mut follows, mut end) = (usize::MAX, 0);
     for (token, span) in syntax::scan::<Token>(source.text(), 0) {
-        if !matches!(token, Ok(Token::Comment(_) | Token::Fixed("}"))) {
+        // A row that is commented out must not hand its directives to the one above.
+        let skipped = source.slice(Span::new(std::mem::replace(&mut end, span.end), span.start));
+        let hides_a_row = matches!(token, Ok(Token::Comment(text)) if is_row(text))
+            || skipped.lines().any(is_row);
+        if hides_a_row || !matches!(token, Ok(Token::Comment(_) | Token::Fixed("}"))) {
             follows = span.start;
         }
         match token {
@@ -104,6 +108,14 @@ pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
         }
     }
     Lexed { tokens, comments, errors }
+}
+
+/// Whether a line of a comment starts as a row or a prose UCA does: `UCA2 [` or `UCA2 "`.
+fn is_row(line: &str) -> bool {
+    let mut tokens =
+        Token::lexer(line.trim_start_matches(|c: char| c == '/' || c == '*' || c.is_whitespace()));
+    matches!(tokens.next(), Some(Ok(Token::Name(id))) if id.contains(|c: char| c.is_ascii_digit()))
+        && matches!(tokens.next(), Some(Ok(Token::Fixed("[") | Token::String(_))))
 }
 
 /// Keywords other than sections are ordinary words, such as `input` or `label`, so they are free

@@ -179,8 +179,9 @@ impl<'s> Resolver<'s> {
                 self.items.all[item].description =
                     std::iter::once(&sentence).chain(&row.text).join(" ");
                 // The other blocks stand for two types each.
-                let plain =
-                    RuleType::ALL[..2].iter().copied().find(|plain| plain.keyword() == kind);
+                let plain = RuleType::ALL
+                    .into_iter()
+                    .find(|known| known.is_plain() && known.keyword() == kind);
                 match self.applier(controller).formalised(&uca, &sentence, plain, row) {
                     Some(rule) => self.add_rule(controller, rule),
                     None => self.controllers[controller].informal.push(uca),
@@ -197,7 +198,8 @@ impl<'s> Resolver<'s> {
             }
         }
         let desired = section == ItemKind::Dca;
-        let types = if desired { &RuleType::ALL[..2] } else { &RuleType::ALL };
+        let types =
+            if desired { &[RuleType::Provided, RuleType::NotProvided][..] } else { &RuleType::ALL };
         let kind =
             find(&format!("{section} type"), rule.kind, types.iter().map(|kind| kind.keyword()));
         let kind = self.diagnostics.keep(kind).map(|index| types[index]);

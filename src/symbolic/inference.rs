@@ -4,6 +4,7 @@
 use std::cell::Cell;
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::{Circuit, LeafId, Node, Sort, Term};
 use crate::logic::Interval;
@@ -165,6 +166,12 @@ impl<'a> Analysis<'a> {
                 let branch = |(value, truth)| {
                     facts.push((condition, truth));
                     let interval = self.under(value, facts);
+                    // Earlier facts about `term` may say more on this branch.
+                    let interval = if facts.len() > 1 {
+                        interval.and_then(|own| self.narrow_by_all(term, own, facts))
+                    } else {
+                        interval
+                    };
                     facts.pop();
                     interval
                 };
@@ -182,15 +189,36 @@ impl<'a> Analysis<'a> {
         if interval.lo == interval.hi || facts.is_empty() {
             return Some(interval);
         }
-        for &(condition, truth) in facts.iter().rev() {
-            interval = self.narrow(term, interval, condition, truth)?;
-        }
+        interval = self.narrow_by_all(term, interval, facts)?;
         // Only the outermost branch and its like are worth the fuel; deeper ones have their own result.
         if facts.len() > 3 || !self.spend() {
             Some(interval)
         } else {
             self.combine(term, facts)?.meet(interval)
         }
+    }
+
+    fn narrow_by_all(&self, term: Term, interval: Interval, facts: &Facts) -> Option<Interval> {
+        facts.iter().rev().try_fold(interval, |left, &(condition, truth)| {
+            match self.only_doubt(condition, facts).filter(|_| !truth) {
+                Some(part) => self.narrow(term, left, part, false),
+                None => self.narrow(term, left, condition, truth),
+            }
+        })
+    }
+
+    /// The one part of a conjunction that `facts` do not state to be true.
+    fn only_doubt(&self, conjunction: Term, facts: &Facts) -> Option<Term> {
+        let parts_of = |term: Term| match &self.circuit.nodes[term] {
+            Node::And(parts) => &parts[..],
+            _ => &[],
+        };
+        let is_stated = |part: &Term| {
+            facts
+                .iter()
+                .any(|&(fact, truth)| truth && (fact == *part || parts_of(fact).contains(part)))
+        };
+        parts_of(conjunction).iter().copied().filter(|part| !is_stated(part)).exactly_one().ok()
     }
 
     /// What is left of `interval` for `term` when `condition` has the value `truth`.

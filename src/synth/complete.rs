@@ -101,8 +101,8 @@ impl Strategy<'_> {
             size += successors.len();
             if modes.len() > limits::STATES {
                 return Err(Exhausted::Size(limits::STATES, "states"));
-            } else if size > limits::STEPS / 8 {
-                return Err(Exhausted::Size(limits::STEPS / 8, "transitions"));
+            } else if size > limits::TRANSITIONS {
+                return Err(Exhausted::Size(limits::TRANSITIONS, "transitions"));
             }
             nodes.push((mode, successors));
         }

@@ -85,7 +85,11 @@ impl<'a> Contest<'a> {
     pub fn core(&self, duties: &[Duty]) -> Fallible<Option<Vec<Duty>>> {
         let mut core = match self.monitors.filter(|_| !self.are_few(duties)) {
             Some(monitors) => match self.split(monitors, duties)? {
-                Split::Lost(entangled) => entangled,
+                // The split may have let a twin stand in for one half of a rule.
+                Split::Lost(entangled) => {
+                    let rules = rules_of(&entangled);
+                    such(duties, |duty| rules.contains(&duty.rule))
+                }
                 Split::Won { .. } => return Ok(None),
             },
             None if self.is_lost(duties)? => duties.to_vec(),

@@ -132,9 +132,8 @@ impl Space<'_> {
     }
 
     pub fn has_conflict(&self) -> Fallible<bool> {
-        Contest::all(self)
-            .map(|contest| contest.is_lost(&contest.duties()))
-            .fold_ok(false, |a, b| a || b)
+        let losses = Contest::all(self).map(|contest| contest.is_lost(&contest.duties()));
+        losses.process_results(|mut losses| losses.any(|is_lost| is_lost))
     }
 
     /// Every independent conflict.

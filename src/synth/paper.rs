@@ -98,10 +98,11 @@ fn on_context(clause: &Clause, target: usize) -> Edge {
 
 impl Builder<'_> {
     fn check_size(&self) -> Fallible<()> {
-        const TRANSITIONS: usize = limits::STEPS / 8;
         let size: usize = self.states.iter().map(|state| state.edges.len()).sum();
-        if size > TRANSITIONS || self.states.len() > limits::STATES {
-            Err(Exhausted::Size(TRANSITIONS, "transitions"))
+        if self.states.len() > limits::STATES {
+            Err(Exhausted::Size(limits::STATES, "states"))
+        } else if size > limits::TRANSITIONS {
+            Err(Exhausted::Size(limits::TRANSITIONS, "transitions"))
         } else {
             Ok(())
         }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::conflict::Conflict;
 use super::contest::{Contest, rules_of};
 use super::space::Space;
-use crate::budget::Fallible;
+use crate::budget::{Exhausted, Fallible, Work};
 use crate::limits;
 use crate::stpa::RuleId;
 
@@ -18,12 +18,21 @@ pub(crate) struct Survey {
 
 pub(crate) fn survey(space: &Space) -> Fallible<Survey> {
     let mut survey = Survey { conflicts: Vec::new(), is_complete: true };
+    let mut with_pairs = Vec::new();
     for contest in Contest::all(space) {
-        let mut sets = contest.small_conflicts()?;
-        survey.is_complete &= contest.add_larger_conflicts(&mut sets)?;
-        for rules in sets {
-            survey.conflicts.push(contest.conflict_of(&rules)?);
+        let sets = contest.small_conflicts()?;
+        for rules in &sets {
+            survey.conflicts.push(contest.conflict_of(rules)?);
         }
+        with_pairs.push((contest, sets));
+    }
+    for (contest, sets) in with_pairs {
+        survey.is_complete &= match contest.add_larger_conflicts(sets, &mut survey.conflicts) {
+            Err(Exhausted::Time(_) | Exhausted::Deadline(_)) if !survey.conflicts.is_empty() => {
+                false
+            }
+            outcome => outcome?,
+        };
     }
     survey.conflicts.sort_by(|a, b| (a.rules.len(), &a.rules).cmp(&(b.rules.len(), &b.rules)));
     Ok(survey)
@@ -78,13 +87,18 @@ impl Contest<'_> {
 
     /// A further conflict lacks a rule of each known one. So it is sought in each selection that
     /// leaves out such rules (Reiter's hitting sets). False if there are too many selections.
-    fn add_larger_conflicts(&self, known: &mut Vec<Vec<RuleId>>) -> Fallible<bool> {
+    fn add_larger_conflicts(
+        &self,
+        mut known: Vec<Vec<RuleId>>,
+        found: &mut Vec<Conflict>,
+    ) -> Fallible<bool> {
         let all = rules_of(&self.duties());
         // The rules that are left out, and those that other selections cover leaving out.
         let mut open: Vec<(Vec<RuleId>, Vec<RuleId>)> = vec![Default::default()];
         let mut games = 0;
         for _ in 0..100 * limits::SELECTIONS {
             let Some((without, kept)) = open.pop() else { return Ok(true) };
+            self.space.manager().turn.spend(known.len() as Work)?;
             let choices = |rules: &Vec<RuleId>| {
                 rules.iter().copied().filter(|rule| !kept.contains(rule)).collect_vec()
             };
@@ -98,7 +112,9 @@ impl Contest<'_> {
                     let selection =
                         all.iter().copied().filter(|rule| !without.contains(rule)).collect_vec();
                     let Some(core) = self.core(&self.whole(&selection))? else { continue };
-                    choices(known.push_mut(rules_of(&core)))
+                    let rules = known.push_mut(rules_of(&core));
+                    found.push(self.conflict_of(rules)?);
+                    choices(rules)
                 }
             };
             for (at, &rule) in choices.iter().enumerate() {

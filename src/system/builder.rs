@@ -137,7 +137,8 @@ impl System {
     /// The goal that no float which matters outgrows its exact stand-in, unless there is none.
     fn never_rounded(&mut self, mut float_steps: Vec<(Term, Term)>) -> Option<GoalId> {
         let matters = (!float_steps.is_empty()).then(|| self.circuit.cone(self.roots()))?;
-        float_steps.retain(|&(steps, _)| matters[steps]);
+        // What reads a constant may have been folded too, and then shows no trace of it.
+        float_steps.retain(|&(steps, _)| matters[steps] || self.circuit.value(steps).is_some());
         let mut cases = Vec::new();
         for (steps, runs) in float_steps {
             let is_too_large = self.circuit.outside(steps, grid::EXACT);

@@ -54,9 +54,8 @@ impl Grid {
             counted,
             hazards: Hazards::default(),
         };
-        while let Some((var, _)) = writes
-            .iter()
-            .find(|(var, value)| grid.counted.contains(var) && grid.steps(value).is_none())
+        while let Some((var, _)) =
+            writes.iter().find(|(var, value)| grid.counted.contains(var) && !grid.is_counted(value))
         {
             grid.counted.remove(var);
         }
@@ -80,7 +79,10 @@ impl Grid {
             {
                 test
             }
-            Expr::Cast(Cast::ToInt, inner) if let Some(steps) = self.steps(inner) => {
+            Expr::Cast(Cast::ToInt, inner)
+                if self.is_counted(inner)
+                    && let Some(steps) = self.steps(inner) =>
+            {
                 Expr::binary(BinOp::Div, steps, Expr::Int(self.steps_in_one as i64))
             }
             Expr::Var(var) | Expr::Pre(var, _) if self.counted.contains(var) => {
@@ -96,26 +98,47 @@ impl Grid {
             Expr::Float(_) if matches!(side, Expr::Cast(..)) => self.unmarked_steps(side),
             _ => self.steps(side),
         };
-        match (steps(left, right), steps(right, left)) {
-            (Some(left), Some(right)) => Some(Expr::binary(op, left, right)),
-            (Some(steps), None) => self.compare_with_constant(op, steps, right),
-            (None, Some(steps)) => self.compare_with_constant(op.mirrored(), steps, left),
-            (None, None) => None,
+        match (self.is_counted(left), self.is_counted(right)) {
+            (true, true) => Some(Expr::binary(op, steps(left, right)?, steps(right, left)?)),
+            (true, false) => {
+                let below = self.step_below(right)?;
+                between_steps(op, steps(left, right)?, below)
+            }
+            (false, true) => {
+                let below = self.step_below(left)?;
+                between_steps(op.mirrored(), steps(right, left)?, below)
+            }
+            (false, false) => None,
         }
     }
 
-    /// For a constant between two steps.
-    fn compare_with_constant(&self, op: BinOp, steps: Expr, constant: &Expr) -> Option<Expr> {
+    fn step_below(&self, constant: &Expr) -> Option<i64> {
         let Expr::Float(constant) = constant else { return None };
-        let exact =
-            Some(constant.value() * self.steps_in_one).filter(|exact| exact.abs() < MOST_STEPS)?;
-        let below = Expr::Int(exact.floor() as i64);
-        Some(match op {
-            BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, steps, below),
-            BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, steps, below),
-            // Never equal, but it still has to be evaluated.
-            _ => Expr::binary(op.opposite()?, steps.clone(), steps),
-        })
+        let exact = constant.value() * self.steps_in_one;
+        (exact.abs() < MOST_STEPS).then(|| exact.floor() as i64)
+    }
+
+    /// Whether it has [`Grid::steps`]. Building those reads the conditions in it, so to build them in
+    /// vain would double the work at each level of nesting.
+    fn is_counted(&self, expr: &Expr) -> bool {
+        let times = |factor: &Expr, other: &Expr| {
+            matches!(factor, Expr::Float(factor) if whole(factor.value()).is_some())
+                && self.is_counted(other)
+        };
+        match expr {
+            Expr::Float(constant) => whole(constant.value() * self.steps_in_one).is_some(),
+            Expr::Var(var) | Expr::Pre(var, _) => self.counted.contains(var),
+            Expr::Cast(Cast::ToFloat, _) => true,
+            Expr::Neg(inner) => self.is_counted(inner),
+            Expr::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::Min | BinOp::Max, sides) => {
+                sides.iter().all(|side| self.is_counted(side))
+            }
+            Expr::Binary(BinOp::FloatMul, sides) => {
+                times(&sides[0], &sides[1]) || times(&sides[1], &sides[0])
+            }
+            Expr::Ite(parts) => parts[1..].iter().all(|branch| self.is_counted(branch)),
+            _ => false,
+        }
     }
 
     /// A float as a number of steps, if it always is one.
@@ -158,6 +181,16 @@ impl Grid {
             _ => None,
         }
     }
+}
+
+/// Compares `steps` with a constant between `below` and the next step.
+fn between_steps(op: BinOp, steps: Expr, below: i64) -> Option<Expr> {
+    Some(match op {
+        BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, steps, Expr::Int(below)),
+        BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, steps, Expr::Int(below)),
+        // Never equal, but it still has to be evaluated.
+        _ => Expr::binary(op.opposite()?, steps.clone(), steps),
+    })
 }
 
 fn whole(number: f64) -> Option<Expr> {

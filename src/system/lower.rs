@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::grid::Grid;
 use crate::chart::schedule::{Edge, Op, Schedule, StepId};
@@ -187,7 +187,7 @@ impl<'c> Reaction<'c> {
 
     fn declare(&mut self, var: VarId) {
         let variable = &self.chart.variables[var];
-        let stored = variable.range.map(|range| range.hull(Interval::point(0)));
+        let stored = self.chart.resting_range(var);
         // Once the chart has stopped, nothing clears its signals.
         let stopped = self.slots.get(&Slot::Stopped).copied().filter(|_| variable.freezes());
         let persists = !variable.free && (!variable.signal || stopped.is_some());
@@ -372,6 +372,21 @@ impl<'c> Reaction<'c> {
         self.assign(Slot::Value(effect.target, 0), value, runs);
     }
 
+    /// Whether `var`, a variable of `state`, ends the reaction outside its range.
+    fn leaves_range(&mut self, state: StateId, var: VarId) -> Term {
+        let (chart, value) = (self.chart, self.slots[&Slot::Value(var, 0)]);
+        let is_as_supplied = self.supplied.get(&var) == Some(&value);
+        let Some(range) = chart.variables[var].range.filter(|_| !is_as_supplied) else {
+            return Term::FALSE;
+        };
+        let parts = [self.observe(&Expr::Active(state)), self.circuit.outside(value, range)];
+        let in_scope = self.circuit.and(parts);
+        // A finite register does not keep such a value, which only matters if something can read it.
+        let afterwards = chart.resting_range(var).filter(|_| chart.setting.exposed.contains(&var));
+        let afterwards = afterwards.map(|range| self.circuit.outside(value, range));
+        self.circuit.or(afterwards.into_iter().chain([in_scope]))
+    }
+
     fn finish(&mut self) {
         let chart = self.chart;
         for observer in &chart.observers {
@@ -379,19 +394,11 @@ impl<'c> Reaction<'c> {
             let value = self.observe(&observer.value);
             self.assign(Slot::Value(observer.var, 0), value, runs);
         }
-        let own_leaves: FxHashSet<(VarId, Term)> =
-            self.owners.iter().map(|&(var, leaf)| (var, self.circuit.leaves[leaf].term)).collect();
         for state in chart.states.indices() {
             for var in chart.locals(state) {
                 let value = self.slots[&Slot::Value(var, 0)];
                 self.labels.push((value, chart.variables[var].name.clone()));
-                if let Some(range) =
-                    chart.variables[var].range.filter(|_| !own_leaves.contains(&(var, value)))
-                {
-                    let parts =
-                        [self.observe(&Expr::Active(state)), self.circuit.outside(value, range)];
-                    self.out_of_range[var] = self.circuit.and(parts);
-                }
+                self.out_of_range[var] = self.leaves_range(state, var);
             }
         }
         for region in chart.regions.indices() {

@@ -20,6 +20,7 @@ pub(crate) use cones::{Cone, Cones};
 pub(crate) use finite::FiniteSystem;
 pub(crate) use goal::{Goal, GoalId};
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
 use crate::logic::VarId;
 use crate::symbolic::{Circuit, Leaf, LeafId, Role, Term};
@@ -69,10 +70,23 @@ impl System {
         Self { goals: IndexVec::new(), rounding: None, ..self.clone() }
     }
 
-    /// Whether some input is no variable's, but stands for the result of arithmetic on floats.
+    /// The inputs that are no variable's, but stand for the result of arithmetic on floats.
+    fn guesses(&self) -> impl Iterator<Item = Term> {
+        let of_variables: FxHashSet<LeafId> = self.inputs().map(|(_, leaf)| leaf).collect();
+        let is_guess = move |(id, leaf): &(LeafId, &Leaf)| {
+            leaf.is_input() && leaf.role == Role::Model && !of_variables.contains(id)
+        };
+        self.circuit.leaves.iter_enumerated().filter(is_guess).map(|(_, leaf)| leaf.term)
+    }
+
     pub fn guesses_floats(&self) -> bool {
-        let is_input = |leaf: &&Leaf| leaf.is_input() && matches!(leaf.role, Role::Model);
-        self.circuit.leaves.iter().filter(is_input).count() > self.inputs().count()
+        self.guesses().next().is_some()
+    }
+
+    /// Whether a guess could make the assumptions true in a reaction in which no input does.
+    pub fn assumes_a_guess(&self) -> bool {
+        let read = self.circuit.step_cone([self.assumed], |_| false);
+        self.guesses().any(|guess| read.contains(&guess))
     }
 
     /// The input of each free variable.

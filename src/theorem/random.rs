@@ -63,7 +63,7 @@ impl Sketch {
             }
             Row {
                 kind,
-                desired: number > 0 && kind <= RuleType::NotProvided && rng.u8(..5) == 0,
+                desired: number > 0 && kind.is_plain() && rng.u8(..5) == 0,
                 action: rng.usize(..actions),
                 context,
             }

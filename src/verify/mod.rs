@@ -1,6 +1,7 @@
 //! The main job: from source texts to subjects, and from each subject to its verdicts.
 
 mod assume;
+mod choice;
 mod generate;
 mod interface;
 mod model;

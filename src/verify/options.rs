@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::Subject;
@@ -181,7 +182,7 @@ impl Options {
     }
 
     pub(crate) fn check_ids<'a>(&self, ids: impl Iterator<Item = &'a str>) -> Result<(), Error> {
-        let ids: Vec<&str> = ids.collect();
+        let ids: Vec<&str> = ids.flat_map(|id| id.split(',').chain([id])).unique().collect();
         let Some(unknown) = self.only.iter().find(|wanted| !ids.contains(&wanted.as_str())) else {
             return Ok(());
         };
@@ -208,7 +209,9 @@ impl Options {
 
     /// Whether the property with this id, at this position in its subject, is to be checked.
     pub(crate) fn selects(&self, position: usize, id: &str) -> bool {
-        (self.only.is_empty() || self.only.iter().any(|only| only == id))
+        let is_named = |id: &str| self.only.iter().any(|only| only == id);
+        // The command line cuts an id such as `exclusive:a,b` at its commas.
+        (self.only.is_empty() || is_named(id) || id.split(',').all(is_named))
             && self.shard.is_none_or(|shard| position % shard.count == shard.index)
     }
 }

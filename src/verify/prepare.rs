@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::assume::{Authority, Constrained, chosen_bounds, constrain, impossible_values};
+use super::choice::Choice;
 use super::{Audience, Interface, Model, NoModel, Options, Subject, Verifier, unbound};
 use crate::chart::{Chart, File, Type, Variable, saturate_clocks};
 use crate::check::Caveat;
@@ -17,9 +18,7 @@ use crate::synth::{Obstacle, Space};
 /// The controllers that have UCAs or DCAs, or the one that the options name.
 pub(crate) fn controllers(analysis: &Analysis, options: &Options) -> Result<Vec<usize>, Error> {
     let all = analysis.controllers.iter().enumerate();
-    let busy = all
-        .clone()
-        .filter(|(_, controller)| !controller.rules.is_empty() || !controller.informal.is_empty());
+    let busy = all.clone().filter(|(_, controller)| controller.has_ucas());
     let Some(name) = &options.controller else { return Ok(busy.map(|(index, _)| index).collect()) };
     let found =
         all.clone().find(|(_, controller)| controller.name == *name).map(|(index, _)| vec![index]);
@@ -85,7 +84,10 @@ pub(crate) fn with_model(
     let (analysis, file) = (&analysis?, file?);
     let mut subjects = blank_subjects(analysis, options)?;
     let wanted = chart_names(&analysis.controllers);
-    let chosen = choose_charts(&file, source, &mut subjects, &wanted, options)?;
+    let chosen = Choice { file: &file, source, options }.charts(&mut subjects, &wanted)?;
+    if options.controller.is_none() {
+        subjects[0].warn(&analysis.source, &unchecked_exclusions(analysis));
+    }
     for (subject, chosen) in subjects.iter_mut().zip(chosen) {
         let Some((_, index)) = subject.analysis else { continue };
         let controller = &analysis.controllers[index];
@@ -113,51 +115,20 @@ pub(crate) fn with_model(
     Ok(subjects)
 }
 
-/// For each subject: the chart with the name that is `wanted` for its controller, the outermost one
-/// that holds that, or the only one.
-fn choose_charts(
-    file: &File,
-    source: &Source,
-    subjects: &mut [Subject],
-    wanted: &[String],
-    options: &Options,
-) -> Result<Vec<Option<usize>>, Error> {
-    let names = file.names();
-    let candidates = match &options.chart {
-        Some(name) => vec![file.find(name)?],
-        None => (0..names.len()).collect(),
+/// A controller without UCAs gets no subject unless it is named.
+fn unchecked_exclusions(analysis: &Analysis) -> Vec<Diagnostic> {
+    let warning = |controller: &Controller| {
+        let unchecked =
+            Diagnostic::warning("this is not checked, since its controller has no rules");
+        let help = format!("`--controller {}` checks it", controller.name);
+        Some(unchecked.at(controller.directives.exclusions.first()?.span).help(help))
     };
-    let choose = |subject: &mut Subject| {
-        let name = &wanted[subject.analysis.as_ref()?.1];
-        let own = candidates.iter().copied().find(|&index| names[index] == name);
-        let around =
-            (candidates.len() > 1).then(|| file.outermost_user(&candidates, name)).flatten();
-        match (own, around) {
-            (Some(own), Some(around)) if own != around && file.are_in_one_file([own, around]) => {
-                let around = names[around];
-                let passed_over = Diagnostic::warning(format!(
-                    "`{name}` is checked on its own, and not inside `{around}`"
-                ));
-                subject.warn(
-                    source,
-                    &[passed_over.help(format!("`--chart {around}` checks it there"))],
-                );
-                Some(own)
-            }
-            _ => around.or(own),
-        }
-    };
-    let chosen: Vec<Option<usize>> = subjects.iter_mut().map(choose).collect();
-    match candidates[..] {
-        _ if chosen.iter().any(Option::is_some) => Ok(chosen),
-        [only] => Ok(vec![Some(only); subjects.len()]),
-        _ => {
-            let which = Diagnostic::error(
-                "the file has several charts, and none is named after a controller",
-            );
-            Err(source.error(which.help(format!("pick one with `--chart`: {}", names.join(", ")))))
-        }
-    }
+    analysis
+        .controllers
+        .iter()
+        .filter(|controller| !controller.has_ucas())
+        .filter_map(warning)
+        .collect()
 }
 
 /// Each chart of `source` with its own annotations, or the one that the options name.

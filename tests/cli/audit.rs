@@ -317,3 +317,26 @@ fn evidence_holds_the_checkers_files_and_rechecks_on_another() {
     assert!(sandbox.read("evidence/manifest.json").contains("\"nusmv\": \"2."));
     sandbox.run("audit --recheck evidence --backend abc").exits(0);
 }
+
+#[test]
+fn conflicts_are_reported_where_synthesis_never_met_them() {
+    let table = crate::support::analysis("x: [p, q]", "a", &["a provided x=p", "a too-late x=p"]);
+    let sandbox = Sandbox::with("a.stpa", table + "//@ within 2");
+    sandbox.run("audit a.stpa --construction paper").exits(1).prints("UCA1, UCA2 conflict");
+}
+
+#[test]
+fn controllers_contend_over_decimals_in_either_order() {
+    let text = |first: &str, second: &str| {
+        format!(
+            r#"Losses L1 "l" Hazards H1 "h" [L1] ControlStructure S {{
+        A {{ processModel {{ x: [in = {first}] }} controlActions {{ [run "r"] -> P }} }}
+        B {{ processModel {{ x: [at = {second}] }} controlActions {{ [halt "h"] -> P }} }} P {{}} }}
+        Context-Table RL1 {{ controlAction: A.run type: too-late contexts: {{ UCA1 [x = in] [H1] }} }}
+        RL2 {{ controlAction: B.halt type: too-late contexts: {{ UCA2 [x = at] [H1] }} }}"#
+        )
+    };
+    for table in [text("[0, 10]", "[0.2, 0.8]"), text("[0.2, 0.8]", "[0, 10]")] {
+        Sandbox::with("a.stpa", table).run("audit a.stpa").prints("P can get both at once");
+    }
+}

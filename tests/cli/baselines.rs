@@ -106,3 +106,12 @@ fn the_weaker_reading_of_not_provided_is_a_change() {
     sandbox.run("verify a.stpa --not-provided always --expect e.json --update-expect").exits(0);
     sandbox.run("verify a.stpa --expect e.json").exits(1).prints("dropped: UCA1");
 }
+
+#[test]
+fn notes_that_mention_the_format_are_no_expectation_file() {
+    let sandbox = Sandbox::with("notes.md", "The format is \"stpacheck-expectations\".");
+    sandbox
+        .run("verify models/starter.stpa --expect notes.md --update-expect")
+        .exits(2)
+        .says("not an expectation file");
+}

@@ -102,3 +102,21 @@ fn a_file_that_joins_an_imported_folder_makes_the_bundle_stale() {
         .exits(1)
         .prints("new.sctx: the chart now imports this file");
 }
+
+#[test]
+fn a_recheck_sees_a_forged_annotation_and_a_hidden_vacuous_pass() {
+    let sandbox = Sandbox::with(
+        "a.stpa",
+        crate::support::analysis("high: [true, false]", "fill", &["fill provided high=true"]),
+    );
+    sandbox.write("m.sctx", "@Invariant \"true\", \"P\" scchart M { input bool high output bool fill during do fill = false }");
+    let audit = "audit a.stpa --model m.sctx --out evidence";
+    sandbox.run(audit).exits(0);
+    sandbox.run("audit --recheck evidence").exits(0);
+    sandbox.run("audit --recheck evidence --check-setup").exits(2).says("cannot be used with");
+    forge(&sandbox, |results| results["results"][1]["content"] = "G !fill".into(), |_| ());
+    sandbox.run("audit --recheck evidence").exits(1).prints("the formula of P");
+    sandbox.run(audit).exits(0);
+    forge(&sandbox, |results| results["traceability"][0]["vacuous"] = false.into(), |_| ());
+    sandbox.run("audit --recheck evidence").exits(1).prints("in the rerun it holds vacuously");
+}

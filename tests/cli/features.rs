@@ -86,11 +86,45 @@ fn an_index_or_a_shift_out_of_range_is_a_fault_and_withholds_other_passes() {
     }
 }
 
+const TENTHS: &str = "@Invariant \"n == 3 -> f == 0.3\", \"P\"
+    scchart M { output float f output int n during if n < 3 do n++; f = 0.1 * n }";
+
+#[test]
+#[ignore = "needs z3"]
+fn three_tenths_are_not_the_literal() {
+    verify(TENTHS, "--backend z3").exits(1).prints("0.30000000447");
+}
+
+#[test]
+fn a_period_under_a_fixed_tick_needs_no_range() {
+    for clocks in ["", "@IntegerClockType"] {
+        let chart = format!(
+            "{clocks} @Invariant \"n < 2\" @LTL \"F n == 1\"
+            scchart M {{ output int n period 3 initial state S {{ during do n = 1 - n }} }}"
+        );
+        verify(&chart, "--tick 1 --range n=0..1").exits(0).prints("2 of 2 hold");
+    }
+}
+
+#[test]
+fn deep_conversions_do_not_multiply() {
+    let nested = |wrap: fn(String) -> String, innermost: &str| {
+        let value = (0..40).fold(innermost.into(), |inner, _| wrap(inner));
+        verify(
+            &format!(
+                "@Invariant \"o || !o\" scchart M {{ enum E {{ a, b, c }}
+            input bool i input float f input int n output bool o during do o = {value} }}"
+            ),
+            "",
+        )
+    };
+    nested(|inner| format!("(({inner} ? 1.0 : 2.0) < f)"), "i").exits(0);
+    nested(|inner| format!("(({inner} ? E.a : E.c) == n)"), "i").exits(2).says("past the limit");
+}
+
 #[test]
 fn a_float_is_no_real_number() {
-    let tenths = "@Invariant \"n == 3 -> f == 0.3\", \"P\"
-        scchart M { output float f output int n during if n < 3 do n++; f = 0.1 * n }";
-    assert_ne!(verify(tenths, "").code, Some(0));
+    verify(TENTHS, "").exits(2).says("has no bound");
     let large = |most: i32| {
         format!(
             "@Invariant \"f + 1.0 > f\", \"P\" scchart M {{
@@ -176,7 +210,7 @@ fn a_host_result_may_be_a_float_or_reach_a_whole_array() {
         verify(&chart, "").exits(1);
     }
     let scaled = "@Invariant \"x != 3\" scchart M { extern @C \"f\" f output int x during do x = 6; x *= f() }";
-    assert_ne!(verify(scaled, "").code, Some(0));
+    verify(scaled, "").exits(3).prints("guesses wrongly");
 }
 
 #[test]

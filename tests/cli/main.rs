@@ -18,6 +18,7 @@ mod directives;
 mod drawings;
 mod editor;
 mod exports;
+mod false_passes;
 #[cfg(unix)]
 mod faults;
 mod features;

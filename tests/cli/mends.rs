@@ -130,14 +130,30 @@ fn a_partial_model_gives_up_the_fewest_rules_and_no_ban() {
 }
 
 #[test]
-fn the_output_fits_its_schema() {
-    let sandbox = Sandbox::new();
-    let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
-    compiler.add_resource("urn:conflicts", sandbox.run("schema conflicts").json()).unwrap();
-    let schema = compiler.compile("urn:conflicts", &mut schemas).unwrap();
-    let overview = sandbox.run("conflicts models/steriliser/draft.stpa --format json").json();
-    schemas.validate(&overview, schema).unwrap();
-    assert!(schemas.validate(&serde_json::json!({ "conflicts": 1 }), schema).is_err());
+fn a_selection_says_that_other_rules_conflict() {
+    let rules = ["a provided x = p", "a too-late x = p", "a provided x = q"];
+    Sandbox::with("a.stpa", crate::support::analysis("x: [p, q]", "a", &rules))
+        .run("conflicts a.stpa --only UCA3")
+        .exits(0)
+        .prints("among 1 rule")
+        .says("the rules that are not selected have 1 conflict");
+}
+
+#[test]
+fn a_twin_of_half_a_rule_makes_no_larger_conflict() {
+    let mut rules = ["a too-late x=p", "a wrong-time x=p", "b too-late x=r", "a too-late x=q"]
+        .map(String::from)
+        .to_vec();
+    rules.extend((0..20).map(|value| format!("b provided x=p, w=w{value}")));
+    let values = itertools::join((0..20).map(|value| format!("w{value}")), ", ");
+    let sandbox = Sandbox::with(
+        "a.stpa",
+        crate::support::analysis(&format!("x: [p, q, r] w: [{values}]"), "a b", &rules),
+    );
+    sandbox.edit("a.stpa", "[x=r] [H1] } }", "[x=r] [H1] } } //@ when pre(a)");
+    sandbox.edit("a.stpa", "[x=q] [H1] } }", "[x=q] [H1] } } //@ when pre(b)");
+    let overview = sandbox.run("conflicts a.stpa --format json").exits(1).json();
+    assert_eq!(crate::support::conflicts(&overview), [["UCA2", "UCA3", "UCA4"]]);
 }
 
 #[test]

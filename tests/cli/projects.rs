@@ -204,3 +204,61 @@ fn commands_on_the_rules_read_them_as_the_case_does() {
     sandbox.edit("stpacheck.toml", "'always'", "'once'");
     sandbox.run(monitor).exits(2).says("`--case` picks one of: guarded, reckless");
 }
+
+#[test]
+fn each_key_does_what_its_flag_does() {
+    let rules =
+        ["fill not-provided level=low", "fill provided level=high", "drain too-late level=low"];
+    let chart = "scchart Other {} scchart M { input int h clock c output bool fill, drain
+        initial state A { during do fill = h < `TOP`; drain = false } if c >= 1.0 go to A }";
+    let with_chart = (
+        "models = ['m.sctx']\nchart = 'M'\nbind = { level = 'h' }\nhost = { TOP = 90 }\ntick = 0.5",
+        "--model m.sctx --chart M --bind level=h --host TOP=90 --tick 0.5",
+    );
+    let sandbox = Sandbox::with("m.sctx", chart);
+    sandbox.write(
+        "a.stpa",
+        analysis("level: [low = [MIN, 90), high = [90, MAX]]", "fill drain", &rules),
+    );
+    let usual = sandbox.run("verify a.stpa --format json").json();
+    for (keys, flags) in [
+        with_chart,
+        ("only = ['UCA2']", "--only UCA2"),
+        ("actions = 'concurrent'", "--actions concurrent"),
+        ("partial = true", "--partial"),
+        ("not-provided = 'always'", "--not-provided always"),
+        ("partial = true\ncheck-setup = true", "--partial --check-setup"),
+        (
+            "actions = 'concurrent'\nconstruction = 'paper'",
+            "--actions concurrent --construction paper",
+        ),
+    ] {
+        sandbox.write(
+            "p.toml",
+            format!("version = 1\n[[case]]\nanalysis = 'a.stpa'\ncontroller = 'C'\n{keys}"),
+        );
+        let by_keys = sandbox.run("verify --project p.toml --format json").json();
+        assert_eq!(
+            by_keys,
+            sandbox.run(&format!("verify a.stpa {flags} --format json")).json(),
+            "{keys}"
+        );
+        assert!(by_keys != usual && list(&by_keys["errors"]).is_empty(), "{keys}: {by_keys}");
+    }
+}
+
+#[test]
+fn a_denied_finding_cannot_be_accepted() {
+    let accept = "[[accept]]\ncode = 'uca-without-scenario'\nreason = 'Elsewhere'";
+    project(&(case("guarded", "") + accept)).run("audit").exits(0);
+    project(&(case("guarded", "deny = ['uca-without-scenario']") + accept)).run("audit").exits(1);
+}
+
+#[test]
+fn cases_on_one_analysis_leave_nothing_open_and_have_names_of_their_own() {
+    let unnamed = "[[case]]\nanalysis = 'a/tank.stpa'\n";
+    let report =
+        project(&(case("guarded", "") + unnamed)).run("verify --format json").exits(0).json();
+    assert_eq!(list(&report["unselected"]).len(), 0);
+    project(&(case("2", "") + unnamed)).run("verify").exits(2).says("another case has this name");
+}

@@ -71,3 +71,55 @@ fn a_shard_does_not_hide_a_file_with_nothing_to_check() {
     sandbox.write("charts/none.sctx", "scchart N { initial state S }");
     sandbox.run("verify charts --shard 1/1").exits(3).prints("none.sctx: nothing to check");
 }
+
+const RECKLESS: &str = "scchart Edited { input bool high output bool fill during do fill = true }";
+const CAREFUL: &str = "scchart SBM_C { input bool high output bool fill during do fill = !high }";
+
+fn with_charts(charts: &[(&str, &str)]) -> Sandbox {
+    let table =
+        crate::support::analysis("high: [true, false]", "fill drain", &["fill provided high=true"]);
+    let sandbox = Sandbox::with("a.stpa", table);
+    charts.iter().for_each(|(name, text)| sandbox.write(name, text));
+    sandbox
+}
+
+#[test]
+fn a_model_that_is_named_is_never_passed_over_in_silence() {
+    let sandbox = with_charts(&[("edited.sctx", RECKLESS), ("own.sctx", CAREFUL)]);
+    let command = "verify a.stpa --model edited.sctx --model own.sctx";
+    sandbox.run(command).exits(2).says("so `Edited` is not checked").underlines("Edited");
+    sandbox.run(&format!("{command} --controller C")).exits(0).says("so `Edited` is not checked");
+    sandbox.run(&format!("{command} --chart Edited")).exits(1);
+}
+
+#[test]
+fn two_loops_around_one_controller_need_a_choice() {
+    let around = |name| {
+        format!(
+            "@Invariant \"false\" scchart {name} {{ input bool high output bool fill initial state S is SBM_C }}"
+        )
+    };
+    let sandbox =
+        with_charts(&[("own.sctx", CAREFUL), ("a.sctx", &around("A")), ("b.sctx", &around("B"))]);
+    let command = "verify a.stpa --model own.sctx --model a.sctx";
+    sandbox.run(command).exits(1);
+    sandbox
+        .run(&format!("{command} --model b.sctx"))
+        .exits(2)
+        .says("pick one with `--chart`: A, B");
+}
+
+#[test]
+fn an_exclusion_can_be_selected_and_is_not_forgotten() {
+    let sandbox = with_charts(&[("own.sctx", CAREFUL)]);
+    sandbox.edit(
+        "a.stpa",
+        "P {}",
+        "P { controlActions { [a \"a\", b \"b\"] -> Q }\n//@ exclusive a, b\n} Q {}",
+    );
+    sandbox.run("verify a.stpa --model own.sctx").exits(0).says("`--controller P` checks it");
+    sandbox.edit("a.stpa", "processModel", "//@ exclusive fill, drain\nprocessModel");
+    let ran = sandbox.run("verify a.stpa --only exclusive:fill,drain --format json").exits(0);
+    assert_eq!(ran.ids("holds"), ["exclusive:fill,drain"]);
+    sandbox.run("verify a.stpa --shard 9/9 --format junit").exits(3).prints("nothing was selected");
+}

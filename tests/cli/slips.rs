@@ -78,3 +78,25 @@ fn a_type_in_two_words_gets_its_spelling() {
     sandbox.edit("a.stpa", "too-late", "too late");
     sandbox.run("verify a.stpa").exits(2).says("did you mean `too-late`?").underlines("too late");
 }
+
+#[test]
+fn a_directive_does_not_outlive_its_row_or_go_on_in_the_next_line() {
+    let with = |more: &str| {
+        Sandbox::with("a.stpa", analysis("w: [x, y] v: [a, b]", "go", &["go provided w=x"]) + more)
+            .run("verify a.stpa")
+    };
+    let exception = "\n//@ unless v = a \"why\"";
+    with(&format!("// See [1], and UCA2 [w = y]{exception}")).exits(0);
+    for hidden in ["// UCA2 [w = y] [H1]", "/* UCA2 [w = y] [H1] */", "/*\n  UCA2 \"text\"\n*/"] {
+        with(&format!("{hidden}{exception}")).exits(2).says("follows no row");
+    }
+    with("//@ when v = a\n//@ or v = b").exits(2).says("cannot go on in the next line");
+}
+
+#[test]
+fn modes_that_overlap_do_not_multiply() {
+    let values = itertools::join((1..40).map(|top| format!("v{top} = [0, {top}]")), ", ");
+    let sandbox = table(&format!("x: [{values}]"), &["go too-late x=v1"]);
+    sandbox.edit("a.stpa", "processModel", "//@ mode x\nprocessModel");
+    sandbox.run("verify a.stpa").exits(0);
+}

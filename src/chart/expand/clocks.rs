@@ -112,7 +112,8 @@ impl Expander<'_> {
             ),
         };
         if let Some(tick) = self.environment.tick {
-            if !(0.0..2e9).contains(&tick) || (ty == Type::Int && tick.fract() != 0.0) {
+            if !(f64::MIN_POSITIVE..2e9).contains(&tick) || (ty == Type::Int && tick.fract() != 0.0)
+            {
                 return Err(Diagnostic::error(format!(
                     "these clocks cannot advance by `--tick {tick}`"
                 ))

@@ -61,7 +61,7 @@ impl Expander<'_> {
             (Type::Float, Type::Bool) => Expr::binary(BinOp::Ne, expr, Expr::Float(Float::ZERO)),
             (Type::Bool, Type::Int) => Expr::ite(expr, Expr::Int(1), Expr::Int(0)),
             (Type::Float, Type::Int) => cast(Cast::ToInt, expr),
-            (Type::Enum(id), Type::Int) => self.position(expr, id),
+            (Type::Enum(id), Type::Int) => self.position(expr, id, span)?,
             (_, Type::Float) => cast(Cast::ToFloat, self.convert((expr, found), Type::Int, span)?),
             (Type::Int, Type::Enum(id)) if let Some(member) = self.member_at(&expr, id) => member,
             _ => {
@@ -109,16 +109,17 @@ impl Expander<'_> {
         Ok((self.convert(first, ty, span)?, self.convert(second, ty, span)?, ty))
     }
 
-    fn position(&mut self, expr: Expr, id: EnumId) -> Expr {
+    fn position(&mut self, expr: Expr, id: EnumId, span: Span) -> Fallible<Expr> {
         if let Expr::Member(_, index) = expr {
-            return Expr::Int(index as i64);
+            return Ok(Expr::Int(index as i64));
         }
+        self.spend(expr.size().saturating_mul(self.chart.enums[id].members.len()), span)?;
         let enumeration = &mut self.chart.enums[id];
         enumeration.is_numbered = true;
-        (1..enumeration.members.len()).fold(Expr::Int(0), |otherwise, index| {
+        Ok((1..enumeration.members.len()).fold(Expr::Int(0), |otherwise, index| {
             let is_it = Expr::binary(BinOp::Eq, expr.clone(), Expr::Member(id, index));
             Expr::ite(is_it, Expr::Int(index as i64), otherwise)
-        })
+        }))
     }
 
     fn member_at(&self, position: &Expr, id: EnumId) -> Option<Expr> {

@@ -30,6 +30,8 @@ pub(super) struct Destination<'p, 'a> {
     pub public: ScopeId,
     /// What stands for each input and output.
     pub ports: &'p Ports<'a>,
+    /// The chart that they are inherited from, after which the private ones are named.
+    pub base: Option<&'a str>,
 }
 
 /// One variable, or one element of an array.
@@ -47,7 +49,12 @@ impl<'a> Expander<'a> {
         let ports = &Ports::default();
         self.declarations(
             written,
-            &Destination { home: Home::Region(region), public: self.scopes.current, ports },
+            &Destination {
+                home: Home::Region(region),
+                public: self.scopes.current,
+                ports,
+                base: None,
+            },
         );
     }
 
@@ -72,9 +79,14 @@ impl<'a> Expander<'a> {
                     .ports
                     .get(declarator.name.text)
                     .filter(|_| declaration.is_interface());
-                let binding = match port {
-                    Some(port) => port.clone(),
-                    None => self.declarator(declaration, declarator, destination.home),
+                let declare =
+                    |this: &mut Self| this.declarator(declaration, declarator, destination.home);
+                let binding = match (port, destination.base) {
+                    (Some(port), _) => port.clone(),
+                    (None, Some(base)) if declaration.is(Modifier::Private) => {
+                        self.owned_by(base, declare)
+                    }
+                    (None, _) => declare(self),
                 };
                 let scope = if declaration.is(Modifier::Private) {
                     self.scopes.current
@@ -247,8 +259,10 @@ impl<'a> Expander<'a> {
         }
         self.spend(limits::COST_OF_A_VARIABLE, name.span)?;
         let (public, ports) = (self.scopes.inside(self.scopes.current), &Ports::default());
-        let (private, destination) =
-            (self.scopes.inside(public), Destination { home: element.home, public, ports });
+        let (private, destination) = (
+            self.scopes.private_to(public),
+            Destination { home: element.home, public, ports, base: None },
+        );
         self.owned_by(&format!("{}{}", name.text, element.indices), |this| {
             this.within(private, |this| this.declarations(members, &destination))
         });

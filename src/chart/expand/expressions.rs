@@ -26,6 +26,20 @@ impl Expander<'_> {
 
     pub(super) fn formula(&mut self, node: &Node) -> Fallible<Ltl> {
         let (op, operands) = match &node.kind {
+            Kind::Apply(Op::Truth, inner)
+                if let [inner] = &inner[..]
+                    && has_connective(inner) =>
+            {
+                return self.formula(inner);
+            }
+            Kind::Apply(Op::Prefix(_), _) if let Some(letter) = self.doubtful_letter(node) => {
+                let doubt = Diagnostic::error(format!(
+                    "`{letter}` could be the variable, or the temporal operator"
+                ));
+                return Err(doubt
+                    .at(node.span)
+                    .help(format!("write `({letter}) - ...` or `{letter} (-...)`")));
+            }
             Kind::Apply(
                 op @ (Op::And | Op::Or | Op::Xor | Op::Prefix(_) | Op::Infix(_)),
                 operands,
@@ -46,6 +60,12 @@ impl Expander<'_> {
             Op::Xor => !joined,
             _ => joined,
         })
+    }
+
+    /// The `X` of `X - 1 < 5`, if that is a name too.
+    fn doubtful_letter(&self, node: &Node) -> Option<&str> {
+        let letter = self.source.slice(node.span).split_once('-')?.0.trim_end();
+        (self.scopes.get(letter).is_some() || self.chart.global(letter).is_some()).then_some(letter)
     }
 
     pub(super) fn infer(&mut self, node: &Node) -> Fallible<Typed> {
@@ -113,6 +133,16 @@ impl Expander<'_> {
                 self.expr(left, Type::Bool)?,
                 self.expr(right, Type::Bool)?,
             )),
+            (Op::Truth, [inner]) => match self.infer(inner)? {
+                (expr, Type::Bool) => boolean(expr),
+                _ => Err(unsupported("bitwise arithmetic in an annotation", span)
+                    .help("compute it in the chart; `&&` and `||` take any number but 0 for true")),
+            },
+            (Op::Binary(op), [left, right])
+                if op.is_comparison() && left.is_comparison() && left.span.start == span.start =>
+            {
+                self.chained(op, left, right)
+            }
             (Op::Minus, [inner]) => self.negative(inner, span),
             (Op::Complement, [inner]) => {
                 let typed = self.infer(inner)?;
@@ -141,6 +171,18 @@ impl Expander<'_> {
                 .alike(left, right)
                 .map(|(left, right, _)| (Expr::binary(op, left, right), Type::Bool)),
             _ => self.arithmetic(op, left, right),
+        }
+    }
+
+    /// `a < b == c` compares two truth values. `0 <= x <= 5` would compare one with 5.
+    fn chained(&mut self, op: BinOp, left: &Node, right: &Node) -> Fallible<Typed> {
+        match (op, self.alike(left, right)?) {
+            (BinOp::Eq | BinOp::Ne, (left, right, Type::Bool)) => {
+                Ok((Expr::binary(op, left, right), Type::Bool))
+            }
+            _ => Err(Diagnostic::error("comparisons cannot be chained")
+                .at(left.span.to(right.span))
+                .help("write each by itself, as in `0 <= x && x <= 5`")),
         }
     }
 

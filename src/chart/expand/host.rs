@@ -147,8 +147,7 @@ impl<'a> Expander<'a> {
             return Err(pasted(code.span));
         } else if self.scopes.get(text).is_some_and(|known| !matches!(known, Binding::HostValue(_)))
         {
-            return Err(unsupported("host code that names something of the chart", code.span)
-                .help("leave out the backticks"));
+            return Err(names_the_chart(code.span));
         }
         self.host_value(code.span, None)
     }
@@ -223,6 +222,9 @@ impl<'a> Expander<'a> {
             {
                 Err(pasted(code.span))
             }
+            Some(&Node { kind: Kind::Host(code), .. }) if self.names_parts(code.text) => {
+                Err(names_the_chart(code.span))
+            }
             Some(Node { kind: Kind::Host(_), .. }) => {
                 self.chart.setting.has_host_code = true;
                 Ok(())
@@ -230,6 +232,13 @@ impl<'a> Expander<'a> {
             Some(Node { kind: Kind::Text, .. }) | None => Ok(()),
             Some(other) => self.infer(other).map(drop),
         }
+    }
+
+    /// Whether `code` could hand an array or an object of the chart to something that changes it.
+    fn names_parts(&self, code: &str) -> bool {
+        let has_parts =
+            |word| matches!(self.scopes.get(word), Some(Binding::Array(_) | Binding::Object(_)));
+        without_strings(code).split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(has_parts)
     }
 
     /// Whether it calls a function that needs no declaration.
@@ -253,7 +262,7 @@ impl<'a> Expander<'a> {
                     if let Kind::Path(path) = &node.kind
                         && self.has_parts(node)? =>
                 {
-                    changed.push((self.targets(path, &mut block)?, path.span))
+                    changed.push((self.whole_arrays(path)?, path.span))
                 }
                 Argument::Value(node) => self.discard(node, &mut block)?,
             }
@@ -327,6 +336,10 @@ impl<'a> Expander<'a> {
 pub(super) fn has_text(node: &Node) -> bool {
     matches!(node.kind, Kind::Text)
         || matches!(&node.kind, Kind::Apply(_, operands) if operands.iter().any(has_text))
+}
+
+fn names_the_chart(span: Span) -> Diagnostic {
+    unsupported("host code that names something of the chart", span).help("leave out the backticks")
 }
 
 fn pasted(span: Span) -> Diagnostic {

@@ -13,6 +13,8 @@ use crate::source::{Diagnostic, Name};
 pub(super) struct Layer<'a> {
     pub body: &'a Body<'a>,
     pub scope: ScopeId,
+    /// The chart's name, unless the body is the state's own.
+    pub base: Option<&'a str>,
 }
 
 type Scoped<'a> = (&'a Region<'a>, ScopeId);
@@ -24,12 +26,16 @@ impl<'a> Expander<'a> {
         shared: ScopeId,
     ) -> Vec<Layer<'a>> {
         if written.bases.is_empty() {
-            return vec![Layer { body: &written.body, scope: shared }];
+            return vec![Layer { body: &written.body, scope: shared, base: None }];
         }
         let lineage = self.lineage(written);
         lineage
             .into_iter()
-            .map(|one| Layer { body: &one.body, scope: self.scopes.inside(shared) })
+            .map(|one| Layer {
+                body: &one.body,
+                scope: self.scopes.inside(shared),
+                base: (!std::ptr::eq(one, written)).then_some(one.name.text),
+            })
             .collect()
     }
 
@@ -72,6 +78,13 @@ impl<'a> Expander<'a> {
         let mut ports = Ports::default();
         for base in bases {
             let Some(chart) = self.written(base.chart) else { continue };
+            for (_, port) in
+                self.ports(&chart.state).into_iter().filter(|port| port.0.is(ast::Modifier::Output))
+            {
+                self.diagnostics.extend(
+                    port.initial.as_ref().map(|initial| unused_initial_value(initial, base)),
+                );
+            }
             let connected = self.connect(&chart.state, base);
             ports.extend(self.diagnostics.keep(connected).into_iter().flatten());
         }
@@ -128,6 +141,16 @@ impl<'a> Expander<'a> {
         self.within(scope, |this| this.copies(parent, region));
         self.replaced.insert(position, (region, scope));
     }
+}
+
+fn unused_initial_value(initial: &ast::Node, base: &Use) -> Diagnostic {
+    let unused = Diagnostic::warning(
+        "as in KIELER, a state that extends this chart does not assign the output's initial value",
+    );
+    unused
+        .at(initial.span)
+        .related(base.chart.span, "it is extended here")
+        .help("assign it in an entry action")
 }
 
 fn is_called(region: &Region, name: Name) -> bool {

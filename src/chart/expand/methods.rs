@@ -179,7 +179,7 @@ impl<'a> Expander<'a> {
             )
             .help("write a loop"));
         } else if call.arguments.len() != method.parameters.len() {
-            let count = crate::report::counted(method.parameters.len(), "argument");
+            let count = crate::source::counted(method.parameters.len(), "argument");
             return Err(Diagnostic::error(format!("`{}` takes {count}", name.text)).at(call.span));
         }
         let ty =
@@ -228,6 +228,7 @@ impl<'a> Expander<'a> {
                 _ if !parameter.sizes.is_empty() => {
                     return Err(Diagnostic::error("expected an array").at(node.span));
                 }
+                (None, Kind::Path(path)) if self.has_parts(node)? => self.only_choice(path)?,
                 (None, _) => self.discard(node, block).map(|()| Binding::HostValue(None))?,
                 (Some(ty), _) => {
                     let typed = self.whole_value(node, block)?;

@@ -68,6 +68,8 @@ struct Marks {
     clocks: Vec<(StateId, VarId)>,
     histories: FxHashMap<TransitionId, Depth>,
     suspensions: Vec<suspension::Suspension>,
+    /// The state and the place of each `combine`.
+    combined: Vec<(StateId, Span)>,
 }
 
 /// Where an expression stands.
@@ -171,13 +173,15 @@ impl<'a> Expander<'a> {
     }
 
     fn passes(&mut self) {
-        let Marks { weak_actions, periods, mut clocks, histories, suspensions } =
+        let Marks { weak_actions, periods, mut clocks, histories, suspensions, combined } =
             std::mem::take(&mut self.marks);
+        self.diagnostics.extend(signals::refusals(&self.chart, &combined, &suspensions));
         weak_actions::expand(&mut self.chart, weak_actions, self.diagnostics);
         clocks.extend(period::expand(&mut self.chart, periods, &self.timing, self.diagnostics));
         self.expand_clocks(&clocks);
         history::expand(&mut self.chart, &histories, self.diagnostics);
         suspension::expand(&mut self.chart, &suspensions, self.diagnostics);
+        statements::number_copies(&mut self.chart);
     }
 
     fn find_free_variables(&mut self) {

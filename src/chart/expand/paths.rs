@@ -144,11 +144,11 @@ impl<'a> Expander<'a> {
         if let Some(var) = self.chart.global(&wanted) {
             return Ok(Some((Expr::Var(var), self.chart.variables[var].ty)));
         }
-        let states = self
-            .chart
-            .states
-            .indices()
-            .filter(|&state| state != ROOT && self.is_called(state, &wanted));
+        let states = self.chart.states.indices().filter(|&state| {
+            state != ROOT
+                && !self.chart.states[state].is_auxiliary
+                && self.is_called(state, &wanted)
+        });
         match states.at_most_one() {
             Ok(state) => Ok(state.map(|state| (Expr::Active(state), Type::Bool))),
             Err(_) => Err(Diagnostic::error("several states have this name")

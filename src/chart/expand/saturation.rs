@@ -18,7 +18,8 @@ pub(crate) fn saturate_clocks<'e>(
             && !variable.free
             && let Some(ceiling) = ceiling(chart, clock, observed.clone())
         {
-            let counts = Expr::binary(BinOp::Le, Expr::Var(clock), ceiling);
+            let counts = Expr::binary(BinOp::Le, Expr::Var(clock), ceiling.value);
+            chart.setting.built_in_ranges.extend(ceiling.sources);
             let actions = chart.states.iter_mut().flat_map(|state| &mut state.actions);
             for effect in actions
                 .flat_map(|action| &mut action.effects)
@@ -30,11 +31,17 @@ pub(crate) fn saturate_clocks<'e>(
     }
 }
 
+struct Ceiling {
+    value: Expr,
+    /// The variables whose largest values went into it.
+    sources: Vec<VarId>,
+}
+
 fn ceiling<'e>(
     chart: &Chart,
     clock: VarId,
     observed: impl Iterator<Item = &'e Expr>,
-) -> Option<Expr> {
+) -> Option<Ceiling> {
     let variable = &chart.variables[clock];
     let is_foreign_update = |effect: &Effect| {
         effect.target == clock && effect.op.is_some() && effect.span != variable.span
@@ -51,7 +58,7 @@ fn ceiling<'e>(
         .chain(initial)
         .chain(assumed)
         .chain(watched);
-    let mut largest = variable.ty.literal(0);
+    let mut largest = Ceiling { value: variable.ty.literal(0), sources: Vec::new() };
     let is_only_compared = variable.range.is_none()
         && !chart.effects().any(is_foreign_update)
         && own.all(|expr| raise(chart, clock, expr, &mut largest))
@@ -60,16 +67,17 @@ fn ceiling<'e>(
 }
 
 /// Raises `largest` to all that `expr` compares the clock with. False if it needs the true value.
-fn raise(chart: &Chart, clock: VarId, expr: &Expr, largest: &mut Expr) -> bool {
+fn raise(chart: &Chart, clock: VarId, expr: &Expr, largest: &mut Ceiling) -> bool {
     let is_clock =
         |expr: &Expr| matches!(*expr, Expr::Var(var) | Expr::Pre(var, _) if var == clock);
     if let Expr::Binary(op, sides) = expr
         && op.is_comparison()
         && let Some(side) = sides.iter().position(is_clock)
     {
-        return most(chart, &sides[1 - side])
-            .map(|bound| *largest = bound.max(largest.clone()))
-            .is_some();
+        let Some(bound) = most(chart, &sides[1 - side]) else { return false };
+        largest.value = bound.max(largest.value.clone());
+        largest.sources.extend(sides[1 - side].mentions());
+        return true;
     }
     !is_clock(expr) && expr.operands().iter().all(|operand| raise(chart, clock, operand, largest))
 }

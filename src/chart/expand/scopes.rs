@@ -40,6 +40,8 @@ pub(super) enum Binding<'a> {
 #[derive(Default)]
 struct Scope<'a> {
     outer: Option<ScopeId>,
+    /// For an object, the scope of its private members.
+    private: Option<ScopeId>,
     names: FxHashMap<&'a str, Binding<'a>>,
 }
 
@@ -57,6 +59,13 @@ impl Default for Scopes<'_> {
 impl<'a> Scopes<'a> {
     pub fn inside(&mut self, outer: ScopeId) -> ScopeId {
         self.all.push(Scope { outer: Some(outer), ..Scope::default() })
+    }
+
+    /// A scope inside `object`, whose names only its methods see.
+    pub fn private_to(&mut self, object: ScopeId) -> ScopeId {
+        let private = self.inside(object);
+        self.all[object].private = Some(private);
+        private
     }
 
     /// A scope that sees no other.
@@ -86,9 +95,11 @@ impl<'a> Scopes<'a> {
         self.all[other].names.extend(visible.into_iter().rev());
     }
 
-    /// In the order of their names.
+    /// In the order of their names, the private ones too.
     pub fn members(&self, object: ScopeId) -> Vec<Binding<'a>> {
-        let members = self.all[object].names.iter().sorted_by_key(|member| member.0);
+        let scopes = self.all[object].private.into_iter().chain([object]);
+        let members =
+            scopes.flat_map(|scope| &self.all[scope].names).sorted_by_key(|member| member.0);
         members.map(|member| member.1.clone()).collect()
     }
 

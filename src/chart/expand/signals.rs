@@ -4,10 +4,12 @@ use super::declarations::Element;
 use super::paths::Choice;
 use super::scopes::Binding;
 use super::statements::Block;
+use super::suspension::Suspension;
 use super::{Expander, Fallible, conversions};
 use crate::chart::read::ast::{Argument, Call, Kind, Node};
-use crate::chart::{Effect, Purpose, Type, Typed, Variable, When};
-use crate::logic::{BinOp, Expr, VarId};
+use crate::chart::read::tokens::unsupported;
+use crate::chart::{Chart, Depth, Effect, Purpose, Type, Typed, Variable, When};
+use crate::logic::{BinOp, Expr, StateId, VarId};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy)]
@@ -48,6 +50,7 @@ impl<'a> Expander<'a> {
             );
             let keep = Effect::new(value, None, Expr::Var(total), span);
             self.chart.add_action(owner, When::ImmediateDuring, Some(Expr::Var(presence)), keep);
+            self.marks.combined.push((owner, span));
             combination = Some((op, total));
         }
         Ok(Binding::Valued(ValuedSignal { presence, value, combination }))
@@ -143,4 +146,29 @@ impl<'a> Expander<'a> {
             Ok((now, this.chart.variables[value].ty))
         })
     }
+}
+
+/// An immediate during action keeps the total of a combined signal. Where that is held back, entry
+/// actions inside could still emit, and their value would be lost.
+pub(super) fn refusals(
+    chart: &Chart,
+    combined: &[(StateId, Span)],
+    suspensions: &[Suspension],
+) -> Vec<Diagnostic> {
+    let is_held_back = |state: StateId| {
+        let is_deferred = chart
+            .transitions
+            .iter()
+            .any(|one| one.target == state && one.deferral == Some(Depth::Shallow));
+        let is_suspended = |outer| {
+            suspensions.iter().any(|one| one.state == outer && one.immediate && !one.is_weak)
+        };
+        (is_deferred && !chart.states[state].regions.is_empty())
+            || chart.lineage(state).any(is_suspended)
+    };
+    let refusal = |&(_, span): &(StateId, Span)| {
+        unsupported("a combined signal in a state that is deferred or suspended on entry", span)
+            .help("declare it further out")
+    };
+    combined.iter().filter(|(state, _)| is_held_back(*state)).map(refusal).collect()
 }

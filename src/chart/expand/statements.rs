@@ -11,7 +11,7 @@ use super::{Expander, Fallible};
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Assignment, Change, Kind, Node, Statement};
 use crate::chart::read::tokens::unsupported;
-use crate::chart::{Effect, Type, Typed, Variable};
+use crate::chart::{Chart, Effect, Type, Typed, Variable, Write};
 use crate::limits;
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::{Diagnostic, Span};
@@ -263,7 +263,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// What a statement writes to. Indices are evaluated before anything is written.
+    /// What a statement writes to. Indices are evaluated before any of it is written.
     pub(super) fn targets(
         &mut self,
         path: &ast::Path,
@@ -449,5 +449,17 @@ impl Binding<'_> {
             Self::Array(elements) => elements.iter().for_each(|element| element.variables(found)),
             _ => {}
         }
+    }
+}
+
+/// Updates that need not commute go in the order of the text, and so its copies need an order too.
+pub(super) fn number_copies(chart: &mut Chart) {
+    let mut by_place: FxHashMap<(Span, VarId), FxHashMap<Expr, u32>> = FxHashMap::default();
+    for effect in
+        chart.effects_mut().filter(|effect| matches!(effect.write(), Write::OrderedUpdate(..)))
+    {
+        let known = by_place.entry((effect.span, effect.target)).or_default();
+        let next = known.len() as u32;
+        effect.copy = *known.entry(effect.value.clone()).or_insert(next);
     }
 }

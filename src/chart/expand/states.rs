@@ -40,7 +40,8 @@ impl<'a> Expander<'a> {
         let layers = self.layers(written, shared);
         for layer in &layers {
             self.quote_body(state, layer.body);
-            let destination = Destination { home: Home::State(state), public: shared, ports };
+            let destination =
+                Destination { home: Home::State(state), public: shared, ports, base: layer.base };
             self.within(layer.scope, |this| {
                 this.declarations(&layer.body.declarations, &destination)
             });

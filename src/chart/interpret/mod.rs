@@ -1,7 +1,7 @@
 //! Runs a chart on concrete inputs.
 //!
 //! This is the reference semantics that counterexamples are replayed on. It schedules threads as
-//! it goes and shares no code with the static schedule or the lowering that it checks.
+//! it goes and shares only the chart, and what each effect reads and writes, with the static schedule or the lowering that it checks.
 
 mod evaluate;
 mod pending;
@@ -123,6 +123,7 @@ impl<'c> Interpreter<'c> {
             self.run_chart(fresh);
         }
         self.check_ranges(ROOT);
+        self.check_exposed();
         for observer in chart.observers.iter().filter(|observer| observer.from_setup || !fresh) {
             self.now.values[observer.var] = self.now.value(&observer.value);
         }
@@ -136,6 +137,19 @@ impl<'c> Interpreter<'c> {
     }
 
     /// Only variables in scope are checked; the others are initialised before their next use.
+    /// A rule may go on reading a variable whose state has been left.
+    fn check_exposed(&mut self) {
+        for &var in &self.chart.setting.exposed {
+            let is_outside = self
+                .chart
+                .resting_range(var)
+                .is_some_and(|range| !range.contains(self.now.values[var]));
+            if is_outside && !self.now.faults.contains(&Fault::OutOfRange(var)) {
+                self.now.faults.push(Fault::OutOfRange(var));
+            }
+        }
+    }
+
     fn check_ranges(&mut self, state: StateId) {
         let chart = self.chart;
         let outside = |var: &VarId| {

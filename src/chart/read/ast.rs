@@ -332,6 +332,8 @@ pub(crate) enum Op {
     Minus,
     /// `~`.
     Complement,
+    /// Marks an operand of SMV's `&` or `|`, which must be a boolean: in a chart those work on bits.
+    Truth,
     Pre,
     /// `val(s)`.
     Value,
@@ -342,6 +344,13 @@ pub(crate) enum Op {
     Binary(BinOp),
     Prefix(Prefix),
     Infix(Infix),
+}
+
+/// `&` or `&&`, and `|` or `||`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    Single,
+    Double,
 }
 
 type Parsed<'s, T> = Result<Node<'s>, lalrpop_util::ParseError<usize, T, Diagnostic>>;
@@ -358,6 +367,35 @@ impl<'s> Node<'s> {
             return Err(syntax::too_deep(span).into());
         }
         Ok(Self { kind, span, depth })
+    }
+
+    /// The operands of a formula's "and", or of its "or". `rest` is not empty.
+    pub fn junction<T>(
+        start: usize,
+        end: usize,
+        first: Self,
+        rest: Vec<((Op, Spelling), Self)>,
+    ) -> Parsed<'s, T> {
+        let (signs, others): (Vec<_>, Vec<_>) = rest.into_iter().unzip();
+        let mark = |(at, operand): (usize, Self)| {
+            let beside = &signs[at.saturating_sub(1)..signs.len().min(at + 1)];
+            if beside.iter().any(|sign| sign.1 == Spelling::Single) && operand.may_be_number() {
+                Self::apply(operand.span.start, operand.span.end, Op::Truth, vec![operand])
+            } else {
+                Ok(operand)
+            }
+        };
+        let operands = std::iter::once(first).chain(others).enumerate().map(mark);
+        Self::apply(start, end, signs[0].0, operands.collect::<Result<_, _>>()?)
+    }
+
+    fn may_be_number(&self) -> bool {
+        !self.is_comparison()
+            && !matches!(self.kind, Kind::Apply(Op::And | Op::Or | Op::Prefix(_) | Op::Infix(_), _))
+    }
+
+    pub fn is_comparison(&self) -> bool {
+        matches!(self.kind, Kind::Apply(Op::Binary(op), _) if op.is_comparison())
     }
 
     pub fn apply<T>(start: usize, end: usize, op: Op, operands: Vec<Self>) -> Parsed<'s, T> {

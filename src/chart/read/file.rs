@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::{self, Lexeme, Lexemes, peek, unescape};
 use super::tags::{self, Tag};
@@ -130,19 +130,29 @@ impl<'s> File<'s> {
         })
     }
 
-    /// The one chart among `candidates` that uses the chart `inner`, and is not used by another.
-    pub fn outermost_user(&self, candidates: &[usize], inner: &str) -> Option<usize> {
+    /// Those of `candidates` that use the chart `inner`, and are not used by another.
+    pub fn outermost_users(&self, candidates: &[usize], inner: &str) -> Vec<usize> {
         let libraries = candidates.iter().map(|&index| (index, self.library(index)));
         let users = libraries.filter(|(_, library)| library.contains_key(inner)).collect_vec();
         let is_outermost = |&index: &usize| {
             let name = self.charts[index].name;
             users.iter().all(|(other, library)| *other == index || !library.contains_key(name))
         };
-        users.iter().map(|user| user.0).filter(is_outermost).exactly_one().ok()
+        users.iter().map(|user| user.0).filter(is_outermost).collect()
     }
 
     pub fn are_in_one_file(&self, charts: [usize; 2]) -> bool {
         charts.iter().map(|&index| self.charts[index].part).all_equal()
+    }
+
+    /// The first chart of each model file that none of `chosen` is from or uses.
+    pub fn unused_files(&self, chosen: impl Iterator<Item = usize>) -> Vec<(&'s str, Span)> {
+        let used: FxHashSet<&str> =
+            chosen.flat_map(|index| self.library(index).into_keys()).collect();
+        let files =
+            self.charts.chunk_by(|a, b| a.part == b.part).filter(|file| !file[0].is_imported);
+        let unused = files.filter(|file| file.iter().all(|chart| !used.contains(chart.name)));
+        unused.map(|file| (file[0].name, file[0].place)).collect()
     }
 
     /// One chart, and all that it uses.

@@ -215,8 +215,6 @@ impl<'s> Tokenizer<'_, 's> {
                         .help("compute it in the chart"));
                 }
                 Lexeme::Symbol("=") => Token::Comparison(BinOp::Eq),
-                Lexeme::Symbol("&") => Token::Fixed("&&"),
-                Lexeme::Symbol("|") => Token::Fixed("||"),
                 _ => self.plain(lexeme, span)?,
             };
             tokens.push((token, span));

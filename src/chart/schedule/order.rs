@@ -159,7 +159,7 @@ fn precedence(a: &Access, b: &Access) -> Option<Ordering> {
         (Write::Early | Write::Absolute, _) | (_, Write::Early | Write::Absolute) => {
             Some(first.cmp(&second))
         }
-        (Write::OrderedUpdate(_), Write::OrderedUpdate(_)) => {
+        (Write::OrderedUpdate(..), Write::OrderedUpdate(..)) => {
             (one.op == other.op).then(|| first.cmp(&second))
         }
         _ => (first == second).then_some(Ordering::Equal),

@@ -4,7 +4,7 @@ use csv::{ByteRecord, Reader, ReaderBuilder};
 
 use super::text::Text;
 use super::{Entry, Format, Log, Rows, Slip};
-use crate::report::counted;
+use crate::source::counted;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 /// Records that may come before the header.

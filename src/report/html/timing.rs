@@ -93,9 +93,16 @@ impl Lanes<'_> {
         let mut stretches = merged.collect_vec();
         if stretches.len() > COLUMNS {
             let (from, to) = (COLUMNS / 4, stretches.len() - COLUMNS / 2);
-            stretches[from].last = stretches[to].last;
-            stretches[from].readings.fill("see the JSON".into());
-            stretches.drain(from + 1..=to);
+            let loop_start =
+                (from..=to).find(|&at| Some(stretches[at].first) == self.trace.loop_start);
+            // The later part first, so that the positions of the earlier one stay.
+            let parts =
+                loop_start.map_or([from..to + 1, 0..0], |kept| [kept + 1..to + 1, from..kept]);
+            for part in parts.into_iter().filter(|part| !part.is_empty()) {
+                stretches[part.start].last = stretches[part.end - 1].last;
+                stretches[part.start].readings.fill("see the JSON".into());
+                stretches.drain(part.start + 1..part.end);
+            }
         }
         stretches
     }

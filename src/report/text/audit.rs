@@ -6,9 +6,8 @@ use super::{bold, coloured, verdicts};
 use crate::audit::evidence::Discrepancy;
 use crate::audit::recheck::{Recheck, Rerun};
 use crate::audit::{Audit, Finding, Level, Summary};
-use crate::report::counted;
 use crate::results::Status;
-use crate::source::printable;
+use crate::source::{counted, printable};
 
 /// More findings than this of a kind that says the same of each id are listed by id.
 const SPELT_OUT: usize = 5;

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::{bold, coloured, indented, trace, verdicts};
 use crate::conflicts::{Entry, Mend, Overview, TickedRow};
-use crate::report::counted;
 use crate::results::Status;
+use crate::source::counted;
 
 pub(crate) fn overview(overview: &Overview) -> String {
     let mut sections = Vec::new();

@@ -4,9 +4,8 @@ use itertools::Itertools;
 
 use super::{aligned, bold, coloured, indented};
 use crate::monitor::{Excerpt, Monitoring, Observation};
-use crate::report::counted;
 use crate::results::Status;
-use crate::source::printable;
+use crate::source::{counted, printable};
 
 pub(crate) fn monitoring(monitoring: &Monitoring) -> String {
     let row = |found: &Observation| {

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use super::coloured;
 use super::table::{Layout, Widths};
-use crate::report::counted;
 use crate::results::Status;
 use crate::simulate::{Simulated, Simulation};
+use crate::source::counted;
 
 pub(crate) fn simulation(simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
     for (number, run) in simulation.traces.iter().enumerate() {

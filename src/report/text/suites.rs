@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use super::{aligned, bold, indented};
-use crate::report::counted;
-use crate::source::printable;
+use crate::source::{counted, printable};
 use crate::suite::{Coverage, Criterion, Score, Suite, Suites};
 
 /// Of a list of what is open. The JSON has all.

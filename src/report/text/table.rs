@@ -91,13 +91,15 @@ pub(crate) fn trace(trace: &Trace, mark: &str, may_shorten: bool) -> String {
     } else {
         0..0
     };
-    for (number, step) in trace.reactions.iter().enumerate() {
-        if !hidden.contains(&number) || Some(number) == trace.loop_start {
-            rows.push(layout.row(number, step));
-        } else if number == hidden.start {
+    let is_shown =
+        |(number, _): &(usize, _)| !hidden.contains(number) || Some(*number) == trace.loop_start;
+    for (is_shown, steps) in &trace.reactions.iter().enumerate().chunk_by(is_shown) {
+        if is_shown {
+            rows.extend(steps.map(|(number, step)| layout.row(number, step)));
+        } else {
             rows.push(vec![
                 "...".into(),
-                format!("({} more; JSON and --keep have them all)", hidden.len()),
+                format!("({} more; JSON and --keep have them all)", steps.count()),
             ]);
         }
     }

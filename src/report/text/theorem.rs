@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{aligned, bold, coloured, indented, verdicts};
-use crate::report::counted;
+use crate::source::counted;
 use crate::theorem::{Outcome, Sweep, Tally, Trial};
 
 pub(crate) fn trials(trials: &[Trial]) -> String {

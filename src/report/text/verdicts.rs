@@ -4,10 +4,10 @@ use itertools::Itertools;
 
 use super::{aligned, bold, coloured, indented, trace};
 use crate::check::Verdict;
-use crate::report::counted;
 use crate::results::{
     ConflictReport, DeadEndReport, Premise, PropertyResult, Provenance, Report, Status,
 };
+use crate::source::counted;
 
 const ID_COLUMN: usize = 40;
 

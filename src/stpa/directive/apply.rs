@@ -251,7 +251,7 @@ impl Applier<'_> {
         rule.unless.extend(row.unless);
         rule.text.extend(row.text);
         match row.means {
-            Some((kind, span)) if rule.desired && kind > RuleType::NotProvided => {
+            Some((kind, span)) if rule.desired && !kind.is_plain() => {
                 self.diagnostics
                     .push(Diagnostic::error("a DCA is `provided` or `not-provided`").at(span));
             }

@@ -121,7 +121,7 @@ impl Unplaced {
         });
         let adrift = self.of_rows.into_values().flatten().map(|OnRow(directive)| {
             let stray = Diagnostic::error("this directive follows no row").at(directive.span);
-            stray.help("move it to just after its row of a context table, or after its prose UCA")
+            stray.help("move it to just after its row of a context table, or after its prose UCA; if that is commented out, remove this too")
         });
         outside.chain(adrift)
     }
@@ -170,6 +170,11 @@ fn unknown(word: &str, span: Span) -> Diagnostic {
         Some(meant) => Diagnostic::error(format!("unknown directive `{word}`"))
             .at(span)
             .help(format!("did you mean `{meant}`?")),
+        None if ["and", "or"].contains(&lower.as_str()) => {
+            Diagnostic::error("a directive cannot go on in the next line")
+                .at(span)
+                .help("write it on one line, with `&&` and `||`")
+        }
         None => Diagnostic::warning(format!("`//@ {word}` is no directive, and is ignored"))
             .at(span)
             .help(format!("the directives are {}", names.join(", "))),

@@ -12,8 +12,9 @@ use super::assemble::{Assembler, action};
 use super::flat::Flat;
 use super::machine::{Machine, Part};
 use super::space::Space;
-use crate::budget::Fallible;
+use crate::budget::{Exhausted, Fallible};
 use crate::chart::{Effect, Enumeration, Preemption, ROOT, State, Type, Variable, When};
+use crate::limits;
 use crate::logic::{BinOp, Expr, StateId, VarId};
 use crate::source::Span;
 use crate::stpa::Literal;
@@ -23,6 +24,8 @@ struct Mode {
     value: String,
     /// The tests of two modes exclude each other.
     test: Expr,
+    /// That of its value, whatever the modes before it.
+    own_test: Expr,
     inputs: Bdd,
 }
 
@@ -35,19 +38,21 @@ fn modes(space: &Space, variable: usize) -> Fallible<Vec<Mode>> {
         let (set, mut tests) =
             (&space.literals[&literal], vec![space.vocabulary.literals[&literal].clone()]);
         for earlier in &modes {
-            tests.extend(manager.meets(&earlier.inputs, set)?.then(|| earlier.test.negated()));
+            tests.extend(manager.meets(&earlier.inputs, set)?.then(|| earlier.own_test.negated()));
         }
         let inputs = manager.and(&left, set)?;
         left = manager.minus(&left, set)?;
         modes.extend((inputs != manager.bottom).then(|| Mode {
             value: value.name.clone(),
+            own_test: tests[0].clone(),
             test: Expr::all(tests),
             inputs,
         }));
     }
-    let test = Expr::all(modes.iter().map(|mode| mode.test.negated()));
+    let test = Expr::all(modes.iter().map(|mode| mode.own_test.negated()));
     modes.extend((left != manager.bottom).then(|| Mode {
         value: "other".into(),
+        own_test: test.clone(),
         test,
         inputs: left,
     }));
@@ -62,6 +67,9 @@ pub(super) fn assemble(
 ) -> Fallible<()> {
     let space = assembler.space;
     let (modes, name) = (modes(space, variable)?, &space.controller.variables[variable].name);
+    if modes.len().pow(2) > limits::TRANSITIONS {
+        return Err(Exhausted::Size(limits::TRANSITIONS, "transitions"));
+    }
     let top = assembler.chart.open_region(ROOT, None);
     let silence = assembler.sending(&space.controller.actions.indices().collect_vec(), None);
     let setup = assembler.add_state(
