@@ -38,6 +38,10 @@ pub(super) fn caption(row: &Row) -> Option<Kind> {
     }
 }
 
+pub(super) fn is_exported(sheets: &[Sheet]) -> bool {
+    sheets.iter().flatten().any(|row| starts_with(row, titles::FORMAT))
+}
+
 pub(super) fn add(sheets: &[Sheet], settings: &Settings, draft: &mut Draft, log: &mut Log) {
     for row in sheets.iter().flatten().filter(|row| starts_with(row, titles::FORMAT)) {
         draft.is_exported = true;

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::draft::{Declared, Mention, MentionId, Variable};
+use super::draft::{Declared, Draft, Mention, MentionId, Variable};
 use super::grid::{Form, Spot};
 use super::log::{Log, Question, quoted};
 use super::range::{Bound, Range, Reader};
@@ -60,6 +60,7 @@ struct Builder<'a> {
     variable: &'a Variable,
     /// The names of all variables of its controller.
     names: &'a [&'a str],
+    is_exported: bool,
     reading: Reading,
     reader: Reader<'a>,
     log: &'a mut Log,
@@ -69,7 +70,13 @@ struct Builder<'a> {
 }
 
 impl Domain {
-    pub fn of(variable: &Variable, names: &[&str], settings: &Settings, log: &mut Log) -> Self {
+    pub fn of(
+        draft: &Draft,
+        variable: &Variable,
+        names: &[&str],
+        settings: &Settings,
+        log: &mut Log,
+    ) -> Self {
         let given = settings
             .values_of(&variable.name)
             .map(|list| lists::declared(list, &Spot::of("--values")));
@@ -77,6 +84,7 @@ impl Domain {
             .as_ref()
             .unwrap_or(&variable.declared)
             .iter()
+            .filter(|value| draft.is_exported || !words::is_never_a_value(&value.text))
             .unique_by(|value| &value.text)
             .collect_vec();
         let reading = match settings.role(&variable.name, None).map(Into::into) {
@@ -90,8 +98,18 @@ impl Domain {
             question: None,
         };
         let (values, by_text, by_definition) = Default::default();
-        Builder { variable, names, reading, reader, log, values, by_text, by_definition }
-            .build(&declared)
+        Builder {
+            variable,
+            names,
+            is_exported: draft.is_exported,
+            reading,
+            reader,
+            log,
+            values,
+            by_text,
+            by_definition,
+        }
+        .build(&declared)
     }
 }
 
@@ -159,6 +177,7 @@ impl Builder<'_> {
                     .map(Sense::Range)
                     .or_else(|| self.reader.term(text, false).map(|term| term.sense))
             }
+            None if let Some(range) = self.equation(&value.text) => Some(Sense::Range(range)),
             None => self.reader.term(&value.text, false).map(|term| term.sense),
         };
         self.pass_on_question(&value.spot);
@@ -171,6 +190,15 @@ impl Builder<'_> {
             );
         }
         found.map_or(word.clone(), |sense| Term { sense, ..word })
+    }
+
+    /// A listed value such as `== 0` or `!= 0`.
+    fn equation(&mut self, text: &str) -> Option<Range> {
+        let text = super::range::normalised(text);
+        let (sign, number) = text.split_once('=').filter(|(sign, _)| ["", "!"].contains(sign))?;
+        let is_number = !number.contains(',')
+            && number.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        is_number.then(|| self.reader.definition(&format!("{sign}= [{}]", number.trim())))?
     }
 
     fn pass_on_question(&mut self, spot: &Spot) -> bool {
@@ -197,6 +225,10 @@ impl Builder<'_> {
                 return Said::NotUnderstood;
             }
             _ if let Some(at) = declared.iter().position(|value| value.text == *text) => {
+                if !self.is_exported && words::is_dont_care(text) {
+                    let help = format!("`--read {} '*'` makes it any value", quoted(text));
+                    self.log.warn(spot, format!("`{text}` is listed as a value of `{name}`, and is read as that one; {help}"));
+                }
                 Some(Said::Declared(at))
             }
             _ if words::is_dont_care(text) => Some(Said::Any),

@@ -35,6 +35,10 @@ impl Spot {
         Self::of(&format!("{file}, sheet `{}`", super::log::one_line(sheet)))
     }
 
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
     pub fn line(&self, line: usize) -> Self {
         Self { row: Some(Address::Line(line)), ..self.clone() }
     }

@@ -30,9 +30,16 @@ impl ItemColumns {
             .filter_map(|(at, title)| Some((at, words::listed(title)?, words::fold(title))));
         // In `Losses | Hazard`, the plural is what is cited.
         let own = listed.min_by_key(|(_, _, title)| title.ends_with('s') && !title.ends_with("ss"));
+        // Such as `Scenario (compact)`, beside `Scenario Id`.
+        let is_qualified = |title: &str| {
+            title.split_once(" (").is_some_and(|(name, _)| {
+                words::listed(name)
+                    .is_some_and(|kind| own.as_ref().is_some_and(|own| own.1 == kind))
+            })
+        };
         let described = header
             .own()
-            .find(|(_, title)| words::fold(title).ends_with("description"))
+            .find(|(_, title)| words::fold(title).ends_with("description") || is_qualified(title))
             .map(|(at, _)| at);
         match (own, find(Role::Id), described.or(find(Role::Text))) {
             (Some((at, kind, _)), Some(id), text) => {

@@ -52,6 +52,13 @@ pub(crate) fn import(inputs: &[Input], settings: &Settings) -> Result<Imported, 
     let (mut sheets, mut projects) = (Vec::new(), Vec::new());
     for input in inputs {
         match read::read(input, settings, &mut log)? {
+            Content::Sheets(own) if inputs.len() > 1 && blocks::is_exported(&own) => {
+                let mixed = Error::about(
+                    &input.name,
+                    "`export` wrote this table, and its cells are read in a way that suits no other file",
+                );
+                return Err(mixed.help("import it by itself"));
+            }
             Content::Sheets(own) => sheets.extend(own),
             Content::Xstampp(project) => projects.push(project),
         }

@@ -122,6 +122,8 @@ pub(super) fn normalised(text: &str) -> String {
         AFTER
             .iter()
             .find_map(|(words, sign)| Some((sign, text.strip_suffix(words).filter(is_number)?)))
+            // In `0, 10+` it belongs to the last entry alone.
+            .filter(|(_, number)| super::value::parts(number).len() == 1)
     };
     before.or_else(after).map_or(text.clone(), |(sign, number)| format!("{sign} {number}"))
 }
@@ -254,6 +256,7 @@ impl Reader<'_> {
                     is_closed_again,
                 )?)
             }
+            None if self.is_subject(&left) && self.is_subject(&right) => None,
             None if left.is_empty() || self.is_subject(&left) => {
                 side(self, &right, is_less, is_closed)
             }

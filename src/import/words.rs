@@ -75,12 +75,19 @@ pub(super) fn is_not_applicable(text: &str) -> bool {
     is_dash(text) || is_among(&fold(text), "n a, na, not applicable, none, keine, entfallt")
 }
 
+/// Even in a list of values, where `both` or `n/a` may well be one.
+pub(super) fn is_never_a_value(text: &str) -> bool {
+    const WORDS: &str = "any value, irrelevant, not relevant, dont care, do not care, dontcare, doesnt matter, does not matter, dont matter, egal";
+    text == "*" || is_among(&fold(text), WORDS)
+}
+
 pub(super) fn is_dont_care(text: &str) -> bool {
-    const WORDS: &str = "any, anything, all, any value, either, both, whatever, irrelevant, not relevant, dont care, do not care, \
-        dontcare, dc, d c, doesnt matter, does not matter, dont matter, no matter, n a, not applicable, egal, beliebig, alle";
+    const WORDS: &str = "any, anything, all, either, both, whatever, dc, d c, no matter, n a, not applicable, beliebig, alle";
     is_dash(text)
         || text.trim_matches(['*', '(', ')', '_']).is_empty()
-        || (is_among(&fold(text), WORDS) && !text.ends_with('?') && text != "DC")
+        || ((is_never_a_value(text) || is_among(&fold(text), WORDS))
+            && !text.ends_with('?')
+            && text != "DC")
 }
 
 pub(super) fn is_ditto(text: &str) -> bool {

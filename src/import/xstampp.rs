@@ -3,7 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::draft::{ActionId, ComponentId, Declared, Draft, Entry, Item, Test, VariableId};
+use super::draft::{
+    ActionId, ComponentId, Declared, Draft, Entry, Item, Test, Variable, VariableId,
+};
 use super::grid::{Form, Spot};
 use super::log::{Log, one_line};
 use super::read::xml::{Document, Element};
@@ -36,7 +38,28 @@ struct Project<'a> {
     values: FxHashMap<String, (&'a Element, &'a Element, ComponentId)>,
     /// The controllers, those with variables first.
     controllers: Vec<ComponentId>,
+    has_rows: bool,
 }
+
+/// One of the two context tables of an action.
+struct Table {
+    rows: &'static str,
+    columns: &'static str,
+    marks: &'static [(&'static str, &'static str, RuleType)],
+}
+
+const TABLES: [Table; 2] = [
+    Table {
+        rows: "PMCombisWhenProvided/combinationOfPMValues",
+        columns: "providedPMVariables/variableID",
+        marks: &WHEN_PROVIDED,
+    },
+    Table {
+        rows: "PMCombisWhenNotProvided/combinationOfPMValues",
+        columns: "notProvidedPMVariables/variableID",
+        marks: &WHEN_NOT_PROVIDED,
+    },
+];
 
 fn uuid(element: &Element) -> String {
     element.field("id").unwrap_or_default()
@@ -55,6 +78,10 @@ pub(super) fn add(document: &Document, settings: &Settings, draft: &mut Draft, l
     let (items, drawn, components, values, controllers) = Default::default();
     let mut project = Project {
         links: links(&document.root),
+        has_rows: document
+            .root
+            .descendants()
+            .any(|element| element.name == "combinationOfPMValues"),
         document,
         settings,
         draft,
@@ -160,17 +187,17 @@ impl<'a> Project<'a> {
     /// Some analysts put a whole list into one value. Only a row needs it to stay one.
     fn variable(&mut self, element: &Element, controller: ComponentId) -> VariableId {
         let (spot, name) = (self.spot(element), element.field("text").unwrap_or("Unnamed".into()));
+        let known = self.draft.variables.len();
         let variable = self.draft.variable(controller, &uuid(element), &name, &spot);
+        let is_namesake = |other: &Variable| {
+            other.controller == controller && other.name.eq_ignore_ascii_case(&name)
+        };
+        if variable.index() == known && self.draft.variables.raw[..known].iter().any(is_namesake) {
+            self.log.warn(&spot, format!("its controller has another variable `{name}`, and the two are read as different ones"));
+        }
         if self.draft.variables[variable].declared.is_empty() {
-            let is_tested = self
-                .document
-                .root
-                .at("cac")
-                .into_iter()
-                .flat_map(Element::descendants)
-                .any(|used| used.name == "combinationOfPMValues");
-            let declared = |value: &Element| match value.field("text") {
-                Some(text) if is_tested => {
+            let declared = |value: &Element| match self.text_of(value) {
+                Some(text) if self.has_rows => {
                     vec![Declared { spot: self.spot(value), text, definition: None }]
                 }
                 Some(list) => lists::declared(
@@ -190,6 +217,11 @@ impl<'a> Project<'a> {
                 element.at("children/component").into_iter().flat_map(declared).collect();
         }
         variable
+    }
+
+    fn text_of(&self, value: &Element) -> Option<String> {
+        let text = value.field("text")?;
+        Some(self.settings.replacement(&text).map_or(text, String::from))
     }
 
     /// The components at the ends of the arrow that the action is drawn on.
@@ -240,14 +272,11 @@ impl<'a> Project<'a> {
             .at("unsafecontrolactions/unsafecontrolaction")
             .into_iter()
             .for_each(|uca| self.prose(uca, action));
-        for (path, marks) in [
-            ("PMCombisWhenProvided", &WHEN_PROVIDED[..]),
-            ("PMCombisWhenNotProvided", &WHEN_NOT_PROVIDED),
-        ] {
-            element
-                .at(&format!("{path}/combinationOfPMValues"))
-                .into_iter()
-                .for_each(|row| self.row(row, action, marks));
+        for table in &TABLES {
+            let columns = element.at(table.columns).into_iter().map(Element::text).collect_vec();
+            for row in element.at(table.rows) {
+                self.row(row, action, table, &columns);
+            }
         }
     }
 
@@ -269,7 +298,7 @@ impl<'a> Project<'a> {
         } else {
             words::kind(&written)
         };
-        let lead = ids::leading(&said);
+        let lead = ids::leading(&said).filter(|(id, _)| ids::prefix(id) == "UCA");
         let number = element.field("number").map(|number| format!("UCA{number}"));
         let id = lead
             .as_ref()
@@ -302,10 +331,10 @@ impl<'a> Project<'a> {
     fn test(&mut self, value: &str, action: ActionId, spot: &Spot) -> Option<Test> {
         let (value, variable, _) = *self.values.get(value)?;
         let variable = self.variable(variable, self.draft.actions[action].controller);
-        Some(self.draft.test(variable, &value.field("text")?, Form::Text, spot.clone()))
+        Some(self.draft.test(variable, &self.text_of(value)?, Form::Text, spot.clone()))
     }
 
-    fn row(&mut self, element: &Element, action: ActionId, marks: &[(&str, &str, RuleType)]) {
+    fn row(&mut self, element: &Element, action: ActionId, table: &Table, columns: &[String]) {
         let (spot, any) = (self.spot(element), self.document.root.field("ignoreLTLValue/id"));
         let values =
             element.at("processModelValueIDs/value").into_iter().map(Element::text).collect_vec();
@@ -314,7 +343,13 @@ impl<'a> Project<'a> {
             .filter(|value| Some(*value) != any.as_ref())
             .map(|value| self.test(value, action, &spot))
             .collect_vec();
+        // XSTAMPP leaves the rows as they are when a column is removed, and then does not show it.
+        let is_removed = |value: &String| {
+            let variable = self.values.get(value).map(|(_, variable, _)| uuid(variable));
+            !columns.is_empty() && variable.is_some_and(|variable| !columns.contains(&variable))
+        };
         let is_whole = !values.is_empty()
+            && !values.iter().any(is_removed)
             && tests.iter().all(Option::is_some)
             && values.len() >= element.at("processModelVariableIDs/variable").len();
         let common = Entry {
@@ -332,23 +367,26 @@ impl<'a> Project<'a> {
                 .collect();
             Entry { kind: Kind::Rule(kind), hazards, ..common.clone() }
         };
-        let entries = marks.iter().filter(|mark| is_set(mark.0)).map(entry).collect_vec();
-        if entries.is_empty() || is_set("archived") {
+        let entries = table.marks.iter().filter(|mark| is_set(mark.0)).map(entry).collect_vec();
+        if entries.is_empty() {
             let said = common
                 .context
                 .iter()
                 .map(|&(variable, mention)| &self.draft.variables[variable].mentions[mention].text)
                 .join(", ");
-            if !entries.is_empty() {
-                self.log.warn(&spot, "this row is archived, so it makes no rule");
-            }
             return self
                 .log
                 .keep(&spot, &format!("no UCA: {} in [{said}]", self.draft.actions[action].name));
         } else if !is_whole {
             self.log.warn(
                 &spot,
-                "this row lacks a value, or has one that no longer exists, so it is kept as prose",
+                "this row lacks a value, or has one that no longer exists in its table, so it is kept as prose",
+            );
+        }
+        if is_set("archived") {
+            self.log.warn(
+                &spot,
+                "this row is archived from an earlier table; it still counts, as in XSTAMPP",
             );
         }
         self.draft.add_row(entries);
@@ -366,10 +404,13 @@ impl<'a> Project<'a> {
         let unread = self.document.root.descendants().filter(|element| {
             !element.is_read.get() && !OF_THE_DRAWING.contains(&element.name.as_str())
         });
-        let unread = unread
-            .map(|element| (element, element.text()))
-            .filter(|(_, text)| has_words(text))
-            .collect_vec();
+        let texts = unread.map(|element| (element, element.text()));
+        let attributes = self.document.root.descendants().flat_map(|element| {
+            ["severityType", "note"]
+                .into_iter()
+                .filter_map(move |name| Some((element, element.attribute(name)?.to_owned())))
+        });
+        let unread = texts.chain(attributes).filter(|(_, text)| has_words(text)).collect_vec();
         unread.iter().for_each(|(element, text)| {
             self.log
                 .keep(&self.document.spot.line(element.line), &format!("{}: {text}", element.name))

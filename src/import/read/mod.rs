@@ -2,6 +2,7 @@
 
 mod archive;
 mod delimited;
+mod entity;
 mod excel;
 mod html;
 mod markdown;

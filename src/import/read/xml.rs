@@ -74,7 +74,12 @@ impl Document {
                     let named =
                         || resolve_predefined_entity(&name.xml10_content()).map(String::from);
                     Node::Text(
-                        number.or_else(named).ok_or_else(|| fault(&"this entity is unknown"))?,
+                        number
+                            .or_else(named)
+                            .or_else(|| {
+                                super::entity::character(&name.xml10_content()).map(String::from)
+                            })
+                            .ok_or_else(|| fault(&"this entity is unknown"))?,
                     )
                 }
                 Event::DocType(kind) if kind.xml10_content().contains("ENTITY") => {

@@ -76,7 +76,14 @@ fn controller_in(title: &str) -> Option<String> {
 
 impl Table<'_> {
     fn heed_title(&mut self, title: &Row) {
-        let said = words::is_about_desired(&title.words()).filter(|_| !self.draft.is_exported);
+        let said = words::is_about_desired(&title.words());
+        if self.draft.is_exported && said == Some(true) {
+            self.log.warn(
+                &title.spot,
+                "in a file from `export`, a title makes no DCAs of the rows below it",
+            );
+        }
+        let said = said.filter(|_| !self.draft.is_exported);
         self.is_desired = said.unwrap_or(self.is_desired);
         if said == Some(true) {
             self.log.warn(

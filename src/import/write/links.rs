@@ -27,6 +27,8 @@ pub(super) struct Links<'a> {
     items: Vec<Linked>,
     /// What the source's ids, and the words of hazards, have become.
     known: FxHashMap<(ItemKind, String), String>,
+    /// The same by file or sheet, since each means its own by an id that several have.
+    local: FxHashMap<(ItemKind, String, String), String>,
     /// The id and the hazards of each entry.
     pub entries: Vec<(String, Vec<String>)>,
 }
@@ -64,6 +66,7 @@ impl<'a> Links<'a> {
             names,
             items: Vec::new(),
             known: FxHashMap::default(),
+            local: FxHashMap::default(),
             entries: Vec::new(),
         };
         let items = links.distinct_items();
@@ -127,14 +130,16 @@ impl<'a> Links<'a> {
     }
 
     fn learn(&mut self, kind: ItemKind, id: &str, name: &str, spot: &Spot, log: &mut Log) {
+        self.local.entry((kind, self.key(id), spot.title().into())).or_insert(name.into());
         if self.known.entry((kind, self.key(id))).or_insert(name.into()) != name {
             log.warn(spot, format!("the id `{id}` is taken, so this is called `{name}`"));
         }
     }
 
-    fn find(&self, kind: ItemKind, cited: &str) -> Option<String> {
-        self.known
-            .get(&(kind, self.key(cited)))
+    fn find(&self, kind: ItemKind, cited: &str, spot: &Spot) -> Option<String> {
+        self.local
+            .get(&(kind, self.key(cited), spot.title().into()))
+            .or_else(|| self.known.get(&(kind, self.key(cited))))
             .or_else(|| self.known.get(&(kind, words::key(cited))))
             .cloned()
     }
@@ -147,7 +152,7 @@ impl<'a> Links<'a> {
             None if ids::is_id(cited) || self.draft.is_exported => (Some(cited), ""),
             None => (None, cited),
         };
-        if let Some(known) = self.find(kind, id.unwrap_or(cited)) {
+        if let Some(known) = self.find(kind, id.unwrap_or(cited), spot) {
             return known;
         }
         let name = match id {
@@ -178,7 +183,7 @@ impl<'a> Links<'a> {
     /// PASTA takes no UCA, constraint or scenario that cites nothing.
     fn unstated(&mut self, spot: &Spot, log: &mut Log) -> String {
         const ID: &str = "H_unstated";
-        self.find(ItemKind::Hazard, ID).unwrap_or_else(|| {
+        self.find(ItemKind::Hazard, ID, spot).unwrap_or_else(|| {
             let name = self.names.fresh(ID);
             log.warn(
                 spot,
@@ -200,7 +205,11 @@ impl<'a> Links<'a> {
 
     fn add(&mut self, item: &Item, id: String, log: &mut Log) {
         let found = |links: &Self, kind| {
-            item.cites.iter().filter_map(|cited| links.find(kind, cited)).unique().collect_vec()
+            item.cites
+                .iter()
+                .filter_map(|cited| links.find(kind, cited, &item.spot))
+                .unique()
+                .collect_vec()
         };
         let (ucas, mut linked) = (
             found(self, ItemKind::Uca),
@@ -242,7 +251,7 @@ impl<'a> Links<'a> {
         let is_cited = |cited: &&String| {
             [target, ItemKind::Uca]
                 .iter()
-                .filter_map(|&kind| self.find(kind, cited))
+                .filter_map(|&kind| self.find(kind, cited, &item.spot))
                 .any(|id| linked.cites.contains(&id) || linked.uca == Some(id))
         };
         let others = item.cites.iter().filter(|cited| !is_cited(cited)).join(", ");

@@ -159,7 +159,7 @@ impl<'a> Structure<'a> {
             let all = own.iter().map(|&variable| &*draft.variables[variable].name).collect_vec();
             let domains = own
                 .iter()
-                .map(|&variable| Domain::of(&draft.variables[variable], &all, settings, log))
+                .map(|&variable| Domain::of(draft, &draft.variables[variable], &all, settings, log))
                 .collect_vec();
             let titles = own
                 .iter()

@@ -70,7 +70,7 @@ impl Formula {
                 (_, true) => formula.conditions.push(format!("!({name} in {{{list}}})")),
             }
         }
-        (!entry.is_prose && (!entry.is_desired || kind <= RuleType::NotProvided)).then_some(formula)
+        (!entry.is_prose && (!entry.is_desired || kind.is_plain())).then_some(formula)
     }
 
     fn tests(&self) -> impl Iterator<Item = &String> {

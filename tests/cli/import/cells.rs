@@ -37,6 +37,8 @@ fn comparisons_have_many_spellings() {
         ("<> 0", "Speed != 0"),
         ("= limit", "Speed == limit"),
         ("< 1 or > 8", "Speed < 1 || Speed > 8"),
+        ("0, 10+", "Speed == 0 || Speed >= 10"),
+        ("100 or 20 or less", "Speed == 100 || Speed <= 20"),
         ("1, 2", "Speed == 1 || Speed == 2"),
         ("> 1,000,000", "Speed > 1000000"),
     ];
@@ -260,4 +262,37 @@ fn what_stands_around_a_cell_can_change_its_meaning() {
         sandbox.import("t.csv").exits(0).says(warning);
         assert!(rules.is_empty() || sandbox.rules() == rules, "{table}: {:?}", sandbox.rules());
     }
+}
+
+#[test]
+fn a_variable_is_not_compared_with_itself() {
+    let sandbox = Sandbox::with(
+        "t.tsv",
+        "Control action\tType\tSafe distance\ngo\tprovided\tdistance < safe distance\n",
+    );
+    sandbox.import("t.tsv").exits(0).says("0 rules and 1 prose");
+}
+
+#[test]
+fn a_row_that_may_go_on_from_the_one_above_draws_a_warning() {
+    let sandbox = Sandbox::with(
+        "t.tsv",
+        "ID\tControl action\tType\tSpeed\nUCA1\tgo\tprovided\tfast\n\t\t\tslow\n",
+    );
+    sandbox
+        .import("t.tsv|--fill-down|Type")
+        .exits(0)
+        .says("t.tsv, row 3: a row without id")
+        .says("not part of the one above");
+}
+
+#[test]
+fn a_stored_number_beside_a_percentage_is_asked_about() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.write_row(0, 0, ["Control action", "Type", "Load"]).unwrap();
+    sheet.write_row(1, 0, ["go", "provided", "> 80 %"]).unwrap();
+    sheet.write_row(2, 0, ["go", "provided"]).unwrap().write(2, 2, 0.5).unwrap();
+    let sandbox = Sandbox::with("t.xlsx", workbook.save_to_buffer().unwrap());
+    sandbox.import("t.xlsx").exits(2).says("`0.5` may be a percentage or a share");
 }

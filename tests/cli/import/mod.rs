@@ -178,3 +178,20 @@ fn a_list_of_hazards_may_have_its_columns_in_any_order() {
         Sandbox::with("t.csv", table).run("import t.csv").exits(0).prints("H1 \"Fire\" [L1]");
     }
 }
+
+#[test]
+fn a_scenario_gets_its_words_from_the_column_of_its_name() {
+    let sandbox = Sandbox::with(
+        "t.md",
+        "| Scenario Id | Loop | Scenario (short) | Hazards |\n|-|-|-|-|\n| S1 | The outer one | It sticks | H1 |\n",
+    );
+    sandbox.import("t.md").exits(0);
+    assert!(sandbox.read("a.stpa").contains("// The outer one\nS1 \"It sticks\" [H1]"));
+}
+
+#[test]
+fn an_exported_table_is_not_mixed_with_others() {
+    let sandbox = Sandbox::new();
+    sandbox.run("export models/starter.stpa --to csv -o own.csv").exits(0);
+    sandbox.import("own.csv|models/sheets/kiln-list.csv").exits(2).says("import it by itself");
+}

@@ -59,7 +59,15 @@ fn prose_rows_links_and_stale_parts_all_have_their_place() {
         project(&[("Speed".into(), vec!["slow".into(), "fast".into()])], &action, more),
     );
     sandbox.import("p.hazx").exits(0).says("archived").says("no longer exists");
-    assert_eq!(sandbox.rules(), ["UCA1 forbids Open while Speed = fast", "UCA2", "UCA7"]);
+    assert_eq!(
+        sandbox.rules(),
+        [
+            "UCA1 forbids Open while Speed = fast",
+            "UCA2 forbids Open while Speed = slow",
+            "UCA3",
+            "UCA7"
+        ]
+    );
     let text = sandbox.read("a.stpa");
     for part in [
         "H1 \"Open at speed\" [L2]",
@@ -68,6 +76,79 @@ fn prose_rows_links_and_stale_parts_all_have_their_place() {
         "C_UCA7 \"Keep it open\" [UCA7]",
         "ltlProp: [] stale",
     ] {
+        assert!(text.contains(part), "{part}\n{text}");
+    }
+}
+
+const BAN: &str = "<hazardousAnyTime>true</hazardousAnyTime>";
+
+/// One action, with one ban on the first value of each variable.
+fn table(variables: &[(&str, [&str; 2])], more: &str) -> Sandbox {
+    let firsts =
+        variables.iter().map(|(name, values)| format!("{name}.{}", values[0])).collect_vec();
+    let action = format!(
+        "<controlaction><title>Open</title>{more}<PMCombisWhenProvided>{}</PMCombisWhenProvided></controlaction>",
+        row(&firsts, BAN)
+    );
+    let declared = variables
+        .iter()
+        .map(|(name, values)| (name.to_string(), values.map(String::from).into()))
+        .collect_vec();
+    Sandbox::with("p.hazx", project(&declared, &action, ""))
+}
+
+#[test]
+fn a_value_that_says_any_narrows_no_rule() {
+    let sandbox = table(&[("Speed", ["fast", "slow"]), ("Door", ["don't care", "shut"])], "");
+    sandbox.import("p.hazx").exits(0);
+    assert_eq!(sandbox.rules(), ["UCA1 forbids Open while Speed = fast"]);
+
+    let sandbox = table(&[("Speed", ["fast", "slow"]), ("Door", ["both", "left"])], "");
+    sandbox.import("p.hazx").exits(0).says("`both` is listed as a value of `Door`");
+    sandbox.import("p.hazx|--read|both|*").exits(0);
+    assert_eq!(sandbox.rules(), ["UCA1 forbids Open while Speed = fast"]);
+}
+
+#[test]
+fn a_row_that_tests_a_removed_column_gets_no_formula() {
+    let variables = [("Speed", ["fast", "slow"]), ("Door", ["ajar", "shut"])];
+    let columns = |ids: &str| {
+        format!("<providedPMVariables><variableID>Speed</variableID>{ids}</providedPMVariables>")
+    };
+    table(&variables, &columns("")).import("p.hazx").exits(0).says("0 rules and 1 prose");
+    table(&variables, &columns("<variableID>Door</variableID>"))
+        .import("p.hazx")
+        .exits(0)
+        .says("1 rule and 0 prose");
+}
+
+#[test]
+fn values_may_be_equations_and_have_the_entities_of_html() {
+    let sandbox = table(&[("Speed", ["!= 0", "== 0"]), ("Tor", ["ge&ouml;ffnet", "zu"])], "");
+    sandbox.import("p.hazx").exits(0);
+    let formula = sandbox.run("ltl a.stpa").exits(0).prints("Speed != 0").out;
+    assert!(formula.contains("geoeffnet") || formula.contains("geoffnet"), "{formula}");
+}
+
+#[test]
+fn each_project_cites_its_own_hazards() {
+    let with_hazard = |action: &str, hazard: &str| {
+        let action = format!(
+            "<controlaction><title>{action}</title><unsafecontrolactions><unsafecontrolaction><id>u</id>\
+            <description>H2 valve: {hazard}</description><type>NOT_GIVEN</type></unsafecontrolaction></unsafecontrolactions></controlaction>"
+        );
+        let more = format!(
+            "<hazacc><hazards><hazard severityType='S3'><id>h</id><number>1</number><title>{hazard}</title></hazard></hazards></hazacc><link linkA='u' linkB='h'/>"
+        );
+        project(&[], &action, &more)
+    };
+    let sandbox = Sandbox::with("p.hazx", with_hazard("Open", "Fall"));
+    sandbox.write("q.hazx", with_hazard("Heat", "Fire"));
+    sandbox.import("p.hazx|q.hazx").exits(0);
+    let text = sandbox.read("a.stpa");
+    for part in
+        ["\"H2 valve: Fall\" [H1]", "H1_2 \"Fire\"", "\"H2 valve: Fire\" [H1_2]", "hazard: S3"]
+    {
         assert!(text.contains(part), "{part}\n{text}");
     }
 }
