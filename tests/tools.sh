@@ -19,6 +19,8 @@ install_packages() {
 }
 
 need_checkers() {
+    # For the linker, NuSMV's installer and the tests of exported C.
+    gcc -E -include stdio.h - </dev/null >/dev/null 2>&1 || install_packages gcc libc6-dev
     have "${STPACHECK_Z3:-z3}" || install_packages z3
     have "${STPACHECK_ABC:-berkeley-abc}" abc yosys-abc || install_packages berkeley-abc
     if ! have "${STPACHECK_NUSMV:-NuSMV}" nusmv; then

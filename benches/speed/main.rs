@@ -53,6 +53,9 @@ fn main() -> Result<(), Failure> {
         ("workers", workers),
         ("loops", loops),
     ];
+    if let Some(unknown) = chosen.iter().find(|name| groups.iter().all(|group| group.0 != *name)) {
+        return Err(format!("no group is called `{unknown}`").into());
+    }
     for (name, group) in groups
         .into_iter()
         .filter(|group| chosen.is_empty() || chosen.iter().any(|name| name == group.0))

@@ -30,7 +30,7 @@ fn of_chart(options: &Options, text: &str) -> Result<Report, Error> {
 
 /// The passes, and how many of them are certified.
 fn tally(report: Result<Report, Error>, text: &str) -> (usize, usize) {
-    let Ok(report) = report else { return (0, 0) };
+    let Some(report) = super::unless_unbounded(report, text) else { return (0, 0) };
     assert_eq!(report.checker_errors, [""; 0], "\n{text}");
     (report.count(Verdict::Holds), report.certified().unwrap_or(0))
 }

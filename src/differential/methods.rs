@@ -27,7 +27,9 @@ fn agree(
     let with = |methods| {
         check(&Options { methods, timeout: std::time::Duration::from_secs(2), ..options.clone() })
     };
-    let Ok(reference) = with(BDDS) else { return Default::default() };
+    let Some(reference) = super::unless_unbounded(with(BDDS), text) else {
+        return Default::default();
+    };
     let (verdicts, mut open) = (unanimous(&reference, text), 0);
     for methods in [SAT, IC3, WALKS] {
         let report = with(methods).unwrap();

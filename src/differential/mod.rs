@@ -20,7 +20,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fastrand::Rng;
 
 use crate::chart::{Chart, Environment, File};
-use crate::source::Source;
+use crate::results::Report;
+use crate::source::{Error, Source};
 
 /// Runs `case` for each seed, on all cores.
 fn for_seeds<T: Send>(count: u64, case: impl Fn(u64, &mut Rng) -> T + Sync) -> Vec<T> {
@@ -53,6 +54,14 @@ fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
 /// or for a combination of features that is not supported.
 fn read(text: &str) -> Option<Chart> {
     read_in(&Environment::default(), text)
+}
+
+/// `None` if the chart in `text` lacks a bound. Nothing else excuses an error.
+fn unless_unbounded(report: Result<Report, Error>, text: &str) -> Option<Report> {
+    let is_excused = |message: &String| {
+        ["needs a range", "63 bits", "has no bound"].iter().any(|excuse| message.contains(excuse))
+    };
+    report.inspect_err(|error| assert!(error.messages().all(is_excused), "{error}\n{text}")).ok()
 }
 
 fn read_in(environment: &Environment, text: &str) -> Option<Chart> {

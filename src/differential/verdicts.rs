@@ -37,16 +37,12 @@ fn check(case: &Case, backend: Backend, only: &[&str]) -> Option<Report> {
     };
     let (analysis, chart) =
         (Source::new("edges.stpa", &case.analysis), Source::new("edges.sctx", &case.text));
-    let refusal = |error: &crate::Error| {
-        let is_about_bounds =
-            |message: &String| message.contains("needs a range") || message.contains("63 bits");
-        assert!(
-            backend != Backend::Z3 && error.messages().all(is_about_bounds),
-            "{error}\n{}",
-            case.text
-        );
-    };
-    crate::verify_model(&analysis, &chart, &options).inspect_err(refusal).ok()
+    let report = crate::verify_model(&analysis, &chart, &options);
+    if backend == Backend::Z3 {
+        Some(report.unwrap())
+    } else {
+        super::unless_unbounded(report, &case.text)
+    }
 }
 
 fn assert_true_to(truth: &Truth, report: &Report, place: &str) {

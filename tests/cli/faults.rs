@@ -46,6 +46,7 @@ fn hanging(sandbox: &Sandbox) -> String {
 }
 
 fn assert_no_survivor(sandbox: &Sandbox) {
+    assert_ne!(sandbox.read("pids"), "");
     for pid in sandbox.read("pids").lines() {
         let state = || Ran::of(sandbox.program("ps").args(["-o", "stat=", "-p", pid])).out;
         eventually("the end of the grandchild", || {
@@ -99,17 +100,31 @@ fn a_failing_checker_blocks_a_pass_but_hides_no_violation() {
 }
 
 #[test]
-fn a_time_out_or_a_lost_race_kills_the_whole_group() {
+fn a_time_out_kills_the_whole_group() {
     for backend in ["nusmv", "z3"] {
         let sandbox = Sandbox::new();
         let command = format!("verify models/acc.stpa --backend {backend}");
         with_fake(&sandbox, &hanging(&sandbox), &format!("{command} --timeout 1"))
             .exits(3)
             .prints("time limit");
-        with_fake(&sandbox, &hanging(&sandbox), &format!("{command} --backend builtin --race"))
-            .exits(0);
         assert_no_survivor(&sandbox);
     }
+}
+
+#[test]
+#[ignore = "needs ABC"]
+fn a_lost_race_kills_the_whole_group() {
+    let (sandbox, rival) = (Sandbox::new(), Sandbox::new());
+    let waits = format!(
+        "[ -f model.aig ] && until [ -s '{}' ]; do sleep 0.05; done\nexec '{}' \"$@\"",
+        sandbox.path("pids").display(),
+        real("abc")
+    );
+    let mut command = sandbox
+        .command("verify models/types/provided.stpa --backend nusmv --backend abc --race --jobs 4");
+    command.env("STPACHECK_NUSMV", fake(&sandbox, &hanging(&sandbox)));
+    Ran::of(command.env("STPACHECK_ABC", fake(&rival, &waits))).exits(0);
+    assert_no_survivor(&sandbox);
 }
 
 #[test]
@@ -263,34 +278,56 @@ fn it_works_under_a_cap_on_memory() {
     }
 }
 
+/// `verify --watch`, which ends with the test even if that fails.
+struct Watcher<'s>(&'s Sandbox, Child);
+
+impl<'s> Watcher<'s> {
+    fn start(sandbox: &'s Sandbox, arguments: &str) -> Self {
+        let log = std::fs::File::create(sandbox.path("log")).unwrap();
+        let mut command = sandbox.command(&format!("verify {arguments} --watch"));
+        let watcher =
+            Self(sandbox, command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap());
+        watcher.awaits("Watching");
+        watcher
+    }
+
+    fn awaits(&self, text: &str) {
+        eventually(text, || self.0.read("log").contains(text));
+    }
+}
+
+impl Drop for Watcher<'_> {
+    fn drop(&mut self) {
+        _ = self.1.kill().and_then(|()| self.1.wait());
+    }
+}
+
 #[test]
 fn watching_checks_again_after_each_change() {
     let sandbox = Sandbox::new();
-    let log = std::fs::File::create(sandbox.path("log")).unwrap();
-    let mut child = sandbox
-        .command("verify models/starter.stpa --watch")
-        .stdout(log.try_clone().unwrap())
-        .stderr(log)
-        .spawn()
-        .unwrap();
-    eventually("the first check", || sandbox.read("log").contains("Watching"));
+    let mut watcher = Watcher::start(&sandbox, "models/starter.stpa");
     sandbox.edit("models/starter.stpa", "level = low, mode = automatic", "level = low");
-    eventually("the second check", || sandbox.read("log").contains("Conflict: UCA2, UCA3"));
-    assert_eq!(interrupt(&mut child, Signal::INT), Some(130));
+    watcher.awaits("Conflict: UCA2, UCA3");
+    assert_eq!(interrupt(&mut watcher.1, Signal::INT), Some(130));
 }
 
 #[test]
 fn watching_follows_imports() {
     let sandbox = Sandbox::new();
-    let log = std::fs::File::create(sandbox.path("log")).unwrap();
-    let mut command = sandbox.command("verify models/boiler/plant.sctx --watch");
-    let mut child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap();
-    eventually("the first check", || sandbox.read("log").contains("Watching"));
+    let watcher = Watcher::start(&sandbox, "models/boiler/plant.sctx");
     sandbox.edit(
         "models/boiler/SBM_Controller.sctx",
         "if temperature >= 80",
         "if temperature >= 95",
     );
-    eventually("the second check", || sandbox.read("log").contains("never-boils is violated"));
-    assert_eq!(interrupt(&mut child, Signal::INT), Some(130));
+    watcher.awaits("never-boils is violated");
+}
+
+#[test]
+fn watching_follows_the_project_file() {
+    let sandbox = Sandbox::new();
+    sandbox.run("init tank.stpa").exits(0);
+    let watcher = Watcher::start(&sandbox, "");
+    sandbox.edit("stpacheck.toml", "# ranges = { level", "ranges = { level");
+    watcher.awaits("level lies in 0..100");
 }

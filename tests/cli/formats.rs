@@ -35,12 +35,20 @@ pub const HOSTILE_INPUT: &str =
 fn every_json_document_is_valid_for_its_schema() {
     let sandbox = hostile();
     sandbox.run(&format!("audit {HOSTILE_INPUT} --out evidence"));
+    sandbox.write(
+        "run.csv",
+        "level,limit,mode,fill\n5,80,automatic,1\n90,80,automatic,1\n90,5,automatic,0\n",
+    );
     for (document, command) in [
         ("verify", "verify models missing.stpa"),
         ("theorem", "theorem models/theorem models/types"),
         ("theorem", "theorem --sweep 60 --keep found"),
         ("audit", &format!("audit {HOSTILE_INPUT}")),
         ("audit", "audit models/theorem/conflict-in-two-steps.stpa"),
+        ("audit", "audit models/starter.stpa --log run.csv"),
+        ("monitor", "monitor models/starter.stpa --log run.csv"),
+        ("tests", "tests models/starter.stpa -o suite --mutants 5"),
+        ("conflicts", "conflicts models/steriliser/draft.stpa"),
         ("recheck", "audit --recheck evidence models/acc.stpa"),
         ("simulate", "simulate models/acc-completed.sctx --trace evidence/run/UCA4.ktrace"),
     ] {

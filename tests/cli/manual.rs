@@ -78,14 +78,10 @@ fn the_manual_names_every_option_and_finding() {
     let options: Vec<&str> =
         completions.filter_map(|line| line.split_once(" -l ")?.1.split(' ').next()).collect();
     assert!(options.contains(&"race"));
+    let pages = ["commands.md", "import.md", "logs.md"].map(page).concat();
+    let words: Vec<&str> = pages.split(|c: char| !c.is_alphanumeric() && c != '-').collect();
     for option in options {
-        assert!(
-            ["commands.md", "import.md", "logs.md"]
-                .map(page)
-                .concat()
-                .contains(&format!("--{option}")),
-            "--{option}"
-        );
+        assert!(words.contains(&format!("--{option}").as_str()), "--{option}");
     }
     for code in crate::support::list(&sandbox.run("schema audit").json()["$defs"]["Code"]["oneOf"])
     {
@@ -145,4 +141,5 @@ fn the_other_pages_with_commands_work() {
     for page in ["import", "logs", "testing", "code", "plant"] {
         assert!(follow(&format!("docs/{page}.md")) >= 2, "{page}");
     }
+    assert_eq!(follow("docs/certificates.md"), 1);
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::support::{Sandbox, directed, list};
+use crate::support::{Ran, Sandbox, directed, list};
 
 #[derive(Clone, Copy)]
 struct Row {
@@ -188,6 +188,7 @@ fn so_do_the_exported_monitors() {
     );
     sandbox.write("main.c", main.trim_end().to_owned() + "\n");
     sandbox.compile("main.c watch.c");
+    compile_in_rust(&sandbox);
     for seed in 0..150 {
         let run = random_run(seed);
         write(&sandbox, &run);
@@ -200,17 +201,36 @@ fn so_do_the_exported_monitors() {
                 .unwrap()
         };
         let first = expected.iter().filter_map(|found| found.1).min().unwrap_or(0);
+        let expected =
+            format!("{} {first}", expected.iter().map(|found| number(found.0)).join(" "));
+        assert_eq!(sandbox.execute("run.csv"), expected, "C, seed {seed}");
         assert_eq!(
-            sandbox.execute("run.csv"),
-            format!("{} {first}", expected.iter().map(|found| number(found.0)).join(" ")),
-            "seed {seed}"
+            Ran::of(&mut sandbox.program(sandbox.path("in_rust"))).out,
+            expected,
+            "Rust, seed {seed}"
         );
     }
+}
+
+/// A program that prints for `run.csv` what the one in C does.
+fn compile_in_rust(sandbox: &Sandbox) {
     sandbox.run("export a.stpa --to rust --monitor -o watch.rs").exits(0);
-    crate::support::Ran::of(sandbox.program("rustc").args([
-        "--crate-type=lib",
-        "-Dwarnings",
-        "watch.rs",
-    ]))
-    .exits(0);
+    let verdicts = (1..=rules().count())
+        .map(|number| format!("print!(\"{{}} \", m.UCA{number}() as u8);"))
+        .join("\n");
+    let main = format!(
+        r#"mod watch;
+fn main() {{
+    let (mut m, mut first) = (watch::C_monitor::default(), 0);
+    for (row, line) in std::fs::read_to_string("run.csv").unwrap().lines().enumerate().skip(1) {{
+        let cells: Vec<i64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        let inputs = watch::Inputs {{ x: cells[0], y: cells[1], flag: cells[2] != 0, go: cells[3] != 0 }};
+        if matches!(m.step(&inputs), Err(watch::Problem::RuleBroken(_))) && first == 0 {{ first = row; }}
+    }}
+    {verdicts}
+    print!("{{first}}");
+}}"#
+    );
+    sandbox.write("in_rust.rs", main);
+    Ran::of(sandbox.program("rustc").args(["-Dwarnings", "in_rust.rs"])).exits(0);
 }

@@ -66,7 +66,7 @@ fn suites_catch_the_mutants_of_the_models() {
     }
 }
 
-/// These faults were planted by hand, and the suite has never seen them. UCA9 is no part of the analysis.
+/// These faults are not among the generated mutants. UCA9 is no part of the analysis.
 #[test]
 fn a_suite_catches_each_faulty_cruise_control() {
     let sandbox = Sandbox::new();
