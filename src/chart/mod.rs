@@ -1,6 +1,7 @@
 //! SCCharts: the model, its reader and writer, its schedule and its interpreter.
 
 mod assumption;
+mod effect;
 mod expand;
 mod interpret;
 pub(crate) mod ktrace;
@@ -13,11 +14,11 @@ mod sketch;
 mod write;
 
 pub(crate) use assumption::{Assumption, Basis, Fact, Restriction, assumed_range};
+pub(crate) use effect::{Effect, Write};
 pub(crate) use expand::{DELTA_T, saturate_clocks};
 pub(crate) use interpret::{Fault, Interpreter, Reaction};
 pub(crate) use model::*;
 pub(crate) use observer::Observer;
-pub(crate) use read::{File, imports, is_reserved};
-pub(crate) use read::{keywords, mentions};
+pub(crate) use read::{File, imports, is_reserved, keywords, mentions};
 pub(crate) use setting::{Environment, HostCall, Instance, Passing, Setting, Typed};
 pub(crate) use sketch::{Phrase, RegionSketch, StateSketch, TransitionSketch};

@@ -6,8 +6,7 @@ use itertools::Itertools;
 
 use super::sketch::Wording;
 use super::{
-    Action, Annotation, Chart, Effect, Preemption, Purpose, ROOT, State, Statement, Transition,
-    Type, When,
+    Action, Annotation, Chart, Effect, Purpose, ROOT, State, Statement, Transition, Type, When,
 };
 use crate::logic::{BinOp, Expr, Notation, Printer, StateId, VarId};
 use crate::source::directions_shown;
@@ -260,7 +259,7 @@ impl<'c> Writer<'c> {
     }
 
     fn label(&self, transition: &Transition, indent: Option<&str>) -> String {
-        let plain_join = transition.preemption == Preemption::Join && transition.trigger.is_none();
+        let plain_join = transition.is_plain_join();
         let implied = plain_join || self.chart.states[transition.source].connector;
         let delay = words(&[
             (transition.immediate && !implied, "immediate "),

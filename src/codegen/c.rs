@@ -151,7 +151,9 @@ impl<'p> C<'p> {
 
     fn fields<'f>(&self, fields: impl Iterator<Item = &'f Field>, page: &mut Page) {
         for field in fields {
-            field.remark.iter().for_each(|remark| page.comment(remark));
+            if let Some(remark) = &field.remark {
+                page.comment(remark);
+            }
             page.line(&format!("{} {};", self.ty(field.ty), field.name));
         }
     }
@@ -240,9 +242,9 @@ impl<'p> C<'p> {
                         None => format!("{call};"),
                     });
                 });
-                site.memory
-                    .iter()
-                    .for_each(|[value, _]| page.line(&format!("return self->{value};")));
+                if let Some([value, _]) = &site.memory {
+                    page.line(&format!("return self->{value};"));
+                }
             },
         );
     }

@@ -113,7 +113,9 @@ impl Rust<'_> {
             "}\n",
             |page| {
                 for input in &program.inputs {
-                    input.remark.iter().for_each(|remark| page.comment(remark));
+                    if let Some(remark) = &input.remark {
+                        page.comment(remark);
+                    }
                     page.line(&format!("pub {}: {},", input.name, self.ty(input.ty)));
                 }
             },
@@ -164,7 +166,9 @@ impl Rust<'_> {
         page.line(&with_hooks(if program.has_setup { SETUP } else { RESET }));
         page.line(&with_hooks(STEP));
         for field in program.fields.iter().filter(|field| field.is_public) {
-            field.remark.iter().for_each(|remark| page.comment(remark));
+            if let Some(remark) = &field.remark {
+                page.comment(remark);
+            }
             let head = format!("pub fn {}(&self) -> {} {{", field.name, self.ty(field.ty));
             page.enclosed(&head, "}\n", |page| page.line(&format!("self.{}", field.name)));
         }

@@ -1,14 +1,17 @@
 //! Directives that remove a conflict. Each is read as the file would read it, and tried.
 
+use std::sync::OnceLock;
+
 use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::cause::Row;
+use crate::budget::Exhausted;
 use crate::results::Place;
 use crate::source::Source;
 use crate::stpa::{self, ActionId, Condition, Controller, RuleId, RuleType};
-use crate::synth::{Conflict, Space};
+use crate::synth::{Conflict, Obstacle, Space};
 use crate::verify::{Interface, Verifier};
 
 /// With more rules in a conflict, there are too many pairs to try.
@@ -43,12 +46,21 @@ pub(super) struct Mender<'a> {
     bare: Controller,
     verifier: &'a Verifier,
     pub rows: Vec<Row>,
+    /// Why a mend could not be tried, if that has happened.
+    pub setback: OnceLock<Exhausted>,
 }
 
 impl<'a> Mender<'a> {
     pub fn new(source: &'a Source, controller: &'a Controller, verifier: &'a Verifier) -> Self {
         let bare = Controller { rules: Default::default(), ..controller.clone() };
-        Self { source, controller, bare, verifier, rows: Row::all(controller) }
+        Self {
+            source,
+            controller,
+            bare,
+            verifier,
+            rows: Row::all(controller),
+            setback: OnceLock::new(),
+        }
     }
 
     pub fn mends(&self, conflict: &Conflict) -> Vec<Mend> {
@@ -93,7 +105,11 @@ impl<'a> Mender<'a> {
         }
         let interface = Interface::new("", &mended, options.actions_of(&mended), options).ok()?;
         let is_sound = |space: &Space| Ok(space.has_every_context() && !space.has_conflict()?);
-        Space::with(&interface.specification(&mended, options), budget, is_sound).ok()
+        let outcome = Space::with(&interface.specification(&mended, options), budget, is_sound);
+        if let Err(Obstacle::Exhausted(exhausted)) = outcome {
+            self.setback.get_or_init(|| exhausted);
+        }
+        outcome.ok()
     }
 
     fn edit(&self, rule: Option<RuleId>, directive: &str) -> Edit {

@@ -131,6 +131,9 @@ impl Overview {
             mends: if number < MENDED { mender.mends(conflict) } else { Vec::new() },
         };
         let entries: Vec<Entry> = conflicts.par_iter().enumerate().map(entry).collect();
+        self.warnings.extend(
+            mender.setback.get().map(|why| about(&format!("some mends could not be tried: {why}"))),
+        );
         self.conflicts.extend(entries.into_iter().sorted_by(|a, b| a.cause.cmp(&b.cause)));
         Ok(())
     }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use crate::source::syntax::suffixes;
 use crate::stpa;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,8 +81,7 @@ impl Names {
         } else if stpa::is_keyword(&stem) {
             stem.push('_');
         }
-        // Starting from the count keeps thousands of namesakes from costing quadratic time.
-        let numbered = (2..10).chain(self.taken.len()..).map(|number| format!("{stem}_{number}"));
+        let numbered = suffixes(self.taken.len()).map(|number| format!("{stem}_{number}"));
         std::iter::once(stem.clone())
             .chain(numbered)
             .find(|name| self.taken.insert(name.clone()))

@@ -9,6 +9,7 @@ use super::text;
 use crate::audit::{Audit, Code, Finding, Level};
 use crate::monitor::{Monitoring, Observation};
 use crate::results::{Report, Status};
+use crate::source::syntax::suffixes;
 
 pub(crate) struct Case {
     pub suite: String,
@@ -156,7 +157,7 @@ fn with_distinct_names(mut cases: Vec<Case>) -> Vec<Case> {
         } else {
             case.name.clone()
         };
-        let numbered = (2..10).chain(taken.len()..).map(|number| format!("{stem} ({number})"));
+        let numbered = suffixes(taken.len()).map(|number| format!("{stem} ({number})"));
         let mut names = std::iter::once(stem.clone()).chain(numbered);
         case.name = names.find(|name| taken.insert(name.clone())).unwrap_or_default();
     }

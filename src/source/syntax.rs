@@ -193,3 +193,9 @@ pub(crate) fn first_per_line(
     let line = |error: &Diagnostic| error.span.map(|span| source.line(span));
     errors.into_iter().dedup_by(|a, b| line(a) == line(b)).take(limits::DIAGNOSTICS + 1).collect()
 }
+
+/// The numbers to try after a name that is among `taken` others. Going on from their count keeps
+/// thousands of namesakes from costing quadratic time.
+pub(crate) fn suffixes(taken: usize) -> impl Iterator<Item = usize> {
+    (2..10).chain(taken..)
+}

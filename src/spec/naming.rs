@@ -4,6 +4,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use crate::source::syntax::suffixes;
 use crate::stpa::{ActionId, Controller};
 
 pub(crate) const ACTION_VARIABLE: &str = "controlAction";
@@ -21,8 +22,7 @@ impl Namespace {
     pub fn fresh(&mut self, wanted: &str) -> String {
         let stem = legal(wanted);
         let mut name = stem.clone();
-        // Starting from the count keeps thousands of namesakes from costing quadratic time.
-        for suffix in (2..10).chain(self.0.len()..) {
+        for suffix in suffixes(self.0.len()) {
             if self.0.insert(name.clone()) {
                 break;
             }

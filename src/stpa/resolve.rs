@@ -7,6 +7,7 @@ use super::items::Items;
 use super::structure::{self, unknown};
 use super::{ActionId, Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, ast};
 use crate::limits;
+use crate::source::syntax::suffixes;
 use crate::source::{Diagnostic, Diagnostics, Name, Source};
 
 /// The blocks of informal UCAs, in old and new spelling, with the type that each reports as.
@@ -233,7 +234,7 @@ impl<'s> Resolver<'s> {
         if !by_id.contains_key(id.text) {
             return id.text.into();
         }
-        let numbered = (2..10).chain(by_id.len()..).map(|number| format!("{}_{number}", id.text));
+        let numbered = suffixes(by_id.len()).map(|number| format!("{}_{number}", id.text));
         let fresh = numbered.into_iter().find(|name| !by_id.contains_key(name)).unwrap_or_default();
         let message =
             format!("the id `{}` is used twice, so this DCA is called `{fresh}`", id.text);

@@ -56,7 +56,9 @@ impl<'c> Planner<'c> {
         for state in chart.states.indices().filter(can_rest).collect_vec() {
             let name = chart.states[state].name.clone();
             let was_active = observe(chart, Title::of("in", &name), None, |_| Expr::Active(state));
-            chart.observers.last_mut().into_iter().for_each(|observer| observer.from_setup = true);
+            if let Some(observer) = chart.observers.last_mut() {
+                observer.from_setup = true;
+            }
             origins.push((state, Expr::Pre(was_active, 1)));
         }
         Self { watcher: Watcher::new(chart), origins, goals: Vec::new() }

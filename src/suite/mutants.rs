@@ -140,11 +140,9 @@ impl Mutation {
                     Slip::Count(count) => transition.count = count,
                     Slip::Priority => {
                         let order = &mut chart.states[transition.source].transitions;
-                        order
-                            .iter()
-                            .position(|&other| other == id)
-                            .into_iter()
-                            .for_each(|at| order.swap(at, at + 1));
+                        if let Some(at) = order.iter().position(|&other| other == id) {
+                            order.swap(at, at + 1);
+                        }
                     }
                     Slip::Trigger(_) | Slip::Effect(..) => {}
                 }

@@ -130,7 +130,9 @@ impl<'c> Tour<'c> {
     /// A goal with a wait is not reached in passing, since the next row may cut that short.
     fn push(&mut self, row: &Inputs) {
         self.walk.step(row);
-        self.tests.last_mut().into_iter().for_each(|test| test.push(row.clone()));
+        if let Some(test) = self.tests.last_mut() {
+            test.push(row.clone());
+        }
         for (goal, reach) in self.goals.iter().zip(&mut self.reach) {
             if matches!(reach, Reach::Open | Reach::Unknown)
                 && goal.wait == 0

@@ -7,7 +7,10 @@ use itertools::Itertools;
 
 use super::construct::MANY_DUTIES;
 use super::{Actions, Specification};
+use super::{Obstacle, are_possible};
+use crate::budget::Budget;
 use crate::logic::{Expr, VarId};
+use crate::stpa::VariableKind;
 use crate::stpa::{ActionId, Literal, Pattern, Rule};
 use crate::symbolic::UnionFind;
 
@@ -29,15 +32,41 @@ impl Group {
     /// The plain solver pays a debt on explicit positions, of which a large table has too many.
     pub fn needs_monitors(
         &self,
-        &Specification { controller, reading, .. }: &Specification,
-    ) -> bool {
-        let own = controller.rules.iter().filter(|rule| self.actions().contains(&rule.action));
-        let own = own.collect_vec();
-        let is_given = |literal: &Literal| controller.variables[literal.variable].values.len() == 1;
-        let may_be_debt = |rule: &&Rule| {
-            rule.patterns(reading).contains(&Pattern::Once) && rule.context.iter().all(is_given)
+        specification: &Specification,
+        budget: &Budget,
+    ) -> Result<bool, Obstacle> {
+        let Specification { controller, interface, vocabulary, reading, .. } = *specification;
+        let rules = controller.rules.iter().zip(&vocabulary.rules);
+        let own = rules.filter(|(rule, _)| self.actions().contains(&rule.action)).collect_vec();
+        if !self.is_plain || own.len() <= MANY_DUTIES {
+            return Ok(!self.is_plain);
+        }
+        let assumed = Expr::all(
+            interface
+                .assumptions
+                .iter()
+                .filter(|one| one.applies_in_setup())
+                .map(|one| one.condition.clone()),
+        );
+        let narrowed = assumed.mentions();
+        // This spares most tables the question.
+        let may_be_given = |literal: &Literal| {
+            let variable = &controller.variables[literal.variable];
+            variable.values.len() == 1
+                || variable.kind == VariableKind::Int
+                || vocabulary.literals[literal].mentions().iter().any(|var| narrowed.contains(var))
         };
-        !self.is_plain || (own.len() > MANY_DUTIES && own.iter().any(may_be_debt))
+        let may_be_debt = |rule: &Rule| {
+            rule.patterns(reading).contains(&Pattern::Once) && rule.context.iter().all(may_be_given)
+        };
+        let exits = own
+            .iter()
+            .filter(|(rule, _)| may_be_debt(rule))
+            .map(|(_, bound)| bound.context.negated())
+            .collect_vec();
+        Ok(!exits.is_empty()
+            && are_possible(interface, &assumed, &exits.iter().collect_vec(), budget)?
+                .contains(&false))
     }
 }
 

@@ -86,11 +86,11 @@ impl Space<'_> {
         let mut chart = interface.clone();
         let watch = |group: Group| {
             let monitors = group
-                .needs_monitors(specification)
+                .needs_monitors(specification, budget)?
                 .then(|| Monitors::new(specification, &group, &mut chart));
-            (group, monitors)
+            Ok::<_, Obstacle>((group, monitors))
         };
-        let groups = groups(specification).into_iter().map(watch).collect_vec();
+        let groups: Vec<_> = groups(specification).into_iter().map(watch).try_collect()?;
         let (always, with_past): (Vec<&Assumption>, Vec<_>) =
             interface.assumptions.iter().partition(|assumption| assumption.applies_in_setup());
         let assumed = Expr::all(always.iter().map(|assumption| assumption.condition.clone()));

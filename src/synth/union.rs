@@ -75,7 +75,9 @@ impl Union {
         let mut apart = FixedBitSet::with_capacity(self.pieces.len());
         for (value, holds) in known {
             if !holds {
-                self.by_value.get(&value).into_iter().for_each(|rows| apart.union_with(rows));
+                if let Some(rows) = self.by_value.get(&value) {
+                    apart.union_with(rows);
+                }
             } else if let Some((rows, overlapping)) =
                 self.by_variable.get(&value.variable).zip(space.overlapping.get(&value))
             {

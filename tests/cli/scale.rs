@@ -189,3 +189,20 @@ fn a_chart_may_have_exactly_as_many_states_as_the_manual_says() {
     simulate(5_000).exits(0);
     simulate(5_001).exits(2).says("limit of 5000 states");
 }
+
+#[test]
+fn a_large_table_may_have_a_context_that_an_assumption_makes_true() {
+    let variables = itertools::join((0..9).map(|bit| format!("b{bit}: [true, false]")), " ");
+    let context = |row: usize| {
+        itertools::join((0..9).map(|bit| format!("b{bit}={}", row >> bit & 1 == 1)), ", ")
+    };
+    let mut rules: Vec<String> =
+        (0..300).map(|row| format!("a too-late {}", context(row))).collect();
+    rules.push("a not-provided k=on".into());
+    let sandbox = Sandbox::with(
+        "a.stpa",
+        crate::support::analysis(&format!("{variables} k: [on, off]"), "a", &rules),
+    );
+    sandbox.edit("a.stpa", "processModel", "//@ assume k = on \"It is wired so\"\nprocessModel");
+    sandbox.run("conflicts a.stpa").exits(0).prints("no conflict among 301 rules");
+}

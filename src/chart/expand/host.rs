@@ -16,6 +16,7 @@ use crate::chart::schedule::{Op, Schedule};
 use crate::chart::{Chart, Purpose, ROOT, Type, Typed, Variable};
 use crate::limits;
 use crate::logic::{BinOp, Expr, Float, VarId};
+use crate::source::syntax::suffixes;
 use crate::source::{Diagnostic, Name, Span};
 
 /// Functions that are known to do nothing but print.
@@ -387,7 +388,7 @@ pub(super) fn drop_unused(chart: &mut Chart) {
             (variable.free, variable.purpose) = (false, Purpose::Auxiliary);
         } else if !names.insert(variable.name.clone()) {
             let mut candidates =
-                (2..10).chain(names.len()..).map(|suffix| format!("{}_{suffix}", variable.name));
+                suffixes(names.len()).map(|suffix| format!("{}_{suffix}", variable.name));
             variable.name = candidates.find(|name| names.insert(name.clone())).unwrap_or_default();
         }
     }

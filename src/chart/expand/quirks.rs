@@ -95,10 +95,7 @@ fn strong_aborts(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
 
 /// Whether KIELER adds a region that watches the triggers, since the others could end first.
 fn needs_watcher(chart: &Chart, state: StateId) -> bool {
-    let is_plain_join = |transition: &Transition| {
-        transition.preemption == Preemption::Join && transition.trigger.is_none()
-    };
-    chart.can_terminate(state) && !chart.outgoing(state).any(is_plain_join)
+    chart.can_terminate(state) && !chart.outgoing(state).any(Transition::is_plain_join)
 }
 
 /// KIELER picks a superstate's target after its exit actions, reading some triggers again.

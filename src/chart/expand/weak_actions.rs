@@ -67,9 +67,7 @@ fn survives_entry(chart: &Chart, state: StateId, action: &Action) -> Fallible<Ex
 
 /// KIELER runs the action when the inside ends, which is on leaving only if a `join` follows at once.
 fn has_terminated(chart: &Chart, state: StateId, action: &Action) -> Fallible<Expr> {
-    let is_plain_join = |one: &Transition| {
-        one.preemption == Preemption::Join && one.trigger.is_none() && one.immediate
-    };
+    let is_plain_join = |one: &Transition| one.is_plain_join() && one.immediate;
     let leaves_at_once =
         state == ROOT || !chart.can_terminate(state) || chart.outgoing(state).any(is_plain_join);
     if !leaves_at_once

@@ -42,13 +42,11 @@ pub(super) fn read<'t>(text: &'t str, name: &str) -> Result<Said<'t>, &'static s
                 early = Some(Vec::new());
             } else if line.starts_with("-- Loop starts here") {
                 run.loop_marks.push(run.states.len());
-            } else if let (Some(setting), false) = (line.split_once(" = "), line.starts_with("--"))
+            } else if !line.starts_with("--")
+                && let Some(setting) = line.split_once(" = ")
+                && let Some(state) = early.as_mut().or(run.states.last_mut())
             {
-                early
-                    .as_mut()
-                    .or(run.states.last_mut())
-                    .into_iter()
-                    .for_each(|state| state.push(setting));
+                state.push(setting);
             }
         } else if line.contains("Maximum bound reached") && matches!(said, Said::Nothing) {
             said = Said::Unknown;

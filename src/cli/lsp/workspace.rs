@@ -139,9 +139,9 @@ impl Workspace {
         let changed = now.iter().filter(|(uri, own)| self.shown.get(*uri) != Some(own));
         let params = |(uri, own): (&String, &Vec<Value>)| {
             let mut params = json!({ "uri": uri, "diagnostics": own });
-            self.document(uri)
-                .into_iter()
-                .for_each(|open| params["version"] = open.version.clone());
+            if let Some(open) = self.document(uri) {
+                params["version"] = open.version.clone();
+            }
             params
         };
         let news = changed.map(params).collect();

@@ -18,6 +18,13 @@ use super::value;
 use super::words::{self, Kind};
 use super::{ids, lists};
 
+/// What is told once for a table, and not for each row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Topic {
+    Column(usize),
+    MissingType,
+}
+
 struct Table<'a> {
     header: Header,
     settings: &'a Settings,
@@ -31,7 +38,7 @@ struct Table<'a> {
     /// The last content of each column.
     above: BTreeMap<usize, Cell>,
     /// The columns about which the user has been told.
-    told: Vec<usize>,
+    told: Vec<Topic>,
 }
 
 pub(super) fn add(
@@ -94,9 +101,9 @@ impl Table<'_> {
     }
 
     /// True the first time for each column.
-    fn is_news(&mut self, column: usize) -> bool {
-        let is_news = !self.told.contains(&column);
-        self.told.extend(is_news.then_some(column));
+    fn is_news(&mut self, topic: Topic) -> bool {
+        let is_news = !self.told.contains(&topic);
+        self.told.extend(is_news.then_some(topic));
         is_news
     }
 
@@ -211,7 +218,7 @@ impl Table<'_> {
         let is_bare = [Role::Id, Role::Action, Role::Type]
             .into_iter()
             .all(|role| self.text(written, role).is_none());
-        if is_bare && !self.header.has_marks() && self.is_news(id) {
+        if is_bare && !self.header.has_marks() && self.is_news(Topic::Column(id)) {
             self.log.warn(&written.spot, "a row without id, action and type is a UCA of its own, and not part of the one above");
         }
     }
@@ -302,7 +309,7 @@ impl Table<'_> {
         for (at, title) in empty {
             if !is_formal && !self.draft.is_exported {
                 return self.log.warn(&row.spot, "no variable has a value here, so the row is kept as prose; `any` in one makes it apply always");
-            } else if is_formal && self.is_news(at) {
+            } else if is_formal && self.is_news(Topic::Column(at)) {
                 let message = format!(
                     "an empty cell under `{title}` is read as any value; `--fill-down {}` repeats the one above",
                     quoted(&title)
@@ -352,7 +359,7 @@ impl Table<'_> {
         }
         for (at, text) in untitled {
             entry.remarks.push(text.into());
-            if self.is_news(at) {
+            if self.is_news(Topic::Column(at)) {
                 self.log.warn(
                     &row.spot.cell(at),
                     "this column has no title, so its cells are kept as comments",
@@ -378,7 +385,7 @@ impl Table<'_> {
                             quoted(text)
                         ),
                     ),
-                    None if self.header.has(Role::Type) || self.is_news(usize::MAX) => {
+                    None if self.header.has(Role::Type) || self.is_news(Topic::MissingType) => {
                         self.log.warn(
                             &row.spot,
                             "a UCA without a type is kept as prose, among those about timing",

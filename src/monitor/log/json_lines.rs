@@ -108,7 +108,9 @@ impl Rows for JsonLines<'_> {
         }
         self.cells.cells.iter_mut().for_each(String::clear);
         for (title, value) in members {
-            self.cells.cell(&title).into_iter().for_each(|slot| *slot = cell(value));
+            if let Some(slot) = self.cells.cell(&title) {
+                *slot = cell(value);
+            }
         }
         self.cells.copy_to(record);
         Ok(Some(Entry::Row(self.line)))

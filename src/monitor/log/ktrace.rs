@@ -86,7 +86,9 @@ impl Rows for Trace<'_> {
             };
             self.has_jumps |= tick.jumps;
             for (name, value) in tick.values {
-                self.cells.cell(&name).into_iter().for_each(|cell| cell.clone_from(&value));
+                if let Some(cell) = self.cells.cell(&name) {
+                    cell.clone_from(&value);
+                }
             }
             if !std::mem::take(&mut self.is_at_start) || self.with_setup {
                 self.cells.copy_to(record);

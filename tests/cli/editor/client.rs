@@ -72,10 +72,18 @@ impl Client {
     /// The next that are published for `uri`, and are not none.
     pub fn diagnostics(&self, uri: &str) -> std::io::Result<Vec<Value>> {
         loop {
+            let all = self.published(uri)?;
+            if !all.is_empty() {
+                return Ok(all);
+            }
+        }
+    }
+
+    pub fn published(&self, uri: &str) -> std::io::Result<Vec<Value>> {
+        loop {
             if let Message::Notification(Notification { mut params, .. }) = self.next()?
                 && params["uri"] == uri
                 && let Value::Array(all) = params["diagnostics"].take()
-                && !all.is_empty()
             {
                 return Ok(all);
             }

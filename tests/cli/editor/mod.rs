@@ -254,3 +254,33 @@ fn neovim_shows_a_conflict_and_applies_its_mend() {
         .prints("UCA2 requires fill as soon as");
     sandbox.run("verify a.stpa").exits(0);
 }
+
+#[test]
+fn a_verdict_is_taken_back_when_a_file_on_disk_may_have_changed() {
+    let chart = |test: &str| {
+        format!("scchart M {{ input bool high output bool fill during do fill = {test} }}")
+    };
+    let text =
+        crate::support::analysis("high: [true, false]", "fill", &["fill provided high=true"]);
+    let sandbox = Sandbox::with(
+        "stpacheck.toml",
+        "version = 1\n[[case]]\nanalysis = 'a.stpa'\nmodels = ['m.sctx']",
+    );
+    sandbox.write("a.stpa", &text);
+    sandbox.write("m.sctx", chart("!high"));
+    let Editor { mut client, uri, sandbox, .. } = Editor::new(sandbox, "a.stpa", &text);
+    let document = json!({ "textDocument": { "uri": uri } });
+    assert_eq!(client.diagnostics(&uri).unwrap()[0]["code"], "holds");
+    for (method, test, code) in [
+        ("textDocument/didSave", "high", "violation"),
+        ("workspace/didChangeWatchedFiles", "!high", "holds"),
+    ] {
+        sandbox.write("m.sctx", chart(test));
+        client.tell(method, document.clone()).unwrap();
+        assert_eq!(client.published(&uri).unwrap().len(), 0, "{method}");
+        assert_eq!(client.published(&uri).unwrap()[0]["code"], code, "{method}");
+    }
+    client.tell("textDocument/didClose", document).unwrap();
+    assert_eq!(client.published(&uri).unwrap().len(), 0);
+    assert!(client.stop().unwrap());
+}
