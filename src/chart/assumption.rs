@@ -1,6 +1,6 @@
 //! What is assumed of a chart's environment, and on whose word.
 
-use super::{Chart, Purpose};
+use super::{Chart, Purpose, Setting};
 use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Span;
 
@@ -111,17 +111,18 @@ impl Chart {
 
     /// On an input that the chart writes to, a range is a claim as well, which must stay.
     pub fn can_lift(&self, restriction: Restriction) -> bool {
-        let (built_in_ranges, derived_ranges) =
-            (&self.setting.built_in_ranges, &self.setting.derived_ranges);
+        let Setting { built_in_ranges, built_in_time, derived_ranges, .. } = &self.setting;
+        let is_built_in = |var: &VarId| {
+            *built_in_time == Some(*var)
+                || (built_in_ranges.contains(var) && derived_ranges.contains(var))
+        };
         match restriction {
             Restriction::Range(var) => {
                 !self.variables[var].written && !built_in_ranges.contains(&var)
             }
-            Restriction::Assumption(at) => !self.assumptions[at]
-                .condition
-                .mentions()
-                .iter()
-                .any(|var| built_in_ranges.contains(var) && derived_ranges.contains(var)),
+            Restriction::Assumption(at) => {
+                !self.assumptions[at].condition.mentions().iter().any(is_built_in)
+            }
         }
     }
 

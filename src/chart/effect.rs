@@ -13,7 +13,7 @@ pub(crate) struct Effect {
     pub guard: Option<Expr>,
     /// It comes before all concurrent writes, as time does under `@ClocksUseSD`.
     pub is_early: bool,
-    /// Tells apart the different updates that one piece of text gives, as in the copies of a region.
+    /// Rises as the chart is expanded, and so orders the copies of one piece of text.
     pub copy: u32,
     pub span: Span,
 }

@@ -427,13 +427,6 @@ impl Chart {
         self.variables[var].range.map(|range| range.hull(Interval::point(0)))
     }
 
-    pub fn effects_mut(&mut self) -> impl Iterator<Item = &mut Effect> {
-        let actions = self.states.iter_mut().flat_map(|state| &mut state.actions);
-        let of_transitions =
-            self.transitions.iter_mut().flat_map(|transition| &mut transition.effects);
-        actions.flat_map(|action| &mut action.effects).chain(of_transitions)
-    }
-
     pub fn effects(&self) -> impl Iterator<Item = &Effect> {
         let of_actions =
             self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.effects);

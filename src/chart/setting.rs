@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Chart, Type};
+use super::{Chart, ROOT, Type};
 use crate::logic::{EnumId, Expr, VarId};
 use crate::source::Diagnostic;
 
@@ -31,10 +31,12 @@ pub(crate) struct Setting {
     /// An error counts only if the word is needed.
     pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
     pub controller: Option<Instance>,
-    /// The variables that an analysis can read even while their state is not active.
+    /// The variables of states that a claim or an assumption reads, also while their state is not active.
     pub exposed: BTreeSet<VarId>,
     /// The inputs whose range the chart has been simplified for.
     pub built_in_ranges: BTreeSet<VarId>,
+    /// `deltaT`, if the chart has been simplified for time that runs forwards.
+    pub built_in_time: Option<VarId>,
     /// The names that the environment has fixed, with their values.
     pub fixed: BTreeMap<String, String>,
     pub has_host_code: bool,
@@ -73,6 +75,14 @@ pub(crate) struct Instance {
 }
 
 impl Chart {
+    /// Notes what is `observed` of the chart from outside.
+    pub fn expose<'e>(&mut self, observed: impl Iterator<Item = &'e Expr>) {
+        let assumed = self.assumptions.iter().map(|assumption| &assumption.condition);
+        let mut read = self.watched(observed);
+        read.extend(self.watched(assumed));
+        self.setting.exposed = &read - &self.locals(ROOT).collect();
+    }
+
     /// What the controller calls `name`: a variable, or a constant.
     pub fn meaning(&self, name: &str) -> Option<Typed> {
         if let Some(instance) = &self.setting.controller {
@@ -80,7 +90,8 @@ impl Chart {
         }
         let variable = self.global(name).map(|var| (Expr::Var(var), self.variables[var].ty));
         let mut constants = self.constants.iter().filter(|constant| constant.0 == name);
-        variable.or_else(|| constants.next().map(|constant| (Expr::Int(constant.1), Type::Int)))
+        // A constant is the chart's own, so a namesake can only be a region's.
+        constants.next().map(|constant| (Expr::Int(constant.1), Type::Int)).or(variable)
     }
 
     /// The names that have a [`Chart::meaning`] as variables.

@@ -61,6 +61,7 @@ impl Target {
             let is_own = |name: &str| {
                 analysis.controllers.iter().any(|controller| controller.has_integer(name))
             };
+            options.ranges = options.ranges_by_word();
             options.ranges.retain(|name, _| is_own(name));
         }
         let (bindings, host_values) = Default::default();

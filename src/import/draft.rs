@@ -14,6 +14,9 @@ index_vec::define_index_type! { pub(super) struct ActionId = u32; }
 index_vec::define_index_type! { pub(super) struct VariableId = u32; }
 index_vec::define_index_type! { pub(super) struct MentionId = u32; }
 
+/// For rows that name none.
+pub(super) const DEFAULT_CONTROLLER: &str = "Controller";
+
 #[derive(Default)]
 pub(super) struct Draft {
     /// `export` wrote it, so its names are those of an analysis.
@@ -135,6 +138,23 @@ impl Draft {
         let (key, all) = (self.key(words), &mut self.actions);
         *self.action_ids.entry((controller, key)).or_insert_with(|| {
             all.push(Action { controller, name, label: words.into(), target: None })
+        })
+    }
+
+    /// An entry that may have got the default controller, with another controller that has its action.
+    pub fn stray_entry(&self) -> Option<(&Entry, &Component)> {
+        let default =
+            *self.component_ids.get(&self.key(DEFAULT_CONTROLLER)).filter(|_| !self.is_exported)?;
+        let others = self.actions.iter().filter(|action| action.controller != default);
+        let owners: FxHashMap<String, ComponentId> =
+            others.map(|action| (self.key(&action.name), action.controller)).collect();
+        let mut own =
+            self.entries.iter().filter(|entry| self.actions[entry.action].controller == default);
+        own.find_map(|entry| {
+            Some((
+                entry,
+                &self.components[*owners.get(&self.key(&self.actions[entry.action].name))?],
+            ))
         })
     }
 

@@ -98,6 +98,8 @@ impl Column {
             }
             _ => own.unwrap_or(VARIABLE),
         };
+        let is_reversed = matches!(role, Role::Mark(_)) && over.is_some_and(words::is_reversal);
+        let role = if is_reversed { Role::Unclear } else { role };
         Self {
             title: title.into(),
             spot: row.spot.cell(at),
@@ -143,6 +145,20 @@ impl Header {
             && !self.columns.iter().any(is_data)
             && below.own().any(is_title)
             && below.own().all(|(_, text)| words::tick(text).is_none())
+    }
+
+    /// A title of one cell stands over the columns from its own on.
+    pub fn heed(&mut self, title: &Row) {
+        let Some((at, _)) = title.own().find(|(at, text)| *at > 0 && words::is_reversal(text))
+        else {
+            return;
+        };
+        let marks = self
+            .columns
+            .range_mut(at..)
+            .map(|(_, column)| column)
+            .take_while(|column| matches!(column.role, Role::Mark(_)));
+        marks.filter(|column| !column.is_certain).for_each(|column| column.role = Role::Unclear);
     }
 
     pub fn find(&self, role: Role) -> Option<usize> {

@@ -28,7 +28,7 @@ mod xstampp;
 pub(crate) use settings::{ColumnRole, DecimalMark, Settings};
 pub(crate) use words::titles;
 
-use self::draft::Draft;
+use self::draft::{DEFAULT_CONTROLLER, Draft};
 use self::log::Log;
 use self::read::Content;
 use crate::source::{Error, Source};
@@ -65,6 +65,13 @@ pub(crate) fn import(inputs: &[Input], settings: &Settings) -> Result<Imported, 
     }
     blocks::add(&sheets, settings, &mut draft, &mut log);
     projects.iter().for_each(|project| xstampp::add(project, settings, &mut draft, &mut log));
+    if let Some((entry, other)) = draft.stray_entry() {
+        let message = format!(
+            "this is read as about `{DEFAULT_CONTROLLER}`, although `{}` has such an action; `--controller` says otherwise",
+            other.name
+        );
+        log.warn(&entry.spot, message);
+    }
     let files = inputs.iter().map(|input| input.name.as_str()).collect::<Vec<_>>().join(", ");
     let text = write::write(&draft, &files, settings, &mut log);
     log.check(&files)?;

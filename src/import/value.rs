@@ -103,6 +103,7 @@ pub(super) fn tests(text: &str) -> Option<Vec<(&str, &str)>> {
 impl Reader<'_> {
     /// `is_known` tells the values that stand alone elsewhere. `None` if it is not understood.
     pub fn choice(&mut self, text: &str, is_known: impl Fn(&str) -> bool) -> Option<Choice> {
+        self.check_first_comma(text)?;
         let text = normalised(text);
         let bare = match text.split_once('=') {
             Some((subject, _))
@@ -176,8 +177,21 @@ impl Reader<'_> {
         (!may_be_both).then_some(Choice { is_negated: whole.or(single).is_some(), terms })
     }
 
+    /// `0,10+` may be a list just as `0,10` may. `None` if that has to be asked.
+    fn check_first_comma(&mut self, text: &str) -> Option<()> {
+        let digits = text
+            .split(|c: char| !c.is_ascii_digit() && c != ',' && c != '.')
+            .next()?
+            .trim_end_matches([',', '.']);
+        if digits.contains(',') && !digits.contains('.') {
+            self.number(digits, false)?;
+        }
+        Some(())
+    }
+
     /// A name can be a threshold only if it `follows_sign`.
     pub fn term(&mut self, written: &str, follows_sign: bool) -> Option<Term> {
+        self.check_first_comma(written)?;
         let text = normalised(written);
         let has_signs = text.contains(['<', '>', '=', '!', '&', '~', '±', '≈', '∧', '∨'])
             || text.contains("..");

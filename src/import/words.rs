@@ -116,6 +116,18 @@ pub(super) fn is_about_desired(title: &str) -> Option<bool> {
     (is_desired != has("uca, ucas, unsafe, hazardous")).then_some(is_desired)
 }
 
+/// Whether a tick under this title may say the opposite of "hazardous".
+pub(super) fn is_reversal(title: &str) -> bool {
+    let words = fold(title);
+    let has = |list| words.split(' ').any(|word| is_among(word, list));
+    has(
+        "safe, required, desired, wanted, needed, allowed, permitted, acceptable, harmless, dca, dcas",
+    ) || words == "not"
+        || ["not hazard", "non hazard", "no hazard", "not unsafe"]
+            .iter()
+            .any(|denial| words.contains(denial))
+}
+
 /// Whether it has a word of some type, even if it names none.
 pub(super) fn may_name_type(text: &str) -> bool {
     let is_telling = |word| {

@@ -1,10 +1,11 @@
 //! XSTAMPP's `.haz` and `.hazx`. Everything there is linked by UUID.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{
-    ActionId, ComponentId, Declared, Draft, Entry, Item, Test, Variable, VariableId,
+    ActionId, ComponentId, DEFAULT_CONTROLLER, Declared, Draft, Entry, Item, Test, Variable,
+    VariableId,
 };
 use super::grid::{Form, Spot};
 use super::log::{Log, one_line};
@@ -39,6 +40,8 @@ struct Project<'a> {
     /// The controllers, those with variables first.
     controllers: Vec<ComponentId>,
     has_rows: bool,
+    /// Those whose values have been taken from this file.
+    listed: FxHashSet<VariableId>,
 }
 
 /// One of the two context tables of an action.
@@ -78,6 +81,7 @@ pub(super) fn add(document: &Document, settings: &Settings, draft: &mut Draft, l
     let (items, drawn, components, values, controllers) = Default::default();
     let mut project = Project {
         links: links(&document.root),
+        listed: FxHashSet::default(),
         has_rows: document
             .root
             .descendants()
@@ -195,7 +199,7 @@ impl<'a> Project<'a> {
         if variable.index() == known && self.draft.variables.raw[..known].iter().any(is_namesake) {
             self.log.warn(&spot, format!("its controller has another variable `{name}`, and the two are read as different ones"));
         }
-        if self.draft.variables[variable].declared.is_empty() {
+        if self.listed.insert(variable) {
             let declared = |value: &Element| match self.text_of(value) {
                 Some(text) if self.has_rows => {
                     vec![Declared { spot: self.spot(value), text, definition: None }]
@@ -213,8 +217,9 @@ impl<'a> Project<'a> {
                 ),
                 None => Vec::new(),
             };
-            self.draft.variables[variable].declared =
-                element.at("children/component").into_iter().flat_map(declared).collect();
+            let values =
+                element.at("children/component").into_iter().flat_map(declared).collect_vec();
+            self.draft.variables[variable].declared.extend(values);
         }
         variable
     }
@@ -244,8 +249,11 @@ impl<'a> Project<'a> {
         } else if let Some(given) = &self.settings.controller {
             return self.draft.component(given);
         }
-        let first =
-            self.controllers.first().copied().unwrap_or_else(|| self.draft.component("Controller"));
+        let first = self
+            .controllers
+            .first()
+            .copied()
+            .unwrap_or_else(|| self.draft.component(DEFAULT_CONTROLLER));
         if self.controllers.len() > 1 {
             let message = format!(
                 "`{title}` is assumed to come from `{}`; `--controller` names another",

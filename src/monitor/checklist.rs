@@ -75,7 +75,7 @@ impl Checklist {
     }
 
     fn add_ranges(&mut self, controller: &Controller, options: &Options) {
-        for (name, range) in &options.ranges {
+        for (name, range) in &options.ranges_by_word() {
             let column = self.vocabulary.columns.iter().find(|column| column.name == *name);
             let Some(var) = column.map(|column| column.var) else { continue };
             if self.chart.variables[var].ty == Type::Int {

@@ -200,7 +200,8 @@ fn feed(
 ) -> Result<(), Slip> {
     let nothing = ByteRecord::new();
     let is_table = matches!(format, Format::Delimited(_));
-    // A spreadsheet leaves empty rows at the end, so they count only once another follows.
+    // A spreadsheet leaves empty rows at the end, so they count only once another follows. With
+    // `--hold`, they say that nothing has changed.
     let mut empty_lines = 0..0;
     while let Some((entry, record)) = rows.next()? {
         let Entry::Row(line) = entry else {
@@ -208,7 +209,8 @@ fn feed(
             judge.end_run()?;
             continue;
         };
-        if is_table && record.as_slice().trim_ascii().is_empty() {
+        if is_table && (!holds || judge.is_at_start()) && record.as_slice().trim_ascii().is_empty()
+        {
             let first = if empty_lines.is_empty() { line } else { empty_lines.start };
             empty_lines = first..first + (empty_lines.end - empty_lines.start) + 1;
             continue;

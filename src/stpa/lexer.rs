@@ -78,7 +78,7 @@ pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
         // A row that is commented out must not hand its directives to the one above.
         let skipped = source.slice(Span::new(std::mem::replace(&mut end, span.end), span.start));
         let hides_a_row = matches!(token, Ok(Token::Comment(text)) if is_row(text))
-            || skipped.lines().any(is_row);
+            || (skipped.contains('*') && skipped.lines().any(is_row));
         if hides_a_row || !matches!(token, Ok(Token::Comment(_) | Token::Fixed("}"))) {
             follows = span.start;
         }

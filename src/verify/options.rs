@@ -191,6 +191,14 @@ impl Options {
         Err(Source::new("--only", "").error(problem))
     }
 
+    /// The ranges, each by the word of the analysis that is bound to its variable, if there is one.
+    pub(crate) fn ranges_by_word(&self) -> BTreeMap<String, RangeInclusive<i32>> {
+        let bound =
+            self.bindings.iter().filter_map(|(word, name)| Some((word, self.ranges.get(name)?)));
+        let own = self.ranges.iter().filter(|(name, _)| !self.bindings.values().contains(name));
+        own.chain(bound).map(|(word, range)| (word.clone(), range.clone())).collect()
+    }
+
     pub(crate) fn actions_of(&self, controller: &Controller) -> Actions {
         if controller.directives.is_concurrent && !self.overrides_actions {
             Actions::Concurrent

@@ -242,6 +242,7 @@ impl Subject {
             .chain(&model.premise_claims)
             .flat_map(|property| property.claim.atoms());
         let observed: Vec<&Expr> = asked.chain(model.vocabulary.literals.values()).collect();
+        model.chart.expose(observed.iter().copied());
         saturate_clocks(&mut model.chart, observed.iter().copied());
         (self.model, self.ranged) = (Ok(model), ranged);
     }

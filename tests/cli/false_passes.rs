@@ -24,6 +24,9 @@ fn a_rule_sees_the_value_that_an_instance_leaves_behind() {
     assert_eq!(ran.ids("unknown"), ["UCA1"]);
     against(values, "fill provided level=high", &chart.replace("= 100", "= 3"), "--chart Plant")
         .exits(0);
+    let unread =
+        chart.replace("level = 0", "level = 0, tries = 0").replace("level = 100", "tries = -1");
+    against(values, "fill provided level=high", &unread, "--chart Plant").exits(0);
 }
 
 #[test]
@@ -71,6 +74,9 @@ fn an_annotation_cannot_name_a_state_that_the_author_did_not_write() {
     let body = "initial state A go to B history
         state B { bool resume = true initial state C go to D state D } go to A";
     invariant("!resume", body, "").exits(2).says("unknown name `resume`");
+    invariant("!On", "region { initial state On } region { bool On = false initial state S }", "")
+        .exits(2)
+        .says("a state and a variable");
 }
 
 #[test]
@@ -80,12 +86,15 @@ fn the_copies_of_a_region_update_in_their_order() {
         region W { initial state Idle state Never do g[0] = true go to Idle }";
     invariant("x != 12", body, "--range x=0..99").exits(1).prints("P is violated");
     invariant("x != 21", body, "--range x=0..99").exits(0);
+    let twins = "output int x = 0 const int k[3] = {1, 0, 1} region R for i : 0 to 2 { initial state A do x = 2 * x + k[i] go to B state B }";
+    invariant("x == 0 || x == 5", twins, "--range x=0..99").exits(0);
 }
 
 #[test]
 fn host_code_may_change_all_that_it_can_reach() {
     for (claim, body) in [
         ("!a[1][0]", "bool a[2][2] during do fill(a[0])"),
+        ("!a[1][0]", "bool a[2][2] method void m(bool p[2]) { fill(p) } during do m(a[0])"),
         ("!a[0]", "bool a[2] method void m(host \"bool*\" p) { fill(p) } during do m(a)"),
         (
             "!o",
@@ -98,6 +107,9 @@ fn host_code_may_change_all_that_it_can_reach() {
     invariant("!a[0]", "extern fill bool a[2] during do fill(`a`)", "")
         .exits(2)
         .says("names something of the chart");
+    invariant("!a[0]", "extern fill bool a[2] host \"bool*\" t during do t = a; fill(t)", "")
+        .exits(2)
+        .says("giving an array");
 }
 
 #[test]
@@ -113,6 +125,10 @@ fn a_value_that_would_be_lost_is_not_lost_in_silence() {
     invariant("o == 0", base, "--chart M")
         .exits(0)
         .says("does not assign the output's initial value");
+    let port = "output int o initial state S is K(o) } scchart K { @AssumeRange 0, 3 output int v during do v = 100";
+    invariant("true", port, "--chart M")
+        .exits(0)
+        .says("the range of an input or output is not checked");
     let deferred = "output int o initial state I go to S deferred
         state S { signal int s combine + initial state A { entry do s(5) } do o = val(s) go to B state B }";
     invariant("o != 5", deferred, "")
@@ -131,6 +147,15 @@ fn a_range_that_stops_a_clock_is_not_called_unneeded() {
 }
 
 #[test]
+#[ignore = "needs z3"]
+fn nor_is_the_direction_of_time() {
+    let chart = "@IntegerClockType @NoSleep @Invariant \"!bad\" scchart M { clock c output bool bad bool was = false
+    initial state A if c > 5 do was = true go to A if was do bad = true go to A }";
+    let ran = verify(chart, "--backend z3 --why").exits(0).prints("time runs forwards");
+    assert!(!ran.out.contains("forwards) [no pass needs it]"), "{}", ran.out);
+}
+
+#[test]
 fn a_trace_cannot_jump_over_what_it_expects() {
     let sandbox = Sandbox::with("m.sctx", "scchart M { output int x = 0 }");
     for (trace, message) in [
@@ -140,4 +165,17 @@ fn a_trace_cannot_jump_over_what_it_expects() {
         sandbox.write("t.ktrace", trace);
         sandbox.run("simulate m.sctx --trace t.ktrace").exits(2).says(message);
     }
+}
+
+#[test]
+fn a_variable_of_a_region_does_not_hide_a_constant_of_the_chart() {
+    let chart = "scchart M { const int limit = 5 input int level output bool fill during do fill = level < 10
+        region { int limit = 10 initial state S } }";
+    against(
+        "level: [low = [MIN, limit), high = [limit, MAX]]",
+        "fill provided level=high",
+        chart,
+        "",
+    )
+    .exits(1);
 }

@@ -187,7 +187,8 @@ fn code_and_tests_are_made_from_the_model_of_the_case() {
 
 #[test]
 fn commands_on_the_rules_read_them_as_the_case_does() {
-    let settings = "not-provided = 'always'\nbind = { level = 'h' }\nranges = { level = [0, 99], h = [0, 99] }";
+    let settings =
+        "not-provided = 'always'\nbind = { level = 'h' }\nranges = { h = [0, 99], other = [0, 1] }";
     let sandbox = project(&(case("guarded", settings) + &case("reckless", settings)));
     let values = "level: [low = [MIN, 90), high = [90, MAX]]";
     sandbox.write("a/tank.stpa", analysis(values, "fill", &["fill not-provided level=low"]));

@@ -123,3 +123,17 @@ fn an_exclusion_can_be_selected_and_is_not_forgotten() {
     assert_eq!(ran.ids("holds"), ["exclusive:fill,drain"]);
     sandbox.run("verify a.stpa --shard 9/9 --format junit").exits(3).prints("nothing was selected");
 }
+
+#[test]
+fn a_chart_that_only_borrows_from_the_controller_does_not_stand_in_for_it() {
+    let own = "scchart SBM_C { const int K = 1 enum E { e } input bool high output bool fill during do fill = true }";
+    for borrowed in ["ref SBM_C.E e", "const int k = scchart(SBM_C).K"] {
+        let other = format!(
+            "scchart Other {{ {borrowed} input bool high output bool fill during do fill = !high }}"
+        );
+        with_charts(&[("own.sctx", own), ("other.sctx", &other)])
+            .run("verify a.stpa --model own.sctx --model other.sctx")
+            .exits(2)
+            .says("so `Other` is not checked");
+    }
+}

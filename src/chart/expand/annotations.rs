@@ -68,6 +68,10 @@ impl Ranges {
         }
     }
 
+    pub fn is_stated_at(&self, start: usize) -> bool {
+        self.declared.contains_key(&start)
+    }
+
     pub fn misplaced(&self) -> impl Iterator<Item = Diagnostic> {
         let unused = self.declared.values().filter_map(|(_, unused)| *unused);
         unused.map(|span| {

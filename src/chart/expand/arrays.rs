@@ -37,7 +37,14 @@ impl<'a> Expander<'a> {
                 return Err(Diagnostic::error(limit).at(written.span));
             }
         }
-        self.elements(&sizes, String::new(), initial, make)
+        let binding = self.elements(&sizes, String::new(), initial, make)?;
+        if !sizes.is_empty() {
+            let mut all = Vec::new();
+            binding.variables(&mut all);
+            let all: std::rc::Rc<[_]> = all.into();
+            self.hosts.neighbours.extend(all.iter().map(|&var| (var, all.clone())));
+        }
+        Ok(binding)
     }
 
     fn elements(

@@ -24,10 +24,6 @@ impl Expander<'_> {
             };
             self.chart.setting.bindings.insert(word.clone(), typed.map_err(explain));
         }
-        let setting = &mut self.chart.setting;
-        let of_instance = setting.controller.iter().flat_map(|instance| instance.values.values());
-        let words = of_instance.chain(setting.bindings.values().flatten());
-        setting.exposed = words.flat_map(|(expr, _)| expr.mentions()).collect();
     }
 
     /// The name and scope of the one instance of the controller's chart.

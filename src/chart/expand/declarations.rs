@@ -82,7 +82,10 @@ impl<'a> Expander<'a> {
                 let declare =
                     |this: &mut Self| this.declarator(declaration, declarator, destination.home);
                 let binding = match (port, destination.base) {
-                    (Some(port), _) => port.clone(),
+                    (Some(port), _) => {
+                        self.check_port_range(declaration, declarator, port);
+                        port.clone()
+                    }
                     (None, Some(base)) if declaration.is(Modifier::Private) => {
                         self.owned_by(base, declare)
                     }
@@ -95,6 +98,24 @@ impl<'a> Expander<'a> {
                 };
                 self.diagnostics.extend(self.scopes.declare(scope, declarator.name, binding).err());
             }
+        }
+    }
+
+    /// On the argument, the range might be an assumption, so it is not passed on.
+    fn check_port_range(
+        &mut self,
+        declaration: &Variables,
+        declarator: &Declarator,
+        port: &Binding,
+    ) {
+        let has_own =
+            matches!(port, Binding::Variable(var) if self.chart.variables[*var].range.is_some());
+        if self.ranges.is_stated_at(declaration.start) && !has_own {
+            let unchecked = Diagnostic::warning(
+                "in an instance, the range of an input or output is not checked",
+            );
+            self.diagnostics
+                .push(unchecked.at(declarator.name.span).help("give the argument a range"));
         }
     }
 

@@ -1,8 +1,10 @@
 //! Host code is part of the environment: what it gives is a free variable of its own, and it
 //! changes only what it is given by reference.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hooks::has_call;
 use super::methods::Inlined;
@@ -34,6 +36,8 @@ const PRINTERS: [&str; 7] = [
 pub(super) struct Values {
     /// Those whose type is not declared. They take the one that is asked of them.
     untyped: FxHashSet<VarId>,
+    /// For each element of an array, all of them: in C, its address gives access to the others.
+    pub neighbours: FxHashMap<VarId, Rc<[VarId]>>,
 }
 
 impl Values {
@@ -257,7 +261,6 @@ impl<'a> Expander<'a> {
         let mut changed = Vec::new();
         for argument in &call.arguments {
             match argument {
-                // In C, the address of an element gives access to the whole array.
                 Argument::Reference(path) => changed.push((self.whole_arrays(path)?, path.span)),
                 Argument::Value(node)
                     if let Kind::Path(path) = &node.kind
@@ -269,9 +272,9 @@ impl<'a> Expander<'a> {
             }
         }
         if call.callee.head.text != "print" || !self.is_builtin(call) {
-            changed
-                .into_iter()
-                .try_for_each(|(targets, span)| self.overwrite(targets, span, &mut block))?;
+            changed.into_iter().try_for_each(|(targets, span)| {
+                self.overwrite(self.with_neighbours(targets), span, &mut block)
+            })?;
         }
         Ok(Inlined { value: Some(self.host_value(call.span, result)?), effects: block.effects })
     }
@@ -285,6 +288,19 @@ impl<'a> Expander<'a> {
                 .choices(path)?
                 .iter()
                 .any(|choice| matches!(choice.binding, Binding::Array(_) | Binding::Object(_))))
+    }
+
+    /// A parameter or a port may stand for a part of an array.
+    fn with_neighbours(&self, mut targets: Vec<Choice<'a>>) -> Vec<Choice<'a>> {
+        let mut own = Vec::new();
+        targets.iter().for_each(|target| target.binding.variables(&mut own));
+        let arrays =
+            own.iter().filter_map(|var| self.hosts.neighbours.get(var)).unique_by(|all| all[0]);
+        let others = arrays.flat_map(|all| all.iter().copied()).filter(|var| !own.contains(var));
+        targets.extend(
+            others.map(|var| Choice { tests: Vec::new(), binding: Binding::Variable(var) }),
+        );
+        targets
     }
 
     /// Gives any value to every part of `targets`.

@@ -181,7 +181,6 @@ impl<'a> Expander<'a> {
         self.expand_clocks(&clocks);
         history::expand(&mut self.chart, &histories, self.diagnostics);
         suspension::expand(&mut self.chart, &suspensions, self.diagnostics);
-        statements::number_copies(&mut self.chart);
     }
 
     fn find_free_variables(&mut self) {

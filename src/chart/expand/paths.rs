@@ -141,14 +141,19 @@ impl<'a> Expander<'a> {
     /// A variable of a top-level region, or a state.
     fn named_by_annotation(&self, path: &Path) -> Fallible<Option<Typed>> {
         let Some(wanted) = path.names().map(|names| names.join(".")) else { return Ok(None) };
-        if let Some(var) = self.chart.global(&wanted) {
-            return Ok(Some((Expr::Var(var), self.chart.variables[var].ty)));
-        }
         let states = self.chart.states.indices().filter(|&state| {
             state != ROOT
                 && !self.chart.states[state].is_auxiliary
                 && self.is_called(state, &wanted)
         });
+        if let Some(var) = self.chart.global(&wanted) {
+            return match states.count() {
+                0 => Ok(Some((Expr::Var(var), self.chart.variables[var].ty))),
+                _ => Err(Diagnostic::error("a state and a variable of a region have this name")
+                    .at(path.span)
+                    .help("rename one of them")),
+            };
+        }
         match states.at_most_one() {
             Ok(state) => Ok(state.map(|state| (Expr::Active(state), Type::Bool))),
             Err(_) => Err(Diagnostic::error("several states have this name")

@@ -9,9 +9,11 @@ pub(crate) fn saturate_clocks<'e>(
     chart: &mut Chart,
     observed: impl Iterator<Item = &'e Expr> + Clone,
 ) {
-    let goes_forwards =
-        chart.global(super::DELTA_T).is_some_and(|delta| !chart.variables[delta].written);
-    for clock in chart.variables.indices().filter(|_| goes_forwards) {
+    let Some(delta) = chart.global(super::DELTA_T).filter(|&delta| !chart.variables[delta].written)
+    else {
+        return;
+    };
+    for clock in chart.variables.indices() {
         let variable = &chart.variables[clock];
         if variable.purpose == Purpose::Clock
             && !variable.output
@@ -20,6 +22,7 @@ pub(crate) fn saturate_clocks<'e>(
         {
             let counts = Expr::binary(BinOp::Le, Expr::Var(clock), ceiling.value);
             chart.setting.built_in_ranges.extend(ceiling.sources);
+            chart.setting.built_in_time = Some(delta);
             let actions = chart.states.iter_mut().flat_map(|state| &mut state.actions);
             for effect in actions
                 .flat_map(|action| &mut action.effects)

@@ -11,7 +11,7 @@ use super::{Expander, Fallible};
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Assignment, Change, Kind, Node, Statement};
 use crate::chart::read::tokens::unsupported;
-use crate::chart::{Chart, Effect, Type, Typed, Variable, Write};
+use crate::chart::{Effect, Type, Typed, Variable};
 use crate::limits;
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::{Diagnostic, Span};
@@ -24,6 +24,8 @@ pub(super) struct Code {
     pub depth: usize,
     /// The places of the methods that are being expanded.
     pub calls: Vec<Span>,
+    /// How many have been written.
+    effects: u32,
 }
 
 struct Local {
@@ -152,7 +154,8 @@ impl<'a> Expander<'a> {
                 .filter(|_| is_certain)
                 .and_then(|value| constant(&value, self.chart.variables[effect.target].ty));
         }
-        block.push(effect);
+        self.code.effects += 1;
+        block.push(Effect { copy: self.code.effects, ..effect });
         Ok(())
     }
 
@@ -298,6 +301,11 @@ impl<'a> Expander<'a> {
             (Some(Binding::HostValue(_)), _) if self.environment.keeps_host_calls => {
                 Err(not_exported(HOST_WRITE, span))
             }
+            (Some(Binding::HostValue(_)), _) if self.has_parts(node)? => Err(unsupported(
+                "giving an array or an object to a variable of host code",
+                node.span,
+            )
+            .help("pass it to each call that needs it")),
             (Some(Binding::HostValue(_)), _) => self.discard(node, block),
             (Some(Binding::Array(first)), _) => {
                 let start = block.effects.len();
@@ -442,24 +450,12 @@ fn reads_new_element(assignments: &[Effect], span: Span) -> Option<Diagnostic> {
 
 impl Binding<'_> {
     /// Adds the variables that a write to this can change.
-    fn variables(&self, found: &mut Vec<VarId>) {
+    pub(super) fn variables(&self, found: &mut Vec<VarId>) {
         match self {
             Self::Variable(var) => found.push(*var),
             Self::Valued(signal) => found.extend([signal.presence, signal.value]),
             Self::Array(elements) => elements.iter().for_each(|element| element.variables(found)),
             _ => {}
         }
-    }
-}
-
-/// Updates that need not commute go in the order of the text, and so its copies need an order too.
-pub(super) fn number_copies(chart: &mut Chart) {
-    let mut by_place: FxHashMap<(Span, VarId), FxHashMap<Expr, u32>> = FxHashMap::default();
-    for effect in
-        chart.effects_mut().filter(|effect| matches!(effect.write(), Write::OrderedUpdate(..)))
-    {
-        let known = by_place.entry((effect.span, effect.target)).or_default();
-        let next = known.len() as u32;
-        effect.copy = *known.entry(effect.value.clone()).or_insert(next);
     }
 }

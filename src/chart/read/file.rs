@@ -39,7 +39,16 @@ struct Entry<'s> {
 struct Parsed<'s> {
     written: Result<Written<'s>, Vec<Diagnostic>>,
     /// What may be the names of other charts.
-    mentioned: Vec<&'s str>,
+    mentioned: Vec<(&'s str, Role)>,
+}
+
+/// What one chart has of another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// An instance, or a base.
+    Body,
+    /// A constant or an enum.
+    Names,
 }
 
 /// A chart as it is written.
@@ -130,9 +139,11 @@ impl<'s> File<'s> {
         })
     }
 
-    /// Those of `candidates` that use the chart `inner`, and are not used by another.
+    /// Those of `candidates` that hold the chart `inner`, and are not held by another.
     pub fn outermost_users(&self, candidates: &[usize], inner: &str) -> Vec<usize> {
-        let libraries = candidates.iter().map(|&index| (index, self.library(index)));
+        let libraries = candidates
+            .iter()
+            .map(|&index| (index, self.reachable(index, |role| role == Role::Body)));
         let users = libraries.filter(|(_, library)| library.contains_key(inner)).collect_vec();
         let is_outermost = |&index: &usize| {
             let name = self.charts[index].name;
@@ -157,13 +168,19 @@ impl<'s> File<'s> {
 
     /// One chart, and all that it uses.
     fn library(&self, index: usize) -> Library<'_> {
+        self.reachable(index, |_| true)
+    }
+
+    fn reachable(&self, index: usize, follows: fn(Role) -> bool) -> Library<'_> {
         let mut library = Library::default();
         let mut wanted = vec![self.charts[index].name];
         while let Some(name) = wanted.pop() {
             let chart = self.charts.iter().find(|chart| chart.name == name);
             if let Some(chart) = chart.filter(|_| !library.contains_key(name)) {
                 let Parsed { written, mentioned } = chart.parsed.get_or_init(|| self.parse(chart));
-                wanted.extend(mentioned);
+                wanted.extend(
+                    mentioned.iter().filter(|(_, role)| follows(*role)).map(|(name, _)| name),
+                );
                 library.insert(name, written);
             }
         }
@@ -254,7 +271,7 @@ fn boundaries<'s>(lexemes: &Lexemes<'s>) -> Vec<(&'s str, Span, Range<usize>)> {
     charts
 }
 
-fn chart_names<'s>(tokens: &[(Token<'s>, Span)]) -> Vec<&'s str> {
+fn chart_names<'s>(tokens: &[(Token<'s>, Span)]) -> Vec<(&'s str, Role)> {
     let (mut names, mut in_bases) = (Vec::new(), false);
     for (before, last, token) in tokens.iter().map(|token| token.0).tuple_windows() {
         in_bases = last == Token::Fixed("extends") || (in_bases && last != Token::Fixed("{"));
@@ -264,7 +281,12 @@ fn chart_names<'s>(tokens: &[(Token<'s>, Span)]) -> Vec<&'s str> {
                 (_, Token::Fixed("is" | "ref")) | (Token::Fixed("scchart"), Token::Fixed("("))
             );
         if let (true, Token::Name(name)) = (is_used, token) {
-            names.extend(name.split('.').next());
+            let role = if name.contains('.') || last == Token::Fixed("(") {
+                Role::Names
+            } else {
+                Role::Body
+            };
+            names.extend(name.split('.').next().map(|chart| (chart, role)));
         }
     }
     names

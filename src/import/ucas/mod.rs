@@ -9,7 +9,7 @@ use itertools::Itertools;
 use prose::{hazards, paragraphs, tell};
 
 use super::blocks::caption;
-use super::draft::{Draft, Entry};
+use super::draft::{DEFAULT_CONTROLLER, Draft, Entry};
 use super::grid::{Cell, Form, Row};
 use super::header::{Column, Header, Role};
 use super::log::{Log, quoted};
@@ -51,7 +51,7 @@ pub(super) fn add(
 ) {
     let in_title = titles.iter().find_map(|title| controller_in(&title.words()));
     let mut table = Table {
-        controller: settings.controller.clone().or(in_title).unwrap_or("Controller".into()),
+        controller: settings.controller.clone().or(in_title).unwrap_or(DEFAULT_CONTROLLER.into()),
         kind: titles
             .iter()
             .rev()
@@ -65,7 +65,12 @@ pub(super) fn add(
         draft,
         log,
     };
-    titles.iter().for_each(|title| table.heed_title(title));
+    for title in titles {
+        table.heed_title(title);
+    }
+    if let Some(last) = titles.last().filter(|_| !table.is_desired) {
+        table.header.heed(last);
+    }
     if table.settle_columns(rows) {
         table.check_actions(rows);
         rows.iter().for_each(|row| table.row(row));

@@ -296,3 +296,27 @@ fn a_stored_number_beside_a_percentage_is_asked_about() {
     let sandbox = Sandbox::with("t.xlsx", workbook.save_to_buffer().unwrap());
     sandbox.import("t.xlsx").exits(2).says("`0.5` may be a percentage or a share");
 }
+
+#[test]
+fn ticks_under_a_heading_that_may_reverse_them_are_asked_about() {
+    let two_rows = |over: &str| {
+        format!("Control action,door,{over},\n,,provided,not provided\ngo,open,x,\ngo,shut,,x\n")
+    };
+    let titled = |over: &str| {
+        format!(",,{over},\nControl action,door,provided,not provided\ngo,open,x,\ngo,shut,,x\n")
+    };
+    for layout in [two_rows, titled] {
+        Sandbox::with("t.csv", layout("Hazardous if")).import("t.csv").exits(0).says("2 rules");
+        for over in ["Required", "Safe if", "Not hazardous if", "Not"] {
+            Sandbox::with("t.csv", layout(over)).import("t.csv").exits(2).says("--column");
+        }
+    }
+}
+
+#[test]
+fn a_comma_before_a_range_may_part_a_list() {
+    for cell in ["0,10+", "0,5-10"] {
+        column(&[cell]).import("t.tsv").exits(2).says("can be read in two ways");
+        column(&[cell]).import("t.tsv|--decimal|comma").exits(0).says("1 rule");
+    }
+}

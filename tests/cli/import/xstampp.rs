@@ -152,3 +152,13 @@ fn each_project_cites_its_own_hazards() {
         assert!(text.contains(part), "{part}\n{text}");
     }
 }
+
+#[test]
+fn what_several_files_say_of_one_controller_is_joined_or_pointed_out() {
+    let sandbox = table(&[("Speed", ["fast", "slow"])], "");
+    sandbox.write("q.hazx", sandbox.read("p.hazx").replace("slow", "zero"));
+    sandbox.import("p.hazx|q.hazx").exits(0);
+    assert!(sandbox.read("a.stpa").contains("Speed: [fast, slow, zero]"));
+    sandbox.write("t.csv", "Control action,Type,Speed\nOpen,not provided,fast\n");
+    sandbox.import("p.hazx|t.csv").exits(0).says("although `Door controller` has such an action");
+}

@@ -253,3 +253,15 @@ fn an_audit_keeps_the_logs_and_a_recheck_judges_them_again() {
     );
     sandbox.run("audit --recheck evidence").exits(0).prints("In the logs: 1 violated");
 }
+
+#[test]
+fn rows_that_only_hold_count_at_the_end_too() {
+    let sandbox = Sandbox::with(
+        "a.stpa",
+        crate::support::analysis("hot: [true, false]", "cool", &["cool too-late hot=true"])
+            + "//@ within 2",
+    );
+    sandbox.write("run.csv", "hot,cool\n1,0\n,\n# a remark\n,\n");
+    sandbox.run("monitor a.stpa --log run.csv --hold --format short").exits(1).prints("run.csv:5");
+    sandbox.run("monitor a.stpa --log run.csv").exits(0).prints("pending");
+}
