@@ -430,25 +430,8 @@ impl Builder<'_> {
     }
 
     fn warn_of_slips(&mut self) {
-        const COMPARED: usize = 100;
-        let keys =
-            self.values.iter().take(COMPARED).map(|value| (words::fold(&value.text), &value.text));
-        for ((a, first), (b, second)) in keys.collect_vec().iter().tuple_combinations() {
-            let is_word = |key: &str| {
-                key.len() > 4
-                    && !key.contains(|c: char| c.is_ascii_digit())
-                    && key.split(' ').all(|word| word.len() > 1)
-            };
-            if (a == b && !a.is_empty())
-                || (is_word(a) && is_word(b) && strsim::osa_distance(a, b) <= 1)
-            {
-                let message = format!(
-                    "`{first}` and `{second}` are read as two values; `--read {} {}` makes them one",
-                    quoted(second),
-                    quoted(first)
-                );
-                self.log.warn(&self.variable.spot, message);
-            }
+        for pair in words::lookalikes(self.values.iter().map(|value| value.text.as_str())) {
+            self.log.warn(&self.variable.spot, words::slip_warning(pair, "values"));
         }
     }
 }

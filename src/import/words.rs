@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::header::Role;
+use super::log::quoted;
 use crate::stpa::{ItemKind, RuleType};
 
 /// What `export` writes, and `import` knows again. No title can be the name of a variable.
@@ -114,6 +115,34 @@ pub(super) fn is_about_desired(title: &str) -> Option<bool> {
     let has = |list| words.split(' ').any(|word| is_among(word, list));
     let is_desired = has("dca, dcas, desired");
     (is_desired != has("uca, ucas, unsafe, hazardous")).then_some(is_desired)
+}
+
+/// The pairs among the first of `texts` of which one may be a slip for the other.
+pub(super) fn lookalikes<'t>(texts: impl Iterator<Item = &'t str>) -> Vec<[&'t str; 2]> {
+    const COMPARED: usize = 100;
+    let is_word = |key: &str| {
+        key.len() > 4
+            && !key.contains(|c: char| c.is_ascii_digit())
+            && key.split(' ').all(|word| word.len() > 1)
+    };
+    let are_alike = |a: &str, b: &str| {
+        (a == b && !a.is_empty()) || (is_word(a) && is_word(b) && strsim::osa_distance(a, b) <= 1)
+    };
+    let keys = texts.take(COMPARED).map(|text| (fold(text), text)).collect_vec();
+    keys.iter()
+        .tuple_combinations()
+        .filter(|(a, b)| are_alike(&a.0, &b.0))
+        .map(|(a, b)| [a.1, b.1])
+        .collect()
+}
+
+/// `what` the two are read as, in the plural.
+pub(super) fn slip_warning([first, second]: [&str; 2], what: &str) -> String {
+    format!(
+        "`{first}` and `{second}` are read as two {what}; `--read {} {}` makes them one",
+        quoted(second),
+        quoted(first)
+    )
 }
 
 /// Whether a tick under this title may say the opposite of "hazardous".

@@ -12,7 +12,7 @@ use crate::spec::ACTION_VARIABLE;
 pub(super) struct Decoder {
     pub fields: Vec<Field>,
     pub constants: Vec<(VarId, Cell)>,
-    numerals: Numerals,
+    pub numerals: Numerals,
     format: Format,
 }
 

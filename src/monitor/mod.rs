@@ -137,7 +137,11 @@ impl<'a> Monitor<'a> {
             feed((rows, format), &mut layout, judge, holds, &mut summary)
         });
         fed.and(judge.end_run())?;
-        let remarks = layout.remarks.into_iter().chain(log.rows.remarks());
+        let remarks = layout
+            .remarks
+            .into_iter()
+            .chain(layout.decoder.numerals.remark)
+            .chain(log.rows.remarks());
         self.warnings.extend(remarks.map(|remark| format!("{name}: {remark}")));
         self.logs.push(summary);
         Ok(())

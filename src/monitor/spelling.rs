@@ -101,6 +101,8 @@ pub(super) struct Numerals {
     format: Format,
     /// The decimal mark that it has used so far.
     mark: Option<char>,
+    /// How a number was read whose point may have stood for thousands.
+    pub remark: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -137,7 +139,7 @@ impl Numerals {
     }
 
     pub fn new(format: Format) -> Self {
-        Self { format, mark: None }
+        Self { format, mark: None, remark: None }
     }
 
     /// `None` if it is no number at all.
@@ -153,10 +155,14 @@ impl Numerals {
             (1..=3).contains(&digits.len()) && !digits.starts_with('0') && after.len() == 3
         });
         // A spreadsheet takes `;` between its cells where the comma is the decimal mark.
-        let is_doubtful = mark == ','
-            && may_group
-            && self.mark.is_none()
-            && self.format != Format::Delimited(b';');
+        let (is_open, suggests_comma) =
+            (may_group && self.mark.is_none(), self.format == Format::Delimited(b';'));
+        let is_doubtful = is_open && mark == ',' && !suggests_comma;
+        if is_open && mark == '.' && suggests_comma {
+            self.remark = Some(format!(
+                "the point in `{text}` is read as a decimal mark, and not as one for thousands"
+            ));
+        }
         let plainly =
             "write numbers without separators between thousands, and with one decimal mark";
         if is_doubtful {

@@ -1,7 +1,5 @@
 //! What must be asked or told about a table's columns before its rows are read.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 
 use super::Table;
@@ -9,7 +7,6 @@ use crate::import::blocks::caption;
 use crate::import::draft::Draft;
 use crate::import::grid::{Row, column_name};
 use crate::import::header::{Column, Role};
-use crate::import::log::quoted;
 use crate::import::value::{self, Reading};
 use crate::import::words;
 
@@ -96,23 +93,31 @@ impl Table<'_> {
         is_settled
     }
 
-    /// A cell names one action, but may look like a list, or like another cell.
+    /// Rules that a slip puts on another controller or action can conflict with none of their own.
+    pub(super) fn check_spellings(&mut self, rows: &[&Row]) {
+        if !self.is_formal() {
+            return;
+        }
+        for (role, what) in [(Role::Controller, "controllers"), (Role::Action, "actions")] {
+            let Some(at) = self.header.find(role) else { continue };
+            let cells = rows.iter().filter_map(|row| row.text(at));
+            let read = cells.map(|text| self.settings.replacement(text).unwrap_or(text));
+            for pair in words::lookalikes(read.unique_by(|text| self.draft.key(text))) {
+                self.log.warn(&self.header.spot.cell(at), words::slip_warning(pair, what));
+            }
+        }
+    }
+
+    fn is_formal(&self) -> bool {
+        self.header.has_variables() || self.header.has(Role::Context)
+    }
+
+    /// A cell names one action, but may look like a list.
     pub(super) fn check_actions(&mut self, rows: &[&Row]) {
-        let is_formal = self.header.has_variables() || self.header.has(Role::Context);
-        let Some(at) = self.header.find(Role::Action).filter(|_| is_formal) else { return };
+        let Some(at) = self.header.find(Role::Action).filter(|_| self.is_formal()) else { return };
         let cells =
             rows.iter().filter_map(|row| Some((row, row.text(at)?))).unique_by(|cell| cell.1);
-        let mut spellings = BTreeMap::new();
         for (row, text) in cells {
-            let first = *spellings.entry(words::fold(text)).or_insert(text);
-            if self.draft.key(first) != self.draft.key(text) {
-                let message = format!(
-                    "`{first}` and `{text}` are read as two actions; `--read {} {}` makes them one",
-                    quoted(text),
-                    quoted(first)
-                );
-                self.log.warn(&row.spot.cell(at), message);
-            }
             if value::parts(text).len() > 1 || text.contains('/') || text.contains(" and ") {
                 let message = format!(
                     "`{text}` is read as one action; if it is several, give each its own row"

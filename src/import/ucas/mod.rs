@@ -72,6 +72,7 @@ pub(super) fn add(
         table.header.heed(last);
     }
     if table.settle_columns(rows) {
+        table.check_spellings(rows);
         table.check_actions(rows);
         rows.iter().for_each(|row| table.row(row));
     }

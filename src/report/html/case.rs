@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::standing::Standing;
 use crate::audit::{Case, hazard_verdicts};
 use crate::check::Verdict;
+use crate::monitor::Outcome;
 use crate::report::drawing;
 use crate::results::Provenance;
 use crate::stpa::{Component, Item, ItemKind};
@@ -67,9 +68,29 @@ impl<'a> SafetyCase<'a> {
         let by_hazard = hazard_verdicts(analysis, &audit.report);
         let of_hazard =
             |item: &Item| by_hazard.get(item.id.as_str()).map_or(&[][..], Vec::as_slice);
+        let observed = audit
+            .monitoring
+            .iter()
+            .flat_map(|logs| &logs.results)
+            .filter(|rule| rule.verdict == Outcome::Violated);
+        let standing = |hazard: &Item| {
+            let leads_to_it =
+                |cited: &String| analysis.lineage(cited).any(|item| item.id == hazard.id);
+            let ids = observed
+                .clone()
+                .filter(|rule| rule.hazards.iter().any(leads_to_it))
+                .map(|rule| &rule.id)
+                .join(", ");
+            match tally(of_hazard(hazard)) {
+                (_, words) if !ids.is_empty() => {
+                    (Verdict::Violated.into(), format!("a log shows {ids}; in the model, {words}"))
+                }
+                of_model => of_model,
+            }
+        };
         let entry = |item: &'a Item| Entry {
             item,
-            tally: (item.kind == ItemKind::Hazard).then(|| tally(of_hazard(item))),
+            tally: (item.kind == ItemKind::Hazard).then(|| standing(item)),
         };
         let sections =
             SECTIONS.map(|(kind, title)| (title, of_kind(kind).map(entry).collect_vec()));

@@ -231,7 +231,12 @@ fn a_cell_that_says_more_than_is_read_makes_no_rule() {
 
 #[test]
 fn what_stands_around_a_cell_can_change_its_meaning() {
-    let cases: [(&str, &str, &[&str]); 8] = [
+    let cases: [(&str, &str, &[&str]); 9] = [
+        (
+            "Controller,Control action,Type,s\nKiln,b,P,on\nKiln.,b,P,off",
+            "are read as two controllers",
+            &[],
+        ),
         ("Control action,Type,s\nHeat,P,on\nHeat.,P,off", "are read as two actions", &[]),
         (
             "Desired control actions (DCAs)\nControl action,Type,s\nb,Provided,on",

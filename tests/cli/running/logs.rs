@@ -265,3 +265,19 @@ fn rows_that_only_hold_count_at_the_end_too() {
     sandbox.run("monitor a.stpa --log run.csv --hold --format short").exits(1).prints("run.csv:5");
     sandbox.run("monitor a.stpa --log run.csv").exits(0).prints("pending");
 }
+
+#[test]
+fn a_point_that_may_stand_for_thousands_draws_a_warning() {
+    let sandbox = Sandbox::with("run.csv", "level;limit;mode;fill\n1.081;80;automatic;1\n");
+    sandbox
+        .run("monitor models/starter.stpa --log run.csv")
+        .exits(0)
+        .says("the point in `1.081` is read as a decimal mark");
+}
+
+#[test]
+fn a_hazard_is_not_shown_as_covered_if_a_log_has_its_uca() {
+    let sandbox = Sandbox::with("run.csv", "level,limit,mode,fill\n90,80,automatic,1\n");
+    sandbox.run("audit models/starter.stpa --log run.csv --html r.html").exits(1);
+    assert_eq!(sandbox.read("r.html").matches("a log shows UCA1; in the model, 2 of 2").count(), 1);
+}
