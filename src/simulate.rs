@@ -87,8 +87,14 @@ impl std::fmt::Debug for Run {
 }
 
 impl Simulation {
-    pub(crate) fn new(model: Model, source: &Source, warnings: Vec<String>) -> Result<Self, Error> {
-        let (traces, model) = (ktrace::read(source, &model.chart)?, Arc::new(model));
+    pub(crate) fn new(
+        model: Model,
+        source: &Source,
+        mut warnings: Vec<String>,
+    ) -> Result<Self, Error> {
+        let (traces, of_trace) = ktrace::read(source, &model.chart)?;
+        warnings.extend(of_trace.iter().map(|warning| warning.one_line(source)));
+        let model = Arc::new(model);
         let traces = traces
             .into_iter()
             .map(|ticks| judge(Run { model: model.clone(), ticks }, source))

@@ -109,7 +109,8 @@ impl Chart {
         ranges.chain((0..self.assumptions.len()).map(Restriction::Assumption)).collect()
     }
 
-    /// On an input that the chart writes to, a range is a claim as well, which must stay.
+    /// On an input that the chart writes to, a range is a claim as well, which must stay. So must what
+    /// the chart has been simplified for.
     pub fn can_lift(&self, restriction: Restriction) -> bool {
         let Setting { built_in_ranges, built_in_time, derived_ranges, .. } = &self.setting;
         let is_built_in = |var: &VarId| {

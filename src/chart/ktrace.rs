@@ -29,8 +29,11 @@ struct Written<'s> {
     jumps: BTreeMap<usize, Name<'s>>,
 }
 
-/// The traces in `source`, each as the ticks to run. A loop is run twice.
-pub(crate) fn read(source: &Source, chart: &Chart) -> Result<Vec<Vec<Tick>>, Error> {
+/// The traces in `source`, each as the ticks to run, and its warnings. A loop is run twice.
+pub(crate) fn read(
+    source: &Source,
+    chart: &Chart,
+) -> Result<(Vec<Vec<Tick>>, Vec<Diagnostic>), Error> {
     let (mut traces, mut current, mut count) = (Vec::new(), Written::default(), 0);
     let mut diagnostics = Diagnostics::default();
     let take = |tick| {
@@ -57,7 +60,7 @@ pub(crate) fn read(source: &Source, chart: &Chart) -> Result<Vec<Vec<Tick>>, Err
                 .help("a tick is `input = 1 => output = true;`"),
         );
     }
-    diagnostics.finish(source).map(|_| traces)
+    diagnostics.finish(source).map(|warnings| (traces, warnings))
 }
 
 impl<'s> Written<'s> {
@@ -75,7 +78,10 @@ impl<'s> Written<'s> {
         if let Some(label) = tick.label
             && self.labels.insert(label.text, self.ticks.len()).is_some()
         {
-            diagnostics.push(Diagnostic::error("another tick has this label").at(label.span));
+            diagnostics.push(
+                Diagnostic::warning("another tick has this label, and a `goto` leads to the last")
+                    .at(label.span),
+            );
         }
         self.ticks.push(Tick { stated, expected });
     }
@@ -98,8 +104,8 @@ impl<'s> Written<'s> {
         let skipped = ticks.iter().zip(visits).filter(|(_, visits)| *visits == 0);
         if let Some((_, (_, span))) = skipped.flat_map(|(tick, _)| tick.expected.iter()).next() {
             diagnostics.push(
-                Diagnostic::error(
-                    "a `goto` leads past this tick, so what it expects would not be compared",
+                Diagnostic::warning(
+                    "a `goto` leads past this tick, so what it expects is not compared",
                 )
                 .at(*span),
             );

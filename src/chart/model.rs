@@ -420,13 +420,13 @@ impl Chart {
         self.states[state].transitions.iter().map(|&id| &self.transitions[id])
     }
 
-    /// Every effect of every action and transition.
     /// The values that a variable with a range may keep between two reactions. It has 0 until its state
     /// is first entered.
     pub fn resting_range(&self, var: VarId) -> Option<Interval> {
         self.variables[var].range.map(|range| range.hull(Interval::point(0)))
     }
 
+    /// Every effect of every action and transition.
     pub fn effects(&self) -> impl Iterator<Item = &Effect> {
         let of_actions =
             self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.effects);

@@ -78,12 +78,13 @@ pub(super) fn is_not_applicable(text: &str) -> bool {
 
 /// Even in a list of values, where `both` or `n/a` may well be one.
 pub(super) fn is_never_a_value(text: &str) -> bool {
-    const WORDS: &str = "any value, irrelevant, not relevant, dont care, do not care, dontcare, doesnt matter, does not matter, dont matter, egal";
+    const WORDS: &str =
+        "any value, dont care, do not care, dontcare, doesnt matter, does not matter, dont matter";
     text == "*" || is_among(&fold(text), WORDS)
 }
 
 pub(super) fn is_dont_care(text: &str) -> bool {
-    const WORDS: &str = "any, anything, all, either, both, whatever, dc, d c, no matter, n a, not applicable, beliebig, alle";
+    const WORDS: &str = "any, anything, all, either, both, whatever, irrelevant, not relevant, egal, dc, d c, no matter, n a, not applicable, beliebig, alle";
     is_dash(text)
         || text.trim_matches(['*', '(', ')', '_']).is_empty()
         || ((is_never_a_value(text) || is_among(&fold(text), WORDS))

@@ -30,15 +30,6 @@ pub(crate) enum RuleType {
 }
 
 impl RuleType {
-    /// It is about whether the action is sent, and not about when or how long.
-    pub fn is_plain(self) -> bool {
-        matches!(self, Self::Provided | Self::NotProvided)
-    }
-
-    pub fn is_about_duration(self) -> bool {
-        matches!(self, Self::AppliedTooLong | Self::StoppedTooSoon)
-    }
-
     pub const ALL: [Self; 7] = [
         Self::Provided,
         Self::NotProvided,
@@ -48,6 +39,15 @@ impl RuleType {
         Self::AppliedTooLong,
         Self::StoppedTooSoon,
     ];
+
+    /// It is about whether the action is sent, and not about when or how long.
+    pub fn is_plain(self) -> bool {
+        matches!(self, Self::Provided | Self::NotProvided)
+    }
+
+    pub fn is_about_duration(self) -> bool {
+        matches!(self, Self::AppliedTooLong | Self::StoppedTooSoon)
+    }
 
     pub fn keyword(self) -> &'static str {
         match self {

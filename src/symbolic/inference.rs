@@ -200,7 +200,7 @@ impl<'a> Analysis<'a> {
 
     fn narrow_by_all(&self, term: Term, interval: Interval, facts: &Facts) -> Option<Interval> {
         facts.iter().rev().try_fold(interval, |left, &(condition, truth)| {
-            match self.only_doubt(condition, facts).filter(|_| !truth) {
+            match (!truth).then(|| self.only_doubt(condition, facts)).flatten() {
                 Some(part) => self.narrow(term, left, part, false),
                 None => self.narrow(term, left, condition, truth),
             }
@@ -209,8 +209,10 @@ impl<'a> Analysis<'a> {
 
     /// The one part of a conjunction that `facts` do not state to be true.
     fn only_doubt(&self, conjunction: Term, facts: &Facts) -> Option<Term> {
+        /// Longer ones are chains of priorities, and would cost quadratic time.
+        const PARTS: usize = 16;
         let parts_of = |term: Term| match &self.circuit.nodes[term] {
-            Node::And(parts) => &parts[..],
+            Node::And(parts) if parts.len() <= PARTS => &parts[..],
             _ => &[],
         };
         let is_stated = |part: &Term| {

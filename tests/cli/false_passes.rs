@@ -75,8 +75,8 @@ fn an_annotation_cannot_name_a_state_that_the_author_did_not_write() {
         state B { bool resume = true initial state C go to D state D } go to A";
     invariant("!resume", body, "").exits(2).says("unknown name `resume`");
     invariant("!On", "region { initial state On } region { bool On = false initial state S }", "")
-        .exits(2)
-        .says("a state and a variable");
+        .exits(0)
+        .says("a state has the name too");
 }
 
 #[test]
@@ -156,14 +156,14 @@ fn nor_is_the_direction_of_time() {
 }
 
 #[test]
-fn a_trace_cannot_jump_over_what_it_expects() {
+fn a_trace_does_not_jump_over_what_it_expects_in_silence() {
     let sandbox = Sandbox::with("m.sctx", "scchart M { output int x = 0 }");
     for (trace, message) in [
         ("=> x = 0 goto e; => x = 99; e: ;", "leads past this tick"),
         ("e: => x = 0; e: => x = 0 goto e;", "another tick has this label"),
     ] {
         sandbox.write("t.ktrace", trace);
-        sandbox.run("simulate m.sctx --trace t.ktrace").exits(2).says(message);
+        sandbox.run("simulate m.sctx --trace t.ktrace").exits(0).says(message);
     }
 }
 

@@ -139,7 +139,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A variable of a top-level region, or a state.
-    fn named_by_annotation(&self, path: &Path) -> Fallible<Option<Typed>> {
+    fn named_by_annotation(&mut self, path: &Path) -> Fallible<Option<Typed>> {
         let Some(wanted) = path.names().map(|names| names.join(".")) else { return Ok(None) };
         let states = self.chart.states.indices().filter(|&state| {
             state != ROOT
@@ -147,12 +147,13 @@ impl<'a> Expander<'a> {
                 && self.is_called(state, &wanted)
         });
         if let Some(var) = self.chart.global(&wanted) {
-            return match states.count() {
-                0 => Ok(Some((Expr::Var(var), self.chart.variables[var].ty))),
-                _ => Err(Diagnostic::error("a state and a variable of a region have this name")
-                    .at(path.span)
-                    .help("rename one of them")),
-            };
+            if states.count() > 0 {
+                let doubt = Diagnostic::warning(
+                    "this is read as the variable of a region, but a state has the name too",
+                );
+                self.diagnostics.push(doubt.at(path.span).help("rename one of them"));
+            }
+            return Ok(Some((Expr::Var(var), self.chart.variables[var].ty)));
         }
         match states.at_most_one() {
             Ok(state) => Ok(state.map(|state| (Expr::Active(state), Type::Bool))),

@@ -1,7 +1,8 @@
 //! Runs a chart on concrete inputs.
 //!
 //! This is the reference semantics that counterexamples are replayed on. It schedules threads as
-//! it goes and shares only the chart, and what each effect reads and writes, with the static schedule or the lowering that it checks.
+//! it goes and shares only the chart, and what each effect reads and writes, with the
+//! static schedule or the lowering that it checks.
 
 mod evaluate;
 mod pending;
@@ -136,7 +137,6 @@ impl<'c> Interpreter<'c> {
         self.now.clone()
     }
 
-    /// Only variables in scope are checked; the others are initialised before their next use.
     /// A rule may go on reading a variable whose state has been left.
     fn check_exposed(&mut self) {
         for &var in &self.chart.setting.exposed {
@@ -150,6 +150,7 @@ impl<'c> Interpreter<'c> {
         }
     }
 
+    /// For the variables in scope. The chart initialises the others before it uses them again.
     fn check_ranges(&mut self, state: StateId) {
         let chart = self.chart;
         let outside = |var: &VarId| {
