@@ -8,6 +8,8 @@ pub(crate) const TOKENS: usize = 10_000_000;
 pub(crate) const UNPACKED_BYTES: usize = 256 << 20;
 /// Cells with content in one imported file, and elements in one XML document.
 pub(crate) const CELLS: usize = 5_000_000;
+/// Rows with content that a sheet of an `.ods` has as copies of another, in a few bytes.
+pub(crate) const REPEATED_ROWS: usize = 100_000;
 /// Nested brackets, and nested operators in one expression.
 pub(crate) const NESTING: usize = 200;
 /// Nested operators in the condition of a directive, which becomes several times as deep in a chart.

@@ -136,7 +136,7 @@ pub(super) struct Usage {
 
 /// A sheet that is being read.
 pub(super) struct Grid<'u> {
-    spot: Spot,
+    pub spot: Spot,
     rows: BTreeMap<usize, Row>,
     usage: &'u mut Usage,
 }

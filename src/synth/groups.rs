@@ -10,8 +10,7 @@ use super::{Actions, Specification};
 use super::{Obstacle, are_possible};
 use crate::budget::Budget;
 use crate::logic::{Expr, VarId};
-use crate::stpa::VariableKind;
-use crate::stpa::{ActionId, Literal, Pattern, Rule};
+use crate::stpa::{ActionId, Pattern, Rule};
 use crate::symbolic::UnionFind;
 
 /// Actions whose choice bears on each other's rules, and on those of no other action.
@@ -35,39 +34,44 @@ impl Group {
         specification: &Specification,
         budget: &Budget,
     ) -> Result<bool, Obstacle> {
-        let Specification { controller, interface, vocabulary, reading, .. } = *specification;
+        let Specification { controller, vocabulary, reading, .. } = *specification;
         let rules = controller.rules.iter().zip(&vocabulary.rules);
         let own = rules.filter(|(rule, _)| self.actions().contains(&rule.action)).collect_vec();
         if !self.is_plain || own.len() <= MANY_DUTIES {
             return Ok(!self.is_plain);
         }
-        let assumed = Expr::all(
-            interface
-                .assumptions
-                .iter()
-                .filter(|one| one.applies_in_setup())
-                .map(|one| one.condition.clone()),
-        );
-        let narrowed = assumed.mentions();
-        // This spares most tables the question.
-        let may_be_given = |literal: &Literal| {
-            let variable = &controller.variables[literal.variable];
-            variable.values.len() == 1
-                || variable.kind == VariableKind::Int
-                || vocabulary.literals[literal].mentions().iter().any(|var| narrowed.contains(var))
-        };
+        // Values are few, and asking about those first spares nearly all contexts the question.
+        let values = controller.literals().map(|literal| &vocabulary.literals[&literal]);
+        let given = always_true(specification, values.collect(), budget)?;
         let may_be_debt = |rule: &Rule| {
-            rule.patterns(reading).contains(&Pattern::Once) && rule.context.iter().all(may_be_given)
+            rule.patterns(reading).contains(&Pattern::Once)
+                && rule.context.iter().all(|literal| given.contains(&&vocabulary.literals[literal]))
         };
-        let exits = own
-            .iter()
-            .filter(|(rule, _)| may_be_debt(rule))
-            .map(|(_, bound)| bound.context.negated())
-            .collect_vec();
-        Ok(!exits.is_empty()
-            && are_possible(interface, &assumed, &exits.iter().collect_vec(), budget)?
-                .contains(&false))
+        let contexts =
+            own.iter().filter(|(rule, _)| may_be_debt(rule)).map(|(_, bound)| &bound.context);
+        Ok(!always_true(specification, contexts.collect(), budget)?.is_empty())
     }
+}
+
+/// Those of `conditions` that the assumptions never let be false.
+fn always_true<'e>(
+    &Specification { interface, .. }: &Specification,
+    conditions: Vec<&'e Expr>,
+    budget: &Budget,
+) -> Result<Vec<&'e Expr>, Obstacle> {
+    if conditions.is_empty() {
+        return Ok(conditions);
+    }
+    let timeless = interface.assumptions.iter().filter(|one| one.applies_in_setup());
+    let assumed = Expr::all(timeless.map(|one| one.condition.clone()));
+    let denials = conditions.iter().map(|condition| condition.negated()).collect_vec();
+    let can_fail = are_possible(interface, &assumed, &denials.iter().collect_vec(), budget)?;
+    Ok(conditions
+        .into_iter()
+        .zip(can_fail)
+        .filter(|(_, can_fail)| !can_fail)
+        .map(|(condition, _)| condition)
+        .collect())
 }
 
 pub(super) fn groups(specification: &Specification) -> Vec<Group> {

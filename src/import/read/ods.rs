@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::xml::{Document, Element, Node};
 use crate::import::grid::{Form, Grid, Sheet, Spot, Usage};
 use crate::import::settings::Settings;
+use crate::limits;
 use crate::source::{Error, Source};
 
 pub(super) fn read(content: &Source, settings: &Settings) -> Result<Vec<Sheet>, Error> {
@@ -27,9 +28,21 @@ fn count(element: &Element, attribute: &str) -> usize {
 }
 
 fn sheet(table: &Element, mut grid: Grid) -> Result<Sheet, Error> {
-    let (mut top, mut merged) = (0, Vec::new());
+    let (mut top, mut merged, mut copies) = (0, Vec::new(), 0);
     for row in table.descendants().filter(|element| element.name == "table-row") {
         let (rows, mut left) = (top..top + count(row, "number-rows-repeated"), 0);
+        if rows.len() > 1 && row.children().any(|cell| !value(cell).0.is_empty()) {
+            copies += rows.len() - 1;
+        }
+        if copies > limits::REPEATED_ROWS {
+            let limit =
+                format!("copies of filled rows are past the limit of {}", limits::REPEATED_ROWS);
+            return Err(grid
+                .spot
+                .row(top)
+                .error(limit)
+                .help("clear the rows that were filled down to the end of the sheet"));
+        }
         for cell in row.children().filter(|cell| cell.name.ends_with("table-cell")) {
             let (columns, (text, form)) =
                 (left..left + count(cell, "number-columns-repeated"), value(cell));

@@ -26,7 +26,8 @@ fn bombs_are_refused() {
     let repeated = "<t:table-row t:number-rows-repeated='1000000'><t:table-cell t:number-columns-repeated='16000'><x:p>a</x:p></t:table-cell></t:table-row>";
     for (name, content, reason) in [
         ("t.xlsx", large, "past the limit of 256 MiB"),
-        ("t.ods", ods(repeated), "past the limit of 5000000 cells"),
+        ("t.ods", ods(repeated), "copies of filled rows are past the limit") ,
+        ("t.ods", ods(&repeated.replace("1000000", "1000")), "past the limit of 5000000 cells"),
         ("t.md", b"<table><tr><td rowspan=60000 colspan=60000>a".to_vec(), "past the limit of 5000000 cells"),
         ("t.haz", b"<!DOCTYPE d [<!ENTITY a 'aa'><!ENTITY b '&a;&a;'>]><dataModelController>&b;</dataModelController>".to_vec(), "defines entities"),
         ("t.haz", "<a>".repeat(100_000).into_bytes(), "nesting is past the limit"),
