@@ -14,6 +14,10 @@ pub(crate) fn pool(jobs: usize) -> Result<rayon::ThreadPool, Error> {
 
 /// Frees large results on a thread that the end of the process does not wait for.
 pub(crate) fn discard(results: impl Send + 'static) {
+    // Windows ends a process by stopping its threads wherever they are, and Wine has crashed on that.
+    if cfg!(windows) {
+        return drop(results);
+    }
     // If no thread can be had, they are freed here.
     let _ =
         std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(move || drop(results));
