@@ -305,7 +305,9 @@ impl Builder<'_> {
         let help = format!("`--read TEXT TEXT` converts a cell; {as_words}");
         let in_title =
             name.split_once(['(', '[']).map(|(_, unit)| unit.trim_end_matches([')', ']']));
-        let stored = mentions.iter().find(|mention| mention.form == Form::Number);
+        let stored = mentions
+            .iter()
+            .find(|mention| mention.form == Form::Number && !mention.text.ends_with('%'));
         match (&self.reader.units[..], in_title, stored) {
             ([first, second, ..], ..) => self.log.ask(
                 spot,

@@ -97,6 +97,7 @@ impl Form {
     pub const DATE: Self = Self::Opaque("a date or a time");
     pub const ERROR: Self = Self::Opaque("an error value");
     pub const FORMULA: Self = Self::Opaque("a formula without a stored result");
+    pub const REWORDED: Self = Self::Opaque("shown with other words or signs by its number format");
 }
 
 /// One that has some content.

@@ -5,8 +5,12 @@ use std::io::Cursor;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
+use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Style, Xls, XlsOptions, Xlsx};
+use rustc_hash::FxHashMap;
 
+use super::biff::{self, Appearance, TooLarge};
+use super::look::{Look, Looks};
+use super::too_large;
 use crate::import::Input;
 use crate::import::grid::{Form, Grid, Sheet, Spot, Usage};
 use crate::import::log::Log;
@@ -40,22 +44,28 @@ fn guarded<T>(input: &Input, read: impl FnOnce() -> Result<T, Error>) -> Result<
     outcome.unwrap_or_else(|_| Err(unreadable(input, "it is damaged")))
 }
 
+struct Chosen {
+    position: usize,
+    name: String,
+    spot: Spot,
+}
+
 fn chosen(
     input: &Input,
     all: &[calamine::Sheet],
     settings: &Settings,
     log: &mut Log,
-) -> Vec<(String, Spot)> {
+) -> Vec<Chosen> {
     let mut chosen = Vec::new();
-    for sheet in all
-        .iter()
-        .filter(|sheet| sheet.typ == SheetType::WorkSheet && settings.wants_sheet(&sheet.name))
-    {
+    for (position, sheet) in all.iter().enumerate() {
+        if sheet.typ != SheetType::WorkSheet || !settings.wants_sheet(&sheet.name) {
+            continue;
+        }
         let spot = Spot::of_sheet(&input.name, &sheet.name);
         if sheet.visible != SheetVisible::Visible {
             log.warn(&spot, "this sheet is hidden, and is read too; `--sheet` picks some");
         }
-        chosen.push((sheet.name.clone(), spot));
+        chosen.push(Chosen { position, name: sheet.name.clone(), spot });
     }
     chosen
 }
@@ -65,10 +75,18 @@ fn put(
     (row, column): (u32, u32),
     value: &Data,
     formula: Option<&str>,
+    appearance: &Appearance,
 ) -> Result<(), Error> {
+    let looks = appearance.looks.get(&(row, column)).copied().unwrap_or_default();
     let (text, form) = match (value, formula) {
         (Data::Empty, Some(formula)) => (format!("={formula}"), Form::FORMULA),
-        (Data::Int(_) | Data::Float(_), _) => (value.to_string(), Form::Number),
+        (Data::Int(_) | Data::Float(_), _) => looks.number.of_number(&value.to_string()),
+        (Data::String(text), _) if looks.text == Look::Reworded => (text.clone(), Form::REWORDED),
+        (Data::String(text), _)
+            if let Some(starts) = appearance.superscripts.get(&(row, column)) =>
+        {
+            (with_superscripts(text, starts), Form::Text)
+        }
         (Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_), _) => {
             (value.to_string(), Form::DATE)
         }
@@ -76,6 +94,39 @@ fn put(
         (Data::String(_) | Data::Bool(_) | Data::Empty, _) => (value.to_string(), Form::Text),
     };
     grid.put((row as usize, column as usize), &text, form)
+}
+
+fn with_superscripts(text: &str, starts: &[usize]) -> String {
+    let (mut marked, mut units) = (String::new(), 0);
+    for sign in text.chars() {
+        marked.extend(starts.binary_search(&units).is_ok().then_some('^'));
+        marked.push(sign);
+        units += sign.len_utf16();
+    }
+    marked
+}
+
+fn looks(style: &Style) -> Looks {
+    style
+        .number_format
+        .as_ref()
+        .map(|format| Looks::of_code(&format.format_code))
+        .unwrap_or_default()
+}
+
+/// Its superscripts are marked already.
+fn appearance(
+    workbook: &mut Xlsx<Cursor<&[u8]>>,
+    sheet: &str,
+) -> Result<Appearance, calamine::XlsxError> {
+    let mut cells = workbook.worksheet_cells_reader(sheet)?;
+    let (mut styles, mut appearance) = (FxHashMap::default(), Appearance::default());
+    while let Some((cell, style)) = cells.next_cell_with_style_id()? {
+        let own = *styles.entry(style).or_insert_with(|| cells.styles().get(style).map(looks));
+        let unusual = own.filter(|&own| own != Looks::default());
+        appearance.looks.extend(unusual.map(|own| (cell.get_position(), own)));
+    }
+    Ok(appearance)
 }
 
 fn finish(mut grid: Grid, merged: Vec<Dimensions>) -> Result<Sheet, Error> {
@@ -87,17 +138,23 @@ fn finish(mut grid: Grid, merged: Vec<Dimensions>) -> Result<Sheet, Error> {
 }
 
 /// Cell by cell: two cells in opposite corners would make a range of billions.
-pub(super) fn xlsx(input: &Input, settings: &Settings, log: &mut Log) -> Result<Vec<Sheet>, Error> {
+pub(super) fn xlsx(
+    input: &Input,
+    bytes: &[u8],
+    settings: &Settings,
+    log: &mut Log,
+) -> Result<Vec<Sheet>, Error> {
     let failed = |error: calamine::XlsxError| unreadable(input, error);
     guarded(input, || {
-        let mut workbook = Xlsx::new(Cursor::new(&input.bytes)).map_err(failed)?;
+        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(failed)?;
         let (mut usage, mut sheets) = (Usage::default(), Vec::new());
-        for (name, spot) in chosen(input, workbook.sheets_metadata(), settings, log) {
+        for Chosen { name, spot, .. } in chosen(input, workbook.sheets_metadata(), settings, log) {
+            let appearance = appearance(&mut workbook, &name).map_err(failed)?;
             let merged = workbook.merge_cells_by_sheet_name(&name).map_err(failed)?;
             let mut cells = workbook.worksheet_cells_reader(&name).map_err(failed)?;
             let mut grid = Grid::new(spot, &mut usage);
             while let Some(cell) = cells.next_cell_with_formula().map_err(failed)? {
-                put(&mut grid, cell.pos, &cell.value.into(), cell.formula.as_deref())?;
+                put(&mut grid, cell.pos, &cell.value.into(), cell.formula.as_deref(), &appearance)?;
             }
             sheets.push(finish(grid, merged)?);
         }
@@ -108,17 +165,24 @@ pub(super) fn xlsx(input: &Input, settings: &Settings, log: &mut Log) -> Result<
 pub(super) fn xls(input: &Input, settings: &Settings, log: &mut Log) -> Result<Vec<Sheet>, Error> {
     let failed = |error: calamine::XlsError| unreadable(input, error);
     guarded(input, || {
+        // This comes first, since the package unpacks all sheets at once.
+        let mut survey = biff::survey(&input.bytes).map_err(|TooLarge| too_large(&input.name))?;
+        survey.marks.warn(&input.name, log);
         let mut options = XlsOptions::default();
         options.max_cells = limits::CELLS;
         let mut workbook =
             Xls::new_with_options(Cursor::new(&input.bytes), options).map_err(failed)?;
         let (mut usage, mut sheets) = (Usage::default(), Vec::new());
-        for (name, spot) in chosen(input, workbook.sheets_metadata(), settings, log) {
+        for Chosen { position, name, spot } in
+            chosen(input, workbook.sheets_metadata(), settings, log)
+        {
+            let appearance =
+                survey.sheets.get_mut(position).map(std::mem::take).unwrap_or_default();
             let range = workbook.worksheet_range(&name).map_err(failed)?;
             let (top, left) = range.start().unwrap_or_default();
             let mut grid = Grid::new(spot, &mut usage);
             for (row, column, value) in range.used_cells() {
-                put(&mut grid, (top + row as u32, left + column as u32), value, None)?;
+                put(&mut grid, (top + row as u32, left + column as u32), value, None, &appearance)?;
             }
             sheets.push(finish(grid, workbook.merge_cells_by_sheet_name(&name).map_err(failed)?)?);
         }

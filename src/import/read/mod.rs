@@ -1,12 +1,15 @@
 //! Bytes to sheets. The content decides the format where it can, since files are often misnamed.
 
 mod archive;
+mod biff;
 mod delimited;
 mod entity;
 mod excel;
 mod html;
+mod look;
 mod markdown;
 mod ods;
+mod superscripts;
 pub(super) mod xml;
 
 use super::Input;
@@ -19,6 +22,33 @@ use crate::source::{Error, Source};
 pub(super) enum Content {
     Sheets(Vec<Sheet>),
     Xstampp(xml::Document),
+}
+
+/// What a workbook has that an analyst may have meant something by.
+#[derive(Default)]
+struct UnreadMarks {
+    comments: bool,
+    struck_text: bool,
+    formats: bool,
+}
+
+impl UnreadMarks {
+    fn warn(&self, file: &str, log: &mut Log) {
+        if self.comments {
+            log.warn(&Spot::of(file), "comments on cells are not read");
+        }
+        if self.struck_text {
+            log.warn(&Spot::of(file), "text that is struck through is read like any other");
+        }
+        if self.formats {
+            log.warn(&Spot::of(file), "superscripts and number formats are not read in so old a workbook; save it as `.xlsx`");
+        }
+    }
+}
+
+fn too_large(workbook: &str) -> Error {
+    let limit = limits::UNPACKED_BYTES >> 20;
+    Error::about(workbook, format!("unpacked, the workbook is past the limit of {limit} MiB"))
 }
 
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -35,7 +65,7 @@ pub(super) fn read(input: &Input, settings: &Settings, log: &mut Log) -> Result<
         return excel::xls(input, settings, log).map(Content::Sheets);
     } else if bytes.starts_with(ZIP) {
         return match archive::inspect(input, log)? {
-            archive::Workbook::Excel => excel::xlsx(input, settings, log),
+            archive::Workbook::Excel(bytes) => excel::xlsx(input, &bytes, settings, log),
             archive::Workbook::OpenDocument(content) => ods::read(&content, settings),
         }
         .map(Content::Sheets);

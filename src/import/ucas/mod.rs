@@ -341,7 +341,9 @@ impl Table<'_> {
         };
         let opaque = row.cells.iter().find_map(|(at, cell)| {
             match (cell.form, self.header.columns.get(at)?.role) {
-                (Form::Opaque(what), Role::Action | Role::Controller) => Some((*at, what)),
+                (Form::Opaque(what), Role::Action | Role::Controller | Role::Context) => {
+                    Some((*at, what))
+                }
                 _ => None,
             }
         });
