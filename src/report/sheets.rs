@@ -109,7 +109,7 @@ impl Tables<'_> {
             let text = self.analysis.item(&uca.id).map_or("", |item| &item.description);
             table.push(
                 [
-                    before(&uca.id, uca.action, uca.kind),
+                    before(&uca.id, uca.action, uca.kind.keyword()),
                     vec![String::new(); controller.variables.len()],
                     after(&uca.id, text, "", ""),
                 ]

@@ -76,14 +76,15 @@ impl PropertyResult {
         controller: &Controller,
         uca: &InformalUca,
     ) -> Self {
-        let result = Self::of_item(subject, &uca.id, uca.kind, Provenance::InformalUca, uca.span);
+        let result =
+            Self::of_item(subject, &uca.id, uca.kind.keyword(), Provenance::InformalUca, uca.span);
         let action = &controller.actions[uca.action].name;
         let why = match &uca.obstacle {
             Some(variable) => format!("the values of `{variable}` have no meaning"),
             None => NO_FORMULA.into(),
         };
         Self {
-            content: format!("{action} {}: {}", uca.kind, result.description),
+            content: format!("{action} {}: {}", uca.kind.keyword(), result.description),
             action: Some(action.clone()),
             explanation: Some(format!("not formalised: {why}")),
             ..result

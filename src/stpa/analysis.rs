@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Condition, Decimal, Rule};
+use super::{Condition, Decimal, Rule, UcaType};
 use crate::source::{Diagnostic, Source, Span};
 
 index_vec::define_index_type! {
@@ -390,7 +390,7 @@ pub(crate) enum Sending {
 pub(crate) struct InformalUca {
     pub id: String,
     pub span: Span,
-    pub kind: &'static str,
+    pub kind: UcaType,
     pub action: ActionId,
     /// It is a row, but tests this variable, which has a defect.
     pub obstacle: Option<String>,

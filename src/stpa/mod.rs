@@ -29,7 +29,7 @@ pub(crate) use directive::amend;
 pub(crate) use mentions::mentions;
 pub(crate) use paste::paste;
 pub use pattern::NotProvided;
-pub(crate) use pattern::{Pattern, RuleType};
+pub(crate) use pattern::{Pattern, RuleType, UcaType};
 pub(crate) use rule::{Demand, Rule};
 
 use crate::source::{Error, Source, syntax};

@@ -29,6 +29,24 @@ pub(crate) enum RuleType {
     StoppedTooSoon,
 }
 
+/// The type of a UCA that has no formula. Two blocks of prose stand for several types each.
+#[derive(Clone, Copy)]
+pub(crate) enum UcaType {
+    Exact(RuleType),
+    Timing,
+    Duration,
+}
+
+impl UcaType {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Exact(kind) => kind.keyword(),
+            Self::Timing => RuleType::WrongTime.keyword(),
+            Self::Duration => "wrong-duration",
+        }
+    }
+}
+
 impl RuleType {
     pub const ALL: [Self; 7] = [
         Self::Provided,

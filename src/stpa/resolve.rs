@@ -5,19 +5,21 @@ use itertools::Itertools;
 use super::directive::{Applier, Unplaced};
 use super::items::Items;
 use super::structure::{self, unknown};
-use super::{ActionId, Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, ast};
+use super::{
+    ActionId, Analysis, Controller, InformalUca, ItemKind, Literal, Rule, RuleType, UcaType, ast,
+};
 use crate::limits;
 use crate::source::syntax::suffixes;
 use crate::source::{Diagnostic, Diagnostics, Name, Source};
 
 /// The blocks of informal UCAs, in old and new spelling, with the type that each reports as.
-pub(super) const BLOCKS: [(&str, &str); 6] = [
-    ("notProviding", "not-provided"),
-    ("providing", "provided"),
-    ("tooEarly/Late", "wrong-time"),
-    ("tooEarlyOrLateOrWrongOrder", "wrong-time"),
-    ("stoppedTooSoon", "wrong-duration"),
-    ("stoppedTooSoonOrLate", "wrong-duration"),
+pub(super) const BLOCKS: [(&str, UcaType); 6] = [
+    ("notProviding", UcaType::Exact(RuleType::NotProvided)),
+    ("providing", UcaType::Exact(RuleType::Provided)),
+    ("tooEarly/Late", UcaType::Timing),
+    ("tooEarlyOrLateOrWrongOrder", UcaType::Timing),
+    ("stoppedTooSoon", UcaType::Duration),
+    ("stoppedTooSoonOrLate", UcaType::Duration),
 ];
 
 struct Resolver<'s> {
@@ -179,11 +181,7 @@ impl<'s> Resolver<'s> {
                 let sentence = self.items.all[item].description.clone();
                 self.items.all[item].description =
                     std::iter::once(&sentence).chain(&row.text).join(" ");
-                // The other blocks stand for two types each.
-                let plain = RuleType::ALL
-                    .into_iter()
-                    .find(|known| known.is_plain() && known.keyword() == kind);
-                match self.applier(controller).formalised(&uca, &sentence, plain, row) {
+                match self.applier(controller).formalised(&uca, &sentence, row) {
                     Some(rule) => self.add_rule(controller, rule),
                     None => self.controllers[controller].informal.push(uca),
                 }
@@ -257,7 +255,7 @@ impl<'s> Resolver<'s> {
                 self.controllers[controller].informal.push(InformalUca {
                     id,
                     span,
-                    kind: kind.keyword(),
+                    kind: UcaType::Exact(kind),
                     action,
                     obstacle,
                 });

@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
 use crate::stpa::lexer::Comment;
 use crate::stpa::structure::unknown;
 use crate::stpa::{
-    Controller, Exclusion, InformalUca, Operand, Rule, RuleId, RuleType, Sending, Stated,
+    Controller, Exclusion, InformalUca, Operand, Rule, RuleId, RuleType, Sending, Stated, UcaType,
 };
 
 type Fallible<T> = Result<T, Diagnostic>;
@@ -278,14 +278,8 @@ impl Applier<'_> {
         rule
     }
 
-    /// The rule that `row` makes of a prose UCA, if it gives that a context. `kind` is its block's.
-    pub fn formalised(
-        &mut self,
-        uca: &InformalUca,
-        sentence: &str,
-        kind: Option<RuleType>,
-        row: Row,
-    ) -> Option<Rule> {
+    /// The rule that `row` makes of a prose UCA, if it gives that a context.
+    pub fn formalised(&mut self, uca: &InformalUca, sentence: &str, row: Row) -> Option<Rule> {
         let others = row.means.map(|means| means.1).or(row.within.map(|within| within.1));
         let Some(when) = row.when.first() else {
             if let Some(span) =
@@ -297,23 +291,21 @@ impl Applier<'_> {
             }
             return None;
         };
-        let Some(kind) = row.means.map(|means| means.0).or(kind) else {
-            let choices = if uca.kind == RuleType::WrongTime.keyword() {
-                "`//@ means too-early`, `too-late` or `wrong-time`"
-            } else {
-                "`//@ means applied-too-long` or `stopped-too-soon`"
-            };
-            let untyped = Diagnostic::error(format!(
-                "{} is about timing or duration, so it needs a type",
-                uca.id
-            ));
-            let help = format!(
-                "add {choices}; or `means provided`, if the action must never be sent then"
-            );
-            self.diagnostics.extend((!row.is_faulty).then(|| untyped.at(when.span).help(help)));
-            return None;
+        let choices = match row.means.map_or(uca.kind, |(kind, _)| UcaType::Exact(kind)) {
+            UcaType::Exact(kind) => {
+                let plain = Rule::new(&uca.id, uca.span, kind, uca.action, Vec::new());
+                return Some(self.rule(Rule { text: vec![sentence.into()], ..plain }, row));
+            }
+            UcaType::Timing => "`//@ means too-early`, `too-late` or `wrong-time`",
+            UcaType::Duration => "`//@ means applied-too-long` or `stopped-too-soon`",
         };
-        let plain = Rule::new(&uca.id, uca.span, kind, uca.action, Vec::new());
-        Some(self.rule(Rule { text: vec![sentence.into()], ..plain }, row))
+        let untyped = Diagnostic::error(format!(
+            "{} is about timing or duration, so it needs a type",
+            uca.id
+        ));
+        let help =
+            format!("add {choices}; or `means provided`, if the action must never be sent then");
+        self.diagnostics.extend((!row.is_faulty).then(|| untyped.at(when.span).help(help)));
+        None
     }
 }
