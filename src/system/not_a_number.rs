@@ -3,10 +3,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{BinOp, Expr, VarId};
+use crate::logic::{BinOp, Expr, Float, VarId};
 
 /// Past the number of every double.
 const NAN: i64 = f64::NAN.to_bits().cast_signed();
+/// Each test copies its operand, which would triple the size at every level of nested comparisons.
+const LARGEST_COPY: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Worst {
@@ -66,11 +68,7 @@ impl Hazards {
         };
         let doubtful =
             sides.iter().zip(new_sides.iter()).filter(|side| self.of(side.0) == Worst::NotANumber);
-        // Negation turns the number round.
-        let tests = |side: &Expr| {
-            [NAN, -NAN].map(|nan| Expr::binary(BinOp::Eq, side.clone(), Expr::Int(nan)))
-        };
-        let is_nan: Vec<Expr> = doubtful.flat_map(|side| tests(side.1)).collect();
+        let is_nan: Vec<Expr> = doubtful.flat_map(|side| nan_tests(side.1)).collect();
         match op {
             _ if is_nan.is_empty() => read,
             BinOp::Ne => Expr::any([read, Expr::any(is_nan)]),
@@ -80,4 +78,13 @@ impl Hazards {
             _ => read,
         }
     }
+}
+
+/// One of them is true if `value` is NaN. For a large one they may be true anyway.
+fn nan_tests(value: &Expr) -> [Expr; 2] {
+    let zero = || Expr::Float(Float::new(0.0));
+    let anything = Expr::binary(BinOp::FloatAdd, zero(), zero());
+    let tested = if value.size() <= LARGEST_COPY { value } else { &anything };
+    // Negation turns the number round.
+    [NAN, -NAN].map(|nan| Expr::binary(BinOp::Eq, tested.clone(), Expr::Int(nan)))
 }

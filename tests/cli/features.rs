@@ -226,6 +226,19 @@ fn a_float_that_may_be_nan_is_in_no_order() {
 }
 
 #[test]
+fn deeply_nested_comparisons_allow_for_nan_too() {
+    let chart = |claim: &str| {
+        let nested = (0..30).fold("f".to_owned(), |inner, _| format!("(({inner} > 1.5) ? f : g)"));
+        format!(
+            "@Invariant \"{claim}\" scchart M {{ input float x float f, g output bool ordered
+            immediate during do f = x * x - x * x; g = f; ordered = {nested} < 1 || f >= 1 }}"
+        )
+    };
+    verify(&chart("ordered || !ordered"), "").exits(0);
+    verify(&chart("ordered"), "").exits(3);
+}
+
+#[test]
 fn a_fault_in_a_method_counts_though_its_result_does_not_need_it() {
     let chart = "@Invariant \"true\" scchart M { int a[2] @AssumeRange 0, 3 input int d
         method int f(int v) { int t = a[v]; return 1 } initial state S if f(d) > 0 do a[0] = 1 go to S }";
