@@ -34,6 +34,7 @@ struct Trial {
     origin: String,
     name: String,
     driver: Driver,
+    has_proved_bounds: bool,
     /// Where the code halts, only its status is expected.
     exchanges: Vec<(String, String)>,
 }
@@ -100,7 +101,8 @@ impl Trial {
                 }
             }
         }
-        Some(Self { origin, name, driver, exchanges })
+        let has_proved_bounds = !checked.checked.inferred.is_empty();
+        Some(Self { origin, name, driver, has_proved_bounds, exchanges })
     }
 }
 
@@ -232,7 +234,10 @@ fn code_follows_random_charts() {
             .flatten()
             .next()
     });
-    trials.into_iter().map(Option::unwrap).collect_vec().chunks(100).for_each(agree);
+    let trials = trials.into_iter().map(Option::unwrap).collect_vec();
+    let narrowed = trials.iter().filter(|trial| trial.has_proved_bounds).count();
+    assert!(narrowed >= trials.len() / 10, "only {narrowed} have types from proved bounds");
+    trials.chunks(100).for_each(agree);
 }
 
 fn arithmetic(rng: &mut Rng, depth: u8) -> String {

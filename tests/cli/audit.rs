@@ -17,6 +17,18 @@ fn audit(text: String) -> Ran {
 }
 
 #[test]
+fn a_prose_uca_does_not_get_the_formula_of_an_annotation_with_its_id() {
+    let body = "input int level, limit output bool fill during do fill = false";
+    let sandbox = overflow("@Invariant \"!fill\", \"U1\"", body);
+    sandbox
+        .write("a.stpa", sandbox.read("a.stpa") + "UCAs C.fill { providing { U1 'prose' [H1] } }");
+    let audit = sandbox.run("audit a.stpa --model m.sctx --format json").json();
+    let rows = list(&audit["traceability"]).iter();
+    let formulas: Vec<_> = rows.map(|row| (row["id"] == "U1", row["formula"].is_null())).collect();
+    assert!(formulas.contains(&(true, true)) && formulas.contains(&(false, false)), "{audit}");
+}
+
+#[test]
 fn each_uca_is_traced_from_loss_to_verdict() {
     let audit = Sandbox::new().run("audit models/infusion-pump.stpa --format json").exits(0).json();
     let chain = &audit["traceability"][0];

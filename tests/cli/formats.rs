@@ -258,3 +258,15 @@ fn a_saved_counterexample_runs_on_the_mended_chart() {
     sandbox.edit("m.sctx", "o = a", "o = false");
     sandbox.run("simulate m.sctx --trace kept/off.ktrace").exits(0).prints("a = true");
 }
+
+#[test]
+fn a_shortened_trace_shows_where_its_loop_starts() {
+    let chart = "@LTL \"F G !o\" scchart M { output bool o @AssumeRange 0, 200 int n
+        during do n = (n < 130) ? (n + 1) : 65; o = n == 100 }";
+    let text = crate::support::verify(chart, "").exits(1).out;
+    let (before, start, after) =
+        text.lines().tuple_windows().find(|(_, row, _)| row.contains("loop starts here")).unwrap();
+    let reaction: usize = start.split_whitespace().next().unwrap().parse().unwrap();
+    assert!(before.contains(&format!("({} more;", reaction - 10)), "{text}");
+    assert!(after.contains(" more;"), "{text}");
+}
