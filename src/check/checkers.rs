@@ -240,11 +240,14 @@ mod tests {
         };
         let goals = chart.annotations.iter().map(goal).collect_vec();
         let exact = builder.finish();
-        let mut guess = Guess::new(&exact.circuit, &exact.circuit.cone(exact.roots()));
+        let (live, clock) = (exact.circuit.cone(exact.roots()), Budget::default().start());
+        let mut guess = Guess::new(&exact.circuit, &live, &clock).unwrap();
         let x = exact.owners.iter().find(|owner| Some(owner.0) == chart.global("x")).unwrap().1;
         guess.leaves[x] = bound;
-        let finite =
-            FiniteSystem::of(&exact, exact.circuit.bound_by(&exact.roots(), &guess).unwrap());
+        let finite = FiniteSystem::of(
+            &exact,
+            exact.circuit.bound_by(&exact.roots(), &guess, &clock).unwrap(),
+        );
         let systems = &Systems::with_finite(exact, finite);
         let task = Task {
             systems,

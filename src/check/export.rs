@@ -28,6 +28,7 @@ pub(super) struct Entry<'a> {
 pub(crate) struct Export<'a> {
     chart: &'a Chart,
     plan: Plan<'a>,
+    budget: &'a Budget,
 }
 
 impl<'a> Export<'a> {
@@ -35,18 +36,23 @@ impl<'a> Export<'a> {
     pub fn new(
         chart: &'a Chart,
         properties: impl Iterator<Item = &'a Property>,
+        budget: &'a Budget,
     ) -> Result<Self, Diagnostic> {
-        Ok(Self { chart, plan: Plan::new(chart, properties, Scrutiny::Nothing, None)? })
+        Ok(Self {
+            chart,
+            plan: Plan::new(chart, properties, Scrutiny::Nothing, None, budget)?,
+            budget,
+        })
     }
 
     /// A checker that is given a model with no run proves everything, and hardly says so.
-    pub fn warning(&self, checkers: &Checkers, budget: &Budget) -> Option<String> {
+    pub fn warning(&self, checkers: &Checkers) -> Option<String> {
         let inquiry = Inquiry {
             chart: self.chart,
             interpreter: Interpreter::new(self.chart),
             systems: &self.plan.systems,
             checkers,
-            budget,
+            budget: self.budget,
             effort: Effort::Whole,
             need: Need::Sighting,
             transcripts: None,
@@ -71,8 +77,13 @@ impl<'a> Export<'a> {
             kind: &Kind::Range,
             goal: rounding,
         }));
+        let refusal = |doubt: Doubt| {
+            Diagnostic::error(format!("cannot export for this checker: {doubt}"))
+                .at(self.chart.states[ROOT].span)
+        };
         let mut finite = || {
-            let finite = systems.require_finite(self.chart)?;
+            systems.require_bounds(self.chart)?;
+            let finite = systems.finite().map_err(refusal)?;
             claims.extend(finite.bounds.iter().map(|bound| Entry {
                 id: "inferred-bound",
                 kind: &Kind::Range,
@@ -86,9 +97,6 @@ impl<'a> Export<'a> {
             Format::Nuxmv => smv::export(title, &systems.exact, &claims).map(String::into_bytes),
             Format::Smt2 => Ok(z3::export(title, &systems.exact, &claims).into_bytes()),
         };
-        written.map_err(|doubt| {
-            Diagnostic::error(format!("cannot export for this checker: {doubt}"))
-                .at(self.chart.states[ROOT].span)
-        })
+        written.map_err(refusal)
     }
 }

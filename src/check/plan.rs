@@ -2,6 +2,7 @@
 
 use super::Systems;
 use super::lint::Probes;
+use crate::budget::Budget;
 use crate::chart::Chart;
 use crate::source::Diagnostic;
 use crate::spec::{Claim, Occasion, Property, Vocabulary, fault_properties};
@@ -45,6 +46,7 @@ impl<'a> Plan<'a> {
         properties: impl Iterator<Item = &'a Property>,
         scrutiny: Scrutiny,
         lint: Option<&Vocabulary>,
+        budget: &Budget,
     ) -> Result<Self, Diagnostic> {
         let mut builder = Builder::new(chart)?;
         let mut questions = Vec::new();
@@ -72,7 +74,7 @@ impl<'a> Plan<'a> {
             .map(|vocabulary| Probes::new(&mut builder, chart, vocabulary, skips_setup))
             .unwrap_or_default();
         Ok(Self {
-            systems: Systems::new(builder.finish()),
+            systems: Systems::new(builder.finish(), budget),
             questions,
             faults,
             faultless_setup,

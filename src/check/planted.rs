@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::builtin::{Builtin, Invariant, Proof, Test};
 use super::{Checker, Doubt, Listener, RawAnswer, Systems, Task};
+use crate::budget::Budget;
 use crate::logic::Interval;
 use crate::symbolic::{Guess, Sort};
 use crate::system::{FiniteSystem, System};
@@ -19,19 +20,22 @@ pub(crate) enum Planted {
 }
 
 pub(super) fn systems(planted: Option<Planted>, exact: System) -> Systems {
+    let budget = Budget::default();
     let (of_inputs, bound) = match planted {
         Some(Planted::Bound) => (false, Interval::new(-128, 127)),
         Some(Planted::StandIn) => (true, Interval::new(-4, 3)),
-        Some(Planted::Invariant) | None => return Systems::new(exact),
+        Some(Planted::Invariant) | None => return Systems::new(exact, &budget),
     };
-    let mut guess = Guess::new(&exact.circuit, &exact.circuit.cone(exact.roots()));
+    let (live, clock) = (exact.circuit.cone(exact.roots()), budget.start());
+    let mut guess = Guess::new(&exact.circuit, &live, &clock).unwrap();
     let mut narrowed = exact.circuit.clone();
     for (id, leaf) in narrowed.leaves.iter_mut_enumerated() {
         if leaf.sort == Sort::Int && leaf.range.is_none() && leaf.is_input() == of_inputs {
             (guess.leaves[id], leaf.range) = (bound, Some(bound));
         }
     }
-    let finite = FiniteSystem::of(&exact, narrowed.bound_by(&exact.roots(), &guess).unwrap());
+    let finite =
+        FiniteSystem::of(&exact, narrowed.bound_by(&exact.roots(), &guess, &clock).unwrap());
     Systems::with_finite(exact, finite)
 }
 

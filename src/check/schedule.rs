@@ -90,12 +90,12 @@ pub(crate) struct Checked {
 pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
     let Request { chart, checkers, budget, .. } = *request;
     let properties = request.properties.iter().chain(request.side_claims);
-    let plan = Plan::new(chart, properties, request.scrutiny, request.lint)?;
+    let plan = Plan::new(chart, properties, request.scrutiny, request.lint, budget)?;
     #[cfg(test)]
     let plan =
         Plan { systems: super::planted::systems(checkers.planted, plan.systems.exact), ..plan };
     if !checkers.any_takes(Integers::True) {
-        plan.systems.require_finite(chart)?;
+        plan.systems.require_bounds(chart)?;
     }
     let transcripts = Mutex::default();
     let inquiry = Inquiry {

@@ -135,7 +135,7 @@ fn reach(
     let mut system = system.clone();
     let goal = system.goals.push(Goal::never(term));
     match member
-        .answers(&Task { systems: &Systems::new(system), goals: &[goal], ..*task })
+        .answers(&Task { systems: &Systems::new(system, task.budget), goals: &[goal], ..*task })
         .remove(&goal)
     {
         Some(RawAnswer::Holds) => Ok(None),

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::doubt::Beyond;
 use super::{Backend, Doubt};
+use crate::budget::Budget;
 use crate::chart::{Chart, DELTA_T, ROOT, Type};
 use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
@@ -18,34 +19,40 @@ type Standings = FxHashMap<(Backend, GoalId), Result<(), Doubt>>;
 pub(super) struct Systems {
     pub exact: System,
     finite: OnceLock<Result<FiniteSystem, Unbounded>>,
+    /// For making that.
+    budget: Budget,
     /// What each back end has made of each inferred bound.
     bounds: Mutex<Standings>,
 }
 
 impl Systems {
-    pub fn new(exact: System) -> Self {
-        Self { exact, finite: OnceLock::new(), bounds: Mutex::default() }
+    pub fn new(exact: System, budget: &Budget) -> Self {
+        Self { exact, finite: OnceLock::new(), budget: budget.clone(), bounds: Mutex::default() }
     }
 
     #[cfg(test)]
     pub fn with_finite(exact: System, finite: FiniteSystem) -> Self {
-        Self { finite: Ok(finite).into(), ..Self::new(exact) }
+        Self { finite: Ok(finite).into(), ..Self::new(exact, &Budget::default()) }
     }
 
     fn bounded(&self) -> &Result<FiniteSystem, Unbounded> {
-        self.finite.get_or_init(|| FiniteSystem::new(&self.exact))
+        self.finite.get_or_init(|| FiniteSystem::new(&self.exact, &self.budget))
     }
 
     pub fn finite(&self) -> Result<&FiniteSystem, Doubt> {
         self.bounded().as_ref().map_err(|unbounded| match unbounded {
             Unbounded::Leaf(_) => Beyond::UnboundedIntegers.into(),
             Unbounded::Overflow => Beyond::Overflow.into(),
+            Unbounded::Exhausted(exhausted) => (*exhausted).into(),
         })
     }
 
-    /// As [`Systems::finite`], with an error that tells the author of `chart` what to do.
-    pub fn require_finite(&self, chart: &Chart) -> Result<&FiniteSystem, Diagnostic> {
-        self.bounded().as_ref().map_err(|&unbounded| self.explain(chart, unbounded))
+    /// An error that tells the author of `chart` what to do, if the chart is why there is no finite system.
+    pub fn require_bounds(&self, chart: &Chart) -> Result<(), Diagnostic> {
+        match self.bounded() {
+            Ok(_) | Err(Unbounded::Exhausted(_)) => Ok(()),
+            Err(unbounded) => Err(self.explain(chart, *unbounded)),
+        }
     }
 
     fn explain(&self, chart: &Chart, unbounded: Unbounded) -> Diagnostic {

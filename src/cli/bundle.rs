@@ -110,7 +110,7 @@ pub(super) fn write(
     // The built-in engine has no input file, so an assessor gets one for a checker of their own.
     let mut names = FileNames::default();
     for model in case.verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
-        let export = Export::new(&model.chart, model.claims())
+        let export = Export::new(&model.chart, model.claims(), &verifier.budget)
             .map_err(|problem| originals.analysis.source.error(problem))?;
         let name = names.fresh(model.chart.name());
         // NuSMV's integers cannot hold every model; SMT-LIB's can.

@@ -145,8 +145,8 @@ fn render(
         Rendering::Checker(format) => format,
     };
     let locate = |problem| subject.chart_source().error(problem);
-    let export = Export::new(&model.chart, model.claims()).map_err(locate)?;
+    let export = Export::new(&model.chart, model.claims(), &verifier.budget).map_err(locate)?;
     let content = export.write(format).map_err(locate)?;
-    output::warnings(&export.warning(&verifier.checkers, &verifier.budget));
+    output::warnings(&export.warning(&verifier.checkers));
     Ok(content)
 }

@@ -235,7 +235,8 @@ fn the_built_in_engines_counterexamples_replay_and_its_proofs_stand_on_random_ru
 /// NuSMV's verdicts on the readable export, which has the paper's formulas and no monitors.
 fn exported_verdicts(model: &verify::Model) -> Vec<Verdict> {
     let folder = tempfile::tempdir().unwrap();
-    let export = Export::new(&model.chart, model.claims()).unwrap();
+    let budget = crate::budget::Budget::default();
+    let export = Export::new(&model.chart, model.claims(), &budget).unwrap();
     std::fs::write(folder.path().join("m.smv"), export.write(Format::Nusmv).unwrap()).unwrap();
     let script = model
         .properties

@@ -106,7 +106,10 @@ fn agree_tick_by_tick(reach: Reach) {
         let mut builder = Builder::new(&chart).unwrap();
         let terms = watched.iter().map(|expr| builder.observe(expr)).collect_vec();
         let exact = builder.finish();
-        let bounded = exact.circuit.bound(&[exact.roots(), terms.clone()].concat()).unwrap();
+        let bounded = exact
+            .circuit
+            .bound(&[exact.roots(), terms.clone()].concat(), &Default::default())
+            .unwrap();
         let images = terms.iter().map(|&term| bounded.images[term]).collect_vec();
         let finite = FiniteSystem::of(&exact, bounded).system;
         let bits = Bits::new(

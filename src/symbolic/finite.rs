@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::inference::{Guess, Intervals};
 use super::stand_in::{self, StandIn};
 use super::{Circuit, LeafId, Node, Sort, Term, offsets};
+use crate::budget::{Budget, Clock, Exhausted};
 use crate::logic::Interval;
 
 #[derive(Clone)]
@@ -47,6 +48,14 @@ pub(crate) enum Unbounded {
     Leaf(LeafId),
     /// An intermediate result can pass 63 bits.
     Overflow,
+    /// The search for bounds was cut short.
+    Exhausted(Exhausted),
+}
+
+impl From<Exhausted> for Unbounded {
+    fn from(exhausted: Exhausted) -> Self {
+        Self::Exhausted(exhausted)
+    }
 }
 
 /// A finite circuit, and how it relates to the one that it was made from. Leaves keep their numbers.
@@ -62,10 +71,10 @@ pub(crate) struct Bounded {
 
 impl Circuit {
     /// Makes all that `roots` depend on finite.
-    pub fn bound(&self, roots: &[Term]) -> Result<Bounded, Unbounded> {
-        let live = self.cone(roots.iter().copied());
+    pub fn bound(&self, roots: &[Term], budget: &Budget) -> Result<Bounded, Unbounded> {
+        let (live, clock) = (self.cone(roots.iter().copied()), budget.start());
         let circuit = self.with_offset_stand_ins(&live);
-        circuit.bound_by(roots, &Guess::new(&circuit, &live))
+        circuit.bound_by(roots, &Guess::new(&circuit, &live, &clock)?, &clock)
     }
 
     fn with_offset_stand_ins(&self, live: &IndexVec<Term, bool>) -> Cow<'_, Self> {
@@ -82,7 +91,12 @@ impl Circuit {
         circuit
     }
 
-    pub fn bound_by(&self, roots: &[Term], guess: &Guess) -> Result<Bounded, Unbounded> {
+    pub fn bound_by(
+        &self,
+        roots: &[Term],
+        guess: &Guess,
+        clock: &Clock,
+    ) -> Result<Bounded, Unbounded> {
         let live = self.cone(roots.iter().copied());
         let registers: Vec<(LeafId, Term)> =
             self.leaves.iter_enumerated().filter_map(|(id, leaf)| Some((id, leaf.next?))).collect();
@@ -92,6 +106,7 @@ impl Circuit {
         let mut bounder = Bounder {
             source: self,
             guess,
+            clock,
             ends: roots.iter().copied().chain(stored).collect(),
             target: Circuit::new(self.enums.clone()),
             cuts: FxHashMap::default(),
@@ -137,6 +152,7 @@ impl Image {
 struct Bounder<'a> {
     source: &'a Circuit,
     guess: &'a Guess,
+    clock: &'a Clock,
     /// The roots, and the next values of the registers that they depend on.
     ends: Vec<Term>,
     target: Circuit,
@@ -164,6 +180,7 @@ impl Bounder<'_> {
                     a.is_bounded() && b.is_bounded() && op.interval(a, b).is_bounded()
                 };
                 if !fits(self, images) {
+                    self.clock.check()?;
                     for (image, operand) in images.iter_mut().zip(operands) {
                         let window = self.guess.window(self.source, &self.ends, term, operand);
                         *image = self.cut(*image, window).ok_or_else(|| self.blame(operand))?;

@@ -7,6 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Circuit, LeafId, Node, Sort, Term};
+use crate::budget::{Clock, Fallible};
 use crate::logic::Interval;
 
 /// How many terms one look at a guard may visit. Giving up only widens the result.
@@ -24,7 +25,7 @@ pub(crate) struct Guess {
 
 impl Guess {
     /// Infers a bound for each `live` register that has no range, where one can be found.
-    pub fn new(circuit: &Circuit, live: &IndexVec<Term, bool>) -> Self {
+    pub fn new(circuit: &Circuit, live: &IndexVec<Term, bool>, clock: &Clock) -> Fallible<Self> {
         let mut leaves: IndexVec<LeafId, Interval> =
             circuit.leaves.iter().map(|leaf| leaf.range.unwrap_or(Interval::ALL)).collect();
         let open: Vec<(LeafId, Term)> = circuit
@@ -50,8 +51,9 @@ impl Guess {
                 is_stable &= widened == std::mem::replace(&mut leaves[register], widened);
             }
             if is_stable {
-                return Self { leaves, terms };
+                return Ok(Self { leaves, terms });
             }
+            clock.check()?;
             round += 1;
         }
     }
@@ -231,7 +233,8 @@ impl<'a> Analysis<'a> {
         condition: Term,
         truth: bool,
     ) -> Option<Interval> {
-        if !self.spend() {
+        // Operands come before their users, so an earlier condition cannot be about `term`.
+        if condition < term || !self.spend() {
             return Some(interval);
         }
         // A missing bound must stay missing, so only real ones move by one.

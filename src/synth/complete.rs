@@ -176,7 +176,7 @@ impl Strategy<'_> {
     fn repayments(&self, debts: &Debts, position: Position) -> Fallible<Vec<(Bdd, Mode)>> {
         let mut successors = Vec::new();
         for (class, (_, inputs)) in debts.classes.iter().enumerate() {
-            match debts.answer(position, class) {
+            match debts.answer(position, class)? {
                 Some(Position { last: Some((_, arena)), owed: 0 }) => {
                     self.send(arena, inputs, &mut successors)?
                 }

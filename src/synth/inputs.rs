@@ -48,6 +48,7 @@ impl Conditions {
         chart: &Chart,
         observers: Observers,
         conditions: impl IntoIterator<Item = &'e Expr>,
+        budget: &Budget,
     ) -> Result<Self, Obstacle> {
         let mut circuit =
             Circuit::new(chart.enums.iter().map(|declared| declared.members.clone()).collect());
@@ -77,11 +78,12 @@ impl Conditions {
                 Some(circuit.translate(&observer.value, &lookup)?.value);
             roots.push(leaves[observer.var]);
         }
-        let bounded = circuit.bound(&roots).map_err(|unbounded| match unbounded {
+        let bounded = circuit.bound(&roots, budget).map_err(|unbounded| match unbounded {
             Unbounded::Leaf(leaf) if leaf.index() < leaves.len() => {
                 Obstacle::Unbounded(VarId::new(leaf.index()))
             }
             Unbounded::Leaf(_) | Unbounded::Overflow => Exhausted::Size(63, "bits in a sum").into(),
+            Unbounded::Exhausted(exhausted) => exhausted.into(),
         })?;
         if bounded.wrong_root != Term::FALSE || !bounded.wrong_registers.is_empty() {
             return Err(
@@ -117,6 +119,7 @@ pub(crate) fn are_possible(
         chart,
         Observers::Free,
         std::iter::once(assumed).chain(conditions.iter().copied()),
+        budget,
     )?;
     let (netlist, turn) = (Netlist::new(&all.bits.aig, []), Turn::open_ended(budget));
     let mut inputs = Unrolling::new(&netlist, Start::Any, &turn);

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::game::{ArenaId, ClauseId, Defeat, Game, Move};
 use super::space::Space;
-use crate::budget::{Exhausted, Fallible};
+use crate::budget::{Exhausted, Fallible, MICROSECOND, Turn};
 use crate::stpa::Pattern;
 use crate::symbolic::Bdd;
 
@@ -27,6 +27,7 @@ pub(super) struct Position {
 
 pub(super) struct Debts<'g> {
     game: &'g Game,
+    turn: &'g Turn,
     /// The arenas that have a debt.
     debtors: Vec<ArenaId>,
     /// Inputs on which every requirement and hold agrees, with the clauses whose context holds.
@@ -36,7 +37,7 @@ pub(super) struct Debts<'g> {
 
 impl<'g> Debts<'g> {
     /// `None` if nothing is owed.
-    pub fn new(space: &Space, game: &'g Game) -> Fallible<Option<Self>> {
+    pub fn new(space: &'g Space, game: &'g Game) -> Fallible<Option<Self>> {
         let debtors: Vec<ArenaId> =
             game.arenas.indices().filter(|&arena| game.arenas[arena].debt.is_some()).collect();
         if debtors.is_empty() {
@@ -47,7 +48,8 @@ impl<'g> Debts<'g> {
         let compelling =
             game.arenas.iter().flat_map(|arena| arena.requirements.iter().chain(&arena.holds));
         let classes = space.partition(&space.all, &game.contexts(compelling), CLASSES)?;
-        Ok(Some(Self { game, debtors, classes, winning: RefCell::default() }))
+        let turn = &space.manager().turn;
+        Ok(Some(Self { game, turn, debtors, classes, winning: RefCell::default() }))
     }
 
     pub fn start(&self) -> Position {
@@ -95,49 +97,62 @@ impl<'g> Debts<'g> {
     }
 
     /// The controller's winning answer to an input of `class`.
-    pub fn answer(&self, from: Position, class: usize) -> Option<Position> {
-        self.options(from, class).into_iter().find(|&next| self.wins(next))
+    pub fn answer(&self, from: Position, class: usize) -> Fallible<Option<Position>> {
+        for next in self.options(from, class) {
+            if self.wins(next)? {
+                return Ok(Some(next));
+            }
+        }
+        Ok(None)
     }
 
-    fn wins(&self, position: Position) -> bool {
+    /// The first class of inputs to which the controller has no winning answer.
+    fn unanswered(&self, from: Position) -> Fallible<Option<usize>> {
+        self.turn.spend(MICROSECOND)?;
+        for class in 0..self.classes.len() {
+            if self.answer(from, class)?.is_none() {
+                return Ok(Some(class));
+            }
+        }
+        Ok(None)
+    }
+
+    fn wins(&self, position: Position) -> Fallible<bool> {
         if let Some(&known) = self.winning.borrow().get(&position) {
-            return known;
+            return Ok(known);
         }
         // Meeting a position again on the way down is a cycle of forced moves that pays nothing.
         self.winning.borrow_mut().insert(position, false);
-        let wins = position.owed == 0
-            || (0..self.classes.len()).all(|class| self.answer(position, class).is_some());
+        let wins = position.owed == 0 || self.unanswered(position)?.is_none();
         self.winning.borrow_mut().insert(position, wins);
-        wins
+        Ok(wins)
     }
 
     pub fn defeat(&self) -> Fallible<Option<Defeat>> {
-        if self.wins(self.start()) {
-            return Ok(None);
-        }
-        self.starve().map(Some).ok_or(Exhausted::Internal("a lost game has no losing play"))
+        if self.wins(self.start())? { Ok(None) } else { self.starve().map(Some) }
     }
 
     /// The environment's moves that keep the controller from paying, in a game that it loses.
-    fn starve(&self) -> Option<Defeat> {
+    fn starve(&self) -> Fallible<Defeat> {
+        const NO_PLAY: Exhausted = Exhausted::Internal("a lost game has no losing play");
         let (mut visited, mut moves) = (Vec::new(), Vec::new());
         let mut position = self.start();
 
         while !visited.contains(&position) {
             visited.push(position);
-            let class =
-                (0..self.classes.len()).find(|&class| self.answer(position, class).is_none())?;
+            let class = self.unanswered(position)?.ok_or(NO_PLAY)?;
             let clauses = self.compulsion(position, class).into_iter().collect();
-            position = *self.options(position, class).first()?;
+            position = *self.options(position, class).first().ok_or(NO_PLAY)?;
             let sent = position.last.map(|(_, arena)| self.game.arenas[arena].action);
             moves.push(Move { inputs: self.classes[class].1.clone(), clauses, sent });
         }
         let unpaid =
             self.debtors.iter().enumerate().filter(|(bit, _)| position.owed & (1 << bit) != 0);
         moves
-            .last_mut()?
+            .last_mut()
+            .ok_or(NO_PLAY)?
             .clauses
             .extend(unpaid.filter_map(|(_, &arena)| self.game.arenas[arena].debt));
-        Some(Defeat { moves, loop_start: visited.iter().position(|&earlier| earlier == position) })
+        Ok(Defeat { moves, loop_start: visited.iter().position(|&earlier| earlier == position) })
     }
 }

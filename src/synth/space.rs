@@ -104,7 +104,7 @@ impl Space<'_> {
             others.extend(vocabulary.actions.iter().map(|action| action.1.clone()));
         }
         let conditions = std::iter::once(&assumed).chain(values).chain(contexts).chain(&others);
-        let conditions = Conditions::new(&chart, Observers::Updated, conditions)?;
+        let conditions = Conditions::new(&chart, Observers::Updated, conditions, budget)?;
 
         let draft = Draft {
             specification,

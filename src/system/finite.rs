@@ -1,6 +1,7 @@
 //! The system for checkers that work on bits.
 
 use super::{Cone, Goal, GoalId, System};
+use crate::budget::Budget;
 use crate::logic::{Interval, VarId};
 use crate::symbolic::{Bounded, FiniteCircuit, LeafId, Term, Unbounded};
 
@@ -25,8 +26,8 @@ impl Bound {
 }
 
 impl FiniteSystem {
-    pub fn new(exact: &System) -> Result<Self, Unbounded> {
-        Ok(Self::of(exact, exact.circuit.bound(&exact.roots())?))
+    pub fn new(exact: &System, budget: &Budget) -> Result<Self, Unbounded> {
+        Ok(Self::of(exact, exact.circuit.bound(&exact.roots(), budget)?))
     }
 
     pub fn of(exact: &System, bounded: Bounded) -> Self {

@@ -205,3 +205,24 @@ fn nusmv_divides_by_a_computed_value_that_looks_as_if_it_could_be_zero() {
     assert_eq!(ran.ids("holds"), ["positive"]);
     assert_eq!(ran.ids("violated"), ["five"]);
 }
+
+/// Each of its transitions adds to `x` while that is below 1000.
+fn guarded_sums(count: usize, limit: u32) -> String {
+    let transition = |at| format!("if key == {at} && x < 1000 do x = x + {} go to S\n", 1 + at % 7);
+    let transitions: String = (0..count).map(transition).collect();
+    format!(
+        "@Invariant \"x <= {limit}\" scchart M {{ input int key int x initial state S {transitions} }}"
+    )
+}
+
+#[test]
+fn a_bound_is_inferred_however_many_transitions_come_first() {
+    verify(&guarded_sums(150, 1006), "").exits(0).prints("x stays in 0..1006 (inferred)");
+}
+
+#[test]
+fn inferring_bounds_heeds_the_deadline() {
+    verify(&guarded_sums(3, 1006), "--deadline 0.000001")
+        .exits(3)
+        .prints("the deadline of 0.000001 s was reached");
+}

@@ -200,7 +200,7 @@ impl<'a> Round<'a> {
         #[cfg(test)]
         return crate::check::planted::systems(self.request.checkers.planted, self.system.clone());
         #[cfg(not(test))]
-        Systems::new(self.system.clone())
+        Systems::new(self.system.clone(), self.request.budget)
     }
 
     fn invariants(
