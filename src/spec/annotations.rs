@@ -104,7 +104,7 @@ fn has_label(annotation: &Annotation, controller: &Controller, rule: &Rule) -> b
 pub(crate) fn label(controller: &Controller, rule: &Rule, reading: NotProvided) -> String {
     let text =
         if rule.text.is_empty() { String::new() } else { format!(": {}", rule.text.join(" ")) };
-    format!("{} {}{text}", rule.id, controller.demand(rule, reading))
+    format!("{} {}{text}", rule.id, controller.bare_demand(rule, reading))
 }
 
 fn property(

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::Demand;
 use crate::logic::{Infix, Ltl};
 
 /// What a rule that requires an action asks for.
@@ -144,8 +145,10 @@ impl Pattern {
         patterns.iter().map(|pattern| pattern.formula(context, action)).reduce(Ltl::and)
     }
 
+    /// What `patterns` ask for and what they allow, to follow the name of a rule.
     pub fn demands(patterns: &[Self], action: &str, context: &str) -> String {
-        patterns.iter().map(|pattern| pattern.demand(action, context)).join(" and ")
+        let demands = patterns.iter().copied().map(Demand::Pattern).collect_vec();
+        Demand::explained(&demands, action, context)
     }
 
     /// The demand in words, to follow the name of a rule.

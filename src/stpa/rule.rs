@@ -56,6 +56,34 @@ impl Demand {
             }
         }
     }
+
+    /// What it allows, although its type reads as if it did not.
+    fn allowance(self, context: &str) -> Option<String> {
+        Some(match self {
+            Self::Pattern(Pattern::Never | Pattern::Always) => return None,
+            Self::Pattern(Pattern::Once) => "start late and stop early".into(),
+            Self::Pattern(Pattern::NotEarly) => format!("be sent while {context}"),
+            Self::Pattern(Pattern::NotLate) => "stop after that reaction".into(),
+            Self::Pattern(Pattern::Release) => format!("go on while {context}"),
+            Self::Pattern(Pattern::Hold) => "never start".into(),
+            Self::Within(_) => format!("go unsent if {context} ends by then"),
+        })
+    }
+
+    /// What `demands` ask for, to follow the name of a rule.
+    fn joined(demands: &[Self], action: &str, context: &str) -> String {
+        demands.iter().map(|demand| demand.words(action, context)).join(" and ")
+    }
+
+    /// The same, and what they allow. The last demand of a `wrong-time` rule requires the action in
+    /// the context, so nobody takes the first for a ban there.
+    pub fn explained(demands: &[Self], action: &str, context: &str) -> String {
+        let asked = Self::joined(demands, action, context);
+        match demands.last().and_then(|last| last.allowance(context)) {
+            Some(allowed) => format!("{asked}; lets it {allowed}"),
+            None => asked,
+        }
+    }
 }
 
 impl Rule {
@@ -151,9 +179,15 @@ impl Controller {
         if words.is_empty() { "true".into() } else { words }
     }
 
-    /// What a rule asks for in words, to follow its id.
+    /// What a rule asks for and what it allows, in words that follow its id.
     pub fn demand(&self, rule: &Rule, reading: NotProvided) -> String {
-        let (action, context) = (&self.actions[rule.action].name, self.situation(rule));
-        rule.demands(reading).map(|demand| demand.words(action, &context)).join(" and ")
+        let demands = rule.demands(reading).collect_vec();
+        Demand::explained(&demands, &self.actions[rule.action].name, &self.situation(rule))
+    }
+
+    /// Only what a rule asks for. Stored charts are compared by these words, so they must not change.
+    pub fn bare_demand(&self, rule: &Rule, reading: NotProvided) -> String {
+        let demands = rule.demands(reading).collect_vec();
+        Demand::joined(&demands, &self.actions[rule.action].name, &self.situation(rule))
     }
 }

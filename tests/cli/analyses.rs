@@ -40,13 +40,13 @@ fn each_type_has_the_papers_formula() {
         demands.iter().map(|line| line.trim()).collect::<Vec<_>>(),
         [
             "UCA1 forbids a while c = yes",
-            "UCA2 requires a at least once while c = yes",
-            "UCA3 forbids a just before c = yes begins",
-            "UCA4 requires a as soon as c = yes",
-            "UCA5 forbids a just before c = yes begins and requires a as soon as c = yes",
-            "UCA6 requires a to stop when c = yes ends",
-            "UCA7 requires a, once sent, to go on while c = yes",
-            "DCA1 requires a at least once while c = yes",
+            "UCA2 requires a at least once while c = yes; lets it start late and stop early",
+            "UCA3 forbids a just before c = yes begins; lets it be sent while c = yes",
+            "UCA4 requires a as soon as c = yes; lets it stop after that reaction",
+            "UCA5 forbids a just before c = yes begins and requires a as soon as c = yes; lets it stop after that reaction",
+            "UCA6 requires a to stop when c = yes ends; lets it go on while c = yes",
+            "UCA7 requires a, once sent, to go on while c = yes; lets it never start",
+            "DCA1 requires a at least once while c = yes; lets it start late and stop early",
             "DCA2 forbids a while c = yes",
         ]
     );

@@ -6,7 +6,7 @@ use crate::support::{Sandbox, analysis, list, strings, tank, verify};
 
 #[test]
 fn every_output_says_what_a_rule_demands() {
-    let demand = "requires heat as soon as water = tooHot";
+    let demand = "requires heat as soon as water = tooHot; lets it stop after that reaction";
     let sandbox = Sandbox::with(
         "a.stpa",
         analysis("water: [cold, tooHot]", "heat", &["heat too-late water = tooHot"]),

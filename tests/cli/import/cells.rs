@@ -241,7 +241,7 @@ fn what_stands_around_a_cell_can_change_its_meaning() {
         (
             "Desired control actions (DCAs)\nControl action,Type,s\nb,Provided,on",
             "the rows below are DCAs",
-            &["DCA1 requires b at least once while s = on"],
+            &["DCA1 requires b at least once while s = on; lets it start late and stop early"],
         ),
         (
             "Control action,Type,s,Hazardous,Hazards\nb,P,on,,H1",

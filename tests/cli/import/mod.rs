@@ -53,8 +53,8 @@ fn ticks_beside_a_ban_make_no_rule_in_any_kind_of_workbook() {
             [
                 "UCA1 forbids Heat while Door = Open",
                 "UCA2 forbids Heat while Door = Closed, Temperature = Too_hot",
-                "UCA3 requires Heat as soon as Door = Closed, Temperature = Cold, Programme = Firing",
-                "UCA4 requires Heat at least once while Door = Closed, Temperature = Cold, Programme = Firing",
+                "UCA3 requires Heat as soon as Door = Closed, Temperature = Cold, Programme = Firing; lets it stop after that reaction",
+                "UCA4 requires Heat at least once while Door = Closed, Temperature = Cold, Programme = Firing; lets it start late and stop early",
                 "UCA5 forbids Heat while Door = Closed, Programme = Off",
                 "UCA6 forbids Lock_door while Door = Open",
             ]
@@ -150,7 +150,7 @@ fn captions_give_the_type_and_parameters_the_values() {
         [
             "UCA1 forbids Speed_up while Gap = up_to_Safe_Gap, Mode = off",
             "UCA2 forbids Speed_up while Mode = cruise",
-            "UCA3 requires Brake at least once while Gap = below_SafeGap, Mode = cruise",
+            "UCA3 requires Brake at least once while Gap = below_SafeGap, Mode = cruise; lets it start late and stop early",
             "UCA4"
         ]
     );

@@ -11,12 +11,20 @@ const VALUES: [&str; 4] = ["low", "high", "halfOpen", "Idle"];
 const ACTIONS: [&str; 3] = ["fill", "drain", "Command"];
 /// The title of each tick column, its type in a list, and what it demands.
 const TYPES: [(&str, [&str; 3], &str); 3] = [
-    ("Hazardous if provided", ["provided", "Providing causes hazard", "PR"], "forbids {} while"),
-    ("Too late", ["too-late", "Provided too late", "TL"], "requires {} as soon as"),
+    (
+        "Hazardous if provided",
+        ["provided", "Providing causes hazard", "PR"],
+        "forbids {} while ...",
+    ),
+    (
+        "Too late",
+        ["too-late", "Provided too late", "TL"],
+        "requires {} as soon as ...; lets it stop after that reaction",
+    ),
     (
         "Not providing causes hazard",
         ["NOT_PROVIDED", "not given", "NP"],
-        "requires {} at least once while",
+        "requires {} at least once while ...; lets it start late and stop early",
     ),
 ];
 
@@ -51,7 +59,7 @@ fn demands(rows: &[Row]) -> Vec<String> {
             .enumerate()
             .filter_map(|(at, value)| Some(format!("v{at} = {}", VALUES[(*value)?])))
             .join(", ");
-        format!("{} {tests}", TYPES[row.kind].2.replace("{}", ACTIONS[row.action])).to_lowercase()
+        TYPES[row.kind].2.replace("{}", ACTIONS[row.action]).replace("...", &tests).to_lowercase()
     };
     rows.iter().map(demand).sorted().collect()
 }
