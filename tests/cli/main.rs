@@ -27,6 +27,8 @@ mod formats;
 mod import;
 mod integers;
 mod manual;
+#[allow(dead_code, reason = "shared with tests/cases")]
+mod markdown;
 mod mends;
 mod models;
 mod needs;

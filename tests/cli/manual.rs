@@ -1,5 +1,6 @@
 //! The commands that the README and the tutorial show.
 
+use crate::markdown::{Block, blocks};
 use crate::support::{Sandbox, analysis, repository};
 
 /// Follows a page from top to bottom. In a `console` block, `$ stpacheck ...` is run and each line
@@ -11,10 +12,8 @@ fn follow(page: &str) -> usize {
     let sandbox = Sandbox::new();
     let text = std::fs::read_to_string(repository(page)).unwrap();
     let mut commands = 0;
-    for (kind, block) in
-        text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
-    {
-        if let Some((_, file)) = kind.split_once(' ') {
+    for Block { language: kind, file, body: block, .. } in blocks(&text).unwrap() {
+        if let Some(file) = file {
             sandbox.write(file, block);
         } else if kind == "diff" {
             let marked = |mark| {
