@@ -59,8 +59,6 @@ impl Shell {
 
     fn portable(&self, bytes: &[u8]) -> String {
         let scratch = fs::canonicalize(self.sandbox.path("")).unwrap();
-        String::from_utf8_lossy(bytes)
-            .replace(&*scratch.to_string_lossy(), "[scratch]")
-            .replace(concat!("stpacheck ", env!("CARGO_PKG_VERSION")), "stpacheck [version]")
+        String::from_utf8_lossy(bytes).replace(&*scratch.to_string_lossy(), "[scratch]")
     }
 }
