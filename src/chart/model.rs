@@ -1,10 +1,12 @@
 //! A statechart with every name resolved.
 
+use std::collections::BTreeSet;
+
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::Effect;
-use super::{Assumption, Observer, Setting, StateSketch};
+use super::{Assumption, Feature, Observer, Setting, StateSketch};
 use crate::logic::{
     Cast, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
 };
@@ -26,13 +28,16 @@ pub(crate) const ROOT: StateId = StateId::from_raw_unchecked(0);
 pub(crate) struct Chart {
     pub enums: IndexVec<EnumId, Enumeration>,
     pub variables: IndexVec<VarId, Variable>,
-    /// The chart-level integer constants. Expressions have their values; an analysis may name them.
-    pub constants: Vec<(String, i64)>,
     /// Parents come before their children.
     pub states: IndexVec<StateId, State>,
     pub regions: IndexVec<RegionId, Region>,
     pub transitions: IndexVec<TransitionId, Transition>,
     pub annotations: Vec<Annotation>,
+    /// What became of each annotation of the charts that this one is made from, in written order.
+    #[allow(dead_code)]
+    pub annotation_ledger: Vec<(Span, String, Fate)>,
+    /// What it uses that KIELER's compiler is known to get wrong in some combinations.
+    pub features: BTreeSet<Feature>,
     pub assumptions: Vec<Assumption>,
     pub observers: Vec<Observer>,
     pub setting: Setting,
@@ -304,16 +309,29 @@ pub(crate) enum Statement {
     },
 }
 
+/// What became of an annotation. One that is refused is an error, and leaves no chart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fate {
+    /// It concerns KIELER's diagrams or the text of its code, and not what the chart does.
+    Cosmetic,
+    Applied,
+    /// A copy, in the controller's chart, of what the analysis says itself. The analysis counts.
+    Superseded,
+    /// It is left out, in whole or in part, and a warning says so.
+    Warned,
+}
+
 impl Chart {
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             enums: IndexVec::new(),
             variables: IndexVec::new(),
-            constants: Vec::new(),
             states: index_vec![State { name: name.into(), ..State::default() }],
             regions: IndexVec::new(),
             transitions: IndexVec::new(),
             annotations: Vec::new(),
+            annotation_ledger: Vec::new(),
+            features: BTreeSet::new(),
             assumptions: Vec::new(),
             observers: Vec::new(),
             setting: Setting::default(),
@@ -445,6 +463,24 @@ impl Chart {
         self.triggers().chain(self.effects().flat_map(Effect::expressions)).chain(initial)
     }
 
+    /// Gives `visit` every expression that a reaction evaluates, with the place of what it belongs to.
+    pub fn visit_expressions(&mut self, mut visit: impl FnMut(&mut Expr, Span)) {
+        let actions = self.states.iter_mut().flat_map(|state| &mut state.actions);
+        let of_actions = actions.map(|one| (&mut one.trigger, &mut one.effects, one.span));
+        let of_transitions =
+            self.transitions.iter_mut().map(|one| (&mut one.trigger, &mut one.effects, one.span));
+        for (trigger, effects, span) in of_actions.chain(of_transitions) {
+            trigger.iter_mut().for_each(|trigger| visit(trigger, span));
+            for effect in effects {
+                effect.guard.iter_mut().for_each(|guard| visit(guard, effect.span));
+                visit(&mut effect.value, effect.span);
+            }
+        }
+        for variable in &mut self.variables {
+            variable.initial.iter_mut().for_each(|initial| visit(initial, variable.span));
+        }
+    }
+
     /// The test for "every region of `state` is in a final state".
     pub fn is_terminated(&self, state: StateId) -> Expr {
         let is_done = |&region: &RegionId| {
@@ -510,7 +546,7 @@ impl Chart {
             }
             Expr::Int(_) | Expr::Cast(Cast::ToInt | Cast::Unrounded, _) => Type::Int,
             Expr::Neg(inner) => self.type_of(inner),
-            Expr::Float(_) | Expr::Cast(Cast::ToFloat, _) => Type::Float,
+            Expr::Float(_) | Expr::Cast(Cast::ToFloat | Cast::MaybeNan, _) => Type::Float,
             Expr::Member(id, _) => Type::Enum(*id),
             Expr::Var(var) | Expr::Pre(var, _) | Expr::Supplied(var) | Expr::Call(var, _) => {
                 self.variables[*var].ty

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Chart, ROOT, Type};
+use super::{Chart, FloatRisks, ROOT, Type};
 use crate::logic::{EnumId, Expr, VarId};
 use crate::source::Diagnostic;
 
@@ -20,6 +20,8 @@ pub(crate) struct Environment {
     pub has_whole_ticks: bool,
     /// The name of the controller's chart, which may be inside the one that is read.
     pub controller: Option<String>,
+    /// The ids of what the analysis demands of that controller.
+    pub rule_ids: BTreeSet<String>,
     /// Calls of host code keep their place and their arguments, as exported code needs.
     pub keeps_host_calls: bool,
 }
@@ -31,6 +33,8 @@ pub(crate) struct Setting {
     /// An error counts only if the word is needed.
     pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
     pub controller: Option<Instance>,
+    pub symbols: Symbols,
+    pub float_risks: FloatRisks,
     /// The variables of states that a claim or an assumption reads, also while their state is not active.
     pub exposed: BTreeSet<VarId>,
     /// The inputs whose range the chart has been simplified for.
@@ -66,10 +70,16 @@ impl Setting {
     }
 }
 
-/// A chart inside another, and what its own names stand for there.
-#[derive(Clone, Debug, Default)]
+/// A chart inside another.
+#[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub name: String,
+}
+
+/// What the controller's chart-level names mean, whether it is the chart itself or an instance in it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Symbols {
+    /// Variables and constants.
     pub values: BTreeMap<String, Typed>,
     pub enums: BTreeMap<String, EnumId>,
 }
@@ -83,30 +93,30 @@ impl Chart {
         self.setting.exposed = &read - &self.locals(ROOT).collect();
     }
 
-    /// What the controller calls `name`: a variable, or a constant.
-    pub fn meaning(&self, name: &str) -> Option<Typed> {
-        if let Some(instance) = &self.setting.controller {
-            return instance.values.get(name).cloned();
-        }
-        let variable = self.global(name).map(|var| (Expr::Var(var), self.variables[var].ty));
-        let mut constants = self.constants.iter().filter(|constant| constant.0 == name);
-        // A constant is the chart's own, so a namesake can only be a region's.
-        constants.next().map(|constant| (Expr::Int(constant.1), Type::Int)).or(variable)
+    /// For a chart that is built, not read: each variable and enum so far goes by its own name.
+    pub fn export_declarations(&mut self) {
+        let variables = self.variables.iter_enumerated();
+        let enums = self.enums.iter_enumerated();
+        self.setting.symbols = Symbols {
+            values: variables
+                .map(|(var, one)| (one.name.clone(), (Expr::Var(var), one.ty)))
+                .collect(),
+            enums: enums.map(|(id, one)| (one.name.clone(), id)).collect(),
+        };
     }
 
-    /// The names that have a [`Chart::meaning`] as variables.
+    /// What the controller calls `name`: a variable, or a constant.
+    pub fn meaning(&self, name: &str) -> Option<Typed> {
+        self.setting.symbols.values.get(name).cloned()
+    }
+
+    /// The names that have a [`Chart::meaning`].
     pub fn vocabulary(&self) -> Vec<&str> {
-        match &self.setting.controller {
-            Some(instance) => instance.values.keys().map(String::as_str).collect(),
-            None => self.globals().map(|var| self.variables[var].name.as_str()).collect(),
-        }
+        self.setting.symbols.values.keys().map(String::as_str).collect()
     }
 
     /// The enum that the controller calls `name`.
     pub fn enumeration(&self, name: &str) -> Option<EnumId> {
-        match &self.setting.controller {
-            Some(instance) => instance.enums.get(name).copied(),
-            None => self.enums.position(|known| known.name == name),
-        }
+        self.setting.symbols.enums.get(name).copied()
     }
 }

@@ -128,8 +128,11 @@ impl Display for Chart {
                 members.format(", ")
             )?;
         }
-        for (name, value) in &self.constants {
-            writeln!(f, "const int {} = {value}", writer.printer.name(name))?;
+        for (name, (value, ty)) in &self.setting.symbols.values {
+            if value.mentions().is_empty() {
+                let (name, value) = (writer.printer.name(name), writer.printer.expr(value));
+                writeln!(f, "const {} {name} = {value}", writer.type_name(*ty))?;
+            }
         }
         writer.body(f, ROOT, "")?;
         writeln!(f, "}}")
@@ -191,17 +194,20 @@ impl<'c> Writer<'c> {
         Ok(())
     }
 
-    /// Such as `input int`, and `x = 1`.
-    fn declaration(&self, var: VarId) -> (String, String) {
-        let variable = &self.chart.variables[var];
-        let modifiers = words(&[(variable.input, "input "), (variable.output, "output ")]);
-        let ty = match variable.ty {
-            _ if variable.signal => "signal".into(),
+    fn type_name(&self, ty: Type) -> String {
+        match ty {
             Type::Bool => "bool".into(),
             Type::Int => "int".into(),
             Type::Float => "float".into(),
             Type::Enum(id) => format!("ref {}", self.printer.name(&self.chart.enums[id].name)),
-        };
+        }
+    }
+
+    /// Such as `input int`, and `x = 1`.
+    fn declaration(&self, var: VarId) -> (String, String) {
+        let variable = &self.chart.variables[var];
+        let modifiers = words(&[(variable.input, "input "), (variable.output, "output ")]);
+        let ty = if variable.signal { "signal".into() } else { self.type_name(variable.ty) };
         let initial = variable
             .initial
             .as_ref()

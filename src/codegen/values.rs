@@ -275,7 +275,7 @@ impl Values<'_> {
                 }
                 whole => binary(BinOp::Sub, self.typed(&Expr::Int(0)), whole),
             },
-            Expr::Cast(Cast::Unrounded, inner) => self.typed(inner),
+            Expr::Cast(Cast::Unrounded | Cast::MaybeNan, inner) => self.typed(inner),
             Expr::Cast(Cast::ToInt, inner) => {
                 Typed::new(Value::Apply(Helper::FloatTruncate, vec![self.typed(inner).value]), LONG)
             }

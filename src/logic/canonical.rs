@@ -53,6 +53,8 @@ impl Expr {
                     BinOp::Eq => atom(BinOp::Eq, left.min(right), left.max(right)),
                     BinOp::Lt => atom(BinOp::Lt, left, right),
                     BinOp::Gt => atom(BinOp::Lt, right, left),
+                    BinOp::Le if self.may_be_unordered() => atom(BinOp::Le, left, right),
+                    BinOp::Ge if self.may_be_unordered() => atom(BinOp::Le, right, left),
                     BinOp::Ne | BinOp::Le | BinOp::Ge => self.negated().canonical().negated(),
                     _ => Canonical::Atom(self.clone()),
                 }

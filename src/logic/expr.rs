@@ -54,6 +54,9 @@ pub(crate) enum Cast {
     ToInt,
     /// Changes nothing. Marks an integer that stands for a float only as long as a double has room for it.
     Unrounded,
+    /// Changes nothing. Marks an operand of a comparison as a float that may be NaN, for which
+    /// `!(a < b)` is not `a >= b`. Claims and assumptions get it from `Chart::comparable`.
+    MaybeNan,
 }
 
 /// An operation that has no result, so that the rest of the run means nothing.
@@ -161,7 +164,7 @@ impl BinOp {
         }
     }
 
-    /// The comparison that is true exactly when this one is false.
+    /// The comparison that is true exactly when this one is false, as long as no operand is NaN.
     pub fn opposite(self) -> Option<Self> {
         Some(match self {
             Self::Eq => Self::Ne,
@@ -221,10 +224,31 @@ impl Expr {
         match self {
             Self::Bool(value) => Self::Bool(!value),
             Self::Not(inner) => Expr::clone(inner),
-            Self::Binary(op, operands) if let Some(opposite) = op.opposite() => {
+            Self::Binary(op, operands)
+                if let Some(opposite) = op.opposite()
+                    && !self.may_be_unordered() =>
+            {
                 Self::Binary(opposite, operands.clone())
             }
             other => Self::Not(Arc::new(other.clone())),
+        }
+    }
+
+    /// Whether it is an ordering that, like its opposite, is false if an operand is NaN.
+    pub fn may_be_unordered(&self) -> bool {
+        matches!(self, Self::Binary(BinOp::Lt | BinOp::Le | BinOp::Gt | BinOp::Ge, _))
+            && self.operands().iter().any(Self::may_be_nan)
+    }
+
+    pub fn may_be_nan(&self) -> bool {
+        matches!(self, Self::Cast(Cast::MaybeNan, _))
+    }
+
+    /// Without the mark [`Cast::MaybeNan`].
+    pub fn unmarked(&self) -> &Self {
+        match self {
+            Self::Cast(Cast::MaybeNan, inner) => inner.unmarked(),
+            other => other,
         }
     }
 

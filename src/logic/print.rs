@@ -54,7 +54,8 @@ fn binding(expr: &Expr) -> Binding {
         Expr::Or(_) => Binding::Or,
         Expr::And(_) => Binding::And,
         Expr::Not(_) => Binding::Not,
-        Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat | Cast::Unrounded, _) => {
+        Expr::Binary(BinOp::Index, _)
+        | Expr::Cast(Cast::ToFloat | Cast::Unrounded | Cast::MaybeNan, _) => {
             binding(&expr.operands()[0])
         }
         Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::FloatAdd | BinOp::FloatSub, _) => {
@@ -81,7 +82,8 @@ impl Printer<'_> {
             Expr::Int(value) => value.to_string(),
             Expr::Float(value) => value.literal(),
             Expr::Cast(Cast::ToInt, inner) => format!("int({})", self.expr(inner)),
-            Expr::Binary(BinOp::Index, _) | Expr::Cast(Cast::ToFloat | Cast::Unrounded, _) => {
+            Expr::Binary(BinOp::Index, _)
+            | Expr::Cast(Cast::ToFloat | Cast::Unrounded | Cast::MaybeNan, _) => {
                 self.expr(&expr.operands()[0])
             }
             Expr::Member(enumeration, index) => {

@@ -54,6 +54,7 @@ impl Circuit {
             Expr::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
             Expr::Int(value) => self.int(*value).into(),
             Expr::Float(value) => self.int(value.number()).into(),
+            Expr::Cast(Cast::MaybeNan, inner) => self.translate(inner, lookup)?,
             Expr::Cast(Cast::Unrounded, inner) => {
                 let inner = self.translate(inner, lookup)?;
                 self.unrounded.push(inner.value);

@@ -44,5 +44,6 @@ pub(crate) fn declare(name: &str, controller: &Controller, actions: Actions) -> 
     }));
     chart.variables.extend(outputs.into_iter().map(|output| Variable { written: true, ..output }));
     chart.states[ROOT].locals = chart.variables.indices().collect();
+    chart.export_declarations();
     chart
 }

@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::not_a_number::Hazards;
-use crate::chart::{Chart, Type};
+use super::not_a_number;
+use crate::chart::{Chart, FloatRisks, Type};
 use crate::logic::{BinOp, Cast, Expr, Interval, VarId};
 
 /// The finest grid has 2 to this power steps in 1.
@@ -21,20 +21,13 @@ pub(super) struct Grid {
     steps_in_one: f64,
     /// The variables that are kept as a number of steps. Other floats are kept as their number.
     counted: FxHashSet<VarId>,
-    hazards: Hazards,
+    risks: FloatRisks,
 }
 
 impl Grid {
     pub fn new(chart: &Chart) -> Self {
         let is_float = |var: &VarId| chart.variables[*var].ty == Type::Float;
-        let assigned = chart.effects().filter(|effect| is_float(&effect.target));
-        let initial = chart
-            .variables
-            .indices()
-            .filter(is_float)
-            .filter_map(|var| Some((var, chart.variables[var].initial.clone()?)));
-        let writes: Vec<(VarId, Expr)> =
-            assigned.map(|effect| (effect.target, effect.result())).chain(initial).collect();
+        let writes = chart.float_writes();
 
         let mut counted: FxHashSet<VarId> = chart
             .variables
@@ -45,22 +38,21 @@ impl Grid {
         if !counted.is_empty() {
             compared_with_inputs(chart).iter().for_each(|var| _ = counted.remove(var));
         }
-        let is_constant = |part: &Expr| matches!(part, Expr::Float(_));
         let has_floats = chart.variables.indices().any(|var| is_float(&var))
-            || chart.expressions().any(|expr| expr.contains(&is_constant));
+            || chart.expressions().any(|expr| expr.contains(&is_float_constant));
         let mut grid = Self {
             has_floats,
             steps_in_one: fineness(writes.iter().map(|write| &write.1)),
             counted,
-            hazards: Hazards::default(),
+            risks: FloatRisks::default(),
         };
         while let Some((var, _)) =
             writes.iter().find(|(var, value)| grid.counted.contains(var) && !grid.is_counted(value))
         {
             grid.counted.remove(var);
         }
-        let hazards = Hazards::new(writes.iter().filter(|write| !grid.counted.contains(&write.0)));
-        Self { hazards, ..grid }
+        let risks = FloatRisks::new(writes.iter().filter(|write| !grid.counted.contains(&write.0)));
+        Self { risks, ..grid }
     }
 
     /// `value` as `target` keeps it.
@@ -72,7 +64,13 @@ impl Grid {
     /// `expr`, with as little arithmetic on floats as can be.
     pub fn read(&self, expr: &Expr) -> Expr {
         match expr {
-            _ if !self.has_floats => expr.clone(),
+            // A claim can bring floats that the chart does not have.
+            _ if !self.has_floats && !expr.contains(&is_float_constant) => expr.clone(),
+            // The grid knows better which floats can be NaN.
+            Expr::Cast(Cast::MaybeNan, inner) => self.read(inner),
+            _ if expr.operands().iter().any(Expr::may_be_nan) => {
+                self.read(&expr.map_operands(|operand| operand.unmarked().clone()))
+            }
             Expr::Binary(op, sides)
                 if op.is_comparison()
                     && let Some(test) = self.compare(*op, sides) =>
@@ -88,7 +86,11 @@ impl Grid {
             Expr::Var(var) | Expr::Pre(var, _) if self.counted.contains(var) => {
                 Expr::Cast(Cast::ToFloat, expr.clone().into())
             }
-            _ => self.hazards.apply(expr, expr.map_operands(|operand| self.read(operand))),
+            _ => not_a_number::heeded(
+                &self.risks,
+                expr,
+                expr.map_operands(|operand| self.read(operand)),
+            ),
         }
     }
 
@@ -191,6 +193,10 @@ fn between_steps(op: BinOp, steps: Expr, below: i64) -> Option<Expr> {
         // Never equal, but it still has to be evaluated.
         _ => Expr::binary(op.opposite()?, steps.clone(), steps),
     })
+}
+
+fn is_float_constant(expr: &Expr) -> bool {
+    matches!(expr, Expr::Float(_))
 }
 
 fn whole(number: f64) -> Option<Expr> {

@@ -178,6 +178,7 @@ impl Options {
             has_whole_ticks,
             keeps_host_calls: self.keeps_host_calls,
             controller: controller.map(Into::into),
+            rule_ids: Default::default(),
         })
     }
 

@@ -95,8 +95,11 @@ pub(crate) fn with_model(
             subject.model = Err(NoModel::NoChart(source.name().into()));
             continue;
         };
-        let (mut chart, warnings) =
-            file.read(chosen, &options.environment(Some(&wanted[index]))?)?;
+        let mut environment = options.environment(Some(&wanted[index]))?;
+        environment.rule_ids.extend(controller.rules.iter().map(|rule| rule.id.clone()));
+        let exclusions = controller.directives.exclusions.iter();
+        environment.rule_ids.extend(exclusions.map(|one| controller.exclusion_id(one)));
+        let (mut chart, warnings) = file.read(chosen, &environment)?;
         subject.warn(source, &warnings);
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup);
         subject.adopt(

@@ -3,10 +3,10 @@
 use super::paths::Choice;
 use super::scopes::Binding;
 use super::{Expander, Fallible, Site};
-use crate::chart::Type;
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{Declarator, Kind, Node};
 use crate::chart::read::tokens::unsupported;
+use crate::chart::{Feature, Type};
 use crate::limits;
 use crate::logic::{BinOp, Expr};
 use crate::source::Diagnostic;
@@ -39,6 +39,7 @@ impl<'a> Expander<'a> {
         }
         let binding = self.elements(&sizes, String::new(), initial, make)?;
         if !sizes.is_empty() {
+            self.uses(Feature::Arrays);
             let mut all = Vec::new();
             binding.variables(&mut all);
             let all: std::rc::Rc<[_]> = all.into();

@@ -1,18 +1,27 @@
-//! Where an analysis finds its words: in the controller's instance, or in what `--bind` says.
+//! Where an analysis finds its words: among the controller's names, or in what `--bind` says.
 
-use super::scopes::{Binding, ScopeId};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::references::Copy;
+use super::scopes::Binding;
 use super::{Expander, Site};
-use crate::chart::{Instance, read};
-use crate::logic::Expr;
+use crate::chart::{Instance, ROOT, Symbols, Type, Typed, read};
+use crate::logic::{Cast, Expr, StateId};
 use crate::source::{Diagnostic, Source};
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
     pub(super) fn bind_words(&mut self) {
         let scope = self.scopes.inside(self.scopes.current);
-        if let Some((name, inner)) = self.controller() {
-            self.chart.setting.controller = Some(self.instance(name, inner));
-            self.scopes.show(inner, scope);
-        }
+        let controller = match self.controller_instance() {
+            Some(instance) => {
+                self.chart.setting.controller = Some(Instance { name: instance.name.clone() });
+                self.scopes.show(instance.scope, scope);
+                instance
+            }
+            None => self.whole_chart(),
+        };
+        self.chart.setting.symbols = self.symbols(&controller);
         for (word, text) in &self.environment.bindings {
             let source = Source::new("--bind", text);
             let typed = read::formula(&source, source.text(), 0).and_then(|node| {
@@ -22,12 +31,12 @@ impl Expander<'_> {
                 help: problem.help,
                 ..Diagnostic::error(format!("in `--bind {word}={text}`: {}", problem.message))
             };
-            self.chart.setting.bindings.insert(word.clone(), typed.map_err(explain));
+            self.chart.setting.bindings.insert(word.clone(), typed.map(uncast).map_err(explain));
         }
     }
 
-    /// The name and scope of the one instance of the controller's chart.
-    fn controller(&mut self) -> Option<(String, ScopeId)> {
+    /// The one instance of the controller's chart.
+    fn controller_instance(&mut self) -> Option<Copy<'a>> {
         let wanted = self.environment.controller.as_deref()?;
         let mut copies = self.instances.done.iter().filter(|copy| copy.chart == wanted);
         let first = copies.next()?;
@@ -36,26 +45,67 @@ impl Expander<'_> {
                 "there are several instances of `{wanted}`, and the rules are about one"
             ));
             let help = "give the others a chart of another name, which can just extend this one";
-            self.diagnostics
-                .push(several.at(second.span).related(first.span, "the first").help(help));
+            let [first, second] = [first, second].map(|copy| self.chart.states[copy.state].span);
+            self.diagnostics.push(several.at(second).related(first, "the first").help(help));
         }
-        Some((first.name.clone(), first.scope))
+        Some(first.clone())
     }
 
-    fn instance(&self, name: String, scope: ScopeId) -> Instance {
-        let mut instance = Instance { name, ..Instance::default() };
-        for (name, binding) in self.scopes.visible(scope) {
-            let value = match binding {
-                Binding::Variable(var) => (Expr::Var(*var), self.chart.variables[*var].ty),
-                Binding::Constant(value, ty) => (value.clone(), *ty),
-                Binding::Enum(id) => {
-                    instance.enums.entry(name.into()).or_insert(*id);
-                    continue;
+    fn whole_chart(&self) -> Copy<'a> {
+        let chart = self.instances.open.first().copied().unwrap_or_default();
+        Copy { chart, name: chart.into(), state: ROOT, scope: self.scopes.current }
+    }
+
+    /// A chart's own name hides that of a top-level region, whatever the two stand for.
+    fn symbols(&self, controller: &Copy<'a>) -> Symbols {
+        let own = self.scopes.visible(controller.scope);
+        let of_regions = self.names_of_one_region(controller.state);
+        let (mut symbols, mut taken) = (Symbols::default(), FxHashSet::default());
+        let variable = |var| (Expr::Var(var), self.chart.variables[var].ty);
+        for (name, binding) in own.chain(of_regions).filter(|(name, _)| taken.insert(*name)) {
+            match binding {
+                Binding::Variable(var) => _ = symbols.values.insert(name.into(), variable(*var)),
+                Binding::Constant(value, ty) => {
+                    symbols.values.insert(name.into(), (value.clone(), *ty));
                 }
-                _ => continue,
-            };
-            instance.values.entry(name.into()).or_insert(value);
+                Binding::Valued(signal) => {
+                    symbols.values.insert(name.into(), variable(signal.presence));
+                    symbols.values.entry(format!("{name}_val")).or_insert(variable(signal.value));
+                }
+                Binding::Enum(id) => _ = symbols.enums.insert(name.into(), *id),
+                Binding::Array(_)
+                | Binding::Object(_)
+                | Binding::Method(..)
+                | Binding::HostFunction(_)
+                | Binding::HostValue(_) => {}
+            }
         }
-        instance
+        // An `int` may be numbered by an enum that the chart takes from elsewhere.
+        let used = self.instances.used_enums.iter().filter(|used| used.0 == controller.chart);
+        let by_name = used.map(|used| used.1).into_group_map_by(|&id| &self.chart.enums[id].name);
+        for (name, ids) in by_name {
+            if let [id] = ids[..] {
+                symbols.enums.entry(name.clone()).or_insert(id);
+            }
+        }
+        symbols
+    }
+
+    /// What just one of the regions of `state` declares.
+    fn names_of_one_region(&self, state: StateId) -> Vec<(&'a str, &Binding<'a>)> {
+        let regions = self.chart.states[state].regions.iter();
+        let scopes = regions.filter_map(|region| self.region_scopes.get(region));
+        let declared = scopes.flat_map(|&scope| self.scopes.declared(scope)).into_group_map();
+        let only =
+            |(name, bindings): (_, Vec<_>)| Some((name, bindings.into_iter().exactly_one().ok()?));
+        declared.into_iter().filter_map(only).sorted_by_key(|(name, _)| *name).collect()
+    }
+}
+
+/// An analysis compares a whole number as it is.
+fn uncast(typed: Typed) -> Typed {
+    match &typed.0 {
+        Expr::Cast(Cast::ToFloat, whole) => (Expr::clone(whole), Type::Int),
+        _ => typed,
     }
 }

@@ -1,23 +1,23 @@
 //! A clock is a variable to which during actions add `deltaT`.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
+use super::ledger::Ledger;
 use super::scopes::Binding;
 use super::{Expander, Fallible, sleep};
 use crate::chart::read::tokens::unsupported;
 use crate::chart::read::{Lexeme, Tag};
 use crate::chart::{
-    Assumption, Basis, Chart, Effect, Purpose, ROOT, RegionId, Type, Variable, When,
+    Assumption, Basis, Chart, Effect, Fate, Purpose, ROOT, RegionId, Type, Typed, Variable, When,
 };
-use crate::logic::{BinOp, Expr, Float, StateId, VarId};
+use crate::logic::{BinOp, Cast, Expr, Float, StateId, VarId};
 use crate::source::{Diagnostic, Diagnostics, Name, Span};
 
 pub(crate) const DELTA_T: &str = "deltaT";
 const SLEEP_T: &str = "sleepT";
 const SHARED: &str = "put `@ClocksUseSD` before the chart";
 
-/// What the annotations say about time. Each acts on the whole chart, wherever it stands.
+/// What the annotations say about time. Each acts on the whole chart, in whichever of its parts it stands.
 pub(super) struct Timing {
     pub ty: Type,
     /// `@ClocksUseSD`: the state that declares a clock advances it, before anything else.
@@ -25,19 +25,13 @@ pub(super) struct Timing {
     /// `None` under `@NoSleep`.
     longest_sleep: Option<f64>,
     simulates_sleep: bool,
-    /// The places of the periods that have `@HardReset`.
-    pub hard_resets: FxHashSet<usize>,
-}
-
-impl Default for Timing {
-    fn default() -> Self {
-        Self::new(&[], &mut Diagnostics::default())
-    }
+    /// `deltaT`, if the chart has clocks.
+    delta: Option<VarId>,
+    first_clock: Span,
 }
 
 impl Timing {
-    pub fn new(tags: &[&Tag], diagnostics: &mut Diagnostics) -> Self {
-        let find = |name| tags.iter().find(|tag| tag.is(name));
+    pub fn new(ledger: &mut Ledger, diagnostics: &mut Diagnostics) -> Self {
         let number = |tag: &Tag| match tag.arguments.first().filter(|first| !first.negative)?.lexeme
         {
             Lexeme::Number(text) | Lexeme::Float(text) | Lexeme::String(text) => {
@@ -45,25 +39,26 @@ impl Timing {
             }
             _ => None,
         };
-        let longest = find("@DefaultSleep").and_then(|tag| {
-            diagnostics.keep(number(tag).ok_or_else(|| {
-                Diagnostic::error("expected `@DefaultSleep number`").at(tag.name.span)
-            }))
-        });
+        let never_sleeps = ledger.apply_all("@NoSleep");
+        let mut longest = None;
+        for tag in ledger.called("@DefaultSleep") {
+            let malformed =
+                || Diagnostic::error("expected `@DefaultSleep number`").at(tag.name.span);
+            let time = diagnostics.keep(number(tag).ok_or_else(malformed));
+            longest = longest.or(time);
+            if time == longest && !never_sleeps {
+                ledger.mark(tag, Fate::Applied);
+            }
+        }
+        let is_whole =
+            ledger.apply_all("@IntegerClockType") | ledger.apply_all("@IntegralClockType");
         Self {
-            ty: if find("@IntegerClockType").or(find("@IntegralClockType")).is_some() {
-                Type::Int
-            } else {
-                Type::Float
-            },
-            is_shared: find("@ClocksUseSD").is_some(),
-            longest_sleep: find("@NoSleep").is_none().then(|| longest.unwrap_or(1000.0)),
-            simulates_sleep: find("@SimulateSleep").is_some(),
-            hard_resets: tags
-                .iter()
-                .filter(|tag| tag.is("@HardReset"))
-                .map(|tag| tag.subject)
-                .collect(),
+            ty: if is_whole { Type::Int } else { Type::Float },
+            is_shared: ledger.apply_all("@ClocksUseSD"),
+            longest_sleep: (!never_sleeps).then(|| longest.unwrap_or(1000.0)),
+            simulates_sleep: !never_sleeps && ledger.apply_all("@SimulateSleep"),
+            delta: None,
+            first_clock: Span::default(),
         }
     }
 
@@ -86,13 +81,47 @@ impl Expander<'_> {
         let Some(span) = clocks.first().map(|&(_, clock)| self.chart.variables[clock].span) else {
             return;
         };
+        self.timing.first_clock = span;
         let done = self.delta(span).and_then(|(input, delta)| {
+            self.timing.delta = Some(input);
             let wake_up = self.wake_up(input, span)?;
             clocks
                 .iter()
                 .try_for_each(|&(owner, clock)| self.run_clock(owner, clock, &delta, wake_up))
         });
         self.diagnostics.keep(done);
+    }
+
+    /// Says what `deltaT` can be. That may change how it is kept, so no expression of the chart may
+    /// be left outside the chart by now.
+    pub(super) fn constrain_time(&mut self) {
+        let Some(delta) = self.timing.delta.filter(|&delta| self.chart.variables[delta].free)
+        else {
+            return;
+        };
+        let variable = &self.chart.variables[delta];
+        if self.environment.has_whole_ticks && variable.ty == Type::Float && !variable.written {
+            self.chart.variables[delta].ty = Type::Int;
+            self.chart.visit_expressions(|expr, _| *expr = read_as_float(expr, delta));
+        }
+        if !self.timing.simulates_sleep {
+            let zero = self.chart.variables[delta].ty.literal(0);
+            self.chart.assumptions.push(Assumption {
+                condition: Expr::binary(BinOp::Ge, Expr::Var(delta), zero),
+                basis: Basis::Author(Some("time runs forwards".into())),
+                span: self.timing.first_clock,
+            });
+        }
+    }
+
+    /// A float `deltaT` stays one for its readers, also where it is kept as a whole number.
+    pub(super) fn read_variable(&self, var: VarId) -> Typed {
+        let ty = self.chart.variables[var].ty;
+        if self.timing.delta == Some(var) && ty != self.timing.ty {
+            (read_as_float(&Expr::Var(var), var), Type::Float)
+        } else {
+            (Expr::Var(var), ty)
+        }
     }
 
     /// `deltaT`, and its value as a time.
@@ -129,20 +158,7 @@ impl Expander<'_> {
             self.chart.setting.fixed.insert(DELTA_T.into(), tick.to_string());
             return Ok((var, self.timing.time(tick)));
         }
-        let is_read = self.chart.expressions().any(|expr| expr.mentions().contains(&var));
-        if self.environment.has_whole_ticks && !is_read {
-            self.chart.variables[var].ty = Type::Int;
-        }
-        let kept_as = self.chart.variables[var].ty;
-        if !self.timing.simulates_sleep {
-            let condition = Expr::binary(BinOp::Ge, Expr::Var(var), kept_as.literal(0));
-            self.chart.assumptions.push(Assumption {
-                condition,
-                basis: Basis::Author(Some("time runs forwards".into())),
-                span,
-            });
-        }
-        Ok((var, self.convert((Expr::Var(var), kept_as), ty, span)?))
+        Ok((var, Expr::Var(var)))
     }
 
     fn declare_time(&mut self, variable: Variable, text: &'static str) -> VarId {
@@ -225,6 +241,15 @@ impl Expander<'_> {
                 .for_each(|state| sleep::shorten(chart, state, clock, wake_up, &self.timing));
         }
         Ok(())
+    }
+}
+
+fn read_as_float(expr: &Expr, whole: VarId) -> Expr {
+    match *expr {
+        Expr::Var(var) | Expr::Pre(var, _) if var == whole => {
+            Expr::Cast(Cast::ToFloat, expr.clone().into())
+        }
+        _ => expr.map_operands(|operand| read_as_float(operand, whole)),
     }
 }
 

@@ -6,7 +6,7 @@ use super::scopes::Binding;
 use super::{Expander, Fallible, Site};
 use crate::chart::read::ast::{self, Content, Dataflow, Modifier};
 use crate::chart::read::tokens::unsupported;
-use crate::chart::{Action, Preemption, Transition, When};
+use crate::chart::{Action, Feature, Preemption, Transition, When};
 use crate::logic::StateId;
 use crate::source::{Name, Span};
 
@@ -33,6 +33,7 @@ impl<'a> Expander<'a> {
         span: Span,
         written: &'a Dataflow<'a>,
     ) {
+        self.uses(Feature::Dataflow);
         // Even an empty region keeps its state from terminating.
         let (region, first) = self.chart.add_region(parent, name, "dataflow", span);
         self.quote_region(region, &written.declarations, &written.equations);

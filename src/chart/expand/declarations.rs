@@ -47,6 +47,7 @@ pub(super) struct Element<'a> {
 impl<'a> Expander<'a> {
     pub(super) fn declare_in_region(&mut self, region: RegionId, written: &'a [Declaration<'a>]) {
         let ports = &Ports::default();
+        self.region_scopes.insert(region, self.scopes.current);
         self.declarations(
             written,
             &Destination {
@@ -83,7 +84,7 @@ impl<'a> Expander<'a> {
                     |this: &mut Self| this.declarator(declaration, declarator, destination.home);
                 let binding = match (port, destination.base) {
                     (Some(port), _) => {
-                        self.check_port_range(declaration, declarator, port);
+                        self.check_port_range(declaration.start, declarator.name.span, port);
                         port.clone()
                     }
                     (None, Some(base)) if declaration.is(Modifier::Private) => {
@@ -98,24 +99,6 @@ impl<'a> Expander<'a> {
                 };
                 self.diagnostics.extend(self.scopes.declare(scope, declarator.name, binding).err());
             }
-        }
-    }
-
-    /// On the argument, the range might be an assumption, so it is not passed on.
-    fn check_port_range(
-        &mut self,
-        declaration: &Variables,
-        declarator: &Declarator,
-        port: &Binding,
-    ) {
-        let has_own =
-            matches!(port, Binding::Variable(var) if self.chart.variables[*var].range.is_some());
-        if self.ranges.is_stated_at(declaration.start) && !has_own {
-            let unchecked = Diagnostic::warning(
-                "in an instance, the range of an input or output is not checked",
-            );
-            self.diagnostics
-                .push(unchecked.at(declarator.name.span).help("give the argument a range"));
         }
     }
 
@@ -217,7 +200,7 @@ impl<'a> Expander<'a> {
             // KIELER assigns it in reaction 0, over what the environment supplied.
             written: input && initial.is_some(),
             initial,
-            range: self.ranges.take(declaration.start, ty),
+            range: self.take_range(declaration.start, ty),
             ..Variable::new(name, ty)
         };
         Ok(match home {
@@ -258,11 +241,6 @@ impl<'a> Expander<'a> {
             ))
             .at(name.span)
         })?;
-        if let (Expr::Int(value), Home::State(ROOT), true) =
-            (&value, element.home, self.prefix.is_empty())
-        {
-            self.chart.constants.push((format!("{}{}", name.text, element.indices), *value));
-        }
         Ok(Binding::Constant(value, ty))
     }
 

@@ -203,6 +203,9 @@ impl Expander<'_> {
             );
             return Err(refusal.help("compute the quotient in the chart"));
         }
+        let is_claimed = self.site == Site::Annotation && op.is_comparison();
+        let [first, second] =
+            [first, second].map(|side| if is_claimed { self.chart.comparable(side) } else { side });
         let result = Expr::binary(operator(op, ty, span)?, first, second);
         Ok(match ty {
             _ if op.is_comparison() => (result, Type::Bool),
@@ -256,6 +259,7 @@ impl Expander<'_> {
         let (var, depth) = match now {
             Expr::Var(var) => (*var, 1),
             Expr::Pre(var, depth) => (*var, depth + 1),
+            Expr::Cast(cast, inner) => return Some(Expr::Cast(*cast, self.earlier(inner)?.into())),
             Expr::Ite(parts) => {
                 return Some(Expr::ite(
                     parts[0].clone(),

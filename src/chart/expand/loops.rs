@@ -3,10 +3,10 @@
 use super::scopes::Binding;
 use super::statements::Block;
 use super::{Expander, Fallible};
-use crate::chart::Type;
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Content, Copies, Kind, Loop, Modifier};
 use crate::chart::read::tokens::unsupported;
+use crate::chart::{Feature, Type};
 use crate::limits;
 use crate::logic::{Expr, StateId};
 use crate::source::Diagnostic;
@@ -39,6 +39,7 @@ impl<'a> Expander<'a> {
         let Some(copies) = &written.head.copies else {
             return self.nested(|this| this.region(parent, written, name));
         };
+        self.uses(Feature::ForRegions);
         self.diagnostics.extend(shared_variable(written));
         let values = self.counter_values(copies);
         for value in self.diagnostics.keep(values).into_iter().flatten() {

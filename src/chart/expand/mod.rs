@@ -15,10 +15,12 @@ mod dataflow;
 mod declarations;
 mod departures;
 mod expressions;
+mod features;
 mod history;
 mod hooks;
 mod host;
 mod inheritance;
+mod ledger;
 mod loops;
 mod methods;
 mod paths;
@@ -33,6 +35,7 @@ mod statements;
 mod states;
 mod streams;
 mod suspension;
+mod type_check;
 mod weak_actions;
 mod wording;
 
@@ -42,10 +45,11 @@ use rustc_hash::FxHashMap;
 pub(crate) use saturation::saturate_clocks;
 
 use self::annotations::Ranges;
+use self::ledger::Ledger;
 use self::scopes::{ScopeId, Scopes};
-use super::read::{Library, Tag, Written, ast};
+use super::read::{Library, Written, ast};
 use super::schedule::Schedule;
-use super::{Action, Chart, Depth, Environment, ROOT, TransitionId};
+use super::{Action, Chart, Depth, Environment, FloatRisks, ROOT, RegionId, TransitionId};
 use crate::limits;
 use crate::logic::{EnumId, StateId, VarId};
 use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
@@ -55,6 +59,8 @@ type Fallible<T> = Result<T, Diagnostic>;
 #[derive(Clone, Copy)]
 pub(super) struct Charts<'a> {
     pub library: &'a Library<'a>,
+    /// The chart, its bases and its instances; not those that only lend it a constant or an enum.
+    pub parts: &'a Library<'a>,
     /// The names of all charts, for suggestions.
     pub known: &'a [&'a str],
 }
@@ -90,9 +96,11 @@ struct Expander<'a> {
     chart: Chart,
     marks: Marks,
     wording: super::sketch::Wording,
-    ranges: Ranges,
+    ledger: Ledger<'a>,
+    ranges: Ranges<'a>,
     timing: clocks::Timing,
     scopes: Scopes<'a>,
+    region_scopes: FxHashMap<RegionId, ScopeId>,
     site: Site,
     /// Starts the name of each new variable, as in `instance.`.
     prefix: String,
@@ -117,6 +125,8 @@ pub(super) fn expand<'a>(
     environment: &'a Environment,
     diagnostics: &'a mut Diagnostics,
 ) -> Chart {
+    let mut ledger = Ledger::new(charts.parts.values().copied().flatten());
+    let timing = clocks::Timing::new(&mut ledger, diagnostics);
     let mut expander = Expander {
         source,
         charts,
@@ -125,8 +135,10 @@ pub(super) fn expand<'a>(
         chart: Chart::new(name),
         marks: Marks::default(),
         ranges: Ranges::default(),
-        timing: clocks::Timing::default(),
+        ledger,
+        timing,
         scopes: Scopes::default(),
+        region_scopes: FxHashMap::default(),
         wording: Default::default(),
         site: Site::Elsewhere,
         prefix: String::new(),
@@ -146,25 +158,26 @@ pub(super) fn expand<'a>(
 
 impl<'a> Expander<'a> {
     fn run(&mut self, written: &'a Written<'a>) {
-        let charts = self.charts.library.values().copied().flatten();
-        let tags: Vec<&Tag> =
-            charts.flat_map(|chart| &chart.tags).sorted_by_key(|tag| tag.name.span).collect();
-        self.ranges = Ranges::new(&written.tags, &tags, self.diagnostics);
-        self.timing = clocks::Timing::new(&tags, self.diagnostics);
-
+        self.ranges = Ranges::new(&written.tags, &mut self.ledger, self.diagnostics);
         self.root(&written.state);
-        self.diagnostics.extend(self.ranges.misplaced());
         if !self.diagnostics.has_errors() {
             self.diagnostics.extend(quirks::structure(&self.chart));
             self.diagnostics.extend(departures::warnings(&self.chart));
+            self.note_features_of_control();
             let wording = std::mem::take(&mut self.wording);
             self.chart.as_written = Some(self.chart.sketch_with(wording, &self.marks.histories));
             self.passes();
         }
-        self.attach_annotations(&written.tags);
         self.find_free_variables();
+        self.constrain_time();
+
+        // The chart's behaviour is complete. What follows only looks at it.
+        self.chart.setting.float_risks = FloatRisks::new(self.chart.float_writes().iter());
+        self.attach_annotations(&written.tags);
         self.bind_words();
         if !self.diagnostics.has_errors() {
+            self.close_ledger();
+            self.diagnostics.extend(type_check::check(&self.chart).err());
             self.diagnostics.extend(quirks::refusals(&self.chart));
             let problem = Schedule::new(&self.chart)
                 .and_then(|schedule| host::check_repeats(&self.chart, &schedule));

@@ -63,7 +63,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn member(&self, owner: &Binding<'a>, name: Name) -> Fallible<Binding<'a>> {
+    fn member(&mut self, owner: &Binding<'a>, name: Name) -> Fallible<Binding<'a>> {
         match *owner {
             Binding::Object(scope) => self.scopes.member(scope, name).cloned(),
             Binding::Enum(id) => {
@@ -80,6 +80,9 @@ impl<'a> Expander<'a> {
                                 .suggest(&wanted, enumeration.members.iter().map(String::as_str))
                         },
                     )?;
+                self.instances
+                    .used_enums
+                    .extend(self.instances.open.last().map(|&user| (user, id)));
                 Ok(Binding::Constant(Expr::Member(id, index), Type::Enum(id)))
             }
             _ => Err(Diagnostic::error("what stands before this `.` has no members").at(name.span)),
@@ -105,29 +108,35 @@ impl<'a> Expander<'a> {
         path: &Path,
         mut read: impl FnMut(&mut Self, &Binding<'a>) -> Fallible<Typed>,
     ) -> Fallible<Typed> {
-        let mut picked: Option<Typed> = None;
+        let mut values = Vec::new();
         for Choice { tests, binding } in self.choices(path)?.into_iter().rev() {
-            let (value, ty) = read(self, &binding)?;
-            let otherwise = picked.map_or_else(|| value.clone(), |later| later.0);
-            picked = Some((
-                if tests.is_empty() {
-                    value
-                } else {
-                    Expr::ite(Expr::all(tests), value, otherwise)
-                },
-                ty,
-            ));
+            values.push((tests, read(self, &binding)?));
         }
-        picked.ok_or_else(|| Diagnostic::error("this has no value").at(path.span))
+        // The elements of a constant array, or of a vector of arguments, need not have one type.
+        let types = || values.iter().map(|(_, value)| value.1);
+        let number = if types().contains(&Type::Float) { Type::Float } else { Type::Int };
+        let ty = types().all_equal_value().unwrap_or(number);
+        let mut picked: Option<Expr> = None;
+        for (tests, value) in values {
+            let value = self.convert(value, ty, path.span)?;
+            let otherwise = picked.unwrap_or_else(|| value.clone());
+            picked = Some(if tests.is_empty() {
+                value
+            } else {
+                Expr::ite(Expr::all(tests), value, otherwise)
+            });
+        }
+        let picked = picked.ok_or_else(|| Diagnostic::error("this has no value").at(path.span))?;
+        Ok((picked, ty))
     }
 
     pub(super) fn value(&mut self, binding: &Binding, span: Span) -> Fallible<Typed> {
         let expected = |what: &str| Err(Diagnostic::error(format!("expected {what}")).at(span));
         match binding {
-            Binding::Variable(var) => Ok((
-                self.code.known(*var).unwrap_or(Expr::Var(*var)),
-                self.chart.variables[*var].ty,
-            )),
+            Binding::Variable(var) => {
+                let (value, ty) = self.read_variable(*var);
+                Ok((self.code.known(*var).unwrap_or(value), ty))
+            }
             Binding::Constant(value, ty) => Ok((value.clone(), *ty)),
             Binding::Valued(signal) => Ok((Expr::Var(signal.presence), Type::Bool)),
             Binding::HostValue(ty) => self.host_value(span, *ty),

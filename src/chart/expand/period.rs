@@ -10,6 +10,8 @@ pub(super) struct Period {
     pub state: StateId,
     pub immediate: bool,
     pub length: Expr,
+    /// `@HardReset`: the time that is left over is dropped.
+    pub is_hard: bool,
     pub span: Span,
 }
 
@@ -51,13 +53,13 @@ fn guard(chart: &mut Chart, period: &Period) -> VarId {
 
 fn add_timer(
     chart: &mut Chart,
-    &Period { state, ref length, span, .. }: &Period,
+    &Period { state, ref length, is_hard, span, .. }: &Period,
     flag: VarId,
     timing: &Timing,
 ) -> VarId {
     let clock = chart.add_local(state, Variable::auxiliary("elapsed", timing.ty, span));
     let (_, timer) = chart.add_region(state, Some("period".into()), "period", span);
-    let restart = if timing.hard_resets.contains(&span.start) {
+    let restart = if is_hard {
         Effect::new(clock, None, timing.time(0.0), span)
     } else {
         Effect::new(clock, Some(timing.operators().1), length.clone(), span)

@@ -1,7 +1,7 @@
 //! `state S is Chart(arguments)`: a copy of the chart, in which its inputs and outputs stand for
 //! the arguments.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dataflow::Unstarted;
 use super::declarations::{Element, Home};
@@ -13,8 +13,8 @@ use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Declarator, Kind, Modifier, Node, Use, Variables};
 use crate::chart::read::tokens::unsupported;
 use crate::chart::{Action, ROOT, When};
-use crate::logic::StateId;
-use crate::source::{Diagnostic, Name, Span};
+use crate::logic::{EnumId, StateId};
+use crate::source::{Diagnostic, Name};
 
 /// What stands for each input and output.
 pub(super) type Ports<'a> = FxHashMap<&'a str, Binding<'a>>;
@@ -30,14 +30,17 @@ pub(super) struct Instances<'a> {
     pub unstarted: Vec<Unstarted<'a>>,
     /// The inputs of each instance in a dataflow region, in order, by the scope of its ports.
     pub inputs: FxHashMap<ScopeId, Vec<Binding<'a>>>,
+    /// Each chart with the enums whose members it names.
+    pub used_enums: FxHashSet<(&'a str, EnumId)>,
     /// The enums and constants of each chart.
     constants: FxHashMap<String, ScopeId>,
 }
 
+#[derive(Clone)]
 pub(super) struct Copy<'a> {
     pub chart: &'a str,
     pub name: String,
-    pub span: Span,
+    pub state: StateId,
     pub scope: ScopeId,
 }
 
@@ -77,7 +80,7 @@ impl<'a> Expander<'a> {
         self.instances.done.push(Copy {
             chart: chart.name.text,
             name: format!("{}{name}", self.prefix),
-            span,
+            state,
             scope,
         });
     }

@@ -107,6 +107,10 @@ impl<'a> Scopes<'a> {
         self.all[scope].names.get(name)
     }
 
+    pub fn declared(&self, scope: ScopeId) -> impl Iterator<Item = (&'a str, &Binding<'a>)> {
+        self.all[scope].names.iter().map(|(&name, binding)| (name, binding))
+    }
+
     fn outwards(&self, scope: ScopeId) -> impl Iterator<Item = &Scope<'a>> {
         std::iter::successors(Some(&self.all[scope]), |inner| Some(&self.all[inner.outer?]))
     }

@@ -11,7 +11,7 @@ use super::{Expander, Fallible};
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Assignment, Change, Kind, Node, Statement};
 use crate::chart::read::tokens::unsupported;
-use crate::chart::{Effect, Type, Typed, Variable};
+use crate::chart::{Effect, Feature, Type, Typed, Variable};
 use crate::limits;
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::{Diagnostic, Span};
@@ -97,6 +97,7 @@ impl<'a> Expander<'a> {
         written: &'a [Statement<'a>],
         block: &mut Block,
     ) -> Fallible<()> {
+        self.uses(Feature::Code);
         self.nested(|this| {
             written.iter().try_for_each(|statement| this.statement(statement, block))
         })

@@ -103,10 +103,15 @@ impl<'a> Expander<'a> {
             }
             ActionKind::Period { immediate, ref length } => {
                 let length = self.expr(length, self.timing.ty);
+                let is_hard = self.ledger.apply_before("@HardReset", span.start);
+                if !is_hard {
+                    self.ledger.apply_before("@SoftReset", span.start);
+                }
                 let period = self.diagnostics.keep(length).map(|length| Period {
                     state,
                     immediate,
                     length,
+                    is_hard,
                     span,
                 });
                 self.marks.periods.extend(period);

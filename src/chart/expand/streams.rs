@@ -3,7 +3,7 @@
 use super::{Expander, Fallible, Site};
 use crate::chart::read::ast::{Node, Op};
 use crate::chart::read::tokens::unsupported;
-use crate::chart::{Effect, Type, Typed, Variable, When};
+use crate::chart::{Effect, Feature, Type, Typed, Variable, When};
 use crate::logic::{Expr, StateId, VarId};
 use crate::source::Span;
 
@@ -18,6 +18,7 @@ impl Expander<'_> {
                 unsupported("a chain of `->`", span).help("`a fby b fby c` is a, then b, then c")
             );
         }
+        self.uses(Feature::Streams);
         let typed: Vec<Typed> =
             operands.iter().map(|operand| self.infer(operand)).collect::<Fallible<_>>()?;
         if typed.iter().flat_map(|operand| operand.0.mentions()).any(|var| self.code.is_local(var))

@@ -60,9 +60,11 @@ fn survives_entry(chart: &Chart, state: StateId, action: &Action) -> Fallible<Ex
             .related(abort.span, "it is here")
             .help("move the action to an immediate transition inside the state"));
     }
-    Ok(Expr::all(
-        aborts(state).map(|abort| abort.trigger.as_ref().map_or(Expr::Bool(false), Expr::negated)),
-    ))
+    // Not `negated`: it is not yet known which floats may be NaN.
+    let fails = |abort: &Transition| {
+        abort.trigger.clone().map_or(Expr::Bool(false), |trigger| Expr::Not(trigger.into()))
+    };
+    Ok(Expr::all(aborts(state).map(fails)))
 }
 
 /// KIELER runs the action when the inside ends, which is on leaving only if a `join` follows at once.

@@ -18,7 +18,7 @@ pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<F
             faults.extend([i64::MIN, i64::MAX].contains(&whole).then_some(Fault::Overflow(place)));
             whole
         }
-        Expr::Cast(Cast::Unrounded, inner) => of(inner),
+        Expr::Cast(Cast::Unrounded | Cast::MaybeNan, inner) => of(inner),
         Expr::Member(_, index) => *index as i64,
         Expr::Var(var) | Expr::Call(var, _) => now.values[*var],
         Expr::Supplied(var) => now.inputs[*var],

@@ -201,7 +201,8 @@ impl<'s> File<'s> {
         let library = self.library(index);
         let mut diagnostics = self.source.diagnostics();
         let known = self.charts.iter().map(|chart| chart.name).collect_vec();
-        let charts = expand::Charts { library: &library, known: &known };
+        let parts = self.reachable(index, |role| role == Role::Body);
+        let charts = expand::Charts { library: &library, parts: &parts, known: &known };
         let chart = expand::expand(
             self.source,
             self.charts[index].name,

@@ -232,7 +232,9 @@ impl Binder<'_> {
 
     /// An input counts as the environment gave it.
     fn read(&self, word: &str) -> Result<Typed, Diagnostic> {
-        self.symbols[word].clone().map(|(value, ty)| (self.chart.as_supplied(&value), ty))
+        self.symbols[word]
+            .clone()
+            .map(|(value, ty)| (self.chart.comparable(self.chart.as_supplied(&value)), ty))
     }
 
     fn operand(&self, operand: &Operand) -> Result<Typed, Diagnostic> {
