@@ -179,6 +179,7 @@ impl<'p> C<'p> {
 
     fn definitions(&self, page: &mut Page) {
         let program = self.program;
+        page.text.extend(program.has_floats().then_some(FLOAT_GUARD));
         page.line(&self.own(REPORT));
         program.helpers().into_iter().for_each(|helper| {
             page.line(&self.own(definition(HELPERS, &format!("$_{}(", helper.name()))))
@@ -362,6 +363,22 @@ impl Dialect for C<'_> {
         if let Value::Widen(_, inner) = value { inner } else { value }
     }
 }
+
+/// The proofs are about IEEE 754 doubles, with each operation rounded on its own.
+const FLOAT_GUARD: &str = r#"
+#include <float.h>
+
+#if FLT_RADIX != 2 || DBL_MANT_DIG != 53 || DBL_MAX_EXP != 1024
+#error "This code needs a 64-bit IEEE 754 double. With any other, it does not do what was checked."
+#endif
+#if defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD == 2
+#error "This code needs each result rounded to a double. On x86, compile with -msse2 -mfpmath=sse."
+#endif
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) \
+    || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || defined(_M_FP_FAST)
+#error "This code needs exact IEEE 754 arithmetic. Compile it without fast-math and finite-math options."
+#endif
+"#;
 
 const REPORT: &str = "
 static $_status $_report($ *self, $_status status, const char *problem) {

@@ -311,6 +311,15 @@ pub(super) fn walk<'s>(statements: &'s [Statement], visit: &mut impl FnMut(&'s V
 }
 
 impl Program {
+    pub fn has_floats(&self) -> bool {
+        let mut found =
+            self.inputs.iter().chain(&self.fields).any(|field| field.ty == Scalar::Float);
+        walk(&self.body, &mut |value| {
+            found |= matches!(value, Value::Float(_) | Value::Cast(Scalar::Float, _));
+        });
+        found || self.hooks.iter().any(|hook| hook.result == Some(Scalar::Float))
+    }
+
     /// Those that it uses, in a fixed order.
     pub fn helpers(&self) -> std::collections::BTreeSet<Helper> {
         let mut used = std::collections::BTreeSet::new();
