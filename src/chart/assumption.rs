@@ -45,8 +45,8 @@ impl Assumption {
         self.basis.fact().map_or_else(printed, |fact| fact.words.clone())
     }
 
-    /// The past begins in reaction 1, and so does what is assumed about it.
-    pub fn applies_in_setup(&self) -> bool {
+    /// It is no `assume` directive about the past.
+    pub fn is_timeless(&self) -> bool {
         !matches!(self.basis, Basis::Fact(Fact { has_past: true, .. }))
     }
 }
@@ -155,10 +155,8 @@ impl Chart {
 /// What `facts` say outright about both ends of `var`.
 pub(crate) fn assumed_range(facts: &[Assumption], var: VarId) -> Option<Interval> {
     let mut range = Interval::ALL;
-    for part in facts
-        .iter()
-        .filter(|fact| fact.applies_in_setup())
-        .flat_map(|fact| fact.condition.conjuncts())
+    for part in
+        facts.iter().filter(|fact| fact.is_timeless()).flat_map(|fact| fact.condition.conjuncts())
     {
         let Expr::Binary(op, sides) = part else { continue };
         let (op, bound) = match **sides {

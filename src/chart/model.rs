@@ -40,6 +40,8 @@ pub(crate) struct Chart {
     pub features: BTreeSet<Feature>,
     pub assumptions: Vec<Assumption>,
     pub observers: Vec<Observer>,
+    /// Reaction 0 counts for the analysis like any other, and so is part of its past.
+    pub judges_setup: bool,
     pub setting: Setting,
     /// Comments for the top of a generated chart.
     pub notices: Vec<String>,
@@ -334,6 +336,7 @@ impl Chart {
             features: BTreeSet::new(),
             assumptions: Vec::new(),
             observers: Vec::new(),
+            judges_setup: false,
             setting: Setting::default(),
             notices: Vec::new(),
             as_written: None,

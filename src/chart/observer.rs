@@ -2,24 +2,49 @@
 
 use std::collections::BTreeSet;
 
-use super::Chart;
+use super::{Assumption, Chart};
 use crate::logic::{Expr, Float, VarId};
 
-/// A variable that gets `value` at the end of each reaction from reaction 1 on. It starts at 0,
+/// A variable that gets `value` at the end of each reaction of the past. It starts at 0,
 /// and is only ever read through `pre`, so the order of observers does not matter.
 #[derive(Clone, Debug)]
 pub(crate) struct Observer {
     pub var: VarId,
     pub value: Expr,
-    /// It is set in reaction 0 too.
-    pub from_setup: bool,
+    pub role: Role,
     /// What a chart that keeps the same value for itself could call it.
     pub stem: String,
     /// The variable in which a generated chart does so.
     pub twin: Option<VarId>,
 }
 
+/// What an observer is kept for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    /// A `pre`, `held` or `since` in a condition of the analysis.
+    Condition,
+    /// How far a rule's demand has been met.
+    Demand,
+    /// The state that the chart was in.
+    State,
+}
+
 impl Chart {
+    /// The first reaction that the analysis is about: its rules apply there, and its past begins.
+    pub fn first_judged(&self) -> usize {
+        usize::from(!self.judges_setup)
+    }
+
+    /// Whether `observer` is set in reaction 0. The chart's own past always begins there.
+    pub fn observes_in_setup(&self, observer: &Observer) -> bool {
+        self.judges_setup || observer.role == Role::State
+    }
+
+    /// What is assumed about the past applies from the reaction in which the past begins.
+    pub fn assumes_in_setup(&self, assumption: &Assumption) -> bool {
+        self.judges_setup || assumption.is_timeless()
+    }
+
     /// Observers are in the order of their variables.
     pub fn observer(&self, var: VarId) -> Option<&Observer> {
         let found = self.observers.binary_search_by_key(&var, |observer| observer.var);

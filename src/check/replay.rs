@@ -126,7 +126,7 @@ impl Replay<'_> {
         }
         let reaction = self.interpreter.react(&inputs);
         let mut assumed =
-            chart.assumptions.iter().filter(|known| number > 0 || known.applies_in_setup());
+            chart.assumptions.iter().filter(|known| number > 0 || chart.assumes_in_setup(known));
         if self.is_spoilt_by_overflow(&reaction) {
             return Err(Mismatch::Limit(Doubt::TooWideToReplay));
         } else if !assumed.all(|assumption| reaction.holds(&assumption.condition)) {

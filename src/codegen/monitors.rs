@@ -28,7 +28,8 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
     for var in chart.states[ROOT].locals.clone() {
         (chart.variables[var].free, chart.variables[var].written) = (true, false);
     }
-    chart.observers.iter_mut().for_each(|observer| observer.from_setup = true);
+    // As in a log, whatever reaction comes first is judged.
+    chart.judges_setup = true;
     let ty = Type::Enum(
         chart.enums.push(Enumeration::new("Verdict".into(), VERDICTS.map(String::from).into())),
     );

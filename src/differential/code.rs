@@ -107,8 +107,10 @@ impl Trial {
 }
 
 fn status(chart: &Chart, reaction: &Reaction, number: usize) -> u8 {
-    let mut in_force =
-        chart.assumptions.iter().filter(|assumption| number > 0 || assumption.applies_in_setup());
+    let mut in_force = chart
+        .assumptions
+        .iter()
+        .filter(|assumption| number > 0 || chart.assumes_in_setup(assumption));
     if !reaction.faults.is_empty()
         || in_force.clone().any(|assumption| reaction.overflows(&assumption.condition))
     {

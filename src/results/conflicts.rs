@@ -91,9 +91,10 @@ fn trace<'e>(
             step.sent.iter().map(|&action| controller.actions[action].name.clone()).collect();
         Step { actions, demands: step.demands.iter().map(demand).collect(), ..shown }
     };
-    // Reaction 0 sets the system up, so any input will do; the first one reads best.
+    // Where reaction 0 is not judged, any input will do for it; the first one reads best.
+    let unjudged = steps.first().filter(|_| !interface.chart.judges_setup);
     let setup =
-        steps.first().map(|first| Step { actions: Vec::new(), demands: Vec::new(), ..step(first) });
+        unjudged.map(|first| Step { actions: Vec::new(), demands: Vec::new(), ..step(first) });
     let reactions = setup.into_iter().chain(steps.iter().map(step)).collect();
     Trace { reactions, violated_at: None, loop_start: None, columns }
 }
@@ -113,8 +114,9 @@ impl ConflictReport {
     ) -> Self {
         let contexts = conflict.rules.iter().map(|&rule| &interface.vocabulary.rules[rule].context);
         let witness = trace(controller, interface, contexts, &conflict.witness.steps);
-        let (last, loop_start) =
-            (conflict.witness.steps.len(), conflict.witness.loop_start.map(|start| start + 1));
+        let last = witness.reactions.len().saturating_sub(1);
+        let loop_start =
+            conflict.witness.loop_start.map(|start| start + interface.chart.first_judged());
         let demands =
             witness.reactions.last().map(|step| step.demands.join(", but ")).unwrap_or_default();
         let explanation = match loop_start {
@@ -195,7 +197,7 @@ impl DeadEndReport {
             witness: trace(controller, interface, conditions, &dead_end.steps),
             explanation: format!(
                 "In reaction {}, no input is left that keeps {words}.",
-                dead_end.steps.len() + 1
+                dead_end.reaction
             ),
         })
     }

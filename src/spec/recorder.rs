@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Deadline;
-use crate::chart::{Chart, Observer, Purpose, Type, Variable};
+use crate::chart::{Chart, Observer, Purpose, Role, Type, Variable};
 use crate::logic::{BinOp, Expr, Interval, VarId};
 
 /// Adds observers to one chart, and each only once.
@@ -15,9 +15,17 @@ pub(crate) struct Recorder {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Remembered {
-    Value(Expr),
+    Value(Option<Role>, Expr),
     Streak(Expr),
     Since([Expr; 2]),
+}
+
+impl Remembered {
+    /// Conditions and demands share an observer, unless reaction 0 is judged: a generated chart
+    /// then remembers that reaction for conditions only.
+    fn value(chart: &Chart, role: Role, now: Expr) -> Self {
+        Self::Value(chart.judges_setup.then_some(role), now)
+    }
 }
 
 /// An observer's name in formulas, and the stem of its name in a generated chart.
@@ -70,6 +78,7 @@ pub(crate) fn counted_while(observer: &Observer) -> Option<&Expr> {
 /// Adds an observer, whose value may read itself. With `most` it is a counter.
 pub(crate) fn observe(
     chart: &mut Chart,
+    role: Role,
     Title { name, stem }: Title,
     most: Option<u32>,
     value: impl FnOnce(VarId) -> Expr,
@@ -81,32 +90,33 @@ pub(crate) fn observe(
         range: most.map(|most| Interval::new(0, most.into())),
         ..Variable::new(name, if most.is_some() { Type::Int } else { Type::Bool })
     });
-    chart.observers.push(Observer { var, value: value(var), from_setup: false, stem, twin: None });
+    chart.observers.push(Observer { var, value: value(var), role, stem, twin: None });
     var
 }
 
 impl Recorder {
     /// One that knows what `chart` remembers already.
     pub fn of(chart: &Chart) -> Self {
-        let plain = chart.observers.iter().filter(|observer| !observer.from_setup);
-        Self {
-            known: plain
-                .map(|observer| (Remembered::Value(observer.value.clone()), observer.var))
-                .collect(),
-        }
+        let of_analysis = chart.observers.iter().filter(|observer| observer.role != Role::State);
+        let entry = |observer: &Observer| {
+            (Remembered::value(chart, observer.role, observer.value.clone()), observer.var)
+        };
+        Self { known: of_analysis.map(entry).collect() }
     }
 
     /// `now` was true in the last reaction.
-    pub fn previous(&mut self, chart: &mut Chart, now: Expr, title: Title) -> Expr {
-        let watch = Remembered::Value(now.clone());
-        earlier(*self.known.entry(watch).or_insert_with(|| observe(chart, title, None, |_| now)))
+    pub fn previous(&mut self, chart: &mut Chart, role: Role, now: Expr, title: Title) -> Expr {
+        let known = self.known.entry(Remembered::value(chart, role, now.clone()));
+        earlier(*known.or_insert_with(|| observe(chart, role, title, None, |_| now)))
     }
 
     pub fn held(&mut self, chart: &mut Chart, count: u32, now: Expr, words: &str) -> Expr {
         if count == 0 {
             return now;
         }
-        let add = || observe(chart, Title::of("streak", words), Some(0), |_| Expr::Int(0));
+        let add = || {
+            observe(chart, Role::Condition, Title::of("streak", words), Some(0), |_| Expr::Int(0))
+        };
         let streak = *self.known.entry(Remembered::Streak(now.clone())).or_insert_with(add);
         if chart.variables[streak].range.is_some_and(|range| range.hi < count.into()) {
             chart.variables[streak].range = Some(Interval::new(0, count.into()));
@@ -121,10 +131,9 @@ impl Recorder {
         let value = |var| Expr::any([start.clone(), Expr::all([earlier(var), end.negated()])]);
         let watch = Remembered::Since([start.clone(), end.clone()]);
         value(
-            *self
-                .known
-                .entry(watch)
-                .or_insert_with(|| observe(chart, Title::new("", words), None, value)),
+            *self.known.entry(watch).or_insert_with(|| {
+                observe(chart, Role::Condition, Title::new("", words), None, value)
+            }),
         )
     }
 
@@ -134,21 +143,16 @@ impl Recorder {
         id: &str,
         reactions: u32,
         [context, action]: [&Expr; 2],
-        from_setup: bool,
     ) -> Deadline {
-        let first = chart.observers.len();
-        let was_inside = if from_setup {
-            earlier(observe(chart, Title::of("context", id), None, |_| context.clone()))
-        } else {
-            self.previous(chart, context.clone(), Title::of("context", id))
-        };
+        let was_inside =
+            self.previous(chart, Role::Demand, context.clone(), Title::of("context", id));
         let is_open = |waited| {
             Expr::all([context.clone(), Expr::any([was_inside.negated(), at_least(waited, 1)])])
         };
-        let waited = observe(chart, Title::of("waited", id), Some(reactions), |waited| {
-            count_up(waited, Expr::all([is_open(waited), action.negated()]), reactions)
-        });
-        chart.observers[first..].iter_mut().for_each(|observer| observer.from_setup = from_setup);
+        let waited =
+            observe(chart, Role::Demand, Title::of("waited", id), Some(reactions), |waited| {
+                count_up(waited, Expr::all([is_open(waited), action.negated()]), reactions)
+            });
         let due = Expr::all([context.clone(), at_least(waited, reactions)]);
         Deadline { reactions, is_open: is_open(waited), due }
     }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{BoundRule, Event, Occasion, Recorder, RuleClaim, Title, Vocabulary, observe};
-use crate::chart::Chart;
+use crate::chart::{Chart, Role};
 use crate::logic::Expr;
 use crate::stpa::{Controller, Demand, NotProvided, Pattern, Rule};
 
@@ -71,7 +71,7 @@ impl<'c> Watcher<'c> {
     }
 
     pub fn previous(&mut self, now: Expr, title: Title) -> Expr {
-        self.recorder.previous(self.chart, now, title)
+        self.recorder.previous(self.chart, Role::Demand, now, title)
     }
 
     pub fn held(&mut self, count: u32, now: Expr, words: &str) -> Expr {
@@ -113,7 +113,13 @@ impl<'c> Watcher<'c> {
                     Expr::all([inside.clone(), Expr::any([begins.clone(), Expr::Pre(waiting, 1)])])
                 };
                 let goes_on = |waiting| Expr::all([is_open(waiting), unsent]);
-                let waiting = observe(self.chart, Title::of("waiting", &rule.id), None, goes_on);
+                let waiting = observe(
+                    self.chart,
+                    Role::Demand,
+                    Title::of("waiting", &rule.id),
+                    None,
+                    goes_on,
+                );
                 let breach = Expr::all([Expr::Pre(waiting, 1), outside]);
                 return Some(Monitor { breach, is_open: Some(is_open(waiting)) });
             }
@@ -142,7 +148,7 @@ impl<'c> Watcher<'c> {
                 Expr::all([is_open.clone(), bound.action.clone()])
             }
             _ => {
-                let claim = RuleClaim::new(rule, bound, reading, false);
+                let claim = RuleClaim::new(rule, bound, reading, self.chart.judges_setup);
                 let occasion = claim.occasions().last().unwrap_or(&Occasion::ContextArises);
                 self.happens(occasion.event(&claim), &rule.id)
             }

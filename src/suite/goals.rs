@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::edges::{Side, sides};
-use crate::chart::{Chart, Effect, Purpose, ROOT, Transition, TransitionId, Type, Variable};
+use crate::chart::{Chart, Effect, Purpose, ROOT, Role, Transition, TransitionId, Type, Variable};
 use crate::logic::{Expr, StateId};
 use crate::spec::{BoundRule, Event, Title, Watcher, observe};
 use crate::stpa::{Demand, NotProvided, Pattern, Rule};
@@ -55,10 +55,8 @@ impl<'c> Planner<'c> {
         let mut origins = Vec::new();
         for state in chart.states.indices().filter(can_rest).collect_vec() {
             let name = chart.states[state].name.clone();
-            let was_active = observe(chart, Title::of("in", &name), None, |_| Expr::Active(state));
-            if let Some(observer) = chart.observers.last_mut() {
-                observer.from_setup = true;
-            }
+            let was_active =
+                observe(chart, Role::State, Title::of("in", &name), None, |_| Expr::Active(state));
             origins.push((state, Expr::Pre(was_active, 1)));
         }
         Self { watcher: Watcher::new(chart), origins, goals: Vec::new() }

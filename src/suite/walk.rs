@@ -27,9 +27,10 @@ impl<'c> Walk<'c> {
     /// `None` if the reaction breaks an assumption or has a fault. The walk then ends.
     pub fn step(&mut self, inputs: &Inputs) -> Option<&Reaction> {
         let reaction = self.interpreter.react(inputs);
-        let assumptions = self.interpreter.chart.assumptions.iter();
+        let chart = self.interpreter.chart;
+        let assumptions = chart.assumptions.iter();
         let mut in_force =
-            assumptions.filter(|assumption| self.length > 0 || assumption.applies_in_setup());
+            assumptions.filter(|assumption| self.length > 0 || chart.assumes_in_setup(assumption));
         let is_sound = reaction.faults.is_empty()
             && in_force.all(|assumption| reaction.holds(&assumption.condition));
         self.length += 1;

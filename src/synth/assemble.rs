@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::by_rows::{Outline, Sender};
 use super::cover::Guards;
-use super::general::Monitors;
+use super::general::{Monitors, remembers_setup};
 use super::machine::{Machine, MachineState, Move, Part};
 use super::purposes::Change;
 use super::space::Space;
@@ -240,9 +240,12 @@ impl<'a> Assembler<'a> {
             let update = observer.twin.map(|twin| {
                 Effect::new(twin, None, watching.in_own_terms(&observer.value), Span::default())
             });
-            chart.states[ROOT]
-                .actions
-                .extend(update.map(|update| action(When::During, vec![update])));
+            let when = if remembers_setup(watching, observer) {
+                When::ImmediateDuring
+            } else {
+                When::During
+            };
+            chart.states[ROOT].actions.extend(update.map(|update| action(when, vec![update])));
         }
         for trigger in chart.transitions.iter_mut().flat_map(|transition| &mut transition.trigger) {
             *trigger = watching.in_own_terms(trigger);

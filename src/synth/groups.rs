@@ -62,7 +62,7 @@ fn always_true<'e>(
     if conditions.is_empty() {
         return Ok(conditions);
     }
-    let timeless = interface.assumptions.iter().filter(|one| one.applies_in_setup());
+    let timeless = interface.assumptions.iter().filter(|one| one.is_timeless());
     let assumed = Expr::all(timeless.map(|one| one.condition.clone()));
     let denials = conditions.iter().map(|condition| condition.negated()).collect_vec();
     let can_fail = are_possible(interface, &assumed, &denials.iter().collect_vec(), budget)?;
@@ -84,8 +84,7 @@ pub(super) fn groups(specification: &Specification) -> Vec<Group> {
         let own = || regions.iter().flatten();
         let concerned: BTreeSet<VarId> =
             own().flat_map(|&action| &ties.concerns[action]).copied().collect();
-        let with_past =
-            interface.assumptions.iter().filter(|assumption| !assumption.applies_in_setup());
+        let with_past = interface.assumptions.iter().filter(|assumption| !assumption.is_timeless());
         let assumptions = with_past
             .map(|assumption| assumption.condition.clone())
             .filter(|condition| !ties.classes([condition]).is_disjoint(&concerned))

@@ -96,7 +96,7 @@ pub(crate) struct Specification<'a> {
 pub(crate) enum Obstacle {
     #[error("the assumptions leave no run at all: they contradict each other")]
     NoInput,
-    #[error("the assumptions can leave a run with no input in reaction {}", .0.steps.len() + 1)]
+    #[error("the assumptions can leave a run with no input in reaction {}", .0.reaction)]
     Stranded(DeadEnd),
     #[error("a condition computes with a variable that has no range")]
     Unbounded(VarId),

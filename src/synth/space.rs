@@ -92,7 +92,7 @@ impl Space<'_> {
         };
         let groups: Vec<_> = groups(specification).into_iter().map(watch).try_collect()?;
         let (always, with_past): (Vec<&Assumption>, Vec<_>) =
-            interface.assumptions.iter().partition(|assumption| assumption.applies_in_setup());
+            interface.assumptions.iter().partition(|assumption| assumption.is_timeless());
         let assumed = Expr::all(always.iter().map(|assumption| assumption.condition.clone()));
         let values = controller.literals().map(|literal| &vocabulary.literals[&literal]);
         let contexts = vocabulary.rules.iter().map(|rule| &rule.context);

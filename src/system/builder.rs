@@ -29,7 +29,8 @@ impl<'c> Builder<'c> {
     pub fn new(chart: &'c Chart) -> Result<Self, Diagnostic> {
         let mut reaction = lower(chart, &Schedule::new(chart)?);
         let [always, later] = [true, false].map(|in_setup| {
-            let own = chart.assumptions.iter().filter(|known| known.applies_in_setup() == in_setup);
+            let own =
+                chart.assumptions.iter().filter(|known| chart.assumes_in_setup(known) == in_setup);
             reaction.observe(&Expr::all(own.map(|assumption| assumption.condition.clone())))
         });
         let is_broken_later = reaction.circuit.unless(reaction.started, later);

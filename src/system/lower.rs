@@ -390,7 +390,7 @@ impl<'c> Reaction<'c> {
     fn finish(&mut self) {
         let chart = self.chart;
         for observer in &chart.observers {
-            let runs = if observer.from_setup { Term::TRUE } else { self.started };
+            let runs = if chart.observes_in_setup(observer) { Term::TRUE } else { self.started };
             let value = self.observe(&observer.value);
             self.assign(Slot::Value(observer.var, 0), value, runs);
         }

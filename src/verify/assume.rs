@@ -153,7 +153,7 @@ fn text(chart: &Chart, assumption: &Assumption) -> String {
 }
 
 fn claim(Assumption { condition, basis, span }: Assumption, options: &Options) -> Property {
-    let from_setup = options.check_setup && basis.fact().is_none_or(|fact| !fact.has_past);
+    let from_setup = options.check_setup;
     let (id, words) = (basis.id(), basis.fact().map(|fact| fact.words.clone()));
     let kind = if matches!(basis, Basis::Range(_)) { Kind::Range } else { Kind::Assumption };
     let claim = Claim::Premise(PremiseClaim { condition, words, from_setup });

@@ -214,7 +214,7 @@ impl Subject {
                 }
                 Err(Obstacle::Exhausted(exhausted)) => Some(Caveat::MayStrand(exhausted.into())),
                 Err(Obstacle::Stranded(dead_end)) => {
-                    let caveat = Caveat::Stranded(dead_end.steps.len() + 1);
+                    let caveat = Caveat::Stranded(dead_end.reaction);
                     self.dead_end = Some((dead_end, interface));
                     Some(caveat)
                 }

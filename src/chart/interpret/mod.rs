@@ -125,7 +125,9 @@ impl<'c> Interpreter<'c> {
         }
         self.check_ranges(ROOT);
         self.check_exposed();
-        for observer in chart.observers.iter().filter(|observer| observer.from_setup || !fresh) {
+        for observer in
+            chart.observers.iter().filter(|observer| !fresh || chart.observes_in_setup(observer))
+        {
             self.now.values[observer.var] = self.now.value(&observer.value);
         }
         for var in chart

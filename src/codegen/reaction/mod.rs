@@ -215,7 +215,11 @@ impl<'c> Reaction<'c> {
         }
         let mut from_reaction_1 = Vec::new();
         for observer in &chart.observers {
-            let list = if observer.from_setup { &mut statements } else { &mut from_reaction_1 };
+            let list = if chart.observes_in_setup(observer) {
+                &mut statements
+            } else {
+                &mut from_reaction_1
+            };
             list.extend(
                 self.blueprint
                     .uses(observer.var)
@@ -235,7 +239,7 @@ impl<'c> Reaction<'c> {
                 self.values.condition(&assumption.condition).negated(),
                 Statement::Report(Problem::AssumptionBroken, words),
             );
-            let applies = if assumption.applies_in_setup() {
+            let applies = if chart.assumes_in_setup(assumption) {
                 Value::Bool(true)
             } else {
                 is_setup().negated()

@@ -1,7 +1,7 @@
 //! The conditions of directives, over a chart.
 
 use super::{Binder, against, compare};
-use crate::chart::{Assumption, Basis, Fact, Type, Typed};
+use crate::chart::{Assumption, Basis, Fact, Role, Type, Typed};
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{BoundRule, Title};
@@ -10,7 +10,7 @@ use crate::stpa::{Condition, Literal, Rule, Stated, Sum};
 type Fallible<T> = Result<T, Diagnostic>;
 
 impl Binder<'_> {
-    pub(super) fn rule(&mut self, rule: &Rule, from_setup: bool) -> Fallible<BoundRule> {
+    pub(super) fn rule(&mut self, rule: &Rule) -> Fallible<BoundRule> {
         let values: Vec<Expr> =
             rule.context.iter().map(|literal| self.value(*literal)).collect::<Fallible<_>>()?;
         let mut qualifiers = Vec::new();
@@ -20,7 +20,7 @@ impl Binder<'_> {
         let context = Expr::all(values.into_iter().chain(qualifiers.iter().cloned()));
         let action = self.sent[rule.action].clone()?;
         let deadline = rule.deadline().map(|reactions| {
-            self.recorder.deadline(self.chart, &rule.id, reactions, [&context, &action], from_setup)
+            self.recorder.deadline(self.chart, &rule.id, reactions, [&context, &action])
         });
         Ok(BoundRule { context, action, qualifiers, deadline })
     }
@@ -104,7 +104,12 @@ impl Binder<'_> {
             Condition::Pre(inner) => {
                 let prefix = if matches!(**inner, Condition::Sent(_)) { "sends" } else { "is" };
                 let now = self.condition(inner)?;
-                self.recorder.previous(self.chart, now, Title::new(prefix, controller.say(inner)))
+                self.recorder.previous(
+                    self.chart,
+                    Role::Condition,
+                    now,
+                    Title::new(prefix, controller.say(inner)),
+                )
             }
             Condition::Held(count, inner) => {
                 let now = self.condition(inner)?;

@@ -32,7 +32,7 @@ struct Binder<'a> {
 
 impl Vocabulary {
     /// Finds everything that the rules and directives mention. Gives the chart's enums the values
-    /// they lack, and the chart its observers. A deadline runs in reaction 0 only `from_setup`.
+    /// they lack, and the chart its observers. Their past begins in reaction 0 only `from_setup`.
     ///
     /// # Errors
     /// One for each thing that is needed and that the chart lacks, located in the analysis.
@@ -41,6 +41,7 @@ impl Vocabulary {
         chart: &mut Chart,
         from_setup: bool,
     ) -> Result<Self, Vec<Diagnostic>> {
+        chart.judges_setup = from_setup;
         let in_rows = controller.rules.iter().flat_map(|rule| rule.context.iter().copied());
         let in_conditions = controller.stated().flat_map(|stated| stated.condition.literals());
         let mut binder = Binder {
@@ -63,7 +64,7 @@ impl Vocabulary {
             vocabulary.facts.extend(binder.keep(fact));
         }
         for rule in &controller.rules {
-            let bound = binder.rule(rule, from_setup);
+            let bound = binder.rule(rule);
             vocabulary.rules.extend(binder.keep(bound));
         }
         for exclusion in &controller.directives.exclusions {

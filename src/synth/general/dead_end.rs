@@ -10,8 +10,10 @@ use crate::synth::space::Space;
 /// A shortest run after which no input is allowed.
 #[derive(Clone, Debug)]
 pub(crate) struct DeadEnd {
-    /// From reaction 1 on.
+    /// From the first reaction that is judged.
     pub steps: Vec<WitnessStep>,
+    /// The number of the reaction that has no input.
+    pub reaction: usize,
     /// A minimal set of those with a past that then cannot be kept.
     pub assumptions: Vec<Assumption>,
 }
@@ -54,7 +56,8 @@ pub(in crate::synth) fn dead_end(
             culprits.insert(at, spared);
         }
     }
-    Ok(Some(DeadEnd { steps, assumptions: culprits.into_iter().cloned().collect() }))
+    let reaction = space.chart.first_judged() + steps.len();
+    Ok(Some(DeadEnd { steps, reaction, assumptions: culprits.into_iter().cloned().collect() }))
 }
 
 fn allowed(space: &Space, assumptions: &[&Assumption]) -> Fallible<Bdd> {

@@ -119,8 +119,8 @@ impl<'a> Game<'a> {
             return Ok(manager.top.clone());
         }
         let first = manager.cube(flags.iter().map(|latch| (latch.variable, false)))?;
-        manager
-            .or(&first, &space.successors(&manager.top, &space.relation(&self.assumed, &flags)?)?)
+        let later = space.successors(&manager.top, &space.relation(&self.assumed, &flags)?)?;
+        manager.any([&first, &self.openings(&flags)?, &later])
     }
 
     pub(super) fn stays(&self) -> Fallible<Bdd> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::chart::{Chart, Purpose, Type, Variable};
+use crate::chart::{Chart, Purpose, Role, Type, Variable};
 use crate::logic::{Expr, VarId};
 use crate::spec::{Monitor, Title, Watcher, observe};
 use crate::stpa::{ActionId, Demand, Pattern};
@@ -62,8 +62,9 @@ impl Monitors {
         let patient =
             duties.keys().filter(|duty| duty.demand == Demand::Pattern(Pattern::Once)).count();
         let title = Title::new("", "turn".into());
-        let turn = (patient > 1)
-            .then(|| observe(chart, title, Some(patient as u32 - 1), |turn| Expr::Pre(turn, 1)));
+        let turn = (patient > 1).then(|| {
+            observe(chart, Role::Demand, title, Some(patient as u32 - 1), |turn| Expr::Pre(turn, 1))
+        });
         let declare =
             |action: ActionId| (action, Orders::declare(chart, &controller.actions[action].name));
         Self { duties, last, orders: group.actions().map(declare).collect(), turn }

@@ -178,7 +178,7 @@ impl Strategy<'_, '_> {
     fn reachable(&self, latches: &[Latch]) -> Fallible<Bdd> {
         let (space, manager) = (self.space, self.space.manager());
         let relation = space.relation(&self.reactions, latches)?;
-        let mut reached = manager.cube(latches.iter().map(|latch| (latch.variable, false)))?;
+        let mut reached = self.game.openings(latches)?;
         let mut frontier = reached.clone();
         while frontier != manager.bottom {
             frontier = manager.minus(&space.successors(&frontier, &relation)?, &reached)?;
