@@ -10,7 +10,7 @@ use super::cause::Row;
 use crate::budget::Exhausted;
 use crate::results::Place;
 use crate::source::Source;
-use crate::stpa::{self, ActionId, Condition, Controller, RuleId, RuleType};
+use crate::stpa::{self, ActionId, Condition, Controller, INTERRUPTS, RuleId, RuleType};
 use crate::synth::{Conflict, Obstacle, Space};
 use crate::verify::{Interface, Verifier};
 
@@ -29,7 +29,7 @@ pub(crate) struct Mend {
 pub(crate) struct Edit {
     /// The line to paste.
     pub directive: String,
-    /// The id of the row that it follows. Null if it goes inside the controller's braces.
+    /// The id of the row that it names, and is best put after. Null if it goes inside the controller's braces.
     pub after: Option<String>,
     /// It takes the place of that row's directive of the same name.
     pub replaces: bool,
@@ -115,7 +115,10 @@ impl<'a> Mender<'a> {
     fn edit(&self, rule: Option<RuleId>, directive: &str) -> Edit {
         let row = rule.map(|rule| &self.controller.rules[rule]);
         Edit {
-            directive: format!("//@ {directive}"),
+            directive: match row {
+                Some(row) => format!("//@ {}: {directive}", row.id),
+                None => format!("//@ {directive}"),
+            },
             after: row.map(|row| row.id.clone()),
             replaces: directive.starts_with("means ") && row.is_some_and(|row| row.is_retyped),
             place: Place::new(self.source, row.map_or(self.controller.span, |row| row.span)),
@@ -218,16 +221,18 @@ impl<'a> Mender<'a> {
             conflict.rules.iter().filter_map(|&other| self.beyond(other, rule)).collect_vec();
         let of_one =
             others.iter().flat_map(|other| [other.clone(), other.clone().negated()]).collect_vec();
-        of_one.into_iter().chain((others.len() > 1).then_some(Condition::Any(others))).map(
-            move |condition| {
-                let (id, words) =
-                    (&self.controller.rules[rule].id, self.controller.say(&condition));
-                let directive = format!("unless {words} \"say why this risk is accepted\"");
-                Mend {
-                    effect: format!("accept that {id} does not apply while {words}"),
-                    edits: vec![self.edit(Some(rule), &directive)],
-                }
-            },
-        )
+        let of_any = (others.len() > 1).then_some(Condition::Any(others));
+        of_one.into_iter().chain(of_any).map(move |condition| self.exception(rule, &condition))
+    }
+
+    fn exception(&self, rule: RuleId, condition: &Condition) -> Mend {
+        let (row, words) = (&self.controller.rules[rule], self.controller.say(condition));
+        let mut effect = format!("accept that {} does not apply while {words}", row.id);
+        let mut directive = format!("unless {words} \"say why this risk is accepted\"");
+        if let Some(added) = self.controller.added_demands(row, condition) {
+            effect += &format!("; it then {added}");
+            directive += &format!(" {INTERRUPTS}");
+        }
+        Mend { effect, edits: vec![self.edit(Some(rule), &directive)] }
     }
 }

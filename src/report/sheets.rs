@@ -153,9 +153,10 @@ fn stated(keyword: &str, controller: &Controller, stated: &Stated) -> String {
         if reason.contains('"') { format!(" '{reason}'") } else { format!(" \"{reason}\"") }
     };
     format!(
-        "//@ {keyword} {}{}",
+        "//@ {keyword} {}{}{}",
         controller.say(&stated.condition),
-        stated.reason.iter().map(quoted).join("")
+        stated.reason.iter().map(quoted).join(""),
+        if stated.interrupts { format!(" {}", crate::stpa::INTERRUPTS) } else { String::new() }
     )
 }
 

@@ -164,6 +164,10 @@ impl Diagnostics {
         self.0.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
+    pub fn places(&self) -> impl Iterator<Item = Span> {
+        self.0.iter().filter_map(|diagnostic| diagnostic.span)
+    }
+
     pub fn into_vec(self) -> Vec<Diagnostic> {
         self.0
     }

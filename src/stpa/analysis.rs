@@ -28,6 +28,9 @@ pub(crate) struct Analysis {
     /// The same, as the control structure shows them.
     pub components: Vec<Component>,
     pub broken_links: Vec<BrokenLink>,
+    /// What has become of each directive, in file order.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub directive_ledger: Vec<LedgerEntry>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -361,11 +364,31 @@ pub(crate) struct Directives {
     pub bounds: FxHashMap<String, Operand>,
 }
 
+/// One comment that is a directive, or that looks like one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LedgerEntry {
+    pub span: Span,
+    /// The whole comment.
+    pub text: String,
+    pub fate: Fate,
+}
+
+/// There is no fate for a directive that is refused, since its file then gives no analysis.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    /// To a controller, or to its UCA or DCA with this id. It may have drawn a warning too.
+    Applied { controller: String, rule: Option<String> },
+    /// It has no effect, and a warning at its place says so.
+    WarnedAbout,
+}
+
 /// The condition of an `assume`, `when` or `unless`.
 #[derive(Clone)]
 pub(crate) struct Stated {
     pub condition: Condition,
     pub reason: Option<String>,
+    /// Of an `unless`: the analyst knows that it cuts the context into parts, and wants that.
+    pub interrupts: bool,
     pub span: Span,
 }
 

@@ -18,6 +18,22 @@ pub(crate) enum Section<'s> {
     Rules(ItemKind, Vec<Rule<'s>>),
 }
 
+impl<'s> Section<'s> {
+    /// Those of its UCAs and DCAs.
+    pub(super) fn row_ids(&self) -> Vec<&'s str> {
+        match self {
+            Self::Informal(groups) => {
+                let blocks = groups.iter().flat_map(|group| &group.blocks);
+                blocks.flat_map(|block| &block.1).map(|entry| entry.id.text).collect()
+            }
+            Self::Rules(_, rules) => {
+                rules.iter().flat_map(|rule| &rule.rows).map(|row| row.id.text).collect()
+            }
+            Self::Entries(..) | Self::Structure(_) | Self::Responsibilities(_) => Vec::new(),
+        }
+    }
+}
+
 /// Anything with an id and a description.
 pub(crate) struct Entry<'s> {
     pub id: Name<'s>,

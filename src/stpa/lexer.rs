@@ -56,7 +56,7 @@ pub(crate) enum Token<'s> {
     Comment(&'s str),
 }
 
-/// A comment whose first sign is `@`.
+/// A comment that may be meant as a directive: its first sign is `@`, or it has `//@` in it.
 pub(super) struct Comment {
     pub span: Span,
     /// The place of the last token before it that is no closing brace.
@@ -76,19 +76,23 @@ pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
     let (mut follows, mut end) = (usize::MAX, 0);
     for (token, span) in syntax::scan::<Token>(source.text(), 0) {
         // A row that is commented out must not hand its directives to the one above.
-        let skipped = source.slice(Span::new(std::mem::replace(&mut end, span.end), span.start));
+        let gap = Span::new(std::mem::replace(&mut end, span.end), span.start);
+        let skipped = source.slice(gap);
         let hides_a_row = matches!(token, Ok(Token::Comment(text)) if is_row(text))
             || (skipped.contains('*') && skipped.lines().any(is_row));
+        comments.extend(block_directives(source, gap).map(|span| Comment { span, follows }));
         if hides_a_row || !matches!(token, Ok(Token::Comment(_) | Token::Fixed("}"))) {
             follows = span.start;
         }
         match token {
-            _ if tokens.len() + comments.len() == limits::TOKENS => {
+            _ if tokens.len() + comments.len() >= limits::TOKENS => {
                 return Lexed { errors: vec![syntax::too_many_tokens()], ..Lexed::default() };
             }
             Ok(Token::Comment(text)) => {
                 let body = text.trim_start_matches(|c: char| c == '/' || c.is_whitespace());
-                comments.extend(body.starts_with('@').then_some(Comment { span, follows }));
+                let has_one_later = text.contains("//@") && !text.contains("`//@");
+                let is_candidate = body.starts_with('@') || has_one_later;
+                comments.extend(is_candidate.then_some(Comment { span, follows }));
             }
             Ok(Token::Name("ContextTable")) => tokens.push((Token::Fixed("Context-Table"), span)),
             Ok(token) => tokens.push((token, span)),
@@ -96,6 +100,8 @@ pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
             Err(_) => break,
         }
     }
+    let tail = Span::new(end, source.text().len());
+    comments.extend(block_directives(source, tail).map(|span| Comment { span, follows }));
     for at in 0..tokens.len() {
         if let Token::Name(word) = tokens[at].0
             && is_keyword(
@@ -108,6 +114,16 @@ pub(super) fn tokenize(source: &Source) -> Lexed<'_> {
         }
     }
     Lexed { tokens, comments, errors }
+}
+
+/// The start of each block comment in `gap` whose first sign is `@`, up to the end of its line.
+fn block_directives(source: &Source, gap: Span) -> impl Iterator<Item = Span> {
+    let text = source.slice(gap);
+    text.match_indices("/*").filter_map(move |(at, opening)| {
+        let body = text[at + opening.len()..].trim_start_matches(['*', ' ']).strip_prefix('@')?;
+        let length = body.find(['\n', '*']).unwrap_or(body.len());
+        Some(Span::new(gap.start + at, gap.end - body.len() + length))
+    })
 }
 
 /// Whether a line of a comment starts as a row or a prose UCA does: `UCA2 [` or `UCA2 "`.

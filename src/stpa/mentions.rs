@@ -1,6 +1,7 @@
 //! The names in an analysis, for an editor.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::lexer::{self, Token};
 use super::{RuleType, directive};
@@ -26,6 +27,8 @@ struct Walker<'s> {
     /// That of the last `Controller.action`.
     sender: &'s str,
     variable: &'s str,
+    /// The family and the controller of each UCA and DCA.
+    rows: FxHashMap<&'s str, (Family, &'s str)>,
 }
 
 pub(super) fn types() -> Family {
@@ -37,10 +40,10 @@ pub(crate) fn mentions(source: &Source) -> Vec<Mention> {
     let lexer::Lexed { tokens, comments, .. } = lexer::tokenize(source);
     let (mut walker, mut comments) = (Walker::default(), comments.iter().peekable());
     let token = |at: Option<usize>| at.and_then(|at| tokens.get(at)).map(|found| found.0);
+    let mut directives = Vec::new();
     for (at, &(own, span)) in tokens.iter().enumerate() {
-        for comment in comments.peeking_take_while(|comment| comment.span < span) {
-            walker.found.extend(directive::mentions(source, comment.span, walker.controller()));
-        }
+        let earlier = comments.peeking_take_while(|comment| comment.span < span);
+        directives.extend(earlier.map(|comment| (comment.span, walker.controller())));
         let before = [2, 1].map(|back| token(at.checked_sub(back)));
         match own {
             Token::Fixed(sign) => walker.sign(sign, before[1]),
@@ -48,7 +51,14 @@ pub(crate) fn mentions(source: &Source) -> Vec<Mention> {
             Token::Number(_) | Token::String(_) | Token::Comment(_) => {}
         }
     }
-    with_actions(walker.found)
+    directives.extend(comments.map(|comment| (comment.span, walker.controller())));
+    // A directive may name a row that comes later.
+    let Walker { mut found, rows, .. } = walker;
+    for (comment, controller) in directives {
+        found.extend(directive::mentions(source, comment, controller, |id| rows.get(id).cloned()));
+    }
+    found.sort_by_key(|mention| mention.span);
+    with_actions(found)
 }
 
 /// In a condition, an action looks like a variable.
@@ -173,6 +183,9 @@ impl<'s> Walker<'s> {
             }
             (_, Some(Token::String(_) | Token::Fixed("[" | "<" | "for"))) => {
                 (self.depth, self.lists) = (0, 0);
+                if matches!(own, "UCAs" | "DCAs") {
+                    self.rows.insert(name, (Family::Id(own), self.sender));
+                }
                 return (Family::Id(own), true);
             }
             _ if self.depth > 0 && is_table && self.lists == 1 => {

@@ -5,6 +5,7 @@ mod ast;
 mod condition;
 mod decimal;
 mod directive;
+mod exception;
 mod items;
 mod lexer;
 mod mentions;
@@ -25,7 +26,8 @@ lalrpop_util::lalrpop_mod!(
 pub(crate) use analysis::*;
 pub(crate) use condition::{Condition, Sum};
 pub(crate) use decimal::Decimal;
-pub(crate) use directive::amend;
+pub(crate) use directive::{amend, split_id};
+pub(crate) use exception::INTERRUPTS;
 pub(crate) use mentions::mentions;
 pub(crate) use paste::paste;
 pub use pattern::NotProvided;

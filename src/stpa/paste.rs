@@ -1,6 +1,7 @@
 //! Where in the text a new directive goes.
 
-use super::lexer::{self, Token};
+use super::directive::head;
+use super::lexer::{self, Comment, Token};
 use crate::source::{Source, Span};
 
 /// The changes that give `directive` to the row or the controller whose name starts at `owner`. It
@@ -32,12 +33,11 @@ pub(crate) fn paste(
         }
     }
     let Some(&(_, end)) = tokens.get(last) else { return Vec::new() };
-    let keyword = directive.split(' ').nth(1).unwrap_or_default();
-    let is_namesake =
-        |span: Span| source.slice(span).trim_start_matches(['/', '@', ' ']).starts_with(keyword);
-    if let Some(old) =
-        comments.iter().find(|old| replaces && old.follows == end.start && is_namesake(old.span))
-    {
+    let is_replaced = |old: &&Comment| match (head(source.slice(old.span)), head(directive)) {
+        (Some((None, keyword)), Some(new)) => keyword == new.1 && old.follows == end.start,
+        (named, new) => named.is_some() && named == new,
+    };
+    if let Some(old) = comments.iter().filter(|_| replaces).find(is_replaced) {
         return vec![(old.span, directive.into())];
     }
     let first_line = source.slice(source.line_span(source.line(Span::new(owner, owner))));

@@ -1,8 +1,9 @@
 //! Sections to an [`Analysis`]: gives each UCA and DCA to its controller.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::directive::{Applier, Unplaced};
+use super::directive::{Applier, OnController, OnRow, Receipts, Unplaced, displaced};
 use super::items::Items;
 use super::structure::{self, unknown};
 use super::{
@@ -24,7 +25,8 @@ pub(super) const BLOCKS: [(&str, UcaType); 6] = [
 
 struct Resolver<'s> {
     source: &'s Source,
-    directives: Unplaced,
+    directives: Unplaced<'s>,
+    receipts: Receipts,
     controllers: Vec<Controller>,
     items: Items<'s>,
     diagnostics: Diagnostics,
@@ -44,21 +46,29 @@ pub(super) fn resolve(
         top.clone().flat_map(|component| structure::components(component, None)).collect();
     let (controllers, places): (Vec<_>, Vec<_>) =
         structure::controllers(&top.collect_vec(), &mut diagnostics).into_iter().unzip();
-    let directives = Unplaced::new(source, &comments, &mut diagnostics);
-    let mut resolver =
-        Resolver { source, directives, controllers, items: Items::default(), diagnostics };
+    let ids = sections.iter().flat_map(ast::Section::row_ids).collect_vec();
+    let known: FxHashSet<&str> = ids.iter().copied().collect();
+    let directives = Unplaced::new(source, &comments, |id| known.contains(id), &mut diagnostics);
+    let (items, receipts) = Default::default();
+    let mut resolver = Resolver { source, directives, receipts, controllers, items, diagnostics };
     // Past a limit on declarations, looking names up could take long.
     if resolver.controllers.len() <= limits::DECLARATIONS
         && resolver.controllers.iter().all(is_within_limits)
     {
+        let mut of_controllers = Vec::new();
         for (controller, &place) in places.iter().enumerate().rev() {
             let own = resolver.directives.inside(place);
             resolver.applier(controller).controller(&own);
+            of_controllers.push((controller, own));
         }
         sections.iter().for_each(|section| resolver.section(section));
-        resolver.diagnostics.extend(std::mem::take(&mut resolver.directives).errors());
+        for (controller, own) in of_controllers {
+            resolver.account_for_controller(controller, &own);
+        }
+        resolver.diagnostics.extend(std::mem::take(&mut resolver.directives).errors(&ids));
     }
-    let Resolver { mut controllers, mut items, diagnostics, .. } = resolver;
+    let Resolver { mut controllers, mut items, receipts, mut diagnostics, .. } = resolver;
+    let directive_ledger = receipts.settle(source, &comments, &mut diagnostics);
     for controller in &mut controllers {
         controller.fractional = controller.find_fractional();
     }
@@ -72,6 +82,7 @@ pub(super) fn resolve(
             controllers,
             components,
             broken_links,
+            directive_ledger,
             warnings: Vec::new(),
         },
         diagnostics,
@@ -132,7 +143,51 @@ impl<'s> Resolver<'s> {
         Applier { source: self.source, controller, diagnostics: &mut self.diagnostics }
     }
 
-    fn add_rule(&mut self, controller: usize, rule: Rule) {
+    /// Nothing is synthesised or checked for a component without UCAs.
+    fn account_for_controller(&mut self, controller: usize, directives: &[OnController]) {
+        let controller = &self.controllers[controller];
+        for directive in directives {
+            if controller.has_ucas() || !directive.needs_ucas() {
+                self.receipts.add(directive.span(), &controller.name, None);
+            } else {
+                let message = format!(
+                    "{} has no UCAs or DCAs, so this directive has no effect",
+                    controller.name
+                );
+                let help = "move it inside the braces of the controller that it is about";
+                self.diagnostics.push(Diagnostic::warning(message).at(directive.span()).help(help));
+            }
+        }
+    }
+
+    fn add_informal(&mut self, controller: usize, uca: InformalUca, directives: &[OnRow]) {
+        let (controller, id) = (&mut self.controllers[controller], &uca.id);
+        let idle = match &uca.obstacle {
+            None => Diagnostic::warning(format!(
+                "{id} has no context, so it stays informal and this directive has no effect"
+            ))
+            .help(format!("add `//@ {id}: when CONDITION`")),
+            Some(variable) => {
+                Diagnostic::warning(format!("{id} has no formula, so this directive has no effect"))
+                    .help(format!("it tests `{variable}`, whose values have no meaning"))
+            }
+        };
+        for directive in directives {
+            if !directive.needs_formula() {
+                self.receipts.add(directive.span(), &controller.name, Some(id));
+            } else {
+                self.diagnostics.push(idle.clone().at(directive.span()));
+            }
+        }
+        controller.informal.push(uca);
+    }
+
+    fn add_rule(&mut self, controller: usize, rule: Rule, directives: &[OnRow]) {
+        let own = &self.controllers[controller];
+        for directive in directives {
+            self.receipts.add(directive.span(), &own.name, Some(&rule.id));
+        }
+        self.diagnostics.extend(own.tightening_exceptions(&rule));
         let rules = &mut self.controllers[controller].rules;
         if rules.len() == limits::RULES {
             let message =
@@ -170,7 +225,7 @@ impl<'s> Resolver<'s> {
                 self.diagnostics.keep(find("block", *block, BLOCKS.iter().map(|block| block.0)));
             for entry in entries {
                 let item = self.items.add_entry(ItemKind::Uca, entry, &mut self.diagnostics);
-                let directives = self.directives.after(entry.span);
+                let directives = self.directives.of_row(entry.id.text, entry.span);
                 let (Some(controller), Some(action), Some(block)) = (controller, action, block)
                 else {
                     continue;
@@ -181,9 +236,12 @@ impl<'s> Resolver<'s> {
                 let sentence = self.items.all[item].description.clone();
                 self.items.all[item].description =
                     std::iter::once(&sentence).chain(&row.text).join(" ");
+                // After an error, it would be untrue to say that the UCA lacks a context.
+                let is_prose = row.is_prose();
                 match self.applier(controller).formalised(&uca, &sentence, row) {
-                    Some(rule) => self.add_rule(controller, rule),
-                    None => self.controllers[controller].informal.push(uca),
+                    Some(rule) => self.add_rule(controller, rule, &directives),
+                    None if is_prose => self.add_informal(controller, uca, &directives),
+                    None => self.add_informal(controller, uca, &[]),
                 }
             }
         }
@@ -204,6 +262,7 @@ impl<'s> Resolver<'s> {
         let kind = self.diagnostics.keep(kind).map(|index| types[index]);
         let controller = self.controller(rule.controller);
         let action = self.action(controller, rule.action);
+        self.diagnostics.extend(displaced(self.source, &rule.rows, &self.directives));
         for row in &rule.rows {
             let id = if desired { self.distinct(row.id) } else { row.id.text.into() };
             let item = self.items.add(
@@ -213,7 +272,7 @@ impl<'s> Resolver<'s> {
                 &row.hazards,
                 &mut self.diagnostics,
             );
-            let directives = self.directives.after(row.span);
+            let directives = self.directives.of_row(&id, row.span);
             let Some(controller) = controller else { continue };
             let context = self.context(controller, row);
             let (Some(kind), Some(action)) = (kind, action) else { continue };
@@ -222,7 +281,7 @@ impl<'s> Resolver<'s> {
             let said = applier.row(&directives);
             let rule = applier.rule(plain, said);
             self.items.all[item].description = description(&self.controllers[controller], &rule);
-            self.add_row(controller, rule);
+            self.add_row(controller, rule, &directives);
         }
     }
 
@@ -241,24 +300,19 @@ impl<'s> Resolver<'s> {
     }
 
     /// A UCA that tests a variable with a defect gets no formula, and so no verdict.
-    fn add_row(&mut self, controller: usize, rule: Rule) {
+    fn add_row(&mut self, controller: usize, rule: Rule, directives: &[OnRow]) {
         let variables = &self.controllers[controller].variables;
         let mut tested = rule.context.iter().map(|literal| &variables[literal.variable]);
         match tested.find(|variable| variable.defect.is_some()) {
-            None => self.add_rule(controller, rule),
+            None => self.add_rule(controller, rule, directives),
             Some(variable) if rule.desired => {
                 self.diagnostics.extend(variable.require_meaning(rule.span).err())
             }
             Some(variable) => {
                 let (Rule { id, span, kind, action, .. }, obstacle) =
                     (rule, Some(variable.name.clone()));
-                self.controllers[controller].informal.push(InformalUca {
-                    id,
-                    span,
-                    kind: UcaType::Exact(kind),
-                    action,
-                    obstacle,
-                });
+                let uca = InformalUca { id, span, kind: UcaType::Exact(kind), action, obstacle };
+                self.add_informal(controller, uca, directives);
             }
         }
     }

@@ -37,7 +37,7 @@ impl Page {
     /// `text` may start with `//@` itself.
     fn directive(&mut self, depth: usize, text: &str) {
         let text = crate::source::printable(text).replace('\n', " ");
-        self.line(depth, &format!("//@ {}", text.trim().trim_start_matches("//@").trim()));
+        self.line(depth, &format!("//@ {}", unmarked(&text)));
     }
 
     fn section(&mut self, name: &str, body: Self) {
@@ -45,6 +45,11 @@ impl Page {
             self.0 += &format!("\n{name}\n{}", body.0);
         }
     }
+}
+
+/// A directive without its `//@`.
+fn unmarked(directive: &str) -> &str {
+    directive.trim().trim_start_matches("//@").trim()
 }
 
 /// Strings have no escapes, so one with both straight quotes gets typographic apostrophes.

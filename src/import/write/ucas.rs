@@ -5,12 +5,12 @@ use itertools::Itertools;
 
 use super::links::Links;
 use super::structure::Structure;
-use super::{Page, citing, string};
+use super::{Page, citing, string, unmarked};
 use crate::import::domain::Meaning;
 use crate::import::draft::{Draft, Entry};
 use crate::import::log::Log;
 use crate::import::words::Kind;
-use crate::stpa::{NotProvided, Pattern, RuleType};
+use crate::stpa::{NotProvided, Pattern, RuleType, split_id};
 
 const BLOCKS: [&str; 4] =
     ["notProviding", "providing", "tooEarlyOrLateOrWrongOrder", "stoppedTooSoonOrLate"];
@@ -138,12 +138,12 @@ fn as_rows(ucas: &[&Uca], count: &mut usize) -> Page {
             formula
                 .conditions
                 .iter()
-                .for_each(|condition| page.directive(2, &format!("when {condition}")));
-            uca.entry.directives.iter().for_each(|directive| page.directive(2, directive));
+                .for_each(|condition| uca.directive(&mut page, &format!("when {condition}")));
+            uca.entry.directives.iter().for_each(|directive| uca.directive(&mut page, directive));
             uca.entry
                 .text
                 .iter()
-                .for_each(|text| page.directive(2, &format!("text {}", string(text))));
+                .for_each(|text| uca.directive(&mut page, &format!("text {}", string(text))));
         }
         page.line(1, "}");
         page.line(0, "}");
@@ -182,6 +182,21 @@ impl Uca<'_> {
         }
     }
 
+    /// The id that a directive in this UCA's row is about, and the rest of it. A sheet may call the
+    /// UCA by an id that has had to change.
+    fn addressed<'t>(&'t self, line: &'t str) -> (&'t str, &'t str) {
+        match split_id(unmarked(line)) {
+            (Some(id), rest) if self.entry.id.as_deref() != Some(id) => (id, rest),
+            (_, rest) => (self.id, rest),
+        }
+    }
+
+    /// It names its row, so that it stays with it when rows are added.
+    fn directive(&self, page: &mut Page, line: &str) {
+        let (id, rest) = self.addressed(line);
+        page.directive(2, &format!("{id}: {rest}"));
+    }
+
     fn comments(&self, page: &mut Page) {
         let Entry { spot, id, remarks, kind, .. } = self.entry;
         let renamed =
@@ -207,7 +222,7 @@ impl Uca<'_> {
                     .filter(|words| !words.is_empty())
                     .into_iter()
                     .chain(&self.entry.directives)
-                    .for_each(|words| page.comment(2, &format!("context: {words}")));
+                    .for_each(|words| page.comment(2, &format!("context: {}", unmarked(words))));
             }
         }
     }
@@ -224,19 +239,18 @@ impl Uca<'_> {
             .unwrap_or_else(|| format!("{} {}{when}", self.action, self.hazardous().words()));
         page.line(2, &format!("{} {}{}", self.id, string(&text), citing(self.hazards)));
         let Some(formula) = &self.formula else { return };
-        let has_own_context = self
-            .entry
-            .directives
-            .iter()
-            .any(|line| line.trim_start_matches(['/', '@', ' ']).starts_with("when "));
+        let has_own_context = self.entry.directives.iter().any(|line| {
+            let (id, rest) = self.addressed(line);
+            id == self.id && rest.starts_with("when ")
+        });
         match formula.tests().join(" && ") {
             none if none.is_empty() && has_own_context => {}
-            none if none.is_empty() => page.directive(2, "when true"),
-            tests => page.directive(2, &format!("when {tests}")),
+            none if none.is_empty() => self.directive(page, "when true"),
+            tests => self.directive(page, &format!("when {tests}")),
         }
         if self.entry.kind.is_about_time() {
-            page.directive(2, &format!("means {}", formula.kind.keyword()));
+            self.directive(page, &format!("means {}", formula.kind.keyword()));
         }
-        self.entry.directives.iter().for_each(|directive| page.directive(2, directive));
+        self.entry.directives.iter().for_each(|directive| self.directive(page, directive));
     }
 }

@@ -10,7 +10,8 @@ use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
 use crate::stpa::lexer::Comment;
 use crate::stpa::structure::unknown;
 use crate::stpa::{
-    Controller, Exclusion, InformalUca, Operand, Rule, RuleId, RuleType, Sending, Stated, UcaType,
+    Controller, Exclusion, INTERRUPTS, InformalUca, Operand, Rule, RuleId, RuleType, Sending,
+    Stated, UcaType,
 };
 
 type Fallible<T> = Result<T, Diagnostic>;
@@ -33,25 +34,49 @@ pub(in crate::stpa) struct Row {
     is_faulty: bool,
 }
 
-/// Applies a line such as `//@ means provided` to a rule, or else to the controller, as if it
+impl Row {
+    /// It gives no context, and has not tried to.
+    pub fn is_prose(&self) -> bool {
+        self.when.is_empty() && !self.is_faulty
+    }
+}
+
+/// Applies a line such as `//@ UCA2: means provided` to a rule, or else to the controller, as if it
 /// stood in the file. `None` if that would be an error.
 pub(crate) fn amend(controller: &mut Controller, rule: Option<RuleId>, line: &str) -> Option<()> {
     let (source, whole) = (&Source::new("", line), Span::new(0, line.len()));
     let diagnostics = &mut Diagnostics::default();
-    let mut unplaced = Unplaced::new(source, &[Comment { span: whole, follows: 0 }], diagnostics);
+    let comments = [Comment { span: whole, follows: 0 }];
+    let mut unplaced = Unplaced::new(source, &comments, |_| true, diagnostics);
     let mut applier = Applier { source, controller, diagnostics };
     match rule {
         None => applier.controller(&unplaced.inside(whole)),
         Some(id) => {
-            let row = applier.row(&unplaced.after(whole));
+            let own = unplaced.of_row(&applier.controller.rules[id].id, whole);
+            let row = applier.row(&own);
             applier.controller.rules[id] = applier.rule(applier.controller.rules[id].clone(), row);
         }
     }
-    diagnostics.extend(unplaced.errors());
+    diagnostics.extend(unplaced.errors(&[]));
     (!diagnostics.has_errors()).then_some(())
 }
 
 impl<K> Directive<K> {
+    /// Its arguments, after whose text nothing but `last_word` may stand.
+    fn read<'s>(&self, source: &'s Source, last_word: Option<&str>) -> Fallible<Arguments<'s>> {
+        let arguments = syntax::parse(source, self.arguments)?;
+        match arguments.last_word {
+            Some(word) if Some(word.text) != last_word => {
+                let stray = Diagnostic::error(format!(
+                    "unexpected `{}` after the text in quotes",
+                    word.text
+                ));
+                Err(stray.at(word.span).suggest(word.text, last_word))
+            }
+            _ => Ok(arguments),
+        }
+    }
+
     fn misused(&self) -> Diagnostic {
         Diagnostic::error(format!("expected `//@ {}`", self.form)).at(self.span)
     }
@@ -101,7 +126,7 @@ impl Applier<'_> {
     }
 
     fn of_controller(&mut self, directive: &Directive<OfController>) -> Fallible<()> {
-        let arguments = &syntax::parse(self.source, directive.arguments)?;
+        let arguments = &directive.read(self.source, None)?;
         if directive.keyword != OfController::Bound {
             self.controller.directives.first.get_or_insert(directive.span);
         }
@@ -196,7 +221,11 @@ impl Applier<'_> {
             self.diagnostics
                 .push(bare.at(directive.span).help("add one in double quotes, for the assessor"));
         }
-        Ok(Stated { reason: reason.map(Into::into), ..stated })
+        Ok(Stated {
+            reason: reason.map(Into::into),
+            interrupts: arguments.last_word.is_some(),
+            ..stated
+        })
     }
 
     fn stated<K>(&mut self, directive: &Directive<K>, arguments: &Arguments) -> Fallible<Stated> {
@@ -205,7 +234,7 @@ impl Applier<'_> {
             [] => return Err(directive.misused()),
             _ => return Err(directive.misused().help("join conditions with `&&`")),
         };
-        Ok(Stated { condition, reason: None, span: directive.span })
+        Ok(Stated { condition, reason: None, interrupts: false, span: directive.span })
     }
 
     pub fn row(&mut self, directives: &[OnRow]) -> Row {
@@ -218,7 +247,8 @@ impl Applier<'_> {
     }
 
     fn of_row(&mut self, directive: &Directive<OfRow>, row: &mut Row) -> Fallible<()> {
-        let arguments = &syntax::parse(self.source, directive.arguments)?;
+        let last_word = (directive.keyword == OfRow::Unless).then_some(INTERRUPTS);
+        let arguments = &directive.read(self.source, last_word)?;
         self.controller.directives.first.get_or_insert(directive.span);
         match (directive.keyword, arguments.text) {
             (OfRow::When, None) => row.when.push(self.stated(directive, arguments)?),
@@ -280,17 +310,7 @@ impl Applier<'_> {
 
     /// The rule that `row` makes of a prose UCA, if it gives that a context.
     pub fn formalised(&mut self, uca: &InformalUca, sentence: &str, row: Row) -> Option<Rule> {
-        let others = row.means.map(|means| means.1).or(row.within.map(|within| within.1));
-        let Some(when) = row.when.first() else {
-            if let Some(span) =
-                others.or(row.unless.first().map(|unless| unless.span)).filter(|_| !row.is_faulty)
-            {
-                let idle =
-                    Diagnostic::warning(format!("{} has no context, so it stays informal", uca.id));
-                self.diagnostics.push(idle.at(span).help("add `//@ when CONDITION`"));
-            }
-            return None;
-        };
+        let when = row.when.first()?;
         let choices = match row.means.map_or(uca.kind, |(kind, _)| UcaType::Exact(kind)) {
             UcaType::Exact(kind) => {
                 let plain = Rule::new(&uca.id, uca.span, kind, uca.action, Vec::new());

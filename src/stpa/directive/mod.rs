@@ -2,6 +2,8 @@
 
 mod apply;
 mod conditions;
+mod displaced;
+mod ledger;
 mod mentions;
 pub(crate) mod syntax;
 
@@ -15,11 +17,14 @@ use std::collections::BTreeMap;
 
 pub(super) use apply::Applier;
 pub(crate) use apply::amend;
+pub(super) use displaced::displaced;
 use itertools::Itertools;
+pub(super) use ledger::Receipts;
 pub(super) use mentions::mentions;
+pub(crate) use syntax::split_id;
 
 use super::lexer::Comment;
-use crate::source::{Diagnostic, Diagnostics, Source, Span};
+use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum OfController {
@@ -73,32 +78,86 @@ pub(super) struct Directive<K> {
 pub(super) struct OnController(Directive<OfController>);
 pub(super) struct OnRow(Directive<OfRow>);
 
-/// The directives of a file that have not been given to their controller or row.
-#[derive(Default)]
-pub(super) struct Unplaced {
-    /// By their place.
-    of_controllers: BTreeMap<usize, OnController>,
-    /// By the place of what they follow.
-    of_rows: BTreeMap<usize, Vec<OnRow>>,
+impl OnController {
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// A `bound` is part of what the values mean, whether a rule tests them or not.
+    pub fn needs_ucas(&self) -> bool {
+        self.0.keyword != OfController::Bound
+    }
 }
 
-impl Unplaced {
-    pub fn new(source: &Source, comments: &[Comment], diagnostics: &mut Diagnostics) -> Self {
+impl OnRow {
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// A `text` is shown even where there is no formula.
+    pub fn needs_formula(&self) -> bool {
+        self.0.keyword != OfRow::Text
+    }
+}
+
+/// The directives of a file that have not been given to their controller or row.
+#[derive(Default)]
+pub(super) struct Unplaced<'s> {
+    /// By their place.
+    of_controllers: BTreeMap<usize, OnController>,
+    /// Those that name no row, by the place of what they follow.
+    of_rows: BTreeMap<usize, Vec<OnRow>>,
+    /// By the id that they name, with its place.
+    named: BTreeMap<&'s str, Vec<(Span, OnRow)>>,
+}
+
+impl<'s> Unplaced<'s> {
+    /// `is_row` says whether a word is the id of a UCA or DCA.
+    pub fn new(
+        source: &'s Source,
+        comments: &[Comment],
+        is_row: impl Fn(&str) -> bool,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
         let mut unplaced = Self::default();
         for comment in comments {
-            match recognise(source, comment.span) {
-                Ok(Directive { keyword: Keyword::Controller(keyword), form, span, arguments }) => {
-                    let directive = OnController(Directive { keyword, form, span, arguments });
-                    unplaced.of_controllers.insert(span.start, directive);
-                }
-                Ok(Directive { keyword: Keyword::Row(keyword), form, span, arguments }) => {
-                    let directive = OnRow(Directive { keyword, form, span, arguments });
-                    unplaced.of_rows.entry(comment.follows).or_default().push(directive);
+            match recognise(source, comment.span, &is_row) {
+                Ok((id, directive)) => {
+                    diagnostics.extend(unplaced.add(id, directive, comment).err())
                 }
                 Err(problem) => diagnostics.extend(problem),
             }
         }
         unplaced
+    }
+
+    fn add(
+        &mut self,
+        id: Option<Name<'s>>,
+        Directive { keyword, form, span, arguments }: Directive<Keyword>,
+        comment: &Comment,
+    ) -> Result<(), Diagnostic> {
+        match (keyword, id) {
+            (Keyword::Controller(_), Some(id)) => {
+                let misnamed =
+                    Diagnostic::error("this directive is about a controller, so it names no row");
+                return Err(misnamed
+                    .at(id.span)
+                    .help(format!("write `//@ {form}` inside the controller's braces")));
+            }
+            (Keyword::Controller(keyword), None) => {
+                let directive = OnController(Directive { keyword, form, span, arguments });
+                self.of_controllers.insert(span.start, directive);
+            }
+            (Keyword::Row(keyword), id) => {
+                let directive = OnRow(Directive { keyword, form, span, arguments });
+                match id {
+                    Some(id) => self.named.entry(id.text).or_default().push((id.span, directive)),
+                    None => self.of_rows.entry(comment.follows).or_default().push(directive),
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Takes those inside a component's braces. Inner components must ask first.
@@ -109,52 +168,98 @@ impl Unplaced {
             .collect()
     }
 
-    /// Takes those between a row and whatever starts next.
-    pub fn after(&mut self, row: Span) -> Vec<OnRow> {
-        self.of_rows.extract_if(row.range(), |_, _| true).flat_map(|found| found.1).collect()
+    /// The place of the first that follows a row and does not name one.
+    pub fn first_after(&self, row: Span) -> Option<Span> {
+        self.of_rows.range(row.range()).flat_map(|found| found.1).map(OnRow::span).next()
     }
 
-    pub fn errors(self) -> impl Iterator<Item = Diagnostic> {
+    /// Takes those that name a row, and those between it and whatever starts next, in file order.
+    pub fn of_row(&mut self, id: &str, row: Span) -> Vec<OnRow> {
+        let after = self.of_rows.extract_if(row.range(), |_, _| true).flat_map(|found| found.1);
+        let named = self.named.remove(id).into_iter().flatten().map(|found| found.1);
+        after.chain(named).sorted_by_key(OnRow::span).collect()
+    }
+
+    /// One for each that is left. `ids` are those of the rows.
+    pub fn errors(self, ids: &[&str]) -> Vec<Diagnostic> {
         let outside = self.of_controllers.into_values().map(|OnController(directive)| {
             let stray = Diagnostic::error("this directive is in no controller").at(directive.span);
             stray.help("move it inside the controller's braces, in `ControlStructure`")
         });
         let adrift = self.of_rows.into_values().flatten().map(|OnRow(directive)| {
             let stray = Diagnostic::error("this directive follows no row").at(directive.span);
-            stray.help("move it to just after its row of a context table, or after its prose UCA; if that is commented out, remove this too")
+            stray.help(format!("name its row, as in `//@ UCA1: {}`, or move it to just after that row; if the row is commented out, remove this too", directive.form))
         });
-        outside.chain(adrift)
+        let names = self
+            .named
+            .into_iter()
+            .flat_map(|(text, all)| all.into_iter().map(move |(span, _)| Name { text, span }));
+        let nameless = names.enumerate().map(|(number, id)| {
+            let searched = if number < crate::limits::DIAGNOSTICS { ids } else { &[] };
+            super::structure::unknown("UCA or DCA", id, searched.iter().copied())
+        });
+        outside.chain(adrift).chain(nameless).collect()
     }
 }
 
-/// The error is `None` for a comment that was never meant as a directive.
-fn recognise(source: &Source, comment: Span) -> Result<Directive<Keyword>, Option<Diagnostic>> {
+fn first_word(text: &str) -> &str {
+    text.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default()
+}
+
+fn keyword(word: &str) -> Option<&'static (&'static str, Keyword, &'static str)> {
+    KEYWORDS.iter().find(|known| known.0 == word)
+}
+
+/// Whether `id:` before `rest` is meant to name a row. In `note: when the door opens` it is not.
+fn names_a_row(id: &str, rest: &str, is_row: impl Fn(&str) -> bool) -> bool {
+    let word = first_word(rest);
+    let reads_as_directive = || {
+        let arguments = Source::new("", &rest[word.len()..]);
+        keyword(word).is_some()
+            && syntax::parse(&arguments, Span::new(0, arguments.text().len())).is_ok()
+    };
+    is_row(id) || id.contains(|c: char| c.is_ascii_digit()) || reads_as_directive()
+}
+
+/// The directive in a comment, with the id that it names. The error is `None` for a comment that
+/// was never meant as a directive.
+fn recognise(
+    source: &Source,
+    comment: Span,
+    is_row: impl Fn(&str) -> bool,
+) -> Result<(Option<Name<'_>>, Directive<Keyword>), Option<Diagnostic>> {
     let text = source.slice(comment).trim_end();
-    let (lead, rest) = text.split_once('@').ok_or(None)?;
-    let rest = rest.trim_start();
-    let word = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
-    let (start, end) = (comment.start + text.len() - rest.len(), comment.start + text.len());
-    let name = Span::new(start, start + word.len());
-    let known = KEYWORDS.iter().find(|known| known.0 == word);
-    if lead != "//" {
+    let end = comment.start + text.len();
+    let starting = |rest: &str, length| Span::new(end - rest.len(), end - rest.len() + length);
+    let (_, body) = text.split_once("//@").or_else(|| text.split_once('@')).ok_or(None)?;
+    let body = body.trim_start();
+    let (id, rest) = match split_id(body) {
+        (Some(id), rest) if names_a_row(id, rest, is_row) => {
+            (Some(Name { text: id, span: starting(body, id.len()) }), rest)
+        }
+        _ => (None, body),
+    };
+    let word = first_word(rest);
+    let (name, span) = (starting(rest, word.len()), starting(rest, rest.len()));
+    if !text.starts_with("//@") {
         let ignored = Diagnostic::warning("this is a comment, and no directive").at(name);
-        return Err(known.map(|_| ignored.help("a directive starts with exactly `//@`")));
+        return Err(keyword(word).map(|_| ignored.help("a directive starts with exactly `//@`")));
     }
     if rest.starts_with(['|', '&', '-', '<', '!', '('])
         && rest.contains(char::is_alphabetic)
         && !rest.starts_with("--")
     {
-        let continued = Diagnostic::error("a directive cannot go on in the next line")
-            .at(Span::new(start, end));
+        let continued = Diagnostic::error("a directive cannot go on in the next line").at(span);
         return Err(Some(continued.help("write all of it in one line")));
     }
-    let &(_, keyword, form) = known.ok_or_else(|| unknown(word, name))?;
-    Ok(Directive {
-        keyword,
-        form,
-        span: Span::new(start, end),
-        arguments: Span::new(name.end, end),
-    })
+    let &(_, keyword, form) = keyword(word).ok_or_else(|| unknown(word, name))?;
+    Ok((id, Directive { keyword, form, span, arguments: Span::new(name.end, end) }))
+}
+
+/// The id that the directive in `comment` names, if it names one, and its keyword.
+pub(super) fn head(comment: &str) -> Option<(Option<&str>, &str)> {
+    let (id, rest) = split_id(comment.strip_prefix("//@")?);
+    Some((id, first_word(rest)))
 }
 
 /// A slip of the pen is an error, since the analyst counts on the directive.

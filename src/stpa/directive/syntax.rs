@@ -29,6 +29,8 @@ pub(crate) enum Token<'s> {
 pub(crate) struct Arguments<'s> {
     pub formulas: Vec<Node<'s>>,
     pub text: Option<Name<'s>>,
+    /// What follows the text.
+    pub last_word: Option<Name<'s>>,
 }
 
 pub(crate) struct Node<'s> {
@@ -91,6 +93,16 @@ impl<'s> Node<'s> {
             return Err(ParseError::User { error: Diagnostic::error(message).at(span) });
         }
         Ok(Self { kind, span, depth })
+    }
+}
+
+/// Splits what follows `//@` into the id of the row that it names, if it does, and the rest.
+pub(crate) fn split_id(text: &str) -> (Option<&str>, &str) {
+    let text = text.trim_start();
+    let mut lexer = Token::lexer(text);
+    match (lexer.next(), lexer.remainder().trim_start().strip_prefix(':')) {
+        (Some(Ok(Token::Name(id))), Some(rest)) => (Some(id), rest.trim_start()),
+        _ => (None, text),
     }
 }
 
