@@ -21,6 +21,30 @@ enum Verdict {
 
 const VERDICTS: [&str; 4] = ["not_exercised", "kept", "pending", "violated"];
 
+/// `expr`, in which `a > b + 5` is decided without the sum if that would not fit 64 bits. Proofs and
+/// logs take such a comparison exactly for every `b`, since it needs no range.
+fn without_overflow(expr: &Expr) -> Expr {
+    if let Expr::Binary(op, sides) = expr
+        && op.is_comparison()
+        && let Expr::Binary(sign @ (BinOp::Add | BinOp::Sub), terms) = &sides[1]
+        && let [base @ Expr::Var(_), Expr::Int(offset @ 1..)] = &**terms
+    {
+        let (fits, is_true_beyond) = if *sign == BinOp::Add {
+            let fits = Expr::binary(BinOp::Le, base.clone(), Expr::Int(i64::MAX - offset));
+            (fits, matches!(op, BinOp::Lt | BinOp::Le | BinOp::Ne))
+        } else {
+            let fits = Expr::binary(BinOp::Ge, base.clone(), Expr::Int(i64::MIN + offset));
+            (fits, matches!(op, BinOp::Gt | BinOp::Ge | BinOp::Ne))
+        };
+        return if is_true_beyond {
+            Expr::any([fits.negated(), expr.clone()])
+        } else {
+            Expr::all([fits, expr.clone()])
+        };
+    }
+    expr.map_operands(without_overflow)
+}
+
 pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnostic> {
     let preface = super::preface::of_monitors(&list, file);
     let Checklist { mut chart, items, .. } = list;
@@ -30,13 +54,16 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
     }
     // As in a log, whatever reaction comes first is judged.
     chart.judges_setup = true;
+    for observer in &mut chart.observers {
+        observer.value = without_overflow(&observer.value);
+    }
     let ty = Type::Enum(
         chart.enums.push(Enumeration::new("Verdict".into(), VERDICTS.map(String::from).into())),
     );
     let verdict = |verdict: Verdict| ty.literal(verdict as i64);
     let (mut effects, mut alarms, mut remarks) = (Vec::new(), Vec::new(), FxHashMap::default());
     for item in items {
-        let watch = &item.watch;
+        let watch = &item.watch.map(without_overflow);
         if let Topic::Assumption(words) = item.topic {
             let basis = Basis::Fact(Fact { words, ..Fact::default() });
             chart.assumptions.push(Assumption {

@@ -45,6 +45,15 @@ impl Watch {
         Self { is_tested: Expr::any(sent.iter().cloned()), ..Self::of_invariant(&apart(sent)) }
     }
 
+    pub fn map(&self, convert: impl Fn(&Expr) -> Expr) -> Self {
+        let breaches = self.breaches.iter().map(|(demand, breach)| (*demand, convert(breach)));
+        Self {
+            breaches: breaches.collect(),
+            is_tested: convert(&self.is_tested),
+            is_pending: convert(&self.is_pending),
+        }
+    }
+
     pub fn is_broken(&self) -> Expr {
         Expr::any(self.breaches.iter().map(|(_, breach)| breach.clone()))
     }
