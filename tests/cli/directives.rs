@@ -205,7 +205,7 @@ fn prose_gets_a_formula_and_keeps_its_sentence() {
     let result = list(&report["results"]).iter().find(|result| result["id"] == "UCA3").unwrap();
     assert_eq!((&result["type"], &result["origin"]), (&"too-late".into(), &"uca".into()));
     assert_eq!(result["text"], "It vents too late when the pressure is excessive");
-    sandbox.edit("models/steriliser/steriliser.stpa", "//@ means too-late", "");
+    sandbox.edit("models/steriliser/steriliser.stpa", "//@ UCA3: means too-late", "");
     sandbox.run("verify models/steriliser/steriliser.stpa").exits(2).says("so it needs a type");
 }
 

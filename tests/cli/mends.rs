@@ -51,7 +51,8 @@ fn every_mend_removes_its_conflict_when_it_is_pasted() {
                         .as_str()
                         .unwrap()
                         .split(' ')
-                        .nth(1)
+                        .skip(1)
+                        .find(|word| !word.ends_with(':'))
                         .unwrap()
                         .to_owned(),
                 );
@@ -96,7 +97,7 @@ fn a_ticked_row_is_recognised_with_or_without_a_conflict() {
         .run("conflicts a.stpa")
         .exits(0)
         .prints("ticked in several columns")
-        .prints("//@ means provided");
+        .prints("//@ UCA2: means provided");
 }
 
 #[test]
@@ -160,7 +161,10 @@ fn a_twin_of_half_a_rule_makes_no_larger_conflict() {
 fn a_mend_says_which_directive_it_replaces() {
     let rules = ["a provided x = p", "a too-early x = p @means too-late"];
     let sandbox = Sandbox::with("a.stpa", directed(&[], "x: [p, q]", "a", &rules));
-    sandbox.run("conflicts a.stpa").exits(1).prints("instead of its `means`:  //@ means provided");
+    sandbox
+        .run("conflicts a.stpa")
+        .exits(1)
+        .prints("instead of its `means`:  //@ UCA2: means provided");
     sandbox.edit("a.stpa", "means too-late", "means provided");
     sandbox.run("conflicts a.stpa").exits(0);
 }
