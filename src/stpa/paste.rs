@@ -50,3 +50,21 @@ pub(crate) fn paste(
         vec![(Span::new(end.end, end.end), format!("\n{indent}{directive}\n{indent}"))]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_directive_replaces_that_of_its_own_row_only() {
+        let rows = "UCA1 [x = p]\n//@ UCA2: means too-late\n//@ means too-early\nUCA2 [x = q]\n";
+        let source = Source::new("a.stpa", rows);
+        let replaced = |id: &str| {
+            let owner = rows.find(&format!("{id} [")).unwrap();
+            let changes = paste(&source, owner, &format!("//@ {id}: means provided"), true);
+            source.slice(changes[0].0)
+        };
+        assert_eq!(replaced("UCA1"), "//@ means too-early");
+        assert_eq!(replaced("UCA2"), "//@ UCA2: means too-late");
+    }
+}
