@@ -13,8 +13,8 @@ pub(crate) struct Effect {
     pub guard: Option<Expr>,
     /// It comes before all concurrent writes, as time does under `@ClocksUseSD`.
     pub is_early: bool,
-    /// Rises as the chart is expanded, and so orders the copies of one piece of text.
-    pub copy: u32,
+    /// Its turn among concurrent updates that may not commute.
+    pub turn: u32,
     pub span: Span,
 }
 
@@ -25,13 +25,13 @@ pub(crate) enum Write {
     Absolute,
     /// Commutes with other updates by this operator.
     Update(BinOp),
-    /// May not commute, so its place in the text decides, and then [`Effect::copy`].
-    OrderedUpdate(Span, u32),
+    /// May not commute, so [`Effect::turn`] decides.
+    OrderedUpdate(u32),
 }
 
 impl Effect {
     pub fn new(target: VarId, op: Option<BinOp>, value: Expr, span: Span) -> Self {
-        Self { target, op, value, guard: None, is_early: false, copy: 0, span }
+        Self { target, op, value, guard: None, is_early: false, turn: 0, span }
     }
 
     pub fn emit(signal: VarId, span: Span) -> Self {
@@ -62,7 +62,7 @@ impl Effect {
             _ if self.is_early => Write::Early,
             (Some(BinOp::FloatSub), 0) => Write::Update(BinOp::FloatAdd),
             (Some(BinOp::Rem | BinOp::ShiftLeft | BinOp::ShiftRight), 0) | (None, 1) => {
-                Write::OrderedUpdate(self.span, self.copy)
+                Write::OrderedUpdate(self.turn)
             }
             (Some(BinOp::Sub), 0) => Write::Update(BinOp::Add),
             (Some(op), 0) => Write::Update(op),

@@ -454,6 +454,13 @@ impl Chart {
         of_actions.chain(self.transitions.iter().flat_map(|transition| &transition.effects))
     }
 
+    /// The effects of each action and transition.
+    pub fn effect_lists_mut(&mut self) -> impl Iterator<Item = &mut Vec<Effect>> {
+        let actions = self.states.iter_mut().flat_map(|state| &mut state.actions);
+        let of_transitions = self.transitions.iter_mut().map(|transition| &mut transition.effects);
+        actions.map(|action| &mut action.effects).chain(of_transitions)
+    }
+
     pub fn triggers(&self) -> impl Iterator<Item = &Expr> {
         let of_actions =
             self.states.iter().flat_map(|state| &state.actions).flat_map(|action| &action.trigger);

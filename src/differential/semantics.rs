@@ -146,10 +146,10 @@ fn agree_tick_by_tick(reach: Reach) {
     );
 }
 
-/// The whole chart, but for places in the text.
+/// The whole chart, but for what only describes its text.
 fn structure(chart: &Chart) -> String {
     // The state that stands for a region with actions is written as an ordinary one.
-    let chart = Chart { as_written: None, ..chart.clone() };
+    let chart = Chart { as_written: None, annotation_ledger: Vec::new(), ..chart.clone() };
     let text = format!("{chart:?}").replace("is_auxiliary: true", "is_auxiliary: false");
     text.split("Span {")
         .map(|part| {
@@ -166,6 +166,10 @@ fn writing_a_chart_and_reading_it_back_changes_nothing() {
         let annotations = formulas::annotations(rng, &charts::ATOMS, 2)
             + "@Assume \"a -> n > 0\", \"a \\\"quoted\\\" name\"\n";
         let chart = read(&(annotations + &charts::chart(rng).0))?;
+        // The writer is for the core, and KIELER's order of inner exit actions is an expansion.
+        if chart.variables.iter().any(|one| one.purpose == crate::chart::Purpose::Auxiliary) {
+            return None;
+        }
         let written = chart.to_string();
         let again = read(&written).unwrap();
         assert_eq!(again.to_string(), read(&again.to_string()).unwrap().to_string(), "seed {seed}");

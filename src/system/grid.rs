@@ -164,6 +164,8 @@ impl Grid {
         match expr {
             Expr::Float(constant) => whole(constant.value() * self.steps_in_one),
             Expr::Var(var) | Expr::Pre(var, _) => self.counted.contains(var).then(|| expr.clone()),
+            // An input that is only compared needs no range, as long as nothing multiplies it.
+            Expr::Cast(Cast::ToFloat, inner) if self.steps_in_one == 1.0 => Some(self.read(inner)),
             Expr::Cast(Cast::ToFloat, inner) => Some(Expr::binary(
                 BinOp::Mul,
                 Expr::Int(self.steps_in_one as i64),

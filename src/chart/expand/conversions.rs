@@ -30,7 +30,12 @@ impl Expander<'_> {
                     .help("compare it with 0, or declare an `int`"),
             );
         }
-        self.convert((expr, found), wanted, span)
+        let is_from_host = self.hosts.is_untyped(&expr);
+        let stored = self.convert((expr, found), wanted, span)?;
+        if let (true, Type::Bool, &Expr::Var(result)) = (is_from_host, wanted, &stored) {
+            self.hosts.raw.results.insert(result);
+        }
+        Ok(stored)
     }
 
     pub(super) fn convert(
@@ -59,7 +64,7 @@ impl Expander<'_> {
             }
             (Type::Int, Type::Bool) => Expr::binary(BinOp::Ne, expr, Expr::Int(0)),
             (Type::Float, Type::Bool) => Expr::binary(BinOp::Ne, expr, Expr::Float(Float::ZERO)),
-            (Type::Bool, Type::Int) => Expr::ite(expr, Expr::Int(1), Expr::Int(0)),
+            (Type::Bool, Type::Int) => self.number_of(expr, span)?,
             (Type::Float, Type::Int) => cast(Cast::ToInt, expr),
             (Type::Enum(id), Type::Int) => self.position(expr, id, span)?,
             (_, Type::Float) => cast(Cast::ToFloat, self.convert((expr, found), Type::Int, span)?),
@@ -172,7 +177,7 @@ pub(super) fn bitwise(op: BinOp) -> BinOp {
     }
 }
 
-fn is_zero_or_one(expr: &Expr) -> bool {
+pub(super) fn is_zero_or_one(expr: &Expr) -> bool {
     match expr {
         Expr::Ite(parts) => parts[1..].iter().all(is_zero_or_one),
         Expr::Binary(BinOp::BitAnd, sides) => sides.iter().any(is_zero_or_one),

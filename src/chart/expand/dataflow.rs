@@ -3,6 +3,7 @@
 use super::declarations::{Element, Home};
 use super::references::Ports;
 use super::scopes::Binding;
+use super::updates::Kind;
 use super::{Expander, Fallible, Site};
 use crate::chart::read::ast::{self, Content, Dataflow, Modifier};
 use crate::chart::read::tokens::unsupported;
@@ -42,8 +43,9 @@ impl<'a> Expander<'a> {
         let (owner, site) =
             if written.once { (first, Site::Elsewhere) } else { (parent, Site::During(parent)) };
         for sequence in written.equations.chunk_by(|equation, _| equation.leads_on) {
+            let statements = sequence.iter().map(|equation| &equation.statement);
             let effects = self
-                .at(site, |this| this.effects(sequence.iter().map(|equation| &equation.statement)));
+                .in_thread(Kind::Action, 0, |this| this.at(site, |this| this.effects(statements)));
             if let Some(span) = effects.first().map(|effect| effect.span) {
                 self.chart.states[owner].actions.push(Action {
                     when: When::ImmediateDuring,
@@ -113,7 +115,7 @@ impl<'a> Expander<'a> {
                     .push(refusal.help(format!("write `state S is {}(...)`", chart.name.text)));
                 continue;
             }
-            self.instantiate(state, &name, chart, &ports);
+            self.in_thread(Kind::Dataflow, 0, |this| this.instantiate(state, &name, chart, &ports));
             if let Some(region) =
                 self.chart.states[state].parent.filter(|_| self.chart.can_terminate(state))
             {

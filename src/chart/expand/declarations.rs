@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 use super::expressions::member_name;
 use super::references::Ports;
 use super::scopes::{Binding, ScopeId};
-use super::{Expander, Fallible, host};
+use super::{Expander, Fallible, Site, host};
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Declaration, Declarator, Kind, Modifier, Node, Variables};
 use crate::chart::read::tokens::unsupported;
-use crate::chart::{Enumeration, Purpose, ROOT, RegionId, Type, Variable};
+use crate::chart::{Enumeration, Purpose, ROOT, RegionId, Type, Typed, Variable};
 use crate::limits;
 use crate::logic::{Expr, StateId, VarId};
 use crate::source::{Diagnostic, Name};
@@ -233,15 +233,30 @@ impl<'a> Expander<'a> {
         if element.initial.is_some_and(|node| self.is_open_host_name(node)) {
             return Ok(Binding::HostValue(Some(ty)));
         }
-        let initial = element.initial.map(|node| self.stored(node, ty)).transpose()?;
-        let value = initial.and_then(|value| constant(&value, ty)).ok_or_else(|| {
+        let written = |this: &mut Self| element.initial.map(|node| this.literal(node, ty));
+        let initial = self.at(Site::Constant, written).transpose()?;
+        let folded =
+            initial.and_then(|(value, ty)| Some(Binding::Constant(constant(&value, ty)?, ty)));
+        folded.ok_or_else(|| {
             Diagnostic::error(format!(
                 "`{}` needs a constant initial value that fits 32 bits",
                 name.text
             ))
             .at(name.span)
-        })?;
-        Ok(Binding::Constant(value, ty))
+        })
+    }
+
+    /// KIELER puts the literal in the constant's place, so a number keeps its own type.
+    fn literal(&mut self, node: &Node, declared: Type) -> Fallible<Typed> {
+        let (value, found) = self.infer(node)?;
+        let is_truth = matches!(constant(&value, found), Some(Expr::Bool(_) | Expr::Int(0 | 1)));
+        let ty = match (declared, found) {
+            (Type::Enum(_), _) | (Type::Bool, Type::Enum(_)) => declared,
+            (Type::Bool, _) if is_truth => Type::Bool,
+            (_, Type::Float) => Type::Float,
+            (_, Type::Bool | Type::Int | Type::Enum(_)) => Type::Int,
+        };
+        Ok((self.convert((value, found), ty, node.span)?, ty))
     }
 
     fn object(

@@ -12,20 +12,30 @@ struct Departure {
     help: &'static str,
 }
 
-pub(super) fn warnings(chart: &Chart) -> Vec<Diagnostic> {
-    const PATTERNS: [fn(&Chart, StateId) -> Option<Departure>; 7] = [
+type Pattern = fn(&Chart, StateId) -> Option<Departure>;
+
+/// For the chart as its author wrote it.
+pub(super) fn as_written(chart: &Chart) -> Vec<Diagnostic> {
+    let patterns = [
         idle_self_loop,
-        equal_exits,
         region_of_one_final_state,
-        signal_beside_action,
         immediate_count,
         inner_restart,
         weak_abort_over_two_levels,
     ];
+    warnings(chart, &patterns)
+}
+
+/// For the chart with the actions that its clocks add.
+pub(super) fn with_clocks(chart: &Chart) -> Vec<Diagnostic> {
+    warnings(chart, &[equal_exits, abort_beside_join, bare_restart, signal_beside_action])
+}
+
+fn warnings(chart: &Chart, patterns: &[Pattern]) -> Vec<Diagnostic> {
     let found = chart
         .states
         .indices()
-        .flat_map(|state| PATTERNS.iter().filter_map(move |pattern| pattern(chart, state)));
+        .flat_map(|state| patterns.iter().filter_map(move |pattern| pattern(chart, state)));
     found
         .map(|Departure { place, what, help }| {
             Diagnostic::warning(format!("KIELER's code {what}")).at(place).help(help)
@@ -56,13 +66,48 @@ fn idle_self_loop(chart: &Chart, id: StateId) -> Option<Departure> {
 fn equal_exits(chart: &Chart, id: StateId) -> Option<Departure> {
     let [.., before, last] = chart.states[id].transitions[..] else { return None };
     let [before, last] = [before, last].map(|transition| &chart.transitions[transition]);
-    let are_equal =
-        before.target == last.target && before.effects.is_empty() && last.effects.is_empty();
-    let is_tested = before.trigger.is_some() && last.is_unconditional() && !is_compound(chart, id);
-    (are_equal && is_tested && chart.states[id].actions(When::Exit).next().is_none()).then_some(Departure {
+    let are_equal = before.target == last.target
+        && before.deferral == last.deferral
+        && before.effects.is_empty()
+        && last.effects.is_empty();
+    // Once a state with threads has been left, its last transition is the default of a test.
+    let has_threads = is_compound(chart, id) || chart.outgoing(id).any(|one| one.count > 1);
+    let has_default = before.trigger.is_some()
+        && last.is_unconditional()
+        && chart.states[id].actions(When::Exit).next().is_none();
+    (are_equal && (has_threads || has_default)).then_some(Departure {
         place: before.span,
         what: "can stop this region for good, since the state's last two transitions do the same",
         help: "join them into one, or give one an effect",
+    })
+}
+
+/// The abort becomes one more transition of each inner state, which leads to the final state too.
+fn abort_beside_join(chart: &Chart, id: StateId) -> Option<Departure> {
+    chart.outgoing(id).find(|transition| transition.preemption == Preemption::Strong)?;
+    chart.outgoing(id).find(|transition| transition.preemption == Preemption::Join)?;
+    let inner = chart.children(id).filter(|&inner| is_compound(chart, inner));
+    let ends = |one: &&Transition| chart.states[one.target].is_final && one.effects.is_empty();
+    let ending = inner.filter_map(|inner| chart.outgoing(inner).last()).find(ends)?;
+    Some(Departure {
+        place: ending.span,
+        what: "can lose this transition and never `join`, since the state around it has an `abort` too",
+        help: "give this transition an effect",
+    })
+}
+
+/// Restarting the state and going on in it lead to one node.
+fn bare_restart(chart: &Chart, id: StateId) -> Option<Departure> {
+    let restart = chart.outgoing(id).find(|one| {
+        one.preemption == Preemption::Strong && is_self_loop(one) && one.effects.is_empty()
+    })?;
+    let has = |state: StateId, when| chart.states[state].actions(when).next().is_some();
+    let starts_with_action = has(id, When::ImmediateDuring)
+        || chart.entered_with(id).into_iter().skip(1).any(|inner| has(inner, When::Entry));
+    (restart.trigger.is_some() && starts_with_action).then_some(Departure {
+        place: restart.span,
+        what: "can stop this state for good, since an `abort` without effects restarts it",
+        help: "give the transition an effect",
     })
 }
 
@@ -82,12 +127,20 @@ fn region_of_one_final_state(chart: &Chart, id: StateId) -> Option<Departure> {
 }
 
 fn signal_beside_action(chart: &Chart, id: StateId) -> Option<Departure> {
-    let join = chart.outgoing(id).find(|transition| transition.preemption == Preemption::Join)?;
     let state = &chart.states[id];
     let mut locals = state.locals.iter().map(|&var| &chart.variables[var]);
-    let has_signal =
-        locals.any(|variable| variable.signal && variable.purpose == Purpose::Declared);
-    (has_signal && !state.actions.is_empty() && chart.can_terminate(id)).then_some(Departure {
+    let signal = locals.find(|one| one.signal && !one.input && one.purpose == Purpose::Declared)?;
+    if state.actions.is_empty() || !chart.can_terminate(id) {
+        return None;
+    } else if id == ROOT {
+        return Some(Departure {
+            place: signal.span,
+            what: "never ends the chart, since it has both a signal and an action or a clock",
+            help: "move the chart's actions to a state inside it",
+        });
+    }
+    let join = chart.outgoing(id).find(|transition| transition.preemption == Preemption::Join)?;
+    Some(Departure {
         place: join.span,
         what: "never takes this `join`, since its state has both a signal and an action",
         help: "declare the signal further out",

@@ -155,6 +155,7 @@ impl Expander<'_> {
             (Op::Value, [inner]) => self.signal_value(inner, false),
             (Op::Init | Op::FollowedBy, _) => self.stream(op, operands, span),
             (Op::Conditional, [condition, then, otherwise]) => {
+                self.check_condition(condition);
                 let (then, otherwise, ty) = self.alike(then, otherwise)?;
                 Ok((Expr::ite(self.expr(condition, Type::Bool)?, then, otherwise), ty))
             }
@@ -167,9 +168,16 @@ impl Expander<'_> {
     fn binary(&mut self, op: BinOp, left: &Node, right: &Node) -> Fallible<Typed> {
         match op {
             BinOp::Both | BinOp::Either => self.logical(op, left, right),
-            BinOp::Eq | BinOp::Ne => self
-                .alike(left, right)
-                .map(|(left, right, _)| (Expr::binary(op, left, right), Type::Bool)),
+            BinOp::Eq | BinOp::Ne => {
+                let (first, second, ty) = self.alike(left, right)?;
+                let test = match ty {
+                    Type::Bool => {
+                        self.on_booleans(op, [first, second], left.span.to(right.span))?
+                    }
+                    Type::Int | Type::Float | Type::Enum(_) => Expr::binary(op, first, second),
+                };
+                Ok((test, Type::Bool))
+            }
             _ => self.arithmetic(op, left, right),
         }
     }
@@ -190,6 +198,9 @@ impl Expander<'_> {
     fn arithmetic(&mut self, op: BinOp, left: &Node, right: &Node) -> Fallible<Typed> {
         let (span, first, second) =
             (left.span.to(right.span), self.infer(left)?, self.infer(right)?);
+        if op == BinOp::Sub {
+            self.check_subtrahend(right, &second.0);
+        }
         if self.is_any_value(op, [&first.0, &second.0]) {
             return self.host_value(span, None);
         }
@@ -217,6 +228,8 @@ impl Expander<'_> {
 
     fn negative(&mut self, inner: &Node, span: Span) -> Fallible<Typed> {
         let typed = self.infer(inner)?;
+        self.check_subtrahend(inner, &typed.0);
+        self.check_double_minus(inner);
         if self.can_be_anything(&typed.0) {
             return self.host_value(span, None);
         }
@@ -234,7 +247,7 @@ impl Expander<'_> {
         let (span, first, second) =
             (left.span.to(right.span), self.infer(left)?, self.infer(right)?);
         if (first.1, second.1) == (Type::Bool, Type::Bool) {
-            return Ok((Expr::binary(op, first.0, second.0), Type::Bool));
+            return Ok((self.on_booleans(op, [first.0, second.0], span)?, Type::Bool));
         }
         let (first, second, ty) = self.numbers(first, second, span)?;
         Ok((Expr::binary(operator(bitwise(op), ty, span)?, first, second), ty))

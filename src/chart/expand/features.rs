@@ -41,3 +41,25 @@ impl Expander<'_> {
         self.chart.features.extend(used.into_iter().filter(|one| one.1).map(|one| one.0));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::chart::{Environment, Feature, File};
+    use crate::source::Source;
+
+    fn features(body: &str) -> Vec<Feature> {
+        let source = Source::new("m.sctx", &format!("scchart M {{ input bool a int x {body} }}"));
+        let (chart, _) = File::split(&source).unwrap().read(0, &Environment::default()).unwrap();
+        chart.features.into_iter().collect()
+    }
+
+    #[test]
+    fn a_chart_lists_the_features_that_it_uses() {
+        let sequential = "initial state A { entry do x = x + 1 exit do x = x * 2 } if a go to A";
+        assert_eq!(features(sequential), []);
+        let concurrent = "during do x = x + 1 during do x = x * 2";
+        assert_eq!(features(concurrent), [Feature::OrderedUpdates]);
+        assert_eq!(features("dataflow { x = 0 fby 1 }"), [Feature::Dataflow, Feature::Streams]);
+        assert_eq!(features("initial state A if 2 a go to B state B"), [Feature::CountDelays]);
+    }
+}

@@ -7,7 +7,9 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hooks::has_call;
+use super::host_bools::RawBools;
 use super::methods::Inlined;
+use super::pasted::Code;
 use super::paths::Choice;
 use super::scopes::Binding;
 use super::statements::Block;
@@ -21,23 +23,15 @@ use crate::logic::{BinOp, Expr, Float, VarId};
 use crate::source::syntax::suffixes;
 use crate::source::{Diagnostic, Name, Span};
 
-/// Functions that are known to do nothing but print.
-const PRINTERS: [&str; 7] = [
-    "printf",
-    "puts",
-    "putchar",
-    "fflush",
-    "System.out.print",
-    "System.out.println",
-    "System.out.printf",
-];
-
 #[derive(Default)]
 pub(super) struct Values {
     /// Those whose type is not declared. They take the one that is asked of them.
     untyped: FxHashSet<VarId>,
     /// For each element of an array, all of them: in C, its address gives access to the others.
     pub neighbours: FxHashMap<VarId, Rc<[VarId]>>,
+    pub raw: RawBools,
+    /// What calls write to arrays that they are given without `&`: each element, and the place.
+    pub unordered: FxHashSet<(VarId, Span)>,
 }
 
 impl Values {
@@ -125,6 +119,12 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Whether KIELER cannot tell the type of `expr`, since host code has a part in it.
+    pub(super) fn is_from_host(&self, expr: &Expr) -> bool {
+        let is_host = |&var: &VarId| matches!(self.chart.variables[var].purpose, Purpose::Host(_));
+        expr.mentions().iter().any(is_host)
+    }
+
     /// Whether `a op b` can be anything at all, since one of them can.
     pub(super) fn is_any_value(&self, op: BinOp, [a, b]: [&Expr; 2]) -> bool {
         let passes_on = |other: &Expr| match op {
@@ -150,7 +150,8 @@ impl<'a> Expander<'a> {
             });
         } else if !is_name(text) {
             return Err(pasted(code.span));
-        } else if self.scopes.get(text).is_some_and(|known| !matches!(known, Binding::HostValue(_)))
+        } else if Code::new(text).hands_over_the_chart()
+            || self.scopes.get(text).is_some_and(|known| !matches!(known, Binding::HostValue(_)))
         {
             return Err(names_the_chart(code.span));
         }
@@ -164,16 +165,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn host_statement(&mut self, code: Name) -> Fallible<()> {
         self.chart.setting.has_host_code = true;
-        let bare = without_strings(code.text);
-        let prints = |statement: &str| {
-            let call = statement.strip_suffix(')').and_then(|call| call.split_once('('));
-            call.is_some_and(|(function, arguments)| {
-                PRINTERS.contains(&function.trim()) && !arguments.contains('(')
-            })
-        };
-        let mut statements =
-            bare.split(';').map(str::trim).filter(|statement| !statement.is_empty());
-        if !statements.all(prints) || can_write(&bare) {
+        if !Code::new(code.text).only_prints() {
             return Err(pasted(code.span));
         }
         let left_out = || {
@@ -222,15 +214,15 @@ impl<'a> Expander<'a> {
 
     fn check_creation(&mut self, initial: Option<&Node>) -> Fallible<()> {
         match initial {
-            Some(&Node { kind: Kind::Host(code), .. })
-                if can_write(&without_strings(code.text)) =>
-            {
-                Err(pasted(code.span))
-            }
-            Some(&Node { kind: Kind::Host(code), .. }) if self.names_parts(code.text) => {
-                Err(names_the_chart(code.span))
-            }
-            Some(Node { kind: Kind::Host(_), .. }) => {
+            Some(&Node { kind: Kind::Host(text), .. }) => {
+                let code = Code::new(text.text);
+                if code.can_write() {
+                    return Err(pasted(text.span));
+                } else if code.hands_over_the_chart()
+                    || code.words().any(|word| self.has_named_parts(word))
+                {
+                    return Err(names_the_chart(text.span));
+                }
                 self.chart.setting.has_host_code = true;
                 Ok(())
             }
@@ -239,11 +231,9 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Whether `code` could hand an array or an object of the chart to something that changes it.
-    fn names_parts(&self, code: &str) -> bool {
-        let has_parts =
-            |word| matches!(self.scopes.get(word), Some(Binding::Array(_) | Binding::Object(_)));
-        without_strings(code).split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(has_parts)
+    /// An array or an object can be changed by whatever it is handed to.
+    fn has_named_parts(&self, name: &str) -> bool {
+        matches!(self.scopes.get(name), Some(Binding::Array(_) | Binding::Object(_)))
     }
 
     /// Whether it calls a function that needs no declaration.
@@ -266,7 +256,12 @@ impl<'a> Expander<'a> {
                     if let Kind::Path(path) = &node.kind
                         && self.has_parts(node)? =>
                 {
-                    changed.push((self.whole_arrays(path)?, path.span))
+                    let arrays = self.whole_arrays(path)?;
+                    let targets = self.with_neighbours(arrays);
+                    let mut elements = Vec::new();
+                    targets.iter().for_each(|target| target.binding.variables(&mut elements));
+                    self.hosts.unordered.extend(elements.into_iter().map(|var| (var, path.span)));
+                    changed.push((targets, path.span))
                 }
                 Argument::Value(node) => self.discard(node, &mut block)?,
             }
@@ -371,14 +366,6 @@ fn is_name(text: &str) -> bool {
     })
 }
 
-fn can_write(code: &str) -> bool {
-    code.contains(['=', '&']) || code.contains("++") || code.contains("--")
-}
-
-fn without_strings(code: &str) -> String {
-    code.replace("\\\\", "").replace("\\\"", "").split('"').step_by(2).join("\"\"")
-}
-
 fn literal(text: &str) -> Option<Typed> {
     let truth = text.parse().ok().map(|truth| (Expr::Bool(truth), Type::Bool));
     let integer = text.parse::<i32>().ok().map(|number| (Expr::Int(number.into()), Type::Int));
@@ -411,9 +398,14 @@ pub(super) fn drop_unused(chart: &mut Chart) {
 }
 
 /// A value from host code is one variable, so it would be the same on a second call in one reaction.
-pub(super) fn check_repeats(chart: &Chart, schedule: &Schedule) -> Fallible<()> {
+/// The `orders` are the same throughout a reaction.
+pub(super) fn check_repeats(chart: &Chart, schedule: &Schedule, orders: &[VarId]) -> Fallible<()> {
     let host_place = |expr: &Expr| {
-        let variables = expr.reads().into_iter().map(|var| &chart.variables[var]);
+        let variables = expr
+            .reads()
+            .into_iter()
+            .filter(|var| !orders.contains(var))
+            .map(|var| &chart.variables[var]);
         variables
             .filter(|variable| matches!(variable.purpose, Purpose::Host(_)))
             .map(|variable| variable.span)

@@ -1,12 +1,15 @@
 //! `extends`: the bodies of the bases come before a state's own, and may be overridden.
 
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
 use super::Expander;
 use super::references::Ports;
 use super::scopes::ScopeId;
 use crate::chart::read::ast::{self, Body, Region, Use};
 use crate::chart::read::tokens::unsupported;
 use crate::limits;
-use crate::logic::StateId;
+use crate::logic::{Expr, StateId, VarId};
 use crate::source::{Diagnostic, Name};
 
 /// One body of a state, and the scope that has its private names.
@@ -15,9 +18,18 @@ pub(super) struct Layer<'a> {
     pub scope: ScopeId,
     /// The chart's name, unless the body is the state's own.
     pub base: Option<&'a str>,
+    /// Its place in the [succession](Expander::succession).
+    pub rank: usize,
 }
 
 type Scoped<'a> = (&'a Region<'a>, ScopeId);
+
+impl Layer<'_> {
+    /// Of the layer with that scope.
+    pub fn rank_of(layers: &[Self], scope: ScopeId) -> usize {
+        layers.iter().find(|layer| layer.scope == scope).map_or(0, |layer| layer.rank)
+    }
+}
 
 impl<'a> Expander<'a> {
     pub(super) fn layers(
@@ -26,20 +38,66 @@ impl<'a> Expander<'a> {
         shared: ScopeId,
     ) -> Vec<Layer<'a>> {
         if written.bases.is_empty() {
-            return vec![Layer { body: &written.body, scope: shared, base: None }];
+            return vec![Layer { body: &written.body, scope: shared, base: None, rank: 0 }];
         }
-        let lineage = self.lineage(written);
+        let (lineage, succession) = (self.lineage(written), self.succession(written));
         lineage
             .into_iter()
             .map(|one| Layer {
                 body: &one.body,
                 scope: self.scopes.inside(shared),
                 base: (!std::ptr::eq(one, written)).then_some(one.name.text),
+                rank: succession.iter().position(|&known| std::ptr::eq(known, one)).unwrap_or(0),
             })
             .collect()
     }
 
-    /// Each base once and after its own bases, and then `written`.
+    /// The order in which KIELER puts the bodies together, and so the order in which they run: each
+    /// base once and before its own bases, and then `written`.
+    pub(super) fn succession(&mut self, written: &'a ast::State<'a>) -> Vec<&'a ast::State<'a>> {
+        let lineage = self.lineage(written);
+        let bases = |heir: &ast::State| {
+            let position = |base: &Use| {
+                let inherited = &lineage[..lineage.len() - 1];
+                inherited.iter().position(|known| known.name.text == base.chart.text)
+            };
+            heir.bases.iter().rev().filter_map(position).collect_vec()
+        };
+        let (mut found, mut waiting) = (Vec::new(), bases(written));
+        while let Some(next) = waiting.pop() {
+            found.push(next);
+            for base in bases(lineage[next]) {
+                if !waiting.contains(&base) && !found.contains(&base) {
+                    waiting.push(base);
+                }
+            }
+        }
+        found.into_iter().unique().map(|base| lineage[base]).chain([written]).collect()
+    }
+
+    /// Has `state` initialise the variables of its layers in the order of their ranks.
+    pub(super) fn initialise_in_succession(&mut self, state: StateId, ranks: &[(VarId, usize)]) {
+        let ranks: FxHashMap<VarId, usize> = ranks.iter().copied().collect();
+        self.chart.states[state].locals.sort_by_key(|var| ranks.get(var).copied());
+        for &var in &self.chart.states[state].locals {
+            let variable = &self.chart.variables[var];
+            let is_late = |read: &VarId| {
+                ranks.get(read) > ranks.get(&var) && self.chart.variables[*read].initial.is_some()
+            };
+            if let Some(late) = variable.initial.iter().flat_map(Expr::reads).find(is_late) {
+                let late = &self.chart.variables[late];
+                let early = Diagnostic::warning(format!(
+                    "as in KIELER, this reads `{}` before the further base has initialised it",
+                    late.name
+                ));
+                let help = "make that a constant, or assign this in an entry action";
+                self.diagnostics
+                    .push(early.at(variable.span).related(late.span, "it is here").help(help));
+            }
+        }
+    }
+
+    /// The order in which names are declared: each base once and after its own bases, and then `written`.
     pub(super) fn lineage(&mut self, written: &'a ast::State<'a>) -> Vec<&'a ast::State<'a>> {
         let mut found = Vec::new();
         self.gather(written, &mut Vec::new(), &mut found);

@@ -110,3 +110,37 @@ impl<'a> Ledger<'a> {
         self.0.values().map(line).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::chart::{Environment, Fate, File};
+    use crate::source::Source;
+
+    #[test]
+    fn each_annotation_of_each_part_has_a_fate_and_a_warned_one_a_warning() {
+        let text = r#"
+            @Invariant "true" @hide @Unheard
+            scchart M extends Base { int k = scchart(Lender).K }
+            @Assume "true" @NoSleep
+            scchart Base { }
+            @SimulateSleep
+            scchart Lender { const int K = 1 }"#;
+        let source = Source::new("m.sctx", text);
+        let (chart, warnings) =
+            File::split(&source).unwrap().read(0, &Environment::default()).unwrap();
+        let ledger = &chart.annotation_ledger;
+        let fates: Vec<_> = ledger.iter().map(|(_, name, fate)| (name.as_str(), *fate)).collect();
+        let expected = [
+            ("@Invariant", Fate::Applied),
+            ("@hide", Fate::Cosmetic),
+            ("@Unheard", Fate::Warned),
+            ("@Assume", Fate::Warned),
+            ("@NoSleep", Fate::Applied),
+        ];
+        assert_eq!(fates, expected);
+        for (place, _, fate) in ledger {
+            let is_warned = warnings.iter().any(|warning| warning.span == Some(*place));
+            assert_eq!(is_warned, *fate == Fate::Warned);
+        }
+    }
+}

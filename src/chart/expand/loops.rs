@@ -2,7 +2,7 @@
 
 use super::scopes::Binding;
 use super::statements::Block;
-use super::{Expander, Fallible};
+use super::{Expander, Fallible, updates};
 use crate::chart::interpret::constant;
 use crate::chart::read::ast::{self, Content, Copies, Kind, Loop, Modifier};
 use crate::chart::read::tokens::unsupported;
@@ -52,7 +52,9 @@ impl<'a> Expander<'a> {
                 this.diagnostics.extend(
                     this.scopes.declare(this.scopes.current, copies.counter, counter).err(),
                 );
-                this.owned_by(&name, |this| this.region(parent, written, Some(name.clone())));
+                this.in_thread(updates::Kind::Copy, 0, |this| {
+                    this.owned_by(&name, |this| this.region(parent, written, Some(name.clone())))
+                });
             });
         }
     }

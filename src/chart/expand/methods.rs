@@ -232,13 +232,11 @@ impl<'a> Expander<'a> {
                 (None, _) => self.discard(node, block).map(|()| Binding::HostValue(None))?,
                 (Some(ty), _) => {
                     let typed = self.whole_value(node, block)?;
+                    let is_difference = self.is_difference(node, &typed.0);
                     let value = self.store(typed, ty, node.span)?;
-                    Binding::Variable(self.local(
-                        parameter.name.text,
-                        (value, ty),
-                        node.span,
-                        block,
-                    )?)
+                    let var = self.local(parameter.name.text, (value, ty), node.span, block)?;
+                    self.code.differences.extend(is_difference.then_some(var));
+                    Binding::Variable(var)
                 }
             };
             self.scopes.declare(scope, parameter.name, binding)?;
@@ -270,7 +268,7 @@ fn no_value(call: &Call) -> Diagnostic {
     Diagnostic::error("this call gives no value").at(call.span)
 }
 
-fn substitute(expr: &Expr, values: &FxHashMap<VarId, Expr>) -> Expr {
+pub(super) fn substitute(expr: &Expr, values: &FxHashMap<VarId, Expr>) -> Expr {
     match expr {
         Expr::Var(var) if let Some(value) = values.get(var) => value.clone(),
         _ => expr.map_operands(|operand| substitute(operand, values)),

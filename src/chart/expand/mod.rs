@@ -19,10 +19,15 @@ mod features;
 mod history;
 mod hooks;
 mod host;
+mod host_bools;
+mod host_order;
 mod inheritance;
+mod inner_exits;
 mod ledger;
 mod loops;
 mod methods;
+mod miscompiled;
+mod pasted;
 mod paths;
 mod period;
 mod quirks;
@@ -36,6 +41,7 @@ mod states;
 mod streams;
 mod suspension;
 mod type_check;
+mod updates;
 mod weak_actions;
 mod wording;
 
@@ -45,6 +51,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use saturation::saturate_clocks;
 
 use self::annotations::Ranges;
+use self::host_bools::Holders;
 use self::ledger::Ledger;
 use self::scopes::{ScopeId, Scopes};
 use super::read::{Library, Written, ast};
@@ -83,6 +90,8 @@ struct Marks {
 enum Site {
     /// States may be named, and nothing may go wrong.
     Annotation,
+    /// The value of a constant, which KIELER works out before it writes any code.
+    Constant,
     /// In something that goes on while this state is active, so streams can be read.
     During(StateId),
     Elsewhere,
@@ -105,6 +114,7 @@ struct Expander<'a> {
     /// Starts the name of each new variable, as in `instance.`.
     prefix: String,
     code: statements::Code,
+    updates: updates::Updates,
     hosts: host::Values,
     instances: references::Instances<'a>,
     /// The regions that `super` can name, with the scopes of their charts.
@@ -125,6 +135,24 @@ pub(super) fn expand<'a>(
     environment: &'a Environment,
     diagnostics: &'a mut Diagnostics,
 ) -> Chart {
+    let mut first = Diagnostics::default();
+    let (chart, holders) = round(source, name, charts, environment, Holders::default(), &mut first);
+    if holders.is_empty() || first.has_errors() {
+        diagnostics.extend(first.into_vec());
+        return chart;
+    }
+    round(source, name, charts, environment, holders, diagnostics).0
+}
+
+/// One expansion, which knows these `holders` of [raw booleans](host_bools), and finds them all.
+fn round<'a>(
+    source: &'a Source,
+    name: &'a str,
+    charts: Charts<'a>,
+    environment: &'a Environment,
+    holders: Holders,
+    diagnostics: &'a mut Diagnostics,
+) -> (Chart, Holders) {
     let mut ledger = Ledger::new(charts.parts.values().copied().flatten());
     let timing = clocks::Timing::new(&mut ledger, diagnostics);
     let mut expander = Expander {
@@ -143,6 +171,7 @@ pub(super) fn expand<'a>(
         site: Site::Elsewhere,
         prefix: String::new(),
         code: statements::Code::default(),
+        updates: updates::Updates::default(),
         hosts: host::Values::default(),
         instances: references::Instances::default(),
         replaced: Vec::new(),
@@ -150,10 +179,12 @@ pub(super) fn expand<'a>(
         undriven: Vec::new(),
         allowance: limits::EXPANSION,
     };
+    expander.hosts.raw.holders = holders;
     if let Some(written) = expander.written(Name { text: name, span: Span::default() }) {
         expander.run(written);
     }
-    expander.chart
+    let holders = expander.hosts.raw.find_holders(&expander.chart);
+    (expander.chart, holders)
 }
 
 impl<'a> Expander<'a> {
@@ -162,12 +193,14 @@ impl<'a> Expander<'a> {
         self.root(&written.state);
         if !self.diagnostics.has_errors() {
             self.diagnostics.extend(quirks::structure(&self.chart));
-            self.diagnostics.extend(departures::warnings(&self.chart));
+            self.diagnostics.extend(departures::as_written(&self.chart));
             self.note_features_of_control();
             let wording = std::mem::take(&mut self.wording);
             self.chart.as_written = Some(self.chart.sketch_with(wording, &self.marks.histories));
             self.passes();
         }
+        let orders =
+            if self.diagnostics.has_errors() { Vec::new() } else { self.order_as_kieler() };
         self.find_free_variables();
         self.constrain_time();
 
@@ -178,22 +211,36 @@ impl<'a> Expander<'a> {
         if !self.diagnostics.has_errors() {
             self.close_ledger();
             self.diagnostics.extend(type_check::check(&self.chart).err());
-            self.diagnostics.extend(quirks::refusals(&self.chart));
             let problem = Schedule::new(&self.chart)
-                .and_then(|schedule| host::check_repeats(&self.chart, &schedule));
+                .and_then(|schedule| host::check_repeats(&self.chart, &schedule, &orders));
             self.diagnostics.extend(problem.err());
         }
     }
 
     fn passes(&mut self) {
-        let Marks { weak_actions, periods, mut clocks, histories, suspensions, combined } =
+        let Marks { weak_actions, periods, mut clocks, histories, mut suspensions, combined } =
             std::mem::take(&mut self.marks);
         self.diagnostics.extend(signals::refusals(&self.chart, &combined, &suspensions));
         weak_actions::expand(&mut self.chart, weak_actions, self.diagnostics);
-        clocks.extend(period::expand(&mut self.chart, periods, &self.timing, self.diagnostics));
+        clocks.extend(period::expand(
+            &mut self.chart,
+            periods,
+            &mut suspensions,
+            &self.timing,
+            self.diagnostics,
+        ));
         self.expand_clocks(&clocks);
+        self.diagnostics.extend(departures::with_clocks(&self.chart));
         history::expand(&mut self.chart, &histories, self.diagnostics);
         suspension::expand(&mut self.chart, &suspensions, self.diagnostics);
+    }
+
+    /// Settles what initialise-update-read leaves open. Returns the free variables for what stays open.
+    fn order_as_kieler(&mut self) -> Vec<VarId> {
+        self.diagnostics.extend(quirks::refusals(&self.chart));
+        self.updates.order(&mut self.chart);
+        inner_exits::expand(&mut self.chart, self.diagnostics);
+        host_order::expand(&mut self.chart, &self.hosts.unordered, self.source, self.diagnostics)
     }
 
     fn find_free_variables(&mut self) {

@@ -2,6 +2,7 @@
 
 use super::auxiliary::restrict;
 use super::clocks::Timing;
+use super::suspension::Suspension;
 use crate::chart::{Chart, Effect, Transition, Type, Variable, When};
 use crate::logic::{BinOp, Expr, StateId, VarId};
 use crate::source::{Diagnostic, Diagnostics, Span};
@@ -19,6 +20,7 @@ pub(super) struct Period {
 pub(super) fn expand(
     chart: &mut Chart,
     periods: Vec<Period>,
+    suspensions: &mut [Suspension],
     timing: &Timing,
     diagnostics: &mut Diagnostics,
 ) -> Vec<(StateId, VarId)> {
@@ -26,7 +28,8 @@ pub(super) fn expand(
     // No period of a state guards the region of another.
     for of_one_state in periods.chunk_by(|a, b| a.state == b.state) {
         diagnostics.extend(of_one_state.iter().filter_map(|period| lost_entry(chart, period)));
-        let flags: Vec<VarId> = of_one_state.iter().map(|period| guard(chart, period)).collect();
+        let flags: Vec<VarId> =
+            of_one_state.iter().map(|period| guard(chart, period, suspensions)).collect();
         for (period, flag) in of_one_state.iter().zip(flags) {
             clocks.push((period.state, add_timer(chart, period, flag, timing)));
         }
@@ -34,13 +37,16 @@ pub(super) fn expand(
     clocks
 }
 
-fn guard(chart: &mut Chart, period: &Period) -> VarId {
+fn guard(chart: &mut Chart, period: &Period, suspensions: &mut [Suspension]) -> VarId {
     let initial = Some(Expr::Bool(period.immediate));
     let flag = chart.add_local(
         period.state,
         Variable { initial, ..Variable::auxiliary("is_due", Type::Bool, period.span) },
     );
     for state in chart.subtree(period.state) {
+        // To KIELER a suspension is one more action.
+        let own = suspensions.iter_mut().filter(|suspension| suspension.state == state);
+        own.for_each(|suspension| restrict(&mut suspension.trigger, &Expr::Var(flag)));
         let state = &mut chart.states[state];
         state.actions.iter_mut().for_each(|action| restrict(&mut action.trigger, &Expr::Var(flag)));
         state

@@ -116,7 +116,8 @@ impl<'a> Expander<'a> {
 
     /// The inputs and outputs of a chart and its bases, in the order of their declarations.
     pub(super) fn ports(&mut self, chart: &'a ast::State<'a>) -> Vec<Port<'a>> {
-        let declarations = self.lineage(chart).into_iter().flat_map(|one| &one.body.declarations);
+        let declarations =
+            self.succession(chart).into_iter().flat_map(|one| &one.body.declarations);
         let interface = declarations
             .filter_map(ast::Declaration::variables)
             .filter(|variables| variables.is_interface());

@@ -24,8 +24,8 @@ pub(super) struct Code {
     pub depth: usize,
     /// The places of the methods that are being expanded.
     pub calls: Vec<Span>,
-    /// How many have been written.
-    effects: u32,
+    /// The parameters whose argument is a difference.
+    pub differences: FxHashSet<VarId>,
 }
 
 struct Local {
@@ -155,8 +155,7 @@ impl<'a> Expander<'a> {
                 .filter(|_| is_certain)
                 .and_then(|value| constant(&value, self.chart.variables[effect.target].ty));
         }
-        self.code.effects += 1;
-        block.push(Effect { copy: self.code.effects, ..effect });
+        block.push(self.updates.numbered(effect));
         Ok(())
     }
 
@@ -207,6 +206,7 @@ impl<'a> Expander<'a> {
         block: &mut Block,
     ) -> Fallible<()> {
         let typed = self.whole_value(condition, block)?;
+        self.check_width(&typed, condition.span);
         let test = self.convert(typed, Type::Bool, condition.span)?;
         if let Some(known) = constant(&test, Type::Bool) {
             return self
@@ -412,6 +412,11 @@ impl<'a> Expander<'a> {
         };
         match (op, ty, value.1) {
             (None, ..) => Ok((None, self.store(value, ty, span)?)),
+            (Some(op @ (BinOp::Both | BinOp::Ne)), Type::Bool, Type::Bool)
+                if self.is_raw(&Expr::Var(target)) || self.is_raw(&value.0) =>
+            {
+                Ok((None, self.on_booleans(op, [Expr::Var(target), value.0], span)?))
+            }
             (Some(BinOp::Both | BinOp::Either | BinOp::Ne), Type::Bool, Type::Bool) => {
                 Ok((op, value.0))
             }
@@ -423,6 +428,11 @@ impl<'a> Expander<'a> {
                 self.chart.variables[target].name
             ))
             .at(span)),
+            // KIELER casts the operand, if it knows it for a float.
+            (Some(op), Type::Int, Type::Float) if !self.is_from_host(&value.0) => {
+                self.diagnostics.extend(cut_operand(op, &value.0, span));
+                Ok((Some(op), self.convert(value, ty, span)?))
+            }
             (Some(op), Type::Bool, _) | (Some(op), Type::Int, Type::Float) => {
                 let (old, operand, common) = self.numbers((Expr::Var(target), ty), value, span)?;
                 let result = Expr::binary(operator(op, common, span)?, old, operand);
@@ -433,6 +443,15 @@ impl<'a> Expander<'a> {
             }
         }
     }
+}
+
+fn cut_operand(op: BinOp, operand: &Expr, span: Span) -> Option<Diagnostic> {
+    let is_whole = matches!(operand, Expr::Float(value) if value.value().fract() == 0.0);
+    let symbol = op.symbol();
+    let message = "as in KIELER, the fraction of the operand is cut off before an `int` is updated";
+    let help = format!("to compute in floats, write `n = n {symbol} x`");
+    (!is_whole && !matches!(op, BinOp::Min | BinOp::Max))
+        .then(|| Diagnostic::warning(message).at(span).help(help))
 }
 
 fn reads_new_element(assignments: &[Effect], span: Span) -> Option<Diagnostic> {

@@ -4,10 +4,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::declarations::{Destination, Home};
+use super::inheritance::Layer;
 use super::period::Period;
 use super::references::Ports;
 use super::scopes::ScopeId;
 use super::suspension::Suspension;
+use super::updates::Kind;
 use super::{Expander, Fallible, Site};
 use crate::chart::read::ast::{self, ActionKind, Content};
 use crate::chart::read::unescape;
@@ -38,33 +40,48 @@ impl<'a> Expander<'a> {
     ) -> ScopeId {
         let shared = self.scopes.inside(self.scopes.current);
         let layers = self.layers(written, shared);
+        let mut ranks = Vec::new();
         for layer in &layers {
             self.quote_body(state, layer.body);
+            let known = self.chart.states[state].locals.len();
             let destination =
                 Destination { home: Home::State(state), public: shared, ports, base: layer.base };
             self.within(layer.scope, |this| {
                 this.declarations(&layer.body.declarations, &destination)
             });
+            ranks.extend(
+                self.chart.states[state].locals[known..].iter().map(|&var| (var, layer.rank)),
+            );
         }
-        for layer in &layers {
-            self.within(layer.scope, |this| {
-                layer.body.actions.iter().for_each(|action| this.action(state, action))
-            });
+        self.initialise_in_succession(state, &ranks);
+        for layer in layers.iter().sorted_by_key(|layer| layer.rank) {
+            for action in &layer.body.actions {
+                self.in_thread(Kind::Action, layer.rank, |this| {
+                    this.within(layer.scope, |this| this.action(state, action))
+                });
+            }
         }
         let flows = layers.iter().flat_map(|layer| &layer.body.regions).any(ast::Region::flows_on);
         self.start_instances(flows);
         for (region, scope, replaced) in self.regions_in_force(&layers) {
             let known = self.replaced.len();
             self.replaced.extend(replaced);
-            self.within(scope, |this| this.copies(state, region));
+            self.in_thread(Kind::of(region), Layer::rank_of(&layers, scope), |this| {
+                this.within(scope, |this| this.copies(state, region))
+            });
             self.replaced.truncate(known);
         }
         layers.last().map_or(shared, |layer| layer.scope)
     }
 
     fn condition(&mut self, trigger: Option<&ast::Trigger>) -> Option<Expr> {
-        let typed = self.expr(&trigger?.condition, Type::Bool);
-        self.diagnostics.keep(typed)
+        let node = &trigger?.condition;
+        let test = self.infer(node).and_then(|typed| {
+            self.check_width(&typed, node.span);
+            self.check_indices(node);
+            self.convert(typed, Type::Bool, node.span)
+        });
+        self.diagnostics.keep(test)
     }
 
     fn action(&mut self, state: StateId, written: &'a ast::Action<'a>) {

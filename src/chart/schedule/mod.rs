@@ -7,6 +7,7 @@ mod order;
 mod unroll;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
 use super::{Chart, Effect, RegionId, TransitionId};
 use crate::logic::{Expr, StateId, VarId};
@@ -69,6 +70,14 @@ pub(crate) enum Op<'c> {
     Stop,
 }
 
+/// An access to `var` that waits for a concurrent write, with the places of the two.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Wait {
+    pub var: VarId,
+    pub write: Span,
+    pub later: Span,
+}
+
 /// The thread that started this one, and the step at which it forked.
 type Threads = IndexVec<ThreadId, Option<(ThreadId, StepId)>>;
 
@@ -79,6 +88,21 @@ impl<'c> Schedule<'c> {
         let (steps, threads) = unroll::unroll(chart)?;
         let order = order::order(chart, &steps, &threads)?;
         Ok(Self { steps, order })
+    }
+
+    /// Whether concurrent threads update a variable in ways that may not commute.
+    pub fn has_ordered_rivals(chart: &Chart) -> bool {
+        unroll::unroll(chart)
+            .is_ok_and(|(steps, threads)| order::has_ordered_rivals(chart, &steps, &threads))
+    }
+
+    /// The reads that come after one of these `writes` only because they read its variable. Each
+    /// write is given by its variable and its place. A chart that cannot be scheduled has none.
+    pub fn held_back(chart: &Chart, writes: &FxHashSet<(VarId, Span)>) -> Vec<Wait> {
+        let unrolled = unroll::unroll(chart).ok();
+        let waits = unrolled
+            .and_then(|(steps, threads)| order::held_back(chart, &steps, &threads, writes).ok());
+        waits.unwrap_or_default()
     }
 
     /// Whether control can pass two steps of one reaction that are both `chosen`, guards aside.

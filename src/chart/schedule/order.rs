@@ -5,8 +5,9 @@ use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::{Op, Step, StepId, ThreadId, Threads};
+use super::{Op, Step, StepId, ThreadId, Threads, Wait};
 use crate::chart::{Chart, Effect, ROOT, Write};
 use crate::limits;
 use crate::logic::VarId;
@@ -24,7 +25,7 @@ struct Access<'c> {
 #[derive(Clone, Copy)]
 struct Predecessor {
     step: StepId,
-    because: Option<(VarId, Span, Span)>,
+    because: Option<Wait>,
 }
 
 type Graph = IndexVec<StepId, Vec<Predecessor>>;
@@ -34,13 +35,7 @@ pub(super) fn order(
     steps: &IndexVec<StepId, Step>,
     threads: &Threads,
 ) -> Result<Vec<StepId>, Diagnostic> {
-    let control = |step: &Step| {
-        let earlier = step.from.iter().map(|edge| edge.step).chain(step.after.iter().copied());
-        earlier.map(|step| Predecessor { step, because: None }).collect()
-    };
-    let mut graph: Graph = steps.iter().map(control).collect();
-    add_dependencies(chart, steps, threads, &mut graph)?;
-
+    let graph = graph(chart, steps, threads)?;
     let mut successors: IndexVec<StepId, Vec<StepId>> = index_vec![Vec::new(); steps.len()];
     for (step, predecessors) in graph.iter_enumerated() {
         predecessors.iter().for_each(|predecessor| successors[predecessor.step].push(step));
@@ -61,6 +56,68 @@ pub(super) fn order(
         None => Ok(order),
         Some(stuck) => Err(explain(chart, steps, &cycle(&graph, &waiting, stuck))),
     }
+}
+
+pub(super) fn has_ordered_rivals(
+    chart: &Chart,
+    steps: &IndexVec<StepId, Step>,
+    threads: &Threads,
+) -> bool {
+    let is_ordered = |access: &&Access| matches!(access.write, Some((Write::OrderedUpdate(_), _)));
+    accesses(chart, steps).iter().any(|of_one| {
+        let updaters = of_one.iter().filter(is_ordered).map(|access| steps[access.step].thread);
+        let updaters = updaters.unique().collect_vec();
+        updaters.iter().tuple_combinations().any(|(&a, &b)| concurrent(threads, a, b))
+    })
+}
+
+pub(super) fn held_back(
+    chart: &Chart,
+    steps: &IndexVec<StepId, Step>,
+    threads: &Threads,
+    writes: &FxHashSet<(VarId, Span)>,
+) -> Result<Vec<Wait>, Diagnostic> {
+    let graph = graph(chart, steps, threads)?;
+    let chosen =
+        |link: &Predecessor| link.because.filter(|wait| writes.contains(&(wait.var, wait.write)));
+    let mut waits = Vec::new();
+    for (step, links) in graph.iter_enumerated() {
+        if links.iter().any(|link| chosen(link).is_some()) {
+            let earlier = ancestors(&graph, step, |link| chosen(link).is_none());
+            waits.extend(
+                links.iter().filter(|link| !earlier.contains(&link.step)).filter_map(chosen),
+            );
+        }
+    }
+    Ok(waits.into_iter().sorted().dedup().collect())
+}
+
+/// The steps that come before `step` by the links that `count`.
+fn ancestors(
+    graph: &Graph,
+    step: StepId,
+    count: impl Fn(&Predecessor) -> bool,
+) -> FxHashSet<StepId> {
+    let (mut found, mut open) = (FxHashSet::default(), vec![step]);
+    while let Some(step) = open.pop() {
+        let earlier = graph[step].iter().filter(|link| count(link)).map(|link| link.step);
+        open.extend(earlier.filter(|&earlier| found.insert(earlier)));
+    }
+    found
+}
+
+fn graph(
+    chart: &Chart,
+    steps: &IndexVec<StepId, Step>,
+    threads: &Threads,
+) -> Result<Graph, Diagnostic> {
+    let control = |step: &Step| {
+        let earlier = step.from.iter().map(|edge| edge.step).chain(step.after.iter().copied());
+        earlier.map(|step| Predecessor { step, because: None }).collect()
+    };
+    let mut graph: Graph = steps.iter().map(control).collect();
+    add_dependencies(chart, steps, threads, &mut graph)?;
+    Ok(graph)
 }
 
 fn add_dependencies(
@@ -93,7 +150,7 @@ fn add_dependencies(
                     };
                 graph[second.step].push(Predecessor {
                     step: first.step,
-                    because: Some((var, first.span, second.span)),
+                    because: Some(Wait { var, write: first.span, later: second.span }),
                 });
             }
         }
@@ -190,13 +247,13 @@ fn cycle(graph: &Graph, waiting: &IndexVec<StepId, usize>, mut stuck: StepId) ->
 
 fn explain(chart: &Chart, steps: &IndexVec<StepId, Step>, cycle: &[Predecessor]) -> Diagnostic {
     let accesses: Vec<_> = cycle.iter().filter_map(|link| link.because).collect();
-    if let Some(&(_, _, place)) = accesses.first() {
+    if let Some(&Wait { later: place, .. }) = accesses.first() {
         let names =
-            accesses.iter().map(|access| &chart.variables[access.0].name).unique().join("`, `");
+            accesses.iter().map(|access| &chart.variables[access.var].name).unique().join("`, `");
         let mut diagnostic = Diagnostic::error(format!(
             "the chart cannot be scheduled: the accesses to `{names}` wait for each other"
         ));
-        for (var, write, later) in accesses {
+        for Wait { var, write, later } in accesses {
             let name = &chart.variables[var].name;
             diagnostic = diagnostic
                 .related(write, format!("writes `{name}`"))
