@@ -13,6 +13,7 @@ use crate::names::Renaming;
 
 pub const ANALYSIS: &str = "a.stpa";
 pub const MODEL: &str = "m.sctx";
+pub const IMPORTED: &str = "inner";
 pub const DELTA_T: &str = "deltaT";
 
 #[derive(Clone, Default)]
@@ -46,6 +47,8 @@ pub struct Flags {
 pub struct Input {
     pub analysis: String,
     pub model: String,
+    /// The text of a file that the model imports.
+    pub imported: Option<String>,
     pub flags: Flags,
     /// What the names in its results were called in the case.
     pub former_names: Renaming,
@@ -66,6 +69,7 @@ impl Case {
         Input {
             analysis: analysis::text(&controllers),
             model: charts.iter().join("\n"),
+            imported: None,
             flags: self.flags.clone(),
             former_names: Renaming::new(),
         }
@@ -126,6 +130,9 @@ impl fmt::Display for Input {
         let flags = self.flags.arguments().iter().map(|flag| format!(" '{flag}'")).join("");
         writeln!(f, "```stpa {ANALYSIS}\n{}```\n", self.analysis)?;
         writeln!(f, "```sctx {MODEL}\n{}```\n", self.model)?;
+        if let Some(imported) = &self.imported {
+            writeln!(f, "```sctx {IMPORTED}.sctx\n{imported}```\n")?;
+        }
         writeln!(f, "```console\n$ stpacheck verify {ANALYSIS} --model {MODEL}{flags}\n```")
     }
 }

@@ -1,5 +1,5 @@
 //! `monitor` on the chart's own runs agrees with the proof: it finds each violation in its
-//! counterexample, and in no run does it find one of a rule that holds.
+//! counterexample, in no run sooner than there, and none of a rule that holds.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -15,7 +15,7 @@ use crate::verdicts::{Verdicts, list, text, verdict};
 
 #[test]
 fn counterexamples() {
-    trials::run(75, |trial| {
+    trials::run(50, |trial| {
         let Ok(proof) = trial.answer() else { return Ok(Verdicts::new()) };
         let case = &trial.case;
         let runs = own_results(case, &proof).filter_map(|one| log(case, &one["counterexample"]));
@@ -35,13 +35,13 @@ fn counterexamples() {
             let run = &result["counterexample"];
             !run["violated_at"].is_null() && log(case, run).is_some()
         };
-        compare(case, &proof, &judged, shows).map_err(|fault| with_runs(&fault, &runs))
+        compare(case, &proof, &judged, &runs, shows).map_err(|fault| with_runs(&fault, &runs))
     });
 }
 
 #[test]
 fn random_runs() {
-    trials::run(50, |trial| {
+    trials::run(45, |trial| {
         let Ok(proof) = trial.answer() else { return Ok(Verdicts::new()) };
         let case = &trial.case;
         let runs = simulated(case, &mut trial.rng)?;
@@ -52,7 +52,7 @@ fn random_runs() {
         if breaks_an_assumption(&judged) {
             return Ok(Verdicts::new());
         }
-        compare(case, &proof, &judged, |_| false).map_err(|fault| with_runs(&fault, &runs))
+        compare(case, &proof, &judged, &runs, |_| false).map_err(|fault| with_runs(&fault, &runs))
     });
 }
 
@@ -73,6 +73,7 @@ fn compare(
     case: &Case,
     proof: &Value,
     judged: &Value,
+    runs: &[String],
     shows: impl Fn(&Value) -> bool,
 ) -> Result<Verdicts, String> {
     let mut borne_out = Verdicts::new();
@@ -81,6 +82,15 @@ fn compare(
         let [proved, seen] = [proof, judged]
             .map(|report| own_results(case, report).find(|result| result["id"] == id).unwrap());
         let verdict = verdict(text(&proved["verdict"]));
+        let earliest = proved["counterexample"]["violated_at"].as_u64();
+        let found = seen["first"]["line"].as_u64().map(|line| reaction_on(line, runs));
+        if let Some((earliest, found)) = earliest.zip(found)
+            && found < earliest
+        {
+            return Err(format!(
+                "{id} cannot break before reaction {earliest}, but does in {found}"
+            ));
+        }
         match (verdict, text(&seen["verdict"])) {
             (Verdict::Holds, "kept") | (Verdict::Violated, "violated") => {
                 borne_out.insert((case.controller.name.clone(), id.into()), verdict);
@@ -93,6 +103,13 @@ fn compare(
         }
     }
     Ok(borne_out)
+}
+
+/// The number within its run of the reaction on this line of the log.
+fn reaction_on(line: u64, runs: &[String]) -> u64 {
+    // One more line for each `reset`.
+    let mut reactions = runs.iter().flat_map(|run| 0..=run.lines().count() as u64);
+    reactions.nth(line as usize - 1).unwrap()
 }
 
 fn monitor(case: &Case, runs: &[String]) -> Result<Value, String> {

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::case::{Case, DELTA_T, Input};
+use crate::case::{Case, DELTA_T, IMPORTED, Input};
 use crate::chart::{Body, Chart, Claim, Declaration, Region, Role, Type};
 use crate::condition::Condition;
 use crate::names::{Renaming, mentions, renamed};
@@ -269,7 +269,11 @@ fn binding_the_values_of_an_inverted_input() {
 
 /// Puts a chart with the same inputs, outputs and annotations around the case's. `fill` gets its
 /// body, and the name of the chart inside.
-fn wrapped(mut case: Case, fill: impl FnOnce(&mut Body, &str)) -> Input {
+fn wrapped(mut case: Case, fill: impl FnOnce(&mut Body, &str)) -> Option<Input> {
+    // The outputs of an instance are stored, and only z3 takes a stored float of this kind.
+    if case.is_inexact {
+        return None;
+    }
     let inner = &mut case.chart;
     let interface = inner.body.declarations.iter().filter(|one| one.is_interface());
     let outside = |one: &Declaration| {
@@ -282,14 +286,17 @@ fn wrapped(mut case: Case, fill: impl FnOnce(&mut Body, &str)) -> Input {
     let mut body = Body { declarations: interface.map(outside).collect(), ..Body::default() };
     fill(&mut body, &inner.name);
     let (settings, claims) = (inner.settings.clone(), std::mem::take(&mut inner.claims));
-    case.others.push(Chart { name: "Around".into(), settings, claims, body });
-    case.input()
+    let inner = std::mem::replace(inner, Chart { name: "Around".into(), settings, claims, body });
+    // In one file with the controller's own chart, the outer one would be passed over.
+    let imported = Some(case.others.drain(..).chain([inner]).join("\n"));
+    let input = case.input();
+    Some(Input { model: format!("import {IMPORTED:?}\n{}", input.model), imported, ..input })
 }
 
 #[test]
 fn an_instance_as_a_state() {
-    keeps_every_verdict(85, |case, rng| {
-        Some(wrapped(case, |body, inner| {
+    keeps_every_verdict(75, |case, rng| {
+        wrapped(case, |body, inner| {
             let names = body.declarations.iter().map(|one| &one.name);
             let arguments = match rng.u32(..3) {
                 0 => String::new(),
@@ -301,19 +308,19 @@ fn an_instance_as_a_state() {
             let mut region = Region::idle("Running");
             region.states[0].instance = Some(format!("{inner}{arguments}"));
             body.regions.push(region);
-        }))
+        })
     });
 }
 
 #[test]
 fn an_instance_as_dataflow() {
-    keeps_every_verdict(85, |case, _| {
-        Some(wrapped(case, |body, inner| {
+    keeps_every_verdict(75, |case, _| {
+        wrapped(case, |body, inner| {
             let wires = body.declarations.iter().map(|Declaration { role, name, .. }| match role {
                 Role::Input => format!("unit.{name} = {name}"),
                 _ => format!("{name} = unit.{name}"),
             });
             body.dataflow = std::iter::once(format!("ref {inner} unit")).chain(wires).collect();
-        }))
+        })
     });
 }

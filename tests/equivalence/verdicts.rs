@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde_json::Value;
 use stpacheck::{Source, Verdict};
 
-use crate::case::{ANALYSIS, Case, Input, MODEL};
+use crate::case::{ANALYSIS, Case, IMPORTED, Input, MODEL};
 use crate::names::{Renaming, renamed};
 
 /// A report as JSON, or why the input was refused.
@@ -17,7 +17,10 @@ pub type Verdicts = BTreeMap<(String, String), Verdict>;
 
 pub fn ask_the_library(input: &Input) -> Answer {
     let analysis = Source::new(ANALYSIS, input.analysis.as_str());
-    let model = Source::new(MODEL, input.model.as_str());
+    let mut model = Source::new(MODEL, input.model.as_str());
+    if let Some(imported) = &input.imported {
+        model = model.with_import(&Source::new(format!("{IMPORTED}.sctx"), imported.as_str()));
+    }
     let report = stpacheck::verify_model(&analysis, &model, &input.flags.options());
     Ok(serde_json::to_value(report.map_err(|error| error.to_string())?).unwrap())
 }
