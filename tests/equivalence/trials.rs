@@ -36,8 +36,8 @@ impl Trial {
 
     /// What the library says to the case as it was generated. The tests share it.
     pub fn answer(&self) -> Answer {
-        static ANSWERS: Mutex<BTreeMap<u64, Arc<OnceLock<Result<String, String>>>>> =
-            Mutex::new(BTreeMap::new());
+        type Slot = Arc<OnceLock<Result<String, String>>>;
+        static ANSWERS: Mutex<BTreeMap<u64, Slot>> = Mutex::new(BTreeMap::new());
         let slot = ANSWERS.lock().unwrap().entry(self.seed).or_default().clone();
         // As text, thousands of reports take little memory.
         let ask = || ask_the_library(&self.case.input()).map(|report| report.to_string());
