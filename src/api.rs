@@ -8,7 +8,7 @@ use crate::check::Scrutiny;
 use crate::results::{Report, unasked_actions};
 use crate::simulate::Simulation;
 use crate::source::{Error, Source};
-use crate::verify::{Audience, Options, Subject, Verified, Verifier, stamped};
+use crate::verify::{Audience, Inputs, Options, Subject, Verified, Verifier, stamped};
 use crate::{stpa, threads, verify};
 
 /// Synthesises a model for each controller of an analysis, and checks every rule on it.
@@ -17,10 +17,7 @@ use crate::{stpa, threads, verify};
 /// If the analysis is not valid, an option names nothing in it, or a back end is missing.
 /// Violations, conflicts and time-outs are results, not errors.
 pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, Error> {
-    with_run(options, |verifier| {
-        report(verify::of_analysis(&Arc::new(stpa::read(analysis)?), verifier)?, verifier)
-            .map(|done| done.0)
-    })
+    verify_inputs(&Inputs { analysis: Some(analysis.clone()), ..Inputs::default() }, options)
 }
 
 /// Checks a chart against the rules of an analysis, and against its own other annotations.
@@ -29,13 +26,8 @@ pub fn verify_analysis(analysis: &Source, options: &Options) -> Result<Report, E
 /// As for [`verify_analysis`], and if the chart is not valid, lacks something that a rule
 /// mentions, or needs a range.
 pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Result<Report, Error> {
-    with_run(options, |verifier| {
-        report(
-            verify::with_model(|| stpa::read(analysis).map(Arc::new), model, verifier)?,
-            verifier,
-        )
-        .map(|done| done.0)
-    })
+    let (analysis, charts) = (Some(analysis.clone()), Some(model.clone()));
+    verify_inputs(&Inputs { analysis, charts, ..Inputs::default() }, options)
 }
 
 /// Checks the `@LTL` and `@Invariant` annotations of a chart.
@@ -43,8 +35,13 @@ pub fn verify_model(analysis: &Source, model: &Source, options: &Options) -> Res
 /// # Errors
 /// As for [`verify_model`].
 pub fn verify_chart(chart: &Source, options: &Options) -> Result<Report, Error> {
+    verify_inputs(&Inputs { charts: Some(chart.clone()), ..Inputs::default() }, options)
+}
+
+fn verify_inputs(inputs: &Inputs, options: &Options) -> Result<Report, Error> {
     with_run(options, |verifier| {
-        report(verify::of_chart(chart, options)?, verifier).map(|done| done.0)
+        let subjects = verify::subjects(inputs, verifier.audience(), verifier)?;
+        report(subjects, verifier).map(|(report, _)| report)
     })
 }
 
@@ -53,16 +50,24 @@ pub fn verify_chart(chart: &Source, options: &Options) -> Result<Report, Error> 
 /// # Errors
 /// If the chart or the trace is not valid.
 pub fn simulate(chart: &Source, trace: &Source, options: &Options) -> Result<Simulation, Error> {
+    simulate_with(chart, trace, options, options)
+}
+
+/// Only the names in `demanded` must be found in the chart.
+pub(crate) fn simulate_with(
+    chart: &Source,
+    trace: &Source,
+    options: &Options,
+    demanded: &Options,
+) -> Result<Simulation, Error> {
     let first = File::split(chart)?.names().first().map(|&name| name.to_owned());
     let options = &Options { chart: options.chart.clone().or(first), ..options.clone() };
     let subjects = verify::of_chart(chart, options)?;
-    options.check_names(subjects.iter())?;
-    let found = subjects.into_iter().find_map(|subject| {
-        let warnings = subject.warning_lines();
-        Some((subject.model.ok()?, warnings))
-    });
-    let (model, warnings) = found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
-    Simulation::new(model, trace, warnings)
+    demanded.check_names(subjects.iter())?;
+    let found = subjects.iter().find_map(|subject| Some((subject, subject.problem.clone().ok()?)));
+    let (subject, problem) =
+        found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
+    Simulation::new(problem, subject.model(options), trace, subject.warning_lines())
 }
 
 /// A Safe Behavior Model, and the verdicts on it.

@@ -56,6 +56,7 @@ mod chart;
 mod stpa;
 
 mod spec;
+mod statement;
 mod symbolic;
 
 mod synth;
@@ -69,6 +70,9 @@ mod results;
 
 mod monitor;
 
+mod finding;
+mod project;
+
 mod audit;
 mod codegen;
 mod conflicts;
@@ -80,7 +84,6 @@ mod import;
 
 mod api;
 mod baseline;
-mod project;
 mod report;
 
 mod editor;

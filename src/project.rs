@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use itertools::Itertools;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-use crate::audit::{Acceptance, Code, Policy};
 use crate::check::Backend;
+use crate::finding::{Acceptance, Code, Policy};
 use crate::source::{Diagnostic, Error, Source};
 use crate::stpa::NotProvided;
 use crate::synth::{Actions, Construction};
@@ -17,7 +17,9 @@ use crate::verify::Options;
 pub(crate) const FILE: &str = "stpacheck.toml";
 const VERSION: i64 = 1;
 
-pub(crate) struct Case {
+/// A `[[case]]`. A bundle stores the one that it was made from.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Entry {
     /// Its own, or else its position from 1.
     pub name: String,
     /// Paths are relative to the project file, and have `/` between their parts.
@@ -25,6 +27,15 @@ pub(crate) struct Case {
     pub models: Vec<String>,
     pub options: Options,
     pub policy: Policy,
+}
+
+impl Entry {
+    /// Whether it is `other` but for its name, and for how and how long it is checked.
+    pub fn asks_the_same_as(&self, other: &Self) -> bool {
+        (&self.analysis, &self.models, &self.policy)
+            == (&other.analysis, &other.models, &other.policy)
+            && self.options.question() == other.options.question()
+    }
 }
 
 #[derive(Deserialize)]
@@ -70,11 +81,11 @@ struct WrittenCase {
 }
 
 /// There is at least one.
-pub(crate) fn read(source: &Source) -> Result<Vec<Case>, Error> {
+pub(crate) fn read(source: &Source) -> Result<Vec<Entry>, Error> {
     cases(source.text()).map_err(|problem| source.error(problem))
 }
 
-fn cases(text: &str) -> Result<Vec<Case>, Diagnostic> {
+fn cases(text: &str) -> Result<Vec<Entry>, Diagnostic> {
     match parse::<Header>(text)?.version {
         None => {
             return Err(Diagnostic::error("the file has no `version`")
@@ -150,7 +161,7 @@ impl WrittenCase {
         self.name.clone().unwrap_or(number.to_string())
     }
 
-    fn resolve(self, number: usize, accept: &[Acceptance]) -> Result<Case, Diagnostic> {
+    fn resolve(self, number: usize, accept: &[Acceptance]) -> Result<Entry, Diagnostic> {
         let range = |(name, ends): (String, Spanned<Vec<i32>>)| match ends.get_ref()[..] {
             [lo, hi] if lo <= hi => Ok((name, lo..=hi)),
             _ => Err(at(&ends, "expected two integers in order, such as `[-5, 100]`")),
@@ -184,7 +195,7 @@ impl WrittenCase {
             ..usual
         };
         let portable = |path: String| path.replace('\\', "/");
-        Ok(Case {
+        Ok(Entry {
             name,
             analysis: self.analysis.map(portable),
             models: self.models.into_iter().map(portable).collect(),

@@ -11,12 +11,14 @@ use crate::chart::{Interpreter, Reaction, Type, ktrace};
 use crate::logic::{Float, Notation, VarId};
 use crate::results::{Narrator, Place, SCHEMA, Status, Step};
 use crate::source::{Error, Source};
-use crate::verify::Model;
+use crate::statement;
+use crate::verify::Problem;
 
 /// What a chart did on each trace of a `.ktrace`.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Simulation {
     schema: u32,
+    pub(crate) model: statement::Model,
     pub(crate) traces: Vec<Simulated>,
     pub(crate) warnings: Vec<String>,
 }
@@ -39,7 +41,7 @@ pub(crate) struct Simulated {
 
 /// A long run's rows would fill the memory, so they are made again whenever they are written.
 pub(crate) struct Run {
-    model: Arc<Model>,
+    model: Arc<Problem>,
     ticks: Vec<ktrace::Tick>,
 }
 
@@ -88,18 +90,19 @@ impl std::fmt::Debug for Run {
 
 impl Simulation {
     pub(crate) fn new(
-        model: Model,
+        model: Arc<Problem>,
+        name: statement::Model,
         source: &Source,
         mut warnings: Vec<String>,
     ) -> Result<Self, Error> {
         let (traces, of_trace) = ktrace::read(source, &model.chart)?;
         warnings.extend(of_trace.iter().map(|warning| warning.one_line(source)));
-        let model = Arc::new(model);
+
         let traces = traces
             .into_iter()
             .map(|ticks| judge(Run { model: model.clone(), ticks }, source))
             .collect();
-        Ok(Self { schema: SCHEMA, traces, warnings })
+        Ok(Self { schema: SCHEMA, model: name, traces, warnings })
     }
 
     /// A sentence for each output that differs, each fault and each broken assumption.

@@ -44,7 +44,7 @@ pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Covera
     let Some((analysis, index)) = subject.analysis.clone() else { return Ok(Coverage::default()) };
     let (controller, options) = (&analysis.controllers[index], &verifier.options);
     let actions = subject
-        .model
+        .problem
         .as_ref()
         .map_or(options.actions_of(controller), |model| model.actions(controller, options));
     let interface = Interface::new("", controller, actions, options)
@@ -105,12 +105,12 @@ fn observe(
 
 /// The rules that are in no conflict and, if there is a model, are proved on it.
 fn kept_rules(
-    Verified { subject, checked }: &Verified,
+    Verified { subject, checked, .. }: &Verified,
     controller: &Controller,
     conflicts: &[Conflict],
 ) -> IndexVec<RuleId, bool> {
-    let mut kept = index_vec![subject.model.is_err(); controller.rules.len()];
-    let properties = subject.model.iter().flat_map(|model| &model.properties);
+    let mut kept = index_vec![subject.problem.is_err(); controller.rules.len()];
+    let properties = subject.problem.iter().flat_map(|model| &model.properties);
     for (property, outcome) in properties.zip(&checked.decisions) {
         if let Origin::Rule(rule) = property.origin {
             kept[rule] = outcome.verdict() == Verdict::Holds;

@@ -8,9 +8,10 @@ use serde_json::Value;
 use super::{Code, Finding, Policy};
 use crate::check::Backend;
 use crate::monitor::Conventions;
+use crate::project::Entry;
 use crate::results::{Place, Status};
-use crate::source::Attachment;
-use crate::verify::{Options, Verifier, sha256};
+use crate::source::{Attachment, sha256};
+use crate::verify::{Options, Verifier};
 
 pub(crate) const MANIFEST: &str = "manifest.json";
 /// The manifest's own hash, in the form that `sha256sum --check` reads.
@@ -25,8 +26,8 @@ const GIT_ATTRIBUTES: &str = ".gitattributes";
 
 const FORMAT: &str = "stpacheck-evidence";
 /// In version 1 the results have no premises, and their summary counts only what was selected.
-/// Version 2 has no certificates, and version 3 no logs.
-const VERSION: u32 = 4;
+/// Version 2 has no certificates, version 3 no logs, and version 4 neither statements nor its case.
+const VERSION: u32 = 5;
 
 /// Files by their path in the bundle, with `/` between its parts.
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;
@@ -56,6 +57,24 @@ pub(crate) struct Inputs {
     pub logs: Vec<Input>,
     #[serde(default)]
     pub log_conventions: Conventions,
+    #[serde(default)]
+    pub project: Project,
+}
+
+/// What a project file had to do with an audit.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Project {
+    /// No case was about the analysis, or the bundle is too old to say.
+    #[default]
+    NoneKnown,
+    /// `--no-project` was given.
+    Ignored,
+    Case {
+        /// The way from the bundle to the project file.
+        source: String,
+        case: Box<Entry>,
+    },
 }
 
 impl Inputs {
@@ -178,6 +197,10 @@ impl Discrepancy {
 }
 
 impl Manifest {
+    pub fn has_statements(&self) -> bool {
+        self.version > 4
+    }
+
     /// Lists `files` and adds itself to them.
     pub fn seal(files: &mut Files, inputs: Inputs, policy: &Policy, verifier: &Verifier) {
         let manifest = Self {

@@ -152,7 +152,7 @@ fn missing_citation(analysis: &Analysis, item: &Item) -> Option<(Code, &'static 
 pub(super) fn chains(analysis: &Analysis, verified: &[Verified], report: &Report) -> Vec<Chain> {
     let citations = Citations::new(analysis);
     let mut formulas = FxHashMap::default();
-    for model in verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
+    for model in verified.iter().filter_map(|one| one.subject.problem.as_ref().ok()) {
         let printer = model.chart.printer(Notation::Paper);
         let rules = model
             .properties
@@ -162,10 +162,7 @@ pub(super) fn chains(analysis: &Analysis, verified: &[Verified], report: &Report
             Some((&property.id, printer.formula(&property.claim.formula()?)))
         }));
     }
-    let rows = report
-        .results
-        .iter()
-        .filter(|result| !matches!(result.origin, Provenance::Annotation | Provenance::Fault));
+    let rows = report.results.iter().filter(|result| result.origin.is_row());
     let owned = |ids: &[&String]| ids.iter().copied().cloned().collect();
     rows.map(|result| {
         let scenarios = citations.of(&result.id, ItemKind::Scenario);

@@ -3,7 +3,7 @@
 mod contention;
 mod coverage;
 pub(crate) mod evidence;
-mod finding;
+
 mod links;
 mod logs;
 pub(crate) mod recheck;
@@ -11,8 +11,8 @@ mod summary;
 
 use std::sync::Arc;
 
+pub(crate) use crate::finding::{Acceptance, Code, Finding, Level, Policy};
 pub(crate) use coverage::{Part, Undecided};
-pub(crate) use finding::{Acceptance, Code, Finding, Level, Policy};
 use itertools::Itertools;
 pub(crate) use links::Chain;
 pub(crate) use logs::{Logs, log_findings};
@@ -24,9 +24,9 @@ pub(crate) use summary::{Summary, hazard_verdicts};
 use crate::check::{Scrutiny, Verdict};
 use crate::monitor::Monitoring;
 use crate::results::{Provenance, Report, Status, conflict_reports, unasked_actions};
-use crate::source::{Error, Source};
+use crate::source::Error;
 use crate::stpa::{self, Analysis};
-use crate::verify::{self, Verified, Verifier};
+use crate::verify::{self, Inputs, Verified, Verifier};
 
 /// The JSON of `audit`.
 #[derive(Serialize, JsonSchema)]
@@ -46,8 +46,14 @@ pub(crate) struct Audit {
     pub status: Status,
 }
 
+impl Audit {
+    pub fn has_use_for(&self, acceptance: &Acceptance) -> bool {
+        self.allowed.iter().chain(&self.findings).any(|finding| acceptance.covers(finding))
+    }
+}
+
 /// An audit with what it was made from, for reports and evidence.
-pub(crate) struct Case {
+pub(crate) struct Dossier {
     pub audit: Audit,
     pub analysis: Arc<Analysis>,
     pub verified: Vec<Verified>,
@@ -55,18 +61,17 @@ pub(crate) struct Case {
 }
 
 pub(crate) fn audit(
-    source: &Source,
-    model: Option<&Source>,
+    inputs: &Inputs,
     logs: &Logs,
     policy: &Policy,
     verifier: &Verifier,
-) -> Result<Case, Error> {
+) -> Result<Dossier, Error> {
+    let source =
+        inputs.analysis.as_ref().ok_or_else(|| Error::about("audit", "there is no analysis"))?;
     let analysis = Arc::new(stpa::read_with_broken_links(source)?);
     let monitoring = logs.judge(&analysis, &verifier.options)?;
-    let subjects = model.map_or_else(
-        || verify::of_analysis(&analysis, verifier),
-        |model| verify::with_model(|| Ok(analysis.clone()), model, verifier),
-    )?;
+    let subjects =
+        verify::subjects_with(inputs, |_| Ok(analysis.clone()), verifier.audience(), verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let mut verified = verifier.verify(subjects, Scrutiny::Witnesses)?;
     let examine = |one| coverage::examine(one, verifier);
@@ -113,8 +118,9 @@ pub(crate) fn audit(
             .iter()
             .map(|assumption| Finding::new(Code::Assumption, &[], [], assumption.clone())),
     );
-    for finding in
-        findings.iter_mut().filter(|finding| finding.code == Code::Conflict && model.is_some())
+    for finding in findings
+        .iter_mut()
+        .filter(|finding| finding.code == Code::Conflict && inputs.charts.is_some())
     {
         finding.severity = Level::Warning;
     }
@@ -126,7 +132,7 @@ pub(crate) fn audit(
     } else {
         verdicts
     };
-    Ok(Case {
+    Ok(Dossier {
         audit: Audit { report, findings, allowed, summary, traceability, monitoring, status },
         analysis,
         verified,

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::evidence::{Change, Discrepancy, RESULTS};
 use super::{Audit, Summary};
 use crate::results::{SCHEMA, Status};
+use crate::statement::{self, Demand, Statement, Vintage};
 
 /// The JSON of `audit --recheck`.
 #[derive(Serialize, schemars::JsonSchema)]
@@ -64,10 +65,16 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
         now.extend(counts_of_selection(&document));
     } else {
         now.extend(counts(&document, version));
-        before.extend(restrictions(&stored));
-        now.extend(restrictions(&document));
         before.extend(annotations(&stored));
         now.extend(annotations(&document));
+    }
+    if (2..=4).contains(&version) {
+        let (listed, retired) = restrictions_before_statements(rerun);
+        before.extend(
+            restrictions(&stored)
+                .filter(|(subject, _)| !retired.contains(subject) || listed.contains(subject)),
+        );
+        now.extend(listed.into_iter().map(|subject| (subject, "present".into())));
     }
     let has_gaps =
         now.iter().any(|(subject, said)| said == "unknown" && before.get(subject) != Some(said));
@@ -93,14 +100,17 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
             &format!("stored as {was}, but the rerun gives {is}"),
         ));
     }
-    found.extend(new_vacuity(&stored, rerun));
+    found.extend(new_vacuity(&stored, version, rerun));
+    if version > 4 {
+        let kind = if has_gaps { Change::Unconfirmed } else { Change::Differs };
+        found.extend(other_statements(&stored, rerun, kind));
+    }
     // Version 1 has its assumptions as sentences only.
     let listed: BTreeSet<String> = list(&stored, "assumptions").map(text).collect();
-    let restricting = rerun
-        .report
-        .premises
-        .iter()
-        .filter(|premise| premise.restriction.is_some() && premise.is_in_version_1);
+    let restricting =
+        rerun.report.premises.iter().filter(|premise| {
+            premise.restriction.is_some() && premise.vintage == Vintage::Version1
+        });
     for premise in
         restricting.filter(|premise| version == 1 && !listed.contains(&premise.to_string()))
     {
@@ -155,11 +165,13 @@ fn annotations(audit: &Value) -> impl Iterator<Item = (Subject, String)> {
 }
 
 /// The other way round is no contradiction: a rerun may leave that question open.
-fn new_vacuity(stored: &Value, rerun: &Audit) -> Vec<Discrepancy> {
+fn new_vacuity(stored: &Value, version: u32, rerun: &Audit) -> Vec<Discrepancy> {
     let is_full_pass = |row: &&Value| row["verdict"] == "holds" && row["vacuous"] != true;
     let full: BTreeSet<String> =
         list(stored, "traceability").filter(is_full_pass).map(name).collect();
     let vacuous = rerun.report.results.iter().filter(|result| result.vacuous.is_some());
+    // Older audits did not look for tautologies.
+    let vacuous = vacuous.filter(|result| version > 4 || !result.is_tautology);
     let names = vacuous.map(|result| format!("{} of {}", result.id, result.controller));
     let differs = |name: String| {
         Discrepancy::new(
@@ -196,6 +208,49 @@ fn restrictions(audit: &Value) -> impl Iterator<Item = (Subject, String)> {
             format!("{} of {}", text(&premise["restriction"]), text(&premise["controller"]));
         (Subject::Assumption(content), "present".into())
     })
+}
+
+/// Those that a bundle of versions 2 to 4 has of the rerun, and those that it may have wrongly.
+fn restrictions_before_statements(rerun: &Audit) -> (BTreeSet<Subject>, BTreeSet<Subject>) {
+    let subject =
+        |content: &str, controller: &str| Subject::Assumption(format!("{content} of {controller}"));
+    let premises =
+        rerun.report.premises.iter().filter(|premise| premise.vintage <= Vintage::Version2);
+    let listed = premises
+        .filter_map(|premise| Some(subject(premise.restriction.as_ref()?, &premise.controller)));
+    let retired = rerun.report.statement.iter().flat_map(|statement| {
+        statement.retired.iter().map(|content| subject(content, &statement.controller))
+    });
+    (listed.collect(), retired.collect())
+}
+
+/// Where the rerun asks another question than the bundle states.
+fn other_statements(stored: &Value, rerun: &Audit, kind: Change) -> Vec<Discrepancy> {
+    let Ok(stated) = Vec::<Statement>::deserialize(&stored["statement"]) else {
+        return vec![Discrepancy::new(Change::Altered, RESULTS, "it has no statement")];
+    };
+    let purport = |demand: &Demand| {
+        (demand.id.clone(), demand.content.clone(), demand.in_every_reaction, demand.intent.clone())
+    };
+    let (none, mut found) = (Statement::default(), Vec::new());
+    for pair in stated.iter().zip_longest(&rerun.report.statement) {
+        let (before, now) = pair.or(&none, &none);
+        let [was, is] = [before, now].map(|statement| statement.clauses(str::to_owned));
+        let mut changes = statement::differences(&was, &is);
+        // Of the same sources, not even a word may come or go.
+        changes.extend((changes.is_empty() && was != is).then(|| "it has other words".into()));
+        let demands = before.demands.iter().zip_longest(&now.demands);
+        let mut others = demands
+            .filter(|pair| pair.as_ref().both().is_none_or(|(a, b)| purport(a) != purport(b)));
+        changes.extend(
+            others
+                .next()
+                .map(|pair| format!("the demand {} is another", pair.reduce(|own, _| own).id)),
+        );
+        let subject = format!("the statement about {}", now.controller);
+        found.extend(changes.iter().map(|change| Discrepancy::new(kind, &subject, change)));
+    }
+    found
 }
 
 fn counts(audit: &Value, version: u32) -> impl Iterator<Item = (Subject, String)> {

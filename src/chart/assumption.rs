@@ -34,8 +34,8 @@ pub(crate) struct Fact {
     pub content: String,
     pub reason: Option<String>,
     pub has_past: bool,
-    /// It tests something to which the model gives one value for good.
-    pub tests_fixed_value: bool,
+    /// What it tests in the present reaction. A threshold that only defines a value is none of these.
+    pub subjects: Vec<Expr>,
 }
 
 impl Assumption {

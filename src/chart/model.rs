@@ -34,7 +34,6 @@ pub(crate) struct Chart {
     pub transitions: IndexVec<TransitionId, Transition>,
     pub annotations: Vec<Annotation>,
     /// What became of each annotation of the charts that this one is made from, in written order.
-    #[allow(dead_code)]
     pub annotation_ledger: Vec<(Span, String, Fate)>,
     /// What it uses that KIELER's compiler is known to get wrong in some combinations.
     pub features: BTreeSet<Feature>,

@@ -74,6 +74,14 @@ impl Setting {
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub name: String,
+    /// What names mean in the chart around it.
+    pub surroundings: Symbols,
+    /// The bindings that mean something else if those names come before its own.
+    pub bindings: BTreeMap<String, Typed>,
+    /// Its names for what a dataflow region wires to it.
+    pub wired: Vec<String>,
+    /// Its inputs that a dataflow region does not always renew, as under `suspend`.
+    pub held: Vec<VarId>,
 }
 
 /// What the controller's chart-level names mean, whether it is the chart itself or an instance in it.

@@ -90,6 +90,12 @@ impl Doubt {
         }
     }
 
+    /// Whether more time or memory might have given an answer.
+    pub fn ran_out(&self) -> bool {
+        matches!(self, Self::Exhausted(_) | Self::GaveUp)
+            || matches!(self, Self::UnprovedBound(cause) if cause.ran_out())
+    }
+
     pub fn is_beyond(&self) -> bool {
         matches!(self, Self::Beyond(_))
             || matches!(self, Self::UnprovedBound(cause) if cause.is_beyond())
@@ -124,6 +130,8 @@ pub(crate) enum Caveat {
     MayStrand(Doubt),
     #[error("a float may grow so large that sums are rounded; give ranges, or use integers")]
     Rounding,
+    #[error("it is not known whether a float can grow so large that sums are rounded: {0}")]
+    MayRound(Doubt),
     /// With the id of the fault.
     #[error("no violation before a fault, but `{0}` is not ruled out")]
     Fault(String),
@@ -139,6 +147,17 @@ pub(crate) enum Undecided {
     Disagreement { id: String, prover: Backend, refuter: Backend },
     Caveat(Caveat),
     Unchecked(Kind),
+}
+
+impl Undecided {
+    /// Whether more time or memory might have given a verdict.
+    pub fn ran_out(&self) -> bool {
+        match self {
+            Self::Doubts(doubts) => doubts.iter().any(|(_, doubt)| doubt.ran_out()),
+            Self::Caveat(Caveat::MayStrand(doubt) | Caveat::MayRound(doubt)) => doubt.ran_out(),
+            Self::Caveat(_) | Self::Disagreement { .. } | Self::Unchecked(_) => false,
+        }
+    }
 }
 
 impl fmt::Display for Undecided {

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::chart::{Chart, Interpreter, ROOT};
 use crate::source::Diagnostic;
 use crate::spec::{Kind, Property};
+use crate::statement::Statement;
 use crate::system::GoalId;
 
 #[derive(Clone, Copy)]
@@ -28,6 +29,7 @@ pub(super) struct Entry<'a> {
 pub(crate) struct Export<'a> {
     chart: &'a Chart,
     plan: Plan<'a>,
+    statement: &'a Statement,
     budget: &'a Budget,
 }
 
@@ -36,11 +38,13 @@ impl<'a> Export<'a> {
     pub fn new(
         chart: &'a Chart,
         properties: impl Iterator<Item = &'a Property>,
+        statement: &'a Statement,
         budget: &'a Budget,
     ) -> Result<Self, Diagnostic> {
         Ok(Self {
             chart,
             plan: Plan::new(chart, properties, Scrutiny::Nothing, None, budget)?,
+            statement,
             budget,
         })
     }
@@ -97,6 +101,21 @@ impl<'a> Export<'a> {
             Format::Nuxmv => smv::export(title, &systems.exact, &claims).map(String::into_bytes),
             Format::Smt2 => Ok(z3::export(title, &systems.exact, &claims).into_bytes()),
         };
-        written.map_err(refusal)
+        Ok(self.with_statement(written.map_err(refusal)?, format))
+    }
+
+    /// In comments after its first line, or in the comment section with which an AIGER file ends.
+    fn with_statement(&self, mut file: Vec<u8>, format: Format) -> Vec<u8> {
+        let past_title = file.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let (at, opening, mark) = match format {
+            Format::Nusmv | Format::Nuxmv => (past_title, "", "-- "),
+            Format::Smt2 => (past_title, "", "; "),
+            Format::Aiger => (file.len(), "c\n", ""),
+        };
+        let lines = self.statement.lines(|_| true).into_iter();
+        let comments: String =
+            lines.map(|line| format!("{mark}{}\n", line.replace(char::is_control, " "))).collect();
+        file.splice(at..at, opening.bytes().chain(comments.bytes()));
+        file
     }
 }

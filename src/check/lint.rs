@@ -19,6 +19,8 @@ pub(super) struct Probes {
     setup_actions: Vec<(String, GoalId)>,
     /// For a process variable that the chart sets, each named value that a rule mentions.
     values: Vec<(VarId, Vec<(String, GoalId)>)>,
+    /// For a state with variables that words of the analysis read: those, and its being inactive.
+    absences: Vec<(StateId, Vec<VarId>, GoalId)>,
     entries: IndexVec<StateId, GoalId>,
     transitions: IndexVec<TransitionId, GoalId>,
 }
@@ -36,6 +38,7 @@ impl Probes {
                 .map(|(name, sent)| (name.clone(), builder.in_setup(sent)))
                 .collect(),
             values: Vec::new(),
+            absences: absences(builder, chart, vocabulary, skips_setup),
             entries: chart.states.indices().map(|state| builder.entry(state)).collect(),
             transitions: chart.transitions.indices().map(|id| builder.transition(id)).collect(),
         };
@@ -70,6 +73,7 @@ impl Probes {
             self.setup_actions.iter().chain(self.values.iter().flat_map(|variable| &variable.1));
         let all = named
             .map(|probe| &probe.1)
+            .chain(self.absences.iter().map(|absence| &absence.2))
             .chain(&self.entries)
             .chain(&self.transitions)
             .copied()
@@ -79,6 +83,7 @@ impl Probes {
 
         let mut warnings = Vec::from_iter(self.sent_in_setup(inquiry.chart, sightings));
         warnings.extend(self.missing_values(inquiry.chart, is_impossible));
+        warnings.extend(self.stale_words(inquiry.chart, is_impossible));
         warnings.extend(self.unused(inquiry.chart, is_impossible));
         if let Some(doubt) = first_doubt(all[self.setup_actions.len()..].iter(), sightings) {
             let message =
@@ -136,6 +141,33 @@ impl Probes {
         warnings
     }
 
+    /// A rule that reads a frozen copy says nothing about what happens meanwhile.
+    fn stale_words(
+        &self,
+        chart: &Chart,
+        is_impossible: impl Fn(GoalId) -> bool,
+    ) -> Vec<Diagnostic> {
+        let absent = self.absences.iter().filter(|absence| !is_impossible(absence.2));
+        let absent = absent.map(|(state, read, _)| {
+            (read.clone(), format!("while `{}` is not active", chart.states[*state].name))
+        });
+        let held = chart
+            .setting
+            .controller
+            .iter()
+            .map(|instance| (instance.held.clone(), "while its equation does not run".into()));
+        let warning = |(read, when): (Vec<VarId>, String)| {
+            let names =
+                read.iter().map(|&var| format!("`{}`", chart.variables[var].name)).join(", ");
+            let message = format!(
+                "the rules read {names}, which goes stale {when}, so they say nothing about those reactions"
+            );
+            let help = "`--bind` can point each word to a variable of the whole chart";
+            Some(Diagnostic::warning(message).at(chart.variables[*read.first()?].span).help(help))
+        };
+        absent.chain(held).filter_map(warning).collect()
+    }
+
     /// The states that are never entered and the transitions that never fire.
     fn unused(&self, chart: &Chart, is_impossible: impl Fn(GoalId) -> bool) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
@@ -166,6 +198,26 @@ impl Probes {
         warnings.dedup();
         warnings
     }
+}
+
+fn absences(
+    builder: &mut Builder,
+    chart: &Chart,
+    vocabulary: &Vocabulary,
+    skips_setup: bool,
+) -> Vec<(StateId, Vec<VarId>, GoalId)> {
+    if chart.setting.controller.is_none() {
+        return Vec::new();
+    }
+    let read =
+        chart.watched(vocabulary.rules.iter().flat_map(|rule| [&rule.context, &rule.action]));
+    let absence = |state: StateId| {
+        let own = chart.locals(state).filter(|var| read.contains(var)).collect_vec();
+        let inactive =
+            Event { now: Expr::Active(state).negated(), then: None, from_setup: !skips_setup };
+        (!own.is_empty()).then(|| (state, own, builder.event(&inactive)))
+    };
+    chart.states.indices().filter(|&state| state != ROOT).filter_map(absence).collect()
 }
 
 fn first_doubt<'p>(

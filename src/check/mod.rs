@@ -24,6 +24,7 @@ mod smtlib;
 mod smv;
 mod stranding;
 mod systems;
+mod tautology;
 mod vacuity;
 mod verdict;
 mod z3;

@@ -10,13 +10,14 @@ use super::inquiry::{Inquiry, Round, Sightings, can_happen};
 use super::plan::{Plan, Question};
 use super::{
     Certificate, Checkers, Decision, Effort, Need, RawAnswer, Scrutiny, Solvers, Task, Transcript,
-    Undecided, Verdict, certificate, needs, stranding, vacuity,
+    Undecided, Verdict, certificate, needs, stranding, tautology, vacuity,
 };
 use crate::budget::Budget;
 use crate::chart::{Chart, Interpreter, ROOT, Restriction};
 use crate::logic::{Interval, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{Property, Vocabulary};
+use crate::statement::Statement;
 use crate::system::{GoalId, Runs};
 
 pub(crate) struct Request<'a> {
@@ -33,10 +34,10 @@ pub(crate) struct Request<'a> {
     /// For a chart that was written by hand: look for slips, in these words.
     pub lint: Option<&'a Vocabulary>,
     pub keep_transcripts: bool,
-    /// With these, passes get certificates.
-    pub solvers: Option<&'a Solvers>,
+    /// With these, passes get certificates that open with this statement.
+    pub certifier: Option<(&'a Solvers, &'a Statement)>,
     /// Find the assumptions that each pass needs.
-    pub explain: bool,
+    pub finds_needs: bool,
     /// Called once for each property and back end.
     pub progress: &'a (dyn Fn() + Sync),
 }
@@ -60,8 +61,8 @@ impl<'a> Request<'a> {
             scrutiny: Scrutiny::Nothing,
             lint: None,
             keep_transcripts: false,
-            solvers: None,
-            explain: false,
+            certifier: None,
+            finds_needs: false,
             progress: &|| {},
         }
     }
@@ -137,8 +138,8 @@ impl Course<'_> {
         };
         self.checked.warnings.extend(self.caveat.iter().map(warning));
 
-        if self.caveat.is_none() && self.may_round() {
-            self.caveat = Some(Caveat::Rounding);
+        if self.caveat.is_none() {
+            self.caveat = self.rounding();
         }
         let runs = self.rule_out_faults();
         let (mut decisions, mut sightings) = self.decide_properties(runs);
@@ -152,15 +153,18 @@ impl Course<'_> {
                 vacuity::find_witnesses(inquiry, &plan.questions, &mut decisions, &mut sightings)
             }
         }
+        if request.scrutiny != Scrutiny::Nothing {
+            tautology::examine(inquiry, &plan.questions, &mut decisions);
+        }
         if self.caveat.is_none() {
             self.checked.warnings.extend(plan.probes.warnings(inquiry, &mut sightings));
         }
-        if let Some(solvers) = request.solvers {
+        if let Some((solvers, _)) = request.certifier {
             let certified = certificate::certify(request, solvers, plan, &mut decisions);
             self.checked.certificates = certified.certificates;
             self.checked.alarms.extend(certified.alarms);
         }
-        if request.explain {
+        if request.finds_needs {
             self.checked.unneeded = needs::explain(request, &mut decisions);
         }
         let side_claims =
@@ -172,21 +176,26 @@ impl Course<'_> {
     }
 
     /// The first checker that has an answer decides.
-    fn may_round(&mut self) -> bool {
-        let Some(goal) = self.plan.systems.exact.rounding else { return false };
+    fn rounding(&mut self) -> Option<Caveat> {
+        let (goal, mut caveat) = (self.plan.systems.exact.rounding?, Caveat::Rounding);
         let task = Task { goals: &[goal], ..self.inquiry.task(Runs::Assumed) };
         for member in self.request.checkers.builtin_first() {
             match member.answers(&task).remove(&goal) {
-                Some(RawAnswer::Holds) => return false,
-                Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => return true,
+                Some(RawAnswer::Holds) => return None,
+                Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => {
+                    return Some(Caveat::Rounding);
+                }
                 Some(RawAnswer::Unknown(doubt)) => {
                     let alarm = doubt.alarm().map(|alarm| format!("{}: {alarm}", member.backend));
                     self.checked.alarms.extend(alarm);
+                    if doubt.ran_out() {
+                        caveat = Caveat::MayRound(doubt);
+                    }
                 }
                 None => {}
             }
         }
-        true
+        Some(caveat)
     }
 
     /// Gives the runs on which a violation still means something.

@@ -64,7 +64,7 @@ impl Systems {
             .map(|owner| &chart.variables[owner.0])
             .filter(|variable| variable.ty == Type::Float);
         let delta = chart.global(DELTA_T).map(|var| &chart.variables[var]);
-        if delta.is_some_and(|delta| delta.free && delta.range.is_none()) {
+        if delta.is_some_and(|delta| delta.free && !delta.written && delta.range.is_none()) {
             return Diagnostic::error("the chart has clocks, so `deltaT` needs a value or a range")
                 .at(chart.states[ROOT].span)
                 .help("pass `--tick N`, or `--range deltaT=LO..HI`");

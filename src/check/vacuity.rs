@@ -19,6 +19,8 @@ pub(crate) enum Relevance {
     Tested(Option<Counterexample>),
     /// This can never happen.
     Vacuous(Occasion),
+    /// It would also hold if the actions were free.
+    Tautology,
     Open(Doubt),
 }
 

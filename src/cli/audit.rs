@@ -3,13 +3,13 @@
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
-use super::bundle::{self, Originals};
+use super::bundle::{self, Audited};
+use super::cases::{Case, case_choice};
 use super::certificates;
-use super::charts::Charts;
 use super::files::{self, Language, Original};
 use super::output::{self, Meter};
 use super::recheck::recheck;
-use super::targets::{Target, case_choice};
+
 use crate::audit::{self, Acceptance, Audit, Policy, evidence};
 use crate::budget::Cancel;
 use crate::report::{self, html, junit, sarif, short, text};
@@ -22,11 +22,11 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
         return recheck(folder, arguments, cancel);
     }
     let named = arguments.analysis.iter().cloned().map(Ok).collect();
-    let targets: Vec<Target> =
-        arguments.project.targets(named, &arguments.model)?.into_iter().try_collect()?;
-    let targets = with_analyses(targets);
-    let [target] = targets.as_slice() else { return audit_several(&targets, arguments, cancel) };
-    let mut idle = target.policy().accept;
+    let cases: Vec<Case> =
+        arguments.project.select(named, &arguments.model).cases()?.into_iter().try_collect()?;
+    let cases = with_analyses(cases);
+    let [case] = cases.as_slice() else { return audit_several(&cases, arguments, cancel) };
+    let mut idle = case.policy().accept;
     let show = |audit: &Audit| match arguments.reporting.format {
         Format::Text => output::styled(&text::audit(audit)),
         Format::Json => output::raw(report::json(audit)),
@@ -34,8 +34,8 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
         Format::Sarif => output::raw(sarif::write(&audit.findings, &audit.report)),
         Format::Short => output::raw(short::write(&audit.findings, &audit.report)),
     };
-    let status = audit_one(target, arguments, cancel, |audit| {
-        idle.retain(|entry| !entry.is_used_in(audit));
+    let status = audit_one(case, arguments, cancel, |audit| {
+        idle.retain(|entry| !audit.has_use_for(entry));
         show(audit)
     })?;
     // With a selection, it may be meant for another case.
@@ -46,14 +46,14 @@ pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Sta
 }
 
 /// A chart alone has no safety case. If there is nothing else, that is an error later.
-fn with_analyses(targets: Vec<Target>) -> Vec<Target> {
+fn with_analyses(cases: Vec<Case>) -> Vec<Case> {
     let (charts, analyses): (Vec<_>, Vec<_>) =
-        targets.into_iter().partition(|target| Language::of(&target.path) == Some(Language::Chart));
+        cases.into_iter().partition(|case| case.analysis.is_none());
     if analyses.is_empty() {
         return charts;
     }
-    let passed_over = |chart: &Target| {
-        format!("`{}` has no analysis, so only `verify` checks it", chart.path.display())
+    let passed_over = |chart: &Case| {
+        format!("`{}` has no analysis, so only `verify` checks it", chart.path().display())
     };
     output::warnings(&charts.iter().map(passed_over).collect_vec());
     analyses
@@ -71,7 +71,7 @@ fn warn_of_idle(acceptances: &[Acceptance]) {
 
 /// A case that cannot be audited does not stop the others.
 fn audit_several(
-    targets: &[Target],
+    cases: &[Case],
     arguments: &arguments::Audit,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
@@ -87,21 +87,26 @@ fn audit_several(
     ];
     if let Some((option, _)) = singular.into_iter().find(|(_, is_given)| *is_given) {
         let several = Error::about(option, "this goes with the audit of one case");
-        return Err(several.help(&case_choice(targets)));
+        return Err(several.help(&case_choice(cases)));
     }
     let (mut status, mut report) = (Status::Passed, Report::default());
     let (mut findings, mut tests) = (Vec::new(), Vec::new());
-    let mut idle = targets.first().map(|target| target.policy().accept).unwrap_or_default();
-    for target in targets {
-        let case = target.case.as_ref().map_or("", |case| &case.name);
-        let is_shared = targets.iter().filter(|other| other.path == target.path).count() > 1;
+    let mut idle = cases.first().map(|case| case.policy().accept).unwrap_or_default();
+    for case in cases {
+        let name = case.name().unwrap_or_default();
+        let is_shared = cases.iter().filter(|other| other.path() == case.path()).count() > 1;
         let collect = |audit: &mut Audit| {
-            idle.retain(|entry| !entry.is_used_in(audit));
+            idle.retain(|entry| !audit.has_use_for(entry));
             if format == Format::Text {
-                return output::styled(&format!("Case {case}\n\n{}\n", text::audit(audit)));
+                return output::styled(&format!("Case {name}\n\n{}\n", text::audit(audit)));
             } else if is_shared {
-                let suffix = format!(" (case {case})");
+                let suffix = format!(" (case {name})");
                 audit.report.results.iter_mut().for_each(|result| result.controller += &suffix);
+                audit
+                    .report
+                    .statement
+                    .iter_mut()
+                    .for_each(|statement| statement.controller += &suffix);
                 audit.findings.iter_mut().for_each(|finding| finding.message += &suffix);
             }
             if format == Format::Junit {
@@ -112,15 +117,14 @@ fn audit_several(
             }
             Ok(())
         };
-        status =
-            status.max(audit_one(target, arguments, cancel, collect).unwrap_or_else(|error| {
-                output::error(&error);
-                let mut obstacle = Report::default();
-                obstacle.add_error(&error);
-                tests.extend(junit::obstacles(&obstacle));
-                report.append(obstacle);
-                Status::BadInput
-            }));
+        status = status.max(audit_one(case, arguments, cancel, collect).unwrap_or_else(|error| {
+            output::error(&error);
+            let mut obstacle = Report::default();
+            obstacle.add_error(&error);
+            tests.extend(junit::obstacles(&obstacle));
+            report.append(obstacle);
+            Status::BadInput
+        }));
     }
     if arguments.analysis.is_none() && status != Status::BadInput {
         warn_of_idle(&idle);
@@ -136,58 +140,51 @@ fn audit_several(
 
 /// `show` gets the results before any file is written, and may take them if none will be.
 fn audit_one(
-    target: &Target,
+    case: &Case,
     arguments: &arguments::Audit,
     cancel: &Cancel,
     show: impl FnOnce(&mut Audit) -> Result<(), Error>,
 ) -> Result<Status, Error> {
-    let originals = Originals {
-        analysis: Original::read(&target.path, Language::Analysis)?,
-        model: Charts::read_all(&target.models)?,
+    files::expect_language(case.path(), Language::Analysis)?;
+    let audited = Audited {
+        originals: case.read(Original::read)?,
         logs: arguments.logs.read()?,
+        listing: case.listing.clone(),
+        ignores_projects: arguments.project.no_project,
     };
-    let Originals { analysis, model, logs } = &originals;
     arguments.out.as_deref().map_or(Ok(()), bundle::check_replaceable)?;
     arguments.html.as_deref().map_or(Ok(()), files::protect_sources)?;
-    let mut policy = Policy { allow: arguments.allow.clone(), ..target.policy() };
+    let mut policy = Policy { allow: arguments.allow.clone(), ..case.policy() };
     policy.deny.retain(|code| !arguments.allow.contains(code));
     policy.deny.extend(&arguments.deny);
     let (meter, keep) = (Meter::start(), arguments.reporting.keep.as_deref());
     let verifier = Verifier {
         keep_transcripts: arguments.out.is_some() || keep.is_some(),
-        explain: true,
-        ..meter.verifier(
-            arguments.checking.apply(arguments.meaning.apply(target.options())?)?,
-            cancel,
-        )?
+        finds_needs: true,
+        ..meter
+            .verifier(arguments.checking.apply(arguments.meaning.apply(case.options())?)?, cancel)?
     }
     .certifying(
         arguments.out.is_some() || arguments.certify.is_some() || policy.demands_certificates(),
     );
-    let mut case = audit::audit(
-        &analysis.source,
-        model.as_ref().map(|model| &model.source),
-        logs,
-        &policy,
-        &verifier,
-    )?;
+    let mut dossier = audit::audit(&audited.originals.inputs(), &audited.logs, &policy, &verifier)?;
     drop(meter);
 
-    output::checker_errors(&case.audit.report);
-    show(&mut case.audit)?;
-    let audit = &case.audit;
+    output::checker_errors(&dossier.audit.report);
+    show(&mut dossier.audit)?;
+    let audit = &dossier.audit;
     if let Some(folder) = keep {
-        files::keep(folder, &report::artifacts::artifacts(&case.verified), cancel)?;
+        files::keep(folder, &report::artifacts::artifacts(&dossier.verified), cancel)?;
     }
     if let Some(folder) = &arguments.certify {
-        certificates::write(folder, &case.verified.iter().collect_vec(), cancel)?;
+        certificates::write(folder, &dossier.verified.iter().collect_vec(), cancel)?;
     }
     if let Some(path) = &arguments.html {
-        let page = html::write(&case, &verifier, &originals.hashes());
+        let page = html::write(&dossier, &verifier, &audited.hashes());
         files::write(path, page.as_bytes(), cancel)?;
     }
     if let Some(folder) = &arguments.out {
-        bundle::write(folder, &originals, &case, &policy, &verifier)?;
+        bundle::write(folder, &audited, &dossier, &policy, &verifier)?;
         output::note(&format!(
             "wrote the evidence to `{}`; open {} in it",
             folder.display(),
@@ -195,6 +192,6 @@ fn audit_one(
         ));
     }
     let status = audit.status;
-    crate::threads::discard(case);
+    crate::threads::discard(dossier);
     Ok(status)
 }

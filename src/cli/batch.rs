@@ -7,9 +7,10 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::arguments::Reporting;
+use super::cases::{Case, Cases};
 use super::files;
 use super::output::{self, Meter};
-use super::targets::{Target, Targets};
+
 use crate::budget::Cancel;
 use crate::report::artifacts::artifacts;
 use crate::results::Report;
@@ -21,12 +22,12 @@ pub(super) struct Request<'a> {
     /// Changes a case's options, or the usual ones, to those of this run.
     pub flags: &'a dyn Fn(Options) -> Result<Options, Error>,
     pub certify: bool,
-    pub explain: bool,
+    pub finds_needs: bool,
     pub reporting: &'a Reporting,
 }
 
 pub(super) struct CheckedFile {
-    pub target: Target,
+    pub case: Case,
     pub verifier: Arc<Verifier>,
     pub verified: Vec<Verified>,
 }
@@ -37,52 +38,52 @@ pub(super) struct Batch {
     pub report: Report,
 }
 
-type Job = (Target, Arc<Verifier>);
+type Job = (Case, Arc<Verifier>);
 
 impl Request<'_> {
     /// All are made before any work starts, so that they have one deadline.
     fn verifiers(
         &self,
-        targets: Targets,
+        cases: Cases,
         meter: &Meter,
         cancel: &Cancel,
     ) -> Result<Vec<Result<Job, Error>>, Error> {
-        let new = |target: &Target| {
+        let new = |case: &Case| {
             let verifier = Verifier {
                 keep_transcripts: self.reporting.keep.is_some(),
-                explain: self.explain,
-                ..meter.verifier((self.flags)(target.options())?, cancel)?
+                finds_needs: self.finds_needs,
+                ..meter.verifier((self.flags)(case.options())?, cancel)?
             };
             Ok::<_, Error>(Arc::new(
-                verifier.certifying(self.certify || target.policy().demands_certificates()),
+                verifier.certifying(self.certify || case.policy().demands_certificates()),
             ))
         };
         let usual =
-            targets.iter().flatten().find(|target| target.case.is_none()).map(new).transpose()?;
-        let paired = |target: Target| match (&target.case, &usual) {
-            (None, Some(usual)) => Ok((target, usual.clone())),
-            _ => new(&target).map(|own| (target, own)),
+            cases.iter().flatten().find(|case| case.listing.is_none()).map(new).transpose()?;
+        let paired = |case: Case| match (&case.listing, &usual) {
+            (None, Some(usual)) => Ok((case, usual.clone())),
+            _ => new(&case).map(|own| (case, own)),
         };
-        Ok(targets.into_iter().map(|target| paired(target?)).collect())
+        Ok(cases.into_iter().map(|case| paired(case?)).collect())
     }
 }
 
 impl Batch {
     pub fn check(
-        targets: Targets,
+        cases: Cases,
         request: &Request,
         cancel: &Cancel,
-        check: impl Fn(&Target, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
+        check: impl Fn(&Case, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
     ) -> Result<Self, Error> {
         let flagged = (request.flags)(Options::default())?;
         let shared =
-            targets.iter().flatten().map(|target| target.path.clone()).duplicates().collect_vec();
+            cases.iter().flatten().map(|case| case.path().to_owned()).duplicates().collect_vec();
         let meter = Meter::start();
-        let jobs = request.verifiers(targets, &meter, cancel)?.into_par_iter().with_max_len(1);
+        let jobs = request.verifiers(cases, &meter, cancel)?.into_par_iter().with_max_len(1);
         let checked: Vec<_> = jobs
             .map(|job| {
-                let (target, verifier) = job?;
-                Ok(CheckedFile { verified: check(&target, &verifier)?, target, verifier })
+                let (case, verifier) = job?;
+                Ok(CheckedFile { verified: check(&case, &verifier)?, case, verifier })
             })
             .collect();
         drop(meter);
@@ -118,10 +119,11 @@ impl Batch {
 
     /// A result is known by its file, controller and id, which two cases may share.
     fn tell_cases_apart(&mut self, shared: &[PathBuf]) {
-        for file in self.files.iter_mut().filter(|file| shared.contains(&file.target.path)) {
-            let Some(case) = &file.target.case else { continue };
-            for one in &mut file.verified {
-                one.subject.name = format!("{} (case {})", one.subject.name, case.name);
+        for CheckedFile { case, verified, .. } in &mut self.files {
+            let is_shared = shared.iter().any(|path| path == case.path());
+            let Some(name) = case.name().filter(|_| is_shared) else { continue };
+            for one in verified {
+                one.subject.name = format!("{} (case {name})", one.subject.name);
             }
         }
     }
@@ -129,15 +131,15 @@ impl Batch {
     /// A name in a flag must be somewhere in the run, and one in a case somewhere in that case.
     fn check_names(&self, flagged: &Options) -> Result<(), Error> {
         flagged.check_names(self.verified().map(|one| &one.subject))?;
-        let cases = self.files.iter().filter_map(|file| file.target.case.as_ref());
-        for case in cases.unique_by(|case| &case.name) {
-            let own = self
-                .files
-                .iter()
-                .filter(|file| file.target.case.as_ref().is_some_and(|its| its.name == case.name));
-            let subjects = own.flat_map(|file| &file.verified).map(|one| &one.subject);
-            let origin = format!("it is set in case {} of the project file", case.name);
-            case.options.check_names(subjects).map_err(|error| error.help(&origin))?;
+        let listings = self.files.iter().filter_map(|file| file.case.listing.as_ref());
+        for listing in listings.unique_by(|&listing| Arc::as_ptr(listing)) {
+            let is_own = |file: &&CheckedFile| {
+                file.case.listing.as_ref().is_some_and(|its| Arc::ptr_eq(its, listing))
+            };
+            let verified = self.files.iter().filter(is_own).flat_map(|file| &file.verified);
+            let origin = format!("it is set in case {} of the project file", listing.entry.name);
+            let checked = listing.entry.options.check_names(verified.map(|one| &one.subject));
+            checked.map_err(|error| error.help(&origin))?;
         }
         Ok(())
     }

@@ -2,44 +2,50 @@
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
+use std::sync::Arc;
 use std::{fs, io};
 
+use super::cases::{Listing, Originals};
 use super::charts::Charts;
 use super::files::{self, Original};
 use crate::audit::evidence::{
     CERTIFICATES, Change, Digest, Discrepancy, Files, INPUTS, Input, Inputs, MANIFEST, Manifest,
-    REPORT, RESULTS, SEAL, is_litter, sealed_hash,
+    Project, REPORT, RESULTS, SEAL, is_litter, sealed_hash,
 };
-use crate::audit::{Case, Logs, Policy};
-use crate::check::{Export, Format};
+use crate::audit::{Dossier, Logs, Policy};
+use crate::check::Format;
 use crate::report::{
     self,
     artifacts::{artifacts, certificates},
     html,
 };
-use crate::source::Error;
+use crate::source::{Error, sha256};
 use crate::spec::FileNames;
 use crate::threads::Cleanup;
-use crate::verify::{Verifier, sha256};
+use crate::verify::{Verified, Verifier};
 
 /// What an audit has read.
-pub(super) struct Originals {
-    pub analysis: Original,
-    pub model: Option<Charts>,
+pub(super) struct Audited {
+    pub originals: Originals,
     pub logs: Logs,
+    pub listing: Option<Arc<Listing>>,
+    pub ignores_projects: bool,
 }
 
-impl Originals {
+impl Audited {
     /// Each file with its SHA-256.
     pub fn hashes(&self) -> Vec<(String, String)> {
-        let sources =
-            std::iter::once(&self.analysis).chain(self.model.iter().flat_map(Charts::originals));
-        let sources = sources.map(|original| (original.source.name(), &original.bytes));
-        let logs = self.logs.files.iter().map(|(name, bytes)| (name.as_str(), bytes));
-        sources.chain(logs).map(|(name, bytes)| (name.into(), sha256(bytes))).collect()
+        let Originals { analysis, charts, project } = &self.originals;
+        let originals = analysis.iter().chain(charts.iter().flat_map(Charts::originals));
+        let sources = originals.map(|original| &original.source).chain(project);
+        let sources = sources.map(|source| (source.name().into(), source.sha256().into()));
+        sources
+            .chain(self.logs.files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))))
+            .collect()
     }
 
-    fn store(&self, bundle: &Path, contents: &mut Files) -> Inputs {
+    /// `None` without an analysis.
+    fn store(&self, bundle: &Path, contents: &mut Files) -> Option<Inputs> {
         let logs = self
             .logs
             .files
@@ -48,15 +54,29 @@ impl Originals {
         let logs = logs.collect();
         let mut copy =
             |file: &Original| store(file.source.name(), &file.path, &file.bytes, bundle, contents);
-        let attached = self.model.iter().flat_map(|charts| &charts.attached);
-        Inputs {
-            analysis: copy(&self.analysis),
-            model: self.model.as_ref().map(|charts| copy(&charts.first)),
+        let Originals { analysis, charts, .. } = &self.originals;
+        let attached = charts.iter().flat_map(|charts| &charts.attached);
+        let project = match &self.listing {
+            Some(listing) => Project::Case {
+                source: way_from(bundle, &listing.project),
+                case: Box::new(listing.entry.clone()),
+            },
+            None if self.ignores_projects => Project::Ignored,
+            None => Project::NoneKnown,
+        };
+        Some(Inputs {
+            analysis: copy(analysis.as_ref()?),
+            model: charts.as_ref().map(|charts| copy(&charts.first)),
             attached: attached.map(|(kind, file)| (*kind, copy(file))).collect(),
             logs,
             log_conventions: self.logs.conventions.clone(),
-        }
+            project,
+        })
     }
+}
+
+fn way_from(bundle: &Path, path: &Path) -> String {
+    format!("../{}", files::relative_through_links(path, files::parent(bundle)))
 }
 
 fn store(name: &str, path: &Path, bytes: &[u8], bundle: &Path, contents: &mut Files) -> Input {
@@ -68,8 +88,7 @@ fn store(name: &str, path: &Path, bytes: &[u8], bundle: &Path, contents: &mut Fi
         .find(is_free)
         .unwrap_or_default();
     contents.insert(copy.clone(), bytes.into());
-    let source = format!("../{}", files::relative(path, files::parent(bundle)));
-    Input { name: name.into(), source, copy, sha256: sha256(bytes) }
+    Input { name: name.into(), source: way_from(bundle, path), copy, sha256: sha256(bytes) }
 }
 
 /// Only an empty folder, or a bundle to which nobody has added anything, may be replaced.
@@ -95,8 +114,8 @@ pub(super) fn check_replaceable(folder: &Path) -> Result<(), Error> {
 
 pub(super) fn write(
     folder: &Path,
-    originals: &Originals,
-    case: &Case,
+    audited: &Audited,
+    case: &Dossier,
     policy: &Policy,
     verifier: &Verifier,
 ) -> Result<(), Error> {
@@ -109,10 +128,12 @@ pub(super) fn write(
         .collect();
     // The built-in engine has no input file, so an assessor gets one for a checker of their own.
     let mut names = FileNames::default();
-    for model in case.verified.iter().filter_map(|one| one.subject.model.as_ref().ok()) {
-        let export = Export::new(&model.chart, model.claims(), &verifier.budget)
-            .map_err(|problem| originals.analysis.source.error(problem))?;
-        let name = names.fresh(model.chart.name());
+    for Verified { subject, statement, .. } in &case.verified {
+        let Ok(problem) = &subject.problem else { continue };
+        let export = problem
+            .export(statement, &verifier.budget)
+            .map_err(|error| subject.chart_source().error(error))?;
+        let name = names.fresh(problem.chart.name());
         // NuSMV's integers cannot hold every model; SMT-LIB's can.
         for (format, extension) in [(Format::Nusmv, "smv"), (Format::Smt2, "smt2")] {
             contents.extend(
@@ -126,8 +147,9 @@ pub(super) fn write(
             .map(|(name, text)| (format!("{CERTIFICATES}{name}"), text)),
     );
     contents.insert(RESULTS.into(), report::json(&case.audit).into_bytes());
-    contents.insert(REPORT.into(), html::write(case, verifier, &originals.hashes()).into_bytes());
-    let inputs = originals.store(folder, &mut contents);
+    contents.insert(REPORT.into(), html::write(case, verifier, &audited.hashes()).into_bytes());
+    let inputs = audited.store(folder, &mut contents);
+    let inputs = inputs.ok_or_else(|| files::failure(folder, "write", "there is no analysis"))?;
     Manifest::seal(&mut contents, inputs, policy, verifier);
     check_replaceable(folder)?;
     install(folder, &contents, verifier).map_err(|error| files::failure(folder, "write", error))

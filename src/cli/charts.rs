@@ -17,6 +17,8 @@ pub(super) struct Charts {
     pub source: Source,
     /// What the imports name, whether it is there or not.
     pub sought: Vec<PathBuf>,
+    /// The names of those of them that cannot be read.
+    pub unread: Vec<String>,
 }
 
 impl Charts {
@@ -28,7 +30,7 @@ impl Charts {
         std::iter::once(&self.first).chain(self.attached.iter().map(|file| &file.1))
     }
 
-    /// An import that cannot be read is passed over: it is an error only to miss one of its charts.
+    /// An import that cannot be read draws a warning: it is an error only to miss one of its charts.
     pub fn read(path: &Path, others: &[PathBuf]) -> Result<Self, Error> {
         Self::read_with(path, others, |path| Original::read(path, Language::Chart))
     }
@@ -42,8 +44,13 @@ impl Charts {
         let first = read(path)?;
         let mut seen = BTreeSet::from([identity(path)]);
         let mut wanted = VecDeque::from(imported(path, &first.source));
-        let mut charts =
-            Self { source: first.source.clone(), first, attached: Vec::new(), sought: Vec::new() };
+        let mut charts = Self {
+            source: first.source.clone(),
+            first,
+            attached: Vec::new(),
+            sought: Vec::new(),
+            unread: Vec::new(),
+        };
         for other in others.iter().filter(|other| seen.insert(identity(other))) {
             let model = read(other)?;
             wanted.extend(imported(other, &model.source));
@@ -58,6 +65,8 @@ impl Charts {
             {
                 wanted.extend(imported(&path, &import.source));
                 charts.attached.push((Attachment::Import, import));
+            } else {
+                charts.unread.push(files::name(&path));
             }
             charts.sought.push(path);
         }

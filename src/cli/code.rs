@@ -6,7 +6,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::arguments::Export;
-use super::export::{no_model, only_model, prepare};
+use super::export::{Setting, asked_about, no_model, only_model, prepare};
+use super::selection::Flag;
 use super::{files, output};
 use crate::budget::Cancel;
 use crate::chart::Chart;
@@ -43,7 +44,7 @@ pub(super) fn export(
     let outcome = if arguments.monitor {
         Outcome::Made(monitors(arguments)?)
     } else {
-        controller(arguments, cancel)?
+        controller(arguments, Setting::InItsCase, None, cancel)?
     };
     let code = match outcome {
         Outcome::Made(code) => code,
@@ -59,6 +60,10 @@ pub(super) fn export(
 }
 
 fn monitors(arguments: &Export) -> Result<Code, Error> {
+    arguments.meaning.warn_of(
+        "export --monitor",
+        &[Flag::Chart, Flag::Host, Flag::Tick, Flag::Construction, Flag::Partial, Flag::Actions],
+    );
     let options = &arguments.meaning.apply(arguments.project.rule_options(&arguments.path)?)?;
     let analysis = files::analysis(&arguments.path)?;
     output::warnings(&analysis.warning_lines());
@@ -85,15 +90,29 @@ fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-fn controller(arguments: &Export, cancel: &Cancel) -> Result<Outcome, Error> {
-    let (target, verifier) = &prepare(arguments, cancel)?;
+/// `of_loop` has the verdicts on the case of which the chart is a part.
+fn controller(
+    arguments: &Export,
+    setting: Setting,
+    of_loop: Option<Report>,
+    cancel: &Cancel,
+) -> Result<Outcome, Error> {
+    let (case, verifier) = &prepare(arguments, setting, cancel)?;
     if !verifier.options.only.is_empty() {
         return Err(Error::about("--only", "every rule is checked before code is written"));
     }
-    let read = |verifier: &Verifier| target.subjects_for(Audience::Reader, verifier);
+    let read = |verifier: &Verifier| case.subjects_for(Audience::Reader, verifier);
     let mut subjects = read(verifier)?;
     verifier.options.check_names(subjects.iter())?;
-    let Some(position) = only_model(&subjects, &arguments.path)? else {
+    let asked = asked_about(case, &subjects, &verifier.options);
+    if asked.is_empty() && setting == Setting::InItsCase {
+        let report = Report::of_file(&verifier.verify(subjects, Scrutiny::Vacuity)?, verifier);
+        return match refusal(&report, arguments.force) {
+            Some(status) => Ok(Outcome::Refused(status)),
+            None => controller(arguments, Setting::OnItsOwn, Some(report), cancel),
+        };
+    }
+    let Some(position) = only_model(&subjects, &asked, &arguments.path)? else {
         return Ok(Outcome::Refused(no_model(subjects, verifier)));
     };
     let checked = match verifier.verify(vec![subjects.swap_remove(position)], Scrutiny::Vacuity) {
@@ -112,7 +131,7 @@ fn controller(arguments: &Export, cancel: &Cancel) -> Result<Outcome, Error> {
         return Ok(Outcome::Refused(status));
     }
     let is_exportable = |one: &&Verified| {
-        one.subject.model.as_ref().is_ok_and(|model| !model.chart.setting.has_host_code)
+        one.subject.problem.as_ref().is_ok_and(|model| !model.chart.setting.has_host_code)
     };
     let read_again;
     let subject = if let Some(one) = checked.first().filter(is_exportable) {
@@ -124,7 +143,8 @@ fn controller(arguments: &Export, cancel: &Cancel) -> Result<Outcome, Error> {
         output::warnings(read_again.warning_lines().iter().filter(|line| !known.contains(line)));
         &read_again
     };
-    build(subject, checked.first(), report.as_ref(), &arguments.path).map(Outcome::Made)
+    let reports = of_loop.iter().chain(&report).collect_vec();
+    build(subject, checked.first(), &reports, &verifier.options, &arguments.path).map(Outcome::Made)
 }
 
 /// Tells what the check found. A UCA in prose is no obstacle, since no chart could mend it.
@@ -148,10 +168,11 @@ fn refusal(report: &Report, is_forced: bool) -> Option<Status> {
 fn build(
     subject: &Subject,
     checked: Option<&Verified>,
-    report: Option<&Report>,
+    reports: &[&Report],
+    options: &Options,
     path: &Path,
 ) -> Result<Code, Error> {
-    let model = subject.model.as_ref().map_err(|why| files::failure(path, "export", why))?;
+    let model = subject.problem.as_ref().map_err(|why| files::failure(path, "export", why))?;
     let mut blueprint = Blueprint::new(&model.chart);
     let Vocabulary { rules, facts, .. } = &model.vocabulary;
     let stated =
@@ -161,7 +182,8 @@ fn build(
     blueprint.preface = preface::of_chart(
         model.chart.name(),
         &file_name(Path::new(subject.chart_source().name())),
-        report,
+        &subject.model(options),
+        reports,
     );
     blueprint.proved =
         checked.map(|checked| proved_bounds(checked, &model.chart)).unwrap_or_default();
@@ -170,7 +192,7 @@ fn build(
 
 /// For the variables of `chart`, which may be another reading of the one that was checked.
 fn proved_bounds(checked: &Verified, chart: &Chart) -> FxHashMap<VarId, Interval> {
-    let Ok(model) = &checked.subject.model else { return FxHashMap::default() };
+    let Ok(model) = &checked.subject.problem else { return FxHashMap::default() };
     let counterpart = |&(var, range): &(VarId, Interval)| {
         let own = &model.chart.variables[var];
         let alike = chart

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::arguments::{self, Checking, PlainFormat};
+use super::selection::Flag;
 use super::{files, output};
 use crate::budget::Cancel;
 use crate::conflicts::Overview;
@@ -15,6 +16,7 @@ pub(super) fn conflicts(
     arguments: &arguments::Conflicts,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
+    arguments.meaning.warn_of("conflicts", &[Flag::Chart, Flag::Construction, Flag::Partial]);
     let checking = Checking { timeout: arguments.timeout, ..Checking::default() };
     // No model is checked, so the case's checkers need not be installed.
     let options =

@@ -1,6 +1,6 @@
 //! `--expect` and `--update-expect`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::arguments::{Expecting, Format};
 use super::{files, output};
@@ -12,6 +12,18 @@ use crate::source::{Error, counted};
 use crate::theorem::Trial;
 
 impl Expecting {
+    /// The files that a baseline from before statements has results on. A chart among them was checked
+    /// on its own then, and so still is.
+    pub(super) fn files_of_an_old_baseline(&self) -> Vec<PathBuf> {
+        let Some(path) = self.expect.as_ref().filter(|_| !self.update_expect) else {
+            return Vec::new();
+        };
+        let stored = files::read(path).and_then(|stored| Baseline::read(&stored, "verify"));
+        let old = stored.ok().filter(|stored| !stored.has_statements());
+        let named = old.iter().flat_map(Baseline::files);
+        named.map(|file| files::identity(&files::parent(path).join(file))).collect()
+    }
+
     /// The status that the baseline gives, if one was named.
     pub(super) fn judge(
         &self,
@@ -22,7 +34,15 @@ impl Expecting {
         cancel: &Cancel,
     ) -> Result<Option<Status>, Error> {
         let Some(path) = &self.expect else { return Ok(None) };
-        let soundness = report.soundness();
+        let ran_out = report.results.iter().filter(|result| result.ran_out).count();
+        let mut soundness = report.soundness();
+        if ran_out > 0 {
+            let missing = counted(ran_out, "result");
+            output::note(&format!(
+                "{missing} reached a limit of time or memory, which is never expected"
+            ));
+            soundness = soundness.max(Status::Undecided);
+        }
         if soundness == Status::BadInput || (self.update_expect && soundness != Status::Passed) {
             output::note(&format!(
                 "`{}` was left alone, since the run is incomplete",
@@ -43,7 +63,7 @@ impl Expecting {
         let stored =
             files::read(path).map_err(|error| error.help("`--update-expect` writes it"))?;
         let stored = Baseline::read(&stored, command)?;
-        if !stored.records_assumptions() {
+        if stored.version == 1 {
             output::note(&format!(
                 "`{}` is of version 1, so assumptions are not compared; `--update-expect` adds them",
                 path.display()
@@ -54,6 +74,9 @@ impl Expecting {
         let status = if changes > 0 { Status::Failed } else { soundness };
         let mut lines: String =
             differences.iter().map(|difference| format!("{}\n", difference.message)).collect();
+        if stored.version == 2 {
+            lines += "The baseline is of version 2, so models, words, sentences and hazards are not compared; `--update-expect` adds them.\n";
+        }
         lines += &text::coloured(
             status,
             format!("{} against {}", counted(changes, "change"), path.display()),

@@ -5,15 +5,17 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::arguments::{self, ExportFormat};
-use super::targets::Target;
+
+use super::cases::{Case, Selection};
 use super::{code, files, output};
 use crate::budget::Cancel;
-use crate::check::{Checked, Export, Format, Scrutiny};
+use crate::check::{Format, Scrutiny};
 use crate::codegen::Language;
 use crate::report::{dot, drawing, sheets, text};
 use crate::results::{Report, Status};
 use crate::source::Error;
-use crate::verify::{Model, Options, Subject, Verified, Verifier};
+use crate::statement::Model;
+use crate::verify::{Options, Problem, Subject, Verified, Verifier};
 
 /// What `--to` asks for, by how it is made.
 enum Product {
@@ -49,33 +51,68 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
             Err(Error::about("--to", "`--force` and `--monitor` go with `c` and `rust`"))
         }
         Product::Table(write) => export_table(arguments, write, cancel),
-        Product::Model(to) => export_model(arguments, to, cancel),
+        // A drawing has no rules.
+        Product::Model(to @ (Rendering::Dot | Rendering::Svg)) => {
+            export_model(arguments, to, Setting::OnItsOwn, cancel)
+        }
+        Product::Model(to) => export_model(arguments, to, Setting::InItsCase, cancel),
     }
+}
+
+/// Whether a chart that a case names is taken with the analysis of that case.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Setting {
+    InItsCase,
+    OnItsOwn,
 }
 
 /// What is exported, and what checks it.
 pub(super) fn prepare(
     arguments: &arguments::Export,
+    setting: Setting,
     cancel: &Cancel,
-) -> Result<(Target, Verifier), Error> {
-    let target = arguments.project.target(&arguments.path, &arguments.model)?;
-    let options = arguments.meaning.apply(Options { only: Vec::new(), ..target.options() })?;
-    Ok((target, Verifier::new(arguments.checking.apply(options)?, cancel.clone())?))
+) -> Result<(Case, Verifier), Error> {
+    let selection = Selection {
+        chart: arguments.meaning.chart.as_deref(),
+        on_their_own: Vec::from_iter(
+            (setting == Setting::OnItsOwn).then(|| files::identity(&arguments.path)),
+        ),
+        ..arguments.project.select(vec![Ok(arguments.path.clone())], &arguments.model)
+    };
+    let case = selection.case()?;
+    let options = arguments.meaning.apply(Options { only: Vec::new(), ..case.options() })?;
+    Ok((case, Verifier::new(arguments.checking.apply(options)?, cancel.clone())?))
+}
+
+/// Those of a case's subjects that the command is about. There is none if the chart that it names is only a part of
+/// the case's model.
+pub(super) fn asked_about(case: &Case, subjects: &[Subject], options: &Options) -> Vec<usize> {
+    let is_named = |subject: &Subject| match subject.model(options) {
+        _ if case.named.is_empty() => true,
+        Model::Given { file, .. } => case.named.iter().any(|path| files::name(path) == file),
+        Model::Synthesised { .. } | Model::Missing => false,
+    };
+    subjects.iter().positions(is_named).collect()
 }
 
 fn export_model(
     arguments: &arguments::Export,
     to: Rendering,
+    setting: Setting,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
-    let (target, verifier) = prepare(arguments, cancel)?;
-    let subjects = target.subjects(&verifier)?;
+    let (case, verifier) = prepare(arguments, setting, cancel)?;
+    let subjects = case.subjects(&verifier)?;
     verifier.options.check_names(subjects.iter())?;
+    let asked = asked_about(&case, &subjects, &verifier.options);
+    if asked.is_empty() && setting == Setting::InItsCase {
+        return export_model(arguments, to, Setting::OnItsOwn, cancel);
+    }
     for subject in &subjects {
         output::warnings(&subject.warning_lines());
     }
-    match only_model(&subjects, &arguments.path)?.map(|position| &subjects[position]) {
-        Some(subject @ Subject { model: Ok(model), .. }) => {
+    match only_model(&subjects, &asked, &arguments.path)?.map(|position| &subjects[position]) {
+        Some(subject @ Subject { problem: Ok(model), .. }) => {
             let content = render(subject, model, to, &verifier)?;
             output::emit(arguments.output.as_deref(), &content, cancel)?;
             Ok(Status::Passed)
@@ -84,22 +121,28 @@ fn export_model(
     }
 }
 
-/// The position of the one subject that is to have a model, if it has.
-pub(super) fn only_model(subjects: &[Subject], path: &Path) -> Result<Option<usize>, Error> {
-    let modelled =
-        subjects.iter().positions(|subject| subject.model.is_ok() || subject.conflicts.is_some());
+/// Of the positions that are `asked` about, that of the one subject that is to have a model, if it has.
+pub(super) fn only_model(
+    subjects: &[Subject],
+    asked: &[usize],
+    path: &Path,
+) -> Result<Option<usize>, Error> {
+    let modelled = asked
+        .iter()
+        .copied()
+        .filter(|&at| subjects[at].problem.is_ok() || subjects[at].conflicts.is_some());
     let only = modelled.at_most_one().map_err(|_| {
         let names = subjects.iter().map(|subject| &subject.name).join(", ");
         files::failure(path, "export", "it has several models")
             .help(&format!("pick one with `--controller` or `--chart`: {names}"))
     })?;
-    Ok(only.filter(|&position| subjects[position].model.is_ok()))
+    Ok(only.filter(|&position| subjects[position].problem.is_ok()))
 }
 
 /// Tells why there is none.
 pub(super) fn no_model(subjects: Vec<Subject>, verifier: &Verifier) -> Status {
     let unchecked =
-        subjects.into_iter().map(|subject| Verified { subject, checked: Checked::default() });
+        subjects.into_iter().map(|subject| Verified::unchecked(subject, &verifier.options));
     let report = Report::of_file(&unchecked.collect_vec(), verifier);
     output::note(&format!("{}There is no model to export.", text::report(&report)));
     report.status()
@@ -110,8 +153,8 @@ fn export_table(
     write: TableWriter,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
-    let (target, verifier) = prepare(arguments, cancel)?;
-    let subjects = target.subjects(&verifier)?;
+    let (case, verifier) = prepare(arguments, Setting::InItsCase, cancel)?;
+    let subjects = case.subjects(&verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let failure = |why: &str| files::failure(&arguments.path, "export", why);
     let analysis = subjects.iter().find_map(|subject| Some(subject.analysis.as_ref()?.0.clone()));
@@ -135,17 +178,19 @@ enum Rendering {
 
 fn render(
     subject: &Subject,
-    model: &Model,
+    model: &Problem,
     to: Rendering,
     verifier: &Verifier,
 ) -> Result<Vec<u8>, Error> {
+    let statement = subject.statement(&verifier.options);
+    let name = statement.model.without_folders();
     let format = match to {
-        Rendering::Dot => return Ok(dot::write(&model.chart).into_bytes()),
-        Rendering::Svg => return Ok(drawing::svg(&model.chart).into_bytes()),
+        Rendering::Dot => return Ok(dot::write(&model.chart, &name).into_bytes()),
+        Rendering::Svg => return Ok(drawing::svg(&model.chart, &name).into_bytes()),
         Rendering::Checker(format) => format,
     };
     let locate = |problem| subject.chart_source().error(problem);
-    let export = Export::new(&model.chart, model.claims(), &verifier.budget).map_err(locate)?;
+    let export = model.export(&statement, &verifier.budget).map_err(locate)?;
     let content = export.write(format).map_err(locate)?;
     output::warnings(&export.warning(&verifier.checkers));
     Ok(content)

@@ -159,6 +159,19 @@ pub(super) fn relative(path: &Path, base: &Path) -> String {
     name(&way)
 }
 
+/// As [`relative`], but by the links in `path`, so that it leads wherever those point by then. Only the part that
+/// `path` shares with `base` is resolved.
+pub(super) fn relative_through_links(path: &Path, base: &Path) -> String {
+    let (Ok(whole), base) = (std::path::absolute(path), identity(base)) else {
+        return relative(path, base);
+    };
+    let shared = whole.ancestors().skip(1).find(|above| base.starts_with(identity(above)));
+    let way = shared.and_then(|shared| {
+        Some(pathdiff::diff_paths(identity(shared), &base)?.join(whole.strip_prefix(shared).ok()?))
+    });
+    name(&way.unwrap_or(whole))
+}
+
 /// A builder of hidden temporary files or folders with the permissions of ordinary ones.
 pub(super) fn temporary(
     #[cfg_attr(not(unix), expect(unused))] mode: u32,

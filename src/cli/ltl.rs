@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::{self, PlainFormat};
+use super::selection::Flag;
 use super::{files, output};
 use crate::logic::Notation;
 use crate::report;
@@ -29,6 +30,18 @@ struct Formula<'a> {
 }
 
 pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
+    arguments.meaning.warn_of(
+        "ltl",
+        &[
+            Flag::Chart,
+            Flag::Bind,
+            Flag::Host,
+            Flag::Tick,
+            Flag::Range,
+            Flag::Construction,
+            Flag::Partial,
+        ],
+    );
     let options = arguments.meaning.apply(arguments.project.rule_options(&arguments.analysis)?)?;
     let analysis = files::analysis(&arguments.analysis)?;
     output::warnings(&analysis.warning_lines());

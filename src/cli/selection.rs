@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::arguments::{BackendChoice, Checking, Meaning, Surroundings};
-use super::memory;
+use super::{memory, output};
 use crate::check::Backend;
 use crate::source::Error;
 use crate::verify::Options;
@@ -31,6 +31,38 @@ impl Meaning {
             tick: surroundings.tick.or(options.tick),
             ..options
         })
+    }
+}
+
+/// A flag that some commands take, but have no use for.
+#[derive(Clone, Copy)]
+pub(super) enum Flag {
+    Chart,
+    Bind,
+    Host,
+    Tick,
+    Range,
+    Construction,
+    Partial,
+    Actions,
+}
+
+impl Meaning {
+    /// Warns of each of `idle` that was given.
+    pub(super) fn warn_of(&self, command: &str, idle: &[Flag]) {
+        let given = idle.iter().filter_map(|flag| match flag {
+            Flag::Chart => self.chart.is_some().then_some("--chart"),
+            Flag::Bind => (!self.bind.is_empty()).then_some("--bind"),
+            Flag::Host => (!self.surroundings.host.is_empty()).then_some("--host"),
+            Flag::Tick => self.surroundings.tick.is_some().then_some("--tick"),
+            Flag::Range => (!self.range.is_empty()).then_some("--range"),
+            Flag::Construction => self.construction.is_some().then_some("--construction"),
+            Flag::Partial => self.partial.then_some("--partial"),
+            Flag::Actions => self.actions.is_some().then_some("--actions"),
+        });
+        output::warnings(
+            &given.map(|flag| format!("`{flag}` has no effect on `{command}`")).collect_vec(),
+        );
     }
 }
 

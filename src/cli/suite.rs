@@ -53,12 +53,16 @@ pub(super) fn tests(arguments: &Arguments, cancel: &Cancel) -> Result<Status, Er
             "a log has no row for the set-up, so no test can judge it",
         ));
     }
-    let target = arguments.project.target(&arguments.analysis, &arguments.model)?;
+    let case =
+        arguments.project.select(vec![Ok(arguments.analysis.clone())], &arguments.model).case()?;
+    if case.options().check_setup {
+        output::warnings([&"the case's `check-setup` has no effect on `tests`, since a log has no row for the set-up".to_owned()]);
+    }
     let options =
-        Options { timeout: TIMEOUT, only: Vec::new(), check_setup: false, ..target.options() };
+        Options { timeout: TIMEOUT, only: Vec::new(), check_setup: false, ..case.options() };
     let options = arguments.meaning.apply(options)?;
     let verifier = Verifier::new(arguments.checking.apply(options)?, cancel.clone())?;
-    let subjects = target.subjects(&verifier)?;
+    let subjects = case.subjects(&verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let verified = verifier.verify(subjects, Scrutiny::Nothing)?;
     let report = Report::of_file(&verified, &verifier);

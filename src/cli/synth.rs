@@ -3,6 +3,7 @@
 use super::arguments;
 use super::files::{self, Language};
 use super::output::{self, Meter};
+use super::selection::Flag;
 use crate::api::Synthesis;
 use crate::budget::Cancel;
 use crate::report::text;
@@ -24,6 +25,7 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
             .map_or(Ok(()), |path| files::protect_edits(path, "`--force` overwrites it"))
     };
     protect()?;
+    arguments.meaning.warn_of("synth", &[Flag::Chart]);
     let options = arguments.meaning.apply(arguments.project.rule_options(&arguments.analysis)?)?;
     let options = Options { interface: arguments.interface, ..options };
     let meter = Meter::start();

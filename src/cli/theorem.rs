@@ -6,9 +6,11 @@ use itertools::Itertools;
 
 use super::arguments::{self, Format, Reporting};
 use super::batch::{Batch, Request};
+use super::cases;
 use super::files::{self, Language};
 use super::output::{self, Meter};
-use super::targets::Target;
+
+use super::selection::Flag;
 use super::verify::print;
 use crate::audit;
 use crate::budget::Cancel;
@@ -24,6 +26,7 @@ pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result
     if arguments.meaning.partial {
         return Err(Error::about("--partial", "the theorem is about rules that do not conflict"));
     }
+    arguments.meaning.warn_of("theorem", &[Flag::Chart]);
     let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);
     let flags = |options| {
         arguments.checking.apply(Options { construction, ..arguments.meaning.apply(options)? })
@@ -38,14 +41,15 @@ pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result
             cancel,
         );
     }
-    let check = |target: &Target, verifier: &Verifier| {
-        theorem::check(&Arc::new(files::analysis(&target.path)?), verifier)
+    let check = |case: &cases::Case, verifier: &Verifier| {
+        theorem::check(&Arc::new(files::analysis(case.path())?), verifier)
     };
-    let targets = files::expand(&arguments.paths, &[Language::Analysis])
+    // The theorem is about the construction, whatever model a project has.
+    let cases = files::expand(&arguments.paths, &[Language::Analysis])
         .into_iter()
-        .map_ok(|path| Target::plain(path, &[]));
-    let request = Request { flags: &flags, certify: false, explain: false, reporting };
-    let Batch { files, report } = Batch::check(targets.collect(), &request, cancel, check)?;
+        .map_ok(|path| cases::Case::unlisted(path, Language::Analysis));
+    let request = Request { flags: &flags, certify: false, finds_needs: false, reporting };
+    let Batch { files, report } = Batch::check(cases.collect(), &request, cancel, check)?;
     let trials = files
         .iter()
         .flat_map(|file| file.verified.iter().map(|verified| Trial::new(verified, &file.verifier)));
@@ -110,6 +114,7 @@ fn print_trials(
     };
     let case = |trial: &Trial| Case {
         details: text::report(&trial.report),
+        model: trial.report.statement.first().map(|statement| statement.model.in_full()),
         ..Case::new(&trial.file, &trial.controller, status(trial), &trial.outcome.to_string())
     };
     match format {

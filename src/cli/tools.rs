@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use clap::CommandFactory;
+use itertools::Itertools;
 use serde_json::json;
 
 use super::arguments::{self, Cli, Document, PlainFormat};
+use super::cases::{Case, case_choice};
 use super::charts::Charts;
 use super::files::{self, Language};
 use super::output;
@@ -13,6 +15,7 @@ use crate::audit::Audit;
 use crate::audit::recheck::Recheck;
 use crate::budget::{Budget, Cancel};
 
+use crate::chart::DELTA_T;
 use crate::check::{Backend, Solver};
 use crate::conflicts::Overview;
 use crate::monitor::Monitoring;
@@ -28,20 +31,42 @@ use crate::verify::Options;
 const STARTER: &str = include_str!("../../models/starter.stpa");
 
 pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error> {
-    let options = Options {
+    let flags = Options {
         chart: arguments.chart.clone(),
         ranges: arguments.range.iter().cloned().collect(),
         range_assumptions: !arguments.no_range_assumptions,
         ..arguments.surroundings.options()?
     };
     let chart = Charts::read(&arguments.model, &[])?.source;
-    let simulation = crate::api::simulate(&chart, &files::read(&arguments.trace)?, &options)?;
+    let trace = files::read(&arguments.trace)?;
+    let Options { host_values, tick, .. } = surroundings(arguments)?;
+    let says_the_time = trace.text().contains(DELTA_T) || flags.ranges.contains_key(DELTA_T);
+    let options = Options {
+        host_values: host_values.into_iter().chain(flags.host_values.clone()).collect(),
+        tick: flags.tick.or(tick.filter(|_| !says_the_time)),
+        ..flags.clone()
+    };
+    let simulation = crate::api::simulate_with(&chart, &trace, &options, &flags)?;
     output::warnings(&simulation.warnings);
     match arguments.format {
         PlainFormat::Text => output::streamed(|out| text::simulation(&simulation, out)),
         PlainFormat::Json => output::streamed_json(&simulation),
     }?;
     Ok(simulation.status())
+}
+
+/// What the cases that name the chart say about its host code and its time, if they agree.
+fn surroundings(arguments: &arguments::Simulate) -> Result<Options, Error> {
+    let cases = arguments.project.cases_about(&arguments.model)?;
+    let said = cases.iter().map(Case::options).map(|options| (options.host_values, options.tick));
+    let (host_values, tick) = { said }.all_equal_value().unwrap_or_else(|_| {
+        output::warnings([&format!(
+            "the cases differ in `host` or `tick`, so neither is used; {}",
+            case_choice(&cases)
+        )]);
+        Default::default()
+    });
+    Ok(Options { host_values, tick, ..Options::default() })
 }
 
 pub(super) fn backends(format: PlainFormat, cancel: &Cancel) -> Result<Status, Error> {

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::arguments::{self, Format};
 use super::batch::{Batch, Request};
+use super::cases::{Case, Selection};
 use super::files::{self, Language};
-use super::targets::Target;
+
 use super::{certificates, output};
 use crate::audit::{self, Code, Finding, Policy};
 use crate::budget::Cancel;
@@ -29,15 +30,19 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     let request = Request {
         flags: &flags,
         certify: arguments.certify.is_some() || arguments.deny.is_some(),
-        explain: arguments.certify.is_some() || arguments.why,
+        finds_needs: arguments.certify.is_some() || arguments.why,
         reporting,
     };
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
-    let check = |target: &Target, verifier: &Verifier| {
-        verifier.verify(target.subjects(verifier)?, Scrutiny::Vacuity)
+    let check = |case: &Case, verifier: &Verifier| {
+        verifier.verify(case.all_subjects(verifier)?, Scrutiny::Vacuity)
     };
-    let mut batch =
-        Batch::check(arguments.project.targets(inputs, model)?, &request, cancel, check)?;
+    let selection = Selection {
+        chart: arguments.meaning.chart.as_deref(),
+        on_their_own: arguments.expecting.files_of_an_old_baseline(),
+        ..arguments.project.select(inputs, model)
+    };
+    let mut batch = Batch::check(selection.cases()?, &request, cancel, check)?;
     if let Some(folder) = &arguments.certify
         && let Err(error) = certificates::write(folder, &batch.verified().collect_vec(), cancel)
     {
@@ -48,7 +53,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     let (mut findings, mut lacks_certificates) = (Vec::new(), false);
     for file in &files {
         let part = Report::of_file(&file.verified, &file.verifier);
-        let is_strict = arguments.deny.is_some() || file.target.policy().demands_certificates();
+        let is_strict = arguments.deny.is_some() || file.case.policy().demands_certificates();
         lacks_certificates |= is_strict && !part.uncertified().is_empty();
         if !matches!(reporting.format, Format::Text | Format::Json) {
             let policy = Policy {
@@ -62,6 +67,12 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         report.append(part);
     }
     output::diagnostics(&report);
+    match reporting.format {
+        _ if !arguments.explain => {}
+        Format::Text => output::styled(&text::statements(&report))?,
+        Format::Json => {}
+        Format::Junit | Format::Sarif | Format::Short => output::note(&text::statements(&report)),
+    }
     if !(files.is_empty() && reporting.format == Format::Text) {
         print(&report, &findings, reporting.format)?;
     }

@@ -37,13 +37,14 @@ pub(super) fn watch(arguments: &arguments::Verify, cancel: &Cancel) -> Result<St
 /// The files that the arguments and the project file name. An error shows when they are checked.
 fn named(arguments: &arguments::Verify) -> Vec<PathBuf> {
     let given = files::expand(&arguments.paths, &[Language::Analysis, Language::Chart]);
-    let project = arguments.project.file();
-    let listed = project
-        .iter()
-        .flat_map(|file| arguments.project.listed(file, &files::read(file)?))
-        .flatten();
-    let listed = listed.flat_map(|target| target.models.into_iter().chain([target.path]));
-    given.into_iter().flatten().chain(listed).chain(project.clone()).collect()
+    let found = arguments.project.select(given.clone(), &[]).find();
+    let (cases, projects) = found.map_or_else(
+        |error| (Vec::new(), vec![error.file().into()]),
+        |found| (found.cases, found.projects),
+    );
+    let listed =
+        cases.into_iter().flatten().flat_map(|case| case.analysis.into_iter().chain(case.charts));
+    given.into_iter().flatten().chain(listed).chain(projects).collect()
 }
 
 fn imports_of(arguments: &arguments::Verify) -> Vec<PathBuf> {

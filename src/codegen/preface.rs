@@ -3,16 +3,32 @@
 use crate::check::Verdict;
 use crate::monitor::Checklist;
 use crate::results::Report;
+use crate::statement::Model;
 
-/// `report` is `None` if the chart could not be checked.
-pub(crate) fn of_chart(name: &str, file: &str, report: Option<&Report>) -> Vec<String> {
-    let mut paragraphs = vec![format!(
-        "The chart {name}, from {file}. Call init once, and then step for each reaction."
-    )];
-    let Some(report) = report.filter(|report| !report.results.is_empty()) else {
-        paragraphs.push("NOT CHECKED: nothing is proved about it.".into());
-        return paragraphs;
-    };
+/// `reports` are on the chart, and on a loop that it is a part of. There is none if it could not be checked.
+pub(crate) fn of_chart(name: &str, file: &str, model: &Model, reports: &[&Report]) -> Vec<String> {
+    let origin =
+        if matches!(model, Model::Synthesised { .. }) { "synthesised from" } else { "from" };
+    let opening = format!(
+        "The chart {name}, {origin} {file}. Call init once, and then step for each reaction."
+    );
+    let mut checks = Vec::new();
+    for report in reports.iter().filter(|report| !report.results.is_empty()) {
+        let others = report
+            .statement
+            .iter()
+            .map(|statement| &statement.model)
+            .filter(|other| *other != model);
+        checks.extend(others.map(|other| format!("As a part of {}:", other.without_folders())));
+        checks.extend(verdicts(report));
+    }
+    if checks.is_empty() {
+        checks.push("NOT CHECKED: nothing is proved about it.".into());
+    }
+    [vec![opening], checks].concat()
+}
+
+fn verdicts(report: &Report) -> [String; 2] {
     let results = report.results.iter().map(|result| {
         let verdict = match result.verdict {
             Verdict::Holds => "holds",
@@ -21,11 +37,9 @@ pub(crate) fn of_chart(name: &str, file: &str, report: Option<&Report>) -> Vec<S
         };
         format!("{} {verdict}: {}", result.id, result.statement())
     });
-    paragraphs.push(itertools::join(results, "\n"));
     let premises = report.premises.iter().map(|premise| format!("- {}", premise.text));
-    paragraphs
-        .push(itertools::join(std::iter::once("The proofs assume:".into()).chain(premises), "\n"));
-    paragraphs
+    let premises = std::iter::once("The proofs assume:".into()).chain(premises);
+    [itertools::join(results, "\n"), itertools::join(premises, "\n")]
 }
 
 pub(super) fn of_monitors(list: &Checklist, file: &str) -> Vec<String> {

@@ -75,7 +75,12 @@ fn at_the_edges_of_integers() {
         let (analysis, chart) =
             (Source::new("edges.stpa", &case.analysis), Source::new("edges.sctx", &case.text));
         let subjects = |verifier: &Verifier| {
-            verify::with_model(|| stpa::read(&analysis).map(Arc::new), &chart, verifier)
+            let inputs = verify::Inputs {
+                analysis: Some(analysis.clone()),
+                charts: Some(chart.clone()),
+                ..Default::default()
+            };
+            verify::subjects(&inputs, verifier.audience(), verifier)
         };
         tally(certified(&with_some_method(rng, options(&[])), subjects), &case.text)
     }));

@@ -63,7 +63,7 @@ fn value(chart: &Chart, var: VarId, numbers: &[i64], rng: &mut Rng) -> i64 {
 
 impl Trial {
     fn new(origin: String, name: String, checked: &Verified, rng: &mut Rng) -> Option<Self> {
-        let mut chart = checked.subject.model.as_ref().ok()?.chart.clone();
+        let mut chart = checked.subject.problem.as_ref().ok()?.chart.clone();
         chart.states[ROOT].name = name.clone();
         let mut blueprint = Blueprint::new(&chart);
         blueprint.proved = checked.checked.inferred.iter().copied().collect();
@@ -212,7 +212,7 @@ fn verifier(tick: Option<f64>) -> Verifier {
 
 /// With the bounds that a check proves, if it can be checked.
 fn checked(read: impl Fn() -> Option<Vec<Subject>>, verifier: &Verifier) -> Vec<Verified> {
-    let unchecked = |subject| Verified { subject, checked: Default::default() };
+    let unchecked = |subject| Verified::unchecked(subject, &verifier.options);
     let verified = read().and_then(|subjects| verifier.verify(subjects, Scrutiny::Nothing).ok());
     verified.unwrap_or_else(|| read().into_iter().flatten().map(unchecked).collect())
 }
@@ -298,7 +298,7 @@ fn code_computes_as_the_interpreter_does_at_every_width() {
         Trial::new(
             text,
             format!("M{seed}"),
-            &Verified { subject, checked: Default::default() },
+            &Verified::unchecked(subject, &Options::default()),
             rng,
         )
     });

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::{charts, for_seeds, formulas, pick, read};
 use crate::chart::{Annotation, Chart, Interpreter, Reaction, Statement};
-use crate::check::{Export, Format};
+use crate::check::Format;
 use crate::logic::VarId;
 use crate::theorem::Sketch;
 use crate::verify::{self, Verifier};
@@ -233,10 +233,11 @@ fn the_built_in_engines_counterexamples_replay_and_its_proofs_stand_on_random_ru
 }
 
 /// NuSMV's verdicts on the readable export, which has the paper's formulas and no monitors.
-fn exported_verdicts(model: &verify::Model) -> Vec<Verdict> {
+fn exported_verdicts(model: &verify::Problem) -> Vec<Verdict> {
     let folder = tempfile::tempdir().unwrap();
     let budget = crate::budget::Budget::default();
-    let export = Export::new(&model.chart, model.claims(), &budget).unwrap();
+    let statement = Default::default();
+    let export = model.export(&statement, &budget).unwrap();
     std::fs::write(folder.path().join("m.smv"), export.write(Format::Nusmv).unwrap()).unwrap();
     let script = model
         .properties
@@ -275,7 +276,7 @@ fn monitors_and_stand_ins_agree_with_the_papers_formulas_over_wide_ranges() {
         .unwrap();
         let subjects =
             verify::of_analysis(&Arc::new(crate::stpa::read(&source).unwrap()), &wide).unwrap();
-        let Ok(model) = &subjects[0].model else { return Vec::new() };
+        let Ok(model) = &subjects[0].problem else { return Vec::new() };
         let ours = unanimous(&crate::verify_analysis(&source, &narrow).unwrap(), source.text());
         assert_eq!(ours, exported_verdicts(model), "seed {seed}\n{}", source.text());
         ours

@@ -10,6 +10,7 @@ use crate::conflicts::Overview;
 use crate::report::text;
 use crate::results::{Place, PropertyResult, Report};
 use crate::source::{Error, Severity, Source, Span};
+use crate::statement::Model;
 use crate::stpa::{self, Analysis};
 
 pub(crate) struct Review {
@@ -108,7 +109,12 @@ impl Review {
                     &result.place,
                     Weight::Hint,
                     result.verdict,
-                    format!("{} holds: it {}", result.id, result.statement()),
+                    format!(
+                        "{} holds: it {}{}",
+                        result.id,
+                        result.statement(),
+                        result.model_note()
+                    ),
                 ));
             }
             notes.extend(culprits(result));
@@ -139,8 +145,9 @@ impl Review {
         let mut parts = Vec::new();
         for result in self.report.results.iter().filter(|result| is_on(&result.place, file, line)) {
             parts.push(self.about(result));
-            let conflicts =
-                self.report.conflicts.iter().filter(|conflict| conflict.ids.contains(&result.id));
+            let conflicts = self.report.conflicts.iter().filter(|conflict| {
+                conflict.controller == result.controller && conflict.ids.contains(&result.id)
+            });
             parts.extend(conflicts.map(text::conflict));
         }
         parts
@@ -152,7 +159,7 @@ impl Review {
 
     fn about(&self, result: &PropertyResult) -> String {
         if result.verdict == Verdict::Violated {
-            return text::violation(result);
+            return format!("{}  Model: {}", text::violation(result), result.model.in_full());
         }
         let mut lines = vec![
             format!("{}: {}", result.id, result.verdict),
@@ -164,6 +171,9 @@ impl Review {
                 .iter()
                 .map(|why| format!("It holds vacuously: {why}"))
                 .chain(result.explanation.clone()),
+        );
+        lines.extend(
+            (*result.model != Model::Missing).then(|| format!("Model: {}", result.model.in_full())),
         );
         let premises = self.report.premises.iter().filter(|premise| {
             result.verdict == Verdict::Holds && premise.controller == result.controller

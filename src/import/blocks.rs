@@ -45,11 +45,11 @@ pub(super) fn is_exported(sheets: &[Sheet]) -> bool {
 pub(super) fn add(sheets: &[Sheet], settings: &Settings, draft: &mut Draft, log: &mut Log) {
     for row in sheets.iter().flatten().filter(|row| starts_with(row, titles::FORMAT)) {
         draft.is_exported = true;
-        if row.own().nth(1).map(|(_, version)| version) != Some(titles::VERSION) {
+        if !row.own().nth(1).is_some_and(|(_, version)| titles::VERSIONS.contains(&version)) {
             log.ask(
                 &row.spot,
                 "this table is of a later format",
-                format!("this release reads version {}", titles::VERSION),
+                format!("this release reads up to version {}", titles::VERSION),
             );
         }
     }
@@ -79,7 +79,7 @@ fn blocks<'s>(sheet: &'s Sheet, settings: &Settings) -> Vec<Block<'s>> {
         vec![Block { titles: Vec::new(), layout: Layout::Loose, header: None, rows: Vec::new() }];
     let mut rows = sheet
         .iter()
-        .filter(|row| !starts_with(row, titles::FORMAT) && !starts_with(row, titles::ASSUMPTION))
+        .filter(|row| !titles::ABOUT_THE_CHECK.iter().any(|title| starts_with(row, title)))
         .peekable();
     while let Some((row, current)) = rows.next().zip(blocks.last_mut()) {
         let Some(layout) = current

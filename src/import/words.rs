@@ -27,7 +27,13 @@ pub(crate) mod titles {
     pub const ASSUMPTION: &str = "The verdicts assume";
     /// The next cell has the version.
     pub const FORMAT: &str = "stpacheck table format";
-    pub const VERSION: &str = "1";
+    /// Version 1 names no model, and has no verdicts but those of its rows.
+    pub const VERSION: &str = "2";
+    pub const VERSIONS: [&str; 2] = ["1", VERSION];
+    pub const MODEL: &str = "The verdicts are about the model";
+    pub const ALSO_CHECKED: &str = "Also checked on the model";
+    /// A row that starts with one of these is about a check, and not about the analysis.
+    pub const ABOUT_THE_CHECK: [&str; 4] = [FORMAT, ASSUMPTION, MODEL, ALSO_CHECKED];
 
     /// Whether a spreadsheet could take this field of a CSV file for a formula, unless it gets an apostrophe.
     pub fn needs_guard(field: &str) -> bool {

@@ -14,8 +14,8 @@ pub(crate) fn artifacts<'a>(
     let verified: Vec<&Verified> = verified.into_iter().collect();
     let (mut files, mut names) = (BTreeMap::new(), FileNames::default());
     let mut fresh = |wanted: String| names.fresh(&wanted);
-    for Verified { subject, checked } in &verified {
-        let Ok(model) = &subject.model else { continue };
+    for Verified { subject, checked, .. } in &verified {
+        let Ok(model) = &subject.problem else { continue };
         let stem = subject.file_stem();
         let prefix =
             if verified.len() > 1 { format!("{stem}_{}_", subject.name) } else { String::new() };

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::chart::{Chart, Phrase, Preemption, RegionSketch, StateSketch};
 use crate::source::printable;
+use crate::statement::Model;
 
 /// Graphviz reads entities in labels, and refuses a string past 16 kB unless it comes in pieces.
 fn quoted(text: &str) -> String {
@@ -26,10 +27,11 @@ fn label(title: &str, lines: &[Phrase]) -> String {
     quoted(&std::iter::once(title.into()).chain(lines.iter().map(Phrase::drawn)).join("\n"))
 }
 
-pub(crate) fn write(chart: &Chart) -> String {
+pub(crate) fn write(chart: &Chart, model: &Model) -> String {
     let root = chart.sketch();
     let mut lines = vec![
         format!("digraph {} {{", quoted(chart.name())),
+        format!("  comment={};", quoted(&format!("Model: {model}"))),
         "  compound=true;".into(),
         "  node [shape=box, style=rounded];".into(),
         format!("  label={}; labelloc=t;", label(&root.title, &root.lines)),

@@ -18,6 +18,8 @@ pub(crate) struct Case {
     pub message: String,
     pub details: String,
     pub is_skipped: bool,
+    /// What it is about, in words.
+    pub model: Option<String>,
 }
 
 impl Case {
@@ -29,6 +31,7 @@ impl Case {
             message: message.into(),
             details: String::new(),
             is_skipped: false,
+            model: None,
         }
     }
 }
@@ -51,6 +54,7 @@ fn results(report: &Report) -> Vec<Case> {
         };
         cases.push(Case {
             details,
+            model: Some(result.model.in_full()),
             ..Case::new(
                 &format!("{}: {}", result.file, result.controller),
                 &result.id,
@@ -170,6 +174,9 @@ pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
     let cases = with_distinct_names(cases.into_iter().collect());
     for (name, cases) in &cases.into_iter().chunk_by(|case| case.suite.clone()) {
         let mut suite = TestSuite::new(plain(&name));
+        let cases = cases.collect_vec();
+        let models = cases.iter().filter_map(|case| case.model.as_deref()).unique();
+        suite.add_properties(models.map(|model| ("model".to_owned(), plain(model))).collect_vec());
         for case in cases {
             let mut status = match case.status {
                 _ if case.is_skipped => TestCaseStatus::skipped(),

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use crate::audit::{Code, Finding};
 use crate::results::{Place, Report};
-use crate::verify::sha256;
+use crate::source::{printable, sha256};
+use crate::statement::Statement;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -42,9 +43,15 @@ pub(crate) fn write(findings: &[Finding], report: &Report) -> String {
             "tool": { "driver": { "name": "stpacheck", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
             "invocations": [{ "executionSuccessful": notifications.is_empty(), "toolExecutionNotifications": notifications }],
             "columnKind": "unicodeCodePoints",
+            "properties": { "models": report.statement.iter().map(model).collect_vec() },
             "results": findings.iter().map(result).collect_vec(),
         }],
     }))
+}
+
+fn model(statement: &Statement) -> Value {
+    let model = printable(&statement.model.in_full());
+    json!({ "uri": uri(&statement.file), "controller": printable(&statement.controller), "model": model })
 }
 
 fn rule(code: Code) -> Value {

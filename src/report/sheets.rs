@@ -22,7 +22,10 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
 }
 
 pub(crate) fn of(analysis: &Analysis, report: &Report, reading: NotProvided) -> Vec<Sheet> {
-    let results = report.results.iter().rev().map(|result| (result.id.as_str(), result)).collect();
+    let (of_rows, others): (Vec<_>, Vec<_>) =
+        report.results.iter().partition(|result| result.origin.is_row());
+    let results =
+        of_rows.into_iter().map(|result| ((&*result.controller, &*result.id), result)).collect();
     let tables = Tables { analysis, results, reading };
     let busy = analysis.controllers.iter().filter(|own| own.has_ucas()).collect_vec();
     let name = |number: usize| {
@@ -37,6 +40,11 @@ pub(crate) fn of(analysis: &Analysis, report: &Report, reading: NotProvided) -> 
         .map(|(title, kind)| tables.items(title, kind));
     let mut assumptions = vec![row([titles::FORMAT, titles::VERSION])];
     assumptions.extend(
+        report.statement.iter().map(|statement| {
+            row([titles::MODEL, &statement.controller, &statement.model.in_full()])
+        }),
+    );
+    assumptions.extend(
         report
             .premises
             .iter()
@@ -44,6 +52,10 @@ pub(crate) fn of(analysis: &Analysis, report: &Report, reading: NotProvided) -> 
     );
     let filled =
         |tables: &[Table]| tables.iter().filter(|table| table.len() > 1).cloned().collect();
+    let others = others.into_iter().map(other_verdict).collect_vec();
+    sheets.extend(
+        (!others.is_empty()).then(|| Sheet { name: "Other verdicts".into(), tables: vec![others] }),
+    );
     sheets.extend([
         Sheet { name: "Controllers".into(), tables: filled(&of_controllers) },
         Sheet { name: "Losses and hazards".into(), tables: filled(&items) },
@@ -52,9 +64,16 @@ pub(crate) fn of(analysis: &Analysis, report: &Report, reading: NotProvided) -> 
     sheets
 }
 
+/// For a directive, an annotation or a fault.
+fn other_verdict(result: &PropertyResult) -> Vec<String> {
+    let (verdict, why) = (result.verdict.to_string(), result.explanation().unwrap_or_default());
+    row([titles::ALSO_CHECKED, &result.controller, &result.id, result.statement(), &verdict, why])
+}
+
 struct Tables<'a> {
     analysis: &'a Analysis,
-    results: FxHashMap<&'a str, &'a PropertyResult>,
+    /// By controller and id.
+    results: FxHashMap<(&'a str, &'a str), &'a PropertyResult>,
     reading: NotProvided,
 }
 
@@ -64,7 +83,7 @@ impl Tables<'_> {
             row([id, &controller.name, &controller.actions[action].name, kind])
         };
         let after = |id: &str, text: &str, directives: &str, demand: &str| {
-            let result = self.results.get(id);
+            let result = self.results.get(&(&*controller.name, id));
             let verdict = result.map_or("not checked".into(), |result| result.verdict.to_string());
             let vacuous = result
                 .and_then(|result| result.vacuous.as_ref())

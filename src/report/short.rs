@@ -23,7 +23,7 @@ fn verdict(result: &PropertyResult) -> String {
         }
         (Verdict::Unknown, _) => (Level::Warning, format!("{id} is unknown: {why}")),
     };
-    line(&result.place, level, &message)
+    line(&result.place, level, &format!("{message}{}", result.model_note()))
 }
 
 pub(crate) fn observations(monitoring: &Monitoring) -> String {

@@ -1,5 +1,7 @@
 //! Verified subjects to a [`Report`].
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -7,7 +9,8 @@ use super::{
     DeadEndReport, Grounds, Place, PropertyResult, Provenance, Report, Unselected,
     conflict_reports, premises,
 };
-use crate::verify::{Verified, Verifier};
+use crate::statement::Statement;
+use crate::verify::{NoModel, Verified, Verifier, describe};
 
 /// With more vacuous passes than this in one model, the rest share a warning.
 const SPELT_OUT: usize = 10;
@@ -49,8 +52,12 @@ impl Report {
     }
 
     fn add(&mut self, verified: &Verified, verifier: &Verifier) {
-        let Verified { subject, checked } = verified;
+        let Verified { subject, statement, checked } = verified;
         let (mut results, unselected) = results(verified, verifier);
+        let model = Arc::new(statement.model.clone());
+        results.iter_mut().for_each(|result| result.model = model.clone());
+        // A case's name may have been added to the subject's since.
+        self.statement.push(Statement { controller: subject.name.clone(), ..statement.clone() });
         // Annotations and faults are in another file, and stay last.
         results.sort_by_key(|result| match result.origin {
             Provenance::Uca | Provenance::Dca | Provenance::InformalUca => result.place.line,
@@ -66,9 +73,9 @@ impl Report {
 
         self.dead_ends.extend(DeadEndReport::of(subject));
         let mut warnings = Vec::new();
-        if let Ok(model) = &subject.model {
+        if let Ok(model) = &subject.problem {
             if results.iter().any(|result| result.origin != Provenance::InformalUca) {
-                let premises = premises::list(subject, model, checked);
+                let premises = premises::list(verified, model);
                 self.assumptions.extend(premises.iter().map(ToString::to_string));
                 self.premises.extend(premises);
             }
@@ -100,27 +107,34 @@ impl Report {
 
 /// With the ids of what the options leave out.
 fn results<'v>(
-    Verified { subject, checked }: &'v Verified,
+    Verified { subject, statement, checked }: &'v Verified,
     verifier: &Verifier,
 ) -> (Vec<PropertyResult>, Vec<&'v String>) {
     let options = &verifier.options;
     let (mut results, mut unselected) = (Vec::new(), Vec::new());
-    if let Ok(model) = &subject.model {
-        let faults = checked.faults.par_iter().map(|(property, decision)| (property, decision));
-        let all = model.properties.par_iter().zip(&checked.decisions).chain(faults);
-        results.par_extend(all.map(|(property, decision)| {
-            let result = PropertyResult::decided(subject, model, property, decision, verifier);
-            PropertyResult { grounds: Grounds::of(model, checked, decision), ..result }
-        }));
+    if let Ok(model) = &subject.problem {
+        let faults = checked.faults.par_iter().map(|(fault, decision)| {
+            ((fault, describe::of_property(subject, model, fault, options.not_provided)), decision)
+        });
+        let stated = model.properties.par_iter().zip(statement.demands.par_iter().cloned());
+        results.par_extend(stated.zip(&checked.decisions).chain(faults).map(
+            |(asked, decision)| {
+                let result = PropertyResult::decided(subject, model, asked, decision, verifier);
+                PropertyResult { grounds: Grounds::of(model, checked, decision), ..result }
+            },
+        ));
         unselected.extend(&model.unselected);
     }
     let Some(controller) = subject.controller() else { return (results, unselected) };
-    if let Err(why) = &subject.model {
+    if let Err(why) = &subject.problem {
         for (position, rule) in controller.rules.iter().enumerate() {
             if options.selects(position, &rule.id) {
-                let result =
-                    PropertyResult::of_rule(subject, controller, rule, options.not_provided);
-                results.push(PropertyResult { explanation: Some(why.to_string()), ..result });
+                let demand = describe::of_rule(subject, controller, rule, options.not_provided);
+                results.push(PropertyResult {
+                    explanation: Some(why.to_string()),
+                    ran_out: matches!(why, NoModel::GaveUp(_)),
+                    ..PropertyResult::of_rule(subject, controller, rule, demand)
+                });
             } else {
                 unselected.push(&rule.id);
             }

@@ -10,7 +10,7 @@ use crate::logic::Expr;
 use crate::source::printable;
 use crate::stpa::{Controller, NotProvided, RuleId};
 use crate::synth::{Conflict, Duty, WitnessStep};
-use crate::verify::{Conflicts, Interface, Subject};
+use crate::verify::{Conflicts, Interface, Subject, describe};
 
 /// A minimal set of rules that no controller can keep.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -129,7 +129,12 @@ impl ConflictReport {
             let rule = &controller.rules[index];
             let asks = controller.demand(rule, reading);
             let PropertyResult { id, place, description, content, remarks, .. } =
-                PropertyResult::of_rule(subject, controller, rule, reading);
+                PropertyResult::of_rule(
+                    subject,
+                    controller,
+                    rule,
+                    describe::of_rule(subject, controller, rule, reading),
+                );
             ConflictingRule {
                 demand: format!("{id} {asks}"),
                 id,

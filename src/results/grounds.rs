@@ -4,10 +4,10 @@ use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::premises::restriction_text;
 use crate::check::{Checked, Decision, Verdict};
 use crate::source::printable;
-use crate::verify::Model;
+use crate::verify::Problem;
+use crate::verify::describe::restriction_text;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub(crate) struct Grounds {
@@ -39,7 +39,7 @@ pub(crate) struct NeedsReport {
 }
 
 impl Grounds {
-    pub(super) fn of(model: &Model, checked: &Checked, decision: &Decision) -> Self {
+    pub(super) fn of(model: &Problem, checked: &Checked, decision: &Decision) -> Self {
         let certificate = decision.certification.as_ref().map(|certification| CertificateReport {
             file: certification.certificate.map(|at| checked.certificates[at].file_name.clone()),
             accepted_by: certification.solvers.clone().unwrap_or_default(),

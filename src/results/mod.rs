@@ -10,6 +10,7 @@ mod trace;
 mod unasked;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub(crate) use conflicts::{ConflictReport, DeadEndReport, conflict_reports};
 pub(crate) use grounds::Grounds;
@@ -23,7 +24,9 @@ pub(crate) use trace::{Narrator, breach};
 pub(crate) use unasked::unasked_actions;
 
 use crate::check::{Backend, Verdict};
-use crate::source::{Diagnostic, Error, Severity, Source, Span};
+pub(crate) use crate::source::Place;
+use crate::source::{Error, Severity};
+use crate::statement::{self, Intent, Statement};
 
 /// The version of every JSON document.
 pub(crate) const SCHEMA: u32 = 1;
@@ -55,6 +58,8 @@ impl From<Verdict> for Status {
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Report {
     pub(crate) schema: u32,
+    /// What was asked, for each controller or chart.
+    pub(crate) statement: Vec<Statement>,
     pub(crate) results: Vec<PropertyResult>,
     pub(crate) conflicts: Vec<ConflictReport>,
     /// Runs that the assumptions leave with no next input. Nothing passes under those.
@@ -71,7 +76,7 @@ pub struct Report {
     /// Files in which there was nothing to check.
     pub(crate) unchecked: Vec<String>,
     /// Files that could not be used.
-    pub(crate) errors: Vec<Problem>,
+    pub(crate) errors: Vec<InputError>,
     /// Checkers that failed, disagreed, or gave a trace that does not replay.
     pub(crate) checker_errors: Vec<String>,
 }
@@ -90,7 +95,7 @@ impl Unselected {
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-pub(crate) struct Problem {
+pub(crate) struct InputError {
     pub file: String,
     pub line: Option<usize>,
     pub message: String,
@@ -98,7 +103,7 @@ pub(crate) struct Problem {
     column: usize,
 }
 
-impl Problem {
+impl InputError {
     pub fn place(&self) -> Place {
         Place { column: self.column, ..Place::of_line(&self.file, self.line.unwrap_or(1)) }
     }
@@ -147,6 +152,16 @@ pub struct PropertyResult {
     /// The demand without the id.
     #[serde(skip)]
     pub(crate) asks: Option<String>,
+    #[serde(skip)]
+    pub(crate) intent: Intent,
+    #[serde(skip)]
+    pub(crate) model: Arc<statement::Model>,
+    /// That is why it is `vacuous`.
+    #[serde(skip)]
+    pub(crate) is_tautology: bool,
+    /// More time or memory might have given it a verdict.
+    #[serde(skip)]
+    pub(crate) ran_out: bool,
     /// Why it is not known whether a pass is vacuous.
     #[serde(skip)]
     pub(crate) vacuity_doubt: Option<String>,
@@ -178,45 +193,10 @@ pub(crate) enum Provenance {
     Fault,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
-pub(crate) struct Place {
-    pub file: String,
-    pub line: usize,
-    /// In characters, from 1.
-    #[serde(skip)]
-    pub column: usize,
-    /// The line and the column just past it.
-    #[serde(skip)]
-    pub end: (usize, usize),
-}
-
-impl Place {
-    pub fn of_line(file: &str, line: usize) -> Self {
-        Self { file: file.into(), line, column: 1, end: (line, 1) }
-    }
-
-    /// The top of the file, if it is about all of that.
-    pub fn of(source: &Source, diagnostic: &Diagnostic) -> Self {
-        diagnostic
-            .span
-            .map_or_else(|| Self::of_line(source.name(), 1), |span| Self::new(source, span))
-    }
-
-    pub fn new(source: &Source, span: Span) -> Self {
-        let (file, span) = source.locate(span);
-        let (line, column) = file.position(span.start);
-        Self {
-            file: file.name().into(),
-            line,
-            column,
-            end: file.position(span.end.max(span.start)),
-        }
-    }
-}
-
-impl std::fmt::Display for Place {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
+impl Provenance {
+    /// Whether it is a UCA or a DCA. Only their ids are sure to differ within a file.
+    pub fn is_row(self) -> bool {
+        matches!(self, Self::Uca | Self::Dca | Self::InformalUca)
     }
 }
 
@@ -312,6 +292,7 @@ impl Default for Report {
             results,
             conflicts,
             errors,
+            statement: Vec::new(),
             dead_ends: Vec::new(),
             assumptions: Vec::new(),
             premises: Vec::new(),
@@ -392,7 +373,7 @@ impl Report {
         let errors = error.diagnostics().filter(|(_, found)| found.severity == Severity::Error);
         self.errors.extend(errors.map(|(source, found)| {
             let place = Place::of(source, found);
-            Problem {
+            InputError {
                 file: found.file(source).into(),
                 line: found.span.map(|_| place.line),
                 message: found.message.clone(),
@@ -402,6 +383,7 @@ impl Report {
     }
 
     pub(crate) fn append(&mut self, other: Self) {
+        self.statement.extend(other.statement);
         self.results.extend(other.results);
         self.conflicts.extend(other.conflicts);
         self.dead_ends.extend(other.dead_ends);
@@ -420,6 +402,14 @@ impl PropertyResult {
     /// What to show after the id: the demand, or else whatever the author wrote.
     pub(crate) fn statement(&self) -> &str {
         self.asks.as_deref().unwrap_or(&self.description)
+    }
+
+    /// To follow a message that stands alone.
+    pub(crate) fn model_note(&self) -> String {
+        match &*self.model {
+            statement::Model::Missing => String::new(),
+            model => format!(" [model: {model}]"),
+        }
     }
 
     /// Such as `UCA3`.

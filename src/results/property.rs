@@ -1,33 +1,34 @@
 //! One property's result, in the analyst's terms.
 
-use itertools::Itertools;
+use std::sync::Arc;
 
 use super::{
     Condition, Grounds, Narrator, Place, PropertyResult, Provenance, Remarks, Trace, Vote,
 };
-use crate::chart::Chart;
 use crate::check::{Decision, MergedAnswer, Relevance, Verdict};
-use crate::logic::Undefined;
-use crate::logic::{Expr, Notation};
 use crate::source::{Span, printable};
-use crate::spec::{Claim, Kind, Origin, Property, resemblance};
-use crate::stpa::{Controller, InformalUca, NotProvided, Pattern, Rule};
-use crate::verify::{Model, Subject, Verifier};
+use crate::spec::{Claim, Origin, Property};
+use crate::statement::Demand;
+use crate::stpa::{Controller, InformalUca, Rule};
+use crate::verify::{Problem, Subject, Verifier, describe};
 
+const TAUTOLOGY: &str = "it would also hold if the actions were free, so a binding, an assumption or its own context makes it a tautology";
 const NO_FORMULA: &str =
     "an informal UCA has no formula; give it one with `//@ when`, or state it in a context table";
 
 impl PropertyResult {
-    fn blank(subject: &Subject, id: &str, kind: &str, origin: Provenance, place: Place) -> Self {
+    fn blank(subject: &Subject, demand: Demand, origin: Provenance, place: Place) -> Self {
+        let Demand { id, kind, asks, content, in_every_reaction, intent } = demand;
         Self {
             file: subject.source.name().into(),
             controller: subject.name.clone(),
-            id: printable(id),
-            kind: kind.into(),
+            demand: asks.as_ref().map(|asks| format!("{id} {asks}")),
+            id,
+            kind,
             origin,
             place,
             description: String::new(),
-            demand: None,
+
             action: None,
             context: None,
             remarks: Remarks::default(),
@@ -42,17 +43,27 @@ impl PropertyResult {
             counterexample: None,
             witness: None,
             halves: None,
-            content: String::new(),
-            asks: None,
+            content,
+            asks,
+            intent,
+            model: Arc::default(),
+            is_tautology: false,
+            ran_out: false,
             vacuity_doubt: None,
-            in_every_reaction: false,
+            in_every_reaction,
             content_in_version_1: None,
             stakes: Vec::new(),
         }
     }
 
-    fn of_item(subject: &Subject, id: &str, kind: &str, origin: Provenance, span: Span) -> Self {
-        let mut result = Self::blank(subject, id, kind, origin, Place::new(&subject.source, span));
+    fn of_item(
+        subject: &Subject,
+        id: &str,
+        demand: Demand,
+        origin: Provenance,
+        span: Span,
+    ) -> Self {
+        let mut result = Self::blank(subject, demand, origin, Place::new(&subject.source, span));
         if let Some((analysis, _)) = &subject.analysis {
             result.description =
                 analysis.item(id).map(|item| printable(&item.description)).unwrap_or_default();
@@ -66,25 +77,19 @@ impl PropertyResult {
         result
     }
 
-    fn asking(self, asks: &str) -> Self {
-        let asks = printable(asks);
-        Self { demand: Some(format!("{} {asks}", self.id)), asks: Some(asks), ..self }
-    }
-
     pub(super) fn of_informal(
         subject: &Subject,
         controller: &Controller,
         uca: &InformalUca,
     ) -> Self {
-        let result =
-            Self::of_item(subject, &uca.id, uca.kind.keyword(), Provenance::InformalUca, uca.span);
+        let demand = describe::of_informal(subject, controller, uca);
+        let result = Self::of_item(subject, &uca.id, demand, Provenance::InformalUca, uca.span);
         let action = &controller.actions[uca.action].name;
         let why = match &uca.obstacle {
             Some(variable) => format!("the values of `{variable}` have no meaning"),
             None => NO_FORMULA.into(),
         };
         Self {
-            content: format!("{action} {}: {}", uca.kind.keyword(), result.description),
             action: Some(action.clone()),
             explanation: Some(format!("not formalised: {why}")),
             ..result
@@ -95,117 +100,67 @@ impl PropertyResult {
         subject: &Subject,
         controller: &Controller,
         rule: &Rule,
-        reading: NotProvided,
+        demand: Demand,
     ) -> Self {
         let origin = if rule.desired { Provenance::Dca } else { Provenance::Uca };
-        let result = Self {
-            content: rule_content(controller, rule),
+        Self {
             action: Some(controller.actions[rule.action].name.clone()),
             context: Some(Condition::of(controller, rule)),
             remarks: Remarks::of(controller, rule),
-            in_every_reaction: rule.patterns(reading) == [Pattern::Always],
-            ..Self::of_item(subject, &rule.id, rule.kind.keyword(), origin, rule.span)
-        };
-        result.asking(&controller.demand(rule, reading))
+            ..Self::of_item(subject, &rule.id, demand, origin, rule.span)
+        }
     }
 
     /// For a property that is no row of the analysis.
-    fn of_claim(
-        subject: &Subject,
-        model: &Model,
-        property: &Property,
-        origin: Provenance,
-        place: Place,
-    ) -> Self {
-        let Model { chart, vocabulary, .. } = model;
-        let content = printable(&claim_content(chart, property));
-        let mut result = Self {
-            description: content.clone(),
-            content,
-            ..Self::blank(subject, &property.id, &property.kind.to_string(), origin, place)
+    fn of_claim(subject: &Subject, model: &Problem, property: &Property, demand: Demand) -> Self {
+        let exclusions = subject.controller().map_or(&[][..], |own| &own.directives.exclusions);
+        let (origin, source, span) = match property.origin {
+            Origin::Annotation { span, .. } => {
+                (Provenance::Annotation, subject.chart_source(), span)
+            }
+            Origin::Fault(span) => (Provenance::Fault, subject.chart_source(), span),
+            Origin::Premise(span) => (Provenance::Fault, &subject.source, span),
+            Origin::Exclusion(number) => {
+                (Provenance::Fault, &subject.source, exclusions[number].span)
+            }
+            Origin::Rule(_) => (Provenance::Annotation, &subject.source, Span::default()),
         };
-        let narrator = Narrator::new(chart, vocabulary, None);
+        let description = demand.intent.sentence.clone().unwrap_or_else(|| demand.content.clone());
+        let mut result =
+            Self { description, ..Self::blank(subject, demand, origin, Place::new(source, span)) };
         match &property.claim {
             Claim::Rule(rule) => {
-                result.action = Some(narrator.action(&rule.action));
-                result.in_every_reaction = rule.patterns == [Pattern::Always];
+                result.action = Some(model.vocabulary.action_name(&model.chart, &rule.action))
             }
-            Claim::Formula(formula) => {
-                let rule = resemblance(chart, vocabulary, formula);
-                result.content_in_version_1 = rule.map(|(kind, rule)| {
-                    shape_content(chart, &Kind::Rule(kind), &rule.context, &rule.action)
-                });
+            Claim::Formula(formula) if origin == Provenance::Annotation => {
+                result.content_in_version_1 = describe::formula_content(model, formula);
             }
-            Claim::Premise(_) | Claim::InRange(_) | Claim::Defined(_) | Claim::Unchecked => {}
+            Claim::Formula(_)
+            | Claim::Premise(_)
+            | Claim::InRange(_)
+            | Claim::Defined(_)
+            | Claim::Unchecked => {}
         }
-        match narrator.demand(&property.claim) {
-            Some(asks) => result.asking(&asks),
-            None => result,
-        }
+        result
     }
 
     pub(super) fn decided(
         subject: &Subject,
-        model: &Model,
-        property: &Property,
+        model: &Problem,
+        (property, demand): (&Property, Demand),
         decision: &Decision,
         verifier: &Verifier,
     ) -> Self {
-        let of_claim = |origin, source, span| {
-            Self::of_claim(subject, model, property, origin, Place::new(source, span))
-        };
         let (mut result, context) = match (&property.origin, subject.controller()) {
             (Origin::Rule(id), Some(controller)) => {
                 let rule = &controller.rules[*id];
-                let result =
-                    Self::of_rule(subject, controller, rule, verifier.options.not_provided);
+                let result = Self::of_rule(subject, controller, rule, demand);
                 (
                     Self { given_up: model.given_up.contains(id), ..result },
                     Some(controller.situation(rule)),
                 )
             }
-            (Origin::Rule(_) | Origin::Exclusion(_), None) => {
-                (of_claim(Provenance::Annotation, &subject.source, Span::default()), None)
-            }
-            (Origin::Annotation { span, description }, _) => {
-                let result = of_claim(Provenance::Annotation, subject.chart_source(), *span);
-                (
-                    Self {
-                        description: description
-                            .as_deref()
-                            .map_or(result.description.clone(), printable),
-                        ..result
-                    },
-                    None,
-                )
-            }
-            (&Origin::Fault(span), _) => {
-                (of_claim(Provenance::Fault, subject.chart_source(), span), None)
-            }
-            (&Origin::Exclusion(number), Some(controller)) => {
-                let exclusion = &controller.directives.exclusions[number];
-                let names = exclusion
-                    .actions
-                    .iter()
-                    .map(|&action| &controller.actions[action].name)
-                    .collect_vec();
-                let content = format!("exclusive {}", names.iter().sorted().join(", "));
-                let result = of_claim(Provenance::Fault, &subject.source, exclusion.span);
-                let asks = format!("forbids any two of {} at once", names.iter().join(", "));
-                (
-                    Self {
-                        description: content.clone(),
-                        content,
-                        content_in_version_1: None,
-                        ..result
-                    }
-                    .asking(&asks),
-                    None,
-                )
-            }
-            (&Origin::Premise(span), _) => {
-                (of_claim(Provenance::Fault, &subject.source, span), None)
-            }
+            _ => (Self::of_claim(subject, model, property, demand), None),
         };
         let vote = |&(name, verdict)| {
             let found = verifier.checkers.installations().find(|found| found.backend == name)?;
@@ -221,7 +176,8 @@ impl PropertyResult {
         match &decision.answer {
             MergedAnswer::Holds => {}
             MergedAnswer::Unknown(reason) => {
-                result.explanation = Some(printable(&reason.to_string()))
+                result.explanation = Some(printable(&reason.to_string()));
+                result.ran_out = reason.ran_out();
             }
             MergedAnswer::Violated(found) => {
                 let narrator = narrator();
@@ -240,6 +196,9 @@ impl PropertyResult {
                 result.witness = Some(narrator().trace(&witness.run, None, Some(&property.claim)))
             }
             Some(Relevance::Vacuous(occasion)) => result.vacuous = Some(occasion.absence().into()),
+            Some(Relevance::Tautology) => {
+                (result.vacuous, result.is_tautology) = (Some(TAUTOLOGY.into()), true)
+            }
             Some(Relevance::Open(doubt)) => result.vacuity_doubt = Some(doubt.to_string()),
         }
         result
@@ -253,58 +212,5 @@ impl Condition {
             variable: controller.variables[literal.variable].name.clone(),
         };
         rule.context.iter().map(condition).collect()
-    }
-}
-
-/// A value's definition is part of the rule: moving a bound changes what is checked.
-fn rule_content(controller: &Controller, rule: &Rule) -> String {
-    let context = rule.context.iter().map(|&literal| {
-        let value = controller.value(literal);
-        format!(
-            "{}: {}{}",
-            controller.variables[literal.variable].name,
-            value.name,
-            value.meaning.definition()
-        )
-    });
-    let wanted = if rule.desired { "desired " } else { "" };
-    let [when, unless] = [("when", &rule.when), ("unless", &rule.unless)].map(|(word, all)| {
-        all.iter()
-            .map(|stated| format!(" {word} {}", controller.content(&stated.condition)))
-            .sorted()
-            .join("")
-    });
-    let within = rule.within.map(|reactions| format!(" within {reactions}")).unwrap_or_default();
-    format!(
-        "{wanted}{} {} [{}]{when}{unless}{within}",
-        controller.actions[rule.action].name,
-        rule.kind.keyword(),
-        context.sorted().dedup().join(", ")
-    )
-}
-
-fn shape_content(chart: &Chart, kind: &Kind, context: &Expr, action: &Expr) -> String {
-    let printer = chart.printer(Notation::Paper);
-    let parts = context.conjuncts().iter().map(|part| printer.expr(part));
-    format!("{} {kind} [{}]", printer.expr(action), parts.sorted().join(", "))
-}
-
-fn claim_content(chart: &Chart, property: &Property) -> String {
-    let printer = chart.printer(Notation::Paper);
-    match &property.claim {
-        Claim::Rule(rule) => shape_content(chart, &property.kind, &rule.context, &rule.action),
-        Claim::Formula(formula) => printer.formula(formula),
-        Claim::Premise(claim) => {
-            claim.words.clone().unwrap_or_else(|| printer.expr(&claim.condition))
-        }
-        Claim::InRange(var) => format!(
-            "{} stays in {}",
-            chart.variables[*var].name,
-            chart.variables[*var].range.iter().join("")
-        ),
-        Claim::Defined(Undefined::Division) => "no division by zero".into(),
-        Claim::Defined(Undefined::Index) => "no index out of range".into(),
-        Claim::Defined(Undefined::Shift) => "no shift out of range".into(),
-        Claim::Unchecked => format!("{} {}", property.kind, property.id),
     }
 }

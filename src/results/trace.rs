@@ -154,42 +154,6 @@ impl<'a> Narrator<'a> {
             .collect()
     }
 
-    /// The name of the action that `sent` tests for.
-    pub fn action(&self, sent: &Expr) -> String {
-        let named = self.vocabulary.actions.iter().find(|known| known.1 == *sent);
-        named.map_or_else(
-            || self.chart.printer(Notation::Paper).expr(sent),
-            |(name, _)| name.clone(),
-        )
-    }
-
-    /// What a claim asks for in the chart's words, to follow its id.
-    pub fn demand(&self, claim: &Claim) -> Option<String> {
-        let printer = self.chart.printer(Notation::Paper);
-        Some(match claim {
-            Claim::Rule(rule) => Pattern::demands(
-                rule.patterns,
-                &self.action(&rule.action),
-                &printer.expr(&rule.context),
-            ),
-            Claim::Formula(formula) => format!("requires {}", printer.sentence(formula)),
-            Claim::Premise(claim) => {
-                let words = claim.words.clone().unwrap_or_else(|| printer.expr(&claim.condition));
-                format!("requires the model to keep {words}")
-            }
-            Claim::InRange(var) => {
-                let variable = &self.chart.variables[*var];
-                format!("requires {} to stay in {}", variable.name, variable.range?)
-            }
-            Claim::Defined(Undefined::Division) => "forbids dividing by zero".into(),
-            Claim::Defined(Undefined::Index) => "forbids an index outside its array".into(),
-            Claim::Defined(Undefined::Shift) => {
-                format!("forbids a shift count outside 0..{LONGEST_SHIFT}")
-            }
-            Claim::Unchecked => return None,
-        })
-    }
-
     /// What went wrong. `context` is the rule's context in the analyst's words, if there are any.
     pub fn sentence(
         &self,
@@ -202,7 +166,7 @@ impl<'a> Narrator<'a> {
         match (counterexample.cause, claim, counterexample.loop_start) {
             (Cause::Rule(demand), Claim::Rule(rule), loop_start) => breach(
                 demand,
-                &self.action(&rule.action),
+                &self.vocabulary.action_name(self.chart, &rule.action),
                 &context.unwrap_or_else(|| printer.expr(&rule.context)),
                 last,
                 loop_start.is_some(),

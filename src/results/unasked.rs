@@ -18,7 +18,7 @@ pub(crate) struct UnaskedAction {
 }
 
 pub(crate) fn unasked_actions(subject: &Subject, verifier: &Verifier) -> Vec<UnaskedAction> {
-    let (Ok(model), Some(controller)) = (&subject.model, subject.controller()) else {
+    let (Ok(model), Some(controller)) = (&subject.problem, subject.controller()) else {
         return Vec::new();
     };
     let narrator = Narrator::new(&model.chart, &model.vocabulary, None);

@@ -208,6 +208,11 @@ impl Error {
         Source::new(name, "").error(Diagnostic::error(message))
     }
 
+    /// The name of what it is about.
+    pub(crate) fn file(&self) -> &str {
+        self.source.name()
+    }
+
     /// Its errors and warnings, with the text that their places are in.
     pub(crate) fn diagnostics(&self) -> impl Iterator<Item = (&Source, &Diagnostic)> {
         self.diagnostics.iter().map(|diagnostic| (&self.source, diagnostic))

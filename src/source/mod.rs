@@ -3,6 +3,7 @@
 mod decode;
 mod diagnostic;
 mod mention;
+mod place;
 pub(crate) mod syntax;
 
 use std::sync::Arc;
@@ -13,6 +14,8 @@ pub(crate) use diagnostic::{
     Diagnostic, Diagnostics, Severity, counted, directions_shown, printable,
 };
 pub(crate) use mention::{Family, Mention};
+pub(crate) use place::Place;
+use sha2::{Digest, Sha256};
 
 /// A named input text. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -43,13 +46,15 @@ struct Text {
     line_starts: Arc<[usize]>,
     is_ascii: bool,
     guessed_encoding: bool,
+    /// Of the bytes that it was made from.
+    sha256: String,
     attached: Vec<Attached>,
 }
 
 impl Source {
     /// Wraps `text`. Results and errors refer to it as `name`.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        Self::normalised(name.into(), text, false)
+        Self::normalised(name.into(), text.as_bytes(), text, false)
     }
 
     /// Decodes a file's bytes as UTF-8, UTF-16 or, failing those, Windows-1252.
@@ -59,12 +64,12 @@ impl Source {
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Error> {
         let name = name.into();
         match decode::decode(bytes) {
-            Ok(decoded) => Ok(Self::normalised(name, &decoded.text, decoded.guessed)),
+            Ok(decoded) => Ok(Self::normalised(name, bytes, &decoded.text, decoded.guessed)),
             Err(problem) => Err(Self::new(name, "").error(problem)),
         }
     }
 
-    fn normalised(name: String, text: &str, guessed_encoding: bool) -> Self {
+    fn normalised(name: String, bytes: &[u8], text: &str, guessed_encoding: bool) -> Self {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
@@ -75,6 +80,7 @@ impl Source {
             line_starts,
             is_ascii,
             guessed_encoding,
+            sha256: sha256(bytes),
             attached,
         }))
     }
@@ -122,6 +128,10 @@ impl Source {
     /// The name given at construction.
     pub fn name(&self) -> &str {
         &self.0.name
+    }
+
+    pub(crate) fn sha256(&self) -> &str {
+        &self.0.sha256
     }
 
     /// The text, with `\n` for every line ending.
@@ -182,6 +192,10 @@ impl Source {
         }
         diagnostics
     }
+}
+
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// A range of bytes in a [`Source`], or in a file that is [`Attached`] to it.

@@ -20,5 +20,5 @@ pub(crate) use naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_nam
 pub(crate) use occasion::{Event, Occasion};
 pub(crate) use property::{Claim, Kind, Origin, PremiseClaim, Property, RuleClaim};
 pub(crate) use recorder::{Recorder, Title, counted_while, observe};
-pub(crate) use vocabulary::{BoundRule, Column, Deadline, Vocabulary};
+pub(crate) use vocabulary::{Binding, BoundRule, Column, Deadline, Sense, Vocabulary};
 pub(crate) use watch::{Monitor, Watch, Watcher, apart};

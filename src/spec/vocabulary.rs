@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::{ACTION_VARIABLE, NO_ACTION};
 use crate::chart::{Assumption, Chart, Reaction, Type, Typed};
-use crate::logic::{BinOp, EnumId, Expr, VarId};
+use crate::logic::{BinOp, EnumId, Expr, Notation, VarId};
+use crate::source::Diagnostic;
 use crate::stpa::{Literal, RuleId};
 
 /// A variable of the chart, under the analyst's name for it if there is one.
@@ -77,8 +78,47 @@ pub(crate) struct Vocabulary {
     pub exclusions: Vec<Vec<Expr>>,
     /// Each variable or threshold that is a constant in the chart, with its value.
     pub constants: Vec<(String, Expr)>,
-    /// The words that `--bind` has explained.
-    pub bound: Vec<String>,
+    pub bound: Vec<Binding>,
+    /// The variables and thresholds that a dataflow region wires to the controller.
+    pub wired: Vec<String>,
+    /// About the analysis as a whole.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What a word is used as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sense {
+    /// Or a threshold.
+    Variable,
+    Value,
+    Action,
+}
+
+impl Sense {
+    /// `word` as a binding names it in this sense only.
+    pub fn qualify(self, word: &str) -> String {
+        match self {
+            Self::Variable => format!("variable:{word}"),
+            Self::Value => format!("value:{word}"),
+            Self::Action => format!("action:{word}"),
+        }
+    }
+}
+
+/// An entry of `--bind` that has been applied.
+#[derive(Clone)]
+pub(crate) struct Binding {
+    /// As it stands before the `=`.
+    pub key: String,
+    pub sense: Sense,
+    pub word: String,
+    pub meaning: Expr,
+}
+
+impl Binding {
+    pub fn is_about(&self, sense: Sense, word: &str) -> bool {
+        self.sense == sense && self.word == word
+    }
 }
 
 impl Vocabulary {
@@ -99,6 +139,26 @@ impl Vocabulary {
             }));
         }
         Self { actions, ..Self::default() }
+    }
+
+    pub fn is_bound(&self, sense: Sense, word: &str) -> bool {
+        self.bound.iter().any(|binding| binding.is_about(sense, word))
+    }
+
+    /// What each variable, threshold and value is.
+    pub fn readings(&self) -> impl Iterator<Item = &Expr> {
+        self.meanings.iter().map(|(_, (meaning, _))| meaning).chain(self.literals.values())
+    }
+
+    /// Those, and the test for each action.
+    pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
+        self.readings().chain(self.actions.iter().map(|(_, sent)| sent))
+    }
+
+    /// The name of the action that `sent` tests for.
+    pub fn action_name(&self, chart: &Chart, sent: &Expr) -> String {
+        let named = self.actions.iter().find(|known| known.1 == *sent);
+        named.map_or_else(|| chart.printer(Notation::Paper).expr(sent), |(name, _)| name.clone())
     }
 
     /// Whether each action is a boolean of its own, so that several can be sent at once.

@@ -29,7 +29,6 @@ pub(crate) struct Analysis {
     pub components: Vec<Component>,
     pub broken_links: Vec<BrokenLink>,
     /// What has become of each directive, in file order.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub directive_ledger: Vec<LedgerEntry>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -167,6 +166,20 @@ impl Controller {
             format!("{} = {}", variable.name, variable.values[literal.value].name)
         });
         words.format(", ").to_string()
+    }
+
+    /// `variable.value`.
+    pub fn qualified_name(&self, literal: Literal) -> String {
+        format!("{}.{}", self.variables[literal.variable].name, self.value(literal).name)
+    }
+
+    /// The values of a boolean variable, each with what it stands for.
+    pub fn truths(&self, variable: usize) -> impl Iterator<Item = (Literal, bool)> {
+        let values = self.variables[variable].values.iter().enumerate();
+        values.filter_map(move |(value, declared)| match declared.meaning {
+            Meaning::Truth(truth) => Some((Literal { variable, value }, truth)),
+            Meaning::Member | Meaning::Exactly { .. } | Meaning::Range { .. } => None,
+        })
     }
 
     /// Every value of every variable.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::directive::{Applier, OnController, OnRow, Receipts, Unplaced, displaced};
+use super::directive::{Applier, OnController, OnRow, Receipts, Unplaced, displaced, renumbered};
 use super::items::Items;
 use super::structure::{self, unknown};
 use super::{
@@ -225,6 +225,7 @@ impl<'s> Resolver<'s> {
                 self.diagnostics.keep(find("block", *block, BLOCKS.iter().map(|block| block.0)));
             for entry in entries {
                 let item = self.items.add_entry(ItemKind::Uca, entry, &mut self.diagnostics);
+                self.diagnostics.extend(renumbered(entry.id.text, entry.span, &self.directives));
                 let directives = self.directives.of_row(entry.id.text, entry.span);
                 let (Some(controller), Some(action), Some(block)) = (controller, action, block)
                 else {

@@ -25,8 +25,9 @@ use crate::check::Verdict;
 use crate::logic::Expr;
 use crate::source::{Diagnostic, Error};
 use crate::spec::{FileNames, Watch, Watcher};
+use crate::statement::Model;
 use crate::stpa::{Analysis, Controller};
-use crate::verify::{Model, Verified, Verifier};
+use crate::verify::{Problem, Verified, Verifier};
 
 pub(crate) const INDEX: &str = "suite.json";
 const MATRIX: &str = "matrix.csv";
@@ -51,6 +52,8 @@ pub(crate) struct Suites {
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct Suite {
     pub controller: String,
+    /// What its tests were made from.
+    pub model: Model,
     pub tests: Vec<TestEntry>,
     pub rules: Vec<RuleEntry>,
     pub coverage: Vec<Coverage>,
@@ -102,7 +105,7 @@ pub(crate) fn listed_files(index: &[u8]) -> Option<Vec<String>> {
 struct Job<'a> {
     analysis: &'a Analysis,
     controller: &'a Controller,
-    model: &'a Model,
+    model: &'a Problem,
     verified: &'a Verified,
     /// What the names of its tests start with.
     stem: String,
@@ -124,7 +127,7 @@ impl Suites {
             Some(Job {
                 analysis,
                 controller,
-                model: subject.model.as_ref().ok()?,
+                model: subject.problem.as_ref().ok()?,
                 verified,
                 stem: stems.fresh(&controller.name),
             })
@@ -202,6 +205,7 @@ impl Suites {
         let rules = watches.iter().map(|(id, _)| job.rule(id)).collect();
         self.suites.push(Suite {
             controller: controller.name.clone(),
+            model: job.verified.statement.model.clone(),
             tests: entries,
             rules,
             coverage: coverage(&goals, &reach),
@@ -245,7 +249,7 @@ impl Job<'_> {
     }
 
     fn warning(&self) -> Option<String> {
-        let Model { chart, vocabulary, .. } = self.model;
+        let Problem { chart, vocabulary, .. } = self.model;
         let actions = chart.watched(vocabulary.actions.iter().map(|(_, sent)| sent));
         let reacts = !chart
             .watched(vocabulary.facts.iter().map(|fact| &fact.condition))

@@ -13,6 +13,7 @@ mod liveness;
 mod lower;
 mod monitor;
 mod not_a_number;
+mod setters;
 mod tableau;
 
 pub(crate) use builder::Builder;
@@ -21,6 +22,7 @@ pub(crate) use finite::FiniteSystem;
 pub(crate) use goal::{Goal, GoalId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
+pub(crate) use setters::{Setter, Setters};
 
 use crate::logic::VarId;
 use crate::symbolic::{Circuit, Leaf, LeafId, Role, Term};

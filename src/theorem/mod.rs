@@ -15,9 +15,12 @@ use serde::{Deserialize, Serialize};
 pub(crate) use sweep::{Sweep, Tally, sweep};
 
 use crate::check::{Scrutiny, Verdict};
-use crate::results::{ConflictReport, Problem, PropertyResult, Report, SCHEMA, Status, Unselected};
+use crate::results::{
+    ConflictReport, InputError, PropertyResult, Report, SCHEMA, Status, Unselected,
+};
 use crate::source::{Diagnostic, Error};
 use crate::spec::{Claim, Property};
+use crate::statement::Statement;
 use crate::stpa::{Analysis, Pattern, RuleType};
 use crate::synth::Construction;
 use crate::verify::{self, NoModel, Verified, Verifier};
@@ -75,7 +78,7 @@ pub(crate) struct Trial {
 pub(crate) struct TheoremReport<'a> {
     schema: u32,
     analyses: Vec<TrialReport<'a>>,
-    errors: &'a [Problem],
+    errors: &'a [InputError],
     #[serde(skip_serializing_if = "Option::is_none")]
     sweep: Option<&'a Sweep>,
 }
@@ -85,6 +88,7 @@ struct TrialReport<'a> {
     file: &'a str,
     controller: &'a str,
     outcome: Outcome,
+    statement: Option<&'a Statement>,
     results: &'a [PropertyResult],
     conflicts: &'a [ConflictReport],
     assumptions: &'a [String],
@@ -94,7 +98,7 @@ struct TrialReport<'a> {
 }
 
 impl<'a> TheoremReport<'a> {
-    pub fn new(trials: &'a [Trial], errors: &'a [Problem], sweep: Option<&'a Sweep>) -> Self {
+    pub fn new(trials: &'a [Trial], errors: &'a [InputError], sweep: Option<&'a Sweep>) -> Self {
         let report = |Trial { file, controller, outcome, report }: &'a Trial| {
             let Report {
                 results,
@@ -109,6 +113,7 @@ impl<'a> TheoremReport<'a> {
                 file,
                 controller,
                 outcome: *outcome,
+                statement: report.statement.first(),
                 results,
                 conflicts,
                 assumptions,
@@ -124,8 +129,8 @@ impl<'a> TheoremReport<'a> {
 /// Builds and checks the model of each controller, with the halves of `wrong-time` rules apart.
 pub(crate) fn check(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec<Verified>, Error> {
     let mut subjects = verify::of_analysis(analysis, verifier)?;
-    for model in subjects.iter_mut().filter_map(|subject| subject.model.as_mut().ok()) {
-        model.properties = model.properties.iter().flat_map(halves).collect();
+    for model in subjects.iter_mut().filter_map(|subject| subject.problem.as_mut().ok()) {
+        *model = Arc::new(model.asking(model.properties.iter().flat_map(halves).collect()));
     }
     verifier.verify(subjects, Scrutiny::Nothing)
 }
@@ -149,6 +154,9 @@ impl Trial {
                 .warnings
                 .push(Diagnostic::warning(message).at(span).one_line(&verified.subject.source));
         }
+        for statement in &mut report.statement {
+            statement.demands.dedup_by(|half, other| half.id == other.id);
+        }
         report.results =
             itertools::Itertools::coalesce(std::mem::take(&mut report.results).into_iter(), rejoin)
                 .collect();
@@ -162,13 +170,13 @@ impl Trial {
 }
 
 fn judge(
-    Verified { subject, checked }: &Verified,
+    Verified { subject, checked, .. }: &Verified,
     report: &Report,
     construction: Construction,
 ) -> Outcome {
     if report.conflicts.iter().any(|conflict| conflict.too_early.is_none()) {
         return Outcome::Conflict;
-    } else if matches!(subject.model, Err(NoModel::OutsidePaper)) {
+    } else if matches!(subject.problem, Err(NoModel::OutsidePaper)) {
         return Outcome::Outside;
     }
     let is_excused = |property: &Property| {
@@ -179,7 +187,7 @@ fn judge(
             && (construction == Construction::Paper || is_given_up())
     };
     let properties =
-        subject.model.iter().flat_map(|model| &model.properties).zip(&checked.decisions);
+        subject.problem.iter().flat_map(|model| &model.properties).zip(&checked.decisions);
     let mut violated = properties
         .filter(|(_, outcome)| outcome.verdict() == Verdict::Violated)
         .map(|(property, _)| property)

@@ -2,14 +2,15 @@
 
 use itertools::Itertools;
 
-use super::Options;
+use super::{Options, Problem};
 use crate::budget::Budget;
-use crate::chart::{Assumption, Basis, Chart, Type, assumed_range};
+use crate::chart::{Assumption, Basis, Chart, ROOT, Type, assumed_range};
 use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{Claim, Kind, Origin, PremiseClaim, Property, Vocabulary};
 use crate::stpa::{Controller, Literal, Operand, VariableKind};
 use crate::synth;
+use crate::system::{Setter, Setters};
 
 /// Where the assumptions that ranges are in order come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +26,7 @@ pub(super) struct Constrained {
     /// The names in `--range` that were found.
     pub ranged: Vec<String>,
     pub claims: Vec<Property>,
+    pub setters: Setters,
     /// With places in the chart.
     pub warnings: Vec<Diagnostic>,
 }
@@ -51,6 +53,10 @@ pub(super) fn constrain(
             })
             .collect(),
     };
+    let facts = vocabulary.facts.iter().filter_map(|fact| fact.basis.fact());
+    let assumed = ranges.iter().chain(&own).chain(&vocabulary.facts).map(|known| &known.condition);
+    let wanted = vocabulary.readings().chain(assumed).chain(facts.flat_map(|fact| &fact.subjects));
+    constrained.setters = Setters::new(chart, wanted);
     let repeats = |range: &Assumption, other: &Assumption| {
         range.condition.canonical() == chart.as_supplied(&other.condition).canonical()
     };
@@ -62,10 +68,8 @@ pub(super) fn constrain(
     constrained
         .warnings
         .extend(stated.iter().filter(is_stale).map(|stale| outdated(&text(chart, stale), stale)));
-    let concerns_environment = |range: &Assumption| {
-        chart.decides(&range.condition).is_none()
-            && range.condition.mentions().iter().any(|&var| chart.variables[var].free)
-    };
+    let concerns_environment =
+        |range: &Assumption| constrained.setters.of(chart, &range.condition) == Setter::Environment;
     let (ranges, claims): (Vec<_>, Vec<_>) = ranges.into_iter().partition(concerns_environment);
     let own =
         own.into_iter().filter(|own| !ranges.iter().any(|range| repeats(range, own))).collect_vec();
@@ -109,8 +113,10 @@ fn add_facts(
         }
     }
     let concerns_environment = |fact: &Assumption| {
-        chart.decides(&fact.condition).is_none()
-            && !fact.basis.fact().is_some_and(|fact| fact.tests_fixed_value)
+        let setter = |expr| constrained.setters.of(chart, expr);
+        let mut subjects = fact.basis.fact().into_iter().flat_map(|fact| &fact.subjects);
+        setter(&fact.condition) == Setter::Environment
+            && subjects.all(|subject| setter(subject) == Setter::Environment)
     };
     let (facts, claims): (Vec<_>, Vec<_>) =
         vocabulary.facts.iter().cloned().partition(concerns_environment);
@@ -171,11 +177,13 @@ fn restriction(chart: &Chart, assumption: &Assumption) -> Option<Diagnostic> {
 fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -> Vec<String> {
     let mut found = Vec::new();
     for (name, range) in options.ranges.iter().filter(|(_, range)| !range.is_empty()) {
-        let by_analysis =
-            vocabulary.columns.iter().find(|column| column.name == *name).map(|column| column.var);
+        let column = vocabulary.columns.iter().find(|column| column.name == *name);
+        // A state's variable is meant only if neither the analysis nor the chart itself has the name.
+        let own = chart.states[ROOT].locals.iter().find(|&&var| chart.variables[var].name == *name);
+        let meant = column.map(|column| column.var).or(own.copied());
         for (var, variable) in chart.variables.iter_mut_enumerated() {
             if variable.ty == Type::Int
-                && by_analysis.map_or(variable.name == *name, |named| named == var)
+                && meant.map_or(variable.name == *name, |named| named == var)
             {
                 variable.range =
                     Some(Interval::new((*range.start()).into(), (*range.end()).into()));
@@ -254,15 +262,11 @@ pub(super) fn impossible_values(
 
 /// A warning, with its place in the analysis, for each range assumption that holds an input
 /// against a bound which the chart has chosen.
-pub(super) fn chosen_bounds(
-    controller: &Controller,
-    chart: &Chart,
-    vocabulary: &Vocabulary,
-) -> Vec<Diagnostic> {
+pub(super) fn chosen_bounds(controller: &Controller, problem: &Problem) -> Vec<Diagnostic> {
+    let Problem { chart, vocabulary, .. } = problem;
     let is_fixed = |symbol: &&String| {
-        let mut columns = vocabulary.columns.iter().filter(|column| column.name == **symbol);
-        vocabulary.constants.iter().any(|constant| constant.0 == **symbol)
-            || columns.any(|column| chart.variables[column.var].fixed_value().is_some())
+        let mut meanings = vocabulary.meanings.iter().filter(|(word, _)| word == *symbol);
+        meanings.any(|(_, (meaning, _))| matches!(problem.setter(meaning), Setter::Fixed(_)))
     };
     let warning = |literal: Literal| {
         let value = controller.value(literal);
@@ -272,7 +276,7 @@ pub(super) fn chosen_bounds(
                 Operand::Constant(_) | Operand::Decimal(_) => None,
             });
         let fixed = symbols.find(is_fixed)?;
-        let range = format!("{}.{}", controller.variables[literal.variable].name, value.name);
+        let range = controller.qualified_name(literal);
         let assumption = chart
             .assumptions
             .iter()

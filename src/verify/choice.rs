@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::{Options, Subject};
 use crate::chart::File;
 use crate::source::{Diagnostic, Error, Source};
+use crate::statement::InputKind;
 
 pub(super) struct Choice<'a> {
     pub file: &'a File<'a>,
@@ -99,7 +100,13 @@ impl Choice<'_> {
                 let help = format!("leave the file out, or check it with `--chart {name}`");
                 return Err(self.source.error(Diagnostic::error(message).at(place).help(help)));
             }
-            first.warn(self.source, &[Diagnostic::warning(message).at(place)]);
+            let file = self.source.locate(place).0.name();
+            first.pass_over(
+                InputKind::File,
+                file,
+                self.source,
+                Diagnostic::warning(message).at(place),
+            );
         }
         Ok(())
     }

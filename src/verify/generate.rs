@@ -1,9 +1,11 @@
 //! Gives a subject the model that is synthesised from its rules.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::assume::impossible_values;
-use super::{Conflicts, Interface, Model, NoModel, Subject, Verifier};
+use super::{Conflicts, Interface, NoModel, Problem, Subject, Verifier};
 use crate::source::{Diagnostic, Error};
 use crate::stpa::{Analysis, Controller, RuleId};
 use crate::synth::{Construction, Obstacle, Space, Synthesis, Wishes};
@@ -40,8 +42,11 @@ impl Subject {
             let applies = space.is_plain() || wishes.construction != Construction::Paper;
             applies.then(|| space.synthesise(wishes)).transpose()
         };
-        self.model = match Space::with(&interface.specification(controller, options), budget, work)
-        {
+        self.problem = match Space::with(
+            &interface.specification(controller, options),
+            budget,
+            work,
+        ) {
             Ok(Some(Synthesis { conflicts, chart, given_up, may_keep_more })) => {
                 let cut_short = "the search for the fewest rules to give up was cut short; none of them can be kept too";
                 self.warn(
@@ -51,10 +56,10 @@ impl Subject {
                 let model = chart.map(|mut chart| {
                     chart.notices.extend(notice(controller, &given_up));
                     let vocabulary = interface.vocabulary.clone();
-                    Model {
+                    Arc::new(Problem {
                         given_up,
-                        ..Model::new(chart, None, Some(controller), vocabulary, options).0
-                    }
+                        ..Problem::new(chart, None, Some(controller), vocabulary, options).0
+                    })
                 });
                 self.conflicts = Some(Conflicts { found: conflicts, interface });
                 model.ok_or(NoModel::Conflict)

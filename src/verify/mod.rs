@@ -2,11 +2,13 @@
 
 mod assume;
 mod choice;
+pub(crate) mod describe;
 mod generate;
+mod inputs;
 mod interface;
-mod model;
 mod options;
 mod prepare;
+mod problem;
 mod stamp;
 mod subject;
 mod unasked;
@@ -14,15 +16,15 @@ mod unasked;
 use std::time::Duration;
 
 pub(crate) use generate::Audience;
+pub(crate) use inputs::{Inputs, subjects, subjects_with};
 pub(crate) use interface::{Interface, unbound};
 pub use options::Options;
 pub(crate) use options::Shard;
-pub(crate) use prepare::{
-    blank_subjects, controllers, of_analysis, of_analysis_for, of_chart, with_model,
-};
+pub(crate) use prepare::{blank_subjects, controllers, of_analysis, of_analysis_for, of_chart};
+pub(crate) use problem::Problem;
 use rayon::prelude::*;
-pub(crate) use stamp::{is_unedited, sha256, stamp, stamped};
-pub(crate) use subject::{Conflicts, Model, NoModel, Subject};
+pub(crate) use stamp::{is_unedited, stamp, stamped};
+pub(crate) use subject::{Conflicts, NoModel, Subject};
 
 pub(crate) use unasked::Unasked;
 
@@ -30,6 +32,7 @@ use crate::budget::{Budget, Cancel, Deadline};
 use crate::check::{self, Checked, Checkers, Effort, Request, Scrutiny, Solvers};
 use crate::source::{Diagnostic, Error};
 use crate::spec::FileNames;
+use crate::statement::Statement;
 
 /// What every subject of one run shares.
 pub(crate) struct Verifier {
@@ -40,7 +43,7 @@ pub(crate) struct Verifier {
     /// With these, passes get certificates.
     pub solvers: Option<Solvers>,
     /// Find the assumptions that each pass needs.
-    pub explain: bool,
+    pub finds_needs: bool,
     pub progress: Box<dyn Fn(Progress) + Send + Sync>,
 }
 
@@ -52,8 +55,16 @@ pub(crate) enum Progress {
 
 pub(crate) struct Verified {
     pub subject: Subject,
+    pub statement: Statement,
     /// Empty if there is no model.
     pub checked: Checked,
+}
+
+impl Verified {
+    /// For a subject that gets no verdicts.
+    pub fn unchecked(subject: Subject, options: &Options) -> Self {
+        Self { statement: subject.statement(options), subject, checked: Checked::default() }
+    }
 }
 
 /// Gives the certificates of one run names that differ.
@@ -64,7 +75,7 @@ pub(crate) fn name_certificates<'a>(
     // Jobs for several shards may share a folder.
     let shard = options.shard.map(|shard| format!("_shard{}", shard.index + 1)).unwrap_or_default();
     let mut names = FileNames::default();
-    for Verified { subject, checked } in verified {
+    for Verified { subject, checked, .. } in verified {
         let stem = names.fresh(&format!("{}_{}{shard}", subject.file_stem(), subject.name));
         for (number, certificate) in (1..).zip(&mut checked.certificates) {
             certificate.file_name = format!("{stem}-{number}.smt2");
@@ -94,7 +105,7 @@ impl Verifier {
             checkers,
             keep_transcripts: false,
             solvers: None,
-            explain: false,
+            finds_needs: false,
             progress: Box::new(|_| {}),
         })
     }
@@ -114,13 +125,14 @@ impl Verifier {
         scrutiny: Scrutiny,
     ) -> Result<Vec<Verified>, Error> {
         let verify = |subject: Subject| {
-            let checked = match &subject.model {
-                Ok(model) => self
-                    .check(model, scrutiny)
-                    .map_err(|problem| subject.chart_source().error(problem))?,
-                Err(_) => Checked::default(),
-            };
-            Ok(Verified { subject, checked })
+            let mut verified = Verified::unchecked(subject, &self.options);
+            let Verified { subject, statement, checked } = &mut verified;
+            if let Ok(problem) = &subject.problem {
+                *checked = self
+                    .check(problem, statement, scrutiny)
+                    .map_err(|error| subject.chart_source().error(error))?;
+            }
+            Ok(verified)
         };
         // Collected first, so that the error does not depend on which thread was faster.
         let outcomes: Vec<_> = subjects.into_par_iter().map(verify).collect();
@@ -129,7 +141,12 @@ impl Verifier {
         Ok(verified)
     }
 
-    fn check(&self, model: &Model, scrutiny: Scrutiny) -> Result<Checked, Diagnostic> {
+    fn check(
+        &self,
+        model: &Problem,
+        statement: &Statement,
+        scrutiny: Scrutiny,
+    ) -> Result<Checked, Diagnostic> {
         (self.progress)(Progress::Planned(
             model.claims().count() * self.checkers.installations().count(),
         ));
@@ -144,8 +161,8 @@ impl Verifier {
             scrutiny,
             lint: model.source.is_some().then_some(&model.vocabulary),
             keep_transcripts: self.keep_transcripts,
-            solvers: self.solvers.as_ref(),
-            explain: self.explain,
+            certifier: self.solvers.as_ref().map(|solvers| (solvers, statement)),
+            finds_needs: self.finds_needs,
             progress: &|| (self.progress)(Progress::Answered),
         })
     }

@@ -11,7 +11,8 @@ use super::Subject;
 use crate::budget::Budget;
 use crate::chart::{DELTA_T, Environment};
 use crate::check::{Backend, Panel};
-use crate::source::{Diagnostic, Error, Source};
+use crate::source::{Diagnostic, Error, Source, printable};
+use crate::spec::Sense;
 use crate::stpa::{Controller, NotProvided};
 use crate::synth::{Actions, Construction};
 
@@ -136,33 +137,67 @@ impl Options {
         &self,
         subjects: impl Iterator<Item = &'a Subject> + Clone,
     ) -> Result<(), Error> {
-        let is_known =
-            |name: &&String| subjects.clone().any(|subject| subject.ranged.contains(name));
-        if let Some(name) = self.ranges.keys().find(|name| !is_known(name)) {
+        let applied =
+            subjects.clone().flat_map(Subject::named_entries).map(|entry| entry.name).collect_vec();
+        let is_idle = |name: String| !applied.contains(&printable(&name));
+        if let Some(name) = self.ranges.keys().find(|name| is_idle(format!("--range {name}"))) {
             return Err(Error::about(
                 "--range",
                 format!("no model has an integer variable `{name}`"),
             ));
-        }
-        let models = || subjects.clone().flat_map(|subject| &subject.model);
-        let is_fixed =
-            |name: &str| models().any(|model| model.chart.setting.fixed.contains_key(name));
-        if let Some(word) = self
-            .bindings
-            .keys()
-            .find(|word| !models().any(|model| model.vocabulary.bound.contains(word)))
-        {
+        } else if let Some(word) = self.bindings.keys().find(|&word| is_idle(word.clone())) {
             let idle = Error::about(
                 "--bind",
                 format!("`{word}` is no word of an analysis that is checked against a chart"),
             );
             return Err(idle.help("a variable, threshold, action or `variable.value` of the analysis comes before the `=`"));
-        } else if let Some(name) = self.host_values.keys().find(|name| !is_fixed(name)) {
+        } else if let Some(name) =
+            self.host_values.keys().find(|name| is_idle(format!("--host {name}")))
+        {
             return Err(Error::about("--host", format!("no model has `{name}` between backticks")));
-        } else if self.tick.is_some() && !is_fixed(DELTA_T) {
+        } else if self.tick.is_some() && is_idle("--tick".into()) {
             return Err(Error::about("--tick", "no model has a clock"));
         }
         self.check_ids(subjects.flat_map(Subject::ids))
+    }
+
+    /// As flags, the choices that change the question and are not the usual ones, but for those that name
+    /// something in a model.
+    pub(crate) fn choices(&self) -> Vec<String> {
+        let usual = Self::default();
+        let choices = [
+            self.controller.as_ref().map(|name| format!("--controller {name}")),
+            self.chart.as_ref().map(|name| format!("--chart {name}")),
+            (!self.only.is_empty()).then(|| format!("--only {}", self.only.join(","))),
+            self.shard.map(|shard| format!("--shard {}/{}", shard.index + 1, shard.count)),
+            (self.construction != usual.construction)
+                .then(|| format!("--construction {}", keyword(self.construction))),
+            (self.overrides_actions || self.actions != usual.actions)
+                .then(|| format!("--actions {}", keyword(self.actions))),
+            (self.not_provided != usual.not_provided)
+                .then(|| format!("--not-provided {}", keyword(self.not_provided))),
+            self.partial.then(|| "--partial".into()),
+            self.check_setup.then(|| "--check-setup".into()),
+            (!self.range_assumptions).then(|| "--no-range-assumptions".into()),
+        ];
+        choices.into_iter().flatten().collect()
+    }
+
+    /// Without what says only how, and for how long, it is checked.
+    pub(crate) fn question(&self) -> Self {
+        let Self { backends, race, bmc, jobs, timeout, deadline, max_nodes, may_abstain, .. } =
+            Self::default();
+        Self {
+            backends,
+            race,
+            bmc,
+            jobs,
+            timeout,
+            deadline,
+            max_nodes,
+            may_abstain,
+            ..self.clone()
+        }
     }
 
     /// `controller` is the name of the chart that an analysis is about.
@@ -194,10 +229,14 @@ impl Options {
 
     /// The ranges, each by the word of the analysis that is bound to its variable, if there is one.
     pub(crate) fn ranges_by_word(&self) -> BTreeMap<String, RangeInclusive<i32>> {
-        let bound =
-            self.bindings.iter().filter_map(|(word, name)| Some((word, self.ranges.get(name)?)));
+        let bound = self.bindings.iter().filter_map(|(word, name)| {
+            Some((word.trim_start_matches(&Sense::Variable.qualify("")), self.ranges.get(name)?))
+        });
         let own = self.ranges.iter().filter(|(name, _)| !self.bindings.values().contains(name));
-        own.chain(bound).map(|(word, range)| (word.clone(), range.clone())).collect()
+        own.map(|(name, range)| (name.as_str(), range))
+            .chain(bound)
+            .map(|(word, range)| (word.into(), range.clone()))
+            .collect()
     }
 
     pub(crate) fn actions_of(&self, controller: &Controller) -> Actions {
@@ -223,4 +262,10 @@ impl Options {
         (self.only.is_empty() || is_named(id) || id.split(',').all(is_named))
             && self.shard.is_none_or(|shard| position % shard.count == shard.index)
     }
+}
+
+/// As flags and project files spell it.
+pub(super) fn keyword(choice: impl serde::Serialize) -> String {
+    let value = serde_json::to_value(choice).unwrap_or_default();
+    value.as_str().unwrap_or_default().into()
 }

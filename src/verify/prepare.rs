@@ -6,12 +6,13 @@ use rayon::prelude::*;
 
 use super::assume::{Authority, Constrained, chosen_bounds, constrain, impossible_values};
 use super::choice::Choice;
-use super::{Audience, Interface, Model, NoModel, Options, Subject, Verifier, unbound};
+use super::{Audience, Interface, NoModel, Options, Problem, Subject, Verifier, unbound};
 use crate::chart::{Chart, File, Type, Variable, saturate_clocks};
 use crate::check::Caveat;
 use crate::logic::Expr;
 use crate::source::{Diagnostic, Error, Source};
 use crate::spec::{Vocabulary, chart_names};
+use crate::statement::InputKind;
 use crate::stpa::{Analysis, Controller};
 use crate::synth::{Obstacle, Space};
 
@@ -74,9 +75,11 @@ pub(crate) fn of_analysis_for(
 
 /// Pairs each controller of the analysis that `read` gives with its chart in `source`. The two are
 /// parsed side by side.
-pub(crate) fn with_model(
+/// `is_checked_alone` tells by its name whether the other charts of a file get subjects of their own.
+pub(super) fn with_model(
     read: impl FnOnce() -> Result<Arc<Analysis>, Error> + Send,
     source: &Source,
+    is_checked_alone: &dyn Fn(&str) -> bool,
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
     let options = &verifier.options;
@@ -88,11 +91,14 @@ pub(crate) fn with_model(
     if options.controller.is_none() {
         subjects[0].warn(&analysis.source, &unchecked_exclusions(analysis));
     }
+    if options.controller.is_none() && options.chart.is_none() {
+        subjects[0].pass_over_other_charts(&file, source, &chosen, is_checked_alone);
+    }
     for (subject, chosen) in subjects.iter_mut().zip(chosen) {
         let Some((_, index)) = subject.analysis else { continue };
         let controller = &analysis.controllers[index];
         let Some(chosen) = chosen else {
-            subject.model = Err(NoModel::NoChart(source.name().into()));
+            subject.problem = Err(NoModel::NoChart(source.name().into()));
             continue;
         };
         let mut environment = options.environment(Some(&wanted[index]))?;
@@ -102,18 +108,15 @@ pub(crate) fn with_model(
         let (mut chart, warnings) = file.read(chosen, &environment)?;
         subject.warn(source, &warnings);
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup);
-        subject.adopt(
-            chart,
-            source,
-            vocabulary.map_err(|errors| unbound(analysis, errors))?,
-            options,
-        );
-        subject.examine_facts(analysis, controller, verifier)?;
-        if let Ok(Model { chart, vocabulary, .. }) = &subject.model {
-            let mut warnings = impossible_values(controller, chart, vocabulary, &verifier.budget);
-            warnings.extend(chosen_bounds(controller, chart, vocabulary));
-            subject.warn(&analysis.source, &warnings);
-        }
+        let vocabulary = vocabulary.map_err(|errors| unbound(analysis, errors))?;
+        subject.warn(&analysis.source, &vocabulary.warnings);
+        let mut problem = subject.pose(chart, source, vocabulary, options);
+        problem.caveat = subject.examine_facts(&problem, analysis, controller, verifier)?;
+        let mut warnings =
+            impossible_values(controller, &problem.chart, &problem.vocabulary, &verifier.budget);
+        warnings.extend(chosen_bounds(controller, &problem));
+        subject.warn(&analysis.source, &warnings);
+        subject.problem = Ok(Arc::new(problem));
     }
     Ok(subjects)
 }
@@ -151,21 +154,44 @@ pub(crate) fn of_chart(source: &Source, options: &Options) -> Result<Vec<Subject
             "`--chart NAME` reads one chart, whatever the others contain: {}",
             names.join(", ")
         );
-        let (chart, warnings) = file.read(index, &options.environment(None)?).map_err(|error| {
+        on_its_own(&file, index, source, options).map_err(|error| {
             if chosen.is_none() && names.len() > 1 { error.help(&hint) } else { error }
-        })?;
-        let vocabulary = Vocabulary::of_chart(&chart);
-        let name = chart.name().strip_prefix("SBM_").unwrap_or(chart.name());
-        let mut subject = Subject::new(source, name, NoModel::NoChart(source.name().into()));
-        subject.warn(source, &warnings);
-        subject.warn(source, &truncated_enums(&chart));
-        subject.adopt(chart, source, vocabulary, options);
-        Ok(subject)
+        })
     };
     (0..names.len())
         .filter(|&index| chosen.is_none_or(|chosen| chosen == index))
         .map(subject)
         .collect()
+}
+
+/// The charts of `source` that claim something for themselves, and that none of `subjects` has as its model.
+pub(super) fn other_charts(
+    source: &Source,
+    subjects: &[Subject],
+    options: &Options,
+) -> Result<Vec<Subject>, Error> {
+    let file = File::split(source)?;
+    let models = subjects.iter().flat_map(|subject| &subject.problem);
+    let taken: Vec<usize> =
+        models.filter_map(|problem| file.find(problem.chart.name()).ok()).collect();
+    let others = file.other_claimants(&taken).into_iter();
+    others.map(|other| on_its_own(&file, other.index, source, options)).collect()
+}
+
+fn on_its_own(
+    file: &File,
+    index: usize,
+    source: &Source,
+    options: &Options,
+) -> Result<Subject, Error> {
+    let (chart, warnings) = file.read(index, &options.environment(None)?)?;
+    let vocabulary = Vocabulary::of_chart(&chart);
+    let name = chart.name().strip_prefix("SBM_").unwrap_or(chart.name());
+    let mut subject = Subject::new(source, name, NoModel::NoChart(source.name().into()));
+    subject.warn(source, &warnings);
+    subject.warn(source, &truncated_enums(&chart));
+    subject.problem = Ok(Arc::new(subject.pose(chart, source, vocabulary, options)));
+    Ok(subject)
 }
 
 fn truncated_enums(chart: &Chart) -> Vec<Diagnostic> {
@@ -184,21 +210,48 @@ fn truncated_enums(chart: &Chart) -> Vec<Diagnostic> {
 }
 
 impl Subject {
-    /// Withholds the passes of a given model if some controller could strand a run under the
-    /// `assume` directives that it rests on.
+    /// The reader has accounted for the annotations of the charts that a model is made from.
+    fn pass_over_other_charts(
+        &mut self,
+        file: &File,
+        source: &Source,
+        chosen: &[Option<usize>],
+        is_checked_alone: &dyn Fn(&str) -> bool,
+    ) {
+        let chosen: Vec<usize> = chosen.iter().flatten().copied().collect();
+        for other in file.other_claimants(&chosen).into_iter().filter(|other| !other.is_part) {
+            let chart = file.names()[other.index];
+            let message =
+                format!("this is not checked, since `{chart}` is no part of a controller's model");
+            for (name, span) in other.claims {
+                let home = source.locate(span).0.name();
+                let help = format!("`stpacheck verify {home}` checks it");
+                if !is_checked_alone(home) {
+                    self.pass_over(
+                        InputKind::Annotation,
+                        &name,
+                        source,
+                        Diagnostic::warning(&message).at(span).help(help),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Why a given model gets no pass, if some controller could strand a run under the `assume` directives
+    /// that it rests on.
     fn examine_facts(
         &mut self,
+        model: &Problem,
         analysis: &Analysis,
         controller: &Controller,
         verifier: &Verifier,
-    ) -> Result<(), Error> {
-        let (Ok(model), Verifier { options, budget, .. }) = (&mut self.model, verifier) else {
-            return Ok(());
-        };
+    ) -> Result<Option<Caveat>, Error> {
+        let Verifier { options, budget, .. } = verifier;
         let facts =
             || model.chart.assumptions.iter().filter_map(|assumption| assumption.basis.fact());
         if !facts().any(|fact| fact.has_past) {
-            return Ok(());
+            return Ok(None);
         }
         let mut bare = Controller { rules: Default::default(), ..controller.clone() };
         bare.directives.assumptions =
@@ -206,39 +259,37 @@ impl Subject {
         let actions = model.actions(controller, options);
         let interface = Interface::new("", &bare, actions, options)
             .map_err(|errors| unbound(analysis, errors))?;
-        model.caveat =
-            match Space::with(&interface.specification(&bare, options), budget, |_| Ok(())) {
-                Ok(()) | Err(Obstacle::NoInput) => None,
-                Err(Obstacle::Unbounded(var)) => {
-                    return Err(analysis.source.error(interface.needs_range(&bare, var)));
-                }
-                Err(Obstacle::Exhausted(exhausted)) => Some(Caveat::MayStrand(exhausted.into())),
-                Err(Obstacle::Stranded(dead_end)) => {
-                    let caveat = Caveat::Stranded(dead_end.reaction);
-                    self.dead_end = Some((dead_end, interface));
-                    Some(caveat)
-                }
-            };
-        Ok(())
+        Ok(match Space::with(&interface.specification(&bare, options), budget, |_| Ok(())) {
+            Ok(()) | Err(Obstacle::NoInput) => None,
+            Err(Obstacle::Unbounded(var)) => {
+                return Err(analysis.source.error(interface.needs_range(&bare, var)));
+            }
+            Err(Obstacle::Exhausted(exhausted)) => Some(Caveat::MayStrand(exhausted.into())),
+            Err(Obstacle::Stranded(dead_end)) => {
+                let caveat = Caveat::Stranded(dead_end.reaction);
+                self.dead_end = Some((dead_end, interface));
+                Some(caveat)
+            }
+        })
     }
 
-    /// Gives the subject a chart that was read from `source`.
-    fn adopt(
+    /// The problem about a chart that was read from `source`.
+    fn pose(
         &mut self,
         mut chart: Chart,
         source: &Source,
         vocabulary: Vocabulary,
         options: &Options,
-    ) {
+    ) -> Problem {
         let authority =
             if self.analysis.is_some() { Authority::Analysis } else { Authority::Chart };
-        let Constrained { ranged, claims, warnings } =
+        let Constrained { ranged, claims, setters, warnings } =
             constrain(&mut chart, &vocabulary, authority, options);
         self.warn(source, &warnings);
         let (model, warnings) =
-            Model::new(chart, Some(source), self.controller(), vocabulary, options);
+            Problem::new(chart, Some(source), self.controller(), vocabulary, options);
         self.warn(source, &warnings);
-        let mut model = Model { premise_claims: claims, ..model };
+        let mut model = Problem { premise_claims: claims, setters, ..model };
         let asked = model
             .properties
             .iter()
@@ -247,6 +298,7 @@ impl Subject {
         let observed: Vec<&Expr> = asked.chain(model.vocabulary.literals.values()).collect();
         model.chart.expose(observed.iter().copied());
         saturate_clocks(&mut model.chart, observed.iter().copied());
-        (self.model, self.ranged) = (Ok(model), ranged);
+        self.ranged = ranged;
+        model
     }
 }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{Interface, Options};
+use super::{Interface, Problem};
 use crate::budget::Exhausted;
 use crate::chart::{Annotation, Chart, Statement};
-use crate::check::Caveat;
+
 use crate::logic::{Expr, Ltl, Prefix};
-use crate::source::{Diagnostic, Error, Source, Span};
-use crate::spec::{Claim, Origin, Property, RuleClaim, Vocabulary, label};
-use crate::stpa::{Analysis, Controller, NotProvided, Operand, Pattern, RuleId};
-use crate::synth::{Actions, Conflict, DeadEnd, Obstacle};
+use crate::source::{Diagnostic, Error, Place, Source, Span};
+use crate::spec::{Claim, Origin, Property, RuleClaim, label};
+use crate::statement::{Entry, Fate, InputKind};
+use crate::stpa::{Analysis, Controller, NotProvided, Operand, Pattern};
+use crate::synth::{Conflict, DeadEnd, Obstacle};
 
 pub(crate) struct Subject {
     /// The analysis, or else the chart's file.
@@ -18,7 +19,7 @@ pub(crate) struct Subject {
     pub name: String,
     /// The analysis, and which of its controllers this is.
     pub analysis: Option<(Arc<Analysis>, usize)>,
-    pub model: Result<Model, NoModel>,
+    pub problem: Result<Arc<Problem>, NoModel>,
     pub conflicts: Option<Conflicts>,
     /// With the declarations that its run refers to.
     pub dead_end: Option<(DeadEnd, Interface)>,
@@ -26,23 +27,10 @@ pub(crate) struct Subject {
     pub warnings: Vec<(Source, Diagnostic)>,
     /// The names in `--range` that apply here.
     pub ranged: Vec<String>,
-}
-
-pub(crate) struct Model {
-    pub chart: Chart,
-    /// `None` for a synthesised chart.
-    pub source: Option<Source>,
-    pub vocabulary: Vocabulary,
-    /// Those that the options select.
-    pub properties: Vec<Property>,
-    /// The ids of the others.
-    pub unselected: Vec<String>,
-    /// The assumptions about what the chart sets. They are checked instead.
-    pub premise_claims: Vec<Property>,
-    /// What is wrong with the assumptions of the analysis.
-    pub caveat: Option<Caveat>,
-    /// The rules that synthesis gave up to resolve conflicts.
-    pub given_up: Vec<RuleId>,
+    /// The file that its case comes from.
+    pub project: Option<Source>,
+    /// What it was given and does not use. Each has a warning.
+    pub passed_over: Vec<Entry>,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -66,22 +54,6 @@ pub(crate) enum NoModel {
     NoChart(String),
 }
 
-impl Model {
-    /// A given model with a boolean for each action can send several at once.
-    pub fn actions(&self, controller: &Controller, options: &Options) -> Actions {
-        if self.vocabulary.has_boolean_actions() {
-            Actions::Concurrent
-        } else {
-            options.actions_of(controller)
-        }
-    }
-
-    /// Everything that is checked, apart from faults.
-    pub fn claims(&self) -> impl Iterator<Item = &Property> {
-        self.properties.iter().chain(&self.premise_claims)
-    }
-}
-
 /// Conflicts, with the declarations that their witnesses refer to.
 pub(crate) struct Conflicts {
     pub found: Vec<Conflict>,
@@ -95,11 +67,13 @@ impl Subject {
             source: source.clone(),
             name: name.into(),
             analysis: None,
-            model: Err(reason),
+            problem: Err(reason),
             conflicts: None,
             dead_end: None,
             warnings: Vec::new(),
             ranged: Vec::new(),
+            project: None,
+            passed_over: Vec::new(),
         }
     }
 
@@ -109,6 +83,20 @@ impl Subject {
 
     pub(super) fn warn(&mut self, source: &Source, warnings: &[Diagnostic]) {
         self.warnings.extend(warnings.iter().map(|warning| (source.clone(), warning.clone())));
+    }
+
+    /// Puts an input in the ledger as one that has no effect, with the warning that says so.
+    pub(super) fn pass_over(
+        &mut self,
+        kind: InputKind,
+        name: &str,
+        source: &Source,
+        warning: Diagnostic,
+    ) {
+        let entry = Entry::new(kind, name, Fate::Warned);
+        let place = warning.span.map(|span| Place::new(source, span));
+        self.passed_over.push(Entry { place, ..entry });
+        self.warn(source, &[warning]);
     }
 
     pub fn warning_lines(&self) -> Vec<String> {
@@ -124,7 +112,7 @@ impl Subject {
                 .map(|rule| &rule.id)
                 .chain(controller.informal.iter().map(|uca| &uca.id))
         });
-        let of_chart = self.model.iter().flat_map(|model| {
+        let of_chart = self.problem.iter().flat_map(|model| {
             model.properties.iter().map(|property| &property.id).chain(&model.unselected)
         });
         of_rules.chain(of_chart).map(String::as_str)
@@ -138,7 +126,7 @@ impl Subject {
 
     /// Where problems of the model are reported.
     pub fn chart_source(&self) -> &Source {
-        self.model.as_ref().ok().and_then(|model| model.source.as_ref()).unwrap_or(&self.source)
+        self.problem.as_ref().ok().and_then(|model| model.source.as_ref()).unwrap_or(&self.source)
     }
 
     /// The integers of a written chart have 32 bits.
@@ -146,7 +134,7 @@ impl Subject {
         let is_wide = |bound: &Operand| matches!(bound, Operand::Constant(number) if number.abs() > i32::MAX.into());
         let variables = self
             .controller()
-            .filter(|_| self.model.is_ok())
+            .filter(|_| self.problem.is_ok())
             .into_iter()
             .flat_map(|controller| &controller.variables);
         let wide = variables
@@ -166,7 +154,9 @@ impl Subject {
 
     /// Its literals have single precision.
     fn require_short_floats(&self) -> Result<(), Error> {
-        let (Ok(model), Some(controller)) = (&self.model, self.controller()) else { return Ok(()) };
+        let (Ok(model), Some(controller)) = (&self.problem, self.controller()) else {
+            return Ok(());
+        };
         let is_long = |part: &Expr| matches!(part, Expr::Float(number) if !number.is_single());
         let contexts = model
             .vocabulary
@@ -187,8 +177,10 @@ impl Subject {
 
     /// A synthesised chart as it is written out, with an annotation for each rule and exclusion.
     pub fn annotated_chart(&self) -> Option<Chart> {
-        let (model, controller) =
-            (self.model.as_ref().ok().filter(|model| model.source.is_none())?, self.controller()?);
+        let (model, controller) = (
+            self.problem.as_ref().ok().filter(|model| model.source.is_none())?,
+            self.controller()?,
+        );
         let annotation = |property: &Property| {
             let (statement, labels) = match (&property.claim, &property.origin) {
                 (Claim::Rule(claim), &Origin::Rule(rule)) => {

@@ -1,6 +1,6 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
-use super::{Model, Subject, Verifier};
+use super::{Problem, Subject, Verifier};
 use crate::check::{self, Checkers, Counterexample, MergedAnswer, Request, Undecided};
 use crate::logic::{Expr, Ltl};
 use crate::spec::{Claim, Kind, Origin, Property};
@@ -14,7 +14,7 @@ pub(crate) struct Unasked {
 
 impl Verifier {
     pub fn unasked(&self, subject: &Subject) -> Vec<Unasked> {
-        let (Ok(model), Some(controller)) = (&subject.model, subject.controller()) else {
+        let (Ok(model), Some(controller)) = (&subject.problem, subject.controller()) else {
             return Vec::new();
         };
         let claims = controller
@@ -42,7 +42,7 @@ impl Verifier {
 }
 
 /// `None` if the model lacks the action, or the analysis has no formula about it.
-fn only_when_asked(controller: &Controller, model: &Model, action: ActionId) -> Option<Property> {
+fn only_when_asked(controller: &Controller, model: &Problem, action: ActionId) -> Option<Property> {
     let declared = &controller.actions[action];
     let (_, sent) = model.vocabulary.actions.iter().find(|known| known.0 == declared.name)?;
     let rules = controller

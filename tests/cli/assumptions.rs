@@ -117,7 +117,7 @@ fn a_context_reads_an_input_as_it_was_supplied() {
 
 #[test]
 fn one_assignment_to_a_process_variable_is_listed_and_draws_a_warning() {
-    let body = "int level input int limit input bool reset output bool fill initial state S { entry do fill = true } if reset do level = 0 go to S";
+    let body = "int level input int limit input bool reset output bool fill initial state S { entry do fill = true } if reset do level = 1 go to S";
     check(&overflow("", body), "--check-setup")
         .exits(0)
         .says("the model sets `level` itself, and it is never high")
@@ -266,10 +266,13 @@ fn a_baseline_records_the_values_that_an_assumption_gets_from_the_chart() {
         .prints("top = 100 (fixed by the model)");
     sandbox.edit("m.sctx", "top = 100", "top = 7");
     sandbox.edit("m.sctx", "f = v < 0", "f = v > 6");
-    sandbox.run("verify m.sctx --expect e.json").exits(1).prints("now assumes: top = 7");
+    sandbox
+        .run("verify m.sctx --expect e.json")
+        .exits(1)
+        .prints("top was fixed at 100; is now fixed at 7");
 
     sandbox.edit("m.sctx", "v < top", "v < pre(top)");
-    sandbox.edit("m.sctx", "during do", "during do top = 7;");
+    sandbox.edit("m.sctx", "during do", "during do top = 8;");
     sandbox.run("verify m.sctx").prints("top is set by the model");
 }
 

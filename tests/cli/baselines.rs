@@ -69,7 +69,7 @@ fn a_baseline_is_never_lost_or_misread() {
         .exits(2)
         .says("not an expectation file");
     sandbox.run("verify a.stpa --expect none.json").exits(2).says("--update-expect");
-    sandbox.edit("e.json", "\"version\": 2", "\"version\": 99");
+    sandbox.edit("e.json", "\"version\": 3", "\"version\": 99");
     sandbox.run("verify a.stpa --expect e.json").exits(2).says("not 99");
 }
 
@@ -77,7 +77,7 @@ fn a_baseline_is_never_lost_or_misread() {
 fn a_change_of_assumptions_is_a_change() {
     let body = "input int level, limit output bool fill during do fill = level < 0";
     let sandbox = overflow("", body);
-    sandbox.run("verify a.stpa --expect e.json --update-expect").exits(0);
+    sandbox.run("verify a.stpa --model m.sctx --expect e.json --update-expect").exits(0);
     let compare = |options: &str| {
         sandbox.run(&format!("verify a.stpa --model m.sctx --expect e.json {options}"))
     };
@@ -85,7 +85,7 @@ fn a_change_of_assumptions_is_a_change() {
     compare("--range level=-5..500").exits(1).prints("now assumes: level in -5..500");
     compare("--check-setup").exits(1).prints("no longer assumes: rules apply from reaction 1");
     sandbox.edit("m.sctx", "level, limit", "level const int limit = 50");
-    compare("").exits(1).prints("now assumes: limit = 50");
+    compare("").exits(1).prints("is now 50, fixed at 50");
     sandbox.write(
         "m.sctx",
         format!(

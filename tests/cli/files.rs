@@ -40,6 +40,7 @@ fn every_language_reads_the_same_however_it_was_saved() {
             let ran = Ran::of(sandbox.command(command).arg(name));
             let facts = ran.out.lines().filter(|line| {
                 !line.contains("\"line\"")
+                    && !line.contains("\"sha256\"")
                     && !line.contains("warnings")
                     && !line.contains("Windows-1252")
                     && line.trim() != "],"

@@ -26,6 +26,7 @@ mod files;
 mod formats;
 mod import;
 mod integers;
+mod ledger;
 mod manual;
 #[allow(dead_code, reason = "shared with tests/cases")]
 mod markdown;

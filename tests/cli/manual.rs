@@ -137,7 +137,7 @@ fn the_runs_that_explain_each_type_keep_and_break_it() {
 
 #[test]
 fn the_other_pages_with_commands_work() {
-    for page in ["import", "logs", "testing", "code", "plant"] {
+    for page in ["import", "logs", "testing", "code", "plant", "question"] {
         assert!(follow(&format!("docs/{page}.md")) >= 2, "{page}");
     }
     assert_eq!(follow("docs/certificates.md"), 1);

@@ -238,7 +238,11 @@ fn each_key_does_what_its_flag_does() {
             "p.toml",
             format!("version = 1\n[[case]]\nanalysis = 'a.stpa'\ncontroller = 'C'\n{keys}"),
         );
-        let by_keys = sandbox.run("verify --project p.toml --format json").json();
+        let mut by_keys = sandbox.run("verify --project p.toml --format json").json();
+        for part in ["sources", "ledger"] {
+            let files = by_keys["statement"][0][part].as_array_mut().unwrap();
+            files.remove(files.iter().position(|file| file["name"] == "p.toml").unwrap());
+        }
         assert_eq!(
             by_keys,
             sandbox.run(&format!("verify a.stpa {flags} --format json")).json(),

@@ -1,27 +1,52 @@
 //! Where an analysis finds its words: among the controller's names, or in what `--bind` says.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::references::Copy;
-use super::scopes::Binding;
-use super::{Expander, Site};
+use super::scopes::{Binding, ScopeId};
+use super::wires::{self, Wires};
+use super::{Expander, Fallible, Site};
 use crate::chart::{Instance, ROOT, Symbols, Type, Typed, read};
 use crate::logic::{Cast, Expr, StateId};
 use crate::source::{Diagnostic, Source};
 
 impl<'a> Expander<'a> {
     pub(super) fn bind_words(&mut self) {
-        let scope = self.scopes.inside(self.scopes.current);
-        let controller = match self.controller_instance() {
-            Some(instance) => {
-                self.chart.setting.controller = Some(Instance { name: instance.name.clone() });
-                self.scopes.show(instance.scope, scope);
-                instance
-            }
-            None => self.whole_chart(),
+        let whole = self.whole_chart();
+        let instance = self.controller_instance();
+        self.chart.setting.symbols = self.symbols(instance.as_ref().unwrap_or(&whole));
+        let scopes = instance.iter().map(|instance| instance.scope);
+        self.chart.setting.bindings = self.bindings(scopes.collect());
+        let Some(instance) = instance else { return };
+        let (wires, mut wired) = (self.wires(&instance), Vec::new());
+        for (name, (meaning, _)) in &mut self.chart.setting.symbols.values {
+            let far = wires.followed(meaning);
+            wired.extend((std::mem::replace(meaning, far) != *meaning).then(|| name.clone()));
+        }
+        let from_outside = self.bindings(vec![instance.scope, whole.scope]);
+        let differs = |(word, (outer, _)): &(String, Typed)| {
+            let inner = self.chart.setting.bindings[word].as_ref();
+            inner.map_or(true, |(inner, _)| wires.followed(inner) != wires.followed(outer))
         };
-        self.chart.setting.symbols = self.symbols(&controller);
+        let from_outside =
+            from_outside.into_iter().filter_map(|(word, typed)| Some((word, typed.ok()?)));
+        self.chart.setting.controller = Some(Instance {
+            surroundings: self.symbols(&whole),
+            bindings: from_outside.filter(differs).collect(),
+            name: instance.name,
+            wired,
+            held: wires.held,
+        });
+    }
+
+    /// The names of each of `scopes` hide those before, and those of the chart.
+    fn bindings(&mut self, scopes: Vec<ScopeId>) -> BTreeMap<String, Fallible<Typed>> {
+        let scope = self.scopes.inside(self.scopes.current);
+        scopes.into_iter().for_each(|shown| self.scopes.show(shown, scope));
+        let mut bindings = BTreeMap::new();
         for (word, text) in &self.environment.bindings {
             let source = Source::new("--bind", text);
             let typed = read::formula(&source, source.text(), 0).and_then(|node| {
@@ -31,7 +56,21 @@ impl<'a> Expander<'a> {
                 help: problem.help,
                 ..Diagnostic::error(format!("in `--bind {word}={text}`: {}", problem.message))
             };
-            self.chart.setting.bindings.insert(word.clone(), typed.map(uncast).map_err(explain));
+            bindings.insert(word.clone(), typed.map(uncast).map_err(explain));
+        }
+        bindings
+    }
+
+    /// Only an instance in a dataflow region has a state that its author did not write.
+    fn wires(&self, instance: &Copy) -> Wires {
+        let inputs = self.instances.inputs.values().flatten();
+        let is_input = |var| {
+            inputs.clone().any(|input| matches!(input, Binding::Variable(own) if *own == var))
+        };
+        if self.chart.states[instance.state].is_auxiliary {
+            wires::trace(&self.chart, instance.state, is_input)
+        } else {
+            Wires::default()
         }
     }
 

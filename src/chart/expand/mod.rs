@@ -43,6 +43,7 @@ mod suspension;
 mod type_check;
 mod updates;
 mod weak_actions;
+mod wires;
 mod wording;
 
 pub(crate) use clocks::DELTA_T;

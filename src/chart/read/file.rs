@@ -21,6 +21,15 @@ pub(crate) struct File<'s> {
     charts: Vec<Entry<'s>>,
 }
 
+/// A chart with properties of its own.
+pub(crate) struct Claimant {
+    pub index: usize,
+    /// It is a base of, or has an instance in, a chart that is checked.
+    pub is_part: bool,
+    /// The name and place of each annotation.
+    pub claims: Vec<(String, Span)>,
+}
+
 /// The words of one file.
 struct Part<'s> {
     lexemes: Vec<(Lexeme<'s>, Span)>,
@@ -164,6 +173,37 @@ impl<'s> File<'s> {
             self.charts.chunk_by(|a, b| a.part == b.part).filter(|file| !file[0].is_imported);
         let unused = files.filter(|file| file.iter().all(|chart| !used.contains(chart.name)));
         unused.map(|file| (file[0].name, file[0].place)).collect()
+    }
+
+    /// The charts that are none of `chosen`, and that claim something for themselves.
+    pub fn other_claimants(&self, chosen: &[usize]) -> Vec<Claimant> {
+        let parts: FxHashSet<&str> = chosen
+            .iter()
+            .flat_map(|&index| self.reachable(index, |role| role == Role::Body).into_keys())
+            .collect();
+        let others = self
+            .charts
+            .iter()
+            .enumerate()
+            .filter(|(index, chart)| !chart.is_imported && !chosen.contains(index));
+        let claimant = |(index, chart): (usize, &Entry)| {
+            let (tags, _) = tags::lift(&self.parts[chart.part].lexemes[chart.lexemes.clone()]);
+            let claims = tags
+                .iter()
+                .filter(|tag| ["@LTL", "@Invariant", "@CTL"].iter().any(|name| tag.is(name)));
+            let claims = claims.map(|tag| (tag.name.text.into(), tag.name.span)).collect_vec();
+            (!claims.is_empty()).then(|| Claimant {
+                index,
+                is_part: parts.contains(chart.name),
+                claims,
+            })
+        };
+        others.filter_map(claimant).collect()
+    }
+
+    /// Whether the chart at `index` is, or holds, one whose name passes `test`.
+    pub fn holds(&self, index: usize, test: impl Fn(&str) -> bool) -> bool {
+        self.reachable(index, |role| role == Role::Body).into_keys().any(test)
     }
 
     /// One chart, and all that it uses.

@@ -3,6 +3,7 @@
 //! Each states the system over true integers with an inductive invariant. So nothing that finds the
 //! invariant has to be trusted, and a solver's word on the file is a second, independent proof.
 
+mod key;
 mod lemma;
 mod script;
 mod search;
@@ -41,8 +42,10 @@ pub(super) struct Certified {
 }
 
 impl Certificate {
-    /// How each file starts.
-    pub const MARK: &str = "; A stpacheck certificate, format version 1.";
+    /// How each file starts, before its version.
+    pub const MARK: &str = "; A stpacheck certificate, format version ";
+    /// Version 1 has no statement, and no key to its names.
+    const VERSION: u32 = 2;
 }
 
 /// Certifies the passes among `decisions`, which answer the plan's questions, and takes back those

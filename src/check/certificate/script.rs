@@ -3,22 +3,25 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Certificate;
 use super::lemma::Lemma;
 use super::search::Obligation;
+use super::{Certificate, key};
 use crate::chart::Chart;
 use crate::check::smtlib::{Named, Terms, all, comment, constant, sort};
 use crate::logic::Notation;
+use crate::source::printable;
 use crate::spec::Namespace;
+use crate::statement::{Demand, Statement};
 use crate::symbolic::{Circuit, LeafId, Node, Sort, Term};
 use crate::system::{Runs, System};
 
-const GUIDE: &str = "\
+const GUIDE: &str = "
 ; Check it with `z3 FILE` or `cvc5 --incremental FILE`. It stands if each answer is the `:status`
 ; before its question. It then shows by induction that no run which keeps the assumptions has one
 ; of the violations below.
 ; One step is one reaction. `in.x` is an input, `old.x` what the last reaction left, `new.x` what
 ; this one leaves, and `is.m` a member of an enum or a state. Integers have no limit.
+; `now.x` is a value at the end of the reaction, or whether a state is entered or a transition taken.
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 ";
@@ -27,25 +30,33 @@ const GUIDE: &str = "\
 pub(super) struct Exclusion<'a> {
     pub obligation: &'a Obligation,
     pub violation: Term,
+    /// The inputs and registers that belong to it alone.
+    pub monitor: Vec<LeafId>,
     /// It also counts as one to wait for longer than this.
     pub deadline: Option<i64>,
 }
 
 pub(super) fn write(
     chart: &Chart,
+    statement: Option<&Statement>,
     system: &System,
     exclusions: &[Exclusion],
     lemmas: &[&Lemma],
 ) -> String {
     let mut script = Script::new(system, exclusions, lemmas);
-    script.text += &format!("{}\n", Certificate::MARK);
+    script.text += &format!("{}{}.\n", Certificate::MARK, Certificate::VERSION);
     script.remark(&format!(
         "It is about the chart {}, and was written by stpacheck {}.",
         chart.name(),
         env!("CARGO_PKG_VERSION")
     ));
+    let is_here =
+        |demand: &Demand| exclusions.iter().any(|one| printable(&one.obligation.id) == demand.id);
+    for line in statement.iter().flat_map(|statement| statement.lines(is_here)) {
+        script.remark(&line);
+    }
     script.text += GUIDE;
-    script.declarations();
+    script.declarations(|leaf| key::leaf(chart, system, exclusions, leaf), chart);
     let violations = script.reaction(chart, exclusions);
     script.invariant(lemmas);
     script.questions(lemmas.len(), &violations);
@@ -122,21 +133,29 @@ impl<'a> Script<'a> {
         sort(self.circuit.leaves[leaf].sort)
     }
 
-    fn declarations(&mut self) {
+    fn declarations(&mut self, describe: impl Fn(LeafId) -> String, chart: &Chart) {
         self.section(
             "The members of enums, the inputs, and the memory of the chart and of the monitors.",
         );
         for (term, name) in self.members.clone().into_iter().sorted() {
-            self.define(&name, "Int", &self.circuit.value(term).unwrap_or(0).to_string());
+            let value = self.circuit.value(term).unwrap_or(0);
+            if let Sort::Enum(id) = self.circuit.sorts[term] {
+                self.remark(&key::member(chart, id, &self.circuit.enums[id][value as usize]));
+            }
+            self.define(&name, "Int", &value.to_string());
         }
-        let inputs = self.inputs.iter().map(|&input| (self.terms.names[input].clone(), input));
-        let memory = self.registers.iter().flat_map(|&register| {
-            [self.old(register), self.next(register)].map(|name| (name, register))
-        });
-        let lines = inputs
-            .chain(memory)
-            .map(|(name, leaf)| format!("(declare-const {name} {})\n", self.sort(leaf)));
-        self.text += &lines.collect::<String>();
+        let inputs =
+            self.inputs.iter().map(|&input| (input, vec![self.terms.names[input].clone()]));
+        let memory = self
+            .registers
+            .iter()
+            .map(|&register| (register, vec![self.old(register), self.next(register)]));
+        for (leaf, names) in inputs.chain(memory).collect_vec() {
+            self.remark(&describe(leaf));
+            for name in names {
+                self.text += &format!("(declare-const {name} {})\n", self.sort(leaf));
+            }
+        }
     }
 
     /// Defines `start`, `assumed` and `step`, and gives the name of each violation.

@@ -327,12 +327,14 @@ impl<'a> Round<'a> {
             let exclusions = file.iter().map(|(at, obligation, _)| Exclusion {
                 obligation,
                 violation: goal(*at).bad,
+                monitor: goal(*at).monitor().collect(),
                 deadline: self.targets[*at].has_deadline.then_some(self.deadline),
             });
             let lemmas =
                 file.iter().flat_map(|entry| &entry.2).filter(|lemma| !lemma.is_trivial()).unique();
             let text = script::write(
                 self.request.chart,
+                self.request.certifier.map(|(_, statement)| statement),
                 &self.system,
                 &exclusions.collect_vec(),
                 &lemmas.collect_vec(),

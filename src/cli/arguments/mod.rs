@@ -174,6 +174,9 @@ pub(super) struct Verify {
     /// Say which assumptions each pass needs; --certify does too
     #[arg(long)]
     pub why: bool,
+    /// Print the whole question: the sources, the model, what each word is in it, the assumptions and the demands
+    #[arg(long)]
+    pub explain: bool,
     #[command(flatten)]
     pub project: Project,
     #[command(flatten)]
@@ -306,6 +309,8 @@ pub(super) struct Simulate {
     pub no_range_assumptions: bool,
     #[command(flatten)]
     pub surroundings: Surroundings,
+    #[command(flatten)]
+    pub project: Project,
     /// How to print the run
     #[arg(long, value_enum, default_value = "text")]
     pub format: PlainFormat,

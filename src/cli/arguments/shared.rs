@@ -14,10 +14,10 @@ use crate::stpa::NotProvided;
 use crate::synth::{Actions, Construction};
 use crate::verify::Shard;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Project")]
 pub(crate) struct Project {
-    /// The project file [default: the nearest stpacheck.toml in or above this folder]
+    /// The project file [default: the stpacheck.toml beside or above the file, or else in or above this folder]
     #[arg(long, value_name = "FILE")]
     pub project: Option<PathBuf>,
     /// This case of it only, by name or position

@@ -10,6 +10,7 @@ use super::graph::{Edge, Mark, Plan};
 use super::layout::Arrangement;
 use crate::chart::{Chart, Depth, Phrase, Preemption, RegionSketch, StateSketch, TransitionSketch};
 use crate::report::escaped;
+use crate::statement::Model;
 
 /// With more edges than this in a region, or a longer label, guards move to the table.
 const LABELLED_EDGES: usize = 14;
@@ -45,13 +46,14 @@ impl Statechart {
 }
 
 /// With its legend and its table in the same picture.
-pub(crate) fn svg(chart: &Chart) -> String {
+pub(crate) fn svg(chart: &Chart, model: &Model) -> String {
     let (block, legend, table) = Painter::paint(chart);
     let width = ((block.size.x / CHAR) as usize).clamp(70, 150);
     let rows = (1..)
         .zip(table)
         .map(|(number, Numbered { place, text })| format!("#{number} {place}: {text}"));
-    let notes = Block::text(std::iter::once(legend).chain(rows), width, "note");
+    let notes =
+        Block::text([format!("Model: {model}"), legend].into_iter().chain(rows), width, "note");
     block.above(PAD, notes).document(chart.name())
 }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::standing::Standing;
-use crate::audit::{Case, hazard_verdicts};
+use crate::audit::{Dossier, hazard_verdicts};
 use crate::check::Verdict;
 use crate::monitor::Outcome;
 use crate::report::drawing;
@@ -63,7 +63,7 @@ fn tally(verdicts: &[Verdict]) -> (Standing, String) {
 }
 
 impl<'a> SafetyCase<'a> {
-    pub fn new(Case { audit, analysis, .. }: &'a Case) -> Self {
+    pub fn new(Dossier { audit, analysis, .. }: &'a Dossier) -> Self {
         let of_kind = |kind| analysis.items.iter().filter(move |item| item.kind == kind);
         let by_hazard = hazard_verdicts(analysis, &audit.report);
         let of_hazard =

@@ -17,8 +17,8 @@ use self::standing::Standing;
 use self::summary::Summary;
 use self::timing::Timing;
 use super::drawing::Statechart;
-use crate::audit::{Audit, Case, Chain, Code, Finding, Level};
-use crate::results::{ConflictReport, DeadEndReport, Place, PropertyResult, Provenance, Trace};
+use crate::audit::{Audit, Chain, Code, Dossier, Finding, Level};
+use crate::results::{ConflictReport, DeadEndReport, Place, PropertyResult, Trace};
 use crate::source::printable;
 use crate::stpa::Controller;
 use crate::verify::{Subject, Verifier};
@@ -141,8 +141,8 @@ fn stands_elsewhere(finding: &Finding) -> bool {
 }
 
 /// `inputs` has each file that was read, with its SHA-256.
-pub(crate) fn write(case: &Case, verifier: &Verifier, inputs: &[(String, String)]) -> String {
-    let Case { audit, analysis, verified, .. } = case;
+pub(crate) fn write(case: &Dossier, verifier: &Verifier, inputs: &[(String, String)]) -> String {
+    let Dossier { audit, analysis, verified, .. } = case;
     let results = &audit.report.results;
     let exhibits = |run: fn(&PropertyResult) -> Option<&Trace>| {
         let with_run = results.iter().filter_map(move |result| Some((result, run(result)?)));
@@ -197,9 +197,7 @@ fn rules<'a>(audit: &'a Audit) -> Vec<Rule<'a>> {
     let (mut chains, mut witnesses) = (audit.traceability.iter(), 0..DIAGRAMS);
     let rule = |result: &'a PropertyResult| Rule {
         result,
-        chain: (!matches!(result.origin, Provenance::Annotation | Provenance::Fault))
-            .then(|| chains.next())
-            .flatten(),
+        chain: result.origin.is_row().then(|| chains.next()).flatten(),
         standing: Standing::of(result),
         has_run: result.counterexample.is_some()
             || (result.witness.is_some() && witnesses.next().is_some()),
@@ -208,7 +206,7 @@ fn rules<'a>(audit: &'a Audit) -> Vec<Rule<'a>> {
 }
 
 fn controller<'a>(
-    case: &'a Case,
+    case: &'a Dossier,
     subject: &'a Subject,
     standings: &FxHashMap<&str, Standing>,
 ) -> Option<ControllerView<'a>> {
@@ -224,7 +222,7 @@ fn controller<'a>(
         controller,
         tables: controller.actions.indices().map(table).collect(),
         chart: subject
-            .model
+            .problem
             .as_ref()
             .map(|model| Statechart::new(&model.chart))
             .map_err(ToString::to_string),

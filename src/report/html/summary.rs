@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::standing::Standing;
-use crate::audit::Case;
+use crate::audit::Dossier;
 use crate::check::Verdict;
 use crate::monitor::Monitoring;
 use crate::results::{Premise, PropertyResult, Status};
@@ -25,7 +25,7 @@ pub(super) struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(case: &'a Case, verifier: &Verifier, inputs: &'a [(String, String)]) -> Self {
+    pub fn new(case: &'a Dossier, verifier: &Verifier, inputs: &'a [(String, String)]) -> Self {
         let (audit, results) = (&case.audit, &case.audit.report.results);
         let exceptions = results
             .iter()
@@ -93,23 +93,8 @@ impl<'a> Summary<'a> {
     }
 }
 
-fn facts(case: &Case, verifier: &Verifier) -> Vec<(&'static str, String)> {
-    let word = |value: serde_json::Value| value.as_str().unwrap_or_default().to_owned();
+fn facts(case: &Dossier, verifier: &Verifier) -> Vec<(&'static str, String)> {
     let options = &verifier.options;
-    let given =
-        case.verified.iter().find_map(|one| one.subject.model.as_ref().ok()?.source.as_ref());
-    let generated = || {
-        format!(
-            "synthesised: {} construction, actions: {}",
-            word(serde_json::json!(options.construction)),
-            case.verified
-                .iter()
-                .filter_map(|one| one.subject.controller())
-                .map(|controller| word(serde_json::json!(options.actions_of(controller))))
-                .unique()
-                .join(" or ")
-        )
-    };
     let checkers = verifier
         .checkers
         .installations()
@@ -127,12 +112,16 @@ fn facts(case: &Case, verifier: &Verifier) -> Vec<(&'static str, String)> {
         }
         Some(solvers) => format!("checked with {solvers}"),
     };
-    let mut facts = vec![
-        ("Model", given.map_or_else(generated, |source| source.name().into())),
+    let statements = &case.audit.report.statement;
+    let models = statements.iter().map(|statement| ("Model", statement.model.in_full()));
+    let cautions = statements.iter().filter_map(|statement| statement.compiled_code.clone());
+    let mut facts =
+        models.chain(cautions.map(|caution| ("Compiled code", caution))).unique().collect_vec();
+    facts.extend([
         ("A required action", required.into()),
         ("Checked by", format!("stpacheck {}, with {checkers}", env!("CARGO_PKG_VERSION"))),
         ("Certificates", certificates),
-    ];
+    ]);
     facts.extend(options.controller.clone().map(|name| ("Only the controller", name)));
     facts.extend((!options.only.is_empty()).then(|| ("Only the ids", options.only.join(", "))));
     facts

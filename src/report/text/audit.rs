@@ -43,8 +43,9 @@ pub(crate) fn audit(audit: &Audit) -> String {
         format!(", {} allowed", audit.allowed.len())
     };
     sections.push(format!(
-        "{}\n{}{allowed}\n",
+        "{}{}\n{}{allowed}\n",
         coloured(audit.status, counts(&audit.summary)),
+        verdicts::models(&audit.report).map(|models| format!("; {models}")).unwrap_or_default(),
         levels.join(", ")
     ));
     sections.join("\n")

@@ -19,7 +19,7 @@ pub(crate) use simulation::simulation;
 pub(crate) use suites::suites;
 pub(crate) use table::{aligned, trace};
 pub(crate) use theorem::{sweep, trials};
-pub(crate) use verdicts::{conflict, report, summary, violation};
+pub(crate) use verdicts::{conflict, report, statements, summary, violation};
 
 use crate::results::Status;
 

@@ -16,7 +16,7 @@ pub(crate) fn simulation(simulation: &Simulation, out: &mut dyn Write) -> io::Re
         table(run, out)?;
         writeln!(out)?;
         run.failures.iter().try_for_each(|failure| writeln!(out, "{failure}"))?;
-        writeln!(out, "{}", outcome(run))?;
+        writeln!(out, "{}; model: {}", outcome(run), simulation.model)?;
     }
     Ok(())
 }

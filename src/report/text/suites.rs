@@ -30,6 +30,7 @@ fn suite(suite: &Suite) -> String {
     let is_idle = |id: &&String| !suite.tests.iter().any(|test| test.exercises.contains_key(*id));
     let idle = suite.rules.iter().map(|rule| &rule.id).filter(is_idle);
     let body = [
+        format!("Model: {}\n", suite.model),
         aligned(&table),
         listed("Not reached", suite.coverage.iter().flat_map(|coverage| &coverage.unknown)),
         listed("The model never puts to the test", idle),

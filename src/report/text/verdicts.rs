@@ -8,6 +8,7 @@ use crate::results::{
     ConflictReport, DeadEndReport, Premise, PropertyResult, Provenance, Report, Status,
 };
 use crate::source::counted;
+use crate::statement::{Model, Statement};
 
 const ID_COLUMN: usize = 40;
 
@@ -45,8 +46,9 @@ pub(super) fn details(report: &Report) -> Vec<String> {
     {
         let PropertyResult { file, controller, .. } = &results[0];
         sections.push(format!(
-            "{}\n{}",
+            "{}\n{}{}",
             bold(format!("{file}: {controller}")),
+            indented(&model(report, &results[0])),
             indented(&verdicts(results))
         ));
         sections.extend(
@@ -69,6 +71,33 @@ pub(super) fn details(report: &Report) -> Vec<String> {
         format!("{}: nothing to check: no context table, `@LTL` or `@Invariant`\n", bold(file))
     }));
     sections
+}
+
+/// What the verdicts are about. Whoever forgets `--model` must not take them for a proof of their own controller.
+fn model(report: &Report, first: &PropertyResult) -> String {
+    let own = |statement: &&Statement| {
+        (&statement.file, &statement.controller) == (&first.file, &first.controller)
+    };
+    let caution =
+        report.statement.iter().find(own).and_then(|statement| statement.compiled_code.as_ref());
+    let caution = caution.map(|sentence| format!("{sentence}\n")).unwrap_or_default();
+    match &*first.model {
+        Model::Missing => String::new(),
+        model @ Model::Given { .. } => format!("Model: {}\n{caution}", model.in_full()),
+        model @ Model::Synthesised { .. } => {
+            format!("Model: {model}; `--model` checks a chart of your own\n")
+        }
+    }
+}
+
+/// What `--explain` prints.
+pub(crate) fn statements(report: &Report) -> String {
+    let one = |statement: &Statement| {
+        let lines = statement.lines(|_| true).into_iter().chain(statement.ledger_lines());
+        let title = format!("What is asked of {}: {}", statement.file, statement.controller);
+        format!("{}\n{}\n\n", bold(title), indented(&{ lines }.join("\n")))
+    };
+    report.statement.iter().map(one).collect()
 }
 
 /// Results without a verdict often share their reason, which is then given once.
@@ -280,4 +309,25 @@ pub(crate) fn summary(report: &Report) -> String {
         .join(", ");
     coloured(report.status(), parts.join(", "))
         + &if backends.is_empty() { backends } else { format!(" ({backends})") }
+        + &models(report).map(|models| format!("; {models}")).unwrap_or_default()
+}
+
+/// For a last line, which may be all that is read.
+pub(super) fn models(report: &Report) -> Option<String> {
+    let all =
+        report.statement.iter().filter(|statement| statement.model != Model::Missing).collect_vec();
+    let synthesised =
+        all.iter().filter(|one| matches!(one.model, Model::Synthesised { .. })).count();
+    Some(match all.iter().map(|statement| &statement.model).dedup().collect_vec()[..] {
+        [] => return None,
+        [only] if synthesised <= 1 => format!("model: {only}"),
+        _ if synthesised == 0 => format!("models: {}, all given", all.len()),
+        _ if synthesised == all.len() => {
+            format!("models: {synthesised}, all synthesised from the rules")
+        }
+        _ => format!(
+            "models: {} given, {synthesised} synthesised from the rules",
+            all.len() - synthesised
+        ),
+    })
 }

@@ -4,13 +4,13 @@ use super::Binder;
 use crate::chart::Type;
 use crate::logic::{BinOp, Expr, VarId};
 use crate::source::Diagnostic;
-use crate::spec::{ACTION_VARIABLE, NO_ACTION};
+use crate::spec::{ACTION_VARIABLE, NO_ACTION, Sense};
 use crate::stpa::ActionId;
 
 impl Binder<'_> {
     pub(super) fn action(&mut self, action: ActionId) -> Result<Expr, Diagnostic> {
         let declared = &self.controller.actions[action];
-        let test = match self.bound_test(&declared.name) {
+        let test = match self.bound_test(Sense::Action, &declared.name) {
             Some(test) => test.and_then(|test| self.check_is_driven(&declared.name, test)),
             None => self.named_action(action),
         };
@@ -33,10 +33,11 @@ impl Binder<'_> {
 
     fn named_action(&mut self, action: ActionId) -> Result<Expr, Diagnostic> {
         let shared = self
-            .binding(ACTION_VARIABLE)
+            .binding(Sense::Action, ACTION_VARIABLE)
             .transpose()?
             .or_else(|| self.chart.meaning(ACTION_VARIABLE));
-        let (chart, word) = (&*self.chart, &self.controller.actions[action].name);
+        let (chart, word) =
+            (&*self.chart, self.spelling(Sense::Action, &self.controller.actions[action].name));
         let (member, output) =
             (&self.naming.action_members[action], &self.naming.action_outputs[action]);
         let missing =
@@ -96,7 +97,27 @@ impl Binder<'_> {
                 variable.name
             )));
         }
+        let carrier = if matches!(test, Expr::Var(_)) { output } else { ACTION_VARIABLE };
+        let key = if carrier == ACTION_VARIABLE { carrier } else { &word };
+        let overridden = self.namesake_outside(var, carrier, key);
+        self.warnings.extend(overridden);
         Ok(test)
+    }
+
+    /// The rules are about the controller, but what reaches the process may be something else of the same name.
+    fn namesake_outside(&self, var: VarId, name: &str, key: &str) -> Option<Diagnostic> {
+        let instance = self.chart.setting.controller.as_ref()?;
+        let outer = variable(&instance.surroundings.values.get(name)?.0)?;
+        let is_chosen = self.bound.iter().any(|binding| binding.key == key);
+        let message = format!(
+            "`{0}` sets a `{name}` of its own, and the rules are checked on that of its instance `{1}`",
+            self.chart.name(),
+            instance.name
+        );
+        (outer != var && self.chart.variables[outer].written && !is_chosen).then(|| {
+            Diagnostic::warning(message)
+                .help(format!("`--bind {key}={name}` checks them on the former"))
+        })
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::{Binder, against, compare};
 use crate::chart::{Assumption, Basis, Fact, Role, Type, Typed};
-use crate::logic::{BinOp, Expr, VarId};
+use crate::logic::{BinOp, Expr};
 use crate::source::Diagnostic;
-use crate::spec::{BoundRule, Title};
+use crate::spec::{BoundRule, Sense, Title};
 use crate::stpa::{Condition, Literal, Rule, Stated, Sum};
 
 type Fallible<T> = Result<T, Diagnostic>;
@@ -32,30 +32,45 @@ impl Binder<'_> {
             content: self.controller.content(&stated.condition),
             reason: stated.reason.clone(),
             has_past: stated.condition.has_past(),
-            tests_fixed_value: self.tests_fixed_value(&stated.condition),
+            subjects: self.subjects(&stated.condition),
         };
         let condition = self.stated(&stated.condition, stated)?;
         Ok(Assumption { condition, basis: Basis::Fact(fact), span: stated.span })
     }
 
-    /// Thresholds that only define a value do not count: they say what the condition means.
-    fn tests_fixed_value(&self, condition: &Condition) -> bool {
-        let is_fixed = |name: &String| {
-            let is_constant = |var: &VarId| self.chart.variables[*var].fixed_value().is_some();
-            self.read(name).is_ok_and(|(value, _)| value.mentions().iter().all(is_constant))
-        };
-        let variable = |variable: usize| &self.controller.variables[variable].name;
+    /// What is missing is reported with the condition.
+    fn subjects(&self, condition: &Condition) -> Vec<Expr> {
+        let word = |name: &String| self.read(name).ok().map(|(meaning, _)| meaning);
         match condition {
             Condition::Is(literals) => {
-                literals.iter().any(|literal| is_fixed(variable(literal.variable)))
+                literals.iter().flat_map(|&literal| self.subjects_of(literal)).collect()
             }
-            Condition::Flag(flag) => is_fixed(variable(*flag)),
+            Condition::Flag(flag) => self.flag(*flag).into_iter().collect(),
             Condition::Compare(_, sides) => {
-                sides.iter().flat_map(|side| &side.terms).any(|term| is_fixed(&term.1))
+                sides.iter().flat_map(|side| &side.terms).filter_map(|term| word(&term.1)).collect()
             }
-            Condition::Bounded(name, ..) => is_fixed(name),
-            Condition::Pre(_) => false,
-            other => other.operands().iter().any(|operand| self.tests_fixed_value(operand)),
+            Condition::Bounded(name, ..) => word(name).into_iter().collect(),
+            Condition::Sent(action) => self.sent[*action].iter().cloned().collect(),
+            Condition::Pre(_) => Vec::new(),
+            other => other.operands().iter().flat_map(|operand| self.subjects(operand)).collect(),
+        }
+    }
+
+    /// The test for a value, and its variable unless a binding has taken that out of the test.
+    fn subjects_of(&self, literal: Literal) -> Vec<Expr> {
+        let name = self.controller.qualified_name(literal);
+        let is_bound = self.bound.iter().any(|binding| binding.is_about(Sense::Value, &name));
+        let variable = self.read(&self.controller.variables[literal.variable].name);
+        let variable = variable.ok().filter(|_| !is_bound).map(|(meaning, _)| meaning);
+        self.value(literal).into_iter().chain(variable).collect()
+    }
+
+    /// A boolean on its own means its true value, whatever that is bound to.
+    fn flag(&self, variable: usize) -> Fallible<Expr> {
+        match self.controller.truths(variable).max_by_key(|&(_, truth)| truth) {
+            Some((literal, true)) => self.value(literal),
+            Some((literal, false)) => Ok(self.value(literal)?.negated()),
+            None => Ok(self.read(&self.controller.variables[variable].name)?.0),
         }
     }
 
@@ -85,7 +100,7 @@ impl Binder<'_> {
                     .map(|&literal| self.value(literal))
                     .collect::<Fallible<Vec<_>>>()?,
             ),
-            Condition::Flag(variable) => self.read(&controller.variables[*variable].name)?.0,
+            Condition::Flag(variable) => self.flag(*variable)?,
             Condition::Compare(op, sides) => {
                 let [left, right] = Sum::balanced(sides);
                 compare(*op, self.sum(&left)?, self.sum(&right)?)

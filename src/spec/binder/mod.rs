@@ -1,13 +1,14 @@
 //! Finds an analysis's variables, values and actions in a chart. It never guesses.
 
 mod actions;
+mod bindings;
 mod conditions;
 
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Column, Naming, Recorder, Vocabulary};
+use super::{Binding, Column, Naming, Recorder, Sense, Vocabulary};
 use crate::chart::{Assumption, Basis, Chart, Type, Typed};
 use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval};
 use crate::source::Diagnostic;
@@ -24,8 +25,8 @@ struct Binder<'a> {
     sent: IndexVec<ActionId, Result<Expr, Diagnostic>>,
     used: FxHashSet<Literal>,
     recorder: Recorder,
-    /// The words that `--bind` has explained.
-    bound: Vec<String>,
+    bound: Vec<Binding>,
+    warnings: Vec<Diagnostic>,
     /// What is wrong even if no rule needs it.
     errors: Vec<Diagnostic>,
 }
@@ -54,6 +55,7 @@ impl Vocabulary {
             used: in_rows.chain(in_conditions).collect(),
             recorder: Recorder::default(),
             bound: Vec::new(),
+            warnings: Vec::new(),
             errors: Vec::new(),
         };
         let mut vocabulary = binder.symbols();
@@ -73,7 +75,11 @@ impl Vocabulary {
             vocabulary.exclusions.extend(binder.keep(tests));
         }
         if binder.errors.is_empty() {
-            Ok(Self { bound: binder.bound, ..vocabulary })
+            Ok(Self {
+                bound: binder.bound,
+                warnings: binder.warnings.into_iter().unique().collect(),
+                ..vocabulary
+            })
         } else {
             Err(binder.errors)
         }
@@ -107,7 +113,7 @@ impl Binder<'_> {
             if let Some(condition) = self.ordered_bounds(&value.meaning)
                 && !vocabulary.range_assumptions.iter().any(|known| known.condition == condition)
             {
-                let basis = Basis::Range(format!("{}.{}", variable.name, value.name));
+                let basis = Basis::Range(controller.qualified_name(literal));
                 vocabulary.range_assumptions.push(Assumption {
                     condition,
                     basis,
@@ -160,30 +166,13 @@ impl Binder<'_> {
                 }
                 _ => {}
             }
+            let is_wired =
+                self.chart.setting.controller.as_ref().is_some_and(|own| own.wired.contains(&name));
+            vocabulary.wired.extend(is_wired.then(|| word.clone()));
             self.symbols.insert(word.clone(), found);
             vocabulary.meanings.extend(self.read(&word).ok().map(|meaning| (word, meaning)));
         }
         vocabulary
-    }
-
-    /// What `--bind` says about `word`.
-    fn binding(&mut self, word: &str) -> Option<Result<Typed, Diagnostic>> {
-        let found = self.chart.setting.bindings.get(word)?.clone();
-        self.bound.push(word.into());
-        self.errors.extend(found.as_ref().err().cloned());
-        Some(found)
-    }
-
-    /// For a value or an action.
-    fn bound_test(&mut self, word: &str) -> Option<Result<Expr, Diagnostic>> {
-        Some(self.binding(word)?.and_then(|(test, ty)| {
-            let wrong = || {
-                Diagnostic::error(format!(
-                    "`--bind {word}=...` needs a condition, such as `x == 1`"
-                ))
-            };
-            if ty == Type::Bool { Ok(test) } else { Err(wrong()) }
-        }))
     }
 
     fn variable(
@@ -192,7 +181,8 @@ impl Binder<'_> {
         name: &str,
         kind: VariableKind,
     ) -> Result<Typed, Diagnostic> {
-        let found = self.binding(word).transpose()?.or_else(|| self.chart.meaning(name));
+        let found =
+            self.binding(Sense::Variable, word).transpose()?.or_else(|| self.chart.meaning(name));
         let found = found.ok_or_else(|| self.missing(word, name))?;
         let wanted = match (kind, found.1) {
             (VariableKind::Bool, Type::Bool)
@@ -209,7 +199,7 @@ impl Binder<'_> {
     }
 
     fn missing(&self, word: &str, name: &str) -> Diagnostic {
-        let known = self.chart.vocabulary();
+        let (word, known) = (self.spelling(Sense::Variable, word), self.chart.vocabulary());
         let taken = |known: &&str| {
             self.naming
                 .variables
@@ -273,9 +263,9 @@ impl Binder<'_> {
     fn literal(&mut self, literal: Literal) -> Result<Expr, Diagnostic> {
         let (word, value) =
             (&self.controller.variables[literal.variable].name, self.controller.value(literal));
-        if let Some(test) = self.bound_test(&format!("{word}.{}", value.name)) {
+        if let Some(test) = self.bound_value(literal) {
             return test
-                .map(|test| self.chart.as_supplied(&test))
+                .map(|test| self.chart.comparable(self.chart.as_supplied(&test)))
                 .map_err(|error| error.at(value.span));
         }
         let subject = self.read(word)?;
@@ -302,6 +292,19 @@ impl Binder<'_> {
             }
         };
         Ok(if negated { test.negated() } else { test })
+    }
+
+    /// To say what one value of a boolean is says what the other is too.
+    fn bound_value(&mut self, literal: Literal) -> Option<Result<Expr, Diagnostic>> {
+        let controller = self.controller;
+        let own = self.bound_test(Sense::Value, &controller.qualified_name(literal));
+        let Meaning::Truth(truth) = controller.value(literal).meaning else { return own };
+        own.or_else(|| {
+            controller.truths(literal.variable).find_map(|(other, its_truth)| {
+                let test = self.bound_test(Sense::Value, &controller.qualified_name(other))?;
+                Some(test.map(|test| if its_truth == truth { test } else { test.negated() }))
+            })
+        })
     }
 
     /// PASTA leaves out the values that no rule mentions, yet the environment takes those too.

@@ -1,8 +1,10 @@
-//! PASTA's "add rule" puts a new row between the last row of a block and that row's directives.
+//! PASTA's "add rule" puts a new row between the last row of a block and that row's directives, and its renumbering
+//! leaves the ids in comments as they were.
 
 use super::Unplaced;
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Diagnostic, Name, Source, Span};
 use crate::stpa::ast::Row;
+use crate::stpa::lexer::Comment;
 
 /// A warning for each row of a block that seems to have come between another and its directives.
 /// They must not have been placed yet.
@@ -17,6 +19,7 @@ pub(in crate::stpa) fn displaced(
     for row in rows {
         let directive = directives.first_after(row.span);
         if !looks_added(source, row) {
+            warnings.extend(renumbered(row.id.text, row.span, directives));
             robbed = Some(row).filter(|_| directive.is_none());
         } else if let Some(directive) = directive
             && let Some(earlier) = robbed.take()
@@ -29,6 +32,25 @@ pub(in crate::stpa) fn displaced(
         }
     }
     warnings
+}
+
+/// A warning for each directive that stands right below the row `id`, and names another.
+pub(in crate::stpa) fn renumbered(id: &str, row: Span, directives: &Unplaced) -> Vec<Diagnostic> {
+    let below = directives.right_below.range(row.range()).flat_map(|found| found.1);
+    let warning = |named: &Name| {
+        let message = format!("this directive applies to {}, but stands below {id}", named.text);
+        let help = format!(
+            "if the rows have been renumbered, write `//@ {id}:`; if not, move it to its row"
+        );
+        Diagnostic::warning(message).at(named.span).help(help)
+    };
+    below.filter(|named| named.text != id).map(warning).collect()
+}
+
+/// Whether only lines of comments stand between a comment and the line of what it follows.
+pub(super) fn is_right_below(source: &Source, comment: &Comment) -> bool {
+    let between = source.text().get(comment.follows..comment.span.end).unwrap_or_default();
+    between.lines().skip(1).all(|line| line.trim_start().starts_with("//"))
 }
 
 /// PASTA writes `UCA3 [a=x,b=y]` after two tabs, whatever the style of the file.

@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 
 pub(super) use apply::Applier;
 pub(crate) use apply::amend;
-pub(super) use displaced::displaced;
+pub(super) use displaced::{displaced, renumbered};
 use itertools::Itertools;
 pub(super) use ledger::Receipts;
 pub(super) use mentions::mentions;
@@ -109,6 +109,8 @@ pub(super) struct Unplaced<'s> {
     of_rows: BTreeMap<usize, Vec<OnRow>>,
     /// By the id that they name, with its place.
     named: BTreeMap<&'s str, Vec<(Span, OnRow)>>,
+    /// The ids in those of them that stand right below something, by the place of that.
+    right_below: BTreeMap<usize, Vec<Name<'s>>>,
 }
 
 impl<'s> Unplaced<'s> {
@@ -123,6 +125,9 @@ impl<'s> Unplaced<'s> {
         for comment in comments {
             match recognise(source, comment.span, &is_row) {
                 Ok((id, directive)) => {
+                    if let Some(id) = id.filter(|_| displaced::is_right_below(source, comment)) {
+                        unplaced.right_below.entry(comment.follows).or_default().push(id);
+                    }
                     diagnostics.extend(unplaced.add(id, directive, comment).err())
                 }
                 Err(problem) => diagnostics.extend(problem),

@@ -93,6 +93,6 @@ fn the_table_has_demands_and_verdicts_and_its_text_stays_text() {
 fn a_later_format_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.run("export models/starter.stpa --to csv -o t.csv").exits(0);
-    sandbox.edit("t.csv", "format,1", "format,2");
+    sandbox.edit("t.csv", "format,2", "format,3");
     sandbox.import("t.csv").exits(2).says("later format");
 }

@@ -273,10 +273,6 @@ pub(crate) struct Acceptance {
 }
 
 impl Acceptance {
-    pub fn is_used_in(&self, audit: &super::Audit) -> bool {
-        audit.allowed.iter().chain(&audit.findings).any(|finding| self.covers(finding))
-    }
-
     pub fn covers(&self, finding: &Finding) -> bool {
         let names_no_other =
             || !finding.ids.is_empty() && finding.ids.iter().all(|id| self.ids.contains(id));
@@ -285,7 +281,7 @@ impl Acceptance {
 }
 
 /// `--deny`, `--allow` and a project's `accept`. None changes a verdict.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Policy {
     pub deny: Vec<Code>,
     pub allow: Vec<Code>,

@@ -1,15 +1,41 @@
-//! A chart with the properties to check on it.
+//! A chart with what is assumed and claimed of it.
 
 use itertools::Itertools;
 
-use super::{Model, Options};
+use super::Options;
+use crate::budget::Budget;
 use crate::chart::Chart;
+use crate::check::{Caveat, Export};
 use crate::logic::{Expr, Ltl};
 use crate::source::{Diagnostic, Source};
 use crate::spec::{
     Claim, Kind, Origin, Property, RuleClaim, Vocabulary, annotation_properties, apart,
 };
-use crate::stpa::Controller;
+use crate::statement::Statement;
+use crate::stpa::{Controller, RuleId};
+use crate::synth::Actions;
+use crate::system::{Setter, Setters};
+
+/// All that a checker, an export or a test suite gets. A subject has it behind an `Arc`, so nothing can change it once
+/// it has been stated.
+#[derive(Clone)]
+pub(crate) struct Problem {
+    pub chart: Chart,
+    /// `None` for a synthesised chart.
+    pub source: Option<Source>,
+    pub vocabulary: Vocabulary,
+    pub(super) setters: Setters,
+    /// Those that the options select.
+    pub properties: Vec<Property>,
+    /// The ids of the others.
+    pub unselected: Vec<String>,
+    /// The assumptions about what the chart sets. They are checked instead.
+    pub premise_claims: Vec<Property>,
+    /// What is wrong with the assumptions of the analysis.
+    pub caveat: Option<Caveat>,
+    /// The rules that synthesis gave up to resolve conflicts.
+    pub given_up: Vec<RuleId>,
+}
 
 /// A property for each of the controller's rules.
 fn rule_properties(
@@ -46,7 +72,39 @@ fn exclusion_properties(controller: &Controller, vocabulary: &Vocabulary) -> Vec
     properties.unique_by(|property| property.id.clone()).collect()
 }
 
-impl Model {
+impl Problem {
+    /// A given model with a boolean for each action can send several at once.
+    pub fn actions(&self, controller: &Controller, options: &Options) -> Actions {
+        if self.vocabulary.has_boolean_actions() {
+            Actions::Concurrent
+        } else {
+            options.actions_of(controller)
+        }
+    }
+
+    /// Everything that is checked, apart from faults.
+    pub fn claims(&self) -> impl Iterator<Item = &Property> {
+        self.properties.iter().chain(&self.premise_claims)
+    }
+
+    /// Of a word, or of something that an assumption reads.
+    pub fn setter(&self, expr: &Expr) -> Setter {
+        self.setters.of(&self.chart, expr)
+    }
+
+    /// The same chart and assumptions, with other properties.
+    pub fn asking(&self, properties: Vec<Property>) -> Self {
+        Self { properties, ..self.clone() }
+    }
+
+    pub fn export<'a>(
+        &'a self,
+        statement: &'a Statement,
+        budget: &'a Budget,
+    ) -> Result<Export<'a>, Diagnostic> {
+        Export::new(&self.chart, self.claims(), statement, budget)
+    }
+
     /// With warnings, whose places are in the chart.
     pub(super) fn new(
         chart: Chart,
@@ -92,6 +150,7 @@ impl Model {
                 chart,
                 source: source.cloned(),
                 vocabulary,
+                setters: Setters::default(),
                 properties,
                 unselected,
                 premise_claims: Vec::new(),

@@ -1,0 +1,273 @@
+//! Whether a bundle is still about the present sources, and about the present case.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+
+use super::arguments;
+use super::cases::Case;
+use super::charts::Charts;
+use super::files::{self, Language, Original};
+use crate::audit::evidence::{self, Change, Digest, Discrepancy, Input, Inputs, Manifest, Project};
+use crate::budget::Cancel;
+use crate::check::{Scrutiny, Verdict};
+use crate::project::{self, Entry};
+use crate::results::Report;
+use crate::source::{Attachment, Error};
+use crate::verify::Verifier;
+
+pub(super) fn of_sources(
+    folder: &Path,
+    manifest: &Manifest,
+    arguments: &arguments::Audit,
+) -> Vec<Discrepancy> {
+    let (inputs, mut found) = (&manifest.inputs, Vec::new());
+    found.extend(staleness(folder, &inputs.analysis, arguments.analysis.as_deref()));
+    found.extend(match (&inputs.model, arguments.model.first().map(AsRef::as_ref)) {
+        (Some(model), given) => staleness(folder, model, given),
+        (None, Some(given)) => Some(Discrepancy::new(
+            Change::Stale,
+            &given.display().to_string(),
+            "the bundle is about a synthesised model, not about this chart",
+        )),
+        (None, None) => None,
+    });
+    found.extend(inputs.logs.iter().filter_map(|log| staleness(folder, log, None)));
+    found.extend(stale_attachments(folder, inputs, &arguments.model));
+    found.extend(
+        arguments.model.is_empty().then(|| new_imports(folder, inputs)).into_iter().flatten(),
+    );
+
+    if !manifest.has_statements() {
+        found.extend(inputs.all().filter_map(|input| moved_link(folder, input)));
+    }
+    found.into_iter().unique_by(|one| one.subject.clone()).collect()
+}
+
+/// An older bundle has the way to a link's target, and not to the link.
+fn moved_link(folder: &Path, input: &Input) -> Option<Discrepancy> {
+    let link = Some(Path::new(&input.name)).filter(|named| named.is_symlink())?;
+    staleness(folder, input, Some(link))
+}
+
+/// `rerun` has the verdicts of the bundle's own question.
+pub(super) fn of_case(
+    folder: &Path,
+    manifest: &Manifest,
+    rerun: &Report,
+    arguments: &arguments::Audit,
+    cancel: &Cancel,
+) -> Option<Discrepancy> {
+    let analysis =
+        arguments.analysis.clone().or_else(|| present_source(folder, &manifest.inputs.analysis));
+    let present = || present_cases(analysis.as_deref()?, arguments);
+    let checked = match &manifest.inputs.project {
+        Project::Ignored => return None,
+        Project::Case { source, case } if folder.join(source).is_file() => {
+            let file = folder.join(source);
+            files::read(&file)
+                .and_then(|project| project::read(&project))
+                .map(|entries| changed_case(&file, case, &entries))
+        }
+        // The project file may have moved along with the analysis.
+        Project::Case { source, case } => match present() {
+            Some(cases) => cases.map(|cases| {
+                let entries = cases
+                    .iter()
+                    .flat_map(|case| &case.listing)
+                    .map(|listing| listing.entry.clone());
+                changed_case(Path::new(source), case, &entries.collect_vec())
+            }),
+            None => Ok(Some(Discrepancy::new(
+                Change::NotCompared,
+                project::FILE,
+                "the project file is missing, so the case was not compared",
+            ))),
+        },
+        Project::NoneKnown => {
+            present()?.and_then(|cases| unknown_case(&cases, rerun, arguments, cancel))
+        }
+    };
+    checked.unwrap_or_else(|error| {
+        let message = "the present case cannot be checked, so it is not the one of the audit";
+        Some(Discrepancy::new(Change::Stale, error.file(), message))
+    })
+}
+
+/// `None` if no project file has one about `analysis`.
+fn present_cases(
+    analysis: &Path,
+    arguments: &arguments::Audit,
+) -> Option<Result<Vec<Case>, Error>> {
+    let found = arguments.project.select(vec![Ok(analysis.into())], &[]).find();
+    let listed = found.map(|found| {
+        found.cases.into_iter().flatten().filter(|case| case.listing.is_some()).collect_vec()
+    });
+    Some(listed).filter(|listed| !listed.as_ref().is_ok_and(Vec::is_empty))
+}
+
+fn changed_case(file: &Path, audited: &Entry, present: &[Entry]) -> Option<Discrepancy> {
+    let message = format!("case {} of the project file has changed since the audit", audited.name);
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    (!present.iter().any(|entry| entry.asks_the_same_as(audited)))
+        .then(|| Discrepancy::new(Change::Stale, &name, &message))
+}
+
+/// The bundle does not say which of its options came from a case, and which from flags. So it stands if some
+/// present case gives its verdicts.
+fn unknown_case(
+    cases: &[Case],
+    rerun: &Report,
+    arguments: &arguments::Audit,
+    cancel: &Cancel,
+) -> Result<Option<Discrepancy>, Error> {
+    let (audited, mut first) = (verdicts(rerun), None);
+    for case in cases {
+        let verifier = Verifier::new(arguments.checking.apply(case.options())?, cancel.clone())?;
+        let verified = verifier.verify(case.subjects(&verifier)?, Scrutiny::Nothing)?;
+        let report = Report::of_file(&verified, &verifier);
+        let is_new = |(key, verdict): &(_, Verdict)| {
+            audited
+                .get(key)
+                .map_or(*verdict == Verdict::Violated && rerun.unselected.is_empty(), |own| {
+                    own != verdict
+                })
+        };
+        let Some(((_, id), verdict)) = verdicts(&report).into_iter().find(is_new) else {
+            return Ok(None);
+        };
+        let name = case.name().unwrap_or_default();
+        first.get_or_insert(format!("case {name} of the project file is not the question of the audit: in it, {id} is {verdict}"));
+    }
+    Ok(first.map(|message| Discrepancy::new(Change::Stale, project::FILE, &message)))
+}
+
+/// By controller and id. Of several with one id, the worst.
+fn verdicts(report: &Report) -> BTreeMap<(String, String), Verdict> {
+    let keyed = report
+        .results
+        .iter()
+        .map(|result| ((result.controller.clone(), result.id.clone()), result.verdict));
+    keyed.into_grouping_map().max().into_iter().collect()
+}
+
+/// With models `given`, what they bring along must be what the bundle has.
+fn stale_attachments(folder: &Path, inputs: &Inputs, given: &[PathBuf]) -> Vec<Discrepancy> {
+    let Ok(Some(charts)) = Charts::read_all(given) else {
+        let unreadable =
+            given.iter().skip(1).filter(|path| files::read_as(path, Language::Chart).is_err());
+        let missing = unreadable.map(|path| {
+            Discrepancy::new(
+                Change::Missing,
+                &path.display().to_string(),
+                "the source file cannot be read",
+            )
+        });
+        return inputs
+            .attached
+            .iter()
+            .filter_map(|(_, input)| staleness(folder, input, None))
+            .chain(missing)
+            .collect();
+    };
+    let present: Vec<_> = charts
+        .attached
+        .iter()
+        .map(|(_, file)| (file.source.name(), Digest::of(&file.bytes)))
+        .collect();
+    let stored: Vec<_> = inputs
+        .attached
+        .iter()
+        .map(|(_, input)| (input.name.as_str(), digest_of_copy(folder, input)))
+        .collect();
+    let lacks = |files: &[(&str, Digest)], digest: &Digest| {
+        !files.iter().any(|file| file.1.is_like(digest))
+    };
+    let changed = present
+        .iter()
+        .filter(|file| lacks(&stored, &file.1))
+        .chain(stored.iter().filter(|file| lacks(&present, &file.1)));
+    let names = changed.map(|file| file.0).unique();
+    names
+        .map(|name| {
+            Discrepancy::new(
+                Change::Stale,
+                name,
+                "this further chart file is not as it was in the audit",
+            )
+        })
+        .collect()
+}
+
+/// The one where the bundle says, or else the one of its name.
+fn present_source(folder: &Path, input: &Input) -> Option<PathBuf> {
+    let candidates = [
+        folder.join(&input.source),
+        input.name.clone().into(),
+        input.name.replace('\\', "/").into(),
+    ];
+    candidates.into_iter().find(|path| path.is_file())
+}
+
+/// The files that the present charts import, and that the audit did not see.
+fn new_imports(folder: &Path, inputs: &Inputs) -> Vec<Discrepancy> {
+    let further =
+        inputs.attached.iter().filter(|file| file.0 == Attachment::Model).map(|file| &file.1);
+    let models = inputs
+        .model
+        .iter()
+        .chain(further)
+        .filter_map(|model| present_source(folder, model))
+        .collect_vec();
+    let identity = |path: &Path| std::fs::canonicalize(path).ok();
+    let known =
+        inputs.all().filter_map(|input| identity(&present_source(folder, input)?)).collect_vec();
+    let is_new = |file: &&Original| {
+        let digest = Digest::of(&file.bytes);
+        identity(&file.path).is_some_and(|path| !known.contains(&path))
+            && !inputs.all().any(|input| digest.is_like(&digest_of_copy(folder, input)))
+    };
+    let Ok(Some(charts)) = Charts::read_all(&models) else { return Vec::new() };
+    let stale = |file: &Original| {
+        Discrepancy::new(
+            Change::Stale,
+            file.source.name(),
+            "the chart now imports this file, which the audit did not see",
+        )
+    };
+    charts.originals().filter(is_new).map(stale).collect()
+}
+
+/// Compares an input with the present source file, or with the one that is `given`.
+fn staleness(folder: &Path, input: &Input, given: Option<&Path>) -> Option<Discrepancy> {
+    let Some(path) = &given.map(Path::to_owned).or_else(|| present_source(folder, input)) else {
+        return Some(Discrepancy::new(
+            Change::NotCompared,
+            &input.name,
+            "the source file is missing, so only the bundle's copy was checked",
+        ));
+    };
+    match files::unlimited(path) {
+        Ok(present) if Digest::of(&present).is_like(&digest_of_copy(folder, input)) => None,
+        Ok(_) => Some(Discrepancy::new(
+            Change::Stale,
+            &given.map_or(input.name.clone(), |path| path.display().to_string()),
+            "the source file has changed since the audit",
+        )),
+        Err(_) => Some(Discrepancy::new(
+            Change::Missing,
+            &path.display().to_string(),
+            "the source file cannot be read",
+        )),
+    }
+}
+
+/// Of the bundle's copy if that is intact, since a file with mixed line ends has no other likeness.
+fn digest_of_copy(folder: &Path, input: &Input) -> Digest {
+    let is_inside = input.copy.starts_with(evidence::INPUTS) && !input.copy.contains("..");
+    let copy = is_inside.then(|| files::unlimited(&folder.join(&input.copy)).ok()).flatten();
+    let digest =
+        copy.map(|bytes| Digest::of(&bytes)).filter(|digest| digest.matches(&input.sha256));
+    digest.unwrap_or_else(|| Digest::exactly(&input.sha256))
+}
