@@ -76,6 +76,17 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
         );
         now.extend(listed.into_iter().map(|subject| (subject, "present".into())));
     }
+    if version <= 4 {
+        // Those have the formulas in the names of an instance's ports, and not of what is wired to them.
+        let is_reworded = |subject: &Subject| {
+            let mut wired =
+                rerun.report.statement.iter().filter(|statement| !statement.retired.is_empty());
+            matches!(subject, Subject::Formula(name) if wired.any(|one| name.ends_with(&format!(" of {}", one.controller))))
+        };
+        [&mut before, &mut now]
+            .into_iter()
+            .for_each(|claims| claims.retain(|subject, _| !is_reworded(subject)));
+    }
     let has_gaps =
         now.iter().any(|(subject, said)| said == "unknown" && before.get(subject) != Some(said));
     let subjects: BTreeSet<&Subject> = before.keys().chain(now.keys()).collect();

@@ -24,5 +24,7 @@ pub(crate) use interpret::{Fault, Interpreter, Reaction};
 pub(crate) use model::*;
 pub(crate) use observer::{Observer, Role};
 pub(crate) use read::{File, imports, is_reserved, keywords, mentions};
-pub(crate) use setting::{Environment, HostCall, Instance, Passing, Setting, Symbols, Typed};
+pub(crate) use setting::{
+    Environment, HostCall, Instance, OutputCopy, Passing, Setting, Symbols, Typed,
+};
 pub(crate) use sketch::{Phrase, RegionSketch, StateSketch, TransitionSketch};

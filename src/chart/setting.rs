@@ -74,14 +74,44 @@ impl Setting {
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub name: String,
-    /// What names mean in the chart around it.
-    pub surroundings: Symbols,
+    /// Each chart around it, from the outside in, with what names mean there.
+    pub surroundings: Vec<(String, Symbols)>,
     /// The bindings that mean something else if those names come before its own.
     pub bindings: BTreeMap<String, Typed>,
     /// Its names for what a dataflow region wires to it.
     pub wired: Vec<String>,
     /// Its inputs that a dataflow region does not always renew, as under `suspend`.
     pub held: Vec<VarId>,
+    pub copies: Vec<OutputCopy>,
+}
+
+/// A variable to which a dataflow equation passes an output of an instance.
+#[derive(Clone, Debug)]
+pub(crate) struct OutputCopy {
+    pub output: VarId,
+    pub copy: VarId,
+    /// Something else sets it too.
+    pub is_overwritten: bool,
+}
+
+impl Instance {
+    /// The variables other than `own` that are called `name` around it, each with the name of its chart. A faithful
+    /// copy of `own` is none.
+    pub fn namesakes(&self, name: &str, own: &Expr) -> impl Iterator<Item = (&str, VarId)> {
+        let is_faithful = |var| {
+            self.copies
+                .iter()
+                .any(|one| one.copy == var && *own == Expr::Var(one.output) && !one.is_overwritten)
+        };
+        self.surroundings.iter().filter_map(move |(chart, symbols)| {
+            match symbols.values.get(name)? {
+                &(Expr::Var(var), _) if *own != Expr::Var(var) && !is_faithful(var) => {
+                    Some((&**chart, var))
+                }
+                _ => None,
+            }
+        })
+    }
 }
 
 /// What the controller's chart-level names mean, whether it is the chart itself or an instance in it.

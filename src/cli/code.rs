@@ -10,7 +10,7 @@ use super::export::{Setting, asked_about, no_model, only_model, prepare};
 use super::selection::Flag;
 use super::{files, output};
 use crate::budget::Cancel;
-use crate::chart::Chart;
+use crate::chart::{Chart, ROOT};
 use crate::check::{Scrutiny, Verdict};
 use crate::codegen::{self, Blueprint, Code, Language, preface};
 use crate::logic::{Interval, VarId};
@@ -181,7 +181,9 @@ fn build(
     blueprint.source = model.source.as_ref();
     blueprint.preface = preface::of_chart(
         model.chart.name(),
-        &file_name(Path::new(subject.chart_source().name())),
+        &file_name(Path::new(
+            subject.chart_source().locate(model.chart.states[ROOT].span).0.name(),
+        )),
         &subject.model(options),
         reports,
     );

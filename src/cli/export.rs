@@ -89,7 +89,9 @@ pub(super) fn prepare(
 pub(super) fn asked_about(case: &Case, subjects: &[Subject], options: &Options) -> Vec<usize> {
     let is_named = |subject: &Subject| match subject.model(options) {
         _ if case.named.is_empty() => true,
-        Model::Given { file, .. } => case.named.iter().any(|path| files::name(path) == file),
+        Model::Given { file, .. } => {
+            case.named.iter().any(|path| files::identity(path) == files::identity(Path::new(&file)))
+        }
         Model::Synthesised { .. } | Model::Missing => false,
     };
     subjects.iter().positions(is_named).collect()

@@ -65,6 +65,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command, cancel: &Cancel) -> Result<Status, Error> {
+    selection::warn_of_repeats(command.ranges());
     match command {
         Command::Verify(arguments) if arguments.watch => watch::watch(&arguments, cancel),
         Command::Verify(arguments) => verify::verify(&arguments, cancel),

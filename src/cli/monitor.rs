@@ -48,7 +48,7 @@ pub(super) struct Arguments {
     no_range_assumptions: bool,
     /// Check that an integer stays in this range; repeatable
     #[arg(long, value_name = "NAME=LO..HI", value_parser = range)]
-    range: Vec<(String, RangeInclusive<i32>)>,
+    pub range: Vec<(String, RangeInclusive<i32>)>,
     /// How to print the results
     #[arg(long, value_enum, default_value = "text")]
     format: Format,

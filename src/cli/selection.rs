@@ -1,6 +1,7 @@
 //! Arguments to [`Options`].
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
@@ -128,4 +129,13 @@ impl BackendChoice {
             Self::All => Backend::ALL.into_iter().filter(|backend| backend.is_present()).collect(),
         }
     }
+}
+
+/// Of two ranges for one name, the later counts.
+pub(super) fn warn_of_repeats(ranges: &[(String, RangeInclusive<i32>)]) {
+    let repeated = ranges.iter().unique().duplicates_by(|(name, _)| name);
+    let warning = |(name, _): &(String, _)| {
+        format!("`--range {name}` is given more than once, and only the last counts")
+    };
+    output::warnings(&repeated.map(warning).collect_vec());
 }

@@ -15,6 +15,7 @@ use crate::check::{Scrutiny, Verdict};
 use crate::project::{self, Entry};
 use crate::results::Report;
 use crate::source::{Attachment, Error};
+use crate::statement::{self, Statement};
 use crate::verify::Verifier;
 
 pub(super) fn of_sources(
@@ -86,7 +87,7 @@ pub(super) fn of_case(
             ))),
         },
         Project::NoneKnown => {
-            present()?.and_then(|cases| unknown_case(&cases, rerun, arguments, cancel))
+            present()?.and_then(|cases| unknown_case(&cases, manifest, rerun, arguments, cancel))
         }
     };
     checked.unwrap_or_else(|error| {
@@ -114,33 +115,55 @@ fn changed_case(file: &Path, audited: &Entry, present: &[Entry]) -> Option<Discr
         .then(|| Discrepancy::new(Change::Stale, &name, &message))
 }
 
-/// The bundle does not say which of its options came from a case, and which from flags. So it stands if some
-/// present case gives its verdicts.
+/// The bundle stands if some present case asks its question. An older one does not say which of its options came from
+/// flags, so for that it is enough if a case gives its verdicts.
 fn unknown_case(
     cases: &[Case],
+    manifest: &Manifest,
     rerun: &Report,
     arguments: &arguments::Audit,
     cancel: &Cancel,
 ) -> Result<Option<Discrepancy>, Error> {
-    let (audited, mut first) = (verdicts(rerun), None);
+    let mut found = Vec::new();
     for case in cases {
         let verifier = Verifier::new(arguments.checking.apply(case.options())?, cancel.clone())?;
         let verified = verifier.verify(case.subjects(&verifier)?, Scrutiny::Nothing)?;
         let report = Report::of_file(&verified, &verifier);
-        let is_new = |(key, verdict): &(_, Verdict)| {
-            audited
-                .get(key)
-                .map_or(*verdict == Verdict::Violated && rerun.unselected.is_empty(), |own| {
-                    own != verdict
-                })
+        let (kind, how) = match (other_verdict(rerun, &report), other_question(rerun, &report)) {
+            (Some(how), _) => (Change::Stale, how),
+            (None, Some(how)) if manifest.has_statements() => (Change::Stale, how),
+            (None, Some(how)) => (Change::NotCompared, how),
+            (None, None) => return Ok(None),
         };
-        let Some(((_, id), verdict)) = verdicts(&report).into_iter().find(is_new) else {
-            return Ok(None);
-        };
-        let name = case.name().unwrap_or_default();
-        first.get_or_insert(format!("case {name} of the project file is not the question of the audit: in it, {id} is {verdict}"));
+        let message = format!(
+            "case {} of the project file is not the question of the audit: {how}",
+            case.name().unwrap_or_default()
+        );
+        found.push(Discrepancy::new(kind, project::FILE, &message));
     }
-    Ok(first.map(|message| Discrepancy::new(Change::Stale, project::FILE, &message)))
+    Ok(found.into_iter().min_by_key(Discrepancy::status))
+}
+
+fn other_verdict(audited: &Report, present: &Report) -> Option<String> {
+    let (known, is_whole) = (verdicts(audited), audited.unselected.is_empty());
+    let is_new = |(key, verdict): &(_, Verdict)| {
+        known.get(key).map_or(is_whole && *verdict == Verdict::Violated, |own| own != verdict)
+    };
+    verdicts(present)
+        .into_iter()
+        .find(is_new)
+        .map(|((_, id), verdict)| format!("in it, {id} is {verdict}"))
+}
+
+fn other_question(audited: &Report, present: &Report) -> Option<String> {
+    // The two were not run from the same folder.
+    let clauses = |statement: &Statement| {
+        statement.clauses(|file| file.rsplit('/').next().unwrap_or(file).into())
+    };
+    audited.statement.iter().find_map(|before| {
+        let now = present.statement.iter().find(|now| now.controller == before.controller)?;
+        statement::differences(&clauses(before), &clauses(now)).into_iter().next()
+    })
 }
 
 /// By controller and id. Of several with one id, the worst.

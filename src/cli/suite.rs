@@ -40,7 +40,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     project: Project,
     #[command(flatten)]
-    meaning: Meaning,
+    pub meaning: Meaning,
     #[command(flatten)]
     pub checking: Checking,
 }

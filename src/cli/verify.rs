@@ -35,7 +35,11 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
     };
     let inputs = files::expand(paths, &[Language::Analysis, Language::Chart]);
     let check = |case: &Case, verifier: &Verifier| {
-        verifier.verify(case.all_subjects(verifier)?, Scrutiny::Vacuity)
+        let picks_a_model =
+            arguments.meaning.chart.is_some() || arguments.meaning.controller.is_some();
+        let subjects =
+            if picks_a_model { case.subjects(verifier) } else { case.all_subjects(verifier) };
+        verifier.verify(subjects?, Scrutiny::Vacuity)
     };
     let selection = Selection {
         chart: arguments.meaning.chart.as_deref(),

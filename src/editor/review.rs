@@ -79,7 +79,12 @@ impl Review {
     pub fn of_report(report: Report, file: &str, analysis: Option<Arc<Analysis>>) -> Self {
         let top = Place::of_line(file, 1);
         let mut notes = Vec::new();
-        for finding in audit::verdict_findings(&report) {
+        // Their findings come in the same order.
+        let mut violated =
+            report.results.iter().filter(|result| result.verdict == Verdict::Violated);
+        for mut finding in audit::verdict_findings(&report) {
+            let own = (finding.code == Code::Violation).then(|| violated.next()).flatten();
+            finding.message.extend(own.map(PropertyResult::model_note));
             let weight = match (finding.code, finding.severity) {
                 // One conflict leaves every rule without a verdict, and must stand out among them.
                 (Code::NoVerdict, _) if !report.conflicts.is_empty() => Weight::Information,

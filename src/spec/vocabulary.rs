@@ -81,6 +81,8 @@ pub(crate) struct Vocabulary {
     pub bound: Vec<Binding>,
     /// The variables and thresholds that a dataflow region wires to the controller.
     pub wired: Vec<String>,
+    /// Those that have a namesake around the controller, with that.
+    pub hidden: Vec<(String, VarId)>,
     /// About the analysis as a whole.
     pub warnings: Vec<Diagnostic>,
 }

@@ -95,22 +95,38 @@ impl Grid {
     }
 
     fn compare(&self, op: BinOp, [left, right]: &[Expr; 2]) -> Option<Expr> {
-        // Rounding cannot carry an integer across a constant that is far below 53 bits.
-        let steps = |side: &Expr, other: &Expr| match other {
-            Expr::Float(_) if matches!(side, Expr::Cast(..)) => self.unmarked_steps(side),
-            _ => self.steps(side),
-        };
+        if let Some(test) = self
+            .integer_against(op, left, right)
+            .or_else(|| self.integer_against(op.mirrored(), right, left))
+        {
+            return Some(test);
+        }
+
         match (self.is_counted(left), self.is_counted(right)) {
-            (true, true) => Some(Expr::binary(op, steps(left, right)?, steps(right, left)?)),
+            (true, true) => Some(Expr::binary(op, self.steps(left)?, self.steps(right)?)),
             (true, false) => {
                 let below = self.step_below(right)?;
-                between_steps(op, steps(left, right)?, below)
+                between_steps(op, self.steps(left)?, below)
             }
             (false, true) => {
                 let below = self.step_below(left)?;
-                between_steps(op.mirrored(), steps(right, left)?, below)
+                between_steps(op.mirrored(), self.steps(right)?, below)
             }
             (false, false) => None,
+        }
+    }
+
+    /// Rounding cannot carry an integer across a constant that is far below 53 bits. So it is compared as it is,
+    /// whatever the grid, and an input that is only compared needs no range.
+    fn integer_against(&self, op: BinOp, integer: &Expr, constant: &Expr) -> Option<Expr> {
+        let (Expr::Cast(Cast::ToFloat, integer), Expr::Float(constant)) = (integer, constant)
+        else {
+            return None;
+        };
+        let bound = Some(constant.value()).filter(|bound| bound.abs() < MOST_STEPS)?;
+        match whole(bound) {
+            Some(bound) => Some(Expr::binary(op, self.read(integer), bound)),
+            None => between_steps(op, self.read(integer), bound.floor() as i64),
         }
     }
 
@@ -164,7 +180,7 @@ impl Grid {
         match expr {
             Expr::Float(constant) => whole(constant.value() * self.steps_in_one),
             Expr::Var(var) | Expr::Pre(var, _) => self.counted.contains(var).then(|| expr.clone()),
-            // An input that is only compared needs no range, as long as nothing multiplies it.
+            // Inputs that are only compared with each other need no range, as long as nothing multiplies them.
             Expr::Cast(Cast::ToFloat, inner) if self.steps_in_one == 1.0 => Some(self.read(inner)),
             Expr::Cast(Cast::ToFloat, inner) => Some(Expr::binary(
                 BinOp::Mul,

@@ -202,7 +202,10 @@ pub(super) fn impossible_values(
     vocabulary: &Vocabulary,
     budget: &Budget,
 ) -> Vec<Diagnostic> {
-    let is_free = |test: &Expr| test.mentions().iter().all(|&var| chart.variables[var].free);
+    let is_free = |test: &Expr| {
+        test.mentions().iter().all(|&var| chart.variables[var].free)
+            && !test.contains(&|part| matches!(part, Expr::Pre(..) | Expr::Active(_)))
+    };
     let ranges = chart
         .assumptions
         .iter()

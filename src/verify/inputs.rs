@@ -36,7 +36,7 @@ pub(crate) fn subjects_with(
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
     let options = &verifier.options;
-    let is_named = |file: &str| inputs.named.iter().any(|named| named.name() == file);
+    let is_named = |file: &Source| inputs.named.iter().any(|named| named.sha256() == file.sha256());
     let mut subjects = match (&inputs.analysis, &inputs.charts) {
         (Some(analysis), Some(charts)) => {
             with_model(|| read(analysis), charts, &is_named, verifier)?

@@ -75,11 +75,11 @@ pub(crate) fn of_analysis_for(
 
 /// Pairs each controller of the analysis that `read` gives with its chart in `source`. The two are
 /// parsed side by side.
-/// `is_checked_alone` tells by its name whether the other charts of a file get subjects of their own.
+/// `is_checked_alone` tells whether the other charts of a file get subjects of their own.
 pub(super) fn with_model(
     read: impl FnOnce() -> Result<Arc<Analysis>, Error> + Send,
     source: &Source,
-    is_checked_alone: &dyn Fn(&str) -> bool,
+    is_checked_alone: &dyn Fn(&Source) -> bool,
     verifier: &Verifier,
 ) -> Result<Vec<Subject>, Error> {
     let options = &verifier.options;
@@ -216,7 +216,7 @@ impl Subject {
         file: &File,
         source: &Source,
         chosen: &[Option<usize>],
-        is_checked_alone: &dyn Fn(&str) -> bool,
+        is_checked_alone: &dyn Fn(&Source) -> bool,
     ) {
         let chosen: Vec<usize> = chosen.iter().flatten().copied().collect();
         for other in file.other_claimants(&chosen).into_iter().filter(|other| !other.is_part) {
@@ -224,8 +224,8 @@ impl Subject {
             let message =
                 format!("this is not checked, since `{chart}` is no part of a controller's model");
             for (name, span) in other.claims {
-                let home = source.locate(span).0.name();
-                let help = format!("`stpacheck verify {home}` checks it");
+                let home = source.locate(span).0;
+                let help = format!("`stpacheck verify {}` checks it", home.name());
                 if !is_checked_alone(home) {
                     self.pass_over(
                         InputKind::Annotation,

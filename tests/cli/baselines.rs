@@ -96,8 +96,9 @@ fn a_change_of_assumptions_is_a_change() {
     compare("")
         .exits(1)
         .prints("now assumes: !(fill && level > limit)")
-        .prints("now assumes: the model sets fill")
-        .prints("2 changes against");
+        .prints("UCA1 now holds vacuously")
+        .prints("the model was SBM_C in m.sctx, is now M in m.sctx")
+        .prints("3 changes against");
 }
 
 #[test]

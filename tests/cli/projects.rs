@@ -245,7 +245,7 @@ fn each_key_does_what_its_flag_does() {
         }
         assert_eq!(
             by_keys,
-            sandbox.run(&format!("verify a.stpa {flags} --format json")).json(),
+            sandbox.run(&format!("verify a.stpa --controller C {flags} --format json")).json(),
             "{keys}"
         );
         assert!(by_keys != usual && list(&by_keys["errors"]).is_empty(), "{keys}: {by_keys}");

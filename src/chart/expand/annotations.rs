@@ -4,8 +4,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::ledger::{Entry, Ledger};
+use super::pasted::Code;
 use super::scopes::Binding;
 use super::{Expander, Site};
+use crate::chart::read::tokens::unsupported;
 use crate::chart::read::{self, Argument, Lexeme, Tag, ast, unescape};
 use crate::chart::{Annotation, Assumption, Basis, Fate, Statement, Type};
 use crate::logic::{Expr, Interval};
@@ -90,7 +92,8 @@ impl Expander<'_> {
         let unchecked =
             Diagnostic::warning("in an instance, the range of an input or output is not checked");
         let help = format!("give the argument a range within {}..{}", range.lo, range.hi);
-        self.diagnostics.push(unchecked.at(port).help(help));
+        self.diagnostics
+            .push(unchecked.at(tag.name.span).related(port, "it is about this").help(help));
     }
 
     fn stays_within(&self, argument: &Binding, range: Interval) -> bool {
@@ -131,6 +134,9 @@ impl Expander<'_> {
 
     fn attach(&mut self, tag: &Tag) {
         let (source, span) = (self.source, tag.name.span);
+        if ["@Assume", "@Invariant", "@LTL"].iter().any(|name| tag.is(name)) {
+            self.check_namesakes(tag);
+        }
         let mut labels = texts(source, tag).into_iter();
         let text = labels.next().unwrap_or_default();
         let mut condition = || formula(source, tag).and_then(|node| self.expr(&node, Type::Bool));
@@ -161,8 +167,27 @@ impl Expander<'_> {
         }));
     }
 
+    /// KIELER pastes the text of an `extern` function before the arguments of each call.
+    fn check_extern_names(&mut self) {
+        for tag in ["@C", "@Java"].into_iter().flat_map(|language| self.ledger.called(language)) {
+            let does_more = |text: &String| {
+                text.contains(';')
+                    || Code::new(text).can_write()
+                    || Code::new(text).hands_over_the_chart()
+            };
+            if texts(self.source, tag).iter().any(does_more) {
+                let refusal = unsupported(
+                    "an `extern` whose text is more than the name of a function",
+                    tag.name.span,
+                );
+                self.diagnostics.push(refusal.help("move that code into a function of the host"));
+            }
+        }
+    }
+
     /// Reports each annotation that nothing has taken up.
     pub(super) fn close_ledger(&mut self) {
+        self.check_extern_names();
         for entry in self.ledger.open() {
             if self.is_superseded(&entry) {
                 self.ledger.mark(entry.tag, Fate::Superseded);

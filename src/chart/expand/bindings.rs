@@ -29,16 +29,21 @@ impl<'a> Expander<'a> {
         let from_outside = self.bindings(vec![instance.scope, whole.scope]);
         let differs = |(word, (outer, _)): &(String, Typed)| {
             let inner = self.chart.setting.bindings[word].as_ref();
-            inner.map_or(true, |(inner, _)| wires.followed(inner) != wires.followed(outer))
+            inner.map_or(true, |(inner, _)| !wires.are_alike(inner, outer))
         };
         let from_outside =
             from_outside.into_iter().filter_map(|(word, typed)| Some((word, typed.ok()?)));
+        let is_around =
+            |other: &&Copy| self.chart.lineage(instance.state).skip(1).contains(&other.state);
+        let around =
+            std::iter::once(&whole).chain(self.instances.done.iter().rev().filter(is_around));
         self.chart.setting.controller = Some(Instance {
-            surroundings: self.symbols(&whole),
+            surroundings: around.map(|outer| (outer.chart.into(), self.symbols(outer))).collect(),
             bindings: from_outside.filter(differs).collect(),
             name: instance.name,
             wired,
             held: wires.held,
+            copies: wires.copies,
         });
     }
 

@@ -311,6 +311,9 @@ impl<'a> Expander<'a> {
                 Binding::Object(scope) => self.scopes.members(*scope),
                 Binding::Variable(var) => {
                     let value = self.host_value(span, Some(self.chart.variables[*var].ty))?;
+                    if let (Expr::Var(result), Type::Bool) = value {
+                        self.hosts.raw.results.insert(result);
+                    }
                     self.assign(vec![Choice { tests, binding }], None, value, span, block)?;
                     continue;
                 }
@@ -398,13 +401,13 @@ pub(super) fn drop_unused(chart: &mut Chart) {
 }
 
 /// A value from host code is one variable, so it would be the same on a second call in one reaction.
-/// The `orders` are the same throughout a reaction.
-pub(super) fn check_repeats(chart: &Chart, schedule: &Schedule, orders: &[VarId]) -> Fallible<()> {
+/// The `steady` ones are the same throughout a reaction.
+pub(super) fn check_repeats(chart: &Chart, schedule: &Schedule, steady: &[VarId]) -> Fallible<()> {
     let host_place = |expr: &Expr| {
         let variables = expr
             .reads()
             .into_iter()
-            .filter(|var| !orders.contains(var))
+            .filter(|var| !steady.contains(var))
             .map(|var| &chart.variables[var]);
         variables
             .filter(|variable| matches!(variable.purpose, Purpose::Host(_)))

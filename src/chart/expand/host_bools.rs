@@ -2,7 +2,7 @@
 //! so it can be true without being 1. Such a *raw* boolean is tested like any other, but its
 //! number, and what `==`, `!=`, `&` and `^` make of two that are true, can be anything.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expander, Fallible, Site};
 use crate::chart::{Chart, Type};
@@ -18,6 +18,17 @@ pub(super) struct RawBools {
     pub results: FxHashSet<VarId>,
     /// A variable can be read before the text that writes it, so these come from an earlier expansion.
     pub holders: Holders,
+    /// A free variable for each thing that is not known about raw booleans. Whoever asks it in one reaction gets the same answer.
+    pub answers: FxHashMap<Question, VarId>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Question {
+    /// Whether two that are true have the same number.
+    AreEqual([Expr; 2]),
+    /// Whether their numbers have a bit in common.
+    Overlap([Expr; 2]),
+    Number(Expr),
 }
 
 impl RawBools {
@@ -73,24 +84,39 @@ impl Expander<'_> {
             return Ok(plain);
         }
         self.spend(plain.size(), span)?;
-        Ok(Expr::ite(Expr::all([a, b]), self.unknown(Type::Bool, span)?, plain))
+        let mut pair = [a.clone(), b.clone()];
+        pair.sort();
+        let question =
+            if op == BinOp::Both { Question::Overlap(pair) } else { Question::AreEqual(pair) };
+        let answer = self.unknown(question, span)?;
+        Ok(Expr::ite(
+            Expr::all([a, b]),
+            if op == BinOp::Ne { answer.negated() } else { answer },
+            plain,
+        ))
     }
 
     /// The integer of a boolean.
     pub(super) fn number_of(&mut self, truth: Expr, span: Span) -> Fallible<Expr> {
         let mut if_true = Expr::Int(1);
         if self.is_raw(&truth) {
-            let number = self.unknown(Type::Int, span)?;
+            let number = self.unknown(Question::Number(truth.clone()), span)?;
             let is_zero = Expr::binary(BinOp::Eq, number.clone(), Expr::Int(0));
             if_true = Expr::ite(is_zero, if_true, number);
         }
         Ok(Expr::ite(truth, if_true, Expr::Int(0)))
     }
 
-    fn unknown(&mut self, ty: Type, span: Span) -> Fallible<Expr> {
+    fn unknown(&mut self, question: Question, span: Span) -> Fallible<Expr> {
         let message = "as in KIELER, a `bool` keeps the number that host code gave it, so here true need not be 1";
         let help = "store `f() != 0`, or use only `!`, `&&` and `||` on it";
         self.diagnostics.push(Diagnostic::warning(message).at(span).help(help));
-        Ok(self.host_value(span, Some(ty))?.0)
+        let ty = if matches!(question, Question::Number(_)) { Type::Int } else { Type::Bool };
+        let answer = match self.hosts.raw.answers.get(&question) {
+            Some(&known) => known,
+            None => self.host_variable_for(span, Some(ty))?,
+        };
+        self.hosts.raw.answers.insert(question, answer);
+        Ok(Expr::Var(answer))
     }
 }

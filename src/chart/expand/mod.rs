@@ -27,6 +27,7 @@ mod ledger;
 mod loops;
 mod methods;
 mod miscompiled;
+mod namesakes;
 mod pasted;
 mod paths;
 mod period;
@@ -200,8 +201,9 @@ impl<'a> Expander<'a> {
             self.chart.as_written = Some(self.chart.sketch_with(wording, &self.marks.histories));
             self.passes();
         }
-        let orders =
+        let mut steady =
             if self.diagnostics.has_errors() { Vec::new() } else { self.order_as_kieler() };
+        steady.extend(self.hosts.raw.answers.values());
         self.find_free_variables();
         self.constrain_time();
 
@@ -213,7 +215,7 @@ impl<'a> Expander<'a> {
             self.close_ledger();
             self.diagnostics.extend(type_check::check(&self.chart).err());
             let problem = Schedule::new(&self.chart)
-                .and_then(|schedule| host::check_repeats(&self.chart, &schedule, &orders));
+                .and_then(|schedule| host::check_repeats(&self.chart, &schedule, &steady));
             self.diagnostics.extend(problem.err());
         }
     }

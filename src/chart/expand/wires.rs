@@ -1,20 +1,21 @@
 //! The ports of an instance in a dataflow region are variables of their own, which keep their values while the
-//! region does not run. Where an equation just passes a variable on, an analysis means that variable, as it does
-//! for the arguments of `state S is Chart(...)`.
+//! region does not run. Where an equation just passes a variable to an input, an analysis means that variable, as it
+//! does for the arguments of `state S is Chart(...)`. An output stays the controller's, wherever it is passed on to.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::chart::{Action, Chart, Effect, When};
+use crate::chart::{Action, Chart, Effect, OutputCopy, When};
 use crate::logic::{Expr, StateId, VarId};
 
 #[derive(Default)]
 pub(super) struct Wires {
-    /// For a port, the variable at the other end.
+    /// For an input port, the variable at the other end.
     pub ends: BTreeMap<VarId, VarId>,
     /// The other input ports whose equations do not run in every reaction of their state.
     pub held: Vec<VarId>,
+    pub copies: Vec<OutputCopy>,
 }
 
 /// `instance` is the state of an instance in a dataflow region.
@@ -34,25 +35,42 @@ pub(super) fn trace(chart: &Chart, instance: StateId, is_input: impl Fn(VarId) -
         _ => None,
     };
     for &port in &region.locals {
-        let end = if is_input(port) {
-            let feeds = equations.iter().filter(|(_, effect)| effect.target == port).collect_vec();
-            let source = feeds.iter().exactly_one().ok().and_then(|(_, effect)| passed_on(effect));
-            let may_pause = feeds
-                .iter()
-                .all(|(action, effect)| action.trigger.is_some() || effect.guard.is_some());
-            wires.held.extend((source.is_none() && !feeds.is_empty() && may_pause).then_some(port));
-            source
-        } else {
+        if !is_input(port) {
             let readers = equations.iter().filter(|(_, effect)| passed_on(effect) == Some(port));
-            readers.map(|(_, effect)| effect.target).exactly_one().ok()
+            wires.copies.extend(readers.map(|(_, effect)| OutputCopy {
+                output: port,
+                copy: effect.target,
+                is_overwritten:
+                    chart.effects().filter(|other| other.target == effect.target).count() > 1,
+            }));
+            continue;
+        }
+        let feeds = equations.iter().filter(|(_, effect)| effect.target == port).collect_vec();
+        let may_pause = |(action, effect): &&(&Action, &Effect)| {
+            action.trigger.is_some() || effect.guard.is_some()
         };
-        wires.ends.extend(end.map(|end| (port, end)));
+        match feeds.iter().exactly_one().ok().and_then(|(_, effect)| passed_on(effect)) {
+            Some(source) => _ = wires.ends.insert(port, source),
+            None if !feeds.is_empty() && feeds.iter().all(may_pause) => wires.held.push(port),
+            None => {}
+        }
     }
     wires
 }
 
 impl Wires {
-    /// `expr`, reading the far end of each wire.
+    /// Whether the two differ only in the end of a wire at which they read a value.
+    pub fn are_alike(&self, first: &Expr, second: &Expr) -> bool {
+        let at_the_source = |expr: &Expr| {
+            let faithful = self.copies.iter().filter(|one| !one.is_overwritten);
+            faithful.fold(self.followed(expr), |expr, one| {
+                expr.replaced(&Expr::Var(one.copy), &Expr::Var(one.output))
+            })
+        };
+        at_the_source(first) == at_the_source(second)
+    }
+
+    /// `expr`, reading what is wired to each input.
     pub fn followed(&self, expr: &Expr) -> Expr {
         match expr {
             Expr::Var(port) if let Some(&end) = self.ends.get(port) => Expr::Var(end),

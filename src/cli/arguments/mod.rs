@@ -138,6 +138,22 @@ Examples:
 }
 
 impl Command {
+    /// From `--range`.
+    pub fn ranges(&self) -> &[(String, RangeInclusive<i32>)] {
+        match self {
+            Self::Verify(Verify { meaning, .. })
+            | Self::Synth(Synth { meaning, .. })
+            | Self::Conflicts(Conflicts { meaning, .. })
+            | Self::Theorem(Theorem { meaning, .. })
+            | Self::Export(Export { meaning, .. })
+            | Self::Tests(super::suite::Arguments { meaning, .. })
+            | Self::Audit(Audit { meaning, .. }) => &meaning.range,
+            Self::Simulate(Simulate { range, .. })
+            | Self::Monitor(super::monitor::Arguments { range, .. }) => range,
+            _ => &[],
+        }
+    }
+
     pub fn checking(&self) -> Option<&Checking> {
         match self {
             Self::Verify(Verify { checking, .. })

@@ -112,21 +112,21 @@ impl Search<'_> {
         let file = identity(path);
         let takes_its_case = models.is_empty() && !on_their_own.contains(&file);
         let (candidates, mut is_listed) = (self.candidates(Some(path)), false);
+        let is_controller = has_a_controller(path);
         for candidate in &candidates {
             let mut found = Vec::new();
-            for (case, named) in &self.listed(candidate)?.cases {
-                if !is_chosen(case, project.case.as_deref()) {
-                    continue;
-                }
-                is_listed |= named.contains(&file);
+            let cases = self.listed(candidate)?.cases.iter();
+            for (case, named) in cases.filter(|(case, _)| is_chosen(case, project.case.as_deref()))
+            {
                 if named.first() == Some(&file) {
                     found.push(spelt_as(case, path));
-                } else if let Some(at) = named.iter().position(|own| *own == file)
-                    && takes_its_case
-                    && !chart.is_some_and(|chart| is_bystander(chart, path, case))
-                {
-                    // The analysis comes first.
-                    found.push(Case { named: vec![case.charts[at - 1].clone()], ..case.clone() });
+                } else if named.contains(&file) || (is_controller && imports(case, &file)) {
+                    is_listed = true;
+                    let is_meant = takes_its_case
+                        && !chart.is_some_and(|chart| is_bystander(chart, path, case));
+                    found.extend(
+                        is_meant.then(|| Case { named: vec![path.into()], ..case.clone() }),
+                    );
                 }
             }
             if !found.is_empty() {
@@ -247,6 +247,23 @@ impl Listed {
 
 fn is_chosen(case: &Case, chosen: Option<&str>) -> bool {
     chosen.is_none_or(|name| case.name() == Some(name))
+}
+
+/// Whether `path` is a file with the chart of some controller.
+fn has_a_controller(path: &Path) -> bool {
+    let source =
+        (Language::of(path) == Some(Language::Chart)).then(|| files::read(path).ok()).flatten();
+    let names_one = |source: Source| {
+        File::split(&source)
+            .is_ok_and(|file| file.names().iter().any(|name| name.starts_with("SBM_")))
+    };
+    source.is_some_and(names_one)
+}
+
+/// Whether the charts that `case` checks against an analysis import the file with this [`identity`].
+fn imports(case: &Case, file: &Path) -> bool {
+    let charts = case.analysis.as_ref().and_then(|_| Charts::read_all(&case.charts).ok()?);
+    charts.is_some_and(|charts| charts.originals().any(|own| identity(&own.path) == file))
 }
 
 /// Whether the chart called `name`, one of several in the file at `path`, has nothing to do with the analysis of `case`.

@@ -116,12 +116,13 @@ impl Case {
         verify::subjects(&self.inputs()?, audience, verifier)
     }
 
-    /// With whatever else the files through which it was found claim, unless the options pick one model.
+    /// With whatever else the files through which it was found claim.
     pub fn all_subjects(&self, verifier: &Verifier) -> Result<Vec<Subject>, Error> {
-        let Options { chart, controller, .. } = &verifier.options;
-        let named = self.named.iter().filter(|_| chart.is_none() && controller.is_none());
-        let named =
-            named.map(|path| Ok(Charts::read(path, &[])?.source)).collect::<Result<_, Error>>()?;
+        let named = self
+            .named
+            .iter()
+            .map(|path| Ok(Charts::read(path, &[])?.source))
+            .collect::<Result<_, Error>>()?;
         verify::subjects(&Inputs { named, ..self.inputs()? }, verifier.audience(), verifier)
     }
 

@@ -1,5 +1,7 @@
 //! How a chart says that it sends an action.
 
+use itertools::Itertools;
+
 use super::Binder;
 use crate::chart::Type;
 use crate::logic::{BinOp, Expr, VarId};
@@ -99,25 +101,35 @@ impl Binder<'_> {
         }
         let carrier = if matches!(test, Expr::Var(_)) { output } else { ACTION_VARIABLE };
         let key = if carrier == ACTION_VARIABLE { carrier } else { &word };
-        let overridden = self.namesake_outside(var, carrier, key);
+        let overridden = self.overrides(var, carrier, key);
         self.warnings.extend(overridden);
         Ok(test)
     }
 
-    /// The rules are about the controller, but what reaches the process may be something else of the same name.
-    fn namesake_outside(&self, var: VarId, name: &str, key: &str) -> Option<Diagnostic> {
-        let instance = self.chart.setting.controller.as_ref()?;
-        let outer = variable(&instance.surroundings.values.get(name)?.0)?;
+    /// The rules are about what the controller sends in `var`, but something else may reach the process.
+    fn overrides(&self, var: VarId, name: &str, key: &str) -> Vec<Diagnostic> {
+        let chart = &*self.chart;
         let is_chosen = self.bound.iter().any(|binding| binding.key == key);
-        let message = format!(
-            "`{0}` sets a `{name}` of its own, and the rules are checked on that of its instance `{1}`",
-            self.chart.name(),
-            instance.name
-        );
-        (outer != var && self.chart.variables[outer].written && !is_chosen).then(|| {
-            Diagnostic::warning(message)
-                .help(format!("`--bind {key}={name}` checks them on the former"))
-        })
+        let Some(instance) = chart.setting.controller.as_ref().filter(|_| !is_chosen) else {
+            return Vec::new();
+        };
+        let own = Expr::Var(var);
+        let namesakes =
+            instance.namesakes(name, &own).filter(|&(_, outer)| chart.variables[outer].written);
+        let copies = instance.copies.iter().filter(|one| one.output == var && one.is_overwritten);
+        let rivals =
+            namesakes.chain(copies.map(|one| (chart.name(), one.copy))).unique_by(|rival| rival.1);
+        let warning = |(owner, outer): (&str, VarId)| {
+            let outer = &chart.variables[outer].name;
+            let message = format!(
+                "`{owner}` has a say in `{outer}`, but the rules are checked on the `{name}` of the instance `{}`",
+                instance.name
+            );
+            let help = (owner == chart.name())
+                .then(|| format!("`--bind {key}={outer}` checks them on the former"));
+            Diagnostic { help, ..Diagnostic::warning(message) }
+        };
+        rivals.map(warning).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Column, Naming, Recorder, Sense, Vocabulary};
 use crate::chart::{Assumption, Basis, Chart, Type, Typed};
-use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval};
+use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval, VarId};
 use crate::source::Diagnostic;
 use crate::stpa::{ActionId, Controller, Decimal, End, Literal, Meaning, Operand, VariableKind};
 
@@ -161,6 +161,7 @@ impl Binder<'_> {
                     as_supplied: self.chart.variables[var].free,
                     values: Vec::new(),
                 }),
+                Ok((Expr::Active(_), _)) => {}
                 Ok((value, _)) if value.operands().is_empty() && value.mentions().is_empty() => {
                     vocabulary.constants.push((word.clone(), value.clone()))
                 }
@@ -169,10 +170,35 @@ impl Binder<'_> {
             let is_wired =
                 self.chart.setting.controller.as_ref().is_some_and(|own| own.wired.contains(&name));
             vocabulary.wired.extend(is_wired.then(|| word.clone()));
+            let hidden = found
+                .as_ref()
+                .ok()
+                .and_then(|(meaning, _)| self.hidden_namesake(&word, &name, meaning));
+            vocabulary.hidden.extend(hidden.map(|var| (word.clone(), var)));
             self.symbols.insert(word.clone(), found);
             vocabulary.meanings.extend(self.read(&word).ok().map(|meaning| (word, meaning)));
         }
         vocabulary
+    }
+
+    /// A variable around the controller that has a word's name, and is not what the word means. If it is an input,
+    /// the rules were most likely written about it.
+    fn hidden_namesake(&mut self, word: &str, name: &str, meaning: &Expr) -> Option<VarId> {
+        let is_bound = self.bound.iter().any(|binding| binding.is_about(Sense::Variable, word));
+        let instance = self.chart.setting.controller.as_ref().filter(|_| !is_bound)?;
+        let (owner, var) = instance.namesakes(name, meaning).next()?;
+        if self.chart.variables[var].free {
+            let hidden = format!(
+                "the rules read the `{name}` that the instance `{}` gets, which is not the input `{name}` of `{owner}`",
+                instance.name
+            );
+            let help = format!(
+                "`--bind {}={name}` checks them on that input",
+                self.spelling(Sense::Variable, word)
+            );
+            self.warnings.push(Diagnostic::warning(hidden).help(help));
+        }
+        Some(var)
     }
 
     fn variable(

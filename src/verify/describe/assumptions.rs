@@ -29,9 +29,16 @@ pub(super) fn list(subject: &Subject, problem: &Problem) -> Vec<Assumption> {
     lister.assumptions
 }
 
-/// A word that is wired to the controller used to be taken for a variable of the controller's own.
-pub(super) fn retired(problem: &Problem) -> Vec<String> {
-    problem.vocabulary.wired.iter().map(|word| format!("the model sets {word}")).collect()
+/// Stored files from before statements take a word that is wired to the controller for a variable of its own, and one that
+/// is bound to a state for a constant.
+pub(super) fn retired(Problem { chart, vocabulary, .. }: &Problem) -> Vec<String> {
+    let wired = vocabulary.wired.iter().map(|word| format!("the model sets {word}"));
+    let states =
+        vocabulary.meanings.iter().filter(|(_, (meaning, _))| matches!(meaning, Expr::Active(_)));
+    let printer = chart.printer(Notation::Paper);
+    wired
+        .chain(states.map(|(word, (state, _))| format!("{word} = {}", printer.expr(state))))
+        .collect()
 }
 
 pub(crate) fn restriction_text(problem: &Problem, restriction: Restriction) -> String {
@@ -81,13 +88,21 @@ impl Lister<'_> {
         self.problem.chart.printer(Notation::Paper).expr(expr)
     }
 
+    fn unmistakable_name(&self, var: VarId) -> String {
+        let Problem { vocabulary, .. } = self.problem;
+        let name = self.problem.name_of(var);
+        let is_another_word = vocabulary.columns.iter().all(|column| column.var != var)
+            && vocabulary.meanings.iter().any(|(word, _)| word == name);
+        if is_another_word { format!("the chart's {name}") } else { name.into() }
+    }
+
     fn free_variables(&mut self) {
         let variables = &self.problem.chart.variables;
         let is_host = |var: VarId| matches!(variables[var].purpose, Purpose::Host(_));
         let free = variables.indices().filter(|&var| variables[var].free && !is_host(var));
         let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
         for (group, why) in [(inputs, "inputs"), (unset, "variables that the model never sets")] {
-            let names = group.into_iter().map(|var| self.problem.name_of(var)).join(", ");
+            let names = group.into_iter().map(|var| self.unmistakable_name(var)).join(", ");
             if !names.is_empty() {
                 self.remark(format!("{why} are free in every reaction: {names}"));
             }
@@ -131,6 +146,13 @@ impl Lister<'_> {
             });
         for text in instance.chain(bound).collect_vec() {
             self.about_a_word(text.clone(), text, Vintage::Version1);
+        }
+        for (word, (meaning, _)) in &vocabulary.meanings {
+            if let Some(&(_, namesake)) = vocabulary.hidden.iter().find(|hidden| hidden.0 == *word)
+            {
+                let (meaning, namesake) = (self.print(meaning), &chart.variables[namesake].name);
+                self.remark(format!("{word} is what the controller gets, `{meaning}`, and not the chart's `{namesake}`"));
+            }
         }
     }
 
