@@ -160,7 +160,7 @@ impl Probes {
             let names =
                 read.iter().map(|&var| format!("`{}`", chart.variables[var].name)).join(", ");
             let message = format!(
-                "the rules read {names}, which goes stale {when}, so they say nothing about those reactions"
+                "the rules read old values of {names} {when}, so they say nothing about those reactions"
             );
             let help = "`--bind` can point each word to a variable of the whole chart";
             Some(Diagnostic::warning(message).at(chart.variables[*read.first()?].span).help(help))
