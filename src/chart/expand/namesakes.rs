@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::Expander;
 use super::scopes::Binding;
+use crate::chart::ROOT;
 use crate::chart::read::{Lexeme, Tag, lex};
-use crate::chart::{Purpose, ROOT};
 use crate::source::{Diagnostic, Span};
 
 impl Expander<'_> {
@@ -32,24 +32,19 @@ impl Expander<'_> {
 
     fn local_namesake(&self, name: &str, span: Span, tag: &Tag) -> Option<Diagnostic> {
         self.scopes.get(name)?;
-        let chart = &self.chart;
         // Nothing is declared around what stands before the chart.
-        let inner =
-            chart.variables.iter_enumerated().filter(|_| tag.name.span > chart.states[ROOT].span);
-        let mut namesakes = inner.filter(|(var, variable)| {
-            variable.name == name
-                && variable.purpose != Purpose::Auxiliary
-                && !chart.states[ROOT].locals.contains(var)
-        });
-        let (_, local) =
-            namesakes.find(|(_, local)| self.is_in_scope(tag.name.span, local.span))?;
+        if tag.name.span < self.chart.states[ROOT].span {
+            return None;
+        }
+        let mut namesakes = self.scopes.unseen_declarations(name).into_iter();
+        let local = namesakes.find(|&local| self.is_in_scope(tag.name.span, local))?;
         let unclear = Diagnostic::error(format!(
             "`{name}` could be the chart's, or the one that is declared here"
         ));
         Some(
             unclear
                 .at(span)
-                .related(local.span, "this one")
+                .related(local, "this one")
                 .help("rename one of them, or move the annotation before the chart"),
         )
     }

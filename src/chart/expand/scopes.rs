@@ -12,7 +12,7 @@ use crate::chart::Type;
 use crate::chart::read::ast;
 use crate::limits;
 use crate::logic::{EnumId, Expr, VarId};
-use crate::source::{Diagnostic, Name};
+use crate::source::{Diagnostic, Name, Span};
 
 index_vec::define_index_type! {
     pub(super) struct ScopeId = u32;
@@ -48,11 +48,17 @@ struct Scope<'a> {
 pub(super) struct Scopes<'a> {
     all: IndexVec<ScopeId, Scope<'a>>,
     pub current: ScopeId,
+    /// Where each name in a list of declarations is written.
+    listed: FxHashMap<&'a str, Vec<(ScopeId, Span)>>,
 }
 
 impl Default for Scopes<'_> {
     fn default() -> Self {
-        Self { all: index_vec![Scope::default()], current: ScopeId::new(0) }
+        Self {
+            all: index_vec![Scope::default()],
+            current: ScopeId::new(0),
+            listed: FxHashMap::default(),
+        }
     }
 }
 
@@ -86,6 +92,25 @@ impl<'a> Scopes<'a> {
             }
             None => Ok(()),
         }
+    }
+
+    /// As [`Self::declare`], for a name whose scope is the braces around it.
+    pub fn declare_listed(
+        &mut self,
+        scope: ScopeId,
+        name: Name<'a>,
+        binding: Binding<'a>,
+    ) -> Fallible<()> {
+        self.listed.entry(name.text).or_default().push((scope, name.span));
+        self.declare(scope, name, binding)
+    }
+
+    /// The listed declarations of `name` that cannot be seen from the present scope.
+    pub fn unseen_declarations(&self, name: &str) -> Vec<Span> {
+        let seen =
+            std::iter::successors(Some(self.current), |&inner| self.all[inner].outer).collect_vec();
+        let all = self.listed.get(name).into_iter().flatten();
+        all.filter(|(scope, _)| !seen.contains(scope)).map(|&(_, span)| span).unique().collect()
     }
 
     /// Makes all that can be seen from `scope` part of `other`.
