@@ -9,7 +9,7 @@ pub(crate) fn saturate_clocks<'e>(
     chart: &mut Chart,
     observed: impl Iterator<Item = &'e Expr> + Clone,
 ) {
-    let Some(delta) = chart.global(super::DELTA_T).filter(|&delta| !chart.variables[delta].written)
+    let Some(delta) = chart.global(super::DELTA_T).filter(|&delta| runs_forwards(chart, delta))
     else {
         return;
     };
@@ -22,7 +22,7 @@ pub(crate) fn saturate_clocks<'e>(
         {
             let counts = Expr::binary(BinOp::Le, Expr::Var(clock), ceiling.value);
             chart.setting.built_in_ranges.extend(ceiling.sources);
-            chart.setting.built_in_time = Some(delta);
+            chart.setting.built_in_time = (!chart.variables[delta].written).then_some(delta);
             let actions = chart.states.iter_mut().flat_map(|state| &mut state.actions);
             for effect in actions
                 .flat_map(|action| &mut action.effects)
@@ -32,6 +32,12 @@ pub(crate) fn saturate_clocks<'e>(
             }
         }
     }
+}
+
+/// That is assumed of the environment's time, and true of the time that `@SimulateSleep` has slept.
+fn runs_forwards(chart: &Chart, delta: VarId) -> bool {
+    let is_sleep = |effect: &Effect| matches!(effect.value, Expr::Pre(var, _) if chart.variables[var].purpose == Purpose::WakeUp);
+    chart.effects().filter(|effect| effect.target == delta).all(is_sleep)
 }
 
 struct Ceiling {
