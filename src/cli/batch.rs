@@ -119,9 +119,20 @@ impl Batch {
 
     /// A result is known by its file, controller and id, which two cases may share.
     fn tell_cases_apart(&mut self, shared: &[PathBuf]) {
+        let listed = self
+            .files
+            .iter()
+            .filter_map(|file| Some((file.case.path(), file.case.listing.as_ref()?)));
+        let projects = listed
+            .map(|(path, listing)| (path.to_owned(), listing.project.clone()))
+            .into_group_map();
         for CheckedFile { case, verified, .. } in &mut self.files {
             let is_shared = shared.iter().any(|path| path == case.path());
-            let Some(name) = case.name().filter(|_| is_shared) else { continue };
+            let Some(listing) = case.listing.as_ref().filter(|_| is_shared) else { continue };
+            let mut name = listing.entry.name.clone();
+            if !projects[case.path()].iter().all_equal() {
+                name += &format!(" of {}", files::name(&listing.project));
+            }
             for one in verified {
                 one.subject.name = format!("{} (case {name})", one.subject.name);
             }

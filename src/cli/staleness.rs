@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::arguments;
 use super::cases::Case;
 use super::charts::Charts;
-use super::files::{self, Language, Original};
+use super::files::{self, Language, Original, identity};
 use crate::audit::evidence::{self, Change, Digest, Discrepancy, Input, Inputs, Manifest, Project};
 use crate::budget::Cancel;
 use crate::check::{Scrutiny, Verdict};
@@ -65,27 +65,11 @@ pub(super) fn of_case(
     let present = || present_cases(analysis.as_deref()?, arguments);
     let checked = match &manifest.inputs.project {
         Project::Ignored => return None,
-        Project::Case { source, case } if folder.join(source).is_file() => {
-            let file = folder.join(source);
-            files::read(&file)
-                .and_then(|project| project::read(&project))
-                .map(|entries| changed_case(&file, case, &entries))
+        Project::Case { source, case } => {
+            let audited =
+                AuditedCase { folder, inputs: &manifest.inputs, file: folder.join(source), case };
+            audited.compare(present().transpose(), arguments)
         }
-        // The project file may have moved along with the analysis.
-        Project::Case { source, case } => match present() {
-            Some(cases) => cases.map(|cases| {
-                let entries = cases
-                    .iter()
-                    .flat_map(|case| &case.listing)
-                    .map(|listing| listing.entry.clone());
-                changed_case(Path::new(source), case, &entries.collect_vec())
-            }),
-            None => Ok(Some(Discrepancy::new(
-                Change::NotCompared,
-                project::FILE,
-                "the project file is missing, so the case was not compared",
-            ))),
-        },
         Project::NoneKnown => {
             present()?.and_then(|cases| unknown_case(&cases, manifest, rerun, arguments, cancel))
         }
@@ -94,6 +78,72 @@ pub(super) fn of_case(
         let message = "the present case cannot be checked, so it is not the one of the audit";
         Some(Discrepancy::new(Change::Stale, error.file(), message))
     })
+}
+
+/// The case that a bundle records.
+struct AuditedCase<'a> {
+    folder: &'a Path,
+    inputs: &'a Inputs,
+    /// Where its project file was.
+    file: PathBuf,
+    case: &'a Entry,
+}
+
+impl AuditedCase<'_> {
+    /// `present` are the cases that `verify` would now find for the analysis.
+    fn compare(
+        &self,
+        present: Result<Option<Vec<Case>>, Error>,
+        arguments: &arguments::Audit,
+    ) -> Result<Option<Discrepancy>, Error> {
+        let source = present_source(self.folder, &self.inputs.analysis);
+        let is_elsewhere =
+            |named: &PathBuf| source.as_deref().map(identity) != Some(identity(named));
+        let has_moved =
+            !self.file.is_file() || arguments.analysis.as_ref().is_some_and(is_elsewhere);
+        Ok(match present? {
+            Some(cases) if has_moved => self.where_it_has_moved(&cases, arguments),
+            cases if self.file.is_file() => {
+                let entries = project::read(&files::read(&self.file)?)?;
+                changed_case(&self.file, self.case, &entries).or_else(|| self.eclipsed(&cases?))
+            }
+            _ => Some(Discrepancy::new(
+                Change::NotCompared,
+                project::FILE,
+                "the project file is missing, so the case was not compared",
+            )),
+        })
+    }
+
+    /// The charts that count are those beside the analysis now, whatever is left at the old place.
+    fn where_it_has_moved(
+        &self,
+        cases: &[Case],
+        arguments: &arguments::Audit,
+    ) -> Option<Discrepancy> {
+        let is_alike = |case: &&Case| {
+            case.listing.as_ref().is_some_and(|listing| listing.entry.asks_the_same_as(self.case))
+        };
+        let Some(alike) = cases.iter().find(is_alike) else {
+            return changed_case(&self.file, self.case, &[]);
+        };
+        let (model, chart) = self.inputs.model.as_ref().zip(alike.charts.first())?;
+        // `--model` takes the place of a case's charts, in the audit as in the recheck.
+        let is_own =
+            arguments.model.is_empty() && Path::new(&model.source).file_name() == chart.file_name();
+        let attached =
+            || stale_attachments(self.folder, self.inputs, &alike.charts).into_iter().next();
+        is_own.then(|| staleness(self.folder, model, Some(chart)).or_else(attached))?
+    }
+
+    /// A project file nearer to the analysis comes first for whoever names that.
+    fn eclipsed(&self, cases: &[Case]) -> Option<Discrepancy> {
+        let nearer = &cases.first()?.listing.as_ref()?.project;
+        let message =
+            "this project file has a case about the analysis too, and that was not compared";
+        (identity(nearer) != identity(&self.file))
+            .then(|| Discrepancy::new(Change::NotCompared, &files::name(nearer), message))
+    }
 }
 
 /// `None` if no project file has one about `analysis`.
@@ -243,12 +293,11 @@ fn new_imports(folder: &Path, inputs: &Inputs) -> Vec<Discrepancy> {
         .chain(further)
         .filter_map(|model| present_source(folder, model))
         .collect_vec();
-    let identity = |path: &Path| std::fs::canonicalize(path).ok();
-    let known =
-        inputs.all().filter_map(|input| identity(&present_source(folder, input)?)).collect_vec();
+    let present = inputs.all().filter_map(|input| present_source(folder, input));
+    let known = present.map(|path| identity(&path)).collect_vec();
     let is_new = |file: &&Original| {
         let digest = Digest::of(&file.bytes);
-        identity(&file.path).is_some_and(|path| !known.contains(&path))
+        !known.contains(&identity(&file.path))
             && !inputs.all().any(|input| digest.is_like(&digest_of_copy(folder, input)))
     };
     let Ok(Some(charts)) = Charts::read_all(&models) else { return Vec::new() };

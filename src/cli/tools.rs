@@ -39,11 +39,12 @@ pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error>
     };
     let chart = Charts::read(&arguments.model, &[])?.source;
     let trace = files::read(&arguments.trace)?;
-    let Options { host_values, tick, .. } = surroundings(arguments)?;
+    let Options { host_values, tick, chart: chosen, .. } = surroundings(arguments)?;
     let says_the_time = trace.text().contains(DELTA_T) || flags.ranges.contains_key(DELTA_T);
     let options = Options {
         host_values: host_values.into_iter().chain(flags.host_values.clone()).collect(),
         tick: flags.tick.or(tick.filter(|_| !says_the_time)),
+        chart: flags.chart.clone().or(chosen),
         ..flags.clone()
     };
     let simulation = crate::api::simulate_with(&chart, &trace, &options, &flags)?;
@@ -56,6 +57,7 @@ pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error>
 }
 
 /// What the cases that name the chart say about its host code and its time, if they agree.
+/// A trace is written for one chart, so only `--case` picks another than the usual.
 fn surroundings(arguments: &arguments::Simulate) -> Result<Options, Error> {
     let cases = arguments.project.cases_about(&arguments.model)?;
     let said = cases.iter().map(Case::options).map(|options| (options.host_values, options.tick));
@@ -66,7 +68,10 @@ fn surroundings(arguments: &arguments::Simulate) -> Result<Options, Error> {
         )]);
         Default::default()
     });
-    Ok(Options { host_values, tick, ..Options::default() })
+    let chosen =
+        cases.first().filter(|case| arguments.project.case.is_some() && case.charts.len() == 1);
+    let chart = chosen.and_then(|case| case.options().chart);
+    Ok(Options { host_values, tick, chart, ..Options::default() })
 }
 
 pub(super) fn backends(format: PlainFormat, cancel: &Cancel) -> Result<Status, Error> {
