@@ -78,6 +78,9 @@ pub(crate) struct Instance {
     pub surroundings: Vec<(String, Symbols)>,
     /// The bindings that mean something else if those names come before its own.
     pub bindings: BTreeMap<String, Typed>,
+    /// The bindings in names that it alone has, reading what is wired to its inputs. They say what it calls a word,
+    /// and choose nothing over a variable around it.
+    pub inner_bindings: BTreeMap<String, Expr>,
     /// Its names for what a dataflow region wires to it.
     pub wired: Vec<String>,
     /// Its inputs that a dataflow region does not always renew, as under `suspend`.

@@ -26,6 +26,7 @@ impl<'a> Expander<'a> {
             let far = wires.followed(meaning);
             wired.extend((std::mem::replace(meaning, far) != *meaning).then(|| name.clone()));
         }
+        let only_inside = self.bindings(Vec::new()).into_iter().filter(|(_, outer)| outer.is_err());
         let from_outside = self.bindings(vec![instance.scope, whole.scope]);
         let differs = |(word, (outer, _)): &(String, Typed)| {
             let inner = self.chart.setting.bindings[word].as_ref();
@@ -33,6 +34,12 @@ impl<'a> Expander<'a> {
         };
         let from_outside =
             from_outside.into_iter().filter_map(|(word, typed)| Some((word, typed.ok()?)));
+
+        let inner_binding = |(word, _): (String, _)| {
+            let followed = wires.followed(&self.chart.setting.bindings[&word].as_ref().ok()?.0);
+            Some((word, followed))
+        };
+        let inner_bindings = only_inside.filter_map(inner_binding).collect();
         let is_around =
             |other: &&Copy| self.chart.lineage(instance.state).skip(1).contains(&other.state);
         let around =
@@ -40,6 +47,7 @@ impl<'a> Expander<'a> {
         self.chart.setting.controller = Some(Instance {
             surroundings: around.map(|outer| (outer.chart.into(), self.symbols(outer))).collect(),
             bindings: from_outside.filter(differs).collect(),
+            inner_bindings,
             name: instance.name,
             wired,
             held: wires.held,
@@ -66,14 +74,24 @@ impl<'a> Expander<'a> {
         bindings
     }
 
-    /// Only an instance in a dataflow region has a state that its author did not write.
+    /// Those of `instance`, continued through the instances around it.
     fn wires(&self, instance: &Copy) -> Wires {
+        let is_instance =
+            |state: &StateId| self.instances.done.iter().any(|copy| copy.state == *state);
+        let around = self.chart.lineage(instance.state).skip(1).filter(is_instance);
+        around.fold(self.wires_of(instance.state), |wires, outer| {
+            wires.continued(&self.chart, self.wires_of(outer))
+        })
+    }
+
+    /// Only an instance in a dataflow region has a state that its author did not write.
+    fn wires_of(&self, instance: StateId) -> Wires {
         let inputs = self.instances.inputs.values().flatten();
         let is_input = |var| {
             inputs.clone().any(|input| matches!(input, Binding::Variable(own) if *own == var))
         };
-        if self.chart.states[instance.state].is_auxiliary {
-            wires::trace(&self.chart, instance.state, is_input)
+        if self.chart.states[instance].is_auxiliary {
+            wires::trace(&self.chart, instance, is_input)
         } else {
             Wires::default()
         }

@@ -59,6 +59,16 @@ pub(super) fn trace(chart: &Chart, instance: StateId, is_input: impl Fn(VarId) -
 }
 
 impl Wires {
+    /// With the wires to those ports of an `outer` instance that nothing else sets.
+    pub fn continued(mut self, chart: &Chart, outer: Self) -> Self {
+        let writers = chart.effects().counts_by(|effect| effect.target);
+        let mut further = outer.ends;
+        further.retain(|port, _| writers.get(port) == Some(&1));
+        self.ends.values_mut().for_each(|end| *end = *further.get(end).unwrap_or(end));
+        self.ends.extend(further);
+        self
+    }
+
     /// Whether the two differ only in the end of a wire at which they read a value.
     pub fn are_alike(&self, first: &Expr, second: &Expr) -> bool {
         let at_the_source = |expr: &Expr| {

@@ -2,7 +2,7 @@
 
 use super::Binder;
 use crate::chart::{Type, Typed};
-use crate::logic::{Expr, Notation};
+use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{ACTION_VARIABLE, Binding, Sense};
 
@@ -37,6 +37,19 @@ impl Binder<'_> {
             };
             if ty == Type::Bool { Ok(test) } else { Err(wrong()) }
         }))
+    }
+
+    /// Whether a binding of a value of `variable` may test `input` for a number other than the first `count`.
+    pub(super) fn names_other_numbers(&self, variable: usize, input: VarId, count: usize) -> bool {
+        let values = self.controller.literals().filter(|literal| literal.variable == variable);
+        let test = |literal| {
+            let key = self.key(Sense::Value, &self.controller.qualified_name(literal))?.ok()?;
+            Some(&self.chart.setting.bindings[&key].as_ref().ok()?.0)
+        };
+        !self.chart.setting.bindings.is_empty()
+            && values
+                .filter_map(test)
+                .any(|test| !stays_among(Interval::indices(count), input, test))
     }
 
     /// What to write before the `=` of a binding for `word`.
@@ -95,5 +108,18 @@ impl Binder<'_> {
             instance.name
         )));
         Ok(meaning)
+    }
+}
+
+/// Whether `test` compares `input` with nothing but `members`, and only for equality.
+fn stays_among(members: Interval, input: VarId, test: &Expr) -> bool {
+    match test {
+        Expr::Binary(BinOp::Eq, sides) if let [Expr::Var(_), Expr::Int(number)] = **sides => {
+            members.contains(number) || !test.mentions().contains(&input)
+        }
+        Expr::And(_) | Expr::Or(_) => {
+            test.operands().iter().all(|part| stays_among(members, input, part))
+        }
+        _ => !test.mentions().contains(&input),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Binder, against, compare};
 use crate::chart::{Assumption, Basis, Fact, Role, Type, Typed};
-use crate::logic::{BinOp, Expr};
+use crate::logic::{BinOp, Expr, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{BoundRule, Sense, Title};
 use crate::stpa::{Condition, Literal, Rule, Stated, Sum};
@@ -56,13 +56,29 @@ impl Binder<'_> {
         }
     }
 
-    /// The test for a value, and its variable unless a binding has taken that out of the test.
+    /// The test for a value, and its variable.
     fn subjects_of(&self, literal: Literal) -> Vec<Expr> {
         let name = self.controller.qualified_name(literal);
         let is_bound = self.bound.iter().any(|binding| binding.is_about(Sense::Value, &name));
-        let variable = self.read(&self.controller.variables[literal.variable].name);
-        let variable = variable.ok().filter(|_| !is_bound).map(|(meaning, _)| meaning);
-        self.value(literal).into_iter().chain(variable).collect()
+        let Ok(test) = self.value(literal) else { return Vec::new() };
+        let variable = if is_bound {
+            Some(self.variable_in(&test, literal))
+        } else {
+            let word = &self.controller.variables[literal.variable].name;
+            self.read(word).ok().map(|(meaning, _)| meaning)
+        };
+        std::iter::once(test).chain(variable).collect()
+    }
+
+    /// What takes the variable's part in the `test` that a value is bound to: an input other than the value's
+    /// thresholds. Without one, the environment has no more say in it than in a constant.
+    fn variable_in(&self, test: &Expr, literal: Literal) -> Expr {
+        let operands = self.controller.value(literal).meaning.operands();
+        let bounds = operands.into_iter().filter_map(|operand| self.operand(operand).ok());
+        let thresholds: Vec<VarId> = bounds.flat_map(|(bound, _)| bound.mentions()).collect();
+        let mut read = test.mentions().into_iter();
+        let input = read.find(|var| self.chart.variables[*var].free && !thresholds.contains(var));
+        input.map_or(Expr::Bool(true), |var| self.chart.as_supplied(&Expr::Var(var)))
     }
 
     /// A boolean on its own means its true value, whatever that is bound to.

@@ -184,8 +184,12 @@ impl Binder<'_> {
     /// A variable around the controller that has a word's name, and is not what the word means. If it is an input,
     /// the rules were most likely written about it.
     fn hidden_namesake(&mut self, word: &str, name: &str, meaning: &Expr) -> Option<VarId> {
-        let is_bound = self.bound.iter().any(|binding| binding.is_about(Sense::Variable, word));
-        let instance = self.chart.setting.controller.as_ref().filter(|_| !is_bound)?;
+        let instance = self.chart.setting.controller.as_ref()?;
+        let meaning =
+            match self.bound.iter().find(|binding| binding.is_about(Sense::Variable, word)) {
+                Some(binding) => instance.inner_bindings.get(&binding.key)?,
+                None => meaning,
+            };
         let (owner, var) = instance.namesakes(name, meaning).next()?;
         if self.chart.variables[var].free {
             let hidden = format!(
@@ -379,7 +383,9 @@ impl Binder<'_> {
             enumeration.members.push(name.clone());
         }
         let count = enumeration.members.len();
-        if let (Some(var), Type::Int) = (input, ty) {
+        if let (Some(var), Type::Int) = (input, ty)
+            && !self.names_other_numbers(literal.variable, var, count)
+        {
             let (range, declared) =
                 (&mut self.chart.variables[var].range, Interval::indices(count));
             *range = Some(range.map_or(declared, |written| written.hull(declared)));
