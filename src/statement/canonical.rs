@@ -12,7 +12,15 @@ use super::{Model, Statement, Word, WordKind};
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Clause {
     Model(String),
-    Word { name: String, is: String },
+    Word {
+        name: String,
+        is: String,
+    },
+    /// Something that the environment can give a word.
+    Choice {
+        name: String,
+        takes: String,
+    },
     Assumption(String),
 }
 
@@ -31,13 +39,13 @@ impl Statement {
             Model::Missing => "missing".into(),
         };
         let assumed = self.assumptions.iter().filter_map(|assumption| assumption.canonical.clone());
-        let words = self.words.iter().map(Word::clause);
+        let words = self.words.iter().flat_map(Word::clauses);
         words.chain(assumed.map(Clause::Assumption)).chain([Clause::Model(model)]).collect()
     }
 }
 
 impl Word {
-    fn clause(&self) -> Clause {
+    fn clauses(&self) -> Vec<Clause> {
         let is = match self.kind {
             // Who sets these follows from the words that they test.
             WordKind::Value | WordKind::Action => self.canonical.clone(),
@@ -48,7 +56,9 @@ impl Word {
         };
         // An analysis may use one name as a variable in one place and a threshold in another.
         let kind = if self.kind == WordKind::Threshold { WordKind::Variable } else { self.kind };
-        Clause::Word { name: format!("{kind} {}", self.name), is }
+        let name = format!("{kind} {}", self.name);
+        let choice = |takes: &String| Clause::Choice { name: name.clone(), takes: takes.clone() };
+        self.takes.iter().map(choice).chain([Clause::Word { name: name.clone(), is }]).collect()
     }
 }
 
@@ -63,11 +73,18 @@ pub(crate) fn differences(before: &BTreeSet<Clause>, now: &BTreeSet<Clause>) -> 
         }
         sentences.extend(dropped.iter().find_map(|old| replacement(old, new)));
     }
-    for old in dropped {
-        if let Clause::Assumption(content) = old {
-            sentences.push(format!("no longer assumes: {content}"));
+    let is_kept = |word: &str| {
+        before
+            .intersection(now)
+            .any(|kept| matches!(kept, Clause::Word { name, .. } if name == word))
+    };
+    sentences.extend(dropped.into_iter().filter_map(|old| match old {
+        Clause::Assumption(content) => Some(format!("no longer assumes: {content}")),
+        Clause::Choice { name, takes } if is_kept(name) => {
+            Some(format!("changed: the {name} no longer takes {takes}"))
         }
-    }
+        Clause::Model(_) | Clause::Word { .. } | Clause::Choice { .. } => None,
+    }));
     sentences
 }
 

@@ -71,6 +71,9 @@ pub(crate) struct Word {
     pub set_by: SetBy,
     /// What it is for good, if it is fixed.
     pub value: Option<String>,
+    /// For an input, the members of its enum, or `fractions` if it is a float.
+    #[serde(default)]
+    pub takes: Vec<String>,
     /// Its meaning in a form that later releases keep, and that edits elsewhere leave alone.
     pub canonical: String,
 }

@@ -1,6 +1,7 @@
 //! Decides what a model's verdicts may assume. An assumption restricts only the environment.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Options, Problem};
 use crate::budget::Budget;
@@ -25,6 +26,8 @@ pub(super) enum Authority {
 pub(super) struct Constrained {
     /// The names in `--range` that were found.
     pub ranged: Vec<String>,
+    /// Those of them whose variable has another name there too, each with the name that counts.
+    pub overruled: Vec<(String, String)>,
     pub claims: Vec<Property>,
     pub setters: Setters,
     /// With places in the chart.
@@ -38,8 +41,7 @@ pub(super) fn constrain(
     authority: Authority,
     options: &Options,
 ) -> Constrained {
-    let mut constrained =
-        Constrained { ranged: apply_ranges(chart, vocabulary, options), ..Constrained::default() };
+    let mut constrained = apply_ranges(chart, vocabulary, options);
     let (stated, own): (Vec<_>, Vec<_>) = std::mem::take(&mut chart.assumptions)
         .into_iter()
         .partition(|assumption| matches!(assumption.basis, Basis::Range(_)));
@@ -174,8 +176,8 @@ fn restriction(chart: &Chart, assumption: &Assumption) -> Option<Diagnostic> {
     Some(Diagnostic::warning(message).at(assumption.span).help("`@Invariant` checks it instead"))
 }
 
-fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -> Vec<String> {
-    let mut found = Vec::new();
+fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -> Constrained {
+    let (mut constrained, mut names) = (Constrained::default(), FxHashMap::default());
     for (name, range) in options.ranges.iter().filter(|(_, range)| !range.is_empty()) {
         let column = vocabulary.columns.iter().find(|column| column.name == *name);
         // A state's variable is meant only if neither the analysis nor the chart itself has the name.
@@ -187,11 +189,14 @@ fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -
             {
                 variable.range =
                     Some(Interval::new((*range.start()).into(), (*range.end()).into()));
-                found.push(name.clone());
+                constrained.ranged.push(name.clone());
+                let earlier =
+                    names.insert(var, name).filter(|&other| options.ranges[other] != *range);
+                constrained.overruled.extend(earlier.map(|other| (other.clone(), name.clone())));
             }
         }
     }
-    found
+    constrained
 }
 
 /// A warning, with its place in the analysis, for each declared value that ranges and range

@@ -283,8 +283,15 @@ impl Subject {
     ) -> Problem {
         let authority =
             if self.analysis.is_some() { Authority::Analysis } else { Authority::Chart };
-        let Constrained { ranged, claims, setters, warnings } =
+        let Constrained { ranged, overruled, claims, setters, warnings } =
             constrain(&mut chart, &vocabulary, authority, options);
+        for (name, winner) in overruled {
+            let flag = format!("--range {name}");
+            let idle = format!(
+                "`{flag}` has no effect, since `--range {winner}` is about the same variable"
+            );
+            self.pass_over(InputKind::Option, &flag, source, Diagnostic::warning(idle));
+        }
         self.warn(source, &warnings);
         let (model, warnings) =
             Problem::new(chart, Some(source), self.controller(), vocabulary, options);

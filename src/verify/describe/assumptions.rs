@@ -48,7 +48,7 @@ pub(crate) fn restriction_text(problem: &Problem, restriction: Restriction) -> S
             let range = chart.variables[var].range;
             return format!(
                 "{} lies in {} (assumed)",
-                problem.name_of(var),
+                problem.unmistakable_name(var),
                 range.iter().format("")
             );
         }
@@ -88,21 +88,13 @@ impl Lister<'_> {
         self.problem.chart.printer(Notation::Paper).expr(expr)
     }
 
-    fn unmistakable_name(&self, var: VarId) -> String {
-        let Problem { vocabulary, .. } = self.problem;
-        let name = self.problem.name_of(var);
-        let is_another_word = vocabulary.columns.iter().all(|column| column.var != var)
-            && vocabulary.meanings.iter().any(|(word, _)| word == name);
-        if is_another_word { format!("the chart's {name}") } else { name.into() }
-    }
-
     fn free_variables(&mut self) {
         let variables = &self.problem.chart.variables;
         let is_host = |var: VarId| matches!(variables[var].purpose, Purpose::Host(_));
         let free = variables.indices().filter(|&var| variables[var].free && !is_host(var));
         let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
         for (group, why) in [(inputs, "inputs"), (unset, "variables that the model never sets")] {
-            let names = group.into_iter().map(|var| self.unmistakable_name(var)).join(", ");
+            let names = group.into_iter().map(|var| self.problem.unmistakable_name(var)).join(", ");
             if !names.is_empty() {
                 self.remark(format!("{why} are free in every reaction: {names}"));
             }
@@ -218,12 +210,18 @@ impl Lister<'_> {
 
     fn ranges(&mut self) {
         for (var, variable) in self.problem.chart.variables.iter_enumerated() {
-            let (name, Some(range)) = (self.problem.name_of(var), variable.range) else { continue };
+            let Some(range) = variable.range else { continue };
+            let name = self.problem.unmistakable_name(var);
             if matches!(variable.purpose, Purpose::Observer | Purpose::Memory) {
                 continue;
             } else if variable.free {
                 let text = restriction_text(self.problem, Restriction::Range(var));
-                self.restriction(text, format!("{name} in {range}"));
+                let stored = format!("{} in {range}", self.problem.name_of(var));
+                self.assumptions.push(Assumption {
+                    text,
+                    canonical: Some(format!("{name} in {range}")),
+                    restriction: Some((stored, Vintage::Version1)),
+                });
             } else {
                 self.remark(format!("{name} lies in {range} (declared, and checked)"));
             }

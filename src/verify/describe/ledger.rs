@@ -20,8 +20,8 @@ pub(super) fn list(subject: &Subject, options: &Options) -> Vec<Entry> {
             .iter()
             .any(|other| (other.kind, &other.name) == (entry.kind, &entry.name))
     };
-    entries.retain(|entry| !is_warned(entry));
     entries.extend(subject.named_entries());
+    entries.retain(|entry| !is_warned(entry));
     entries.extend(directives(subject));
     entries.extend(subject.problem.iter().flat_map(|problem| annotations(subject, problem)));
     entries.extend(subject.passed_over.iter().cloned());

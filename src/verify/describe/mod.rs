@@ -82,4 +82,12 @@ impl Problem {
         let column = self.vocabulary.columns.iter().find(|column| column.var == var);
         column.map_or(&self.chart.variables[var].name, |column| &column.name)
     }
+
+    /// As [`Self::name_of`], unless the analysis means something else by the chart's name.
+    fn unmistakable_name(&self, var: VarId) -> String {
+        let (name, vocabulary) = (self.name_of(var), &self.vocabulary);
+        let is_another_word = vocabulary.columns.iter().all(|column| column.var != var)
+            && vocabulary.meanings.iter().any(|(word, _)| word == name);
+        if is_another_word { format!("the chart's {name}") } else { name.into() }
+    }
 }

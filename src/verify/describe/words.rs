@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use crate::chart::Purpose;
+use crate::chart::{Chart, Purpose, Type};
 use crate::logic::{Expr, Notation, VarId};
 use crate::spec::{Origin, Sense};
 use crate::statement::{SetBy, Word, WordKind};
@@ -30,8 +30,19 @@ fn word(problem: &Problem, kind: WordKind, name: &str, meaning: &Expr, setter: S
         Setter::Model => (SetBy::Model, None),
         Setter::Fixed(value) => (SetBy::Fixed, Some(printer.expr(&value))),
     };
-    let meaning = printer.expr(meaning);
-    Word { kind, name: name.into(), canonical: meaning.clone(), meaning, set_by, value }
+    let (takes, meaning) = (choices(&problem.chart, meaning), printer.expr(meaning));
+    Word { kind, name: name.into(), canonical: meaning.clone(), meaning, set_by, value, takes }
+}
+
+/// What the environment can give an input, as far as that depends on its type.
+fn choices(chart: &Chart, meaning: &Expr) -> Vec<String> {
+    let (Expr::Var(var) | Expr::Supplied(var)) = *meaning.unmarked() else { return Vec::new() };
+    match chart.variables[var].ty {
+        _ if !chart.variables[var].free => Vec::new(),
+        Type::Float => vec!["fractions".into()],
+        Type::Enum(id) => chart.enums[id].members.clone(),
+        Type::Bool | Type::Int => Vec::new(),
+    }
 }
 
 fn variables(controller: &Controller, problem: &Problem) -> Vec<Word> {
@@ -86,6 +97,15 @@ fn is_named(problem: &Problem, var: VarId) -> bool {
         || vocabulary.actions.iter().any(|(_, sent)| sent.mentions().contains(&var))
 }
 
+/// The variables of each condition that an action is bound to.
+fn behind_the_actions(Problem { vocabulary, .. }: &Problem) -> impl Iterator<Item = VarId> {
+    let is_condition = |(name, sent): &&(String, Expr)| {
+        vocabulary.is_bound(Sense::Action, name) && !matches!(sent, Expr::Var(_))
+    };
+    let read = vocabulary.actions.iter().filter(is_condition).flat_map(|(_, sent)| sent.mentions());
+    read.filter(|&var| vocabulary.columns.iter().all(|column| column.var != var))
+}
+
 fn chart_variables(problem: &Problem) -> Vec<Word> {
     let chart = &problem.chart;
     let annotations = problem
@@ -96,6 +116,7 @@ fn chart_variables(problem: &Problem) -> Vec<Word> {
     let annotated =
         annotations.flat_map(|property| property.claim.atoms()).flat_map(Expr::mentions);
     read.extend(annotated.unique().filter(|&var| !is_named(problem, var)));
+    read.extend(behind_the_actions(problem));
     let of = |var: VarId| {
         let (variable, meaning) = (&chart.variables[var], Expr::Var(var));
         let setter = match problem.setter(&meaning) {
