@@ -18,6 +18,16 @@ fn place(entry: &Value) -> Option<String> {
     Some(format!("{}:{}", entry["place"]["file"].as_str()?, entry["place"]["line"]))
 }
 
+/// The claims of one chart share a warning, which has the place of the first and the label of each.
+fn lists(sandbox: &Sandbox, warning: &str, entry: &Value) -> bool {
+    let Some(file) = entry["place"]["file"].as_str() else { return false };
+    let (text, number) = (sandbox.read(file), entry["place"]["line"].as_u64().unwrap());
+    let label = text.lines().nth(number as usize - 1).unwrap().rsplit('"').nth(1);
+    let name = entry["name"].as_str().unwrap();
+    warning.contains(file)
+        && label.is_some_and(|label| warning.contains(&format!("`{name} {label}`")))
+}
+
 /// Gives the number of entries that were applied, and of those that were warned about.
 fn assert_all_is_accounted_for(sandbox: &Sandbox, arguments: &str) -> [usize; 2] {
     let report = sandbox.run(&format!("verify {arguments} --format json")).json();
@@ -44,7 +54,8 @@ fn assert_all_is_accounted_for(sandbox: &Sandbox, arguments: &str) -> [usize; 2]
     for entry in &warned {
         let clue = place(entry).unwrap_or_else(|| entry["name"].as_str().unwrap().into());
         let warnings = strings(&report["warnings"]);
-        assert!(warnings.iter().any(|warning| warning.contains(&clue)), "{arguments}: {entry}");
+        let is_about = |warning: &&str| warning.contains(&clue) || lists(sandbox, warning, entry);
+        assert!(warnings.iter().any(is_about), "{arguments}: {entry}");
     }
     [names.len() - warned.len(), warned.len()]
 }
