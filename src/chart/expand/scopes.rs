@@ -94,7 +94,7 @@ impl<'a> Scopes<'a> {
         }
     }
 
-    /// As [`Self::declare`], for a name whose scope is the braces around it.
+    /// As [`Self::declare`], for a name that an annotation could take for its own.
     pub fn declare_listed(
         &mut self,
         scope: ScopeId,
