@@ -25,7 +25,8 @@ pub(super) fn of_sources(
 ) -> Vec<Discrepancy> {
     let (inputs, mut found) = (&manifest.inputs, Vec::new());
     found.extend(staleness(folder, &inputs.analysis, arguments.analysis.as_deref()));
-    found.extend(match (&inputs.model, arguments.model.first().map(AsRef::as_ref)) {
+    let models = named_models(folder, inputs, arguments);
+    found.extend(match (&inputs.model, models.first().map(AsRef::as_ref)) {
         (Some(model), given) => staleness(folder, model, given),
         (None, Some(given)) => Some(Discrepancy::new(
             Change::Stale,
@@ -35,15 +36,42 @@ pub(super) fn of_sources(
         (None, None) => None,
     });
     found.extend(inputs.logs.iter().filter_map(|log| staleness(folder, log, None)));
-    found.extend(stale_attachments(folder, inputs, &arguments.model));
-    found.extend(
-        arguments.model.is_empty().then(|| new_imports(folder, inputs)).into_iter().flatten(),
-    );
+    found.extend(stale_attachments(folder, inputs, &models));
+    found.extend(models.is_empty().then(|| new_imports(folder, inputs)).into_iter().flatten());
 
     if !manifest.has_statements() {
         found.extend(inputs.all().filter_map(|input| moved_link(folder, input)));
     }
     found.into_iter().unique_by(|one| one.subject.clone()).collect()
+}
+
+/// Those of `--model`. Or else, for an analysis that has moved, the charts that have moved along with it,
+/// whatever is left at the old place.
+fn named_models(folder: &Path, inputs: &Inputs, arguments: &arguments::Audit) -> Vec<PathBuf> {
+    let moved = new_place(folder, inputs, arguments).filter(|_| arguments.model.is_empty());
+    let Some(analysis) = moved else { return arguments.model.clone() };
+    let old_folder = Path::new(&inputs.analysis.source).parent().unwrap_or(Path::new(""));
+    let beside = |model: &Input| {
+        let way = pathdiff::diff_paths(&model.source, old_folder)?;
+        Some(analysis.with_file_name("").join(way)).filter(|path| path.is_file())
+    };
+    models(inputs).map(beside).collect::<Option<_>>().unwrap_or_default()
+}
+
+/// The analysis that is named, if that is not where the audited one was.
+fn new_place<'a>(
+    folder: &Path,
+    inputs: &Inputs,
+    arguments: &'a arguments::Audit,
+) -> Option<&'a Path> {
+    let audited = identity(&folder.join(&inputs.analysis.source));
+    arguments.analysis.as_deref().filter(|named| identity(named) != audited)
+}
+
+/// The chart files that were given, without their imports.
+fn models(inputs: &Inputs) -> impl Iterator<Item = &Input> {
+    let further = inputs.attached.iter().filter(|file| file.0 == Attachment::Model);
+    inputs.model.iter().chain(further.map(|file| &file.1))
 }
 
 /// An older bundle has the way to a link's target, and not to the link.
@@ -96,13 +124,14 @@ impl AuditedCase<'_> {
         present: Result<Option<Vec<Case>>, Error>,
         arguments: &arguments::Audit,
     ) -> Result<Option<Discrepancy>, Error> {
-        let source = present_source(self.folder, &self.inputs.analysis);
-        let is_elsewhere =
-            |named: &PathBuf| source.as_deref().map(identity) != Some(identity(named));
         let has_moved =
-            !self.file.is_file() || arguments.analysis.as_ref().is_some_and(is_elsewhere);
+            !self.file.is_file() || new_place(self.folder, self.inputs, arguments).is_some();
         Ok(match present? {
-            Some(cases) if has_moved => self.where_it_has_moved(&cases, arguments),
+            Some(cases) if has_moved => {
+                let listings = cases.iter().flat_map(|case| &case.listing);
+                let entries = listings.map(|listing| listing.entry.clone()).collect_vec();
+                changed_case(&self.file, self.case, &entries)
+            }
             cases if self.file.is_file() => {
                 let entries = project::read(&files::read(&self.file)?)?;
                 changed_case(&self.file, self.case, &entries).or_else(|| self.eclipsed(&cases?))
@@ -113,27 +142,6 @@ impl AuditedCase<'_> {
                 "the project file is missing, so the case was not compared",
             )),
         })
-    }
-
-    /// The charts that count are those beside the analysis now, whatever is left at the old place.
-    fn where_it_has_moved(
-        &self,
-        cases: &[Case],
-        arguments: &arguments::Audit,
-    ) -> Option<Discrepancy> {
-        let is_alike = |case: &&Case| {
-            case.listing.as_ref().is_some_and(|listing| listing.entry.asks_the_same_as(self.case))
-        };
-        let Some(alike) = cases.iter().find(is_alike) else {
-            return changed_case(&self.file, self.case, &[]);
-        };
-        let (model, chart) = self.inputs.model.as_ref().zip(alike.charts.first())?;
-        // `--model` takes the place of a case's charts, in the audit as in the recheck.
-        let is_own =
-            arguments.model.is_empty() && Path::new(&model.source).file_name() == chart.file_name();
-        let attached =
-            || stale_attachments(self.folder, self.inputs, &alike.charts).into_iter().next();
-        is_own.then(|| staleness(self.folder, model, Some(chart)).or_else(attached))?
     }
 
     /// A project file nearer to the analysis comes first for whoever names that.
@@ -285,14 +293,7 @@ fn present_source(folder: &Path, input: &Input) -> Option<PathBuf> {
 
 /// The files that the present charts import, and that the audit did not see.
 fn new_imports(folder: &Path, inputs: &Inputs) -> Vec<Discrepancy> {
-    let further =
-        inputs.attached.iter().filter(|file| file.0 == Attachment::Model).map(|file| &file.1);
-    let models = inputs
-        .model
-        .iter()
-        .chain(further)
-        .filter_map(|model| present_source(folder, model))
-        .collect_vec();
+    let models = models(inputs).filter_map(|model| present_source(folder, model)).collect_vec();
     let present = inputs.all().filter_map(|input| present_source(folder, input));
     let known = present.map(|path| identity(&path)).collect_vec();
     let is_new = |file: &&Original| {
