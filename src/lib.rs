@@ -62,6 +62,8 @@ mod symbolic;
 mod synth;
 mod system;
 
+mod problem;
+
 mod check;
 
 mod verify;

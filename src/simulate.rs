@@ -9,10 +9,10 @@ use serde::Serialize;
 
 use crate::chart::{Interpreter, Reaction, Type, ktrace};
 use crate::logic::{Float, Notation, VarId};
+use crate::problem::Problem;
 use crate::results::{Narrator, Place, SCHEMA, Status, Step};
 use crate::source::{Error, Source};
 use crate::statement;
-use crate::verify::Problem;
 
 /// What a chart did on each trace of a `.ktrace`.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -51,11 +51,11 @@ impl Run {
     }
 
     fn narrator(&self) -> Narrator<'_> {
-        Narrator::new(&self.model.chart, &self.model.vocabulary, self.model.source.as_ref())
+        Narrator::new(self.model.chart(), self.model.vocabulary(), self.model.source())
     }
 
     fn reactions(&self) -> impl Iterator<Item = Reaction> {
-        let chart = &self.model.chart;
+        let chart = self.model.chart();
         let mut interpreter = Interpreter::new(chart);
         let plain = chart
             .variables
@@ -95,7 +95,7 @@ impl Simulation {
         source: &Source,
         mut warnings: Vec<String>,
     ) -> Result<Self, Error> {
-        let (traces, of_trace) = ktrace::read(source, &model.chart)?;
+        let (traces, of_trace) = ktrace::read(source, model.chart())?;
         warnings.extend(of_trace.iter().map(|warning| warning.one_line(source)));
 
         let traces = traces
@@ -125,7 +125,7 @@ fn agree(ty: Type, actual: i64, expected: i64) -> bool {
 /// The run ends with its first fault.
 fn judge(mut run: Run, source: &Source) -> Simulated {
     let (model, narrator) = (&run.model, run.narrator());
-    let chart = &model.chart;
+    let chart = model.chart();
     let (mut failures, mut violated_at, mut compared, mut length) = (Vec::new(), None, 0, 0);
     let mut expected = BTreeMap::new();
     for (number, (tick, reaction)) in run.ticks.iter().zip(run.reactions()).enumerate() {
@@ -144,7 +144,7 @@ fn judge(mut run: Run, source: &Source) -> Simulated {
             }
         }
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
-        let claimed = model.premise_claims.iter().flat_map(|property| property.claim.atoms());
+        let claimed = model.premise_claims().iter().flat_map(|property| property.claim.atoms());
         for broken in assumed.chain(claimed).filter(|condition| !reaction.holds(condition)) {
             let broken = chart.printer(Notation::Paper).expr(broken);
             failures.push(format!("Reaction {number} breaks the assumption {broken}."));

@@ -46,7 +46,7 @@ pub(super) fn examine(verified: &Verified, verifier: &Verifier) -> Result<Covera
     let actions = subject
         .problem
         .as_ref()
-        .map_or(options.actions_of(controller), |model| model.actions(controller, options));
+        .map_or(options.actions_of(controller), |model| options.actions_in(model, controller));
     let interface = Interface::new("", controller, actions, options)
         .map_err(|errors| unbound(&analysis, errors))?;
     let specification = interface.specification(controller, options);
@@ -110,7 +110,7 @@ fn kept_rules(
     conflicts: &[Conflict],
 ) -> IndexVec<RuleId, bool> {
     let mut kept = index_vec![subject.problem.is_err(); controller.rules.len()];
-    let properties = subject.problem.iter().flat_map(|model| &model.properties);
+    let properties = subject.problem.iter().flat_map(|model| model.properties());
     for (property, outcome) in properties.zip(&checked.decisions) {
         if let Origin::Rule(rule) = property.origin {
             kept[rule] = outcome.verdict() == Verdict::Holds;

@@ -153,9 +153,9 @@ pub(super) fn chains(analysis: &Analysis, verified: &[Verified], report: &Report
     let citations = Citations::new(analysis);
     let mut formulas = FxHashMap::default();
     for model in verified.iter().filter_map(|one| one.subject.problem.as_ref().ok()) {
-        let printer = model.chart.printer(Notation::Paper);
+        let printer = model.chart().printer(Notation::Paper);
         let rules = model
-            .properties
+            .properties()
             .iter()
             .filter(|property| matches!(property.origin, Origin::Rule(_) | Origin::Exclusion(_)));
         formulas.extend(rules.filter_map(|property| {

@@ -77,6 +77,10 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
         now.extend(listed.into_iter().map(|subject| (subject, "present".into())));
     }
     if version <= 4 {
+        let formulas = now.iter_mut().filter(|(subject, said)| {
+            matches!(subject, Subject::Formula(_)) && before.get(*subject) != Some(*said)
+        });
+        formulas.for_each(|(_, said)| *said = rerun.report.unqualified(said));
         // Those have the formulas in the names of an instance's ports, and not of what is wired to them.
         let is_reworded = |subject: &Subject| {
             let mut wired =
@@ -122,9 +126,9 @@ pub(crate) fn compare(stored: &[u8], version: u32, rerun: &Audit) -> Vec<Discrep
         rerun.report.premises.iter().filter(|premise| {
             premise.restriction.is_some() && premise.vintage == Vintage::Version1
         });
-    for premise in
-        restricting.filter(|premise| version == 1 && !listed.contains(&premise.to_string()))
-    {
+    for premise in restricting.filter(|premise| {
+        version == 1 && !listed.contains(&rerun.report.unqualified(&premise.to_string()))
+    }) {
         let subject = Subject::Assumption(format!("{} of {}", premise.text, premise.controller));
         found.push(Discrepancy::new(
             Change::Differs,
@@ -223,8 +227,9 @@ fn restrictions(audit: &Value) -> impl Iterator<Item = (Subject, String)> {
 
 /// Those that a bundle of versions 2 to 4 has of the rerun, and those that it may have wrongly.
 fn restrictions_before_statements(rerun: &Audit) -> (BTreeSet<Subject>, BTreeSet<Subject>) {
-    let subject =
-        |content: &str, controller: &str| Subject::Assumption(format!("{content} of {controller}"));
+    let subject = |content: &str, controller: &str| {
+        Subject::Assumption(format!("{} of {controller}", rerun.report.unqualified(content)))
+    };
     let premises =
         rerun.report.premises.iter().filter(|premise| premise.vintage <= Vintage::Version2);
     let listed = premises

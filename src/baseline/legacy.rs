@@ -37,7 +37,14 @@ impl Baseline {
             1 => Self::with_content(outcomes, in_version_1),
             _ => Self::with_content(outcomes, content),
         };
-        let bare = |entry| Entry { intent: Default::default(), vacuous: false, ..entry };
+        let bare = |entry: Entry| {
+            let content = if stored.contains(&entry.content) {
+                entry.content
+            } else {
+                outcomes.report.unqualified(&entry.content)
+            };
+            Entry { content, intent: Default::default(), vacuous: false, ..entry }
+        };
         Self { entries: now.entries.into_iter().map(bare).collect(), ..now }
     }
 
@@ -54,6 +61,7 @@ impl Baseline {
         }
         for statement in &outcomes.report.statement {
             let key = ((outcomes.locate)(&statement.file), statement.controller.clone());
+            let clause = |content: &str| clause(&statement.unqualified(content));
             let restrictions = statement.assumptions.iter().flat_map(|one| &one.restriction);
             let listed = restrictions.filter(|(_, vintage)| *vintage <= Vintage::Unlisted);
             let clauses: BTreeSet<Clause> = listed.map(|(content, _)| clause(content)).collect();

@@ -9,6 +9,7 @@ mod interpret;
 pub(crate) mod ktrace;
 mod model;
 mod observer;
+mod qualified;
 mod read;
 pub(crate) mod schedule;
 mod setting;
@@ -23,6 +24,7 @@ pub(crate) use float_risks::FloatRisks;
 pub(crate) use interpret::{Fault, Interpreter, Reaction};
 pub(crate) use model::*;
 pub(crate) use observer::{Observer, Role};
+pub(crate) use qualified::QualifiedNames;
 pub(crate) use read::{File, imports, is_reserved, keywords, mentions};
 pub(crate) use setting::{
     Environment, HostCall, Instance, OutputCopy, Passing, Setting, Symbols, Typed,

@@ -578,7 +578,7 @@ impl Chart {
 
 impl Names for Chart {
     fn variable(&self, var: VarId) -> &str {
-        &self.variables[var].name
+        self.setting.qualified.variables.get(&var).unwrap_or(&self.variables[var].name)
     }
 
     fn member(&self, enumeration: EnumId, index: usize) -> (&str, &str) {
@@ -586,7 +586,7 @@ impl Names for Chart {
     }
 
     fn state(&self, state: StateId) -> &str {
-        &self.states[state].name
+        self.setting.qualified.states.get(&state).unwrap_or(&self.states[state].name)
     }
 
     fn is_reserved(&self, name: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Chart, FloatRisks, ROOT, Type};
+use super::{Chart, FloatRisks, QualifiedNames, ROOT, Type};
 use crate::logic::{EnumId, Expr, VarId};
 use crate::source::Diagnostic;
 
@@ -34,6 +34,7 @@ pub(crate) struct Setting {
     pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
     pub controller: Option<Instance>,
     pub symbols: Symbols,
+    pub qualified: QualifiedNames,
     pub float_risks: FloatRisks,
     /// The variables of states that a claim or an assumption reads, also while their state is not active.
     pub exposed: BTreeSet<VarId>,
@@ -78,9 +79,9 @@ pub(crate) struct Instance {
     pub surroundings: Vec<(String, Symbols)>,
     /// The bindings that mean something else if those names come before its own.
     pub bindings: BTreeMap<String, Typed>,
-    /// The bindings in names that it alone has, reading what is wired to its inputs. They say what it calls a word,
+    /// The bindings in names that it alone has. They say what it calls a word,
     /// and choose nothing over a variable around it.
-    pub inner_bindings: BTreeMap<String, Expr>,
+    pub inner_bindings: BTreeSet<String>,
     /// Its names for what a dataflow region wires to it.
     pub wired: Vec<String>,
     /// Its inputs that a dataflow region does not always renew, as under `suspend`.

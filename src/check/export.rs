@@ -5,8 +5,9 @@ use super::plan::Plan;
 use super::{Checkers, Doubt, Effort, Need, Scrutiny, abc, smv, stranding, z3};
 use crate::budget::Budget;
 use crate::chart::{Chart, Interpreter, ROOT};
+use crate::problem::Problem;
 use crate::source::Diagnostic;
-use crate::spec::{Kind, Property};
+use crate::spec::Kind;
 use crate::statement::Statement;
 use crate::system::GoalId;
 
@@ -34,16 +35,16 @@ pub(crate) struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// The faults that the chart could have come after `properties`.
+    /// The faults that the chart could have come after the claims of `problem`.
     pub fn new(
-        chart: &'a Chart,
-        properties: impl Iterator<Item = &'a Property>,
+        problem: &'a Problem,
         statement: &'a Statement,
         budget: &'a Budget,
     ) -> Result<Self, Diagnostic> {
+        let chart = problem.chart();
         Ok(Self {
             chart,
-            plan: Plan::new(chart, properties, Scrutiny::Nothing, None, budget)?,
+            plan: Plan::new(chart, problem.claims(), Scrutiny::Nothing, None, budget)?,
             statement,
             budget,
         })

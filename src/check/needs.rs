@@ -6,6 +6,7 @@ use super::backend::Integers;
 use super::{Checked, Checkers, Decision, Request, Verdict, check};
 use crate::chart::{Chart, Restriction};
 use crate::logic::Interval;
+use crate::problem::Problem;
 use crate::spec::Property;
 
 /// Each trial is a check of its own. These are the most that a small model gets.
@@ -33,7 +34,7 @@ struct Group {
 
 /// Gives each pass among `decisions` its needs, and returns what none of them needs.
 pub(super) fn explain(request: &Request, decisions: &mut [Decision]) -> Vec<Restriction> {
-    let all = request.chart.restrictions();
+    let all = request.problem.chart().restrictions();
     let passes =
         decisions.iter().positions(|decision| decision.verdict() == Verdict::Holds).collect_vec();
     if passes.is_empty() {
@@ -41,10 +42,11 @@ pub(super) fn explain(request: &Request, decisions: &mut [Decision]) -> Vec<Rest
     }
     let mut search = Search {
         request,
-        properties: request.properties.iter().chain(request.side_claims).collect(),
+        properties: request.problem.claims().collect(),
         trials: (PROPERTIES / passes.len()).clamp(FEW_TRIALS, TRIALS),
     };
-    let mut unneeded = all.iter().copied().filter(|&one| request.chart.can_lift(one)).collect_vec();
+    let mut unneeded =
+        all.iter().copied().filter(|&one| request.problem.chart().can_lift(one)).collect_vec();
     let start = Group { passes, lifted: Vec::new(), is_minimal: unneeded.len() == all.len() };
     for Group { passes, lifted, is_minimal } in search.lift(start, &unneeded) {
         unneeded.retain(|restriction| lifted.contains(restriction));
@@ -98,7 +100,7 @@ impl Search<'_> {
     /// The verdict on each of `passes` without `lifted`. A fault counts as a violation of all. Only in
     /// the last trial of a restriction does it matter why there is no pass.
     fn trial(&self, lifted: &[Restriction], passes: &[usize], is_last: bool) -> Vec<Verdict> {
-        let (mut chart, own) = (self.request.chart.without(lifted), &Checkers::own());
+        let (mut chart, own) = (self.request.problem.chart().without(lifted), &Checkers::own());
         let properties = passes.iter().map(|&at| self.properties[at].clone()).collect_vec();
         if let Some(verdicts) = self.verdicts(&chart, &properties, own) {
             return verdicts;
@@ -110,7 +112,7 @@ impl Search<'_> {
         let mut verdicts = on_integers.unwrap_or_else(|| vec![Verdict::Unknown; passes.len()]);
         if is_last && verdicts.contains(&Verdict::Unknown) {
             for (variable, original) in
-                chart.variables.iter_mut().zip(&self.request.chart.variables)
+                chart.variables.iter_mut().zip(&self.request.problem.chart().variables)
             {
                 variable.range = variable.range.or(original.range.map(widened));
             }
@@ -131,9 +133,10 @@ impl Search<'_> {
         properties: &[Property],
         checkers: &Checkers,
     ) -> Option<Vec<Verdict>> {
+        let problem = &Problem::derived(chart.clone(), properties.to_vec());
         let budget = &self.request.budget.for_a_moment();
         let Checked { decisions, faults, .. } =
-            check(&Request::aside(chart, properties, checkers, budget)).ok()?;
+            check(&Request::aside(problem, checkers, budget)).ok()?;
         let has_fault = faults.iter().any(|fault| fault.1.verdict() == Verdict::Violated);
         Some(
             decisions

@@ -13,26 +13,22 @@ use super::{
     Undecided, Verdict, certificate, needs, stranding, tautology, vacuity,
 };
 use crate::budget::Budget;
-use crate::chart::{Chart, Interpreter, ROOT, Restriction};
+use crate::chart::{Interpreter, ROOT, Restriction};
 use crate::logic::{Interval, VarId};
+use crate::problem::Problem;
 use crate::source::Diagnostic;
-use crate::spec::{Property, Vocabulary};
+use crate::spec::Property;
 use crate::statement::Statement;
 use crate::system::{GoalId, Runs};
 
 pub(crate) struct Request<'a> {
-    pub chart: &'a Chart,
-    pub properties: &'a [Property],
-    /// Claims that are listed only if they do not hold.
-    pub side_claims: &'a [Property],
+    pub problem: &'a Problem,
     /// What is known to be wrong with the assumptions, whatever the chart does.
     pub caveat: Option<Caveat>,
     pub checkers: &'a Checkers,
     pub budget: &'a Budget,
     pub effort: Effort,
     pub scrutiny: Scrutiny,
-    /// For a chart that was written by hand: look for slips, in these words.
-    pub lint: Option<&'a Vocabulary>,
     pub keep_transcripts: bool,
     /// With these, passes get certificates that open with this statement.
     pub certifier: Option<(&'a Solvers, &'a Statement)>,
@@ -44,22 +40,15 @@ pub(crate) struct Request<'a> {
 
 impl<'a> Request<'a> {
     /// For a question that changes no verdict, and so gets little work.
-    pub fn aside(
-        chart: &'a Chart,
-        properties: &'a [Property],
-        checkers: &'a Checkers,
-        budget: &'a Budget,
-    ) -> Self {
+    pub fn aside(problem: &'a Problem, checkers: &'a Checkers, budget: &'a Budget) -> Self {
         Self {
-            chart,
-            properties,
-            side_claims: &[],
+            problem,
             caveat: None,
             checkers,
             budget,
             effort: Effort::Little,
             scrutiny: Scrutiny::Nothing,
-            lint: None,
+
             keep_transcripts: false,
             certifier: None,
             finds_needs: false,
@@ -89,9 +78,11 @@ pub(crate) struct Checked {
 /// # Errors
 /// If the chart cannot be made finite, and every checker needs that.
 pub(crate) fn check(request: &Request) -> Result<Checked, Diagnostic> {
-    let Request { chart, checkers, budget, .. } = *request;
-    let properties = request.properties.iter().chain(request.side_claims);
-    let plan = Plan::new(chart, properties, request.scrutiny, request.lint, budget)?;
+    let Request { problem, checkers, budget, .. } = *request;
+    let chart = problem.chart();
+    // Only a chart that was written by hand can have slips of the pen.
+    let lint = problem.source().map(|_| problem.vocabulary());
+    let plan = Plan::new(chart, problem.claims(), request.scrutiny, lint, budget)?;
     #[cfg(test)]
     let plan =
         Plan { systems: super::planted::systems(checkers.planted, plan.systems.exact), ..plan };
@@ -134,7 +125,7 @@ impl Course<'_> {
         let (request, plan) = (self.request, self.plan);
         self.caveat = stranding::caveat(&self.inquiry).or_else(|| request.caveat.clone());
         let warning = |caveat: &Caveat| {
-            Diagnostic::warning(caveat.to_string()).at(request.chart.states[ROOT].span)
+            Diagnostic::warning(caveat.to_string()).at(request.problem.chart().states[ROOT].span)
         };
         self.checked.warnings.extend(self.caveat.iter().map(warning));
 
@@ -167,8 +158,12 @@ impl Course<'_> {
         if request.finds_needs {
             self.checked.unneeded = needs::explain(request, &mut decisions);
         }
-        let side_claims =
-            request.side_claims.iter().cloned().zip(decisions.split_off(request.properties.len()));
+        let side_claims = request
+            .problem
+            .premise_claims()
+            .iter()
+            .cloned()
+            .zip(decisions.split_off(request.problem.properties().len()));
         self.checked
             .faults
             .extend(side_claims.filter(|(_, decision)| decision.verdict() != Verdict::Holds));

@@ -13,7 +13,7 @@ use crate::audit::evidence::{
     Project, REPORT, RESULTS, SEAL, is_litter, sealed_hash,
 };
 use crate::audit::{Dossier, Logs, Policy};
-use crate::check::Format;
+use crate::check::{Export, Format};
 use crate::report::{
     self,
     artifacts::{artifacts, certificates},
@@ -130,10 +130,9 @@ pub(super) fn write(
     let mut names = FileNames::default();
     for Verified { subject, statement, .. } in &case.verified {
         let Ok(problem) = &subject.problem else { continue };
-        let export = problem
-            .export(statement, &verifier.budget)
+        let export = Export::new(problem, statement, &verifier.budget)
             .map_err(|error| subject.chart_source().error(error))?;
-        let name = names.fresh(problem.chart.name());
+        let name = names.fresh(problem.chart().name());
         // NuSMV's integers cannot hold every model; SMT-LIB's can.
         for (format, extension) in [(Format::Nusmv, "smv"), (Format::Smt2, "smt2")] {
             contents.extend(

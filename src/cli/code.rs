@@ -18,7 +18,7 @@ use crate::monitor::Checklist;
 use crate::report::text;
 use crate::results::{Provenance, Report, Status};
 use crate::source::Error;
-use crate::spec::Vocabulary;
+
 use crate::verify::{self, Audience, Options, Subject, Verified, Verifier, stamp};
 
 enum Outcome {
@@ -79,7 +79,8 @@ fn monitors(arguments: &Export) -> Result<Code, Error> {
                 .help(&format!("pick one with `--controller`: {names}")),
         });
     };
-    let list = Checklist::new(&analysis, controller, options)?;
+    let problem = verify::observed(&analysis, controller, options)?;
+    let list = Checklist::new(&problem, controller, options.not_provided);
     options.check_ids(list.items.iter().map(|item| item.id.as_str()))?;
     codegen::of_monitors(list, &file_name(&arguments.path))
         .map_err(|problem| analysis.source.error(problem))
@@ -131,7 +132,7 @@ fn controller(
         return Ok(Outcome::Refused(status));
     }
     let is_exportable = |one: &&Verified| {
-        one.subject.problem.as_ref().is_ok_and(|model| !model.chart.setting.has_host_code)
+        one.subject.problem.as_ref().is_ok_and(|model| !model.chart().setting.has_host_code)
     };
     let read_again;
     let subject = if let Some(one) = checked.first().filter(is_exportable) {
@@ -173,22 +174,17 @@ fn build(
     path: &Path,
 ) -> Result<Code, Error> {
     let model = subject.problem.as_ref().map_err(|why| files::failure(path, "export", why))?;
-    let mut blueprint = Blueprint::new(&model.chart);
-    let Vocabulary { rules, facts, .. } = &model.vocabulary;
-    let stated =
-        rules.iter().map(|rule| &rule.context).chain(facts.iter().map(|fact| &fact.condition));
-    blueprint.decimals = model.chart.float_bounds(stated);
-    blueprint.source = model.source.as_ref();
+    let mut blueprint = Blueprint::of(model);
     blueprint.preface = preface::of_chart(
-        model.chart.name(),
+        model.chart().name(),
         &file_name(Path::new(
-            subject.chart_source().locate(model.chart.states[ROOT].span).0.name(),
+            subject.chart_source().locate(model.chart().states[ROOT].span).0.name(),
         )),
         &subject.model(options),
         reports,
     );
     blueprint.proved =
-        checked.map(|checked| proved_bounds(checked, &model.chart)).unwrap_or_default();
+        checked.map(|checked| proved_bounds(checked, model.chart())).unwrap_or_default();
     blueprint.build().map_err(|problem| subject.chart_source().error(problem))
 }
 
@@ -196,7 +192,7 @@ fn build(
 fn proved_bounds(checked: &Verified, chart: &Chart) -> FxHashMap<VarId, Interval> {
     let Ok(model) = &checked.subject.problem else { return FxHashMap::default() };
     let counterpart = |&(var, range): &(VarId, Interval)| {
-        let own = &model.chart.variables[var];
+        let own = &model.chart().variables[var];
         let alike = chart
             .variables
             .iter_enumerated()

@@ -9,13 +9,14 @@ use super::arguments::{self, ExportFormat};
 use super::cases::{Case, Selection};
 use super::{code, files, output};
 use crate::budget::Cancel;
-use crate::check::{Format, Scrutiny};
+use crate::check::{self, Format, Scrutiny};
 use crate::codegen::Language;
+use crate::problem::Problem;
 use crate::report::{dot, drawing, sheets, text};
 use crate::results::{Report, Status};
 use crate::source::Error;
 use crate::statement::Model;
-use crate::verify::{Options, Problem, Subject, Verified, Verifier};
+use crate::verify::{Options, Subject, Verified, Verifier};
 
 /// What `--to` asks for, by how it is made.
 enum Product {
@@ -187,12 +188,12 @@ fn render(
     let statement = subject.statement(&verifier.options);
     let name = statement.model.without_folders();
     let format = match to {
-        Rendering::Dot => return Ok(dot::write(&model.chart, &name).into_bytes()),
-        Rendering::Svg => return Ok(drawing::svg(&model.chart, &name).into_bytes()),
+        Rendering::Dot => return Ok(dot::write(model.chart(), &name).into_bytes()),
+        Rendering::Svg => return Ok(drawing::svg(model.chart(), &name).into_bytes()),
         Rendering::Checker(format) => format,
     };
     let locate = |problem| subject.chart_source().error(problem);
-    let export = model.export(&statement, &verifier.budget).map_err(locate)?;
+    let export = check::Export::new(model, &statement, &verifier.budget).map_err(locate)?;
     let content = export.write(format).map_err(locate)?;
     output::warnings(&export.warning(&verifier.checkers));
     Ok(content)

@@ -72,8 +72,8 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
         informal.extend(controller.informal.iter().map(|uca| uca.id.as_str()));
     }
     options.check_ids(formulas.iter().map(|found| found.id).chain(informal.iter().copied()))?;
-    formulas.retain(|found| options.selects(0, found.id));
-    informal.retain(|id| options.selects(0, id));
+    formulas.retain(|found| options.parameters().selects(0, found.id));
+    informal.retain(|id| options.parameters().selects(0, id));
     output::raw(match arguments.format {
         PlainFormat::Text => formulas
             .iter()

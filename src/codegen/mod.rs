@@ -30,7 +30,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::chart::schedule::Schedule;
 use crate::chart::{Chart, Purpose, ROOT, Transition, Type};
 use crate::logic::{Expr, Float, Interval, VarId};
+use crate::problem::Problem;
 use crate::source::{Diagnostic, Source};
+use crate::spec::Vocabulary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Language {
@@ -46,13 +48,13 @@ pub(crate) struct Code(Program);
 pub(crate) struct Blueprint<'a> {
     chart: &'a Chart,
     /// Where the chart was read from.
-    pub source: Option<&'a Source>,
+    source: Option<&'a Source>,
     /// Paragraphs for the top of the file.
     pub preface: Vec<String>,
     /// What a checker has proved of integers between two reactions.
     pub proved: FxHashMap<VarId, Interval>,
     /// The decimal bounds of the analysis. An input that has the digits of one is taken to be on it.
-    pub decimals: BTreeSet<(VarId, Float)>,
+    decimals: BTreeSet<(VarId, Float)>,
     /// Each rule's id, with the test that a reaction breaks it.
     alarms: Vec<(String, Expr)>,
     remarks: FxHashMap<VarId, String>,
@@ -62,7 +64,14 @@ pub(crate) struct Blueprint<'a> {
 }
 
 impl<'a> Blueprint<'a> {
-    pub fn new(chart: &'a Chart) -> Self {
+    pub fn of(problem: &'a Problem) -> Self {
+        let (chart, Vocabulary { rules, facts, .. }) = (problem.chart(), problem.vocabulary());
+        let stated =
+            rules.iter().map(|rule| &rule.context).chain(facts.iter().map(|fact| &fact.condition));
+        Self { source: problem.source(), decimals: chart.float_bounds(stated), ..Self::new(chart) }
+    }
+
+    fn new(chart: &'a Chart) -> Self {
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
         let mentioned = chart.watched(chart.expressions().chain(assumed)).into_iter().collect();
         let (preface, proved, decimals, alarms, remarks) = Default::default();

@@ -81,7 +81,11 @@ impl Overview {
         self.warnings.extend((informal > 0).then(|| {
             about(&format!("UCAs without a formula are not examined, and it has {informal}"))
         }));
-        self.rules += controller.rules.iter().filter(|rule| options.selects(0, &rule.id)).count();
+        self.rules += controller
+            .rules
+            .iter()
+            .filter(|rule| options.parameters().selects(0, &rule.id))
+            .count();
         let interface = Interface::of(analysis, index, options)?;
         subject.ranged.clone_from(&interface.ranged);
         let Survey { mut conflicts, is_complete } = match Space::with(
@@ -101,7 +105,10 @@ impl Overview {
         self.undecided.extend((!is_complete).then(|| about(cut_short)));
         let found = conflicts.len();
         conflicts.retain(|conflict| {
-            conflict.rules.iter().any(|&rule| options.selects(0, &controller.rules[rule].id))
+            conflict
+                .rules
+                .iter()
+                .any(|&rule| options.parameters().selects(0, &controller.rules[rule].id))
         });
         if let hidden @ 1.. = found - conflicts.len() {
             self.warnings.push(about(&format!(

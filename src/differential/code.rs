@@ -63,9 +63,10 @@ fn value(chart: &Chart, var: VarId, numbers: &[i64], rng: &mut Rng) -> i64 {
 
 impl Trial {
     fn new(origin: String, name: String, checked: &Verified, rng: &mut Rng) -> Option<Self> {
-        let mut chart = checked.subject.problem.as_ref().ok()?.chart.clone();
+        let mut chart = checked.subject.problem.as_ref().ok()?.chart().clone();
         chart.states[ROOT].name = name.clone();
-        let mut blueprint = Blueprint::new(&chart);
+        let problem = crate::problem::Problem::derived(chart.clone(), Vec::new());
+        let mut blueprint = Blueprint::of(&problem);
         blueprint.proved = checked.checked.inferred.iter().copied().collect();
         let (driver, mut numbers, mut exchanges) = (Driver::new(blueprint), Vec::new(), Vec::new());
         let mut note = |part: &Expr| {

@@ -233,14 +233,14 @@ fn the_built_in_engines_counterexamples_replay_and_its_proofs_stand_on_random_ru
 }
 
 /// NuSMV's verdicts on the readable export, which has the paper's formulas and no monitors.
-fn exported_verdicts(model: &verify::Problem) -> Vec<Verdict> {
+fn exported_verdicts(model: &crate::problem::Problem) -> Vec<Verdict> {
     let folder = tempfile::tempdir().unwrap();
     let budget = crate::budget::Budget::default();
     let statement = Default::default();
-    let export = model.export(&statement, &budget).unwrap();
+    let export = crate::check::Export::new(model, &statement, &budget).unwrap();
     std::fs::write(folder.path().join("m.smv"), export.write(Format::Nusmv).unwrap()).unwrap();
     let script = model
-        .properties
+        .properties()
         .iter()
         .map(|property| format!("check_ltlspec -P {}\n", property.id))
         .join("");

@@ -2,13 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::chart::{Chart, Type};
+use crate::chart::{Chart, Restriction, Type};
 use crate::logic::{BinOp, Expr};
-use crate::source::{Error, Span};
-use crate::spec::{Vocabulary, Watch, Watcher};
-use crate::stpa::{Analysis, Controller, RuleId};
-use crate::synth::{self, Actions};
-use crate::verify::{Options, unbound};
+use crate::problem::Problem;
+use crate::source::Span;
+use crate::spec::{Origin, Property, Vocabulary, Watch, Watcher};
+use crate::stpa::{Controller, NotProvided, RuleId};
 
 pub(crate) struct Checklist {
     /// It has no states: only the variables, a boolean for each action, and observers.
@@ -24,6 +23,8 @@ pub(crate) struct Item {
     pub demand: String,
     pub span: Span,
     pub watch: Watch,
+    /// It applies to reaction 0 even if the rules do not.
+    pub covers_setup: bool,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -44,48 +45,96 @@ impl Topic {
 }
 
 impl Checklist {
-    pub fn new(
-        analysis: &Analysis,
-        controller: &Controller,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        let mut chart = synth::declare(&controller.name, controller, Actions::Concurrent);
-        let vocabulary = Vocabulary::bind(controller, &mut chart, false)
-            .map_err(|errors| unbound(analysis, errors))?;
-        let watches = Watcher::new(&mut chart).all(controller, &vocabulary, options.not_provided);
-        let mut list = Self { chart, vocabulary, items: duties(controller, watches, options) };
-        list.add_assumptions(options);
-        list.add_ranges(controller, options);
+    /// What a proof assumes is judged here, so the chart keeps none of it.
+    pub fn new(problem: &Problem, controller: &Controller, reading: NotProvided) -> Self {
+        let chart = problem.chart().without(&problem.chart().restrictions());
+        let mut list = Self { chart, vocabulary: problem.vocabulary().clone(), items: Vec::new() };
+        list.add_duties(problem.properties(), controller, reading);
+        list.add_assumptions(problem);
+        list.add_ranges(problem.chart(), controller.span);
         list.add_gaps(controller);
-        Ok(list)
+        list
     }
 
-    fn assume(&mut self, id: String, words: String, condition: &Expr, span: Span) {
-        let (demand, watch) = (format!("assumes {words}"), Watch::of_invariant(condition));
-        self.items.push(Item { id, topic: Topic::Assumption(words), demand, span, watch });
-    }
-
-    fn add_assumptions(&mut self, options: &Options) {
-        let ordered =
-            self.vocabulary.range_assumptions.iter().filter(|_| options.range_assumptions);
-        for assumption in self.vocabulary.facts.iter().chain(ordered).cloned().collect_vec() {
-            let (id, words) = (assumption.basis.id(), assumption.words(&self.chart));
-            self.assume(id, words, &assumption.condition, assumption.span);
+    fn add_duties(
+        &mut self,
+        properties: &[Property],
+        controller: &Controller,
+        reading: NotProvided,
+    ) {
+        let mut watcher = Watcher::new(&mut self.chart);
+        for property in properties {
+            let id = property.id.clone();
+            self.items.push(match property.origin {
+                Origin::Rule(number) => {
+                    let rule = &controller.rules[number];
+                    Item {
+                        id,
+                        topic: Topic::Rule(number),
+                        demand: controller.demand(rule, reading),
+                        span: rule.span,
+                        watch: watcher.rule(
+                            controller,
+                            (rule, &self.vocabulary.rules[number]),
+                            reading,
+                        ),
+                        covers_setup: false,
+                    }
+                }
+                Origin::Exclusion(number) => {
+                    let exclusion = &controller.directives.exclusions[number];
+                    let mut names =
+                        exclusion.actions.iter().map(|&action| &controller.actions[action].name);
+                    Item {
+                        id,
+                        topic: Topic::Exclusion,
+                        demand: format!("forbids any two of {} at once", names.join(", ")),
+                        span: exclusion.span,
+                        watch: Watch::of_exclusion(&self.vocabulary.exclusions[number]),
+                        covers_setup: true,
+                    }
+                }
+                // Only a chart with behaviour has these.
+                Origin::Annotation { .. } | Origin::Premise(_) | Origin::Fault(_) => continue,
+            });
         }
     }
 
-    fn add_ranges(&mut self, controller: &Controller, options: &Options) {
-        for (name, range) in &options.ranges_by_word() {
-            let column = self.vocabulary.columns.iter().find(|column| column.name == *name);
-            let Some(var) = column.map(|column| column.var) else { continue };
-            if self.chart.variables[var].ty == Type::Int {
-                let end =
-                    |op, bound: &i32| Expr::binary(op, Expr::Var(var), Expr::Int((*bound).into()));
-                let inside =
-                    Expr::all([end(BinOp::Ge, range.start()), end(BinOp::Le, range.end())]);
-                let words = format!("{name} in {}..{}", range.start(), range.end());
-                self.assume(format!("range:{name}"), words, &inside, controller.span);
+    /// The directives come first, and then the order of ranges.
+    fn add_assumptions(&mut self, problem: &Problem) {
+        let chart = problem.chart();
+        let is_stated = |id: &String| {
+            let is_claimed = |claim: &Property| claim.id == *id;
+            chart.assumptions.iter().any(|assumed| assumed.basis.id() == *id)
+                || problem.premise_claims().iter().any(is_claimed)
+        };
+        let Vocabulary { facts, range_assumptions, .. } = problem.vocabulary();
+        for assumption in facts.iter().chain(range_assumptions) {
+            let id = assumption.basis.id();
+            if is_stated(&id) {
+                let item = Item::assuming(
+                    id,
+                    assumption.words(chart),
+                    &assumption.condition,
+                    assumption.span,
+                );
+                self.items.push(Item { covers_setup: assumption.is_timeless(), ..item });
             }
+        }
+    }
+
+    fn add_ranges(&mut self, chart: &Chart, span: Span) {
+        let restrictions = chart.restrictions();
+        let columns = self.vocabulary.columns.iter().sorted_by_key(|column| &column.name);
+        for column in
+            columns.filter(|column| restrictions.contains(&Restriction::Range(column.var)))
+        {
+            let Some(range) = chart.variables[column.var].range else { continue };
+            let end = |op, bound| Expr::binary(op, Expr::Var(column.var), Expr::Int(bound));
+            let inside = Expr::all([end(BinOp::Ge, range.lo), end(BinOp::Le, range.hi)]);
+            let (id, words) =
+                (format!("range:{}", column.name), format!("{} in {range}", column.name));
+            self.items.push(Item::assuming(id, words, &inside, span));
         }
     }
 
@@ -100,29 +149,16 @@ impl Checklist {
                     demand: format!("expects {} to lie in one of its ranges", column.name),
                     span: variable.span,
                     watch: Watch::of_invariant(&is_named),
+                    covers_setup: false,
                 });
             }
         }
     }
 }
 
-/// Those of `watches` that the options select.
-fn duties(controller: &Controller, watches: Vec<(String, Watch)>, options: &Options) -> Vec<Item> {
-    let rules = controller.rules.iter_enumerated().map(|(id, rule)| {
-        (Topic::Rule(id), controller.demand(rule, options.not_provided), rule.span)
-    });
-    let exclusions = controller.directives.exclusions.iter().map(|exclusion| {
-        let mut names = exclusion.actions.iter().map(|&action| &controller.actions[action].name);
-        (
-            Topic::Exclusion,
-            format!("forbids any two of {} at once", names.join(", ")),
-            exclusion.span,
-        )
-    });
-    watches
-        .into_iter()
-        .zip(rules.chain(exclusions))
-        .filter(|((id, _), _)| options.selects(0, id))
-        .map(|((id, watch), (topic, demand, span))| Item { id, topic, demand, span, watch })
-        .collect()
+impl Item {
+    fn assuming(id: String, words: String, condition: &Expr, span: Span) -> Self {
+        let (demand, watch) = (format!("assumes {words}"), Watch::of_invariant(condition));
+        Self { id, topic: Topic::Assumption(words), demand, span, watch, covers_setup: true }
+    }
 }

@@ -52,7 +52,7 @@ pub(super) struct Breach {
 }
 
 pub(super) struct Snapshot {
-    /// In its run, from 1.
+    /// In its run, from 1. The set-up is row 0.
     pub row: u64,
     pub line: u64,
     /// By the index of their variable.
@@ -125,6 +125,26 @@ impl Judge {
         if self.lines.len() == ROWS { self.judge_block() } else { Ok(()) }
     }
 
+    /// Takes the values in [`Judge::next_row`] as row 0. It leaves no past behind, and counts only if it breaks something.
+    pub fn accept_setup(&mut self, line: u64) -> Result<(), Slip> {
+        if self.program.run() & 1 == 1 {
+            return Err(overflow(line));
+        }
+        let cells: Vec<Cell> = self.program.inputs().iter().map(|lane| lane[0]).collect();
+        for (item, tally) in self.list.items.iter().zip(&mut self.tallies) {
+            let is_broken =
+                tally.breaches.iter().any(|breach| self.program.mask(breach.1) & 1 == 1);
+            if item.covers_setup && tally.is_judged && is_broken {
+                tally.tests += 1;
+                tally.violations += 1;
+                let rows = vec![Snapshot { row: 0, line, cells: cells.clone() }];
+                tally.first.get_or_insert(Breach { demand: None, log: self.log, rows });
+            }
+        }
+        self.program.restart();
+        Ok(())
+    }
+
     pub fn end_run(&mut self) -> Result<(), Slip> {
         self.judge_block()?;
         for tally in &mut self.tallies {
@@ -142,7 +162,7 @@ impl Judge {
         if let Some(row) = first_row(self.program.run() & filled) {
             let line = self.lines[row];
             self.lines.clear();
-            return Err(Slip::new("a sum of this row's numbers is past 10^20").at(line));
+            return Err(overflow(line));
         }
         let mut tallies = std::mem::take(&mut self.tallies);
         for tally in tallies.iter_mut().filter(|tally| tally.is_judged) {
@@ -184,4 +204,8 @@ impl Judge {
 
 fn first_row(mask: u64) -> Option<usize> {
     (mask != 0).then(|| mask.trailing_zeros() as usize)
+}
+
+fn overflow(line: u64) -> Slip {
+    Slip::new("a sum of this row's numbers is past 10^20").at(line)
 }

@@ -268,3 +268,12 @@ fn one_of<T>(values: &[(String, T)]) -> String {
     let more = if values.len() > LISTED { ", ..." } else { "" };
     format!("one of `{}`{more}", values.iter().take(LISTED).map(|value| &value.0).join("`, `"))
 }
+
+impl Layout {
+    /// Says it once, however often it comes up.
+    pub fn remark(&mut self, remark: String) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
+    }
+}

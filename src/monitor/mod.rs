@@ -56,8 +56,9 @@ impl<'a> Monitor<'a> {
         let mut judges = Vec::new();
         for index in verify::controllers(analysis, options)? {
             let controller = &analysis.controllers[index];
-            let judge =
-                Judge::new(Checklist::new(analysis, controller, options)?).map_err(|_| {
+            let problem = verify::observed(analysis, controller, options)?;
+            let judge = Judge::new(Checklist::new(&problem, controller, options.not_provided))
+                .map_err(|_| {
                     let beyond =
                         Diagnostic::error("a condition of this controller cannot be monitored");
                     analysis.source.error(beyond.at(controller.span))
@@ -208,10 +209,22 @@ fn feed(
     // `--hold`, they say that nothing has changed.
     let mut empty_lines = 0..0;
     while let Some((entry, record)) = rows.next()? {
-        let Entry::Row(line) = entry else {
-            empty_lines = 0..0;
-            judge.end_run()?;
-            continue;
+        let line = match entry {
+            Entry::Row(line) => line,
+            Entry::Setup(line) => {
+                match layout.decoder.decode(record, judge.next_row(), Blank::Nothing) {
+                    Ok(()) => judge.accept_setup(line)?,
+                    Err(slip) => {
+                        layout.remark(format!("the set-up is not judged at all: {}", slip.message))
+                    }
+                }
+                continue;
+            }
+            Entry::Restart => {
+                empty_lines = 0..0;
+                judge.end_run()?;
+                continue;
+            }
         };
         if is_table && (!holds || judge.is_at_start()) && record.as_slice().trim_ascii().is_empty()
         {
@@ -221,8 +234,7 @@ fn feed(
         } else if judge.is_at_start() {
             empty_lines = 0..0;
             if is_table && layout.decoder.has_no_value(record, judge.next_row().0) {
-                let remark = "passed over a row without values below the header".to_owned();
-                layout.remarks.extend((!layout.remarks.contains(&remark)).then_some(remark));
+                layout.remark("passed over a row without values below the header".into());
                 continue;
             }
             summary.runs += 1;

@@ -189,7 +189,10 @@ impl Monitor<'_> {
                     Topic::Gap(_) => gaps.extend(found.first.is_some().then_some(found)),
                 }
             }
-            let prose = controller.informal.iter().filter(|uca| self.options.selects(0, &uca.id));
+            let prose = controller
+                .informal
+                .iter()
+                .filter(|uca| self.options.parameters().selects(0, &uca.id));
             results.extend(prose.map(|uca| self.of_prose(controller, uca)));
         }
         let (logs, warnings) = (self.logs, self.warnings);

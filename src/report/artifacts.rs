@@ -20,10 +20,10 @@ pub(crate) fn artifacts<'a>(
         let prefix =
             if verified.len() > 1 { format!("{stem}_{}_", subject.name) } else { String::new() };
         let faults = checked.faults.iter().map(|(property, outcome)| (property, outcome));
-        for (property, outcome) in model.properties.iter().zip(&checked.decisions).chain(faults) {
+        for (property, outcome) in model.properties().iter().zip(&checked.decisions).chain(faults) {
             if let MergedAnswer::Violated(counterexample) = &outcome.answer {
                 let text =
-                    ktrace::write(&model.chart, &counterexample.run, counterexample.loop_start);
+                    ktrace::write(model.chart(), &counterexample.run, counterexample.loop_start);
                 files.insert(
                     fresh(format!("{prefix}{}", property.id)) + ".ktrace",
                     text.into_bytes(),

@@ -116,19 +116,19 @@ fn results<'v>(
         let faults = checked.faults.par_iter().map(|(fault, decision)| {
             ((fault, describe::of_property(subject, model, fault, options.not_provided)), decision)
         });
-        let stated = model.properties.par_iter().zip(statement.demands.par_iter().cloned());
+        let stated = model.properties().par_iter().zip(statement.demands.par_iter().cloned());
         results.par_extend(stated.zip(&checked.decisions).chain(faults).map(
             |(asked, decision)| {
                 let result = PropertyResult::decided(subject, model, asked, decision, verifier);
                 PropertyResult { grounds: Grounds::of(model, checked, decision), ..result }
             },
         ));
-        unselected.extend(&model.unselected);
+        unselected.extend(model.unselected());
     }
     let Some(controller) = subject.controller() else { return (results, unselected) };
     if let Err(why) = &subject.problem {
         for (position, rule) in controller.rules.iter().enumerate() {
-            if options.selects(position, &rule.id) {
+            if options.parameters().selects(position, &rule.id) {
                 let demand = describe::of_rule(subject, controller, rule, options.not_provided);
                 results.push(PropertyResult {
                     explanation: Some(why.to_string()),
@@ -141,7 +141,7 @@ fn results<'v>(
         }
     }
     for (position, uca) in controller.informal.iter().enumerate() {
-        if options.selects(position, &uca.id) {
+        if options.parameters().selects(position, &uca.id) {
             results.push(PropertyResult::of_informal(subject, controller, uca));
         } else {
             unselected.push(&uca.id);

@@ -5,8 +5,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::check::{Checked, Decision, Verdict};
+use crate::problem::Problem;
 use crate::source::printable;
-use crate::verify::Problem;
 use crate::verify::describe::restriction_text;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]

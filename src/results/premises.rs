@@ -8,10 +8,11 @@ use serde::Serialize;
 
 use crate::chart::{Purpose, Type};
 use crate::check::Checked;
+use crate::problem::Problem;
 use crate::source::Diagnostic;
 use crate::statement::{Assumption, Vintage};
+use crate::verify::Verified;
 use crate::verify::describe::restriction_text;
-use crate::verify::{Problem, Verified};
 
 /// One thing that the verdicts on a model rest on.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -54,12 +55,12 @@ pub(super) fn list(
     let all = statement.assumptions.iter().cloned().chain(inferred_bounds(model, checked));
     let mut premises: Vec<Premise> = all.map(premise).collect();
     if checked.decisions.iter().any(|decision| decision.needs.is_some()) {
-        let all = model.chart.restrictions();
+        let all = model.chart().restrictions();
         let (unneeded, needed): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|one| checked.unneeded.contains(one));
         // Of two assumptions with the same words, one may be needed.
         // A rule that was not selected may need it.
-        let idle = model.unselected.is_empty().then_some(false);
+        let idle = model.unselected().is_empty().then_some(false);
         for (restrictions, is_needed) in [(unneeded, idle), (needed, Some(true))] {
             let texts: FxHashSet<String> =
                 restrictions.into_iter().map(|one| restriction_text(model, one)).collect();
@@ -72,7 +73,7 @@ pub(super) fn list(
 
 fn inferred_bounds(model: &Problem, checked: &Checked) -> impl Iterator<Item = Assumption> {
     let varying = checked.inferred.iter().filter(|(var, _)| {
-        let variable = &model.chart.variables[*var];
+        let variable = &model.chart().variables[*var];
         variable.fixed_value().is_none()
             && variable.ty == Type::Int
             && variable.purpose != Purpose::Auxiliary
@@ -85,9 +86,9 @@ fn inferred_bounds(model: &Problem, checked: &Checked) -> impl Iterator<Item = A
 }
 
 pub(super) fn warnings(model: &Problem) -> Vec<Diagnostic> {
-    let columns = model.vocabulary.columns.iter().filter(|column| !column.values.is_empty());
+    let columns = model.vocabulary().columns.iter().filter(|column| !column.values.is_empty());
     let stuck = columns
-        .map(|column| &model.chart.variables[column.var])
+        .map(|column| &model.chart().variables[column.var])
         .filter(|variable| !variable.free && !variable.written);
     stuck
         .map(|variable| {
@@ -95,4 +96,13 @@ pub(super) fn warnings(model: &Problem) -> Vec<Diagnostic> {
             Diagnostic::warning(message).at(variable.span)
         })
         .collect()
+}
+
+impl super::Report {
+    /// `text` as stored files from before statements have it.
+    pub(crate) fn unqualified(&self, text: &str) -> String {
+        self.statement
+            .iter()
+            .fold(text.into(), |text: String, statement| statement.unqualified(&text))
+    }
 }

@@ -6,11 +6,12 @@ use super::{
     Condition, Grounds, Narrator, Place, PropertyResult, Provenance, Remarks, Trace, Vote,
 };
 use crate::check::{Decision, MergedAnswer, Relevance, Verdict};
+use crate::problem::Problem;
 use crate::source::{Span, printable};
 use crate::spec::{Claim, Origin, Property};
 use crate::statement::Demand;
 use crate::stpa::{Controller, InformalUca, Rule};
-use crate::verify::{Problem, Subject, Verifier, describe};
+use crate::verify::{Subject, Verifier, describe};
 
 const TAUTOLOGY: &str = "it would also hold if the actions were free, so a binding, an assumption or its own context makes it a tautology";
 const NO_FORMULA: &str =
@@ -130,7 +131,7 @@ impl PropertyResult {
             Self { description, ..Self::blank(subject, demand, origin, Place::new(source, span)) };
         match &property.claim {
             Claim::Rule(rule) => {
-                result.action = Some(model.vocabulary.action_name(&model.chart, &rule.action))
+                result.action = Some(model.vocabulary().action_name(model.chart(), &rule.action))
             }
             Claim::Formula(formula) if origin == Provenance::Annotation => {
                 result.content_in_version_1 = describe::formula_content(model, formula);
@@ -156,7 +157,7 @@ impl PropertyResult {
                 let rule = &controller.rules[*id];
                 let result = Self::of_rule(subject, controller, rule, demand);
                 (
-                    Self { given_up: model.given_up.contains(id), ..result },
+                    Self { given_up: model.given_up().contains(id), ..result },
                     Some(controller.situation(rule)),
                 )
             }
@@ -170,8 +171,7 @@ impl PropertyResult {
         result.verdict = decision.verdict();
 
         let narrator = || {
-            Narrator::new(&model.chart, &model.vocabulary, model.source.as_ref())
-                .with_supplied_inputs()
+            Narrator::new(model.chart(), model.vocabulary(), model.source()).with_supplied_inputs()
         };
         match &decision.answer {
             MergedAnswer::Holds => {}

@@ -21,8 +21,9 @@ pub(crate) fn unasked_actions(subject: &Subject, verifier: &Verifier) -> Vec<Una
     let (Ok(model), Some(controller)) = (&subject.problem, subject.controller()) else {
         return Vec::new();
     };
-    let narrator = Narrator::new(&model.chart, &model.vocabulary, None);
-    let can_be_stopped = model.source.is_none() && controller.directives.sending == Sending::GoesOn;
+    let narrator = Narrator::new(model.chart(), model.vocabulary(), None);
+    let can_be_stopped =
+        model.source().is_none() && controller.directives.sending == Sending::GoesOn;
     let advice = if can_be_stopped {
         " (`//@ send only-when-required` stops that where it can)"
     } else {
@@ -31,7 +32,7 @@ pub(crate) fn unasked_actions(subject: &Subject, verifier: &Verifier) -> Vec<Una
     let word = |Unasked { action, run }: Unasked| {
         let declared = &controller.actions[action];
         let (id, name) = (format!("{}.{}", controller.name, declared.name), &declared.name);
-        let rules = controller.rules.iter().zip(&model.vocabulary.rules);
+        let rules = controller.rules.iter().zip(&model.vocabulary().rules);
         let contexts =
             rules.filter(|(rule, _)| rule.action == action).map(|(_, bound)| &bound.context);
         let message = match run {

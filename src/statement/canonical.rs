@@ -44,6 +44,15 @@ impl Statement {
     }
 }
 
+impl Statement {
+    /// `text` as stored files from before statements have it, which do not tell the states of one name apart.
+    pub fn unqualified(&self, text: &str) -> String {
+        let longest_first =
+            self.qualified.iter().sorted_by_key(|(long, _)| std::cmp::Reverse(long.len()));
+        longest_first.fold(text.into(), |text: String, (long, short)| text.replace(long, short))
+    }
+}
+
 impl Word {
     fn clauses(&self) -> Vec<Clause> {
         let is = match self.kind {

@@ -28,6 +28,9 @@ pub(crate) struct Statement {
     /// Restrictions that stored files from before statements list wrongly. They are not compared.
     #[serde(skip)]
     pub retired: Vec<String>,
+    /// The names of states that share their own, such as `Pump.On`, each with that.
+    #[serde(skip)]
+    pub qualified: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

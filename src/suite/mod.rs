@@ -23,11 +23,12 @@ use tour::{Reach, Tour};
 use crate::chart::{Chart, Interpreter, Reaction, ktrace};
 use crate::check::Verdict;
 use crate::logic::Expr;
+use crate::problem::Problem;
 use crate::source::{Diagnostic, Error};
 use crate::spec::{FileNames, Watch, Watcher};
 use crate::statement::Model;
 use crate::stpa::{Analysis, Controller};
-use crate::verify::{Problem, Verified, Verifier};
+use crate::verify::{Verified, Verifier};
 
 pub(crate) const INDEX: &str = "suite.json";
 const MATRIX: &str = "matrix.csv";
@@ -162,20 +163,20 @@ impl Suites {
 
     fn add(&mut self, job: &Job, mutants: usize, verifier: &Verifier) -> Result<(), Diagnostic> {
         let (Job { controller, model, .. }, options) = (job, &verifier.options);
-        let mut chart = model.chart.clone();
-        let contexts = model.vocabulary.rules.iter().map(|rule| &rule.context);
+        let mut chart = model.chart().clone();
+        let contexts = model.vocabulary().rules.iter().map(|rule| &rule.context);
         chart
             .assumptions
-            .extend(edges::shun_rounding(&model.chart, contexts.chain(model.chart.triggers())));
+            .extend(edges::shun_rounding(model.chart(), contexts.chain(model.chart().triggers())));
         let mut watches =
-            Watcher::new(&mut chart).all(controller, &model.vocabulary, options.not_provided);
-        watches.retain(|(id, _)| options.selects(0, id));
+            Watcher::new(&mut chart).all(controller, model.vocabulary(), options.not_provided);
+        watches.retain(|(id, _)| options.parameters().selects(0, id));
 
         let mut marked = chart.clone();
         let mut planner = Planner::new(&mut marked);
-        let rules = controller.rules.iter().zip(&model.vocabulary.rules);
+        let rules = controller.rules.iter().zip(&model.vocabulary().rules);
         rules
-            .filter(|(rule, _)| options.selects(0, &rule.id))
+            .filter(|(rule, _)| options.parameters().selects(0, &rule.id))
             .for_each(|(rule, bound)| planner.rule(rule, bound, options.not_provided));
         let goals = planner.finish();
         let Tour { reach, mut tests, .. } = Tour::of(&marked, &goals, verifier)?;
@@ -192,7 +193,7 @@ impl Suites {
             );
             self.files.insert(
                 format!("{name}.csv"),
-                files::rows(controller, &chart, &model.vocabulary, &run),
+                files::rows(controller, &chart, model.vocabulary(), &run),
             );
             self.files.insert(format!("{name}.ktrace"), ktrace::write(&chart, &run, None));
             entries.push(TestEntry {
@@ -235,7 +236,7 @@ impl Job<'_> {
     ) -> Score {
         let watches: BTreeMap<&String, &Watch> =
             watches.iter().map(|(id, watch)| (id, watch)).collect();
-        let decided = self.model.properties.iter().zip(&self.verified.checked.decisions);
+        let decided = self.model.properties().iter().zip(&self.verified.checked.decisions);
         let held = decided.filter(|(property, decision)| {
             decision.verdict() == Verdict::Holds && watches.contains_key(&property.id)
         });
@@ -249,7 +250,7 @@ impl Job<'_> {
     }
 
     fn warning(&self) -> Option<String> {
-        let Problem { chart, vocabulary, .. } = self.model;
+        let (chart, vocabulary) = (self.model.chart(), self.model.vocabulary());
         let actions = chart.watched(vocabulary.actions.iter().map(|(_, sent)| sent));
         let reacts = !chart
             .watched(vocabulary.facts.iter().map(|fact| &fact.condition))

@@ -5,6 +5,7 @@ use super::walk::{Inputs, Test, Walk, endings, openings};
 use crate::chart::{Chart, Interpreter};
 use crate::check::{self, Effort, MergedAnswer, Request};
 use crate::logic::Ltl;
+use crate::problem::Problem;
 use crate::source::{Diagnostic, Span};
 use crate::spec::{Claim, Event, Kind, Origin, Property};
 use crate::verify::Verifier;
@@ -46,9 +47,10 @@ pub(super) fn ask(
     properties: &[Property],
     verifier: &Verifier,
 ) -> Result<Vec<MergedAnswer>, Diagnostic> {
+    let problem = Problem::derived(chart.clone(), properties.to_vec());
     let request = Request {
         effort: Effort::Whole,
-        ..Request::aside(chart, properties, &verifier.checkers, &verifier.budget)
+        ..Request::aside(&problem, &verifier.checkers, &verifier.budget)
     };
     Ok(check::check(&request)?.decisions.into_iter().map(|decision| decision.answer).collect())
 }

@@ -130,7 +130,7 @@ impl<'a> TheoremReport<'a> {
 pub(crate) fn check(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec<Verified>, Error> {
     let mut subjects = verify::of_analysis(analysis, verifier)?;
     for model in subjects.iter_mut().filter_map(|subject| subject.problem.as_mut().ok()) {
-        *model = Arc::new(model.asking(model.properties.iter().flat_map(halves).collect()));
+        *model = Arc::new(model.asking(model.properties().iter().flat_map(halves).collect()));
     }
     verifier.verify(subjects, Scrutiny::Nothing)
 }
@@ -187,7 +187,7 @@ fn judge(
             && (construction == Construction::Paper || is_given_up())
     };
     let properties =
-        subject.problem.iter().flat_map(|model| &model.properties).zip(&checked.decisions);
+        subject.problem.iter().flat_map(|model| model.properties()).zip(&checked.decisions);
     let mut violated = properties
         .filter(|(_, outcome)| outcome.verdict() == Verdict::Violated)
         .map(|(property, _)| property)

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::assume::impossible_values;
-use super::{Conflicts, Interface, NoModel, Problem, Subject, Verifier};
+use super::values::impossible_values;
+use super::{Conflicts, Interface, NoModel, Subject, Verifier};
+use crate::problem::Problem;
 use crate::source::{Diagnostic, Error};
 use crate::stpa::{Analysis, Controller, RuleId};
 use crate::synth::{Construction, Obstacle, Space, Synthesis, Wishes};
@@ -56,10 +57,13 @@ impl Subject {
                 let model = chart.map(|mut chart| {
                     chart.notices.extend(notice(controller, &given_up));
                     let vocabulary = interface.vocabulary.clone();
-                    Arc::new(Problem {
+                    Arc::new(Problem::synthesised(
+                        chart,
                         given_up,
-                        ..Problem::new(chart, None, Some(controller), vocabulary, options).0
-                    })
+                        controller,
+                        vocabulary,
+                        options.parameters(),
+                    ))
                 });
                 self.conflicts = Some(Conflicts { found: conflicts, interface });
                 model.ok_or(NoModel::Conflict)

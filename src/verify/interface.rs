@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::Options;
-use super::assume::{Authority, constrain};
 use crate::chart::Chart;
 use crate::logic::VarId;
+use crate::problem::{Authority, Parameters, Problem, Provenance, constrain};
 use crate::source::{Diagnostic, Diagnostics, Error};
 use crate::spec::{Vocabulary, chart_names};
 use crate::stpa::{Analysis, Condition, Controller};
@@ -35,7 +35,8 @@ impl Interface {
     ) -> Result<Self, Vec<Diagnostic>> {
         let mut chart = synth::declare(name, controller, actions);
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup)?;
-        let ranged = constrain(&mut chart, &vocabulary, Authority::Analysis, options).ranged;
+        let ranged =
+            constrain(&mut chart, &vocabulary, Authority::Analysis, options.parameters()).ranged;
         Ok(Self { chart, vocabulary, actions, ranged })
     }
 
@@ -74,6 +75,20 @@ impl Interface {
             .at(culprit.map_or(controller.span, |stated| stated.span))
             .help(format!("add `//@ assume LO <= {name} && {name} <= HI \"reason\"`, or pass `--range {name}=LO..HI`"))
     }
+}
+
+/// What is asked of a controller whose runs are observed, in a log or by an exported monitor.
+pub(crate) fn observed(
+    analysis: &Analysis,
+    controller: &Controller,
+    options: &Options,
+) -> Result<Problem, Error> {
+    let mut chart = synth::declare(&controller.name, controller, Actions::Concurrent);
+    // The past begins with the first reaction that is judged, whichever that is.
+    let vocabulary = Vocabulary::bind(controller, &mut chart, false)
+        .map_err(|errors| unbound(analysis, errors))?;
+    let parameters = Parameters { ranges: &options.ranges_by_word(), ..options.parameters() };
+    Ok(Problem::pose(chart, Provenance::Observed, Some(controller), vocabulary, parameters).problem)
 }
 
 /// The error for words of `analysis` that a chart lacks.

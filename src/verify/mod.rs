@@ -1,6 +1,5 @@
 //! The main job: from source texts to subjects, and from each subject to its verdicts.
 
-mod assume;
 mod choice;
 pub(crate) mod describe;
 mod generate;
@@ -8,20 +7,21 @@ mod inputs;
 mod interface;
 mod options;
 mod prepare;
-mod problem;
+
 mod stamp;
 mod subject;
 mod unasked;
+mod values;
 
 use std::time::Duration;
 
 pub(crate) use generate::Audience;
 pub(crate) use inputs::{Inputs, subjects, subjects_with};
-pub(crate) use interface::{Interface, unbound};
+pub(crate) use interface::{Interface, observed, unbound};
 pub use options::Options;
-pub(crate) use options::Shard;
+
 pub(crate) use prepare::{blank_subjects, controllers, of_analysis, of_analysis_for, of_chart};
-pub(crate) use problem::Problem;
+
 use rayon::prelude::*;
 pub(crate) use stamp::{is_unedited, stamp, stamped};
 pub(crate) use subject::{Conflicts, NoModel, Subject};
@@ -29,7 +29,8 @@ pub(crate) use subject::{Conflicts, NoModel, Subject};
 pub(crate) use unasked::Unasked;
 
 use crate::budget::{Budget, Cancel, Deadline};
-use crate::check::{self, Checked, Checkers, Effort, Request, Scrutiny, Solvers};
+use crate::check::{self, Caveat, Checked, Checkers, Effort, Request, Scrutiny, Solvers};
+use crate::problem::Problem;
 use crate::source::{Diagnostic, Error};
 use crate::spec::FileNames;
 use crate::statement::Statement;
@@ -129,7 +130,7 @@ impl Verifier {
             let Verified { subject, statement, checked } = &mut verified;
             if let Ok(problem) = &subject.problem {
                 *checked = self
-                    .check(problem, statement, scrutiny)
+                    .check(problem, subject.caveat.clone(), statement, scrutiny)
                     .map_err(|error| subject.chart_source().error(error))?;
             }
             Ok(verified)
@@ -143,23 +144,22 @@ impl Verifier {
 
     fn check(
         &self,
-        model: &Problem,
+        problem: &Problem,
+        caveat: Option<Caveat>,
         statement: &Statement,
         scrutiny: Scrutiny,
     ) -> Result<Checked, Diagnostic> {
         (self.progress)(Progress::Planned(
-            model.claims().count() * self.checkers.installations().count(),
+            problem.claims().count() * self.checkers.installations().count(),
         ));
         check::check(&Request {
-            chart: &model.chart,
-            properties: &model.properties,
-            side_claims: &model.premise_claims,
-            caveat: model.caveat.clone(),
+            problem,
+            caveat,
             checkers: &self.checkers,
             budget: &self.budget,
             effort: Effort::Whole,
             scrutiny,
-            lint: model.source.is_some().then_some(&model.vocabulary),
+
             keep_transcripts: self.keep_transcripts,
             certifier: self.solvers.as_ref().map(|solvers| (solvers, statement)),
             finds_needs: self.finds_needs,

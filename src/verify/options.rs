@@ -11,6 +11,7 @@ use super::Subject;
 use crate::budget::Budget;
 use crate::chart::{DELTA_T, Environment};
 use crate::check::{Backend, Panel};
+use crate::problem::{Parameters, Problem, Shard};
 use crate::source::{Diagnostic, Error, Source, printable};
 use crate::spec::Sense;
 use crate::stpa::{Controller, NotProvided};
@@ -84,12 +85,6 @@ pub struct Options {
     #[cfg(test)]
     #[serde(skip)]
     pub(crate) planted: Option<crate::check::Planted>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Shard {
-    pub index: usize,
-    pub count: std::num::NonZeroUsize,
 }
 
 impl Default for Options {
@@ -247,6 +242,15 @@ impl Options {
         }
     }
 
+    /// A given model with a boolean for each action can send several at once.
+    pub(crate) fn actions_in(&self, problem: &Problem, controller: &Controller) -> Actions {
+        if problem.vocabulary().has_boolean_actions() {
+            Actions::Concurrent
+        } else {
+            self.actions_of(controller)
+        }
+    }
+
     pub(crate) fn panel(&self) -> Panel {
         match (self.race, self.may_abstain) {
             (true, _) => Panel::Fastest,
@@ -255,12 +259,15 @@ impl Options {
         }
     }
 
-    /// Whether the property with this id, at this position in its subject, is to be checked.
-    pub(crate) fn selects(&self, position: usize, id: &str) -> bool {
-        let is_named = |id: &str| self.only.iter().any(|only| only == id);
-        // The command line cuts an id such as `exclusive:a,b` at its commas.
-        (self.only.is_empty() || is_named(id) || id.split(',').all(is_named))
-            && self.shard.is_none_or(|shard| position % shard.count == shard.index)
+    pub(crate) fn parameters(&self) -> Parameters<'_> {
+        Parameters {
+            not_provided: self.not_provided,
+            check_setup: self.check_setup,
+            range_assumptions: self.range_assumptions,
+            ranges: &self.ranges,
+            only: &self.only,
+            shard: self.shard,
+        }
     }
 }
 

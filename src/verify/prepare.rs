@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::assume::{Authority, Constrained, chosen_bounds, constrain, impossible_values};
 use super::choice::Choice;
-use super::{Audience, Interface, NoModel, Options, Problem, Subject, Verifier, unbound};
-use crate::chart::{Chart, File, Type, Variable, saturate_clocks};
+use super::values::{chosen_bounds, impossible_values};
+use super::{Audience, Interface, NoModel, Options, Subject, Verifier, unbound};
+use crate::chart::{Chart, File, Type, Variable};
 use crate::check::Caveat;
-use crate::logic::Expr;
+use crate::problem::Problem;
+use crate::problem::{Posed, Provenance};
 use crate::source::{Diagnostic, Error, Source};
 use crate::spec::{Vocabulary, chart_names};
 use crate::statement::InputKind;
@@ -110,10 +111,10 @@ pub(super) fn with_model(
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup);
         let vocabulary = vocabulary.map_err(|errors| unbound(analysis, errors))?;
         subject.warn(&analysis.source, &vocabulary.warnings);
-        let mut problem = subject.pose(chart, source, vocabulary, options);
-        problem.caveat = subject.examine_facts(&problem, analysis, controller, verifier)?;
+        let problem = subject.pose(chart, source, vocabulary, options);
+        subject.caveat = subject.examine_facts(&problem, analysis, controller, verifier)?;
         let mut warnings =
-            impossible_values(controller, &problem.chart, &problem.vocabulary, &verifier.budget);
+            impossible_values(controller, problem.chart(), problem.vocabulary(), &verifier.budget);
         warnings.extend(chosen_bounds(controller, &problem));
         subject.warn(&analysis.source, &warnings);
         subject.problem = Ok(Arc::new(problem));
@@ -173,7 +174,7 @@ pub(super) fn other_charts(
     let file = File::split(source)?;
     let models = subjects.iter().flat_map(|subject| &subject.problem);
     let taken: Vec<usize> =
-        models.filter_map(|problem| file.find(problem.chart.name()).ok()).collect();
+        models.filter_map(|problem| file.find(problem.chart().name()).ok()).collect();
     let others = file.other_claimants(&taken).into_iter();
     others.map(|other| on_its_own(&file, other.index, source, options)).collect()
 }
@@ -249,14 +250,14 @@ impl Subject {
     ) -> Result<Option<Caveat>, Error> {
         let Verifier { options, budget, .. } = verifier;
         let facts =
-            || model.chart.assumptions.iter().filter_map(|assumption| assumption.basis.fact());
+            || model.chart().assumptions.iter().filter_map(|assumption| assumption.basis.fact());
         if !facts().any(|fact| fact.has_past) {
             return Ok(None);
         }
         let mut bare = Controller { rules: Default::default(), ..controller.clone() };
         bare.directives.assumptions =
             facts().map(|fact| controller.directives.assumptions[fact.number].clone()).collect();
-        let actions = model.actions(controller, options);
+        let actions = options.actions_in(model, controller);
         let interface = Interface::new("", &bare, actions, options)
             .map_err(|errors| unbound(analysis, errors))?;
         Ok(match Space::with(&interface.specification(&bare, options), budget, |_| Ok(())) {
@@ -276,15 +277,14 @@ impl Subject {
     /// The problem about a chart that was read from `source`.
     fn pose(
         &mut self,
-        mut chart: Chart,
+        chart: Chart,
         source: &Source,
         vocabulary: Vocabulary,
         options: &Options,
     ) -> Problem {
-        let authority =
-            if self.analysis.is_some() { Authority::Analysis } else { Authority::Chart };
-        let Constrained { ranged, overruled, claims, setters, warnings } =
-            constrain(&mut chart, &vocabulary, authority, options);
+        let given = Provenance::Given(source.clone());
+        let Posed { problem, ranged, overruled, warnings } =
+            Problem::pose(chart, given, self.controller(), vocabulary, options.parameters());
         for (name, winner) in overruled {
             let flag = format!("--range {name}");
             let idle = format!(
@@ -293,19 +293,7 @@ impl Subject {
             self.pass_over(InputKind::Option, &flag, source, Diagnostic::warning(idle));
         }
         self.warn(source, &warnings);
-        let (model, warnings) =
-            Problem::new(chart, Some(source), self.controller(), vocabulary, options);
-        self.warn(source, &warnings);
-        let mut model = Problem { premise_claims: claims, setters, ..model };
-        let asked = model
-            .properties
-            .iter()
-            .chain(&model.premise_claims)
-            .flat_map(|property| property.claim.atoms());
-        let observed: Vec<&Expr> = asked.chain(model.vocabulary.literals.values()).collect();
-        model.chart.expose(observed.iter().copied());
-        saturate_clocks(&mut model.chart, observed.iter().copied());
         self.ranged = ranged;
-        model
+        problem
     }
 }

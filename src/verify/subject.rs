@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Interface, Problem};
+use super::Interface;
 use crate::budget::Exhausted;
 use crate::chart::{Annotation, Chart, Statement};
+use crate::problem::Problem;
 
+use crate::check::Caveat;
 use crate::logic::{Expr, Ltl, Prefix};
 use crate::source::{Diagnostic, Error, Place, Source, Span};
 use crate::spec::{Claim, Origin, Property, RuleClaim, label};
@@ -21,6 +23,8 @@ pub(crate) struct Subject {
     pub analysis: Option<(Arc<Analysis>, usize)>,
     pub problem: Result<Arc<Problem>, NoModel>,
     pub conflicts: Option<Conflicts>,
+    /// What is wrong with the assumptions of the analysis.
+    pub caveat: Option<Caveat>,
     /// With the declarations that its run refers to.
     pub dead_end: Option<(DeadEnd, Interface)>,
     /// Each with its place.
@@ -69,6 +73,7 @@ impl Subject {
             analysis: None,
             problem: Err(reason),
             conflicts: None,
+            caveat: None,
             dead_end: None,
             warnings: Vec::new(),
             ranged: Vec::new(),
@@ -113,7 +118,7 @@ impl Subject {
                 .chain(controller.informal.iter().map(|uca| &uca.id))
         });
         let of_chart = self.problem.iter().flat_map(|model| {
-            model.properties.iter().map(|property| &property.id).chain(&model.unselected)
+            model.properties().iter().map(|property| &property.id).chain(model.unselected())
         });
         of_rules.chain(of_chart).map(String::as_str)
     }
@@ -126,7 +131,7 @@ impl Subject {
 
     /// Where problems of the model are reported.
     pub fn chart_source(&self) -> &Source {
-        self.problem.as_ref().ok().and_then(|model| model.source.as_ref()).unwrap_or(&self.source)
+        self.problem.as_ref().ok().and_then(|model| model.source()).unwrap_or(&self.source)
     }
 
     /// The integers of a written chart have 32 bits.
@@ -159,12 +164,12 @@ impl Subject {
         };
         let is_long = |part: &Expr| matches!(part, Expr::Float(number) if !number.is_single());
         let contexts = model
-            .vocabulary
+            .vocabulary()
             .rules
             .iter()
             .zip(&controller.rules)
             .map(|(bound, rule)| (&bound.context, rule.span));
-        let facts = model.vocabulary.facts.iter().map(|fact| (&fact.condition, fact.span));
+        let facts = model.vocabulary().facts.iter().map(|fact| (&fact.condition, fact.span));
         let Some((_, span)) = contexts.chain(facts).find(|(test, _)| test.contains(&is_long))
         else {
             return Ok(());
@@ -178,7 +183,7 @@ impl Subject {
     /// A synthesised chart as it is written out, with an annotation for each rule and exclusion.
     pub fn annotated_chart(&self) -> Option<Chart> {
         let (model, controller) = (
-            self.problem.as_ref().ok().filter(|model| model.source.is_none())?,
+            self.problem.as_ref().ok().filter(|model| model.source().is_none())?,
             self.controller()?,
         );
         let annotation = |property: &Property| {
@@ -187,7 +192,7 @@ impl Subject {
                     let is_always = claim.patterns == [Pattern::Always];
                     let reading = if is_always { NotProvided::Always } else { NotProvided::Once };
                     let formula = RuleClaim { from_setup: false, ..claim.clone() }.formula()?;
-                    let formula = formula.map(&mut |atom| model.chart.in_own_terms(atom));
+                    let formula = formula.map(&mut |atom| model.chart().in_own_terms(atom));
                     let words = label(controller, &controller.rules[rule], reading);
                     (Statement::Ltl(formula), vec![words, property.id.clone()])
                 }
@@ -199,8 +204,8 @@ impl Subject {
             Some(Annotation { statement, labels, span: Span::default() })
         };
         Some(Chart {
-            annotations: model.properties.iter().filter_map(annotation).collect(),
-            ..model.chart.clone()
+            annotations: model.properties().iter().filter_map(annotation).collect(),
+            ..model.chart().clone()
         })
     }
 }

@@ -1,8 +1,10 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
-use super::{Problem, Subject, Verifier};
+use super::{Subject, Verifier};
+
 use crate::check::{self, Checkers, Counterexample, MergedAnswer, Request, Undecided};
 use crate::logic::{Expr, Ltl};
+use crate::problem::Problem;
 use crate::spec::{Claim, Kind, Origin, Property};
 use crate::stpa::{ActionId, Controller, RuleType};
 
@@ -22,9 +24,8 @@ impl Verifier {
             .indices()
             .filter_map(|action| Some((action, only_when_asked(controller, model, action)?)));
         let (actions, properties): (Vec<_>, Vec<_>) = claims.unzip();
-        let check = |checkers| {
-            check::check(&Request::aside(&model.chart, &properties, checkers, &self.budget)).ok()
-        };
+        let problem = Problem::derived(model.chart().clone(), properties);
+        let check = |checkers| check::check(&Request::aside(&problem, checkers, &self.budget)).ok();
         // A run is replayed, so one engine is enough, and ours needs no process.
         let own = Checkers::own();
         let checked = [&own, &self.checkers].into_iter().find_map(check);
@@ -44,13 +45,13 @@ impl Verifier {
 /// `None` if the model lacks the action, or the analysis has no formula about it.
 fn only_when_asked(controller: &Controller, model: &Problem, action: ActionId) -> Option<Property> {
     let declared = &controller.actions[action];
-    let (_, sent) = model.vocabulary.actions.iter().find(|known| known.0 == declared.name)?;
+    let (_, sent) = model.vocabulary().actions.iter().find(|known| known.0 == declared.name)?;
     let rules = controller
         .rules
         .iter()
-        .zip(&model.vocabulary.rules)
+        .zip(&model.vocabulary().rules)
         .filter(|(rule, _)| rule.action == action);
-    let is_generated = model.source.is_none();
+    let is_generated = model.source().is_none();
     let asking = rules
         .clone()
         .filter(|(rule, _)| rule.requires_action() || rule.kind == RuleType::StoppedTooSoon);

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::ledger::{Entry, Ledger};
-use super::pasted::Code;
+
 use super::scopes::Binding;
 use super::{Expander, Site};
-use crate::chart::read::tokens::unsupported;
+
 use crate::chart::read::{self, Argument, Lexeme, Tag, ast, unescape};
 use crate::chart::{Annotation, Assumption, Basis, Fate, Statement, Type};
 use crate::logic::{Expr, Interval};
@@ -167,27 +167,8 @@ impl Expander<'_> {
         }));
     }
 
-    /// KIELER pastes the text of an `extern` function before the arguments of each call.
-    fn check_extern_names(&mut self) {
-        for tag in ["@C", "@Java"].into_iter().flat_map(|language| self.ledger.called(language)) {
-            let does_more = |text: &String| {
-                text.contains(';')
-                    || Code::new(text).can_write()
-                    || Code::new(text).hands_over_the_chart()
-            };
-            if texts(self.source, tag).iter().any(does_more) {
-                let refusal = unsupported(
-                    "an `extern` whose text is more than the name of a function",
-                    tag.name.span,
-                );
-                self.diagnostics.push(refusal.help("move that code into a function of the host"));
-            }
-        }
-    }
-
     /// Reports each annotation that nothing has taken up.
     pub(super) fn close_ledger(&mut self) {
-        self.check_extern_names();
         for entry in self.ledger.open() {
             if self.is_superseded(&entry) {
                 self.ledger.mark(entry.tag, Fate::Superseded);
@@ -272,7 +253,7 @@ fn is_property(tag: &Tag) -> bool {
     }
 }
 
-fn texts(source: &Source, tag: &Tag) -> Vec<String> {
+pub(super) fn texts(source: &Source, tag: &Tag) -> Vec<String> {
     let text = |argument: &Argument| match argument.lexeme {
         Lexeme::String(raw) => unescape(raw),
         _ => source.slice(argument.span).to_owned(),

@@ -26,7 +26,20 @@ impl<'a> Expander<'a> {
             let far = wires.followed(meaning);
             wired.extend((std::mem::replace(meaning, far) != *meaning).then(|| name.clone()));
         }
-        let only_inside = self.bindings(Vec::new()).into_iter().filter(|(_, outer)| outer.is_err());
+        let of_the_chart = self.bindings(Vec::new());
+        for (word, typed) in &mut self.chart.setting.bindings {
+            // What names the port itself, as `c.hot` does, means the port.
+            if let Ok(typed) = typed
+                && of_the_chart[word].as_ref() != Ok(typed)
+            {
+                typed.0 = wires.followed(&typed.0);
+            }
+        }
+        let inner_bindings = of_the_chart
+            .into_iter()
+            .filter(|(_, outer)| outer.is_err())
+            .map(|(word, _)| word)
+            .collect();
         let from_outside = self.bindings(vec![instance.scope, whole.scope]);
         let differs = |(word, (outer, _)): &(String, Typed)| {
             let inner = self.chart.setting.bindings[word].as_ref();
@@ -34,18 +47,19 @@ impl<'a> Expander<'a> {
         };
         let from_outside =
             from_outside.into_iter().filter_map(|(word, typed)| Some((word, typed.ok()?)));
-
-        let inner_binding = |(word, _): (String, _)| {
-            let followed = wires.followed(&self.chart.setting.bindings[&word].as_ref().ok()?.0);
-            Some((word, followed))
-        };
-        let inner_bindings = only_inside.filter_map(inner_binding).collect();
         let is_around =
             |other: &&Copy| self.chart.lineage(instance.state).skip(1).contains(&other.state);
         let around =
             std::iter::once(&whole).chain(self.instances.done.iter().rev().filter(is_around));
+        let at_their_sources = |outer| {
+            let mut symbols = self.symbols(outer);
+            symbols.values.values_mut().for_each(|(meaning, _)| *meaning = wires.followed(meaning));
+            symbols
+        };
         self.chart.setting.controller = Some(Instance {
-            surroundings: around.map(|outer| (outer.chart.into(), self.symbols(outer))).collect(),
+            surroundings: around
+                .map(|outer| (outer.chart.into(), at_their_sources(outer)))
+                .collect(),
             bindings: from_outside.filter(differs).collect(),
             inner_bindings,
             name: instance.name,

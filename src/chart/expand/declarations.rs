@@ -97,8 +97,7 @@ impl<'a> Expander<'a> {
                 } else {
                     destination.public
                 };
-                self.diagnostics
-                    .extend(self.scopes.declare_listed(scope, declarator.name, binding).err());
+                self.diagnostics.extend(self.scopes.declare(scope, declarator.name, binding).err());
             }
         }
     }
@@ -305,8 +304,7 @@ impl<'a> Expander<'a> {
             let add =
                 || self.chart.enums.push(Enumeration::new(name.text.into(), members.collect()));
             let id = *self.enums.entry(name.span).or_insert_with(add);
-            self.diagnostics
-                .extend(self.scopes.declare_listed(scope, *name, Binding::Enum(id)).err());
+            self.diagnostics.extend(self.scopes.declare(scope, *name, Binding::Enum(id)).err());
         }
     }
 

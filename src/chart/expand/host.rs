@@ -6,6 +6,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::annotations::texts;
 use super::hooks::has_call;
 use super::host_bools::RawBools;
 use super::methods::Inlined;
@@ -228,6 +229,24 @@ impl<'a> Expander<'a> {
             }
             Some(Node { kind: Kind::Text, .. }) | None => Ok(()),
             Some(other) => self.infer(other).map(drop),
+        }
+    }
+
+    /// KIELER pastes the text of an `extern` function before the arguments of each call.
+    pub(super) fn check_extern_names(&mut self) {
+        for tag in ["@C", "@Java"].into_iter().flat_map(|language| self.ledger.called(language)) {
+            let does_more = |text: &String| {
+                text.contains(';')
+                    || Code::new(text).can_write()
+                    || Code::new(text).hands_over_the_chart()
+            };
+            if texts(self.source, tag).iter().any(does_more) {
+                let refusal = unsupported(
+                    "an `extern` whose text is more than the name of a function",
+                    tag.name.span,
+                );
+                self.diagnostics.push(refusal.help("move that code into a function of the host"));
+            }
         }
     }
 

@@ -50,7 +50,7 @@ impl<'a> Expander<'a> {
             self.nested(|this| {
                 let counter = Binding::Constant(Expr::Int(value), Type::Int);
                 this.diagnostics.extend(
-                    this.scopes.declare_listed(this.scopes.current, copies.counter, counter).err(),
+                    this.scopes.declare(this.scopes.current, copies.counter, counter).err(),
                 );
                 this.in_thread(updates::Kind::Copy, 0, |this| {
                     this.owned_by(&name, |this| this.region(parent, written, Some(name.clone())))

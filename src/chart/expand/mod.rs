@@ -58,7 +58,9 @@ use self::ledger::Ledger;
 use self::scopes::{ScopeId, Scopes};
 use super::read::{Library, Written, ast};
 use super::schedule::Schedule;
-use super::{Action, Chart, Depth, Environment, FloatRisks, ROOT, RegionId, TransitionId};
+use super::{
+    Action, Chart, Depth, Environment, FloatRisks, QualifiedNames, ROOT, RegionId, TransitionId,
+};
 use crate::limits;
 use crate::logic::{EnumId, StateId, VarId};
 use crate::source::{Diagnostic, Diagnostics, Name, Source, Span};
@@ -211,7 +213,12 @@ impl<'a> Expander<'a> {
         self.chart.setting.float_risks = FloatRisks::new(self.chart.float_writes().iter());
         self.attach_annotations(&written.tags);
         self.bind_words();
+        let meanings = self.chart.setting.symbols.values.values();
+        let bound = self.chart.setting.bindings.values().flatten();
+        let words = meanings.chain(bound).flat_map(|(meaning, _)| meaning.mentions());
+        self.chart.setting.qualified = QualifiedNames::new(&self.chart, words);
         if !self.diagnostics.has_errors() {
+            self.check_extern_names();
             self.close_ledger();
             self.diagnostics.extend(type_check::check(&self.chart).err());
             let problem = Schedule::new(&self.chart)

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Expander;
 use super::scopes::Binding;
-use crate::chart::ROOT;
+use crate::chart::State;
 use crate::chart::read::{Lexeme, Tag, lex};
 use crate::source::{Diagnostic, Span};
 
@@ -30,17 +30,19 @@ impl Expander<'_> {
         }
     }
 
+    /// What the state or region around the annotation, or the one that it stands before, declares under that name.
     fn local_namesake(&self, name: &str, span: Span, tag: &Tag) -> Option<Diagnostic> {
-        self.scopes.get(name)?;
-        // Nothing is declared around what stands before the chart.
-        if tag.name.span < self.chart.states[ROOT].span {
-            return None;
-        }
-        let mut namesakes = self.scopes.unseen_declarations(name).into_iter();
-        let local = namesakes.find(|&local| self.is_in_scope(tag.name.span, local))?;
-        let unclear = Diagnostic::error(format!(
-            "`{name}` could be the chart's, or the one that is declared here"
-        ));
+        let meant = self.declaration_for_annotations(name)?;
+        let rival = |scope| self.scopes.place(scope, name).filter(|&place| place != meant);
+        let (extent, scope) = self.scopes.at(tag.subject)?;
+        let local = rival(scope)?;
+        let around = self.scopes.at(tag.name.span.start).and_then(|(_, scope)| rival(scope));
+        let message = format!("`{name}` could be the chart's, or the one that is declared here");
+        let unclear = if extent.start == tag.subject && around.is_none() {
+            Diagnostic::warning(format!("{message}; the chart's is taken"))
+        } else {
+            Diagnostic::error(message)
+        };
         Some(
             unclear
                 .at(span)
@@ -49,30 +51,26 @@ impl Expander<'_> {
         )
     }
 
-    /// Whether `place` is inside the braces around `declaration`.
-    fn is_in_scope(&self, place: Span, declaration: Span) -> bool {
-        let [first, second] = [place.min(declaration), place.max(declaration)];
-        let Ok((between, _)) =
-            lex(self.source.slice(Span::new(first.end, second.start.max(first.end))), 0)
-        else {
-            return false;
-        };
-        let mut depths = between.iter().scan(0, |depth, (lexeme, _)| {
-            *depth += i32::from(*lexeme == Lexeme::Symbol("{"))
-                - i32::from(*lexeme == Lexeme::Symbol("}"));
-            Some(*depth)
-        });
-        let is_one_file = self.source.locate(first).0.name() == self.source.locate(second).0.name();
-        is_one_file && depths.all(|depth| depth == 0 || (depth > 0 && declaration < place))
+    /// The place of what `name` is in an annotation: the chart's own, a variable of one of its regions, or a state.
+    fn declaration_for_annotations(&self, name: &str) -> Option<Span> {
+        let of_region = || Some(self.chart.variables[self.chart.global(name)?].span);
+        let state = || Some(self.authored_state(name)?.span);
+        self.scopes.place(self.scopes.current, name).or_else(of_region).or_else(state)
+    }
+
+    fn authored_state(&self, name: &str) -> Option<&State> {
+        self.chart.states.iter().skip(1).find(|state| !state.is_auxiliary && state.name == name)
     }
 
     /// A generated chart names states after its outputs.
     fn state_namesake(&self, name: &str, span: Span) -> Option<Diagnostic> {
         let is_output = matches!(self.scopes.get(name)?, Binding::Variable(var) if self.chart.variables[*var].output);
-        let is_value =
-            matches!(self.scopes.get(name)?, Binding::Variable(_) | Binding::Constant(..));
-        let mut states = self.chart.states.iter().skip(1).filter(|state| !state.is_auxiliary);
-        (is_value && !is_output && states.any(|state| state.name == name)).then(|| {
+        let is_value = matches!(
+            self.scopes.get(name)?,
+            Binding::Variable(_) | Binding::Constant(..) | Binding::Object(_)
+        );
+
+        (is_value && !is_output && self.authored_state(name).is_some()).then(|| {
             let doubt = Diagnostic::warning(format!(
                 "this is read as the chart's `{name}`, but a state has the name too"
             ));

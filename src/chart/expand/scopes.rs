@@ -43,22 +43,19 @@ struct Scope<'a> {
     /// For an object, the scope of its private members.
     private: Option<ScopeId>,
     names: FxHashMap<&'a str, Binding<'a>>,
+    places: FxHashMap<&'a str, Span>,
 }
 
 pub(super) struct Scopes<'a> {
     all: IndexVec<ScopeId, Scope<'a>>,
     pub current: ScopeId,
-    /// Where each name in a list of declarations is written.
-    listed: FxHashMap<&'a str, Vec<(ScopeId, Span)>>,
+    /// The text of each state and region.
+    extents: Vec<(Span, ScopeId)>,
 }
 
 impl Default for Scopes<'_> {
     fn default() -> Self {
-        Self {
-            all: index_vec![Scope::default()],
-            current: ScopeId::new(0),
-            listed: FxHashMap::default(),
-        }
+        Self { all: index_vec![Scope::default()], current: ScopeId::new(0), extents: Vec::new() }
     }
 }
 
@@ -85,6 +82,7 @@ impl<'a> Scopes<'a> {
         name: Name<'a>,
         binding: Binding<'a>,
     ) -> Fallible<()> {
+        self.all[scope].places.insert(name.text, name.span);
         match self.all[scope].names.insert(name.text, binding) {
             Some(_) => {
                 Err(Diagnostic::error(format!("`{}` is declared twice in this scope", name.text))
@@ -94,23 +92,20 @@ impl<'a> Scopes<'a> {
         }
     }
 
-    /// As [`Self::declare`], for a name that an annotation could take for its own.
-    pub fn declare_listed(
-        &mut self,
-        scope: ScopeId,
-        name: Name<'a>,
-        binding: Binding<'a>,
-    ) -> Fallible<()> {
-        self.listed.entry(name.text).or_default().push((scope, name.span));
-        self.declare(scope, name, binding)
+    /// Notes that the text at `extent` is read in `scope`.
+    pub fn cover(&mut self, extent: Span, scope: ScopeId) {
+        self.extents.push((extent, scope));
     }
 
-    /// The listed declarations of `name` that cannot be seen from the present scope.
-    pub fn unseen_declarations(&self, name: &str) -> Vec<Span> {
-        let seen =
-            std::iter::successors(Some(self.current), |&inner| self.all[inner].outer).collect_vec();
-        let all = self.listed.get(name).into_iter().flatten();
-        all.filter(|(scope, _)| !seen.contains(scope)).map(|&(_, span)| span).unique().collect()
+    /// The scope of the text at `offset`, with the text that it covers.
+    pub fn at(&self, offset: usize) -> Option<(Span, ScopeId)> {
+        let around = self.extents.iter().filter(|(extent, _)| extent.range().contains(&offset));
+        around.min_by_key(|(extent, _)| extent.range().len()).copied()
+    }
+
+    /// Where the `name` that can be seen from `scope` is declared.
+    pub fn place(&self, scope: ScopeId, name: &str) -> Option<Span> {
+        self.outwards(scope).find_map(|scope| scope.places.get(name).copied())
     }
 
     /// Makes all that can be seen from `scope` part of `other`.

@@ -71,7 +71,9 @@ impl<'a> Expander<'a> {
             });
             self.replaced.truncate(known);
         }
-        layers.last().map_or(shared, |layer| layer.scope)
+        let own = layers.last().map_or(shared, |layer| layer.scope);
+        self.scopes.cover(written.extent, own);
+        own
     }
 
     fn condition(&mut self, trigger: Option<&ast::Trigger>) -> Option<Expr> {
@@ -159,6 +161,7 @@ impl<'a> Expander<'a> {
         name: Option<String>,
     ) {
         let (known, span) = (self.chart.states[parent].regions.len(), written.head.span);
+        self.scopes.cover(written.extent, self.scopes.current);
         match &written.content {
             Content::States { declarations, states }
                 if self.has_room(parent, states.len(), span) =>

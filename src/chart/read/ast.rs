@@ -18,6 +18,8 @@ pub(crate) struct State<'s> {
     pub bases: Vec<Use<'s>>,
     pub body: Body<'s>,
     pub transitions: Vec<Transition<'s>>,
+    /// All its text, with its transitions. Empty for a chart, and if the author did not write it.
+    pub extent: Span,
 }
 
 impl<'s> State<'s> {
@@ -33,6 +35,7 @@ impl<'s> State<'s> {
             bases: Vec::new(),
             body: Body::default(),
             transitions: Vec::new(),
+            extent: Span::default(),
         }
     }
 }
@@ -59,6 +62,8 @@ pub(crate) struct Body<'s> {
 pub(crate) struct Region<'s> {
     pub head: Head<'s>,
     pub content: Content<'s>,
+    /// All its text. Empty if the author did not write it.
+    pub extent: Span,
 }
 
 pub(crate) struct Head<'s> {

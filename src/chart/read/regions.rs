@@ -17,11 +17,15 @@ impl<'s> State<'s> {
 }
 
 impl<'s> Region<'s> {
+    pub fn new(head: Head<'s>, content: Content<'s>) -> Self {
+        Self { head, content, extent: Span::default() }
+    }
+
     /// The region of states that stand directly in another.
     pub fn around(states: Vec<State<'s>>) -> Self {
         let span = states.first().map(|first| first.name.span).unwrap_or_default();
         let head = Head { name: None, span, overrides: false, is_final: false, copies: None };
-        Self { head, content: Content::States { declarations: Vec::new(), states } }
+        Self::new(head, Content::States { declarations: Vec::new(), states })
     }
 
     /// With actions, the region ends when its states do, and runs its exit actions then.
@@ -32,7 +36,7 @@ impl<'s> Region<'s> {
         states: Vec<State<'s>>,
     ) -> Self {
         if actions.is_empty() {
-            return Self { head, content: Content::States { declarations, states } };
+            return Self::new(head, Content::States { declarations, states });
         }
         let (span, can_end) = (head.span, states.iter().any(|state| state.is_final));
         let inner = (!states.is_empty()).then(|| Self::around(states));
@@ -52,6 +56,6 @@ impl<'s> Region<'s> {
             });
             states.push(done);
         }
-        Self { head, content: Content::States { declarations: Vec::new(), states } }
+        Self::new(head, Content::States { declarations: Vec::new(), states })
     }
 }

@@ -96,7 +96,7 @@ pub(super) fn certify(
 
 /// The passes, and the lack of faults that all of them rest on.
 fn obligations(request: &Request, plan: &Plan, decisions: &[Decision]) -> Vec<Obligation> {
-    let printer = request.chart.printer(Notation::Paper);
+    let printer = request.problem.chart().printer(Notation::Paper);
     let of = |property: &Property, goal, position| Obligation {
         id: property.id.clone(),
         statement: property.claim.formula().map_or_else(

@@ -333,7 +333,7 @@ impl<'a> Round<'a> {
             let lemmas =
                 file.iter().flat_map(|entry| &entry.2).filter(|lemma| !lemma.is_trivial()).unique();
             let text = script::write(
-                self.request.chart,
+                self.request.problem.chart(),
                 self.request.certifier.map(|(_, statement)| statement),
                 &self.system,
                 &exclusions.collect_vec(),

@@ -14,7 +14,7 @@ pub(super) use shared::{
 use shared::{seconds, shard};
 
 use crate::audit::Code;
-use crate::verify::Shard;
+use crate::problem::Shard;
 
 /// Check STPA analyses and their Safe Behavior Models, and get verdicts by UCA id
 #[derive(Parser)]

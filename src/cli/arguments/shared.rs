@@ -10,9 +10,9 @@ use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use crate::check::Backend;
+use crate::problem::Shard;
 use crate::stpa::NotProvided;
 use crate::synth::{Actions, Construction};
-use crate::verify::Shard;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Project")]

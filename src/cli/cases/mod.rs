@@ -160,6 +160,12 @@ impl Project {
         self.select(vec![Ok(path.into())], &[]).cases()?.into_iter().collect()
     }
 
+    /// The cases that project files have about `path`, found without a word to the user.
+    pub(super) fn listed_cases(&self, path: &Path) -> Result<Vec<Case>, Error> {
+        let found = self.select(vec![Ok(path.into())], &[]).find()?;
+        Ok(found.cases.into_iter().flatten().filter(|case| case.listing.is_some()).collect())
+    }
+
     /// For a command that works on the rules alone. Cases that agree on those need no choice.
     pub(super) fn rule_options(&self, analysis: &Path) -> Result<Options, Error> {
         files::expect_language(analysis, Language::Analysis)?;

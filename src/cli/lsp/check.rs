@@ -45,7 +45,8 @@ pub(super) struct Round {
 impl Round {
     pub fn check(mut self, server: &Server) {
         for (identity, document) in self.documents.clone() {
-            let (cases, problem) = cases_of(&document)
+            let (cases, problem) = Project::default()
+                .listed_cases(&document.path)
                 .map_or_else(|error| (Vec::new(), Some(error)), |cases| (cases, None));
             let is_one_of_several = cases.len() > 1;
             let alone =
@@ -125,11 +126,4 @@ impl Round {
         crate::threads::discard(verified);
         Ok(review)
     }
-}
-
-/// The cases that `verify` would check for this file.
-fn cases_of(document: &Document) -> Result<Vec<Case>, Error> {
-    let project = Project::default();
-    let found = project.select(vec![Ok(document.path.clone())], &[]).find()?;
-    Ok(found.cases.into_iter().flatten().filter(|case| case.listing.is_some()).collect())
 }

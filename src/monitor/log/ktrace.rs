@@ -90,16 +90,16 @@ impl Rows for Trace<'_> {
                     cell.clone_from(&value);
                 }
             }
-            if !std::mem::take(&mut self.is_at_start) || self.with_setup {
-                self.cells.copy_to(record);
-                return Ok(Some(Entry::Row(line)));
-            }
+            self.cells.copy_to(record);
+            let is_exempt = std::mem::take(&mut self.is_at_start) && !self.with_setup;
+            return Ok(Some(if is_exempt { Entry::Setup(line) } else { Entry::Row(line) }));
         }
         Ok(None)
     }
 
     fn remarks(&self) -> Vec<String> {
-        let setup = "the first tick is the set-up, which only `--check-setup` judges";
+        let setup =
+            "the first tick is the set-up, to which the rules apply only with `--check-setup`";
         let jumps = "`goto` is not followed: each tick counts once";
         let remarks = [(!self.with_setup, setup), (self.has_jumps, jumps)];
         remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1.into()).collect()

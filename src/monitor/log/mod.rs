@@ -42,6 +42,8 @@ impl Slip {
 pub(super) enum Entry {
     /// With its line.
     Row(u64),
+    /// Reaction 0, with its line, where the rules do not apply to it.
+    Setup(u64),
     /// The controller was started again.
     Restart,
 }

@@ -224,7 +224,7 @@ fn controller<'a>(
         chart: subject
             .problem
             .as_ref()
-            .map(|model| Statechart::new(&model.chart))
+            .map(|model| Statechart::new(model.chart()))
             .map_err(ToString::to_string),
     })
 }

@@ -133,7 +133,7 @@ impl Binder<'_> {
         let mut own = self.bound.iter().filter(|binding| binding.sense == Sense::Action);
         let is_chosen = own.any(|binding| {
             (binding.key == key || binding.word == key)
-                && !instance.inner_bindings.contains_key(&binding.key)
+                && !instance.inner_bindings.contains(&binding.key)
         });
         (!is_chosen).then_some(instance)
     }

@@ -185,11 +185,10 @@ impl Binder<'_> {
     /// the rules were most likely written about it.
     fn hidden_namesake(&mut self, word: &str, name: &str, meaning: &Expr) -> Option<VarId> {
         let instance = self.chart.setting.controller.as_ref()?;
-        let meaning =
-            match self.bound.iter().find(|binding| binding.is_about(Sense::Variable, word)) {
-                Some(binding) => instance.inner_bindings.get(&binding.key)?,
-                None => meaning,
-            };
+        let binding = self.bound.iter().find(|binding| binding.is_about(Sense::Variable, word));
+        if binding.is_some_and(|binding| !instance.inner_bindings.contains(&binding.key)) {
+            return None;
+        }
         let (owner, var) = instance.namesakes(name, meaning).next()?;
         if self.chart.variables[var].free {
             let hidden = format!(

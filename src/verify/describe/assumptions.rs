@@ -5,11 +5,12 @@ use itertools::Itertools;
 use super::words::behind_the_words;
 use crate::chart::{Fact, Purpose, Restriction, Type, Variable};
 use crate::logic::{Expr, Notation, VarId};
+use crate::problem::Problem;
 use crate::source::{Place, printable};
 use crate::spec::Claim;
 use crate::statement::{Assumption, Vintage};
 use crate::system::Setter;
-use crate::verify::{Problem, Subject};
+use crate::verify::Subject;
 
 struct Lister<'a> {
     subject: &'a Subject,
@@ -31,7 +32,8 @@ pub(super) fn list(subject: &Subject, problem: &Problem) -> Vec<Assumption> {
 
 /// Stored files from before statements take a word that is wired to the controller for a variable of its own, and one that
 /// is bound to a state for a constant.
-pub(super) fn retired(Problem { chart, vocabulary, .. }: &Problem) -> Vec<String> {
+pub(super) fn retired(problem: &Problem) -> Vec<String> {
+    let (chart, vocabulary) = (problem.chart(), problem.vocabulary());
     let wired = vocabulary.wired.iter().map(|word| format!("the model sets {word}"));
     let states =
         vocabulary.meanings.iter().filter(|(_, (meaning, _))| matches!(meaning, Expr::Active(_)));
@@ -42,7 +44,7 @@ pub(super) fn retired(Problem { chart, vocabulary, .. }: &Problem) -> Vec<String
 }
 
 pub(crate) fn restriction_text(problem: &Problem, restriction: Restriction) -> String {
-    let chart = &problem.chart;
+    let chart = problem.chart();
     let assumption = match restriction {
         Restriction::Range(var) => {
             let range = chart.variables[var].range;
@@ -85,11 +87,11 @@ impl Lister<'_> {
     }
 
     fn print(&self, expr: &Expr) -> String {
-        self.problem.chart.printer(Notation::Paper).expr(expr)
+        self.problem.chart().printer(Notation::Paper).expr(expr)
     }
 
     fn free_variables(&mut self) {
-        let variables = &self.problem.chart.variables;
+        let variables = &self.problem.chart().variables;
         let is_host = |var: VarId| matches!(variables[var].purpose, Purpose::Host(_));
         let free = variables.indices().filter(|&var| variables[var].free && !is_host(var));
         let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
@@ -102,7 +104,7 @@ impl Lister<'_> {
     }
 
     fn host_code(&mut self) {
-        let chart = &self.problem.chart;
+        let chart = self.problem.chart();
         for variable in &chart.variables {
             if let Purpose::Host(code) = &variable.purpose {
                 let (code, place) =
@@ -125,7 +127,7 @@ impl Lister<'_> {
 
     /// What the options say about the chart.
     fn setting(&mut self) {
-        let Problem { chart, vocabulary, .. } = self.problem;
+        let (chart, vocabulary) = (self.problem.chart(), self.problem.vocabulary());
         for (name, value) in &chart.setting.fixed {
             let text = printable(&format!("{name} = {value} (given)"));
             self.restriction(text.clone(), text);
@@ -149,7 +151,7 @@ impl Lister<'_> {
     }
 
     fn floats(&mut self) {
-        let Problem { chart, vocabulary, .. } = self.problem;
+        let (chart, vocabulary) = (self.problem.chart(), self.problem.vocabulary());
         let is_float = |variable: &Variable| variable.ty == Type::Float && variable.free;
         if chart.variables.iter().any(is_float) {
             self.remark("no float from outside is infinite or NaN".into());
@@ -171,7 +173,8 @@ impl Lister<'_> {
 
     /// What the analysis leaves to the environment, and what gives a binding or an assumption its meaning.
     fn set_by_the_model(&mut self) {
-        let problem @ Problem { chart, vocabulary, .. } = self.problem;
+        let problem = self.problem;
+        let (chart, vocabulary) = (self.problem.chart(), self.problem.vocabulary());
         for (name, value) in &vocabulary.constants {
             self.fixed(name, value, Vintage::Version2);
         }
@@ -209,7 +212,7 @@ impl Lister<'_> {
     }
 
     fn ranges(&mut self) {
-        for (var, variable) in self.problem.chart.variables.iter_enumerated() {
+        for (var, variable) in self.problem.chart().variables.iter_enumerated() {
             let Some(range) = variable.range else { continue };
             let name = self.problem.unmistakable_name(var);
             if matches!(variable.purpose, Purpose::Observer | Purpose::Memory) {
@@ -229,7 +232,7 @@ impl Lister<'_> {
     }
 
     fn conditions(&mut self) {
-        let Problem { chart, properties, .. } = self.problem;
+        let (chart, properties) = (self.problem.chart(), self.problem.properties());
         for (at, assumption) in chart.assumptions.iter().enumerate() {
             let fact = assumption.basis.fact();
             let canonical =

@@ -5,25 +5,28 @@ use rayon::prelude::*;
 
 use crate::chart::Chart;
 use crate::logic::{Expr, LONGEST_SHIFT, Ltl, Notation, Undefined};
+use crate::problem::Problem;
 use crate::source::printable;
 use crate::spec::{Claim, Kind, Origin, Property, resemblance};
 use crate::statement::{Demand, Intent};
 use crate::stpa::{Analysis, Controller, InformalUca, ItemKind, NotProvided, Pattern, Rule};
-use crate::verify::{Options, Problem, Subject};
+use crate::verify::{Options, Subject};
 
 /// It starts with one for each of the problem's properties, in their order.
 pub(super) fn list(subject: &Subject, options: &Options) -> Vec<Demand> {
     let (reading, mut demands) = (options.not_provided, Vec::new());
     if let Ok(problem) = &subject.problem {
-        let claims = problem.properties.par_iter().chain(&problem.premise_claims);
+        let claims = problem.properties().par_iter().chain(problem.premise_claims());
         demands.par_extend(claims.map(|claim| of_property(subject, problem, claim, reading)));
     }
     let Some(controller) = subject.controller() else { return demands };
     let rules = controller.rules.iter().enumerate().filter(|_| subject.problem.is_err());
-    let selected = rules.filter(|(position, rule)| options.selects(*position, &rule.id));
+    let selected =
+        rules.filter(|(position, rule)| options.parameters().selects(*position, &rule.id));
     demands.extend(selected.map(|(_, rule)| of_rule(subject, controller, rule, reading)));
     let informal = controller.informal.iter().enumerate();
-    let selected = informal.filter(|(position, uca)| options.selects(*position, &uca.id));
+    let selected =
+        informal.filter(|(position, uca)| options.parameters().selects(*position, &uca.id));
     demands.extend(selected.map(|(_, uca)| of_informal(subject, controller, uca)));
     demands
 }
@@ -69,7 +72,7 @@ pub(crate) fn of_property(
         id: printable(&property.id),
         kind: property.kind.to_string(),
         asks: asks(problem, &property.claim).map(|asks| printable(&asks)),
-        content: printable(&claim_content(&problem.chart, property)),
+        content: printable(&claim_content(problem.chart(), property)),
         in_every_reaction: matches!(&property.claim, Claim::Rule(rule) if rule.patterns == [Pattern::Always]),
         intent: Intent::default(),
     };
@@ -113,7 +116,8 @@ fn hazard_text(analysis: &Analysis, id: &str) -> String {
 }
 
 /// What a claim asks for in the chart's words, to follow its id.
-fn asks(Problem { chart, vocabulary, .. }: &Problem, claim: &Claim) -> Option<String> {
+fn asks(problem: &Problem, claim: &Claim) -> Option<String> {
+    let (chart, vocabulary) = (problem.chart(), problem.vocabulary());
     let printer = chart.printer(Notation::Paper);
     Some(match claim {
         Claim::Rule(rule) => Pattern::demands(
@@ -174,8 +178,8 @@ fn shape_content(chart: &Chart, kind: &Kind, context: &Expr, action: &Expr) -> S
 
 /// What version 1 of expectation files has for a formula with a rule's shape.
 pub(crate) fn formula_content(problem: &Problem, formula: &Ltl) -> Option<String> {
-    let (kind, rule) = resemblance(&problem.chart, &problem.vocabulary, formula)?;
-    Some(shape_content(&problem.chart, &Kind::Rule(kind), &rule.context, &rule.action))
+    let (kind, rule) = resemblance(problem.chart(), problem.vocabulary(), formula)?;
+    Some(shape_content(problem.chart(), &Kind::Rule(kind), &rule.context, &rule.action))
 }
 
 fn claim_content(chart: &Chart, property: &Property) -> String {

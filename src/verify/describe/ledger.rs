@@ -4,10 +4,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::chart::{self, DELTA_T};
+use crate::problem::Problem;
 use crate::source::Place;
 use crate::statement::{Entry, Fate, InputKind};
 use crate::stpa;
-use crate::verify::{Options, Problem, Subject};
+use crate::verify::{Options, Subject};
 
 pub(super) fn list(subject: &Subject, options: &Options) -> Vec<Entry> {
     let applied = |kind, name: &str| Entry::new(kind, name, Fate::Applied);
@@ -35,10 +36,10 @@ impl Subject {
         let mut entries =
             self.ranged.iter().unique().map(|name| option(format!("--range {name}"))).collect_vec();
         let Ok(problem) = &self.problem else { return entries };
-        entries.extend(problem.chart.setting.fixed.keys().map(|name| {
+        entries.extend(problem.chart().setting.fixed.keys().map(|name| {
             option(if name == DELTA_T { "--tick".into() } else { format!("--host {name}") })
         }));
-        let keys = problem.vocabulary.bound.iter().map(|binding| &binding.key).unique();
+        let keys = problem.vocabulary().bound.iter().map(|binding| &binding.key).unique();
         entries.extend(keys.map(|key| Entry::new(InputKind::Binding, key, Fate::Applied)));
         entries
     }
@@ -73,5 +74,5 @@ fn annotations(subject: &Subject, problem: &Problem) -> Vec<Entry> {
         let fate = if is_warned { Fate::Warned } else { Fate::Applied };
         Entry::new(InputKind::Annotation, name, fate).at(Place::new(source, *span))
     };
-    problem.chart.annotation_ledger.iter().map(entry).collect()
+    problem.chart().annotation_ledger.iter().map(entry).collect()
 }

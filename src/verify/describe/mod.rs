@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::options::keyword;
 use super::{Options, Problem, Subject};
-use crate::logic::VarId;
+use crate::logic::StateId;
 use crate::source::Source;
 use crate::statement::{Model, SourceFile, Statement};
 
@@ -34,6 +34,11 @@ impl Subject {
             statement.words = words::list(self, problem);
             statement.assumptions = assumptions::list(self, problem);
             statement.retired = assumptions::retired(problem);
+            let chart = problem.chart();
+            let with_own = |(&state, long): (&StateId, &String)| {
+                (long.clone(), chart.states[state].name.clone())
+            };
+            statement.qualified = chart.setting.qualified.states.iter().map(with_own).collect();
             statement.compiled_code = compiled_code(problem);
         }
         statement
@@ -48,12 +53,16 @@ impl Subject {
 
     pub fn model(&self, options: &Options) -> Model {
         let Ok(problem) = &self.problem else { return Model::Missing };
-        let chart = problem.chart.name().into();
-        match (&problem.source, self.controller()) {
+        let chart = problem.chart().name().into();
+        match (problem.source(), self.controller()) {
             (Some(source), _) => Model::Given {
                 chart,
-                file: source.locate(problem.chart.states[crate::chart::ROOT].span).0.name().into(),
-                instance: problem.chart.setting.controller.as_ref().map(|own| own.name.clone()),
+                file: source
+                    .locate(problem.chart().states[crate::chart::ROOT].span)
+                    .0
+                    .name()
+                    .into(),
+                instance: problem.chart().setting.controller.as_ref().map(|own| own.name.clone()),
             },
             (None, Some(controller)) => Model::Synthesised {
                 chart,
@@ -66,7 +75,7 @@ impl Subject {
 }
 
 fn compiled_code(problem: &Problem) -> Option<String> {
-    let features = &problem.chart.features;
+    let features = &problem.chart().features;
     (!features.is_empty()).then(|| {
         format!(
             "A verdict is about the chart. Code that KIELER compiles from it may differ, since it uses {}. \
@@ -74,20 +83,4 @@ fn compiled_code(problem: &Problem) -> Option<String> {
             features.iter().join(", ")
         )
     })
-}
-
-impl Problem {
-    /// The analysis's name for a variable, or else the chart's.
-    pub fn name_of(&self, var: VarId) -> &str {
-        let column = self.vocabulary.columns.iter().find(|column| column.var == var);
-        column.map_or(&self.chart.variables[var].name, |column| &column.name)
-    }
-
-    /// As [`Self::name_of`], unless the analysis means something else by the chart's name.
-    fn unmistakable_name(&self, var: VarId) -> String {
-        let (name, vocabulary) = (self.name_of(var), &self.vocabulary);
-        let is_another_word = vocabulary.columns.iter().all(|column| column.var != var)
-            && vocabulary.meanings.iter().any(|(word, _)| word == name);
-        if is_another_word { format!("the chart's {name}") } else { name.into() }
-    }
 }

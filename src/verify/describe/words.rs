@@ -6,11 +6,12 @@ use itertools::Itertools;
 
 use crate::chart::{Chart, Purpose, Type};
 use crate::logic::{Expr, Notation, VarId};
+use crate::problem::Problem;
 use crate::spec::{Origin, Sense};
 use crate::statement::{SetBy, Word, WordKind};
 use crate::stpa::Controller;
 use crate::system::Setter;
-use crate::verify::{Problem, Subject};
+use crate::verify::Subject;
 
 pub(super) fn list(subject: &Subject, problem: &Problem) -> Vec<Word> {
     let mut words = Vec::new();
@@ -24,13 +25,13 @@ pub(super) fn list(subject: &Subject, problem: &Problem) -> Vec<Word> {
 }
 
 fn word(problem: &Problem, kind: WordKind, name: &str, meaning: &Expr, setter: Setter) -> Word {
-    let printer = problem.chart.printer(Notation::Paper);
+    let printer = problem.chart().printer(Notation::Paper);
     let (set_by, value) = match setter {
         Setter::Environment => (SetBy::Environment, None),
         Setter::Model => (SetBy::Model, None),
         Setter::Fixed(value) => (SetBy::Fixed, Some(printer.expr(&value))),
     };
-    let (takes, meaning) = (choices(&problem.chart, meaning), printer.expr(meaning));
+    let (takes, meaning) = (choices(problem.chart(), meaning), printer.expr(meaning));
     Word { kind, name: name.into(), canonical: meaning.clone(), meaning, set_by, value, takes }
 }
 
@@ -51,15 +52,15 @@ fn variables(controller: &Controller, problem: &Problem) -> Vec<Word> {
         let kind = if is_variable { WordKind::Variable } else { WordKind::Threshold };
         word(problem, kind, name, meaning, problem.setter(meaning))
     };
-    problem.vocabulary.meanings.iter().map(of).collect()
+    problem.vocabulary().meanings.iter().map(of).collect()
 }
 
 fn values(controller: &Controller, problem: &Problem) -> Vec<Word> {
     let of = |literal| {
-        let test = problem.vocabulary.literals.get(&literal)?;
+        let test = problem.vocabulary().literals.get(&literal)?;
         let name = controller.qualified_name(literal);
         let mut word = word(problem, WordKind::Value, &name, test, problem.setter(test));
-        if !problem.vocabulary.is_bound(Sense::Value, &name) {
+        if !problem.vocabulary().is_bound(Sense::Value, &name) {
             word.canonical = "as the analysis defines it".into();
         }
         Some(word)
@@ -71,34 +72,35 @@ fn values(controller: &Controller, problem: &Problem) -> Vec<Word> {
 fn actions(problem: &Problem) -> Vec<Word> {
     let of = |(name, sent): &(String, Expr)| {
         let mut word = word(problem, WordKind::Action, name, sent, Setter::Model);
-        if !problem.vocabulary.is_bound(Sense::Action, name) {
+        if !problem.vocabulary().is_bound(Sense::Action, name) {
             // The number of an enum's member moves as others are added.
             let carriers = sent.mentions().into_iter().unique();
-            let mut names = carriers.map(|var| &problem.chart.variables[var].name);
+            let mut names = carriers.map(|var| &problem.chart().variables[var].name);
             word.canonical = format!("sent through {}", names.join(", "));
         }
         word
     };
-    problem.vocabulary.actions.iter().map(of).collect()
+    problem.vocabulary().actions.iter().map(of).collect()
 }
 
 /// The variables that bindings and assumptions read, and that are no word's own.
 pub(super) fn behind_the_words(problem: &Problem) -> BTreeSet<VarId> {
-    let Problem { chart, vocabulary, .. } = problem;
+    let (chart, vocabulary) = (problem.chart(), problem.vocabulary());
     let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
     let read = vocabulary.conditions().chain(assumed).flat_map(Expr::mentions);
     read.filter(|&var| !is_named(problem, var)).collect()
 }
 
 fn is_named(problem: &Problem, var: VarId) -> bool {
-    let Problem { chart, vocabulary, .. } = problem;
+    let (chart, vocabulary) = (problem.chart(), problem.vocabulary());
     chart.variables[var].purpose == Purpose::Observer
         || vocabulary.columns.iter().any(|column| column.var == var)
         || vocabulary.actions.iter().any(|(_, sent)| sent.mentions().contains(&var))
 }
 
 /// The variables of each condition that an action is bound to.
-fn behind_the_actions(Problem { vocabulary, .. }: &Problem) -> impl Iterator<Item = VarId> {
+fn behind_the_actions(problem: &Problem) -> impl Iterator<Item = VarId> {
+    let vocabulary = problem.vocabulary();
     let is_condition = |(name, sent): &&(String, Expr)| {
         vocabulary.is_bound(Sense::Action, name) && !matches!(sent, Expr::Var(_))
     };
@@ -107,9 +109,9 @@ fn behind_the_actions(Problem { vocabulary, .. }: &Problem) -> impl Iterator<Ite
 }
 
 fn chart_variables(problem: &Problem) -> Vec<Word> {
-    let chart = &problem.chart;
+    let chart = problem.chart();
     let annotations = problem
-        .properties
+        .properties()
         .iter()
         .filter(|property| matches!(property.origin, Origin::Annotation { .. }));
     let mut read = behind_the_words(problem);

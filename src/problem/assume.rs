@@ -3,19 +3,16 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Options, Problem};
-use crate::budget::Budget;
+use super::Parameters;
 use crate::chart::{Assumption, Basis, Chart, ROOT, Type, assumed_range};
 use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
 use crate::source::Diagnostic;
 use crate::spec::{Claim, Kind, Origin, PremiseClaim, Property, Vocabulary};
-use crate::stpa::{Controller, Literal, Operand, VariableKind};
-use crate::synth;
 use crate::system::{Setter, Setters};
 
 /// Where the assumptions that ranges are in order come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Authority {
+pub(crate) enum Authority {
     /// The analysis alone: a generated chart may be older than it.
     Analysis,
     /// The chart, since there is no analysis.
@@ -23,7 +20,7 @@ pub(super) enum Authority {
 }
 
 #[derive(Default)]
-pub(super) struct Constrained {
+pub(crate) struct Constrained {
     /// The names in `--range` that were found.
     pub ranged: Vec<String>,
     /// Those of them whose variable has another name there too, each with the name that counts.
@@ -34,14 +31,14 @@ pub(super) struct Constrained {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Gives `chart` the options' ranges and the range assumptions that concern its environment.
-pub(super) fn constrain(
+/// Gives `chart` the user's ranges and the range assumptions that concern its environment.
+pub(crate) fn constrain(
     chart: &mut Chart,
     vocabulary: &Vocabulary,
     authority: Authority,
-    options: &Options,
+    parameters: Parameters,
 ) -> Constrained {
-    let mut constrained = apply_ranges(chart, vocabulary, options);
+    let mut constrained = apply_ranges(chart, vocabulary, parameters);
     let (stated, own): (Vec<_>, Vec<_>) = std::mem::take(&mut chart.assumptions)
         .into_iter()
         .partition(|assumption| matches!(assumption.basis, Basis::Range(_)));
@@ -82,12 +79,12 @@ pub(super) fn constrain(
         own.iter().filter(|own| !is_replaced(own)).filter_map(|own| restriction(chart, own)),
     );
     chart.assumptions = own;
-    if options.range_assumptions {
-        constrained.claims.extend(claims.into_iter().map(|range| claim(range, options)));
+    if parameters.range_assumptions {
+        constrained.claims.extend(claims.into_iter().map(|range| claim(range, parameters)));
         chart.assumptions.extend(ranges);
     }
     if authority == Authority::Analysis {
-        add_facts(chart, vocabulary, options, &mut constrained);
+        add_facts(chart, vocabulary, parameters, &mut constrained);
     }
     constrained
 }
@@ -96,7 +93,7 @@ pub(super) fn constrain(
 fn add_facts(
     chart: &mut Chart,
     vocabulary: &Vocabulary,
-    options: &Options,
+    parameters: Parameters,
     constrained: &mut Constrained,
 ) {
     let said = vocabulary
@@ -122,7 +119,7 @@ fn add_facts(
     };
     let (facts, claims): (Vec<_>, Vec<_>) =
         vocabulary.facts.iter().cloned().partition(concerns_environment);
-    constrained.claims.extend(claims.into_iter().map(|fact| claim(fact, options)));
+    constrained.claims.extend(claims.into_iter().map(|fact| claim(fact, parameters)));
     for var in summed(chart, vocabulary) {
         let variable = &mut chart.variables[var];
         if variable.free && !variable.written && variable.range.is_none() {
@@ -160,8 +157,8 @@ fn text(chart: &Chart, assumption: &Assumption) -> String {
     chart.printer(Notation::Paper).expr(&assumption.condition)
 }
 
-fn claim(Assumption { condition, basis, span }: Assumption, options: &Options) -> Property {
-    let from_setup = options.check_setup;
+fn claim(Assumption { condition, basis, span }: Assumption, parameters: Parameters) -> Property {
+    let from_setup = parameters.check_setup;
     let (id, words) = (basis.id(), basis.fact().map(|fact| fact.words.clone()));
     let kind = if matches!(basis, Basis::Range(_)) { Kind::Range } else { Kind::Assumption };
     let claim = Claim::Premise(PremiseClaim { condition, words, from_setup });
@@ -176,9 +173,9 @@ fn restriction(chart: &Chart, assumption: &Assumption) -> Option<Diagnostic> {
     Some(Diagnostic::warning(message).at(assumption.span).help("`@Invariant` checks it instead"))
 }
 
-fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -> Constrained {
+fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, parameters: Parameters) -> Constrained {
     let (mut constrained, mut names) = (Constrained::default(), FxHashMap::default());
-    for (name, range) in options.ranges.iter().filter(|(_, range)| !range.is_empty()) {
+    for (name, range) in parameters.ranges.iter().filter(|(_, range)| !range.is_empty()) {
         let column = vocabulary.columns.iter().find(|column| column.name == *name);
         // A state's variable is meant only if neither the analysis nor the chart itself has the name.
         let own = chart.states[ROOT].locals.iter().find(|&&var| chart.variables[var].name == *name);
@@ -191,110 +188,10 @@ fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, options: &Options) -
                     Some(Interval::new((*range.start()).into(), (*range.end()).into()));
                 constrained.ranged.push(name.clone());
                 let earlier =
-                    names.insert(var, name).filter(|&other| options.ranges[other] != *range);
+                    names.insert(var, name).filter(|&other| parameters.ranges[other] != *range);
                 constrained.overruled.extend(earlier.map(|other| (other.clone(), name.clone())));
             }
         }
     }
     constrained
-}
-
-/// A warning, with its place in the analysis, for each declared value that ranges and range
-/// assumptions keep the environment from supplying.
-pub(super) fn impossible_values(
-    controller: &Controller,
-    chart: &Chart,
-    vocabulary: &Vocabulary,
-    budget: &Budget,
-) -> Vec<Diagnostic> {
-    let is_free = |test: &Expr| {
-        test.mentions().iter().all(|&var| chart.variables[var].free)
-            && !test.contains(&|part| matches!(part, Expr::Pre(..) | Expr::Active(_)))
-    };
-    let ranges = chart
-        .assumptions
-        .iter()
-        .filter(|known| matches!(known.basis, Basis::Range(_)) && is_free(&known.condition))
-        .collect_vec();
-    if ranges.is_empty()
-        && chart.variables.iter().all(|variable| !variable.free || variable.range.is_none())
-    {
-        return Vec::new();
-    }
-    let numeric = controller
-        .literals()
-        .filter(|literal| controller.variables[literal.variable].kind == VariableKind::Int);
-    let (literals, tests): (Vec<_>, Vec<_>) = numeric
-        .filter_map(|literal| {
-            Some((literal, vocabulary.literals.get(&literal).filter(|test| is_free(test))?))
-        })
-        .unzip();
-    let assumed = Expr::all(ranges.iter().map(|range| range.condition.clone()));
-    let possible = match synth::are_possible(chart, &assumed, &tests, budget) {
-        Ok(possible) => possible,
-        Err(exhausted) => {
-            return vec![Diagnostic::warning(format!(
-                "it is not known whether every declared value can arise: {exhausted}"
-            ))];
-        }
-    };
-    let mut warnings = Vec::new();
-    // If nothing is possible, no run is left, and that is reported as such.
-    for ((literal, test), _) in literals
-        .into_iter()
-        .zip(tests)
-        .zip(&possible)
-        .filter(|(_, is_possible)| !**is_possible && possible.contains(&true))
-    {
-        let concerns =
-            |condition: &Expr| condition.mentions().iter().any(|var| test.mentions().contains(var));
-        let assumptions = ranges.iter().filter(|range| concerns(&range.condition)).map(|range| {
-            format!("`{}` ({})", text(chart, range), range.basis.label().unwrap_or_default())
-        });
-        let declared = test.mentions().into_iter().unique().filter_map(|var| {
-            Some(format!("`{}` in {}", chart.variables[var].name, chart.variables[var].range?))
-        });
-        let causes = assumptions.chain(declared).join(" and ");
-        if !causes.is_empty() {
-            let message = format!(
-                "{} can never arise under {causes}, so rules about it are never put to the test",
-                controller.describe(&[literal])
-            );
-            let help = "mend the ranges, or lift the assumptions with `--no-range-assumptions`";
-            warnings
-                .push(Diagnostic::warning(message).at(controller.value(literal).span).help(help));
-        }
-    }
-    warnings
-}
-
-/// A warning, with its place in the analysis, for each range assumption that holds an input
-/// against a bound which the chart has chosen.
-pub(super) fn chosen_bounds(controller: &Controller, problem: &Problem) -> Vec<Diagnostic> {
-    let Problem { chart, vocabulary, .. } = problem;
-    let is_fixed = |symbol: &&String| {
-        let mut meanings = vocabulary.meanings.iter().filter(|(word, _)| word == *symbol);
-        meanings.any(|(_, (meaning, _))| matches!(problem.setter(meaning), Setter::Fixed(_)))
-    };
-    let warning = |literal: Literal| {
-        let value = controller.value(literal);
-        let mut symbols =
-            value.meaning.operands().into_iter().filter_map(|operand| match operand {
-                Operand::Symbol(symbol) => Some(symbol),
-                Operand::Constant(_) | Operand::Decimal(_) => None,
-            });
-        let fixed = symbols.find(is_fixed)?;
-        let range = controller.qualified_name(literal);
-        let assumption = chart
-            .assumptions
-            .iter()
-            .find(|known| matches!(&known.basis, Basis::Range(of) if *of == range))?;
-        let message = format!(
-            "the model fixes `{fixed}`, so `{range}` makes it assume `{}` of its environment",
-            text(chart, assumption)
-        );
-        let help = "`--no-range-assumptions` checks the other inputs too";
-        Some(Diagnostic::warning(message).at(value.span).help(help))
-    };
-    controller.literals().filter_map(warning).collect()
 }
