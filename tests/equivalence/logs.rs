@@ -25,7 +25,14 @@ fn counterexamples() {
         }
         let judged = monitor(case, &runs)?;
         let is_checked = |result: &Value| text(&result["id"]).starts_with("assume:");
-        if breaks_an_assumption(&judged) && !own_results(case, &proof).any(is_checked) {
+        let is_unexplained = |assumption: &Value| {
+            let is_exempt =
+                assumption["first"]["row"] == 0 && is_demanded(&proof, &assumption["id"]);
+            assumption["verdict"] == "violated" && !is_exempt
+        };
+        if list(&judged["assumptions"]).iter().any(is_unexplained)
+            && !own_results(case, &proof).any(is_checked)
+        {
             return Err(format!(
                 "a counterexample breaks an assumption\n{}",
                 judged["assumptions"]
@@ -62,6 +69,12 @@ fn with_runs(fault: &str, runs: &[String]) -> String {
 
 fn own_results<'a>(case: &'a Case, report: &'a Value) -> impl Iterator<Item = &'a Value> {
     list(&report["results"]).iter().filter(|result| result["controller"] == *case.controller.name)
+}
+
+/// An assumption about what the model sets is demanded instead, and like a rule not of the set-up.
+fn is_demanded(proof: &Value, id: &Value) -> bool {
+    let mut demands = list(&proof["statement"]).iter().flat_map(|one| list(&one["demands"]));
+    demands.any(|demand| demand["id"] == *id)
 }
 
 fn breaks_an_assumption(judged: &Value) -> bool {
