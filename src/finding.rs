@@ -2,102 +2,108 @@
 
 use std::fmt;
 
-use clap::ValueEnum;
+use grammars::source::printable;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::results::Place;
-use crate::source::printable;
 
-/// These names are stable.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Hash,
-    PartialOrd,
-    Ord,
-    Serialize,
-    Deserialize,
-    JsonSchema,
-    ValueEnum,
-)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Code {
+/// Declares [`Code`] so that each has its name and its meaning in one place.
+macro_rules! codes {
+    ($(#[doc = $meaning:literal] $code:ident = $name:literal,)*) => {
+        /// These names are stable.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+        pub(crate) enum Code {
+            $(#[doc = $meaning] #[serde(rename = $name)] $code,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Self] = &[$(Self::$code),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$code => $name,)* }
+            }
+
+            pub fn meaning(self) -> &'static str {
+                match self { $(Self::$code => $meaning.trim(),)* }
+            }
+        }
+    };
+}
+
+codes! {
     /// The model breaks a property
-    Violation,
+    Violation = "violation",
     /// No controller can keep these rules
-    Conflict,
+    Conflict = "conflict",
     /// A cited id does not exist, or may not be cited there
-    BrokenLink,
+    BrokenLink = "broken-link",
     /// An evidence bundle is altered, stale or contradicted
-    BrokenEvidence,
+    BrokenEvidence = "broken-evidence",
     /// A recorded run breaks a rule
-    LogViolation,
+    LogViolation = "log-violation",
     /// A recorded run breaks an assumption
-    BrokenAssumption,
+    BrokenAssumption = "broken-assumption",
     /// A property was neither proved nor refuted
-    NoVerdict,
+    NoVerdict = "no-verdict",
     /// A UCA is prose, and has no formula
-    NotFormalised,
+    NotFormalised = "not-formalised",
     /// A rule holds only because the model never puts it to the test
-    Vacuous,
+    Vacuous = "vacuous",
     /// Part of the audit could not be done
-    Incomplete,
+    Incomplete = "incomplete",
     /// A pass has no certificate that a solver accepts
-    Uncertified,
+    Uncertified = "uncertified",
     /// No hazard leads to a loss
-    LossWithoutHazard,
+    LossWithoutHazard = "loss-without-hazard",
     /// A hazard leads to no loss
-    HazardWithoutLoss,
+    HazardWithoutLoss = "hazard-without-loss",
     /// No UCA leads to a hazard
-    HazardWithoutUca,
+    HazardWithoutUca = "hazard-without-uca",
     /// No system constraint addresses a hazard
-    HazardWithoutConstraint,
+    HazardWithoutConstraint = "hazard-without-constraint",
     /// A UCA leads to no hazard
-    UcaWithoutHazard,
+    UcaWithoutHazard = "uca-without-hazard",
     /// No controller constraint addresses a UCA
-    UcaWithoutConstraint,
+    UcaWithoutConstraint = "uca-without-constraint",
     /// No loss scenario explains a UCA
-    UcaWithoutScenario,
+    UcaWithoutScenario = "uca-without-scenario",
     /// No safety requirement addresses a loss scenario
-    ScenarioWithoutRequirement,
+    ScenarioWithoutRequirement = "scenario-without-requirement",
     /// A constraint, responsibility, scenario or requirement cites nothing
-    CitesNothing,
+    CitesNothing = "cites-nothing",
     /// A control action has no UCA
-    ActionWithoutUca,
+    ActionWithoutUca = "action-without-uca",
     /// A variable can have a value that lies in none of its ranges
-    RangeGap,
+    RangeGap = "range-gap",
     /// A value can lie in two ranges of its variable
-    RangeOverlap,
+    RangeOverlap = "range-overlap",
     /// A recorded value lies in none of its variable's ranges
-    UnnamedValue,
+    UnnamedValue = "unnamed-value",
     /// A warning about the analysis or the model
-    InputWarning,
+    InputWarning = "input-warning",
     /// No component is responsible for a system constraint
-    ConstraintWithoutResponsibility,
+    ConstraintWithoutResponsibility = "constraint-without-responsibility",
     /// No rule requires or forbids an action in these contexts
-    UndecidedContext,
+    UndecidedContext = "undecided-context",
     /// Other rules imply this one
-    ImpliedRule,
+    ImpliedRule = "implied-rule",
     /// The verdicts rest on this
-    Assumption,
+    Assumption = "assumption",
     /// Every pass has been proved without this
-    UnneededAssumption,
+    UnneededAssumption = "unneeded-assumption",
     /// The assumptions can leave a run with no next input
-    DeadEnd,
+    DeadEnd = "dead-end",
     /// A rule has an exception, where its hazard is not guarded against
-    AcceptedRisk,
+    AcceptedRisk = "accepted-risk",
     /// The model sends an action where no rule asks for it
-    UnaskedAction,
+    UnaskedAction = "unasked-action",
     /// Two controllers must send different actions to one process at once
-    ContendingControllers,
+    ContendingControllers = "contending-controllers",
     /// A recorded run ends while an action is still owed
-    Pending,
+    Pending = "pending",
     /// No recorded run puts a rule to the test
-    NotExercised,
+    NotExercised = "not-exercised",
 }
 
 /// As a pattern, so that matches stay exhaustive.
@@ -199,17 +205,11 @@ impl Code {
             Self::ContendingControllers => "Decide which controller the process obeys.",
         }
     }
-
-    pub fn meaning(self) -> String {
-        self.to_possible_value()
-            .and_then(|value| value.get_help().map(ToString::to_string))
-            .unwrap_or_default()
-    }
 }
 
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+        f.pad(self.name())
     }
 }
 

@@ -43,29 +43,9 @@
 //! Under a cap on address space, set `OXIDD_STACK_SIZE=1048576` in the environment: the BDD
 //! package otherwise reserves 1 GiB for each job.
 
+#![warn(missing_docs)]
+
 // Each module uses only those above it.
-mod limits;
-
-mod budget;
-mod source;
-mod threads;
-
-mod logic;
-
-mod chart;
-mod stpa;
-
-mod spec;
-mod statement;
-mod symbolic;
-
-mod synth;
-mod system;
-
-mod problem;
-
-mod check;
-
 mod verify;
 
 mod results;
@@ -78,11 +58,10 @@ mod project;
 mod audit;
 mod codegen;
 mod conflicts;
+mod jobs;
 mod simulate;
 mod suite;
 mod theorem;
-
-mod import;
 
 mod api;
 mod baseline;
@@ -95,17 +74,18 @@ mod cli;
 #[cfg(test)]
 mod differential;
 
-// Tests compile it too, so that it cannot break unseen.
-#[cfg(any(fuzzing, test))]
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
 pub mod fuzzing;
 
-pub use api::{Synthesis, simulate, synthesise, verify_analysis, verify_chart, verify_model};
-pub use check::{Backend, Verdict};
+pub use backends::check::{Backend, Verdict};
+
+pub use self::api::{
+    Error, Source, simulate, synthesise, verify_analysis, verify_chart, verify_model,
+};
 #[doc(hidden)]
-pub use cli::main;
-pub use results::{PropertyResult, Report, Status};
-pub use simulate::Simulation;
-pub use source::{Error, Source};
-pub use stpa::NotProvided;
-pub use synth::{Actions, Construction};
-pub use verify::Options;
+pub use self::cli::main;
+pub use self::jobs::Synthesis;
+pub use self::results::{PropertyResult, Report, Status};
+pub use self::simulate::Simulation;
+pub use self::verify::{Actions, Construction, NotProvided, Options};

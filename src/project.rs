@@ -3,16 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use backends::check::Backend;
+use grammars::source::{Diagnostic, Error, Source};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-use crate::check::Backend;
 use crate::finding::{Acceptance, Code, Policy};
-use crate::source::{Diagnostic, Error, Source};
-use crate::stpa::NotProvided;
-use crate::synth::{Actions, Construction};
-use crate::verify::Options;
+use crate::verify::{Actions, Construction, NotProvided, Options};
 
 pub(crate) const FILE: &str = "stpacheck.toml";
 const VERSION: i64 = 1;

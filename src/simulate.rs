@@ -3,16 +3,18 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use grammars::sctx::File;
+use grammars::source::{Error, Source};
 use index_vec::IndexVec;
 use schemars::JsonSchema;
+use semantics::chart::{Interpreter, Reaction, Type, ktrace};
+use semantics::logic::{Float, Notation, VarId};
+use semantics::problem::Problem;
+use semantics::statement;
 use serde::Serialize;
 
-use crate::chart::{Interpreter, Reaction, Type, ktrace};
-use crate::logic::{Float, Notation, VarId};
-use crate::problem::Problem;
 use crate::results::{Narrator, Place, SCHEMA, Status, Step};
-use crate::source::{Error, Source};
-use crate::statement;
+use crate::verify::{self, Options};
 
 /// What a chart did on each trace of a `.ktrace`.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -160,4 +162,21 @@ fn judge(mut run: Run, source: &Source) -> Simulated {
     let columns = narrator.value_columns().map(|column| column.name.clone()).collect();
     run.ticks.truncate(length);
     Simulated { reactions: run, violated_at, loop_start: None, columns, compared, failures }
+}
+
+/// Only the names in `demanded` must be found in the chart.
+pub(crate) fn run(
+    chart: &Source,
+    trace: &Source,
+    options: &Options,
+    demanded: &Options,
+) -> Result<Simulation, Error> {
+    let first = File::split(chart)?.names().first().map(|&name| name.to_owned());
+    let options = &Options { chart: options.chart.clone().or(first), ..options.clone() };
+    let subjects = verify::of_chart(chart, options)?;
+    demanded.check_names(subjects.iter())?;
+    let found = subjects.iter().find_map(|subject| Some((subject, subject.problem.clone().ok()?)));
+    let (subject, problem) =
+        found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
+    Simulation::new(problem, subject.model(options), trace, subject.warning_lines())
 }

@@ -2,14 +2,14 @@
 //! rules, so no verdict shows it. Variables of one name are taken to be the same.
 
 use itertools::Itertools;
+use semantics::chart::{Assumption, Chart};
+use semantics::logic::Expr;
+use semantics::spec::Vocabulary;
+use semantics::stpa::{ActionId, Analysis, Controller, Rule};
+use synthesis::Actions;
 
 use super::{Code, Finding};
-use crate::chart::{Assumption, Chart};
-use crate::logic::Expr;
 use crate::results::Place;
-use crate::spec::Vocabulary;
-use crate::stpa::{ActionId, Analysis, Controller, Rule};
-use crate::synth::{self, Actions};
 use crate::verify::Verifier;
 
 pub(super) fn findings(analysis: &Analysis, verifier: &Verifier) -> Vec<Finding> {
@@ -74,7 +74,7 @@ struct Pair<'a> {
 impl<'a> Pair<'a> {
     /// `None` if they use one name for different kinds of thing.
     fn new([first, second]: [&'a Controller; 2], verifier: &'a Verifier) -> Option<Self> {
-        let mut chart = synth::declare("", &merged(first, second), Actions::Concurrent);
+        let mut chart = synthesis::declare("", &merged(first, second), Actions::Concurrent);
         let mut bind =
             |controller| Some((controller, Vocabulary::bind(controller, &mut chart, false).ok()?));
         Some(Self { sides: [bind(first)?, bind(second)?], chart, verifier })
@@ -120,7 +120,8 @@ impl<'a> Pair<'a> {
             rules.iter().map(|rule| rule.1).collect_vec(),
         );
         let possible =
-            synth::are_possible(&self.chart, &assumed, &contexts, &self.verifier.budget).ok()?;
+            synthesis::are_possible(&self.chart, &assumed, &contexts, &self.verifier.budget)
+                .ok()?;
         Some(rules.iter().zip(possible).find(|found| found.1).map(|found| *found.0))
     }
 }

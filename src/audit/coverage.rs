@@ -1,18 +1,18 @@
 //! Findings about the context table itself, whatever the model does.
 
+use backends::budget::Budget;
+use backends::check::Verdict;
+use grammars::source::{Error, Source, Span};
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
+use semantics::chart::{Chart, Interpreter};
+use semantics::logic::{Notation, VarId};
+use semantics::spec::{Origin, Vocabulary};
+use semantics::stpa::{ActionId, Controller, Literal, RuleId};
+use synthesis::{Conflict, Observation, Obstacle, Reading, Space, Specification, Test};
 
 use super::{Code, Finding};
-use crate::budget::Budget;
-use crate::chart::{Chart, Interpreter};
-use crate::check::Verdict;
-use crate::logic::{Notation, VarId};
 use crate::results::{Narrator, Place};
-use crate::source::{Error, Source, Span};
-use crate::spec::{Origin, Vocabulary};
-use crate::stpa::{ActionId, Controller, Literal, RuleId};
-use crate::synth::{self, Conflict, Observation, Obstacle, Reading, Space, Specification, Test};
 use crate::verify::{Conflicts, Interface, Verified, Verifier, unbound};
 
 #[derive(Default)]
@@ -85,7 +85,10 @@ fn observe(
 ) -> Result<(Option<Vec<Conflict>>, Vec<Observation>), Obstacle> {
     let known = verified.subject.conflicts.as_ref().map(|known| &known.found);
     let first = |space: &Space| {
-        Ok((known.is_none().then(|| space.conflicts()).transpose()?, synth::observe_ranges(space)?))
+        Ok((
+            known.is_none().then(|| space.conflicts()).transpose()?,
+            synthesis::observe_ranges(space)?,
+        ))
     };
     let (found, mut observations) = Space::with(specification, budget, first)?;
     let kept =
@@ -94,7 +97,7 @@ fn observe(
     let actions = controller.rules.iter().map(|rule| rule.action).sorted().dedup().collect_vec();
     let half = |actions: &[ActionId]| {
         Space::with(specification, budget, |space| {
-            synth::observe(space, actions, |rule| kept[rule])
+            synthesis::observe(space, actions, |rule| kept[rule])
         })
     };
     let (early, late) = actions.split_at(actions.len() / 2);

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use backends::check::Backend;
+use grammars::source::{Attachment, sha256};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Code, Finding, Policy};
-use crate::check::Backend;
 use crate::monitor::Conventions;
 use crate::project::Entry;
 use crate::results::{Place, Status};
-use crate::source::{Attachment, sha256};
 use crate::verify::{Options, Verifier};
 
 pub(crate) const MANIFEST: &str = "manifest.json";
@@ -176,8 +176,8 @@ impl Discrepancy {
     pub fn new(kind: Change, subject: &str, message: &str) -> Self {
         Self {
             kind,
-            subject: crate::source::printable(subject),
-            message: crate::source::printable(message),
+            subject: grammars::source::printable(subject),
+            message: grammars::source::printable(message),
         }
     }
 

@@ -1,16 +1,16 @@
 //! Traceability: from losses through hazards and UCAs to constraints, scenarios and requirements.
 
+use backends::check::Verdict;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::JsonSchema;
+use semantics::logic::Notation;
+use semantics::spec::Origin;
+use semantics::stpa::{ActionId, Analysis, Item, ItemKind};
 use serde::Serialize;
 
 use super::{Code, Finding};
-use crate::check::Verdict;
-use crate::logic::Notation;
 use crate::results::{Place, Provenance, Report};
-use crate::spec::Origin;
-use crate::stpa::{ActionId, Analysis, Item, ItemKind};
 use crate::verify::Verified;
 
 /// One row of the traceability matrix.

@@ -1,9 +1,10 @@
 //! Recorded runs as part of a safety case.
 
+use grammars::source::Error;
+use semantics::stpa::Analysis;
+
 use super::{Code, Finding};
 use crate::monitor::{Conventions, Monitor, Monitoring, Observation, Outcome};
-use crate::source::Error;
-use crate::stpa::Analysis;
 use crate::verify::Options;
 
 #[derive(Default)]

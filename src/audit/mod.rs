@@ -11,22 +11,23 @@ mod summary;
 
 use std::sync::Arc;
 
-pub(crate) use crate::finding::{Acceptance, Code, Finding, Level, Policy};
-pub(crate) use coverage::{Part, Undecided};
+use backends::check::{Scrutiny, Verdict};
+use grammars::source::Error;
 use itertools::Itertools;
-pub(crate) use links::Chain;
-pub(crate) use logs::{Logs, log_findings};
 use rayon::prelude::*;
 use schemars::JsonSchema;
+use semantics::stpa::{self, Analysis};
 use serde::Serialize;
-pub(crate) use summary::{Summary, hazard_verdicts};
 
-use crate::check::{Scrutiny, Verdict};
 use crate::monitor::Monitoring;
 use crate::results::{Provenance, Report, Status, conflict_reports, unasked_actions};
-use crate::source::Error;
-use crate::stpa::{self, Analysis};
 use crate::verify::{self, Inputs, Verified, Verifier};
+
+pub(crate) use self::coverage::{Part, Undecided};
+pub(crate) use self::links::Chain;
+pub(crate) use self::logs::{Logs, log_findings};
+pub(crate) use self::summary::{Summary, hazard_verdicts};
+pub(crate) use crate::finding::{Acceptance, Code, Finding, Level, Policy};
 
 /// The JSON of `audit`.
 #[derive(Serialize, JsonSchema)]
@@ -100,7 +101,7 @@ pub(crate) fn audit(
         // Synthesis has reported those that it met.
         if one.subject.conflicts.is_none() {
             one.subject.conflicts = coverage.conflicts;
-            report.conflicts.extend(conflict_reports(&one.subject, verifier.options.not_provided));
+            report.conflicts.extend(conflict_reports(&one.subject, verifier.options.reading()));
         }
     }
     findings.extend(contention::findings(&analysis, verifier));

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
+use semantics::statement::{self, Demand, Statement, Vintage};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::evidence::{Change, Discrepancy, RESULTS};
 use super::{Audit, Summary};
 use crate::results::{SCHEMA, Status};
-use crate::statement::{self, Demand, Statement, Vintage};
 
 /// The JSON of `audit --recheck`.
 #[derive(Serialize, schemars::JsonSchema)]

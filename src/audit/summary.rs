@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
+use backends::check::Verdict;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
+use semantics::stpa::{Analysis, ItemKind};
 use serde::Serialize;
 
-use crate::check::Verdict;
 use crate::results::{Provenance, Report};
-use crate::stpa::{Analysis, ItemKind};
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct Summary {

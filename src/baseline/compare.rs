@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use grammars::source::printable;
 use itertools::EitherOrBoth::{Both, Left, Right};
 use itertools::Itertools;
+use semantics::statement;
 
 use super::{Baseline, Entry, Outcomes};
-use crate::source::printable;
-use crate::statement;
 
 pub(crate) struct Difference {
     pub message: String,

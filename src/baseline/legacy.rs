@@ -3,13 +3,13 @@
 
 use std::collections::BTreeSet;
 
+use grammars::source::directions_shown;
 use rustc_hash::FxHashSet;
+use semantics::statement::{Clause, Vintage};
 use serde::Deserialize;
 
 use super::{Baseline, Entry, Outcomes, Statements, content};
 use crate::results::PropertyResult;
-use crate::source::directions_shown;
-use crate::statement::{Clause, Vintage};
 
 /// In version 2, something that narrows what the verdicts on one model are about.
 #[derive(Deserialize)]

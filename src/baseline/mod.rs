@@ -5,12 +5,12 @@ mod legacy;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use grammars::source::{Diagnostic, Error, Source, directions_shown};
 use itertools::Itertools;
+use semantics::statement::{Clause, Intent};
 use serde::{Deserialize, Serialize};
 
 use crate::results::{PropertyResult, Report};
-use crate::source::{Diagnostic, Error, Source, directions_shown};
-use crate::statement::{Clause, Intent};
 use crate::theorem::Trial;
 
 const FORMAT: &str = "stpacheck-expectations";

@@ -1,5 +1,7 @@
 //! `audit`.
 
+use backends::budget::Cancel;
+use grammars::source::Error;
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
@@ -9,12 +11,9 @@ use super::certificates;
 use super::files::{self, Language, Original};
 use super::output::{self, Meter};
 use super::recheck::recheck;
-
 use crate::audit::{self, Acceptance, Audit, Policy, evidence};
-use crate::budget::Cancel;
 use crate::report::{self, html, junit, sarif, short, text};
 use crate::results::{Report, Status};
-use crate::source::Error;
 use crate::verify::Verifier;
 
 pub(super) fn audit(arguments: &arguments::Audit, cancel: &Cancel) -> Result<Status, Error> {
@@ -192,6 +191,6 @@ fn audit_one(
         ));
     }
     let status = audit.status;
-    crate::threads::discard(dossier);
+    backends::threads::discard(dossier);
     Ok(status)
 }

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use backends::budget::Cancel;
+use grammars::source::Error;
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -10,11 +12,8 @@ use super::arguments::Reporting;
 use super::cases::{Case, Cases};
 use super::files;
 use super::output::{self, Meter};
-
-use crate::budget::Cancel;
 use crate::report::artifacts::artifacts;
 use crate::results::Report;
-use crate::source::Error;
 use crate::verify::{self, Options, Verified, Verifier};
 
 /// What the flags ask for.

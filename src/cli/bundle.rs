@@ -5,6 +5,11 @@ use std::path::{Component, Path};
 use std::sync::Arc;
 use std::{fs, io};
 
+use backends::check::{Export, Format};
+use backends::threads::Cleanup;
+use grammars::source::{Error, sha256};
+use semantics::spec::FileNames;
+
 use super::cases::{Listing, Originals};
 use super::charts::Charts;
 use super::files::{self, Original};
@@ -13,15 +18,8 @@ use crate::audit::evidence::{
     Project, REPORT, RESULTS, SEAL, is_litter, sealed_hash,
 };
 use crate::audit::{Dossier, Logs, Policy};
-use crate::check::{Export, Format};
-use crate::report::{
-    self,
-    artifacts::{artifacts, certificates},
-    html,
-};
-use crate::source::{Error, sha256};
-use crate::spec::FileNames;
-use crate::threads::Cleanup;
+use crate::report::artifacts::{artifacts, certificates};
+use crate::report::{self, html};
 use crate::verify::{Verified, Verifier};
 
 /// What an audit has read.

@@ -3,19 +3,20 @@
 use std::fs;
 use std::path::Path;
 
+use backends::budget::Cancel;
+use backends::check::Review;
+use grammars::source::Error;
+
 use super::files;
 use crate::audit::evidence::{CERTIFICATES, Change, Discrepancy, Manifest};
-use crate::budget::Cancel;
-use crate::check::{Certificate, Review};
 use crate::report::artifacts::certificates;
-use crate::source::Error;
 use crate::verify::{Verified, Verifier};
 
 /// Writes the certificates, and removes the older ones of the same models: those may prove what no longer holds.
 pub(super) fn write(folder: &Path, verified: &[&Verified], cancel: &Cancel) -> Result<(), Error> {
     let new = certificates(verified.iter().copied());
     let is_ours = |path: &Path| {
-        fs::read(path).is_ok_and(|text| text.starts_with(Certificate::MARK.as_bytes()))
+        fs::read(path).is_ok_and(|text| text.starts_with(semantics::certificate::MARK.as_bytes()))
     };
     if let Some(other) =
         new.keys().map(|name| folder.join(name)).find(|path| path.exists() && !is_ours(path))

@@ -4,11 +4,11 @@ use std::collections::{BTreeSet, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use grammars::sctx::imports;
+use grammars::source::{Attachment, Error, Source};
 use itertools::Itertools;
 
 use super::files::{self, Language, Original, identity};
-use crate::chart::imports;
-use crate::source::{Attachment, Error, Source};
 
 pub(super) struct Charts {
     pub first: Original,

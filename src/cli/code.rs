@@ -2,23 +2,22 @@
 
 use std::path::Path;
 
+use backends::budget::Cancel;
+use backends::check::{Scrutiny, Verdict};
+use grammars::source::Error;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::chart::{Chart, ROOT};
+use semantics::logic::{Interval, VarId};
 
 use super::arguments::Export;
 use super::export::{Setting, asked_about, no_model, only_model, prepare};
 use super::selection::Flag;
 use super::{files, output};
-use crate::budget::Cancel;
-use crate::chart::{Chart, ROOT};
-use crate::check::{Scrutiny, Verdict};
 use crate::codegen::{self, Blueprint, Code, Language, preface};
-use crate::logic::{Interval, VarId};
 use crate::monitor::Checklist;
 use crate::report::text;
 use crate::results::{Provenance, Report, Status};
-use crate::source::Error;
-
 use crate::verify::{self, Audience, Options, Subject, Verified, Verifier, stamp};
 
 enum Outcome {
@@ -80,7 +79,7 @@ fn monitors(arguments: &Export) -> Result<Code, Error> {
         });
     };
     let problem = verify::observed(&analysis, controller, options)?;
-    let list = Checklist::new(&problem, controller, options.not_provided);
+    let list = Checklist::new(&problem, controller, options.reading());
     options.check_ids(list.items.iter().map(|item| item.id.as_str()))?;
     codegen::of_monitors(list, &file_name(&arguments.path))
         .map_err(|problem| analysis.source.error(problem))

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use backends::budget::Cancel;
+use grammars::source::Error;
+
 use super::arguments::{self, Checking, PlainFormat};
 use super::selection::Flag;
 use super::{files, output};
-use crate::budget::Cancel;
 use crate::conflicts::Overview;
 use crate::report::{self, text};
 use crate::results::Status;
-use crate::source::Error;
 use crate::verify::{Options, Verifier};
 
 pub(super) fn conflicts(

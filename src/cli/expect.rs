@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use backends::budget::Cancel;
+use grammars::source::{Error, counted};
+
 use super::arguments::{Expecting, Format};
 use super::{files, output};
 use crate::baseline::{Baseline, Outcomes};
-use crate::budget::Cancel;
 use crate::report::text;
 use crate::results::{Report, Status};
-use crate::source::{Error, counted};
 use crate::theorem::Trial;
 
 impl Expecting {

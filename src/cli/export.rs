@@ -2,20 +2,19 @@
 
 use std::path::Path;
 
+use backends::budget::Cancel;
+use backends::check::{self, Format, Scrutiny};
+use grammars::source::Error;
 use itertools::Itertools;
+use semantics::problem::Problem;
+use semantics::statement::Model;
 
 use super::arguments::{self, ExportFormat};
-
 use super::cases::{Case, Selection};
 use super::{code, files, output};
-use crate::budget::Cancel;
-use crate::check::{self, Format, Scrutiny};
 use crate::codegen::Language;
-use crate::problem::Problem;
 use crate::report::{dot, drawing, sheets, text};
 use crate::results::{Report, Status};
-use crate::source::Error;
-use crate::statement::Model;
 use crate::verify::{Options, Subject, Verified, Verifier};
 
 /// What `--to` asks for, by how it is made.
@@ -165,7 +164,7 @@ fn export_table(
         analysis.ok_or_else(|| failure("a context table needs an analysis with UCAs"))?;
     let report = Report::of_file(&verifier.verify(subjects, Scrutiny::Vacuity)?, &verifier);
     output::diagnostics(&report);
-    let content = write(&sheets::of(&analysis, &report, verifier.options.not_provided))
+    let content = write(&sheets::of(&analysis, &report, verifier.options.reading()))
         .map_err(|why| failure(&why))?;
     output::emit(arguments.output.as_deref(), &content, cancel)?;
     output::note(&text::summary(&report));

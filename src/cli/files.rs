@@ -5,11 +5,12 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::budget::Cancel;
-use crate::limits;
-use crate::source::{Error, Source};
-use crate::stpa::{self, Analysis};
-use crate::threads::Cleanup;
+use backends::budget::Cancel;
+use backends::threads::Cleanup;
+use grammars::limits;
+use grammars::source::{Error, Source};
+use semantics::stpa::{self, Analysis};
+
 use crate::verify::is_unedited;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

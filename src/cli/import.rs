@@ -2,19 +2,20 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use backends::budget::Cancel;
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
+use grammars::limits;
+use grammars::source::{Error, counted};
+use import::{ColumnRole, DecimalMark, Imported, Input, Settings};
 use itertools::Itertools;
+use semantics::stpa::RuleType;
 
 use super::arguments::definition;
 use super::files::{self, Language};
 use super::output;
-use crate::budget::Cancel;
-use crate::import::{self, ColumnRole, DecimalMark, Imported, Input, Settings};
-use crate::limits;
 use crate::results::Status;
-use crate::source::{Error, counted};
-use crate::stpa::RuleType;
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -44,7 +45,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "TITLE")]
     fill_down: Vec<String>,
     /// The mark before the fraction of a number
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = decimal_mark())]
     decimal: Option<DecimalMark>,
     /// Between the cells of a text file: one character, or `tab` [default: what fits]
     #[arg(long, value_name = "CHAR", value_parser = separator)]
@@ -65,10 +66,20 @@ pub(super) struct Arguments {
 
 fn column(text: &str) -> Result<(String, ColumnRole), String> {
     let (title, role) = text.rsplit_once('=').ok_or("expected a title, `=` and a role")?;
-    let roles = ColumnRole::value_variants().iter().filter_map(ValueEnum::to_possible_value);
-    let unknown =
-        |_| format!("the roles are {}", roles.map(|role| role.get_name().to_owned()).join(", "));
-    Ok((title.trim().into(), ColumnRole::from_str(role.trim(), true).map_err(unknown)?))
+    let known = ColumnRole::ALL.into_iter().find(|known| known.0.eq_ignore_ascii_case(role.trim()));
+    let unknown = || format!("the roles are {}", ColumnRole::ALL.map(|known| known.0).join(", "));
+    Ok((title.trim().into(), known.ok_or_else(unknown)?.1))
+}
+
+fn decimal_mark() -> impl TypedValueParser<Value = DecimalMark> {
+    let named = |name: String| {
+        DecimalMark::ALL
+            .into_iter()
+            .find(|known| known.0 == name)
+            .map(|known| known.1)
+            .ok_or("no such mark")
+    };
+    PossibleValuesParser::new(DecimalMark::ALL.map(|known| known.0)).try_map(named)
 }
 
 fn separator(text: &str) -> Result<u8, &'static str> {

@@ -1,17 +1,17 @@
 //! `ltl`.
 
+use grammars::source::{Error, counted};
 use itertools::Itertools;
+use semantics::logic::Notation;
+use semantics::spec::RuleClaim;
 use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::{self, PlainFormat};
 use super::selection::Flag;
 use super::{files, output};
-use crate::logic::Notation;
 use crate::report;
 use crate::results::{Condition, Remarks, SCHEMA, Status};
-use crate::source::{Error, counted};
-use crate::spec::RuleClaim;
 use crate::verify::{self, Interface};
 
 /// One rule in the JSON of `ltl`.
@@ -50,7 +50,7 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
         let controller = &analysis.controllers[index];
         let Interface { chart, vocabulary, .. } = Interface::of(&analysis, index, &options)?;
         for (rule, bound) in controller.rules.iter().zip(&vocabulary.rules) {
-            let claim = RuleClaim::new(rule, bound, options.not_provided, options.check_setup);
+            let claim = RuleClaim::new(rule, bound, options.reading(), options.check_setup);
             formulas.push(Formula {
                 controller: &controller.name,
                 id: &rule.id,
@@ -60,7 +60,7 @@ pub(super) fn ltl(arguments: &arguments::Ltl) -> Result<Status, Error> {
                     .iter()
                     .map(|formula| chart.printer(Notation::Paper).formula(formula))
                     .join(""),
-                demand: format!("{} {}", rule.id, controller.demand(rule, options.not_provided)),
+                demand: format!("{} {}", rule.id, controller.demand(rule, options.reading())),
                 action: &controller.actions[rule.action].name,
                 context: Condition::of(controller, rule),
                 remarks: Remarks::of(controller, rule),

@@ -27,7 +27,8 @@ pub(super) fn affordable_jobs(wanted: usize) -> usize {
 /// `wanted` BDD nodes, or as many as the cap leaves room for in each of `jobs` at once.
 pub(super) fn affordable_nodes(wanted: usize, jobs: usize) -> usize {
     const BYTES_PER_NODE: u64 = 160;
-    let share =
-        |bytes: u64| (bytes / jobs.max(1) as u64).saturating_sub(crate::limits::STACK_BYTES as u64);
+    let share = |bytes: u64| {
+        (bytes / jobs.max(1) as u64).saturating_sub(grammars::limits::STACK_BYTES as u64)
+    };
     limit().map_or(wanted, |bytes| wanted.min((share(bytes) / BYTES_PER_NODE) as usize))
 }

@@ -32,13 +32,13 @@ mod watch;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use arguments::{Cli, Command};
+use backends::budget::Cancel;
+use backends::threads::Cleanup;
 use clap::Parser;
+use grammars::source::Error;
 
-use crate::budget::Cancel;
+use self::arguments::{Cli, Command};
 use crate::results::Status;
-use crate::source::Error;
-use crate::threads::Cleanup;
 
 /// What a shell reports for a process that Ctrl-C ended.
 const INTERRUPTED: u8 = 130;
@@ -49,7 +49,7 @@ pub fn main() -> ExitCode {
     let cancel = handle_interrupts();
     let jobs =
         command.checking().map_or(1, |checking| checking.jobs.map_or(0, |jobs| jobs.get().into()));
-    let status = crate::threads::pool(memory::affordable_jobs(jobs))
+    let status = backends::threads::pool(memory::affordable_jobs(jobs))
         .and_then(|pool| pool.install(|| run(command, &cancel)))
         .unwrap_or_else(|error| {
             output::error(&error);

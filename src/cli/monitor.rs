@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use grammars::source::Error;
 
 use super::arguments::{Format, Meaning, Project, definition, range};
 use super::selection::each_once;
@@ -14,8 +15,7 @@ use crate::audit::{Logs, log_findings};
 use crate::monitor::{Conventions, Monitor};
 use crate::report::{self, junit, sarif, short, text};
 use crate::results::{Report, Status};
-use crate::source::Error;
-use crate::stpa::NotProvided;
+use crate::verify::NotProvided;
 
 #[derive(Args)]
 pub(super) struct Arguments {

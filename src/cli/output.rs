@@ -5,13 +5,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use annotate_snippets::Renderer;
+use backends::budget::Cancel;
+use grammars::source::{Error, directions_shown};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::files;
-use crate::budget::Cancel;
 use crate::report::text::coloured;
 use crate::results::{Report, Status};
-use crate::source::{Error, directions_shown};
 use crate::verify::{Options, Progress, Verifier};
 
 /// A reader that has gone away, as `head` does, changes no verdict and so no exit status.
@@ -70,7 +70,7 @@ pub(super) fn warnings<'a>(warnings: impl IntoIterator<Item = &'a String>) {
         note(&format!(
             "{}: {}",
             coloured(Status::Undecided, "warning"),
-            crate::source::printable(warning)
+            grammars::source::printable(warning)
         ));
     }
 }

@@ -2,21 +2,20 @@
 
 use std::path::Path;
 
+use backends::budget::Cancel;
+use grammars::source::{Attachment, Error, Source};
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
-
 use super::output::{self, Meter};
 use super::{bundle, certificates, files, staleness};
 use crate::audit;
 use crate::audit::evidence::{self, Change, Discrepancy, Input, Manifest};
 use crate::audit::recheck::{self, Recheck, Rerun};
-use crate::budget::Cancel;
 use crate::monitor::Monitoring;
 use crate::report::junit::{self, Case};
 use crate::report::{self, sarif, short, text};
 use crate::results::{Place, Report, Status};
-use crate::source::{Attachment, Error, Source};
 use crate::verify::Inputs;
 
 pub(super) fn recheck(

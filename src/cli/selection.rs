@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use backends::check::Backend;
+use grammars::source::Error;
 use itertools::Itertools;
 
 use super::arguments::{BackendChoice, Checking, Meaning, Surroundings};
 use super::{memory, output};
-use crate::check::Backend;
-use crate::source::Error;
 use crate::verify::Options;
 
 impl Meaning {

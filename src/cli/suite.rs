@@ -4,16 +4,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use backends::budget::Cancel;
+use backends::check::Scrutiny;
 use clap::Args;
+use grammars::source::Error;
 
 use super::arguments::{Checking, Meaning, PlainFormat, Project};
 use super::files::{self, Language};
 use super::output;
-use crate::budget::Cancel;
-use crate::check::Scrutiny;
 use crate::report::{self, text};
 use crate::results::{Report, Status};
-use crate::source::Error;
 use crate::suite::{INDEX, Suites, listed_files};
 use crate::verify::{Options, Verifier};
 

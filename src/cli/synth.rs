@@ -1,14 +1,15 @@
 //! `synth`.
 
+use backends::budget::Cancel;
+use grammars::source::Error;
+
 use super::arguments;
 use super::files::{self, Language};
 use super::output::{self, Meter};
 use super::selection::Flag;
-use crate::api::Synthesis;
-use crate::budget::Cancel;
+use crate::jobs::Synthesis;
 use crate::report::text;
 use crate::results::Status;
-use crate::source::Error;
 use crate::verify::Options;
 
 pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Status, Error> {
@@ -31,7 +32,7 @@ pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Sta
     let meter = Meter::start();
     let verifier = meter.verifier(arguments.checking.apply(options)?, cancel)?;
     let source = files::read_as(&arguments.analysis, Language::Analysis)?;
-    let Synthesis { report, chart } = crate::api::synthesise_with(&source, &verifier)?;
+    let Synthesis { report, chart } = crate::jobs::synthesise(&source, &verifier)?;
     drop(meter);
     output::diagnostics(&report);
     match report.status() {

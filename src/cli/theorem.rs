@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use backends::budget::Cancel;
+use grammars::source::Error;
 use itertools::Itertools;
 
 use super::arguments::{self, Format, Reporting};
@@ -9,18 +11,14 @@ use super::batch::{Batch, Request};
 use super::cases;
 use super::files::{self, Language};
 use super::output::{self, Meter};
-
 use super::selection::Flag;
 use super::verify::print;
 use crate::audit;
-use crate::budget::Cancel;
 use crate::report::junit::{self, Case};
 use crate::report::{self, text};
 use crate::results::{Report, Status};
-use crate::source::Error;
-use crate::synth::Construction;
 use crate::theorem::{self, TheoremReport, Trial};
-use crate::verify::{Options, Verifier};
+use crate::verify::{Construction, Options, Verifier};
 
 pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result<Status, Error> {
     if arguments.meaning.partial {

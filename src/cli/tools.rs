@@ -2,8 +2,12 @@
 
 use std::path::Path;
 
+use backends::budget::{Budget, Cancel};
+use backends::check::{Backend, Solver};
 use clap::CommandFactory;
+use grammars::source::Error;
 use itertools::Itertools;
+use semantics::chart::DELTA_T;
 use serde_json::json;
 
 use super::arguments::{self, Cli, Document, PlainFormat};
@@ -13,17 +17,12 @@ use super::files::{self, Language};
 use super::output;
 use crate::audit::Audit;
 use crate::audit::recheck::Recheck;
-use crate::budget::{Budget, Cancel};
-
-use crate::chart::DELTA_T;
-use crate::check::{Backend, Solver};
 use crate::conflicts::Overview;
 use crate::monitor::Monitoring;
 use crate::project;
 use crate::report::{self, text};
 use crate::results::{Report, SCHEMA, Status};
 use crate::simulate::Simulation;
-use crate::source::Error;
 use crate::suite::Suites;
 use crate::theorem::TheoremReport;
 use crate::verify::Options;
@@ -47,7 +46,7 @@ pub(super) fn simulate(arguments: &arguments::Simulate) -> Result<Status, Error>
         chart: flags.chart.clone().or(chosen),
         ..flags.clone()
     };
-    let simulation = crate::api::simulate_with(&chart, &trace, &options, &flags)?;
+    let simulation = crate::simulate::run(&chart, &trace, &options, &flags)?;
     output::warnings(&simulation.warnings);
     match arguments.format {
         PlainFormat::Text => output::streamed(|out| text::simulation(&simulation, out)),

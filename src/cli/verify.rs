@@ -1,20 +1,19 @@
 //! `verify`.
 
+use backends::budget::Cancel;
+use backends::check::Scrutiny;
+use backends::threads;
+use grammars::source::Error;
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
 use super::batch::{Batch, Request};
 use super::cases::{Case, Selection};
 use super::files::{self, Language};
-
 use super::{certificates, output};
 use crate::audit::{self, Code, Finding, Policy};
-use crate::budget::Cancel;
-use crate::check::Scrutiny;
 use crate::report::{junit, sarif, short, text};
 use crate::results::{Report, Status};
-use crate::source::Error;
-use crate::threads;
 use crate::verify::{Options, Verifier};
 
 pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
+use backends::budget::Cancel;
+use grammars::source::Error;
+
 use super::charts::Charts;
 use super::files::{self, Language};
 use super::{arguments, output, verify};
-use crate::budget::Cancel;
 use crate::results::Status;
-use crate::source::Error;
 
 /// Polling sees an editor that saves by renaming, and files on a network share.
 const POLL: Duration = Duration::from_millis(150);

@@ -1,9 +1,9 @@
 //! The values that an integer can have at some point of a reaction.
 
 use itertools::Itertools;
+use semantics::logic::{BinOp, Interval, LONGEST_SHIFT};
 
 use super::program::Width;
-use crate::logic::{BinOp, Interval, LONGEST_SHIFT};
 
 /// Unlike an [`Interval`], it has room for a result that overflows.
 #[derive(Clone, Copy, PartialEq, Eq)]

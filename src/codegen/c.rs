@@ -3,13 +3,13 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use semantics::spec::Namespace;
 
 use super::program::{
     self, Argument, ChoiceId, Field, Helper, Hook, HookId, Parameter, Place, Problem, Program,
     Scalar, Site, SiteId, Statement, Value, Width,
 };
 use super::syntax::{Binding, Dialect, Page, Phrase, definition};
-use crate::spec::Namespace;
 
 const HELPERS: &str = include_str!("helpers.c.txt");
 

@@ -1,13 +1,13 @@
 //! For tests: a function in each language that runs one reaction of a chart's code on numbers.
 
 use itertools::Itertools;
+use semantics::chart::{ROOT, Reaction, RegionId, Type};
+use semantics::logic::{Float, VarId};
 
 use super::bounds::Bounds;
 use super::program::{Program, Scalar};
 use super::storage::Storage;
 use super::{Blueprint, Language};
-use crate::chart::{ROOT, Reaction, RegionId, Type};
-use crate::logic::{Float, VarId};
 
 /// `drive` reads whether to start anew, and then the inputs. It writes a status, and then the
 /// outputs and the state of each region at the top. A float goes by its bits.
@@ -16,7 +16,7 @@ pub(crate) struct Driver {
     pub rust: String,
     inputs: Vec<(VarId, Type)>,
     outputs: Vec<(VarId, Type)>,
-    regions: Vec<(RegionId, Vec<crate::logic::StateId>)>,
+    regions: Vec<(RegionId, Vec<semantics::logic::StateId>)>,
 }
 
 fn as_number(ty: Type, value: i64) -> i64 {

@@ -1,12 +1,13 @@
 //! Calls of host code, as functions that the user supplies.
 
+use semantics::chart::{HostCall, Passing};
+use semantics::logic::{Expr, VarId};
+
 use super::bounds::Bounds;
 use super::names;
 use super::program::{Argument, Helper, Hook, HookId, Parameter, Scalar, Site, SiteId, Value};
 use super::storage::scalar;
 use super::values::{Typed, Values};
-use crate::chart::{HostCall, Passing};
-use crate::logic::{Expr, VarId};
 
 impl Values<'_> {
     /// `var` stands for the result, which the chart may not have a use for.

@@ -18,21 +18,23 @@ mod values;
 
 use std::collections::BTreeSet;
 
-use bounds::Bounds;
+use grammars::source::{Diagnostic, Source};
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use semantics::chart::schedule::Schedule;
+use semantics::chart::{Chart, Purpose, ROOT, Transition, Type};
+use semantics::logic::{Expr, Float, Interval, VarId};
+use semantics::problem::Problem;
+use semantics::spec::Vocabulary;
+
+use self::bounds::Bounds;
+use self::program::Program;
+use self::reaction::Reaction;
+
+pub(crate) use self::monitors::of_monitors;
+
 #[cfg(test)]
 pub(crate) use driver::Driver;
-use index_vec::IndexVec;
-pub(crate) use monitors::of_monitors;
-use program::Program;
-use reaction::Reaction;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::chart::schedule::Schedule;
-use crate::chart::{Chart, Purpose, ROOT, Transition, Type};
-use crate::logic::{Expr, Float, Interval, VarId};
-use crate::problem::Problem;
-use crate::source::{Diagnostic, Source};
-use crate::spec::Vocabulary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Language {

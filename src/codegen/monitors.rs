@@ -1,14 +1,14 @@
 //! The monitors of an analysis, as a chart that reads a controller's inputs and actions.
 
+use grammars::source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
-
-use super::{Blueprint, Code};
-use crate::chart::{
+use semantics::chart::{
     Action, Assumption, Basis, Effect, Enumeration, Fact, Purpose, ROOT, Type, Variable, When,
 };
-use crate::logic::{BinOp, Expr};
+use semantics::logic::{BinOp, Expr};
+
+use super::{Blueprint, Code};
 use crate::monitor::{Checklist, Topic};
-use crate::source::{Diagnostic, Span};
 
 /// The members of a rule's verdict. The first is where it starts.
 #[derive(Clone, Copy)]

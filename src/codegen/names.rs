@@ -1,7 +1,7 @@
 //! Names and comments that mean the same in C and in Rust, whatever their author wrote.
 
-use crate::source::printable;
-use crate::spec::Namespace;
+use grammars::source::printable;
+use semantics::spec::Namespace;
 
 const RUST: &str = "abstract as async await become box break const continue crate do dyn else enum extern false final fn \
     for gen if impl in let loop macro match mod move mut override priv pub ref return self Self static struct super trait \

@@ -1,9 +1,10 @@
 //! What the top of an exported file says about it.
 
-use crate::check::Verdict;
+use backends::check::Verdict;
+use semantics::statement::Model;
+
 use crate::monitor::Checklist;
 use crate::results::Report;
-use crate::statement::Model;
 
 /// `reports` are on the chart, and on a loop that it is a part of. There is none if it could not be checked.
 pub(crate) fn of_chart(name: &str, file: &str, model: &Model, reports: &[&Report]) -> Vec<String> {

@@ -1,8 +1,7 @@
 //! A controller as plain statements, which C and Rust can both say.
 
 use index_vec::IndexVec;
-
-use crate::logic::{BinOp, Float};
+use semantics::logic::{BinOp, Float};
 
 index_vec::define_index_type! {
     /// An enum of the chart, or the states of a region.

@@ -3,13 +3,13 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::chart::{Chart, Purpose, ROOT, RegionId, TransitionId, Type, Variable};
+use semantics::logic::{BinOp, Interval, StateId, VarId};
 
 use super::Blueprint;
 use super::bounds::Bounds;
 use super::names::{self, Names};
 use super::program::{Choice, ChoiceId, Field, Place, Program, Scalar, Value, Width};
-use crate::chart::{Chart, Purpose, ROOT, RegionId, TransitionId, Type, Variable};
-use crate::logic::{BinOp, Interval, StateId, VarId};
 
 pub(super) struct Storage<'c> {
     chart: &'c Chart,

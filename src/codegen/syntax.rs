@@ -1,10 +1,10 @@
 //! What C and Rust write alike: operators, blocks and comments.
 
 use itertools::Itertools;
+use semantics::logic::BinOp;
 
 use super::names::comment;
 use super::program::{Statement, Value};
-use crate::logic::BinOp;
 
 const COLUMNS: usize = 100;
 

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::chart::Chart;
+use semantics::logic::{BinOp, Cast, Expr, Float, VarId};
 
 use super::bounds::Bounds;
 use super::program::{ChoiceId, Helper, Place, Scalar, SiteId, Value, Width};
 use super::storage::Storage;
-use crate::chart::Chart;
-use crate::logic::{BinOp, Cast, Expr, Float, VarId};
 
 pub(super) struct Values<'c> {
     pub chart: &'c Chart,

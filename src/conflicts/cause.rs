@@ -2,10 +2,9 @@
 
 use itertools::Itertools;
 use schemars::JsonSchema;
+use semantics::stpa::{Controller, Rule, RuleId, RuleType};
 use serde::Serialize;
-
-use crate::stpa::{Controller, Rule, RuleId, RuleType};
-use crate::synth::Conflict;
+use synthesis::Conflict;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 pub(crate) struct Cause {

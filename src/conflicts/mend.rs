@@ -2,16 +2,16 @@
 
 use std::sync::OnceLock;
 
+use backends::budget::Exhausted;
+use grammars::source::Source;
 use itertools::Itertools;
 use schemars::JsonSchema;
+use semantics::stpa::{self, ActionId, Condition, Controller, INTERRUPTS, RuleId, RuleType};
 use serde::Serialize;
+use synthesis::{Conflict, Obstacle, Space};
 
 use super::cause::Row;
-use crate::budget::Exhausted;
 use crate::results::Place;
-use crate::source::Source;
-use crate::stpa::{self, ActionId, Condition, Controller, INTERRUPTS, RuleId, RuleType};
-use crate::synth::{Conflict, Obstacle, Space};
 use crate::verify::{Interface, Verifier};
 
 /// With more rules in a conflict, there are too many pairs to try.

@@ -5,19 +5,20 @@ mod mend;
 
 use std::sync::Arc;
 
-pub(crate) use cause::Cause;
+use grammars::source::{Diagnostic, Error, counted};
 use itertools::Itertools;
-pub(crate) use mend::Mend;
 use rayon::prelude::*;
 use schemars::JsonSchema;
+use semantics::stpa::Analysis;
 use serde::Serialize;
+use synthesis::{Conflict, Space, Survey};
 
 use self::mend::Mender;
 use crate::results::{ConflictReport, DeadEndReport, SCHEMA, Status};
-use crate::source::{Diagnostic, Error, counted};
-use crate::stpa::Analysis;
-use crate::synth::{self, Conflict, Space, Survey};
 use crate::verify::{self, Interface, Subject, Verifier};
+
+pub(crate) use self::cause::Cause;
+pub(crate) use self::mend::Mend;
 
 /// Each mend costs a game of its own, and nobody pastes more than this at a time.
 const MENDED: usize = 200;
@@ -91,7 +92,7 @@ impl Overview {
         let Survey { mut conflicts, is_complete } = match Space::with(
             &interface.specification(controller, options),
             &verifier.budget,
-            synth::survey,
+            synthesis::survey,
         ) {
             Ok(survey) => survey,
             Err(obstacle) => {
@@ -132,7 +133,7 @@ impl Overview {
                 controller,
                 &interface,
                 conflict,
-                options.not_provided,
+                options.reading(),
             ),
             cause: Cause::new(controller, conflict, &mender.rows),
             mends: if number < MENDED { mender.mends(conflict) } else { Vec::new() },

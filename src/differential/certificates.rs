@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
+use backends::check::{Methods, Planted, Scrutiny};
+use grammars::source::{Error, Source};
+use semantics::stpa;
+
 use super::engines::{annotated_chart, options, random_options};
 use super::methods::{BDDS, SAT};
+use super::rig::Rig;
 use super::{edges, for_seeds, pick};
-use crate::budget::Cancel;
-use crate::check::{Methods, Planted, Scrutiny};
 use crate::theorem::Sketch;
 use crate::verify::{self, Subject, Verifier};
-use crate::{Error, Options, Report, Source, Status, Verdict, stpa};
+use crate::{Options, Report, Status, Verdict};
 
 fn certified(
-    options: &Options,
+    rig: &Rig,
     subjects: impl FnOnce(&Verifier) -> Result<Vec<Subject>, Error>,
 ) -> Result<Report, Error> {
-    let verifier = Verifier::new(options.clone(), Cancel::default())?.certifying(true);
+    let verifier = rig.verifier()?.certifying(true);
     assert!(
         verifier.solvers.iter().any(|solvers| solvers.names().count() == 2),
         "`tests/run` installs z3 and cvc5"
@@ -24,8 +27,8 @@ fn certified(
     Ok(Report::of_file(&verified, &verifier))
 }
 
-fn of_chart(options: &Options, text: &str) -> Result<Report, Error> {
-    certified(options, |verifier| verify::of_chart(&Source::new("m.sctx", text), &verifier.options))
+fn of_chart(rig: &Rig, text: &str) -> Result<Report, Error> {
+    certified(rig, |verifier| verify::of_chart(&Source::new("m.sctx", text), &verifier.options))
 }
 
 /// The passes, and how many of them are certified.
@@ -41,9 +44,10 @@ fn assert_mostly_certified(tallies: Vec<(usize, usize)>) {
     assert!(passes >= tallies.len() / 2 && 10 * certified >= 9 * passes, "{certified} of {passes}");
 }
 
-fn with_some_method(rng: &mut fastrand::Rng, options: Options) -> Options {
+fn with_some_method(rng: &mut fastrand::Rng, options: Options) -> Rig {
     let timeout = std::time::Duration::from_secs(3);
-    Options { methods: pick(rng, &[Methods::default(), BDDS, SAT]), timeout, ..options }
+    let methods = pick(rng, &[Methods::default(), BDDS, SAT]);
+    Rig { methods, ..Rig::new(&Options { timeout, ..options }) }
 }
 
 #[test]
@@ -89,14 +93,11 @@ fn at_the_edges_of_integers() {
 /// The one property of `chart` is violated, `planted` makes it pass, and its certificate takes that back.
 #[track_caller]
 fn assert_caught(planted: Planted, chart: &str, denied: &str) {
-    let faulty = Options { planted: Some(planted), ..Options::default() };
-    let verdict = |options| {
-        crate::verify_chart(&Source::new("m.sctx", chart), options).unwrap().results[0].verdict
+    let faulty = Rig { planted: Some(planted), ..Rig::default() };
+    let verdict = |rig: &Rig| {
+        rig.verify(None, Some(&Source::new("m.sctx", chart))).unwrap().results[0].verdict
     };
-    assert_eq!(
-        (verdict(&Options::default()), verdict(&faulty)),
-        (Verdict::Violated, Verdict::Holds)
-    );
+    assert_eq!((verdict(&Rig::default()), verdict(&faulty)), (Verdict::Violated, Verdict::Holds));
     let report = of_chart(&faulty, chart).unwrap();
     let result = &report.results[0];
     assert_eq!(

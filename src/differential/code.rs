@@ -5,19 +5,21 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
+use backends::budget::Cancel;
+use backends::check::Scrutiny;
 use fastrand::Rng;
+use grammars::source::Source;
 use index_vec::IndexVec;
 use itertools::Itertools;
+use semantics::chart::{Chart, Interpreter, ROOT, Reaction, Type};
+use semantics::logic::{Expr, Float, Interval, VarId};
+use semantics::stpa;
 
 use super::charts::{self, Reach};
 use super::{for_seeds, pick};
-use crate::budget::Cancel;
-use crate::chart::{Chart, Interpreter, ROOT, Reaction, Type};
-use crate::check::Scrutiny;
+use crate::Options;
 use crate::codegen::{Blueprint, Driver};
-use crate::logic::{Expr, Float, Interval, VarId};
 use crate::verify::{self, Subject, Verified, Verifier};
-use crate::{Options, Source, stpa};
 
 const C_FLAGS: &str = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -fsanitize=undefined -fno-sanitize-recover=all";
 const C_START: &str = r#"#include <inttypes.h>
@@ -65,7 +67,7 @@ impl Trial {
     fn new(origin: String, name: String, checked: &Verified, rng: &mut Rng) -> Option<Self> {
         let mut chart = checked.subject.problem.as_ref().ok()?.chart().clone();
         chart.states[ROOT].name = name.clone();
-        let problem = crate::problem::Problem::derived(chart.clone(), Vec::new());
+        let problem = semantics::problem::Problem::derived(chart.clone(), Vec::new());
         let mut blueprint = Blueprint::of(&problem);
         blueprint.proved = checked.checked.inferred.iter().copied().collect();
         let (driver, mut numbers, mut exchanges) = (Driver::new(blueprint), Vec::new(), Vec::new());

@@ -6,11 +6,11 @@
 use fastrand::Rng;
 use index_vec::IndexVec;
 use itertools::Itertools;
+use semantics::chart::{Chart, Interpreter};
+use semantics::logic::VarId;
+use semantics::stpa::RuleType;
 
 use super::{pick, read};
-use crate::chart::{Chart, Interpreter};
-use crate::logic::VarId;
-use crate::stpa::RuleType;
 
 const LARGEST_LITERAL: i64 = i32::MAX as i64;
 const EDGES: [i64; 9] = [0, 0, 127, -128, 255, 32_767, -32_768, 65_535, LARGEST_LITERAL - 2];

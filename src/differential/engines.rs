@@ -1,22 +1,23 @@
 //! The built-in engine against real NuSMV, ABC and z3.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use std::process::Command;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use backends::check::Format;
 use fastrand::Rng;
+use grammars::source::Source;
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::chart::{Annotation, Chart, Interpreter, Reaction, Statement};
+use semantics::logic::VarId;
 
 use super::{charts, for_seeds, formulas, pick, read};
-use crate::chart::{Annotation, Chart, Interpreter, Reaction, Statement};
-use crate::check::Format;
-use crate::logic::VarId;
+use crate::differential::rig;
 use crate::theorem::Sketch;
 use crate::verify::{self, Verifier};
-use crate::{Actions, Backend, Construction, NotProvided, Options, Report, Source, Verdict};
+use crate::{Actions, Backend, Construction, NotProvided, Options, Report, Verdict};
 
 pub(super) fn options(backends: &[Backend]) -> Options {
     Options {
@@ -74,7 +75,7 @@ fn agree_on_analyses(other: Backend, count: u64) {
         let text = Sketch::new(7, seed as usize).to_string();
         let (source, options) =
             (Source::new("random.stpa", &text), random_options(rng, &[Backend::Builtin, other]));
-        unanimous(&crate::verify_analysis(&source, &options).unwrap(), &text)
+        unanimous(&rig::verify_analysis(&source, &options).unwrap(), &text)
     });
     assert_plenty_of_both(&verdicts, count as usize / 4);
 }
@@ -93,7 +94,7 @@ fn agree_on_charts(other: Backend, count: u64) {
     let verdicts = for_seeds(count, |_, rng| {
         let Some(text) = annotated_chart(rng) else { return Vec::new() };
         let [ours, theirs] = [Backend::Builtin, other].map(|backend| {
-            crate::verify_chart(&Source::new("random.sctx", &text), &options(&[backend])).unwrap()
+            rig::verify_chart(&Source::new("random.sctx", &text), &options(&[backend])).unwrap()
         });
         let mut reasons = theirs.results.iter().filter_map(|result| result.explanation.as_ref());
         if reasons.any(|reason| reason.contains("time limit")) {
@@ -149,7 +150,7 @@ fn z3_agrees_on_random_analyses() {
 fn z3_agrees_on_random_charts_and_formulas_where_it_decides() {
     let verdicts = for_seeds(30, |_, rng| {
         let Some(text) = annotated_chart(rng) else { return Vec::new() };
-        let report = crate::verify_chart(
+        let report = rig::verify_chart(
             &Source::new("random.sctx", &text),
             // What z3 does not decide at once, it hardly ever does.
             &Options {
@@ -210,8 +211,7 @@ fn values_on_a_lasso(chart: &Chart, rng: &mut Rng) -> Option<Vec<bool>> {
 fn the_built_in_engines_counterexamples_replay_and_its_proofs_stand_on_random_runs() {
     let checked = for_seeds(160, |_, rng| {
         let text = annotated_chart(rng)?;
-        let report =
-            crate::verify_chart(&Source::new("random.sctx", &text), &options(&[])).unwrap();
+        let report = rig::verify_chart(&Source::new("random.sctx", &text), &options(&[])).unwrap();
         assert_eq!(report.checker_errors, [""; 0], "\n{text}");
         let (chart, mut confirmations) = (read(&text)?, 0);
         for values in (0..60).filter_map(|_| values_on_a_lasso(&chart, rng)) {
@@ -233,11 +233,11 @@ fn the_built_in_engines_counterexamples_replay_and_its_proofs_stand_on_random_ru
 }
 
 /// NuSMV's verdicts on the readable export, which has the paper's formulas and no monitors.
-fn exported_verdicts(model: &crate::problem::Problem) -> Vec<Verdict> {
+fn exported_verdicts(model: &semantics::problem::Problem) -> Vec<Verdict> {
     let folder = tempfile::tempdir().unwrap();
-    let budget = crate::budget::Budget::default();
+    let budget = backends::budget::Budget::default();
     let statement = Default::default();
-    let export = crate::check::Export::new(model, &statement, &budget).unwrap();
+    let export = backends::check::Export::new(model, &statement, &budget).unwrap();
     std::fs::write(folder.path().join("m.smv"), export.write(Format::Nusmv).unwrap()).unwrap();
     let script = model
         .properties()
@@ -275,9 +275,9 @@ fn monitors_and_stand_ins_agree_with_the_papers_formulas_over_wide_ranges() {
         )
         .unwrap();
         let subjects =
-            verify::of_analysis(&Arc::new(crate::stpa::read(&source).unwrap()), &wide).unwrap();
+            verify::of_analysis(&Arc::new(semantics::stpa::read(&source).unwrap()), &wide).unwrap();
         let Ok(model) = &subjects[0].problem else { return Vec::new() };
-        let ours = unanimous(&crate::verify_analysis(&source, &narrow).unwrap(), source.text());
+        let ours = unanimous(&rig::verify_analysis(&source, &narrow).unwrap(), source.text());
         assert_eq!(ours, exported_verdicts(model), "seed {seed}\n{}", source.text());
         ours
     });
@@ -311,8 +311,7 @@ fn stand_ins_agree_with_wide_ranges(backend: Backend, count: u64) {
                 .join("");
             let text = format!("{annotations}scchart Free {{ {range} input int u, v, w, z }}");
             unanimous(
-                &crate::verify_chart(&Source::new("free.sctx", &text), &options(&[backend]))
-                    .unwrap(),
+                &rig::verify_chart(&Source::new("free.sctx", &text), &options(&[backend])).unwrap(),
                 &text,
             )
         };

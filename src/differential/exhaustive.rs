@@ -6,11 +6,11 @@ use std::collections::{BTreeMap, VecDeque};
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use semantics::chart::{Fault, Interpreter, Reaction, Statement};
+use semantics::logic::VarId;
+use semantics::stpa::RuleType;
 
 use super::edges::{Case, Level, Limit};
-use crate::chart::{Fault, Interpreter, Reaction, Statement};
-use crate::logic::VarId;
-use crate::stpa::RuleType;
 
 const STATES: usize = 120;
 

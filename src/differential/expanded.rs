@@ -1,12 +1,14 @@
 //! Verdicts on charts with clocks, floats, host code and the rest, against runs of the interpreter.
 //! Those runs have IEEE arithmetic, and clocks that never stop counting.
 
+use grammars::source::Source;
 use itertools::Itertools;
+use semantics::chart::{Environment, Statement};
 
 use super::charts::{self, Reach};
-use super::{for_seeds, pick, read_in, semantics};
-use crate::chart::{Environment, Statement};
-use crate::{Backend, Options, Source, Verdict};
+use super::{for_seeds, meaning, pick, read_in};
+use crate::differential::rig;
+use crate::{Backend, Options, Verdict};
 
 const ATOMS: [&str; 10] = [
     "p",
@@ -40,7 +42,7 @@ fn agree(backends: &[Backend], count: u64) {
             timeout: std::time::Duration::from_secs(5),
             ..Options::default()
         };
-        let report = crate::verify_chart(&Source::new("random.sctx", &text), &options);
+        let report = rig::verify_chart(&Source::new("random.sctx", &text), &options);
         // Such as a clock that nothing ever stops or resets.
         if report.as_ref().is_err_and(|error| error.to_string().contains("and has no bound")) {
             return Some(None);
@@ -48,7 +50,7 @@ fn agree(backends: &[Backend], count: u64) {
         let report = report.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
         assert_eq!(report.checker_errors, [""; 0], "seed {seed}\n{text}");
 
-        let reactions = (0..40).flat_map(|_| semantics::run(&chart, rng)).collect_vec();
+        let reactions = (0..40).flat_map(|_| meaning::run(&chart, rng)).collect_vec();
         for (annotation, result) in chart.annotations.iter().zip(&report.results) {
             let Statement::Invariant(condition) = &annotation.statement else { panic!() };
             let is_kept = reactions

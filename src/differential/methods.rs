@@ -1,14 +1,16 @@
 //! Each method of the built-in engine against the others.
 
+use backends::check::Methods;
+use grammars::source::{Error, Source};
 use itertools::Itertools;
 
 use super::engines::{
     annotated_chart, assert_plenty_of_both, lengths, options, random_options, unanimous,
 };
+use super::rig::Rig;
 use super::{edges, for_seeds};
-use crate::check::Methods;
 use crate::theorem::Sketch;
-use crate::{Error, Options, Report, Source, Verdict};
+use crate::{Options, Report, Verdict};
 
 const NONE: Methods =
     Methods { screening: false, bdds: false, ic3: false, bounded: false, walks: false };
@@ -22,10 +24,11 @@ const WALKS: Methods = Methods { walks: true, ic3: true, ..NONE };
 fn agree(
     options: &Options,
     text: &str,
-    check: impl Fn(&Options) -> Result<Report, Error>,
+    check: impl Fn(&Rig) -> Result<Report, Error>,
 ) -> (Vec<Verdict>, usize) {
     let with = |methods| {
-        check(&Options { methods, timeout: std::time::Duration::from_secs(2), ..options.clone() })
+        let options = Options { timeout: std::time::Duration::from_secs(2), ..options.clone() };
+        check(&Rig { options, methods, ..Rig::default() })
     };
     let Some(reference) = super::unless_unbounded(with(BDDS), text) else {
         return Default::default();
@@ -75,9 +78,7 @@ fn assert_telling(outcomes: Vec<(Vec<Verdict>, usize)>) {
 fn on_random_analyses() {
     assert_telling(for_seeds(150, |seed, rng| {
         let source = Source::new("random.stpa", &Sketch::new(9, seed as usize).to_string());
-        agree(&random_options(rng, &[]), source.text(), |options| {
-            crate::verify_analysis(&source, options)
-        })
+        agree(&random_options(rng, &[]), source.text(), |rig| rig.verify(Some(&source), None))
     }));
 }
 
@@ -85,8 +86,8 @@ fn on_random_analyses() {
 fn on_random_charts_and_formulas() {
     assert_telling(for_seeds(80, |_, rng| {
         let Some(text) = annotated_chart(rng) else { return Default::default() };
-        agree(&options(&[]), &text, |options| {
-            crate::verify_chart(&Source::new("random.sctx", &text), options)
+        agree(&options(&[]), &text, |rig| {
+            rig.verify(None, Some(&Source::new("random.sctx", &text)))
         })
     }));
 }
@@ -97,6 +98,6 @@ fn at_the_edges_of_integers() {
         let case = std::iter::repeat_with(|| edges::case(rng)).flatten().next().unwrap();
         let (analysis, chart) =
             (Source::new("edges.stpa", &case.analysis), Source::new("edges.sctx", &case.text));
-        agree(&options(&[]), &case.text, |options| crate::verify_model(&analysis, &chart, options))
+        agree(&options(&[]), &case.text, |rig| rig.verify(Some(&analysis), Some(&chart)))
     }));
 }

@@ -10,18 +10,20 @@ mod engines;
 mod exhaustive;
 mod expanded;
 mod formulas;
+mod meaning;
 mod methods;
-mod semantics;
+mod rig;
 mod tables;
 mod verdicts;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fastrand::Rng;
+use grammars::sctx::File;
+use grammars::source::{Error, Source};
 
-use crate::chart::{Chart, Environment, File};
 use crate::results::Report;
-use crate::source::{Error, Source};
+use semantics::chart::{Chart, Environment};
 
 /// Runs `case` for each seed, on all cores.
 fn for_seeds<T: Send>(count: u64, case: impl Fn(u64, &mut Rng) -> T + Sync) -> Vec<T> {
@@ -36,7 +38,7 @@ fn for_seeds<T: Send>(count: u64, case: impl Fn(u64, &mut Rng) -> T + Sync) -> V
     std::thread::scope(|scope| {
         let spawn = |_| {
             std::thread::Builder::new()
-                .stack_size(crate::limits::STACK_BYTES)
+                .stack_size(grammars::limits::STACK_BYTES)
                 .spawn_scoped(scope, work)
                 .unwrap()
         };
@@ -66,7 +68,7 @@ fn unless_unbounded(report: Result<Report, Error>, text: &str) -> Option<Report>
 
 fn read_in(environment: &Environment, text: &str) -> Option<Chart> {
     let source = Source::new("random.sctx", text);
-    match File::split(&source).unwrap().read(0, environment) {
+    match semantics::chart::read(&File::split(&source).unwrap().unit(0), environment) {
         Ok((chart, _)) => Some(chart),
         Err(error) => {
             let is_expected = |message: &str| {

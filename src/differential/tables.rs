@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
+use backends::budget::Budget;
 use fastrand::Rng;
+use grammars::source::Source;
 use itertools::Itertools;
+use synthesis::{Route, Space, Specification};
 
 use super::engines::{assert_plenty_of_both, lengths, options, random_options, unanimous};
 use super::methods::{BDDS, SAT};
 use super::{for_seeds, pick};
-use crate::budget::Budget;
-use crate::synth::{Space, Specification};
+use crate::differential::rig::{self, Rig};
 use crate::theorem::Sketch;
 use crate::verify::Interface;
-use crate::{Backend, Construction, Options, Source, Verdict};
+use crate::{Backend, Construction, Options, Verdict};
 
 const ACTIONS: usize = 3;
 
@@ -72,7 +74,7 @@ fn the_construction_by_rows_keeps_the_rules_that_the_one_by_sets_keeps() {
             );
             text = text.replacen("processModel", &mode, 1);
         }
-        let by_sets = Options {
+        let options = Options {
             construction: pick(
                 rng,
                 &[Construction::Complete, Construction::Complete, Construction::Paper],
@@ -80,15 +82,15 @@ fn the_construction_by_rows_keeps_the_rules_that_the_one_by_sets_keeps() {
             check_setup: false,
             ..random_options(rng, &[])
         };
-        let by_rows = Options { prefers_rows: true, ..by_sets.clone() };
+
         let source = Source::new("random.stpa", &text);
-        let [expected, synthesis] =
-            [by_sets, by_rows.clone()].map(|options| crate::synthesise(&source, &options).unwrap());
+        let [expected, synthesis] = [Route::Fastest, Route::ByRows]
+            .map(|route| Rig { route, ..Rig::new(&options) }.synthesise(&source).unwrap());
         let verdicts = unanimous(&synthesis.report, &text);
         assert_eq!(verdicts, unanimous(&expected.report, &text), "\n{text}");
         if let Some(chart) = synthesis.chart {
             let written =
-                crate::verify_model(&source, &Source::new("m.sctx", &chart), &by_rows).unwrap();
+                rig::verify_model(&source, &Source::new("m.sctx", &chart), &options).unwrap();
             assert_eq!(unanimous(&written, &chart), verdicts, "\n{text}\n{chart}");
         }
         verdicts
@@ -101,15 +103,15 @@ fn rows_and_the_general_game_find_the_same_tables_in_conflict() {
     let found = for_seeds(60, |_, rng| {
         let (rows, strays) = (rng.usize(10..24), rng.usize(..4));
         let text = table(rng, 6, rows, strays);
-        let analysis = Arc::new(crate::stpa::read(&Source::new("wide.stpa", &text)).unwrap());
+        let analysis = Arc::new(semantics::stpa::read(&Source::new("wide.stpa", &text)).unwrap());
         let (options, controller) = (
             Options::default(),
             analysis.controllers.iter().position(|one| !one.rules.is_empty()).unwrap(),
         );
         let interface = Interface::of(&analysis, controller, &options).unwrap();
-        let [by_rows, general] = [false, true].map(|shuns_plain_solver| {
+        let [by_rows, general] = [Route::Fastest, Route::GeneralGame].map(|route| {
             let specification = Specification {
-                shuns_plain_solver,
+                route,
                 ..interface.specification(&analysis.controllers[controller], &options)
             };
             Space::with(&specification, &Budget::default(), |space| space.has_conflict()).unwrap()
@@ -121,11 +123,11 @@ fn rows_and_the_general_game_find_the_same_tables_in_conflict() {
 }
 
 /// A table's own chart keeps all its rules. With a few slips in it, all `others` say the same.
-fn agree_on_wide_tables(variables: usize, others: &[Options], count: u64) {
+fn agree_on_wide_tables(variables: usize, others: &[Rig], count: u64) {
     let verdicts = for_seeds(count, |_, rng| {
         let rows = rng.usize(200..300);
         let source = Source::new("wide.stpa", &table(rng, variables, rows, 0));
-        let synthesis = crate::synthesise(&source, &options(&[])).unwrap();
+        let synthesis = rig::synthesise(&source, &options(&[])).unwrap();
         assert!(
             unanimous(&synthesis.report, source.text())
                 .iter()
@@ -141,7 +143,7 @@ fn agree_on_wide_tables(variables: usize, others: &[Options], count: u64) {
         };
         let chart =
             Source::new("wide.sctx", &synthesis.chart.unwrap().lines().filter(is_kept).join("\n"));
-        let check = |options| crate::verify_model(&source, &chart, options).unwrap();
+        let check = |rig: &Rig| rig.verify(Some(&source), Some(&chart)).unwrap();
         let ours = check(&others[0]);
         for report in others[1..].iter().map(check) {
             assert_eq!(
@@ -159,16 +161,25 @@ fn agree_on_wide_tables(variables: usize, others: &[Options], count: u64) {
 
 #[test]
 fn sat_and_bdds_agree_on_wide_tables() {
-    agree_on_wide_tables(9, &[SAT, BDDS].map(|methods| Options { methods, ..options(&[]) }), 4);
+    agree_on_wide_tables(
+        9,
+        &[SAT, BDDS].map(|methods| Rig { methods, ..Rig::new(&options(&[])) }),
+        4,
+    );
 }
 
 #[test]
 #[ignore = "needs NuSMV, ABC and z3"]
 fn the_external_checkers_agree_on_wide_tables() {
-    agree_on_wide_tables(40, &[options(&[]), options(&[Backend::Abc])], 2);
+    agree_on_wide_tables(
+        40,
+        &[options(&[]), options(&[Backend::Abc])].map(|one| Rig::new(&one)),
+        2,
+    );
     agree_on_wide_tables(
         7,
-        &[Backend::Builtin, Backend::Nusmv, Backend::Z3].map(|backend| options(&[backend])),
+        &[Backend::Builtin, Backend::Nusmv, Backend::Z3]
+            .map(|backend| Rig::new(&options(&[backend]))),
         1,
     );
 }

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use grammars::source::Source;
 use itertools::Itertools;
 
 use super::edges::{self, Case};
 use super::exhaustive::{Truth, truth};
 use super::for_seeds;
-use crate::{Backend, NotProvided, Options, Report, Source, Verdict};
+use crate::differential::rig;
+use crate::{Backend, NotProvided, Options, Report, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Tally {
@@ -37,7 +39,7 @@ fn check(case: &Case, backend: Backend, only: &[&str]) -> Option<Report> {
     };
     let (analysis, chart) =
         (Source::new("edges.stpa", &case.analysis), Source::new("edges.sctx", &case.text));
-    let report = crate::verify_model(&analysis, &chart, &options);
+    let report = rig::verify_model(&analysis, &chart, &options);
     if backend == Backend::Z3 {
         Some(report.unwrap())
     } else {

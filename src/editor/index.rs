@@ -1,8 +1,7 @@
 //! Definitions, references and completion in one file.
 
+use grammars::source::{Family, Mention, Source, Span};
 use itertools::Itertools;
-
-use crate::source::{Family, Mention, Source, Span};
 
 /// The [`Mention`]s of one language.
 type Reader = fn(&Source) -> Vec<Mention>;

@@ -3,5 +3,5 @@
 mod index;
 mod review;
 
-pub(crate) use index::{Index, completions};
-pub(crate) use review::{Fix, Note, Review, Weight};
+pub(crate) use self::index::{Index, completions};
+pub(crate) use self::review::{Fix, Note, Review, Weight};

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
+use backends::check::Verdict;
+use grammars::source::{Error, Severity, Source, Span};
 use itertools::Itertools;
+use semantics::statement::Model;
+use semantics::stpa::{self, Analysis};
 
 use crate::audit::{self, Code, Level};
-use crate::check::Verdict;
 use crate::conflicts::Overview;
 use crate::report::text;
 use crate::results::{Place, PropertyResult, Report};
-use crate::source::{Error, Severity, Source, Span};
-use crate::statement::Model;
-use crate::stpa::{self, Analysis};
 
 pub(crate) struct Review {
     pub notes: Vec<Note>,
@@ -55,7 +55,7 @@ impl Review {
     /// `file` is the one whose verdicts are missing.
     pub fn of_error(error: &Error, file: &str, is_known: impl Fn(&str) -> bool) -> Self {
         let mut notes = Vec::new();
-        for (source, found) in error.diagnostics().take(crate::limits::DIAGNOSTICS) {
+        for (source, found) in error.diagnostics().take(grammars::limits::DIAGNOSTICS) {
             let weight =
                 if found.severity == Severity::Error { Weight::Error } else { Weight::Warning };
             let related = found

@@ -1,13 +1,12 @@
 //! Everything that a run of one controller is held to.
 
+use grammars::source::Span;
 use itertools::Itertools;
-
-use crate::chart::{Chart, Restriction, Type};
-use crate::logic::{BinOp, Expr};
-use crate::problem::Problem;
-use crate::source::Span;
-use crate::spec::{Origin, Property, Vocabulary, Watch, Watcher};
-use crate::stpa::{Controller, NotProvided, RuleId};
+use semantics::chart::{Chart, Restriction, Type};
+use semantics::logic::{BinOp, Expr};
+use semantics::problem::Problem;
+use semantics::spec::{Origin, Property, Vocabulary, Watch, Watcher};
+use semantics::stpa::{Controller, NotProvided, RuleId};
 
 pub(crate) struct Checklist {
     /// It has no states: only the variables, a boolean for each action, and observers.

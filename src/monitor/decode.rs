@@ -1,13 +1,15 @@
 //! From the cells of a row to values.
 
+use std::collections::BTreeSet;
+
 use csv::ByteRecord;
+use semantics::logic::VarId;
+use semantics::spec::ACTION_VARIABLE;
 
 use super::lanes::{Lane, ROWS};
 use super::log::{Format, Slip};
 use super::number::Cell;
 use super::spelling::{Numerals, Scale, Words, bare};
-use crate::logic::VarId;
-use crate::spec::ACTION_VARIABLE;
 
 pub(super) struct Decoder {
     pub fields: Vec<Field>,
@@ -89,6 +91,25 @@ impl Decoder {
             }
         }
         Ok(())
+    }
+
+    /// Fills row 0 of `lanes` with what the set-up states, and gives the variables that it leaves out.
+    pub fn decode_setup(&mut self, record: &ByteRecord, lanes: &mut [Lane]) -> BTreeSet<VarId> {
+        let mut unstated = BTreeSet::new();
+        for field in &mut self.fields {
+            let cell = record.get(field.position).filter(|cell| !cell.trim_ascii().is_empty());
+            if cell.is_none_or(|cell| {
+                field.decode_slowly(cell, (lanes, 0), &mut self.numerals).is_err()
+            }) {
+                match &field.reading {
+                    Reading::Number { var, .. } | Reading::Word { var, .. } => {
+                        _ = unstated.insert(*var)
+                    }
+                    Reading::Actions { outputs, .. } => unstated.extend(outputs),
+                }
+            }
+        }
+        unstated
     }
 
     /// Whether no cell that matters has a value, as in a row of units.

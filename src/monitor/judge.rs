@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use semantics::chart::Purpose;
+use semantics::logic::VarId;
+use semantics::stpa::Demand;
+
 use super::checklist::{Checklist, Item};
 use super::lanes::{Lane, MaskId, Program, ROWS, Unsupported};
 use super::log::Slip;
 use super::number::Cell;
-use crate::chart::Purpose;
-use crate::logic::VarId;
-use crate::stpa::Demand;
 
 /// Rows that are shown before the one that breaks something.
 const LEAD: usize = 5;
@@ -126,7 +127,13 @@ impl Judge {
     }
 
     /// Takes the values in [`Judge::next_row`] as row 0. It leaves no past behind, and counts only if it breaks something.
-    pub fn accept_setup(&mut self, line: u64) -> Result<(), Slip> {
+    /// Gives the ids of what applies to it, and cannot be judged without the `unstated` variables.
+    pub fn accept_setup(
+        &mut self,
+        line: u64,
+        unstated: &BTreeSet<VarId>,
+    ) -> Result<Vec<String>, Slip> {
+        let mut unjudged = Vec::new();
         if self.program.run() & 1 == 1 {
             return Err(overflow(line));
         }
@@ -134,7 +141,11 @@ impl Judge {
         for (item, tally) in self.list.items.iter().zip(&mut self.tallies) {
             let is_broken =
                 tally.breaches.iter().any(|breach| self.program.mask(breach.1) & 1 == 1);
-            if item.covers_setup && tally.is_judged && is_broken {
+            if !item.covers_setup || !tally.is_judged {
+                continue;
+            } else if !tally.variables.is_disjoint(unstated) {
+                unjudged.push(item.id.clone());
+            } else if is_broken {
                 tally.tests += 1;
                 tally.violations += 1;
                 let rows = vec![Snapshot { row: 0, line, cells: cells.clone() }];
@@ -142,7 +153,7 @@ impl Judge {
             }
         }
         self.program.restart();
-        Ok(())
+        Ok(unjudged)
     }
 
     pub fn end_run(&mut self) -> Result<(), Slip> {

@@ -2,11 +2,11 @@
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
+use semantics::chart::{Chart, Type};
+use semantics::logic::{BinOp, Cast, Expr, VarId};
+use semantics::spec::counted_while;
 
 use super::number::{self, Cell, ONE};
-use crate::chart::{Chart, Type};
-use crate::logic::{BinOp, Cast, Expr, VarId};
-use crate::spec::counted_while;
 
 pub(super) const ROWS: usize = u64::BITS as usize;
 

@@ -2,19 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use grammars::source::syntax::nearest;
 use index_vec::IndexVec;
 use itertools::Itertools;
+use semantics::chart::Type;
+use semantics::logic::{Expr, VarId};
+use semantics::spec::{ACTION_VARIABLE, Column, NO_ACTION};
+use semantics::stpa::{ActionId, Controller, Meaning, Operand};
 
 use super::checklist::Checklist;
 use super::decode::{Decoder, Field, Reading};
 use super::log::{Format, Slip, folded};
 use super::number::Cell;
 use super::spelling::{Scale, Words, truths};
-use crate::chart::Type;
-use crate::logic::{Expr, VarId};
-use crate::source::syntax::nearest;
-use crate::spec::{ACTION_VARIABLE, Column, NO_ACTION};
-use crate::stpa::{ActionId, Controller, Meaning, Operand};
 
 /// What `--bind` says: a title for a name, or a text for `variable.value`.
 pub(super) type Bindings = BTreeMap<String, String>;

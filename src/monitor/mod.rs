@@ -14,20 +14,21 @@ mod spelling;
 use std::collections::BTreeSet;
 use std::io::Read;
 
-pub(crate) use checklist::{Checklist, Item, Topic};
 use csv::ByteRecord;
-use decode::Blank;
+use grammars::source::{Diagnostic, Error, Source};
 use itertools::Itertools;
-use judge::Judge;
-use layout::{Bindings, Layout, Matcher};
-use log::{Entry, Format, Log, Relay, Slip};
-use results::LogSummary;
-pub(crate) use results::{Excerpt, Monitoring, Observation, Outcome};
+use semantics::stpa::{Analysis, Controller};
 use serde::{Deserialize, Serialize};
 
-use crate::source::{Diagnostic, Error, Source};
-use crate::stpa::{Analysis, Controller};
+use self::decode::Blank;
+use self::judge::Judge;
+use self::layout::{Bindings, Layout, Matcher};
+use self::log::{Entry, Format, Log, Relay, Slip};
+use self::results::LogSummary;
 use crate::verify::{self, Options};
+
+pub(crate) use self::checklist::{Checklist, Item, Topic};
+pub(crate) use self::results::{Excerpt, Monitoring, Observation, Outcome};
 
 /// How logs are written.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -57,7 +58,7 @@ impl<'a> Monitor<'a> {
         for index in verify::controllers(analysis, options)? {
             let controller = &analysis.controllers[index];
             let problem = verify::observed(analysis, controller, options)?;
-            let judge = Judge::new(Checklist::new(&problem, controller, options.not_provided))
+            let judge = Judge::new(Checklist::new(&problem, controller, options.reading()))
                 .map_err(|_| {
                     let beyond =
                         Diagnostic::error("a condition of this controller cannot be monitored");
@@ -117,8 +118,10 @@ impl<'a> Monitor<'a> {
                 (!broken.is_empty()).then(|| format!("the rows before it violate {broken}"));
             let help =
                 help.into_iter().chain(so_far).reduce(|help, more| format!("{help}; {more}"));
-            Source::new(place, "")
-                .error(Diagnostic { help, ..Diagnostic::error(crate::source::printable(&message)) })
+            Source::new(place, "").error(Diagnostic {
+                help,
+                ..Diagnostic::error(grammars::source::printable(&message))
+            })
         })
     }
 
@@ -212,11 +215,11 @@ fn feed(
         let line = match entry {
             Entry::Row(line) => line,
             Entry::Setup(line) => {
-                match layout.decoder.decode(record, judge.next_row(), Blank::Nothing) {
-                    Ok(()) => judge.accept_setup(line)?,
-                    Err(slip) => {
-                        layout.remark(format!("the set-up is not judged at all: {}", slip.message))
-                    }
+                let unstated = layout.decoder.decode_setup(record, judge.next_row().0);
+                for id in judge.accept_setup(line, &unstated)? {
+                    layout.remark(format!(
+                        "the set-up lacks a value that {id} reads, so it is not held to that"
+                    ));
                 }
                 continue;
             }

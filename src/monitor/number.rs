@@ -1,6 +1,6 @@
 //! The numbers of a log. An analysis thinks in whole numbers, but a sensor may give 12.5.
 
-use crate::logic::Float;
+use semantics::logic::Float;
 
 /// A value in one row: 0 or 1, a member's index, a float's [number](Float::number), or else a
 /// multiple of [`ONE`], which keeps every 64-bit integer exact.

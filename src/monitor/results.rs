@@ -3,18 +3,18 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use grammars::source::counted;
 use itertools::Itertools;
 use schemars::JsonSchema;
+use semantics::chart::Type;
+use semantics::logic::Float;
+use semantics::spec::Column;
+use semantics::stpa::{Controller, InformalUca};
 use serde::Serialize;
 
 use super::judge::{Breach, Judge, Snapshot, Tally};
 use super::{Checklist, Item, Monitor, Topic, number};
-use crate::chart::Type;
-use crate::logic::Float;
 use crate::results::{Place, SCHEMA, Status, breach};
-use crate::source::counted;
-use crate::spec::Column;
-use crate::stpa::{Controller, InformalUca};
 
 /// The JSON of `monitor`.
 #[derive(Serialize, JsonSchema)]
@@ -261,7 +261,7 @@ impl Monitor<'_> {
         let matters = |column: &&Column| tally.variables.contains(&column.var);
         let columns = list.vocabulary.columns.iter().filter(matters).collect_vec();
         let row = |snapshot: &Snapshot| {
-            let is_sent = |sent: &crate::logic::Expr| {
+            let is_sent = |sent: &semantics::logic::Expr| {
                 sent.reads().iter().all(|var| snapshot.cells[var.index()] != 0)
             };
             let sent = list.vocabulary.actions.iter().filter(|(_, sent)| is_sent(sent));

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::chart::ktrace;
-use crate::check::MergedAnswer;
-use crate::spec::FileNames;
+use backends::check::MergedAnswer;
+use semantics::chart::ktrace;
+use semantics::spec::FileNames;
+
 use crate::verify::{Verified, stamped};
 
 /// Counterexamples, synthesised charts and checker transcripts, by relative path.

@@ -1,10 +1,9 @@
 //! A chart for Graphviz.
 
+use grammars::source::printable;
 use itertools::Itertools;
-
-use crate::chart::{Chart, Phrase, Preemption, RegionSketch, StateSketch};
-use crate::source::printable;
-use crate::statement::Model;
+use semantics::chart::{Chart, Phrase, Preemption, RegionSketch, StateSketch};
+use semantics::statement::Model;
 
 /// Graphviz reads entities in labels, and refuses a string past 16 kB unless it comes in pieces.
 fn quoted(text: &str) -> String {

@@ -1,6 +1,7 @@
 //! JUnit XML. Only a pass is a success: a proof that is missing is an error, never a skip.
 
 use anstream::adapter::strip_str;
+use grammars::source::syntax::suffixes;
 use itertools::Itertools;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use rustc_hash::FxHashSet;
@@ -9,7 +10,6 @@ use super::text;
 use crate::audit::{Audit, Code, Finding, Level};
 use crate::monitor::{Monitoring, Observation};
 use crate::results::{Report, Status};
-use crate::source::syntax::suffixes;
 
 pub(crate) struct Case {
     pub suite: String,
@@ -170,7 +170,7 @@ fn with_distinct_names(mut cases: Vec<Case>) -> Vec<Case> {
 
 pub(crate) fn write(cases: impl IntoIterator<Item = Case>) -> String {
     let mut document = quick_junit::Report::new("stpacheck");
-    let plain = |text: &str| crate::source::printable(&strip_str(text).to_string());
+    let plain = |text: &str| grammars::source::printable(&strip_str(text).to_string());
     let cases = with_distinct_names(cases.into_iter().collect());
     for (name, cases) in &cases.into_iter().chunk_by(|case| case.suite.clone()) {
         let mut suite = TestSuite::new(plain(&name));

@@ -21,7 +21,7 @@ pub(crate) fn json(document: &impl serde::Serialize) -> String {
 
 /// Text as the content or an attribute of an XML element.
 fn escaped(text: &str) -> String {
-    let text = crate::source::printable(text);
+    let text = grammars::source::printable(text);
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -39,6 +39,7 @@ impl Report {
 /// What `stpacheck verify` prints, without colour.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        anstream::adapter::strip_str(&crate::source::directions_shown(&text::report(self))).fmt(f)
+        anstream::adapter::strip_str(&grammars::source::directions_shown(&text::report(self)))
+            .fmt(f)
     }
 }

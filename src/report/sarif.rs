@@ -1,13 +1,13 @@
 //! SARIF 2.1.0, for code-scanning views.
 
+use grammars::source::{printable, sha256};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::statement::Statement;
 use serde_json::{Value, json};
 
 use crate::audit::{Code, Finding};
 use crate::results::{Place, Report};
-use crate::source::{printable, sha256};
-use crate::statement::Statement;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -100,7 +100,7 @@ impl<'a> Fingerprints<'a> {
 
 /// In a message, `[text](target)` would be a link.
 fn message(text: &str) -> Value {
-    json!({ "text": crate::source::directions_shown(text).replace("](", "] (") })
+    json!({ "text": grammars::source::directions_shown(text).replace("](", "] (") })
 }
 
 pub(crate) fn uri(file: &str) -> String {

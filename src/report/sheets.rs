@@ -1,13 +1,15 @@
 //! The context table with its verdicts, as spreadsheets that `import` reads back.
 
+use grammars::source::printable;
+use import::titles;
 use itertools::Itertools;
 use rust_xlsxwriter::{Color, Format, FormatAlign, Workbook, XlsxError};
 use rustc_hash::FxHashMap;
+use semantics::stpa::{
+    ActionId, Analysis, Controller, ItemKind, NotProvided, Rule, Sending, Stated,
+};
 
-use crate::import::titles;
 use crate::results::{PropertyResult, Report};
-use crate::source::printable;
-use crate::stpa::{ActionId, Analysis, Controller, ItemKind, NotProvided, Rule, Sending, Stated};
 
 /// Its first row is the header.
 type Table = Vec<Vec<String>>;
@@ -175,7 +177,7 @@ fn stated(keyword: &str, controller: &Controller, stated: &Stated) -> String {
         "//@ {keyword} {}{}{}",
         controller.say(&stated.condition),
         stated.reason.iter().map(quoted).join(""),
-        if stated.interrupts { format!(" {}", crate::stpa::INTERRUPTS) } else { String::new() }
+        if stated.interrupts { format!(" {}", semantics::stpa::INTERRUPTS) } else { String::new() }
     )
 }
 

@@ -1,12 +1,12 @@
 //! `file:line:column: message`, as compilers write it and editors read it.
 
+use backends::check::Verdict;
+use grammars::source::printable;
 use itertools::Itertools;
 
 use crate::audit::{Code, Finding, Level};
-use crate::check::Verdict;
 use crate::monitor::{Monitoring, Observation, Outcome};
 use crate::results::{Place, PropertyResult, Report};
-use crate::source::printable;
 
 fn line(place: &Place, level: Level, message: &str) -> String {
     let text = format!("{}:{}:{}: {level}: {message}", place.file, place.line, place.column);

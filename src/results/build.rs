@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use rayon::prelude::*;
+use semantics::statement::Statement;
 
 use super::{
     DeadEndReport, Grounds, Place, PropertyResult, Provenance, Report, Unselected,
     conflict_reports, premises,
 };
-use crate::statement::Statement;
 use crate::verify::{NoModel, Verified, Verifier, describe};
 
 /// With more vacuous passes than this in one model, the rest share a warning.
@@ -64,7 +64,7 @@ impl Report {
             Provenance::Annotation | Provenance::Fault => usize::MAX,
         });
         let is_asked = |id: &String| results.iter().any(|result| result.id == *id);
-        let conflicts = conflict_reports(subject, verifier.options.not_provided);
+        let conflicts = conflict_reports(subject, verifier.options.reading());
         self.conflicts.extend(
             conflicts.into_iter().filter(|conflict| {
                 conflict.too_early.is_none() || conflict.given_up().any(is_asked)
@@ -114,7 +114,7 @@ fn results<'v>(
     let (mut results, mut unselected) = (Vec::new(), Vec::new());
     if let Ok(model) = &subject.problem {
         let faults = checked.faults.par_iter().map(|(fault, decision)| {
-            ((fault, describe::of_property(subject, model, fault, options.not_provided)), decision)
+            ((fault, describe::of_property(subject, model, fault, options.reading())), decision)
         });
         let stated = model.properties().par_iter().zip(statement.demands.par_iter().cloned());
         results.par_extend(stated.zip(&checked.decisions).chain(faults).map(
@@ -129,7 +129,7 @@ fn results<'v>(
     if let Err(why) = &subject.problem {
         for (position, rule) in controller.rules.iter().enumerate() {
             if options.parameters().selects(position, &rule.id) {
-                let demand = describe::of_rule(subject, controller, rule, options.not_provided);
+                let demand = describe::of_rule(subject, controller, rule, options.reading());
                 results.push(PropertyResult {
                     explanation: Some(why.to_string()),
                     ran_out: matches!(why, NoModel::GaveUp(_)),

@@ -1,15 +1,15 @@
 //! Conflicts and dead ends in the analyst's terms.
 
+use grammars::source::printable;
 use itertools::Itertools;
 use schemars::JsonSchema;
+use semantics::chart::Interpreter;
+use semantics::logic::Expr;
+use semantics::stpa::{Controller, NotProvided, RuleId};
 use serde::Serialize;
+use synthesis::{Conflict, Duty, WitnessStep};
 
 use super::{Narrator, Place, PropertyResult, Remarks, Step, Trace};
-use crate::chart::Interpreter;
-use crate::logic::Expr;
-use crate::source::printable;
-use crate::stpa::{Controller, NotProvided, RuleId};
-use crate::synth::{Conflict, Duty, WitnessStep};
 use crate::verify::{Conflicts, Interface, Subject, describe};
 
 /// A minimal set of rules that no controller can keep.

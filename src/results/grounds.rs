@@ -1,12 +1,12 @@
 //! What stands behind a pass: its certificate, and the assumptions that it needs.
 
+use backends::check::{Checked, Decision, Verdict};
+use grammars::source::printable;
 use itertools::Itertools;
 use schemars::JsonSchema;
+use semantics::problem::Problem;
 use serde::Serialize;
 
-use crate::check::{Checked, Decision, Verdict};
-use crate::problem::Problem;
-use crate::source::printable;
 use crate::verify::describe::restriction_text;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]

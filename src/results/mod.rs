@@ -12,21 +12,20 @@ mod unasked;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub(crate) use conflicts::{ConflictReport, DeadEndReport, conflict_reports};
-pub(crate) use grounds::Grounds;
+use backends::check::{Backend, Verdict};
+use grammars::source::{Error, Severity};
 use itertools::Itertools;
-pub(crate) use premises::Premise;
-pub(crate) use remarks::Remarks;
 use schemars::JsonSchema;
+use semantics::statement::{self, Intent, Statement};
 use serde::{Deserialize, Serialize};
-pub(crate) use trace::{Narrator, breach};
 
-pub(crate) use unasked::unasked_actions;
-
-use crate::check::{Backend, Verdict};
-pub(crate) use crate::source::Place;
-use crate::source::{Error, Severity};
-use crate::statement::{self, Intent, Statement};
+pub(crate) use self::conflicts::{ConflictReport, DeadEndReport, conflict_reports};
+pub(crate) use self::grounds::Grounds;
+pub(crate) use self::premises::Premise;
+pub(crate) use self::remarks::Remarks;
+pub(crate) use self::trace::{Narrator, breach};
+pub(crate) use self::unasked::unasked_actions;
+pub(crate) use grammars::source::Place;
 
 /// The version of every JSON document.
 pub(crate) const SCHEMA: u32 = 1;
@@ -90,7 +89,11 @@ pub(crate) struct Unselected {
 
 impl Unselected {
     pub fn new(file: &str, controller: &str, id: &str) -> Self {
-        Self { file: file.into(), controller: controller.into(), id: crate::source::printable(id) }
+        Self {
+            file: file.into(),
+            controller: controller.into(),
+            id: grammars::source::printable(id),
+        }
     }
 }
 
@@ -267,7 +270,7 @@ impl std::fmt::Display for Value {
         match self {
             Self::Bool(value) => value.fmt(f),
             Self::Int(value) => value.fmt(f),
-            Self::Float(value) => crate::logic::Float::new(*value).fmt(f),
+            Self::Float(value) => semantics::logic::Float::new(*value).fmt(f),
             Self::Member(value) => value.fmt(f),
         }
     }

@@ -2,15 +2,15 @@
 
 use std::fmt;
 
+use backends::check::Checked;
+use grammars::source::Diagnostic;
 use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
+use semantics::chart::{Purpose, Type};
+use semantics::problem::Problem;
+use semantics::statement::{Assumption, Vintage};
 use serde::Serialize;
 
-use crate::chart::{Purpose, Type};
-use crate::check::Checked;
-use crate::problem::Problem;
-use crate::source::Diagnostic;
-use crate::statement::{Assumption, Vintage};
 use crate::verify::Verified;
 use crate::verify::describe::restriction_text;
 

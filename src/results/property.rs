@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use backends::check::{Decision, MergedAnswer, Relevance, Verdict};
+use grammars::source::{Span, printable};
+use semantics::problem::Problem;
+use semantics::spec::{Claim, Origin, Property};
+use semantics::statement::Demand;
+use semantics::stpa::{Controller, InformalUca, Rule};
+
 use super::{
     Condition, Grounds, Narrator, Place, PropertyResult, Provenance, Remarks, Trace, Vote,
 };
-use crate::check::{Decision, MergedAnswer, Relevance, Verdict};
-use crate::problem::Problem;
-use crate::source::{Span, printable};
-use crate::spec::{Claim, Origin, Property};
-use crate::statement::Demand;
-use crate::stpa::{Controller, InformalUca, Rule};
 use crate::verify::{Subject, Verifier, describe};
 
 const TAUTOLOGY: &str = "it would also hold if the actions were free, so a binding, an assumption or its own context makes it a tautology";

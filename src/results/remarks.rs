@@ -2,11 +2,10 @@
 
 use std::fmt;
 
+use grammars::source::printable;
 use schemars::JsonSchema;
+use semantics::stpa::{Controller, Rule, Stated};
 use serde::Serialize;
-
-use crate::source::printable;
-use crate::stpa::{Controller, Rule, Stated};
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub(crate) struct Remarks {

@@ -1,15 +1,15 @@
 //! Runs in the analyst's terms.
 
+use backends::check::{Cause, Counterexample};
+use grammars::source::Source;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use semantics::chart::{Chart, Fault, Reaction, Type};
+use semantics::logic::{Expr, Float, LONGEST_SHIFT, Notation, Undefined, VarId};
+use semantics::spec::{Claim, Column, PremiseClaim, Vocabulary};
+use semantics::stpa::{Demand, Pattern};
 
 use super::{Move, Place, Step, Trace, Value};
-use crate::chart::{Chart, Fault, Reaction, Type};
-use crate::check::{Cause, Counterexample};
-use crate::logic::{Expr, Float, LONGEST_SHIFT, Notation, Undefined, VarId};
-use crate::source::Source;
-use crate::spec::{Claim, Column, PremiseClaim, Vocabulary};
-use crate::stpa::{Demand, Pattern};
 
 /// With more variables than this, a table shows only those that matter most.
 const COLUMNS: usize = 6;

@@ -1,10 +1,10 @@
 //! Actions that a model sends unasked, in the analyst's terms.
 
+use grammars::source::printable;
 use itertools::Itertools;
+use semantics::stpa::Sending;
 
 use super::{Narrator, Place};
-use crate::source::printable;
-use crate::stpa::Sending;
 use crate::verify::{Subject, Unasked, Verifier};
 
 /// More values than this make no example that anyone reads.

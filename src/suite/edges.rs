@@ -1,11 +1,10 @@
 //! The inputs at which one condition decides a context: modified condition/decision coverage,
 //! at the edges of ranges.
 
+use grammars::source::Span;
 use itertools::Itertools;
-
-use crate::chart::{Assumption, Basis, Chart, Type};
-use crate::logic::{BinOp, Expr, Float, Notation, VarId};
-use crate::source::Span;
+use semantics::chart::{Assumption, Basis, Chart, Type};
+use semantics::logic::{BinOp, Expr, Float, Notation, VarId};
 
 /// Other members of an enum than the one that a context names are tried up to this many.
 const MEMBERS: usize = 8;

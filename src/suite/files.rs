@@ -1,12 +1,12 @@
 //! Tests as CSV, and their matrix.
 
 use itertools::Itertools;
+use semantics::chart::{Chart, Reaction, Type};
+use semantics::logic::{Expr, Float};
+use semantics::spec::Vocabulary;
+use semantics::stpa::{Controller, Literal, VariableKind};
 
 use super::Suite;
-use crate::chart::{Chart, Reaction, Type};
-use crate::logic::{Expr, Float};
-use crate::spec::Vocabulary;
-use crate::stpa::{Controller, Literal, VariableKind};
 
 fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());

@@ -3,13 +3,15 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 use schemars::JsonSchema;
+use semantics::chart::{
+    Chart, Effect, Purpose, ROOT, Role, Transition, TransitionId, Type, Variable,
+};
+use semantics::logic::{Expr, StateId};
+use semantics::spec::{BoundRule, Event, Title, Watcher, observe};
+use semantics::stpa::{Demand, NotProvided, Pattern, Rule};
 use serde::Serialize;
 
 use super::edges::{Side, sides};
-use crate::chart::{Chart, Effect, Purpose, ROOT, Role, Transition, TransitionId, Type, Variable};
-use crate::logic::{Expr, StateId};
-use crate::spec::{BoundRule, Event, Title, Watcher, observe};
-use crate::stpa::{Demand, NotProvided, Pattern, Rule};
 
 /// A context is kept up to its deadline from every state, unless that is further away than this.
 const LONGEST_WAIT: u32 = 1_000;

@@ -11,24 +11,25 @@ mod walk;
 
 use std::collections::BTreeMap;
 
-pub(crate) use goals::Criterion;
-use goals::{Goal, Planner};
+use backends::check::Verdict;
+use grammars::source::{Diagnostic, Error};
 use itertools::Itertools;
 use schemars::JsonSchema;
-use score::Examiner;
-pub(crate) use score::Score;
+use semantics::chart::{Chart, Interpreter, Reaction, ktrace};
+use semantics::logic::Expr;
+use semantics::problem::Problem;
+use semantics::spec::{FileNames, Watch, Watcher};
+use semantics::statement::Model;
+use semantics::stpa::{Analysis, Controller};
 use serde::Serialize;
-use tour::{Reach, Tour};
 
-use crate::chart::{Chart, Interpreter, Reaction, ktrace};
-use crate::check::Verdict;
-use crate::logic::Expr;
-use crate::problem::Problem;
-use crate::source::{Diagnostic, Error};
-use crate::spec::{FileNames, Watch, Watcher};
-use crate::statement::Model;
-use crate::stpa::{Analysis, Controller};
+use self::goals::{Goal, Planner};
+use self::score::Examiner;
+use self::tour::{Reach, Tour};
 use crate::verify::{Verified, Verifier};
+
+pub(crate) use self::goals::Criterion;
+pub(crate) use self::score::Score;
 
 pub(crate) const INDEX: &str = "suite.json";
 const MATRIX: &str = "matrix.csv";
@@ -169,7 +170,7 @@ impl Suites {
             .assumptions
             .extend(edges::shun_rounding(model.chart(), contexts.chain(model.chart().triggers())));
         let mut watches =
-            Watcher::new(&mut chart).all(controller, model.vocabulary(), options.not_provided);
+            Watcher::new(&mut chart).all(controller, model.vocabulary(), options.reading());
         watches.retain(|(id, _)| options.parameters().selects(0, id));
 
         let mut marked = chart.clone();
@@ -177,7 +178,7 @@ impl Suites {
         let rules = controller.rules.iter().zip(&model.vocabulary().rules);
         rules
             .filter(|(rule, _)| options.parameters().selects(0, &rule.id))
-            .for_each(|(rule, bound)| planner.rule(rule, bound, options.not_provided));
+            .for_each(|(rule, bound)| planner.rule(rule, bound, options.reading()));
         let goals = planner.finish();
         let Tour { reach, mut tests, .. } = Tour::of(&marked, &goals, verifier)?;
         let mutants = job.score(&chart, &watches, mutants, &mut tests, verifier);

@@ -2,9 +2,8 @@
 
 use fastrand::Rng;
 use itertools::Itertools;
-
-use crate::chart::{Chart, Effect, Preemption, TransitionId, Type};
-use crate::logic::{BinOp, Expr, Notation, StateId};
+use semantics::chart::{Chart, Effect, Preemption, TransitionId, Type};
+use semantics::logic::{BinOp, Expr, Notation, StateId};
 
 /// Where a trigger and effects are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,17 +1,17 @@
 //! How many faulty models the tests catch. Those that slip through get tests of their own.
 
+use backends::check::MergedAnswer;
 use rayon::prelude::*;
 use schemars::JsonSchema;
+use semantics::chart::schedule::Schedule;
+use semantics::chart::{Chart, Interpreter};
+use semantics::logic::Expr;
+use semantics::spec::Property;
 use serde::Serialize;
 
 use super::mutants::{self, Mutation};
 use super::tour::{ROWS, ask};
 use super::walk::{Inputs, Test, Walk, endings, openings};
-use crate::chart::schedule::Schedule;
-use crate::chart::{Chart, Interpreter};
-use crate::check::MergedAnswer;
-use crate::logic::Expr;
-use crate::spec::Property;
 use crate::verify::Verifier;
 
 /// A mutant is the model with one slip.

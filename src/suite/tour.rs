@@ -1,13 +1,14 @@
 //! Strings the shortest run to each goal together into a few tests.
 
+use backends::check::{self, Effort, MergedAnswer, Request};
+use grammars::source::{Diagnostic, Span};
+use semantics::chart::{Chart, Interpreter};
+use semantics::logic::Ltl;
+use semantics::problem::Problem;
+use semantics::spec::{Claim, Event, Kind, Origin, Property};
+
 use super::goals::Goal;
 use super::walk::{Inputs, Test, Walk, endings, openings};
-use crate::chart::{Chart, Interpreter};
-use crate::check::{self, Effort, MergedAnswer, Request};
-use crate::logic::Ltl;
-use crate::problem::Problem;
-use crate::source::{Diagnostic, Span};
-use crate::spec::{Claim, Event, Kind, Origin, Property};
 use crate::verify::Verifier;
 
 /// A test that has so many rows takes no further goal, so that a failure stays easy to read.

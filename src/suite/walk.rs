@@ -1,9 +1,8 @@
 //! Runs of a chart that keep its assumptions.
 
 use index_vec::IndexVec;
-
-use crate::chart::{Interpreter, Reaction};
-use crate::logic::VarId;
+use semantics::chart::{Interpreter, Reaction};
+use semantics::logic::VarId;
 
 pub(super) type Inputs = IndexVec<VarId, i64>;
 

@@ -8,22 +8,23 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-#[cfg(test)]
-pub(crate) use random::Sketch;
+use backends::check::{Scrutiny, Verdict};
+use grammars::source::{Diagnostic, Error};
 use schemars::JsonSchema;
+use semantics::spec::{Claim, Property};
+use semantics::statement::Statement;
+use semantics::stpa::{Analysis, Pattern, RuleType};
 use serde::{Deserialize, Serialize};
-pub(crate) use sweep::{Sweep, Tally, sweep};
 
-use crate::check::{Scrutiny, Verdict};
 use crate::results::{
     ConflictReport, InputError, PropertyResult, Report, SCHEMA, Status, Unselected,
 };
-use crate::source::{Diagnostic, Error};
-use crate::spec::{Claim, Property};
-use crate::statement::Statement;
-use crate::stpa::{Analysis, Pattern, RuleType};
-use crate::synth::Construction;
-use crate::verify::{self, NoModel, Verified, Verifier};
+use crate::verify::{self, Construction, NoModel, Verified, Verifier};
+
+pub(crate) use self::sweep::{Sweep, Tally, sweep};
+
+#[cfg(test)]
+pub(crate) use random::Sketch;
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,

@@ -4,8 +4,7 @@ use std::fmt;
 
 use fastrand::Rng;
 use itertools::Itertools;
-
-use crate::stpa::RuleType;
+use semantics::stpa::RuleType;
 
 /// The variables to choose from: name, and each value with its definition.
 const VARIABLES: [(&str, &[(&str, &str)]); 7] = [

@@ -3,17 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use grammars::source::{Error, Source};
 use itertools::Itertools;
 use rayon::prelude::*;
 use schemars::JsonSchema;
+use semantics::stpa::{self, Analysis};
 use serde::Serialize;
+use synthesis::{Space, is_in_safe_fragment};
 
 use super::random::Sketch;
 use super::{Outcome, Trial};
 use crate::results::Status;
-use crate::source::{Error, Source};
-use crate::stpa::{self, Analysis};
-use crate::synth::{Space, is_in_safe_fragment};
 use crate::verify::{Interface, Options, Progress, Verifier};
 
 pub(crate) type Tally = BTreeMap<Outcome, usize>;

@@ -1,11 +1,11 @@
 //! Which of the given charts is the model of each controller.
 
+use grammars::sctx::File;
+use grammars::source::{Diagnostic, Error, Source};
 use itertools::Itertools;
+use semantics::statement::InputKind;
 
 use super::{Options, Subject};
-use crate::chart::File;
-use crate::source::{Diagnostic, Error, Source};
-use crate::statement::InputKind;
 
 pub(super) struct Choice<'a> {
     pub file: &'a File<'a>,

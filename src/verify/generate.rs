@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use grammars::source::{Diagnostic, Error};
 use itertools::Itertools;
+use semantics::problem::Problem;
+use semantics::stpa::{Analysis, Controller, RuleId};
+use synthesis::{Construction, Obstacle, Space, Specification, Synthesis, Wishes};
 
 use super::values::impossible_values;
 use super::{Conflicts, Interface, NoModel, Subject, Verifier};
-use crate::problem::Problem;
-use crate::source::{Diagnostic, Error};
-use crate::stpa::{Analysis, Controller, RuleId};
-use crate::synth::{Construction, Obstacle, Space, Synthesis, Wishes};
 
 /// Who a synthesised chart is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,7 +35,7 @@ impl Subject {
         );
         self.ranged.clone_from(&interface.ranged);
         let wishes = Wishes {
-            construction: options.construction,
+            construction: options.construction.into(),
             is_partial: options.partial,
             has_comments: audience == Audience::Reader,
         };
@@ -44,7 +44,10 @@ impl Subject {
             applies.then(|| space.synthesise(wishes)).transpose()
         };
         self.problem = match Space::with(
-            &interface.specification(controller, options),
+            &Specification {
+                route: verifier.route,
+                ..interface.specification(controller, options)
+            },
             budget,
             work,
         ) {

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use grammars::source::{Diagnostic, Error, Source};
+use semantics::statement::InputKind;
+use semantics::stpa::{self, Analysis};
+
 use super::prepare::{of_analysis_for, of_chart, other_charts, with_model};
 use super::{Audience, Options, Subject, Verifier};
-use crate::source::{Diagnostic, Error, Source};
-use crate::statement::InputKind;
-use crate::stpa::{self, Analysis};
 
 #[derive(Default)]
 pub(crate) struct Inputs {

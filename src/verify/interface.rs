@@ -1,15 +1,15 @@
 //! The declarations and assumptions of a controller's generated chart.
 
+use grammars::source::{Diagnostic, Diagnostics, Error};
 use itertools::Itertools;
+use semantics::chart::Chart;
+use semantics::logic::VarId;
+use semantics::problem::{Authority, Parameters, Problem, Provenance, constrain};
+use semantics::spec::{Vocabulary, chart_names};
+use semantics::stpa::{Analysis, Condition, Controller};
+use synthesis::{Actions, Route, Specification};
 
 use super::Options;
-use crate::chart::Chart;
-use crate::logic::VarId;
-use crate::problem::{Authority, Parameters, Problem, Provenance, constrain};
-use crate::source::{Diagnostic, Diagnostics, Error};
-use crate::spec::{Vocabulary, chart_names};
-use crate::stpa::{Analysis, Condition, Controller};
-use crate::synth::{self, Actions, Specification};
 
 pub(crate) struct Interface {
     pub chart: Chart,
@@ -30,10 +30,11 @@ impl Interface {
     pub fn new(
         name: &str,
         controller: &Controller,
-        actions: Actions,
+        actions: super::Actions,
         options: &Options,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let mut chart = synth::declare(name, controller, actions);
+        let actions = actions.into();
+        let mut chart = synthesis::declare(name, controller, actions);
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup)?;
         let ranged =
             constrain(&mut chart, &vocabulary, Authority::Analysis, options.parameters()).ranged;
@@ -49,12 +50,9 @@ impl Interface {
             controller,
             interface: &self.chart,
             vocabulary: &self.vocabulary,
-            reading: options.not_provided,
+            reading: options.reading(),
             actions: self.actions,
-            #[cfg(test)]
-            shuns_plain_solver: false,
-            #[cfg(test)]
-            prefers_rows: options.prefers_rows,
+            route: Route::Fastest,
         }
     }
 
@@ -83,7 +81,7 @@ pub(crate) fn observed(
     controller: &Controller,
     options: &Options,
 ) -> Result<Problem, Error> {
-    let mut chart = synth::declare(&controller.name, controller, Actions::Concurrent);
+    let mut chart = synthesis::declare(&controller.name, controller, Actions::Concurrent);
     // The past begins with the first reaction that is judged, whichever that is.
     let vocabulary = Vocabulary::bind(controller, &mut chart, false)
         .map_err(|errors| unbound(analysis, errors))?;

@@ -1,6 +1,7 @@
 //! The main job: from source texts to subjects, and from each subject to its verdicts.
 
 mod choice;
+mod choices;
 pub(crate) mod describe;
 mod generate;
 mod inputs;
@@ -15,31 +16,33 @@ mod values;
 
 use std::time::Duration;
 
-pub(crate) use generate::Audience;
-pub(crate) use inputs::{Inputs, subjects, subjects_with};
-pub(crate) use interface::{Interface, observed, unbound};
-pub use options::Options;
-
-pub(crate) use prepare::{blank_subjects, controllers, of_analysis, of_analysis_for, of_chart};
-
+use backends::budget::{Budget, Cancel, Deadline};
+use backends::check::{self, Caveat, Checked, Checkers, Effort, Request, Scrutiny, Solvers};
+use grammars::source::{Diagnostic, Error};
 use rayon::prelude::*;
-pub(crate) use stamp::{is_unedited, stamp, stamped};
-pub(crate) use subject::{Conflicts, NoModel, Subject};
+use semantics::problem::Problem;
+use semantics::spec::FileNames;
+use semantics::statement::Statement;
+use synthesis::Route;
 
-pub(crate) use unasked::Unasked;
-
-use crate::budget::{Budget, Cancel, Deadline};
-use crate::check::{self, Caveat, Checked, Checkers, Effort, Request, Scrutiny, Solvers};
-use crate::problem::Problem;
-use crate::source::{Diagnostic, Error};
-use crate::spec::FileNames;
-use crate::statement::Statement;
+pub use self::choices::{Actions, Construction, NotProvided};
+pub(crate) use self::generate::Audience;
+pub(crate) use self::inputs::{Inputs, subjects, subjects_with};
+pub(crate) use self::interface::{Interface, observed, unbound};
+pub use self::options::Options;
+pub(crate) use self::prepare::{
+    blank_subjects, controllers, of_analysis, of_analysis_for, of_chart,
+};
+pub(crate) use self::stamp::{is_unedited, stamp, stamped};
+pub(crate) use self::subject::{Conflicts, NoModel, Subject};
+pub(crate) use self::unasked::Unasked;
 
 /// What every subject of one run shares.
 pub(crate) struct Verifier {
     pub options: Options,
     pub budget: Budget,
     pub checkers: Checkers,
+    pub route: Route,
     pub keep_transcripts: bool,
     /// With these, passes get certificates.
     pub solvers: Option<Solvers>,
@@ -98,12 +101,12 @@ impl Verifier {
         };
         let checkers =
             Checkers::new(&options.backends, options.panel(), options.jobs, options.bmc, &budget)?;
-        #[cfg(test)]
-        let checkers = checkers.restricted(options.methods, options.planted);
+
         Ok(Self {
             options,
             budget,
             checkers,
+            route: Route::default(),
             keep_transcripts: false,
             solvers: None,
             finds_needs: false,

@@ -4,18 +4,18 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use backends::budget::Budget;
+use backends::check::{Backend, Panel};
+use grammars::source::{Diagnostic, Error, Source, printable};
 use itertools::Itertools;
+use semantics::chart::{DELTA_T, Environment};
+use semantics::problem::{Parameters, Problem, Shard};
+use semantics::spec::Sense;
+use semantics::stpa::{self, Controller};
 use serde::{Deserialize, Serialize};
 
 use super::Subject;
-use crate::budget::Budget;
-use crate::chart::{DELTA_T, Environment};
-use crate::check::{Backend, Panel};
-use crate::problem::{Parameters, Problem, Shard};
-use crate::source::{Diagnostic, Error, Source, printable};
-use crate::spec::Sense;
-use crate::stpa::{Controller, NotProvided};
-use crate::synth::{Actions, Construction};
+use super::choices::{Actions, Construction, NotProvided};
 
 /// How to build and check models. Start from [`Options::default`] and set what you need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,15 +76,6 @@ pub struct Options {
     /// Charts are read to be exported as code.
     #[serde(skip)]
     pub(crate) keeps_host_calls: bool,
-    #[cfg(test)]
-    #[serde(skip)]
-    pub(crate) methods: crate::check::Methods,
-    #[cfg(test)]
-    #[serde(skip)]
-    pub(crate) prefers_rows: bool,
-    #[cfg(test)]
-    #[serde(skip)]
-    pub(crate) planted: Option<crate::check::Planted>,
 }
 
 impl Default for Options {
@@ -116,12 +107,6 @@ impl Default for Options {
             overrides_actions: false,
             keeps_host_calls: false,
             partial: false,
-            #[cfg(test)]
-            methods: Default::default(),
-            #[cfg(test)]
-            prefers_rows: false,
-            #[cfg(test)]
-            planted: None,
         }
     }
 }
@@ -259,9 +244,14 @@ impl Options {
         }
     }
 
+    /// The formula for rules that require an action.
+    pub(crate) fn reading(&self) -> stpa::NotProvided {
+        self.not_provided.into()
+    }
+
     pub(crate) fn parameters(&self) -> Parameters<'_> {
         Parameters {
-            not_provided: self.not_provided,
+            not_provided: self.reading(),
             check_setup: self.check_setup,
             range_assumptions: self.range_assumptions,
             ranges: &self.ranges,

@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
+use backends::check::Caveat;
+use grammars::sctx::File;
+use grammars::source::{Diagnostic, Error, Source};
 use rayon::prelude::*;
+use semantics::chart::{self, Chart, Type, Variable};
+use semantics::problem::{Posed, Problem, Provenance};
+use semantics::spec::{Vocabulary, chart_names};
+use semantics::statement::InputKind;
+use semantics::stpa::{Analysis, Controller};
+use synthesis::{Obstacle, Space};
 
 use super::choice::Choice;
 use super::values::{chosen_bounds, impossible_values};
 use super::{Audience, Interface, NoModel, Options, Subject, Verifier, unbound};
-use crate::chart::{Chart, File, Type, Variable};
-use crate::check::Caveat;
-use crate::problem::Problem;
-use crate::problem::{Posed, Provenance};
-use crate::source::{Diagnostic, Error, Source};
-use crate::spec::{Vocabulary, chart_names};
-use crate::statement::InputKind;
-use crate::stpa::{Analysis, Controller};
-use crate::synth::{Obstacle, Space};
 
 /// The controllers that have UCAs or DCAs, or the one that the options name.
 pub(crate) fn controllers(analysis: &Analysis, options: &Options) -> Result<Vec<usize>, Error> {
@@ -106,7 +106,7 @@ pub(super) fn with_model(
         environment.rule_ids.extend(controller.rules.iter().map(|rule| rule.id.clone()));
         let exclusions = controller.directives.exclusions.iter();
         environment.rule_ids.extend(exclusions.map(|one| controller.exclusion_id(one)));
-        let (mut chart, warnings) = file.read(chosen, &environment)?;
+        let (mut chart, warnings) = chart::read(&file.unit(chosen), &environment)?;
         subject.warn(source, &warnings);
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup);
         let vocabulary = vocabulary.map_err(|errors| unbound(analysis, errors))?;
@@ -185,7 +185,7 @@ fn on_its_own(
     source: &Source,
     options: &Options,
 ) -> Result<Subject, Error> {
-    let (chart, warnings) = file.read(index, &options.environment(None)?)?;
+    let (chart, warnings) = chart::read(&file.unit(index), &options.environment(None)?)?;
     let vocabulary = Vocabulary::of_chart(&chart);
     let name = chart.name().strip_prefix("SBM_").unwrap_or(chart.name());
     let mut subject = Subject::new(source, name, NoModel::NoChart(source.name().into()));

@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::Interface;
-use crate::budget::Exhausted;
-use crate::chart::{Annotation, Chart, Statement};
-use crate::problem::Problem;
+use backends::budget::Exhausted;
+use backends::check::Caveat;
+use grammars::source::{Diagnostic, Error, Place, Source, Span};
+use semantics::chart::{Annotation, Chart, Statement};
+use semantics::logic::{Expr, Ltl, Prefix};
+use semantics::problem::Problem;
+use semantics::spec::{Claim, Origin, Property, RuleClaim, label};
+use semantics::statement::{Entry, Fate, InputKind};
+use semantics::stpa::{Analysis, Controller, NotProvided, Operand, Pattern};
+use synthesis::{Conflict, DeadEnd, Obstacle};
 
-use crate::check::Caveat;
-use crate::logic::{Expr, Ltl, Prefix};
-use crate::source::{Diagnostic, Error, Place, Source, Span};
-use crate::spec::{Claim, Origin, Property, RuleClaim, label};
-use crate::statement::{Entry, Fate, InputKind};
-use crate::stpa::{Analysis, Controller, NotProvided, Operand, Pattern};
-use crate::synth::{Conflict, DeadEnd, Obstacle};
+use super::Interface;
 
 pub(crate) struct Subject {
     /// The analysis, or else the chart's file.

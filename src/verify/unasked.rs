@@ -1,12 +1,12 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
-use super::{Subject, Verifier};
+use backends::check::{self, Checkers, Counterexample, MergedAnswer, Request, Undecided};
+use semantics::logic::{Expr, Ltl};
+use semantics::problem::Problem;
+use semantics::spec::{Claim, Kind, Origin, Property};
+use semantics::stpa::{ActionId, Controller, RuleType};
 
-use crate::check::{self, Checkers, Counterexample, MergedAnswer, Request, Undecided};
-use crate::logic::{Expr, Ltl};
-use crate::problem::Problem;
-use crate::spec::{Claim, Kind, Origin, Property};
-use crate::stpa::{ActionId, Controller, RuleType};
+use super::{Subject, Verifier};
 
 pub(crate) struct Unasked {
     pub action: ActionId,

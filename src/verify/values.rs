@@ -1,16 +1,14 @@
 //! Warnings about the declared values of an analysis, which assumptions may rule out.
 
+use backends::budget::Budget;
+use grammars::source::Diagnostic;
 use itertools::Itertools;
-
-use crate::budget::Budget;
-use crate::chart::{Basis, Chart};
-use crate::logic::Expr;
-use crate::problem::Problem;
-use crate::source::Diagnostic;
-use crate::spec::Vocabulary;
-use crate::stpa::{Controller, Literal, Operand, VariableKind};
-use crate::synth;
-use crate::system::Setter;
+use semantics::chart::{Basis, Chart};
+use semantics::logic::Expr;
+use semantics::problem::Problem;
+use semantics::spec::Vocabulary;
+use semantics::stpa::{Controller, Literal, Operand, VariableKind};
+use semantics::system::Setter;
 
 /// A warning, with its place in the analysis, for each declared value that ranges and range
 /// assumptions keep the environment from supplying.
@@ -43,7 +41,7 @@ pub(super) fn impossible_values(
         })
         .unzip();
     let assumed = Expr::all(ranges.iter().map(|range| range.condition.clone()));
-    let possible = match synth::are_possible(chart, &assumed, &tests, budget) {
+    let possible = match synthesis::are_possible(chart, &assumed, &tests, budget) {
         Ok(possible) => possible,
         Err(exhausted) => {
             return vec![Diagnostic::warning(format!(

@@ -1,20 +1,22 @@
 //! The commands and their arguments.
 
 mod shared;
+mod values;
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-pub(super) use shared::{
+use semantics::problem::Shard;
+
+use self::shared::{seconds, shard};
+use crate::audit::Code;
+
+pub(super) use self::shared::{
     BackendChoice, Checking, Expecting, Format, Meaning, PlainFormat, Project, Reporting,
     Surroundings, definition, range,
 };
-use shared::{seconds, shard};
-
-use crate::audit::Code;
-use crate::problem::Shard;
 
 /// Check STPA analyses and their Safe Behavior Models, and get verdicts by UCA id
 #[derive(Parser)]

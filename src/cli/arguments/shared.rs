@@ -6,13 +6,12 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use backends::check::Backend;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
+use semantics::problem::Shard;
 
-use crate::check::Backend;
-use crate::problem::Shard;
-use crate::stpa::NotProvided;
-use crate::synth::{Actions, Construction};
+use crate::verify::{Actions, Construction, NotProvided};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Project")]

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use grammars::sctx::File;
+use grammars::source::{Diagnostic, Error, Source};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Case, Cases, Listing};
-use crate::chart::File;
 use crate::cli::arguments::Project;
 use crate::cli::charts::Charts;
 use crate::cli::files::{self, Language, identity};
 use crate::project;
-use crate::source::{Diagnostic, Error, Source};
 
 pub(in crate::cli) struct Selection<'a> {
     pub paths: Vec<Result<PathBuf, Error>>,

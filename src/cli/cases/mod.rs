@@ -5,7 +5,7 @@ mod find;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(super) use find::{Found, Selection};
+use grammars::source::{Error, Source};
 use itertools::Itertools;
 
 use super::arguments::Project;
@@ -14,8 +14,9 @@ use super::files::{self, Language, Original};
 use super::output;
 use crate::audit::Policy;
 use crate::project::Entry;
-use crate::source::{Error, Source};
 use crate::verify::{self, Audience, Inputs, Options, Subject, Verifier};
+
+pub(super) use self::find::{Found, Selection};
 
 /// One analysis with its charts, or one chart on its own.
 #[derive(Clone)]

@@ -5,18 +5,18 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use backends::budget::Cancel;
+use backends::check::Scrutiny;
+use grammars::source::{Error, Source};
+
 use super::Server;
 use super::workspace::Document;
-use crate::budget::Cancel;
-use crate::check::Scrutiny;
 use crate::cli::arguments::{Checking, Project};
 use crate::cli::cases::Case;
 use crate::cli::files::{self, Language, Original};
-
 use crate::conflicts::Overview;
 use crate::editor::Review;
 use crate::results::Report;
-use crate::source::{Error, Source};
 use crate::verify::{self, Options, Subject, Verifier};
 
 /// A file, and the case that it is checked in.
@@ -123,7 +123,7 @@ impl Round {
             verified.iter().find_map(|one| Some(one.subject.analysis.as_ref()?.0.clone()));
         let name = verified.first().map_or("", |one| one.subject.source.name());
         let review = Review::of_report(Report::of_file(&verified, &verifier), name, analysis);
-        crate::threads::discard(verified);
+        backends::threads::discard(verified);
         Ok(review)
     }
 }

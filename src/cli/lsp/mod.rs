@@ -7,13 +7,13 @@ mod workspace;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use backends::budget::Cancel;
+use grammars::source::Error;
 use lsp_server::{Connection, Message, Notification};
 use serde_json::{Value, json};
 
 use self::workspace::Workspace;
-use crate::budget::Cancel;
 use crate::results::Status;
-use crate::source::Error;
 
 struct Server {
     connection: Connection,
@@ -39,7 +39,7 @@ pub(super) fn serve(interrupt: &Cancel) -> Result<Status, Error> {
     let failure = |error: &dyn std::fmt::Display| {
         Error::about("lsp", format!("the editor cannot be served: {error}"))
     };
-    let pool = crate::threads::pool(super::memory::affordable_jobs(0))?;
+    let pool = backends::threads::pool(super::memory::affordable_jobs(0))?;
     let (connection, _threads) = Connection::stdio();
     let (id, client) = connection.initialize_start().map_err(|error| failure(&error))?;
     let about = json!({ "capabilities": capabilities(), "serverInfo": { "name": "stpacheck", "version": env!("CARGO_PKG_VERSION") } });

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use grammars::source::{Source, Span};
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use crate::cli::files;
 use crate::results::Place;
-use crate::source::{Source, Span};
 
 /// For a text that is no file, its URI.
 pub(super) fn path(uri: &str) -> PathBuf {

@@ -4,20 +4,21 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
+use backends::budget::Cancel;
+use grammars::sctx;
+use grammars::source::{Mention, Source, Span};
 use itertools::Itertools;
 use lsp_server::{ErrorCode, Request, RequestId, Response};
+use semantics::stpa;
 use serde_json::{Value, json};
 
 use super::check::Checked;
 use super::workspace::{Document, Workspace};
 use super::{Server, protocol};
-use crate::budget::Cancel;
 use crate::cli::files::Language;
 use crate::conflicts::Overview;
 use crate::editor::{self, Fix, Index};
-use crate::source::{Mention, Source, Span};
 use crate::verify::{Options, Verifier};
-use crate::{chart, stpa};
 
 /// For each search behind a quick fix.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -75,14 +76,14 @@ fn lines(range: &Value) -> RangeInclusive<usize> {
 fn verbatim(text: &str) -> String {
     let longest = text.split(|sign| sign != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
-    format!("{fence}text\n{}\n{fence}", crate::source::printable(text.trim_end()))
+    format!("{fence}text\n{}\n{fence}", grammars::source::printable(text.trim_end()))
 }
 
 impl Question<'_> {
     fn reader(&self) -> fn(&Source) -> Vec<Mention> {
         match self.document.language {
             Language::Analysis => stpa::mentions,
-            Language::Chart => chart::mentions,
+            Language::Chart => sctx::mentions,
         }
     }
 
@@ -121,7 +122,7 @@ impl Question<'_> {
         let index = self.index();
         let mention = index.at(self.offset)?;
         let elsewhere = |source: &Source| {
-            let span = Index::new(source, chart::mentions).chart(&mention.name)?.span;
+            let span = Index::new(source, sctx::mentions).chart(&mention.name)?.span;
             Some(
                 json!({ "uri": self.workspace.uri(source.name().as_ref()), "range": protocol::range(source, span) }),
             )
@@ -149,7 +150,7 @@ impl Question<'_> {
         const VARIABLE: u8 = 6;
         const KEYWORD: u8 = 14;
         let Document { source, language, .. } = self.document;
-        let keywords = if *language == Language::Chart { chart::keywords() } else { &[] };
+        let keywords = if *language == Language::Chart { sctx::keywords() } else { &[] };
         let (offers, typed) = editor::completions(source, self.offset, self.reader(), keywords);
         let item = |(name, declaration): (String, Option<Span>)| {
             json!({

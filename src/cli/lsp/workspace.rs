@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use backends::budget::Cancel;
+use grammars::source::Source;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::check::{Checked, Round};
 use super::protocol;
-use crate::budget::Cancel;
 use crate::cli::files::{self, Language};
 use crate::editor::{Note, Weight};
 use crate::results::Place;
-use crate::source::Source;
 
 #[derive(Clone)]
 pub(super) struct Document {

@@ -3,19 +3,19 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use backends::budget::Cancel;
+use backends::check::{Scrutiny, Verdict};
+use grammars::source::Error;
 use itertools::Itertools;
+use semantics::statement::{self, Statement};
 
 use super::sources::{new_place, present_source};
 use crate::audit::evidence::{Change, Discrepancy, Inputs, Manifest, Project};
-use crate::budget::Cancel;
-use crate::check::{Scrutiny, Verdict};
 use crate::cli::arguments;
 use crate::cli::cases::Case;
 use crate::cli::files::{self, identity};
 use crate::project::{self, Entry};
 use crate::results::Report;
-use crate::source::Error;
-use crate::statement::{self, Statement};
 use crate::verify::Verifier;
 
 /// `rerun` has the verdicts of the bundle's own question.

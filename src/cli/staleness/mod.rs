@@ -3,5 +3,5 @@
 mod case;
 mod sources;
 
-pub(super) use case::of_case;
-pub(super) use sources::of_sources;
+pub(super) use self::case::of_case;
+pub(super) use self::sources::of_sources;

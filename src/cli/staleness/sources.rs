@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use grammars::source::Attachment;
 use itertools::Itertools;
 
 use crate::audit::evidence::{self, Change, Digest, Discrepancy, Input, Inputs, Manifest};
 use crate::cli::arguments;
 use crate::cli::charts::Charts;
 use crate::cli::files::{self, Language, Original, identity};
-use crate::source::Attachment;
 
 pub(in crate::cli) fn of_sources(
     folder: &Path,

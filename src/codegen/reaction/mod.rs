@@ -4,6 +4,9 @@ mod steps;
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
+use semantics::chart::schedule::Schedule;
+use semantics::chart::{Chart, Purpose, ROOT, RegionId};
+use semantics::logic::{Expr, StateId, VarId};
 
 use super::Blueprint;
 use super::bounds::Bounds;
@@ -11,9 +14,6 @@ use super::nesting::{Nesting, conditional};
 use super::program::{self, Field, Helper, Place, Problem, Program, Scalar, Statement, Value};
 use super::storage::Storage;
 use super::values::{Typed, Values};
-use crate::chart::schedule::Schedule;
-use crate::chart::{Chart, Purpose, ROOT, RegionId};
-use crate::logic::{Expr, StateId, VarId};
 
 pub(super) struct Reaction<'c> {
     blueprint: &'c Blueprint<'c>,

@@ -3,13 +3,13 @@
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::chart::schedule::{Op, Schedule, StepId};
+use semantics::chart::{Effect, Purpose, RegionId, TransitionId};
+use semantics::logic::{BinOp, Expr, StateId};
 
 use super::{Reaction, field, is_setup, when};
-use crate::chart::schedule::{Op, Schedule, StepId};
-use crate::chart::{Effect, Purpose, RegionId, TransitionId};
 use crate::codegen::nesting::{ALWAYS, Meeting, WayId};
 use crate::codegen::program::{Place, Scalar, Statement, Value};
-use crate::logic::{BinOp, Expr, StateId};
 
 /// Compilers limit how deeply an `else if` may be nested.
 const LONGEST_CHAIN: usize = 100;

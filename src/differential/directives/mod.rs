@@ -6,20 +6,21 @@ mod sketch;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use backends::budget::{Budget, Cancel};
+use grammars::source::Source;
 use index_vec::index_vec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use semantics::chart::{Chart, Interpreter, Reaction};
+use semantics::stpa;
+use synthesis::{Route, Space, Specification, Wishes};
 
 use self::sketch::{ACTIONS, Input, Sketch};
 use super::{for_seeds, pick, read};
-use crate::budget::{Budget, Cancel};
-use crate::chart::{Chart, Interpreter, Reaction};
 use crate::conflicts::Overview;
-use crate::synth::{self, Space, Specification, Wishes};
+use crate::differential::rig::{self, Rig};
 use crate::verify::{Interface, Verifier};
-use crate::{
-    Actions, Backend, Construction, NotProvided, Options, Report, Source, Status, Verdict, stpa,
-};
+use crate::{Actions, Backend, Construction, NotProvided, Options, Report, Status, Verdict};
 
 fn options() -> Options {
     Options { jobs: 1, ..Options::default() }
@@ -112,9 +113,11 @@ enum Case {
     LargerSets,
 }
 
-fn check(sketch: &Sketch, options: Options) -> Case {
+fn check(sketch: &Sketch, route: Route) -> Case {
+    let options = options();
     let source = Source::new("random.stpa", &sketch.to_string());
-    let report = crate::verify_analysis(&source, &options)
+    let report = Rig { route, ..Rig::new(&options) }
+        .verify(Some(&source), None)
         .unwrap_or_else(|error| panic!("{error}\n{sketch}"));
     assert_eq!(report.checker_errors, [""; 0], "\n{sketch}");
     if sketch.can_strand() {
@@ -146,7 +149,7 @@ fn check(sketch: &Sketch, options: Options) -> Case {
     let listed = overview.conflicts.iter().map(|entry| bits(&entry.report.ids)).sorted();
     assert_eq!(listed.collect_vec(), minimal.iter().copied().collect_vec(), "\n{sketch}");
 
-    check_models(sketch, &source, &winnable, options);
+    check_models(sketch, &source, &winnable, route);
     match minimal.iter().map(|rules| rules.count_ones()).max() {
         None => Case::Kept,
         Some(..=2) => Case::Pairs,
@@ -155,9 +158,10 @@ fn check(sketch: &Sketch, options: Options) -> Case {
 }
 
 /// The partial model, as it is written, keeps as many rules as any controller that keeps all bans.
-fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], options: Options) {
-    let options = Options { partial: true, ..options };
-    let made = crate::synthesise(source, &options).unwrap();
+fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], route: Route) {
+    let options = Options { partial: true, ..options() };
+    let rig = Rig { route, ..Rig::new(&options) };
+    let made = rig.synthesise(source).unwrap();
     let text = made.chart.unwrap_or_else(|| panic!("{sketch}\n{}", made.report));
     let given_up =
         bits(made.report.results.iter().filter(|result| result.given_up).map(|result| &result.id));
@@ -172,7 +176,7 @@ fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], options: Op
         "\n{sketch}"
     );
 
-    let again = crate::verify_model(source, &Source::new("random.sctx", &text), &options);
+    let again = rig::verify_model(source, &Source::new("random.sctx", &text), &options);
     let again = again.unwrap_or_else(|error| panic!("{error}\n{sketch}\n{text}"));
     for report in [&made.report, &again] {
         assert_eq!(report.count(Verdict::Unknown), 0, "\n{sketch}\n{text}\n{report}");
@@ -186,7 +190,7 @@ fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], options: Op
         ["KIELER", "annotation", "@Assume", "not assumed"].iter().any(|word| warning.contains(word))
     };
     assert_eq!(again.warnings.iter().find(is_about_text), None, "\n{sketch}\n{text}");
-    let alone = crate::verify_chart(&Source::new("random.sctx", &text), &options).unwrap();
+    let alone = rig::verify_chart(&Source::new("random.sctx", &text), &options).unwrap();
     assert_eq!(
         bits(with_verdict(&alone, Verdict::Violated)),
         given_up,
@@ -194,9 +198,8 @@ fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], options: Op
     );
 
     let flat = sketch.mode.map(|_| Sketch { mode: None, ..sketch.clone() }.to_string());
-    let flat = flat.and_then(|flat| {
-        crate::synthesise(&Source::new("flat.stpa", &flat), &options).unwrap().chart
-    });
+    let flat =
+        flat.and_then(|flat| rig.synthesise(&Source::new("flat.stpa", &flat)).unwrap().chart);
     let charts = std::iter::once(&text).chain(&flat).map(|text| read(text).unwrap()).collect_vec();
     let broken = broken_by(sketch, &charts);
     // Waiting for ever takes no finite run.
@@ -211,7 +214,7 @@ fn check_models(sketch: &Sketch, source: &Source, winnable: &[bool], options: Op
 #[test]
 fn conflicts_and_models_agree_with_explicit_states() {
     let cases = for_seeds(250, |seed, rng| {
-        check(&Sketch::new(rng), Options { prefers_rows: seed % 2 == 1, ..options() })
+        check(&Sketch::new(rng), if seed % 2 == 1 { Route::ByRows } else { Route::Fastest })
     });
     let counts = cases.iter().counts();
     for (case, share) in
@@ -234,7 +237,7 @@ fn every_back_end_gives_the_same_verdicts_under_directives() {
             ..options()
         };
         let report =
-            crate::verify_analysis(&Source::new("random.stpa", &sketch.to_string()), &options)
+            rig::verify_analysis(&Source::new("random.stpa", &sketch.to_string()), &options)
                 .unwrap();
         assert_eq!(report.checker_errors, [""; 0], "\n{sketch}");
         report.results.iter().filter(|result| result.verdict != Verdict::Unknown).count()
@@ -253,18 +256,18 @@ fn both_solvers_agree_on_plain_tables() {
             ..options()
         };
         let interface = Interface::of(&analysis, 0, &options).unwrap();
-        let [plain, general] = [false, true].map(|shuns_plain_solver| {
+        let [plain, general] = [Route::Fastest, Route::GeneralGame].map(|route| {
             let specification = Specification {
-                shuns_plain_solver,
+                route,
                 ..interface.specification(&analysis.controllers[0], &options)
             };
             let work = |space: &Space| {
                 let wishes = Wishes {
-                    construction: Construction::Complete,
+                    construction: Construction::Complete.into(),
                     is_partial: true,
                     has_comments: false,
                 };
-                let conflicts = synth::survey(space)?
+                let conflicts = synthesis::survey(space)?
                     .conflicts
                     .into_iter()
                     .map(|conflict| (conflict.rules, conflict.too_early.is_some()));

@@ -1,10 +1,10 @@
 //! CSV and TSV.
 
 use csv::{ByteRecord, Reader, ReaderBuilder};
+use grammars::source::counted;
 
 use super::text::Text;
 use super::{Entry, Format, Log, Rows, Slip};
-use crate::source::counted;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 /// Records that may come before the header.

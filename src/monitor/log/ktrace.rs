@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::io::{BufRead, BufReader};
 
 use csv::ByteRecord;
+use grammars::source::Source;
+use semantics::chart::ktrace::{self, Recorded};
 
 use super::text::Text;
 use super::{Entry, Format, Log, NamedCells, Rows, Slip};
-use crate::chart::ktrace::{self, Recorded};
-use crate::source::Source;
 
 /// So much is parsed at a time, and then up to the end of a tick.
 const PORTION: usize = 1 << 18;

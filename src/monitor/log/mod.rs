@@ -9,8 +9,9 @@ mod text;
 use std::io::Read;
 
 use csv::ByteRecord;
-pub(super) use relay::{Relay, relay};
 use rustc_hash::FxHashMap;
+
+pub(super) use self::relay::{Relay, relay};
 
 /// What is wrong with a log.
 #[derive(Clone)]

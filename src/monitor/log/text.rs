@@ -3,10 +3,10 @@
 use std::io::{self, Cursor, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use grammars::limits;
+use grammars::source::unmarked_utf16;
 
 use super::Slip;
-use crate::limits;
-use crate::source::unmarked_utf16;
 
 /// The start of a log, which shows its format and its columns.
 const HEAD: u64 = 1 << 20;

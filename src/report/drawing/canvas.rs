@@ -32,7 +32,7 @@ impl Block {
     ) -> Self {
         let mut block = Self::default();
         for line in lines.into_iter().filter(|line| !line.as_ref().is_empty()) {
-            let line = crate::source::printable(line.as_ref());
+            let line = grammars::source::printable(line.as_ref());
             for row in textwrap::wrap(&line, textwrap::Options::new(width).subsequent_indent("  "))
             {
                 block.svg += &format!(

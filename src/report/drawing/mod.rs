@@ -9,6 +9,6 @@ mod statechart;
 mod structure;
 mod traceability;
 
-pub(crate) use statechart::{Statechart, svg};
-pub(crate) use structure::control_structure;
-pub(crate) use traceability::traceability;
+pub(crate) use self::statechart::{Statechart, svg};
+pub(crate) use self::structure::control_structure;
+pub(crate) use self::traceability::traceability;

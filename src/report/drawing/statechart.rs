@@ -3,14 +3,16 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::chart::{
+    Chart, Depth, Phrase, Preemption, RegionSketch, StateSketch, TransitionSketch,
+};
+use semantics::statement::Model;
 
 use super::canvas::{Block, CHAR, LINE, PAD};
 use super::geometry::point;
 use super::graph::{Edge, Mark, Plan};
 use super::layout::Arrangement;
-use crate::chart::{Chart, Depth, Phrase, Preemption, RegionSketch, StateSketch, TransitionSketch};
 use crate::report::escaped;
-use crate::statement::Model;
 
 /// With more edges than this in a region, or a longer label, guards move to the table.
 const LABELLED_EDGES: usize = 14;

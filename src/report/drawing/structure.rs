@@ -1,11 +1,11 @@
 //! The control structure: control goes down, and feedback comes up.
 
 use itertools::Itertools;
+use semantics::stpa::{Analysis, Channel, Component};
 
 use super::canvas::Block;
 use super::graph::{Edge, draw};
 use super::layout::Arrangement;
-use crate::stpa::{Analysis, Channel, Component};
 
 /// A larger one would be no help to a reader, and takes long to lay out.
 const CHANNELS: usize = 150;

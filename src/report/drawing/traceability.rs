@@ -1,13 +1,13 @@
 //! The links of a safety case, from losses on the left to requirements on the right.
 
+use backends::check::Verdict;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::stpa::{Analysis, Item, ItemKind};
 
 use super::canvas::Block;
 use super::graph::{Edge, draw};
 use super::layout::Arrangement;
-use crate::check::Verdict;
-use crate::stpa::{Analysis, Item, ItemKind};
 
 /// In the order in which they cite each other.
 const KINDS: [ItemKind; 8] = [

@@ -1,15 +1,15 @@
 //! The safety case apart from its rules: every entry with its text, and the two drawings.
 
+use backends::check::Verdict;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::stpa::{Component, Item, ItemKind};
 
 use super::standing::Standing;
 use crate::audit::{Dossier, hazard_verdicts};
-use crate::check::Verdict;
 use crate::monitor::Outcome;
 use crate::report::drawing;
 use crate::results::Provenance;
-use crate::stpa::{Component, Item, ItemKind};
 
 const SECTIONS: [(ItemKind, &str); 8] = [
     (ItemKind::Goal, "Goals"),

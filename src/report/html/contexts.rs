@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::stpa::{Action, ActionId, Controller, Literal, Rule, RuleType};
 
 use super::standing::Standing;
 use crate::audit::{Part, Undecided};
 use crate::results::Remarks;
-use crate::stpa::{Action, ActionId, Controller, Literal, Rule, RuleType};
 
 /// With more variables than this, a context is written out in one cell.
 const COLUMNS: usize = 6;

@@ -8,8 +8,10 @@ mod summary;
 mod timing;
 
 use askama::Template;
+use grammars::source::printable;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use semantics::stpa::Controller;
 
 use self::case::SafetyCase;
 use self::contexts::ContextTable;
@@ -19,8 +21,6 @@ use self::timing::Timing;
 use super::drawing::Statechart;
 use crate::audit::{Audit, Chain, Code, Dossier, Finding, Level};
 use crate::results::{ConflictReport, DeadEndReport, Place, PropertyResult, Trace};
-use crate::source::printable;
-use crate::stpa::Controller;
 use crate::verify::{Subject, Verifier};
 
 /// More diagrams of each kind than this would only make the page slow; the JSON has them all.

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::check::Verdict;
+use backends::check::Verdict;
+
 use crate::results::{PropertyResult, Provenance};
 
 /// Its name is a CSS class too.

@@ -1,13 +1,13 @@
 //! The top of the page: the outcome, and all that it rests on.
 
+use backends::check::Verdict;
 use itertools::Itertools;
+use semantics::stpa::{Item, ItemKind, NotProvided};
 
 use super::standing::Standing;
 use crate::audit::Dossier;
-use crate::check::Verdict;
 use crate::monitor::Monitoring;
 use crate::results::{Premise, PropertyResult, Status};
-use crate::stpa::{Item, ItemKind, NotProvided};
 use crate::verify::Verifier;
 
 pub(super) struct Summary<'a> {
@@ -100,7 +100,7 @@ fn facts(case: &Dossier, verifier: &Verifier) -> Vec<(&'static str, String)> {
         .installations()
         .map(|found| format!("{} {}", found.backend, found.version))
         .join(", ");
-    let required = match options.not_provided {
+    let required = match options.reading() {
         NotProvided::Once => "must be sent at least once while its context holds",
         NotProvided::Always => "must be sent in every reaction in which its context holds",
     };

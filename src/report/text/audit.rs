@@ -1,5 +1,6 @@
 //! Findings and rechecks as text.
 
+use grammars::source::{counted, printable};
 use itertools::Itertools;
 
 use super::{bold, coloured, verdicts};
@@ -7,7 +8,6 @@ use crate::audit::evidence::Discrepancy;
 use crate::audit::recheck::{Recheck, Rerun};
 use crate::audit::{Audit, Finding, Level, Summary};
 use crate::results::Status;
-use crate::source::{counted, printable};
 
 /// More findings than this of a kind that says the same of each id are listed by id.
 const SPELT_OUT: usize = 5;

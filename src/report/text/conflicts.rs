@@ -1,11 +1,11 @@
 //! The output of `conflicts` as text.
 
+use grammars::source::counted;
 use itertools::Itertools;
 
 use super::{bold, coloured, indented, trace, verdicts};
 use crate::conflicts::{Entry, Mend, Overview, TickedRow};
 use crate::results::Status;
-use crate::source::counted;
 
 pub(crate) fn overview(overview: &Overview) -> String {
     let mut sections = Vec::new();

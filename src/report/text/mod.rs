@@ -12,16 +12,17 @@ mod verdicts;
 use std::fmt::Display;
 
 use anstyle::{AnsiColor, Style};
-pub(crate) use audit::{audit, recheck};
-pub(crate) use conflicts::overview;
-pub(crate) use monitoring::{breach, monitoring};
-pub(crate) use simulation::simulation;
-pub(crate) use suites::suites;
-pub(crate) use table::{aligned, trace};
-pub(crate) use theorem::{sweep, trials};
-pub(crate) use verdicts::{conflict, report, statements, summary, violation};
 
 use crate::results::Status;
+
+pub(crate) use self::audit::{audit, recheck};
+pub(crate) use self::conflicts::overview;
+pub(crate) use self::monitoring::{breach, monitoring};
+pub(crate) use self::simulation::simulation;
+pub(crate) use self::suites::suites;
+pub(crate) use self::table::{aligned, trace};
+pub(crate) use self::theorem::{sweep, trials};
+pub(crate) use self::verdicts::{conflict, report, statements, summary, violation};
 
 const BOLD: Style = Style::new().bold();
 

@@ -1,11 +1,11 @@
 //! What logs showed, as text.
 
+use grammars::source::{counted, printable};
 use itertools::Itertools;
 
 use super::{aligned, bold, coloured, indented};
 use crate::monitor::{Excerpt, Monitoring, Observation};
 use crate::results::Status;
-use crate::source::{counted, printable};
 
 pub(crate) fn monitoring(monitoring: &Monitoring) -> String {
     let row = |found: &Observation| {

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use grammars::source::counted;
+
 use super::coloured;
 use super::table::{Layout, Widths};
 use crate::results::Status;
 use crate::simulate::{Simulated, Simulation};
-use crate::source::counted;
 
 pub(crate) fn simulation(simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
     for (number, run) in simulation.traces.iter().enumerate() {

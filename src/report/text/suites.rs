@@ -1,9 +1,9 @@
 //! What a test suite covers, as text.
 
+use grammars::source::{counted, printable};
 use itertools::Itertools;
 
 use super::{aligned, bold, indented};
-use crate::source::{counted, printable};
 use crate::suite::{Coverage, Criterion, Score, Suite, Suites};
 
 /// Of a list of what is open. The JSON has all.

@@ -1,9 +1,9 @@
 //! The outcomes of `theorem` as text.
 
+use grammars::source::counted;
 use itertools::Itertools;
 
 use super::{aligned, bold, coloured, indented, verdicts};
-use crate::source::counted;
 use crate::theorem::{Outcome, Sweep, Tally, Trial};
 
 pub(crate) fn trials(trials: &[Trial]) -> String {

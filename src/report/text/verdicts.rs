@@ -1,14 +1,14 @@
 //! Verdicts, counterexamples and conflicts as text.
 
+use backends::check::Verdict;
+use grammars::source::counted;
 use itertools::Itertools;
+use semantics::statement::{Model, Statement};
 
 use super::{aligned, bold, coloured, indented, trace};
-use crate::check::Verdict;
 use crate::results::{
     ConflictReport, DeadEndReport, Premise, PropertyResult, Provenance, Report, Status,
 };
-use crate::source::counted;
-use crate::statement::{Model, Statement};
 
 const ID_COLUMN: usize = 40;
 

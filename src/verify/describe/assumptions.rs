@@ -1,15 +1,15 @@
 //! What a model's verdicts rest on.
 
+use grammars::source::{Place, printable};
 use itertools::Itertools;
+use semantics::chart::{Fact, Purpose, Restriction, Type, Variable};
+use semantics::logic::{Expr, Notation, VarId};
+use semantics::problem::Problem;
+use semantics::spec::Claim;
+use semantics::statement::{Assumption, Vintage};
+use semantics::system::Setter;
 
 use super::words::behind_the_words;
-use crate::chart::{Fact, Purpose, Restriction, Type, Variable};
-use crate::logic::{Expr, Notation, VarId};
-use crate::problem::Problem;
-use crate::source::{Place, printable};
-use crate::spec::Claim;
-use crate::statement::{Assumption, Vintage};
-use crate::system::Setter;
 use crate::verify::Subject;
 
 struct Lister<'a> {

@@ -1,20 +1,20 @@
 //! What each rule, annotation and directive asks for.
 
+use grammars::source::printable;
 use itertools::Itertools;
 use rayon::prelude::*;
+use semantics::chart::Chart;
+use semantics::logic::{Expr, LONGEST_SHIFT, Ltl, Notation, Undefined};
+use semantics::problem::Problem;
+use semantics::spec::{Claim, Kind, Origin, Property, resemblance};
+use semantics::statement::{Demand, Intent};
+use semantics::stpa::{Analysis, Controller, InformalUca, ItemKind, NotProvided, Pattern, Rule};
 
-use crate::chart::Chart;
-use crate::logic::{Expr, LONGEST_SHIFT, Ltl, Notation, Undefined};
-use crate::problem::Problem;
-use crate::source::printable;
-use crate::spec::{Claim, Kind, Origin, Property, resemblance};
-use crate::statement::{Demand, Intent};
-use crate::stpa::{Analysis, Controller, InformalUca, ItemKind, NotProvided, Pattern, Rule};
 use crate::verify::{Options, Subject};
 
 /// It starts with one for each of the problem's properties, in their order.
 pub(super) fn list(subject: &Subject, options: &Options) -> Vec<Demand> {
-    let (reading, mut demands) = (options.not_provided, Vec::new());
+    let (reading, mut demands) = (options.reading(), Vec::new());
     if let Ok(problem) = &subject.problem {
         let claims = problem.properties().par_iter().chain(problem.premise_claims());
         demands.par_extend(claims.map(|claim| of_property(subject, problem, claim, reading)));

@@ -1,13 +1,13 @@
 //! The account of everything that a subject was given.
 
+use grammars::source::Place;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use semantics::chart::{self, DELTA_T};
+use semantics::problem::Problem;
+use semantics::statement::{Entry, Fate, InputKind};
+use semantics::stpa;
 
-use crate::chart::{self, DELTA_T};
-use crate::problem::Problem;
-use crate::source::Place;
-use crate::statement::{Entry, Fate, InputKind};
-use crate::stpa;
 use crate::verify::{Options, Subject};
 
 pub(super) fn list(subject: &Subject, options: &Options) -> Vec<Entry> {
@@ -69,7 +69,7 @@ fn annotations(subject: &Subject, problem: &Problem) -> Vec<Entry> {
     let of_chart = subject.warnings.iter().filter(|(file, _)| file.name() == source.name());
     let warned: FxHashSet<usize> =
         of_chart.filter_map(|(_, warning)| Some(warning.span?.start)).collect();
-    let entry = |(span, name, fate): &(crate::source::Span, String, chart::Fate)| {
+    let entry = |(span, name, fate): &(grammars::source::Span, String, chart::Fate)| {
         let is_warned = *fate == chart::Fate::Warned || warned.contains(&span.start);
         let fate = if is_warned { Fate::Warned } else { Fate::Applied };
         Entry::new(InputKind::Annotation, name, fate).at(Place::new(source, *span))

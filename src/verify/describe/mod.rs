@@ -5,15 +5,16 @@ mod demands;
 mod ledger;
 mod words;
 
-pub(crate) use assumptions::restriction_text;
-pub(crate) use demands::{formula_content, of_informal, of_property, of_rule};
+use grammars::source::Source;
 use itertools::Itertools;
+use semantics::logic::StateId;
+use semantics::statement::{Model, SourceFile, Statement};
 
 use super::options::keyword;
 use super::{Options, Problem, Subject};
-use crate::logic::StateId;
-use crate::source::Source;
-use crate::statement::{Model, SourceFile, Statement};
+
+pub(crate) use self::assumptions::restriction_text;
+pub(crate) use self::demands::{formula_content, of_informal, of_property, of_rule};
 
 impl Subject {
     pub fn statement(&self, options: &Options) -> Statement {
@@ -58,7 +59,7 @@ impl Subject {
             (Some(source), _) => Model::Given {
                 chart,
                 file: source
-                    .locate(problem.chart().states[crate::chart::ROOT].span)
+                    .locate(problem.chart().states[semantics::chart::ROOT].span)
                     .0
                     .name()
                     .into(),

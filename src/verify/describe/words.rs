@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use semantics::chart::{Chart, Purpose, Type};
+use semantics::logic::{Expr, Notation, VarId};
+use semantics::problem::Problem;
+use semantics::spec::{Origin, Sense};
+use semantics::statement::{SetBy, Word, WordKind};
+use semantics::stpa::Controller;
+use semantics::system::Setter;
 
-use crate::chart::{Chart, Purpose, Type};
-use crate::logic::{Expr, Notation, VarId};
-use crate::problem::Problem;
-use crate::spec::{Origin, Sense};
-use crate::statement::{SetBy, Word, WordKind};
-use crate::stpa::Controller;
-use crate::system::Setter;
 use crate::verify::Subject;
 
 pub(super) fn list(subject: &Subject, problem: &Problem) -> Vec<Word> {

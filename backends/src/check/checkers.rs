@@ -1,0 +1,291 @@
+//! The back ends of one run. A proof on the finite system leaves here only with its bounds proved.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use grammars::source::Error;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use semantics::circuit::Term;
+use semantics::system::{Cone, Cones, Goal, GoalId, Runs};
+
+use super::backend::{Engine, Installation, Integers, Setup};
+use super::builtin::Builtin;
+use super::{Backend, Checker, Doubt, Listener, RawAnswer, Task};
+use crate::budget::Budget;
+
+/// Whose proofs a pass needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Panel {
+    Everyone,
+    /// All but those whose method cannot take the model.
+    Capable,
+    /// The first decisive answer counts, and the others are not waited for.
+    Fastest,
+}
+
+pub struct Checkers {
+    pub(super) members: Vec<Member>,
+    installations: Vec<Installation>,
+    pub(super) panel: Panel,
+    /// The one that seeks invariants for certificates.
+    pub(super) prover: Builtin,
+    #[cfg(feature = "planted-faults")]
+    pub(super) planted: Option<super::Planted>,
+}
+
+pub(super) struct Member {
+    pub backend: Backend,
+    checker: Box<dyn Checker>,
+}
+
+impl Checkers {
+    /// At most `jobs` external processes run at once. With `bmc`, NuSMV only looks for
+    /// counterexamples of up to that many reactions.
+    pub fn new(
+        backends: &[Backend],
+        panel: Panel,
+        jobs: usize,
+        bmc: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let backends = if backends.is_empty() { &[Backend::Builtin] } else { backends };
+        let (mut pool, mut members, mut installations) = (None, Vec::new(), Vec::new());
+        for &backend in backends.iter().unique() {
+            let missing = |why| {
+                Error::about(
+                    format!("--backend {backend}"),
+                    format!("{backend} was not found: {why}"),
+                )
+            };
+            installations.push(backend.installation(budget).map_err(missing)?);
+            let checker = match &backend.descriptor().engine {
+                Engine::Own(checker) => checker(),
+                Engine::External(external) => {
+                    let pool = match &pool {
+                        Some(pool) => Arc::clone(pool),
+                        None => pool.insert(Arc::new(crate::threads::pool(jobs)?)).clone(),
+                    };
+                    (external.checker)(Setup {
+                        program: external.whereabouts.locate().map_err(missing)?,
+                        pool,
+                        bmc,
+                    })
+                }
+            };
+            members.push(Member { backend, checker });
+        }
+        Ok(Self {
+            members,
+            installations,
+            panel,
+            prover: Builtin::default(),
+            #[cfg(feature = "planted-faults")]
+            planted: None,
+        })
+    }
+
+    /// With only these methods of the built-in engine, so that each can be held to the others.
+    pub fn with_methods(mut self, methods: super::Methods) -> Self {
+        self.replace_builtin(|| Box::new(Builtin { methods }));
+        Self { prover: Builtin { methods }, ..self }
+    }
+
+    /// With a fault on the road to a pass, which certificates must catch.
+    #[cfg(feature = "planted-faults")]
+    pub fn with_fault(mut self, planted: super::Planted) -> Self {
+        let methods = self.prover.methods;
+        self.replace_builtin(|| super::planted::checker(planted, Builtin { methods }));
+        Self { planted: Some(planted), ..self }
+    }
+
+    fn replace_builtin(&mut self, checker: impl Fn() -> Box<dyn Checker>) {
+        let own = self.members.iter_mut().filter(|member| member.backend == Backend::Builtin);
+        own.for_each(|member| member.checker = checker());
+    }
+
+    pub fn installations(&self) -> impl Iterator<Item = &Installation> {
+        self.installations.iter()
+    }
+
+    /// The built-in engine alone.
+    pub fn own() -> Self {
+        Self {
+            members: vec![Member::builtin()],
+            installations: Vec::new(),
+            panel: Panel::Everyone,
+            prover: Builtin::default(),
+            #[cfg(feature = "planted-faults")]
+            planted: None,
+        }
+    }
+
+    pub(super) fn any_takes(&self, integers: Integers) -> bool {
+        self.members.iter().any(|member| member.takes(integers))
+    }
+
+    /// For a question that one answer settles, so that a race does not wait for the others.
+    pub(super) fn builtin_first(&self) -> impl Iterator<Item = &Member> {
+        self.members.iter().sorted_by_key(|member| member.backend)
+    }
+
+    pub(super) fn external(&self) -> impl Iterator<Item = &Member> {
+        self.members.iter().filter(|member| member.backend != Backend::Builtin)
+    }
+}
+
+impl Member {
+    pub fn builtin() -> Self {
+        Self { backend: Backend::Builtin, checker: Box::new(Builtin::default()) }
+    }
+
+    fn takes(&self, integers: Integers) -> bool {
+        self.backend.descriptor().integers == integers
+    }
+
+    pub fn check(&self, task: &Task, report: Listener) {
+        let goals = task.goals.iter().map(|&goal| &task.systems.exact.goals[goal]);
+        let unproved: FxHashMap<GoalId, Doubt> = task
+            .goals
+            .iter()
+            .zip(self.unproved_bounds(task, goals))
+            .filter_map(|(&goal, doubt)| Some((goal, doubt?)))
+            .collect();
+        self.checker.check(task, &|goal, answer| match (unproved.get(&goal), answer) {
+            (Some(doubt), RawAnswer::Holds) => report(goal, RawAnswer::Unknown(doubt.clone())),
+            (_, answer) => report(goal, answer),
+        });
+    }
+
+    /// The answers to the task's goals and probes, all at once.
+    pub fn answers(&self, task: &Task) -> FxHashMap<GoalId, RawAnswer> {
+        collect(|report| self.check(task, report))
+    }
+
+    pub fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
+        let found = self.checker.dead_end(task)?;
+        let unproved = self.unproved_bounds(task, [&Goal::never(Term::FALSE)].into_iter());
+        unproved.into_iter().flatten().next().map_or(Ok(found), Err)
+    }
+
+    /// For each goal, why an inferred bound that a proof of it would rest on is open. It is empty
+    /// if there are no such bounds.
+    fn unproved_bounds<'g>(
+        &self,
+        task: &Task,
+        goals: impl Iterator<Item = &'g Goal>,
+    ) -> Vec<Option<Doubt>> {
+        let Task { systems, .. } = task;
+        let finite = self.takes(Integers::Finite).then(|| systems.finite().ok()).flatten();
+        let Some(finite) = finite.filter(|finite| !finite.bounds.is_empty()) else {
+            return Vec::new();
+        };
+        let mut cones = Cones::new(&systems.exact.circuit);
+        let cones: Vec<Cone> =
+            goals.map(|goal| cones.of(goal, systems.exact.condition(task.runs))).collect();
+        let distinct = cones.iter().unique().collect_vec();
+        let needed =
+            finite.bounds.iter().filter(|bound| distinct.iter().any(|cone| bound.supports(cone)));
+        let new = needed
+            .map(|bound| bound.goal)
+            .filter(|&goal| systems.bound(self.backend, goal).is_none())
+            .collect_vec();
+        // An assumption may itself be wrong where a value is cut, so it must not excuse that.
+        let on_all_runs = Task { goals: &new, probes: &[], runs: Runs::All, ..*task };
+        let mut answers = collect(|report| self.checker.check(&on_all_runs, report));
+        for goal in new {
+            let standing = match answers.remove(&goal) {
+                Some(RawAnswer::Holds) => Ok(()),
+                Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => Err(Doubt::failure(
+                    "internal error: a value leaves the bound that was inferred for it",
+                )),
+                Some(RawAnswer::Unknown(doubt)) => Err(doubt),
+                None => Err(Doubt::failure("it gave no answer")),
+            };
+            systems.record_bound(self.backend, goal, standing);
+        }
+        let first_open = |cone: &Cone| {
+            let mut bounds = finite.bounds.iter().filter(|bound| bound.supports(cone));
+            let cause = bounds.find_map(|bound| {
+                systems.bound(self.backend, bound.goal).unwrap_or(Err(Doubt::GaveUp)).err()
+            })?;
+            Some(Doubt::UnprovedBound(Box::new(cause)))
+        };
+        cones.iter().map(first_open).collect()
+    }
+}
+
+fn collect(ask: impl FnOnce(Listener)) -> FxHashMap<GoalId, RawAnswer> {
+    let answers = Mutex::new(FxHashMap::default());
+    ask(&|goal, answer| {
+        _ = answers.lock().unwrap_or_else(PoisonError::into_inner).insert(goal, answer)
+    });
+    answers.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::Systems;
+    use crate::symbolic::FiniteSystem;
+    use crate::symbolic::Guess;
+    use grammars::sctx::File;
+    use grammars::source::Source;
+    use semantics::chart::Statement;
+    use semantics::logic::Interval;
+    use semantics::logic::Ltl;
+    use semantics::spec::Claim;
+    use semantics::system::Builder;
+
+    const CHART: &str = r#"
+        @Invariant "pre(x) <= 100"
+        @Invariant "a >= 0"
+        scchart M { @AssumeRange 0, 3600 input int a int x during do x = a * 1000 }"#;
+
+    /// The built-in engine's answers when `x` is taken to stay in `bound`.
+    fn answers(bound: Interval) -> Vec<RawAnswer> {
+        let source = Source::new("m.sctx", CHART);
+        let chart =
+            semantics::chart::read(&File::split(&source).unwrap().unit(0), &Default::default())
+                .unwrap()
+                .0;
+        let mut builder = Builder::new(&chart).unwrap();
+        let goal = |annotation: &semantics::chart::Annotation| {
+            let Statement::Invariant(condition) = &annotation.statement else { panic!() };
+            builder.claim(&Claim::Formula(Ltl::Atom(condition.clone()).globally())).unwrap()
+        };
+        let goals = chart.annotations.iter().map(goal).collect_vec();
+        let exact = builder.finish();
+        let (live, clock) = (exact.circuit.cone(exact.roots()), Budget::default().start());
+        let mut guess = Guess::new(&exact.circuit, &live, &clock).unwrap();
+        let x = exact.owners.iter().find(|owner| Some(owner.0) == chart.global("x")).unwrap().1;
+        guess.leaves[x] = bound;
+        let finite = FiniteSystem::of(
+            &exact,
+            crate::symbolic::bound_by(&exact.circuit, &exact.roots(), &guess, &clock).unwrap(),
+        );
+        let systems = &Systems::with_finite(exact, finite);
+        let task = Task {
+            systems,
+            goals: &goals,
+            effort: crate::check::Effort::Whole,
+            probes: &[],
+            need: crate::check::Need::Sighting,
+            runs: Runs::Assumed,
+            budget: &Budget::default(),
+            transcripts: None,
+        };
+        let answers = Member::builtin().answers(&task);
+        goals.iter().map(|goal| answers[goal].clone()).collect()
+    }
+
+    #[test]
+    fn a_wrongly_inferred_bound_gives_an_alarm_and_no_pass() {
+        let right = answers(Interval::new(0, 3_600_000));
+        assert!(matches!(right[..], [RawAnswer::Violated(_), RawAnswer::Holds]));
+        let [RawAnswer::Unknown(doubt), RawAnswer::Holds] = &answers(Interval::new(-128, 127))[..]
+        else {
+            panic!("only the claim about `x` rests on its bound")
+        };
+        assert!(doubt.alarm().unwrap().contains("leaves the bound that was inferred"));
+    }
+}

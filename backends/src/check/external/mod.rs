@@ -1,0 +1,8 @@
+//! What all external checkers share: running a process, and spreading goals over few processes.
+
+mod batch;
+mod process;
+
+pub(super) use self::batch::{Batched, Problem, Prover};
+pub use self::process::Transcript;
+pub(super) use self::process::{Allowance, Job, Output, Program};

@@ -1,0 +1,85 @@
+//! Every question about one chart, as goals of one system.
+
+use grammars::source::Diagnostic;
+use semantics::chart::Chart;
+use semantics::spec::{Claim, Occasion, Property, Vocabulary, fault_properties};
+use semantics::system::{Builder, GoalId};
+
+use super::Systems;
+use super::lint::Probes;
+use crate::budget::Budget;
+
+/// What is asked besides the properties.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scrutiny {
+    Nothing,
+    /// Whether passes are vacuous.
+    Vacuity,
+    /// That, with a witness for each pass that is not.
+    Witnesses,
+}
+
+pub(super) struct Plan<'a> {
+    pub systems: Systems,
+    pub questions: Vec<Question<'a>>,
+    /// The faults that the chart's shape does not rule out.
+    pub faults: Vec<(Property, GoalId)>,
+    /// Refuted if some run gets through reaction 0 without a fault.
+    pub faultless_setup: GoalId,
+    pub probes: Probes,
+}
+
+pub(super) struct Question<'a> {
+    pub property: &'a Property,
+    /// `None` if it cannot be checked.
+    pub goal: Option<GoalId>,
+    /// Each is refuted if it can happen.
+    pub occasions: Vec<(Occasion, GoalId)>,
+}
+
+impl<'a> Plan<'a> {
+    /// With a `lint` vocabulary, the chart was written by hand and is searched for slips too.
+    ///
+    /// # Errors
+    /// If the chart cannot be scheduled.
+    pub fn new(
+        chart: &Chart,
+        properties: impl Iterator<Item = &'a Property>,
+        scrutiny: Scrutiny,
+        lint: Option<&Vocabulary>,
+        budget: &Budget,
+    ) -> Result<Self, Diagnostic> {
+        let mut builder = Builder::new(chart)?;
+        let mut questions = Vec::new();
+        let mut skips_setup = false;
+        for property in properties {
+            let goal = builder.claim(&property.claim);
+            let mut occasions = Vec::new();
+            if let Claim::Rule(rule) = &property.claim {
+                skips_setup |= !rule.from_setup;
+                if scrutiny != Scrutiny::Nothing {
+                    let probe =
+                        |&occasion: &Occasion| (occasion, builder.event(&occasion.event(rule)));
+                    occasions.extend(rule.occasions().iter().map(probe));
+                }
+            }
+            questions.push(Question { property, goal, occasions });
+        }
+        let mut faults = Vec::new();
+        for fault in fault_properties(chart) {
+            let goal = builder.claim(&fault.claim).filter(|&goal| !builder.is_trivial(goal));
+            faults.extend(goal.map(|goal| (fault, goal)));
+        }
+        let faultless_setup = builder.faultless_setup();
+        let probes = lint
+            .map(|vocabulary| Probes::new(&mut builder, chart, vocabulary, skips_setup))
+            .unwrap_or_default();
+        Ok(Self {
+            systems: Systems::new(builder.finish(), budget),
+            questions,
+            faults,
+            faultless_setup,
+            probes,
+        })
+    }
+}

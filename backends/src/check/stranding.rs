@@ -1,0 +1,146 @@
+//! With no run, or with runs that end, a checker finds that everything holds. So the assumptions
+//! must leave some input in every state that a run can reach.
+
+use index_vec::IndexVec;
+use semantics::circuit::{LeafId, Term};
+use semantics::system::{Goal, Runs, System};
+
+use super::backend::Integers;
+use super::checkers::Member;
+use super::doubt::{Beyond, Caveat};
+use super::inquiry::Inquiry;
+use super::{Doubt, Panel, RawAnswer, Systems, Task, Trace};
+
+/// How many inputs [`by_examples`] collects before it gives up.
+const EXAMPLES: usize = 16;
+
+/// Says why the assumptions make a proof worthless, if they do.
+pub(super) fn caveat(inquiry: &Inquiry) -> Option<Caveat> {
+    match dead_end(inquiry) {
+        Ok(None) if inquiry.systems.exact.assumes_a_guess() => {
+            Some(Caveat::MayStrand(Beyond::GuessedAssumption.into()))
+        }
+        Ok(None) => None,
+        Ok(Some(0)) => Some(Caveat::NoRun),
+        Ok(Some(reaction)) => Some(Caveat::Stranded(reaction)),
+        Err(doubt) => Some(Caveat::MayStrand(doubt)),
+    }
+}
+
+/// One checker's answer is enough, unless another finds a dead end.
+fn dead_end(inquiry: &Inquiry) -> Result<Option<usize>, Doubt> {
+    let (task, checkers) = (inquiry.task(Runs::Assumed), inquiry.checkers);
+    if task.systems.exact.condition(Runs::Assumed) == Term::TRUE {
+        return Ok(None);
+    }
+    let mut known = Err(Beyond::Quantifiers.into());
+    for member in checkers.builtin_first() {
+        match member.dead_end(&task) {
+            found @ Ok(Some(_)) => return found,
+            Ok(None) if checkers.panel == Panel::Fastest => return Ok(None),
+            answer => known = better(known, answer),
+        }
+    }
+    for member in checkers.external() {
+        known = known.or_else(|doubt| better(Err(doubt), by_examples(member, &task)));
+    }
+    let is_untried = checkers.external().count() == checkers.members.len();
+    if is_untried && checkers.any_takes(Integers::Finite) {
+        known = known.or_else(|_| Member::builtin().dead_end(&task));
+    }
+    known
+}
+
+/// An answer, or else the doubt that says more.
+fn better<T>(first: Result<T, Doubt>, second: Result<T, Doubt>) -> Result<T, Doubt> {
+    match (first, second) {
+        (Err(Doubt::Beyond(Beyond::Quantifiers)), second) | (Err(_), second @ Ok(_)) => second,
+        (first, _) => first,
+    }
+}
+
+/// Without quantifiers: finds an input for the initial state, then a reachable state that none of
+/// the inputs so far suits, then an input for that, and so on.
+pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, Doubt> {
+    let mut system = task.systems.exact.without_goals();
+    let assumed = system.condition(Runs::Assumed);
+    let own: IndexVec<LeafId, Term> = system.circuit.leaves.iter().map(|leaf| leaf.term).collect();
+    let next: IndexVec<LeafId, Term> =
+        system.circuit.leaves.iter().map(|leaf| leaf.next.unwrap_or(leaf.term)).collect();
+    let (mut state, mut reaction) = (own.iter().map(|_| 0).collect::<IndexVec<LeafId, i64>>(), 0);
+    let mut misfits = Vec::new();
+    for _ in 0..EXAMPLES {
+        let in_state = fix(&mut system, &own, &state, false);
+        let suits = system.circuit.substitute(assumed, &in_state);
+        let Some(example) = reach(member, &system, suits, &Task { runs: Runs::All, ..*task })?
+        else {
+            return Ok(Some(reaction));
+        };
+        let inputs = example.steps.last().ok_or(Doubt::GaveUp)?;
+        if system
+            .circuit
+            .simulate(&example.steps)
+            .last()
+            .is_none_or(|values| values[suits] != Some(1))
+        {
+            return Err(Doubt::failure("its example of an input does not replay"));
+        } else if !system.circuit.has_memory(assumed) {
+            return Ok(None);
+        }
+        let afterwards = fix(&mut system, &next, inputs, true);
+        let suits_afterwards = system.circuit.substitute(assumed, &afterwards);
+        misfits.push(system.circuit.not(suits_afterwards));
+        let none_suits = system.circuit.and(misfits.iter().copied());
+        let Some(run) = reach(member, &system, none_suits, task)? else { return Ok(None) };
+        let values = system.circuit.simulate(&run.steps).last().ok_or(Doubt::GaveUp)?;
+        let cone = system.circuit.cone([assumed]);
+        let value =
+            |(&leaf, &next): (&Term, &Term)| if cone[leaf] { values[next] } else { Some(0) };
+        state = own
+            .iter()
+            .zip(&next)
+            .map(value)
+            .collect::<Option<_>>()
+            .ok_or(Doubt::TooWideToReplay)?;
+        reaction = run.steps.len();
+    }
+    Err(Doubt::GaveUp)
+}
+
+/// `terms`, with `values` in the place of the inputs, or else of the registers.
+fn fix(
+    system: &mut System,
+    terms: &IndexVec<LeafId, Term>,
+    values: &IndexVec<LeafId, i64>,
+    inputs: bool,
+) -> IndexVec<LeafId, Term> {
+    let circuit = &mut system.circuit;
+    let term = |(id, &term): (LeafId, &Term)| {
+        let leaf = &circuit.leaves[id];
+        if leaf.is_input() == inputs {
+            circuit.constant(leaf.sort, values.get(id).copied().unwrap_or(0))
+        } else {
+            term
+        }
+    };
+    terms.iter_enumerated().map(term).collect()
+}
+
+fn reach(
+    member: &Member,
+    system: &System,
+    term: Term,
+    task: &Task,
+) -> Result<Option<Trace>, Doubt> {
+    let mut system = system.clone();
+    let goal = system.goals.push(Goal::never(term));
+    match member
+        .answers(&Task { systems: &Systems::new(system, task.budget), goals: &[goal], ..*task })
+        .remove(&goal)
+    {
+        Some(RawAnswer::Holds) => Ok(None),
+        Some(RawAnswer::Violated(trace)) => Ok(Some(trace)),
+        Some(RawAnswer::Unknown(doubt)) => Err(doubt),
+        Some(RawAnswer::Reachable) | None => Err(Doubt::GaveUp),
+    }
+}

@@ -1,0 +1,177 @@
+//! Z3 on the system over true integers. It shares no bounds, stand-ins or bits with the others.
+//!
+//! Its Horn engine looks for an inductive invariant, which its plain solver then checks.
+//! Counterexamples come from unrolling the step.
+
+mod export;
+pub(super) mod output;
+mod questions;
+mod relation;
+mod solver;
+
+use semantics::certificate::Definition;
+use semantics::circuit::{Circuit, Term};
+use semantics::system::{Goal, System};
+
+use self::relation::{Relation, Time, Watch};
+use self::solver::{Attempt, Solver, gave_up};
+use super::backend::Whereabouts;
+use super::builtin::Proof;
+use super::doubt::Beyond;
+use super::external::{Job, Problem, Program, Prover};
+use super::{Doubt, Systems, Trace};
+use crate::budget::Budget;
+use crate::symbolic::relax;
+
+pub(super) use self::export::export;
+
+/// How many reactions are searched for a counterexample when the Horn engine gives up.
+const BLIND_DEPTH: usize = 10;
+/// For a goal about infinite runs: how long a wait to rule out, then how long a loop to look for.
+const PATIENCE: [(i64, usize); 3] = [(1, 8), (8, 24), (48, 72)];
+
+pub(super) const WHEREABOUTS: Whereabouts = Whereabouts {
+    variable: "STPACHECK_Z3",
+    executables: &["z3"],
+    how_to_get: "on Debian or Ubuntu, install the package `z3`",
+};
+
+pub(super) struct Z3(pub Program);
+
+pub(super) fn version(program: &Program, budget: &Budget) -> Option<String> {
+    let job = Job { arguments: &["-version"], files: Vec::new(), product: None };
+    output::version(&program.run(&job, budget).ok()?.text)
+}
+
+impl Prover for Z3 {
+    type Circuit = Circuit;
+
+    fn system(systems: &Systems) -> Result<&System, Doubt> {
+        Ok(&systems.exact)
+    }
+
+    fn reach(&self, problem: &Problem<Circuit>, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
+        let solver = self.solver(problem);
+        let relation = Relation::new(problem.system, problem.assumed, bads.iter().copied());
+        let watch = relation.watch(bads);
+        let attempt = if relation.is_nonlinear {
+            prove_relaxed(solver, problem.system, problem.assumed, bads)?
+        } else {
+            solver.prove(&watch, &watch)?
+        };
+        match attempt {
+            Attempt::Proved(_) => Ok(None),
+            Attempt::Refuted(depth) if !relation.is_nonlinear => {
+                counterexample(solver, &watch, depth).map(Some)
+            }
+            Attempt::Refuted(_) | Attempt::Unknown => match solver.search(&watch, BLIND_DEPTH) {
+                Ok(Some(trace)) => Ok(Some(trace)),
+                Ok(None) | Err(Doubt::Beyond(_)) if relation.is_nonlinear => {
+                    match solver.prove(&watch, &watch)? {
+                        Attempt::Proved(_) => Ok(None),
+                        Attempt::Refuted(depth) => counterexample(solver, &watch, depth).map(Some),
+                        Attempt::Unknown => Err(gave_up(&relation)),
+                    }
+                }
+                Ok(None) => Err(gave_up(&relation)),
+                Err(doubt) => Err(doubt),
+            },
+        }
+    }
+
+    fn cycle(&self, problem: &Problem<Circuit>, goal: &Goal) -> Result<Option<Trace>, Doubt> {
+        let (solver, mut system) = (self.solver(problem), problem.system.clone());
+        let lasso = system.lasso(goal, problem.assumed);
+        let waits = PATIENCE.map(|(rounds, _)| system.more_rounds_than(goal, rounds));
+        let relation = Relation::new(&system, problem.assumed, [lasso.closed]);
+        for (waits_longer, (_, depth)) in waits.into_iter().zip(PATIENCE) {
+            if let Attempt::Proved(_) =
+                prove_relaxed(solver, &system, problem.assumed, &[waits_longer])?
+            {
+                return Ok(None);
+            } else if let Some(mut trace) =
+                solver.search(&relation.watch(&[lasso.closed]), depth)?
+            {
+                // The last step only finds that the loop has closed.
+                trace.steps.pop();
+                trace.loop_starts.extend(trace.steps.iter().position(|step| step[lasso.save] != 0));
+                return Ok(Some(trace));
+            } else if relation.is_nonlinear {
+                return Err(Beyond::Nonlinear.into());
+            }
+        }
+        Err(Beyond::Liveness.into())
+    }
+
+    fn dead_end(&self, problem: &Problem<Circuit>) -> Result<Option<usize>, Doubt> {
+        let relation = Relation::new(problem.system, problem.assumed, []);
+        let solver = self.solver(problem);
+        if solver.search(&relation.watch(&[Term::TRUE]), 1)?.is_none() {
+            return Ok(Some(0));
+        } else if !problem.system.circuit.has_memory(problem.assumed) {
+            return Ok(None);
+        }
+        let (registers, admissible) =
+            (&relation.leaves.registers, relation.admissible(problem.assumed));
+        let inputs = relation.variables(&relation.leaves.inputs, Time::Now).parameters();
+        let has_input = if inputs.is_empty() {
+            admissible
+        } else {
+            format!("(exists ({inputs}) {admissible})")
+        };
+        let [now, next] = [Time::Now, Time::Next].map(|time| relation.variables(registers, time));
+        let lacks_next = |has_input: &str| {
+            relation.watch_for(format!("(not {})", now.renamed(&next, has_input)), [].into())
+        };
+        // The Horn engine takes no quantifier, but its invariant is held to the one that was there.
+        let without_quantifier = solver.eliminate(&relation, &now.declarations(), &has_input)?;
+        let watch = lacks_next(&without_quantifier);
+        match solver.prove(&watch, &lacks_next(&has_input))? {
+            Attempt::Proved(_) => Ok(None),
+            Attempt::Refuted(depth) => Ok(Some(counterexample(solver, &watch, depth)?.steps.len())),
+            Attempt::Unknown => Err(gave_up(&relation)),
+        }
+    }
+}
+
+impl Z3 {
+    /// One that excludes all of `bads`.
+    pub fn invariant(&self, problem: &Problem<Circuit>, bads: &[Term]) -> Proof<Definition> {
+        let Problem { system, assumed, .. } = *problem;
+        let is_nonlinear = || Relation::new(system, assumed, bads.iter().copied()).is_nonlinear;
+        match prove_relaxed(self.solver(problem), system, assumed, bads) {
+            Ok(Attempt::Proved(definition)) => Proof::Found(definition),
+            Ok(_) if is_nonlinear() => Proof::Open(Beyond::Nonlinear.into()),
+            Ok(Attempt::Refuted(_)) => Proof::Refuted,
+            Ok(Attempt::Unknown) => Proof::Open(Doubt::GaveUp),
+            Err(doubt) => Proof::Open(doubt),
+        }
+    }
+
+    fn solver<'a>(&'a self, problem: &'a Problem<Circuit>) -> Solver<'a> {
+        Solver { program: &self.0, allowance: &problem.allowance }
+    }
+}
+
+/// Tries a proof in which products and quotients of variables may have nearly any value. Most
+/// rules hold whatever is computed, and the Horn engine is at home in linear arithmetic.
+fn prove_relaxed(
+    solver: Solver,
+    system: &System,
+    assumed: Term,
+    bads: &[Term],
+) -> Result<Attempt, Doubt> {
+    let mut system = system.clone();
+    let relaxed = relax(&mut system.circuit, bads.iter().copied().chain([assumed]));
+    let assumed = system.circuit.and([relaxed.images[assumed], relaxed.facts]);
+    let bads: Vec<Term> = bads.iter().map(|&bad| relaxed.images[bad]).collect();
+    let relation = Relation::new(&system, assumed, bads.iter().copied());
+    let watch = relation.watch(&bads);
+    solver.prove(&watch, &watch)
+}
+
+/// The run that the Horn engine has found to exist.
+fn counterexample(solver: Solver, watch: &Watch, depth: Option<usize>) -> Result<Trace, Doubt> {
+    let trace = solver.search(watch, depth.map_or(BLIND_DEPTH, |depth| depth + 1))?;
+    trace.ok_or_else(|| Doubt::failure("it refuted the property, but found no counterexample"))
+}

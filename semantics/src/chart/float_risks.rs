@@ -1,0 +1,82 @@
+//! Arithmetic on floats can overflow, and go on from there to NaN, which is in no order.
+
+use rustc_hash::FxHashMap;
+
+use super::{Chart, Type};
+use crate::logic::{BinOp, Cast, Expr, VarId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Worst {
+    Finite,
+    Infinite,
+    NotANumber,
+}
+
+/// The worst that each float variable can hold, judged by the shape of what is assigned to it.
+#[derive(Clone, Debug, Default)]
+pub struct FloatRisks(FxHashMap<VarId, Worst>);
+
+impl Chart {
+    /// Each value that a float variable is given.
+    pub fn float_writes(&self) -> Vec<(VarId, Expr)> {
+        let is_float = |var: &VarId| self.variables[*var].ty == Type::Float;
+        let assigned = self.effects().filter(|effect| is_float(&effect.target));
+        let floats = self.variables.indices().filter(is_float);
+        let initial = floats.filter_map(|var| Some((var, self.variables[var].initial.clone()?)));
+        assigned.map(|effect| (effect.target, effect.result())).chain(initial).collect()
+    }
+
+    /// `value` as an operand of a comparison that a claim or an assumption makes.
+    pub fn comparable(&self, value: Expr) -> Expr {
+        if self.setting.float_risks.may_be_nan(&value) {
+            Expr::Cast(Cast::MaybeNan, value.into())
+        } else {
+            value
+        }
+    }
+}
+
+impl FloatRisks {
+    pub fn new<'w>(writes: impl Iterator<Item = &'w (VarId, Expr)> + Clone) -> Self {
+        let mut risks = Self::default();
+        while let Some((var, value)) =
+            writes.clone().find(|(var, value)| risks.of(value) > risks.of(&Expr::Var(*var)))
+        {
+            risks.0.insert(*var, risks.of(value));
+        }
+        risks
+    }
+
+    pub fn may_be_nan(&self, expr: &Expr) -> bool {
+        self.of(expr) == Worst::NotANumber
+    }
+
+    fn of(&self, expr: &Expr) -> Worst {
+        let is_factor =
+            |side: &Expr| matches!(side, Expr::Float(constant) if constant.number() != 0);
+        match expr {
+            Expr::Var(var) | Expr::Pre(var, _) => self.0.get(var).copied().unwrap_or(Worst::Finite),
+            Expr::Binary(
+                op @ (BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul | BinOp::FloatDiv),
+                sides,
+            ) => {
+                match sides.each_ref().map(|side| self.of(side)) {
+                    [Worst::NotANumber, _] | [_, Worst::NotANumber] => Worst::NotANumber,
+                    [Worst::Infinite, Worst::Infinite] => Worst::NotANumber,
+                    [Worst::Finite, Worst::Finite] => Worst::Infinite,
+                    // Infinity times zero.
+                    _ if *op == BinOp::FloatMul && !sides.iter().any(is_factor) => {
+                        Worst::NotANumber
+                    }
+                    _ => Worst::Infinite,
+                }
+            }
+            Expr::Ite(parts) => self.of(&parts[1]).max(self.of(&parts[2])),
+            Expr::Neg(inner) | Expr::Cast(Cast::MaybeNan, inner) => self.of(inner),
+            Expr::Binary(BinOp::Min | BinOp::Max, sides) => {
+                self.of(&sides[0]).max(self.of(&sides[1]))
+            }
+            _ => Worst::Finite,
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The value of an expression.
+
+use grammars::source::Span;
+
+use super::{Fault, Interpreter, Reaction};
+use crate::chart::{Chart, Type};
+use crate::logic::{BinOp, Cast, Expr, Float, LONGEST_SHIFT, Undefined};
+
+/// A fault is noted at `place`, and evaluation goes on; a zero divisor then counts as 1.
+pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<Fault>) -> i64 {
+    let mut of = |expr| value(expr, now, place, faults);
+    match expr {
+        Expr::Bool(truth) => i64::from(*truth),
+        Expr::Int(number) => *number,
+        Expr::Float(number) => number.number(),
+        Expr::Cast(Cast::ToFloat, inner) => Float::new(of(inner) as f64).number(),
+        Expr::Cast(Cast::ToInt, inner) => {
+            let whole = Float::numbered(of(inner)).value() as i64;
+            faults.extend([i64::MIN, i64::MAX].contains(&whole).then_some(Fault::Overflow(place)));
+            whole
+        }
+        Expr::Cast(Cast::Unrounded | Cast::MaybeNan, inner) => of(inner),
+        Expr::Member(_, index) => *index as i64,
+        Expr::Var(var) | Expr::Call(var, _) => now.values[*var],
+        Expr::Supplied(var) => now.inputs[*var],
+        Expr::Pre(var, depth) => now.past[*var][depth - 1],
+        Expr::Active(state) => i64::from(now.active.iter().any(|active| *active == Some(*state))),
+        Expr::Not(inner) => i64::from(of(inner) == 0),
+        Expr::Neg(inner) => apply(BinOp::Sub, 0, of(inner), place, faults),
+        Expr::And(parts) => i64::from(parts.iter().all(|part| of(part) != 0)),
+        Expr::Or(parts) => i64::from(parts.iter().any(|part| of(part) != 0)),
+        Expr::Ite(parts) => {
+            let chosen = if of(&parts[0]) != 0 { 1 } else { 2 };
+            of(&parts[chosen])
+        }
+        Expr::Binary(op, operands) => apply(*op, of(&operands[0]), of(&operands[1]), place, faults),
+    }
+}
+
+pub(super) fn apply(
+    op: BinOp,
+    left: i64,
+    mut right: i64,
+    place: Span,
+    faults: &mut Vec<Fault>,
+) -> i64 {
+    match op.risk() {
+        Some(Undefined::Division) if right == 0 => {
+            faults.push(Fault::Undefined(Undefined::Division, place));
+            right = if op == BinOp::FloatDiv { Float::new(1.0).number() } else { 1 };
+        }
+        Some(Undefined::Index) if !(0..right).contains(&left) => {
+            faults.push(Fault::Undefined(Undefined::Index, place))
+        }
+        Some(Undefined::Shift) if !(0..=LONGEST_SHIFT).contains(&right) => {
+            faults.push(Fault::Undefined(Undefined::Shift, place));
+            right = 0;
+        }
+        _ => {}
+    }
+    let [a, b] = [left, right].map(|number| Float::numbered(number).value());
+    let mut float = |result: f64| {
+        faults.extend((!result.is_finite()).then_some(Fault::NotFinite(place)));
+        Some(Float::new(result).number())
+    };
+    let truth = |holds| Some(i64::from(holds));
+    let result = match op {
+        BinOp::Eq => truth(left == right),
+        BinOp::Ne => truth(left != right),
+        BinOp::Lt => truth(left < right),
+        BinOp::Le => truth(left <= right),
+        BinOp::Gt => truth(left > right),
+        BinOp::Ge => truth(left >= right),
+        BinOp::Both => truth(left != 0 && right != 0),
+        BinOp::Either => truth(left != 0 || right != 0),
+        BinOp::Add => left.checked_add(right),
+        BinOp::Sub => left.checked_sub(right),
+        BinOp::Mul => left.checked_mul(right),
+        BinOp::Div => left.checked_div(right),
+        BinOp::Rem => left.checked_rem(right),
+        BinOp::Min => Some(left.min(right)),
+        BinOp::Max => Some(left.max(right)),
+        BinOp::BitAnd => Some(left & right),
+        BinOp::BitOr => Some(left | right),
+        BinOp::BitXor => Some(left ^ right),
+        BinOp::ShiftLeft => left.checked_mul(1 << right),
+        BinOp::ShiftRight => Some(left >> right),
+        BinOp::FloatAdd => float(a + b),
+        BinOp::FloatSub => float(a - b),
+        BinOp::FloatMul => float(a * b),
+        BinOp::FloatDiv => float(a / b),
+        BinOp::Index => Some(left),
+    };
+    result.unwrap_or_else(|| {
+        faults.push(Fault::Overflow(place));
+        0
+    })
+}
+
+/// The literal that `expr` comes to, if it reads no variable.
+pub(in crate::chart) fn constant(expr: &Expr, ty: Type) -> Option<Expr> {
+    if !expr.mentions().is_empty() || expr.contains(&|part| matches!(part, Expr::Active(_))) {
+        return None;
+    }
+    let (empty, mut faults) = (Chart::new(""), Vec::new());
+    let number = value(expr, &Interpreter::new(&empty).now, Span::default(), &mut faults);
+    let fits = ty == Type::Float || number.unsigned_abs() <= i32::MAX as u64;
+    (faults.is_empty() && fits).then(|| ty.literal(number))
+}

@@ -1,0 +1,186 @@
+//! A chart as its author wrote it, for drawing: in their own words, and without what expansion adds.
+
+use std::sync::Arc;
+
+use grammars::sctx::{Lexeme, lex};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{Chart, Depth, Preemption, ROOT, RegionId, TransitionId};
+use crate::logic::StateId;
+
+/// Source text for the parts of a chart.
+#[derive(Default)]
+pub(super) struct Wording {
+    /// Declarations and actions.
+    pub states: FxHashMap<StateId, Vec<String>>,
+    pub regions: FxHashMap<RegionId, Vec<String>>,
+    /// Each up to its target.
+    pub transitions: FxHashMap<TransitionId, String>,
+}
+
+#[derive(Debug)]
+pub struct StateSketch {
+    pub id: StateId,
+    pub title: String,
+    pub is_initial: bool,
+    pub is_final: bool,
+    pub is_connector: bool,
+    pub lines: Vec<Phrase>,
+    pub regions: Vec<RegionSketch>,
+}
+
+#[derive(Debug)]
+pub struct RegionSketch {
+    pub name: Option<String>,
+    pub lines: Vec<Phrase>,
+    pub states: Vec<StateSketch>,
+    pub transitions: Vec<TransitionSketch>,
+}
+
+#[derive(Debug)]
+pub struct TransitionSketch {
+    pub id: TransitionId,
+    /// Positions among the region's states.
+    pub source: usize,
+    pub target: usize,
+    /// From 1, if its source has several.
+    pub priority: Option<usize>,
+    pub label: Phrase,
+    pub preemption: Preemption,
+    pub is_immediate: bool,
+    pub is_deferred: bool,
+    pub history: Option<Depth>,
+}
+
+impl TransitionSketch {
+    pub fn with_priority(&self, label: &str) -> String {
+        self.priority.map_or_else(|| label.into(), |priority| format!("{priority}: {label}"))
+    }
+}
+
+/// A piece of `.sctx` text.
+#[derive(Debug)]
+pub struct Phrase(String);
+
+impl Phrase {
+    /// On one line, without comments, and as SCCharts are drawn: `entry trigger / effect`.
+    pub fn drawn(&self) -> String {
+        let Ok((mut lexemes, _)) = lex(&self.0, 0) else { return self.0.clone() };
+        if let [.., (Lexeme::Word("go" | "abort" | "join"), _), (Lexeme::Word("to"), _)] =
+            lexemes[..]
+        {
+            lexemes.truncate(lexemes.len() - 2);
+            // The line's style says that.
+            lexemes.retain(|lexeme| !matches!(lexeme.0, Lexeme::Word("immediate" | "delayed")));
+        }
+        let (mut text, mut end, mut has_effects) = (String::new(), 0, false);
+        let mut rest = lexemes.as_slice();
+        while let [(lexeme, span), after @ ..] = rest {
+            if span.start > end && !text.is_empty() && !text.ends_with(' ') {
+                text.push(' ');
+            }
+            (rest, end) = (after, span.end);
+            match (lexeme, after) {
+                (Lexeme::Word("if"), _) if !has_effects => {}
+                (Lexeme::Word("do"), _) if !std::mem::replace(&mut has_effects, true) => {
+                    text.push('/')
+                }
+                // A member's enum is plain from the variable, and would double the length of a guard.
+                (Lexeme::Word(name), [(Lexeme::Symbol("."), dot), after @ ..])
+                    if name.ends_with("_Enum") =>
+                {
+                    (rest, end) = (after, dot.end);
+                }
+                _ => text += &self.0[span.range()],
+            }
+        }
+        text.trim_end().into()
+    }
+}
+
+impl Chart {
+    pub fn sketch(&self) -> Arc<StateSketch> {
+        self.as_written
+            .clone()
+            .unwrap_or_else(|| self.sketch_with(self.wording(), &FxHashMap::default()))
+    }
+
+    pub(super) fn sketch_with(
+        &self,
+        wording: Wording,
+        histories: &FxHashMap<TransitionId, Depth>,
+    ) -> Arc<StateSketch> {
+        Arc::new(Sketcher { chart: self, wording, histories }.state(ROOT))
+    }
+}
+
+struct Sketcher<'a> {
+    chart: &'a Chart,
+    wording: Wording,
+    histories: &'a FxHashMap<TransitionId, Depth>,
+}
+
+fn phrases(texts: Option<Vec<String>>) -> Vec<Phrase> {
+    texts.into_iter().flatten().map(Phrase).collect()
+}
+
+impl Sketcher<'_> {
+    fn state(&mut self, id: StateId) -> StateSketch {
+        let (chart, state) = (self.chart, &self.chart.states[id]);
+        let name = Some(state.name.clone()).filter(|_| !state.is_auxiliary);
+        StateSketch {
+            id,
+            title: state
+                .label
+                .clone()
+                .filter(|label| !label.is_empty())
+                .or(name)
+                .unwrap_or_default(),
+            is_initial: !state.is_auxiliary
+                && state.parent.is_some_and(|region| chart.regions[region].initial == id),
+            is_final: state.is_final,
+            is_connector: state.connector,
+            lines: phrases(self.wording.states.remove(&id)),
+            regions: state.regions.iter().map(|&region| self.region(region)).collect(),
+        }
+    }
+
+    fn region(&mut self, id: RegionId) -> RegionSketch {
+        let (chart, region) = (self.chart, &self.chart.regions[id]);
+        let is_shown = |state: &StateSketch| {
+            !chart.states[state.id].is_auxiliary
+                || !state.lines.is_empty()
+                || !state.regions.is_empty()
+        };
+        let states =
+            region.states.iter().map(|&state| self.state(state)).filter(is_shown).collect_vec();
+        let positions: FxHashMap<StateId, usize> =
+            states.iter().map(|state| state.id).zip(0..).collect();
+        let mut transitions = Vec::new();
+        for (source, state) in states.iter().enumerate() {
+            let outgoing = &chart.states[state.id].transitions;
+            for (priority, &id) in (1..).zip(outgoing) {
+                let transition = &chart.transitions[id];
+                let Some(&target) = positions.get(&transition.target) else { continue };
+                transitions.push(TransitionSketch {
+                    id,
+                    source,
+                    target,
+                    priority: (outgoing.len() > 1).then_some(priority),
+                    label: Phrase(self.wording.transitions.remove(&id).unwrap_or_default()),
+                    preemption: transition.preemption,
+                    is_immediate: transition.immediate,
+                    is_deferred: transition.deferral.is_some(),
+                    history: self.histories.get(&id).copied(),
+                });
+            }
+        }
+        RegionSketch {
+            name: region.name.clone(),
+            lines: phrases(self.wording.regions.remove(&id)),
+            states,
+            transitions,
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Expressions and formulas as SCCharts text.
+
+use itertools::Itertools;
+
+use super::{BinOp, Cast, EnumId, Expr, Infix, Ltl, Prefix, StateId, VarId};
+
+/// What the ids in an expression are called.
+pub trait Names {
+    fn variable(&self, var: VarId) -> &str;
+    fn member(&self, enumeration: EnumId, index: usize) -> (&str, &str);
+    fn state(&self, state: StateId) -> &str;
+    /// Whether a chart must write `^` before this name.
+    fn is_reserved(&self, name: &str) -> bool;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    /// Triggers and effects: reserved words are escaped.
+    Chart,
+    /// The strings of annotations, which KIELER hands to SMV: release is `V`.
+    Annotation,
+    /// For people: release is `R`, as in the paper.
+    Paper,
+}
+
+pub struct Printer<'n> {
+    pub names: &'n dyn Names,
+    pub notation: Notation,
+}
+
+/// How tightly an expression binds. Where KIELER and SMV differ, it gets brackets.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Loose,
+    Or,
+    And,
+    Comparison,
+    Not,
+    Sum,
+    Product,
+    Minus,
+    Atom,
+}
+
+fn binding(expr: &Expr) -> Binding {
+    match expr {
+        Expr::Ite(_) | Expr::Binary(BinOp::Both | BinOp::Either | BinOp::Min | BinOp::Max, _) => {
+            Binding::Loose
+        }
+        Expr::Binary(
+            BinOp::BitAnd | BinOp::BitOr | BinOp::BitXor | BinOp::ShiftLeft | BinOp::ShiftRight,
+            _,
+        ) => Binding::Loose,
+        Expr::Or(_) => Binding::Or,
+        Expr::And(_) => Binding::And,
+        Expr::Not(_) => Binding::Not,
+        Expr::Binary(BinOp::Index, _)
+        | Expr::Cast(Cast::ToFloat | Cast::Unrounded | Cast::MaybeNan, _) => {
+            binding(&expr.operands()[0])
+        }
+        Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::FloatAdd | BinOp::FloatSub, _) => {
+            Binding::Sum
+        }
+        Expr::Binary(BinOp::FloatMul | BinOp::FloatDiv, _) => Binding::Product,
+        Expr::Float(value) if value.number() < 0 => Binding::Minus,
+        Expr::Binary(BinOp::Mul | BinOp::Div | BinOp::Rem, _) => Binding::Product,
+        Expr::Binary(..) => Binding::Comparison,
+        Expr::Neg(_) | Expr::Int(..0) => Binding::Minus,
+        _ => Binding::Atom,
+    }
+}
+
+impl Printer<'_> {
+    pub fn name(&self, name: &str) -> String {
+        let escape = self.notation == Notation::Chart && self.names.is_reserved(name);
+        if escape { format!("^{name}") } else { name.to_owned() }
+    }
+
+    pub fn expr(&self, expr: &Expr) -> String {
+        match expr {
+            Expr::Bool(value) => value.to_string(),
+            Expr::Int(value) => value.to_string(),
+            Expr::Float(value) => value.literal(),
+            Expr::Cast(Cast::ToInt, inner) => format!("int({})", self.expr(inner)),
+            Expr::Binary(BinOp::Index, _)
+            | Expr::Cast(Cast::ToFloat | Cast::Unrounded | Cast::MaybeNan, _) => {
+                self.expr(&expr.operands()[0])
+            }
+            Expr::Member(enumeration, index) => {
+                let (enumeration, member) = self.names.member(*enumeration, *index);
+                format!("{}.{}", self.name(enumeration), self.name(member))
+            }
+            Expr::Var(var) | Expr::Supplied(var) | Expr::Call(var, _) => {
+                self.name(self.names.variable(*var))
+            }
+            Expr::Pre(var, depth) => {
+                format!(
+                    "{}{}{}",
+                    "pre(".repeat(*depth),
+                    self.expr(&Expr::Var(*var)),
+                    ")".repeat(*depth)
+                )
+            }
+            Expr::Active(state) => self.name(self.names.state(*state)),
+            Expr::Not(inner) => format!("!{}", self.operand(inner, Binding::Atom)),
+            Expr::Neg(inner) => format!("-{}", self.operand(inner, Binding::Atom)),
+            Expr::And(parts) => {
+                parts.iter().map(|part| self.operand(part, Binding::Comparison)).join(" && ")
+            }
+            Expr::Or(parts) => self.disjuncts(parts).join(" || "),
+            Expr::Binary(op, operands) => {
+                let (left, right) = match binding(expr) {
+                    Binding::Sum => (Binding::Sum, Binding::Product),
+                    Binding::Product => (Binding::Product, Binding::Minus),
+                    _ => (Binding::Sum, Binding::Sum),
+                };
+                format!(
+                    "{} {} {}",
+                    self.operand(&operands[0], left),
+                    op.symbol(),
+                    self.operand(&operands[1], right)
+                )
+            }
+            Expr::Ite(parts) => {
+                let [condition, then, otherwise] =
+                    parts.each_ref().map(|part| self.operand(part, Binding::Atom));
+                format!("{condition} ? {then} : {otherwise}")
+            }
+        }
+    }
+
+    pub fn disjuncts(&self, parts: &[Expr]) -> impl Iterator<Item = String> {
+        parts.iter().map(|part| self.operand(part, Binding::And))
+    }
+
+    fn operand(&self, expr: &Expr, least: Binding) -> String {
+        if binding(expr) < least { format!("({})", self.expr(expr)) } else { self.expr(expr) }
+    }
+
+    pub fn formula(&self, formula: &Ltl) -> String {
+        match formula {
+            Ltl::Atom(atom) => self.expr(atom),
+            Ltl::Prefix(Prefix::Not, inner) => format!("!({})", self.formula(inner)),
+            Ltl::Prefix(op, inner) => format!("{} ({})", op.symbol(), self.formula(inner)),
+            Ltl::Infix(op, operands) => {
+                let symbol = match op {
+                    Infix::And => "&&",
+                    Infix::Or => "||",
+                    Infix::Release if self.notation == Notation::Paper => "R",
+                    other => other.symbol(),
+                };
+                let [left, right] = operands.each_ref().map(|operand| match operand {
+                    Ltl::Atom(atom) => self.operand(atom, Binding::Not),
+                    Ltl::Prefix(..) => self.formula(operand),
+                    Ltl::Infix(..) => format!("({})", self.formula(operand)),
+                });
+                format!("{left} {symbol} {right}")
+            }
+        }
+    }
+}

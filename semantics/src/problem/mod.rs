@@ -1,0 +1,189 @@
+//! A chart with what is assumed and claimed of it.
+
+mod assume;
+mod parameters;
+mod properties;
+
+use grammars::source::{Diagnostic, Source};
+use itertools::{Either, Itertools};
+
+use crate::chart::{Chart, saturate_clocks};
+use crate::logic::{Expr, VarId};
+use crate::spec::{Property, Vocabulary};
+use crate::stpa::{Controller, RuleId};
+use crate::system::{Setter, Setters};
+
+pub use self::assume::{Authority, constrain};
+pub use self::parameters::{Parameters, Shard};
+
+/// All that a checker, an export, a monitor or a test suite gets. Nothing can change it once it is posed.
+#[derive(Clone)]
+pub struct Problem {
+    chart: Chart,
+    provenance: Provenance,
+    vocabulary: Vocabulary,
+    setters: Setters,
+    properties: Vec<Property>,
+    unselected: Vec<String>,
+    premise_claims: Vec<Property>,
+}
+
+/// Where the chart of a problem comes from.
+#[derive(Clone)]
+pub enum Provenance {
+    /// A user's file.
+    Given(Source),
+    /// Synthesis, which may have given up rules to resolve conflicts.
+    Synthesised { given_up: Vec<RuleId> },
+    /// The chart only declares what a controller reads and sends. A log or a running program gives the values.
+    Observed,
+    /// Another problem's chart, changed for a question of the tool's own.
+    Derived,
+}
+
+/// A problem, with what came up while it was posed.
+pub struct Posed {
+    pub problem: Problem,
+    /// The names in `--range` that were found.
+    pub ranged: Vec<String>,
+    /// Those of them whose variable has another name there too, each with the name that counts.
+    pub overruled: Vec<(String, String)>,
+    /// With places in the chart.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Problem {
+    /// Gives `chart` its ranges and assumptions, and collects the claims about it.
+    pub fn pose(
+        mut chart: Chart,
+        provenance: Provenance,
+        controller: Option<&Controller>,
+        vocabulary: Vocabulary,
+        parameters: Parameters,
+    ) -> Posed {
+        let authority = if controller.is_some() { Authority::Analysis } else { Authority::Chart };
+        let constrained = constrain(&mut chart, &vocabulary, authority, parameters);
+        let (claimed, warnings) =
+            Self::claim(chart, provenance, controller, vocabulary, parameters);
+        let mut problem =
+            Self { premise_claims: constrained.claims, setters: constrained.setters, ..claimed };
+
+        let claims = problem.properties.iter().chain(&problem.premise_claims);
+        let asked = claims.flat_map(|property| property.claim.atoms());
+        let observed: Vec<&Expr> = asked.chain(problem.vocabulary.literals.values()).collect();
+        problem.chart.expose(observed.iter().copied());
+        saturate_clocks(&mut problem.chart, observed.iter().copied());
+        Posed {
+            problem,
+            ranged: constrained.ranged,
+            overruled: constrained.overruled,
+            warnings: [constrained.warnings, warnings].concat(),
+        }
+    }
+
+    /// For a chart that synthesis has built on declarations which were [constrained](constrain) before.
+    pub fn synthesised(
+        chart: Chart,
+        given_up: Vec<RuleId>,
+        controller: &Controller,
+        vocabulary: Vocabulary,
+        parameters: Parameters,
+    ) -> Self {
+        let provenance = Provenance::Synthesised { given_up };
+        Self::claim(chart, provenance, Some(controller), vocabulary, parameters).0
+    }
+
+    /// A question that changes no verdict, such as whether a pass needs an assumption, or how to reach a state.
+    pub fn derived(chart: Chart, properties: Vec<Property>) -> Self {
+        Self {
+            chart,
+            provenance: Provenance::Derived,
+            vocabulary: Vocabulary::default(),
+            setters: Setters::default(),
+            properties,
+            unselected: Vec::new(),
+            premise_claims: Vec::new(),
+        }
+    }
+
+    fn claim(
+        chart: Chart,
+        provenance: Provenance,
+        controller: Option<&Controller>,
+        mut vocabulary: Vocabulary,
+        parameters: Parameters,
+    ) -> (Self, Vec<Diagnostic>) {
+        let (all, warnings) = properties::all(&chart, controller, &mut vocabulary, parameters);
+        let select = |(position, property): (usize, Property)| {
+            if parameters.selects(position, &property.id) {
+                Either::Left(property)
+            } else {
+                Either::Right(property.id)
+            }
+        };
+        let (properties, unselected) = all.into_iter().enumerate().partition_map(select);
+        (Self { provenance, vocabulary, unselected, ..Self::derived(chart, properties) }, warnings)
+    }
+
+    /// The same chart and assumptions, with other properties.
+    pub fn asking(&self, properties: Vec<Property>) -> Self {
+        Self { properties, ..self.clone() }
+    }
+
+    pub fn chart(&self) -> &Chart {
+        &self.chart
+    }
+
+    /// The file of a chart that was given.
+    pub fn source(&self) -> Option<&Source> {
+        if let Provenance::Given(source) = &self.provenance { Some(source) } else { None }
+    }
+
+    /// The rules that synthesis gave up to resolve conflicts.
+    pub fn given_up(&self) -> &[RuleId] {
+        if let Provenance::Synthesised { given_up } = &self.provenance { given_up } else { &[] }
+    }
+
+    pub fn vocabulary(&self) -> &Vocabulary {
+        &self.vocabulary
+    }
+
+    /// Those that the user has selected.
+    pub fn properties(&self) -> &[Property] {
+        &self.properties
+    }
+
+    /// The ids of the other properties.
+    pub fn unselected(&self) -> &[String] {
+        &self.unselected
+    }
+
+    /// The assumptions about what the chart sets. They are checked instead.
+    pub fn premise_claims(&self) -> &[Property] {
+        &self.premise_claims
+    }
+
+    /// Everything that is checked, apart from faults.
+    pub fn claims(&self) -> impl Iterator<Item = &Property> {
+        self.properties.iter().chain(&self.premise_claims)
+    }
+
+    /// The analysis's name for a variable, or else the chart's.
+    pub fn name_of(&self, var: VarId) -> &str {
+        let column = self.vocabulary.columns.iter().find(|column| column.var == var);
+        column.map_or(&self.chart.variables[var].name, |column| &column.name)
+    }
+
+    /// As [`Self::name_of`], unless the analysis means something else by the chart's name.
+    pub fn unmistakable_name(&self, var: VarId) -> String {
+        let (name, vocabulary) = (self.name_of(var), &self.vocabulary);
+        let is_another_word = vocabulary.columns.iter().all(|column| column.var != var)
+            && vocabulary.meanings.iter().any(|(word, _)| word == name);
+        if is_another_word { format!("the chart's {name}") } else { name.into() }
+    }
+
+    /// Who sets a word, or something that an assumption reads.
+    pub fn setter(&self, expr: &Expr) -> Setter {
+        self.setters.of(&self.chart, expr)
+    }
+}

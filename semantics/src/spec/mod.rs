@@ -1,0 +1,24 @@
+//! What is claimed of a chart: ties an analysis's words to the chart's variables, and turns rules
+//! and annotations into properties.
+
+mod annotations;
+mod binder;
+mod faults;
+mod file_names;
+mod naming;
+mod occasion;
+mod property;
+mod recorder;
+mod shape;
+mod vocabulary;
+mod watch;
+
+pub use self::annotations::{annotation_properties, label, resemblance};
+pub use self::faults::fault_properties;
+pub use self::file_names::FileNames;
+pub use self::naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_names};
+pub use self::occasion::{Event, Occasion};
+pub use self::property::{Claim, Kind, Origin, PremiseClaim, Property, RuleClaim};
+pub use self::recorder::{Recorder, Title, counted_while, observe};
+pub use self::vocabulary::{Binding, BoundRule, Column, Deadline, Sense, Vocabulary};
+pub use self::watch::{Monitor, Watch, Watcher, apart};

@@ -1,0 +1,82 @@
+//! Each duty as conditions on one reaction and on what observers remember.
+
+use std::collections::BTreeMap;
+
+use semantics::chart::{Chart, Purpose, Role, Type, Variable};
+use semantics::logic::{Expr, VarId};
+use semantics::spec::{Monitor, Title, Watcher, observe};
+use semantics::stpa::{ActionId, Demand, Pattern};
+
+use crate::Specification;
+use crate::groups::Group;
+use crate::space::Duty;
+
+/// Those of one group of actions.
+pub struct Monitors {
+    pub(super) duties: BTreeMap<Duty, Monitor>,
+    /// The test for "it was sent in the last reaction".
+    pub last: BTreeMap<ActionId, Expr>,
+    pub orders: BTreeMap<ActionId, Orders>,
+    /// Room to count through the rules that can be kept waiting, if there are several.
+    pub(super) turn: Option<VarId>,
+}
+
+/// What the rows that are left out of a game say about one action. The game takes these as inputs.
+#[derive(Clone, Copy)]
+pub struct Orders {
+    pub forced: VarId,
+    pub barred: VarId,
+}
+
+impl Orders {
+    fn declare(chart: &mut Chart, action: &str) -> Self {
+        let mut input = |what: &str| {
+            let plain = Variable::new(format!("{action}_{what}"), Type::Bool);
+            chart.variables.push(Variable { purpose: Purpose::Observer, free: true, ..plain })
+        };
+        Self { forced: input("forced"), barred: input("barred") }
+    }
+
+    pub fn both(self) -> [VarId; 2] {
+        [self.forced, self.barred]
+    }
+}
+
+impl Monitors {
+    /// Adds their observers to `chart`.
+    pub fn new(specification: &Specification, group: &Group, chart: &mut Chart) -> Self {
+        let Specification { controller, vocabulary, reading, .. } = *specification;
+        let mut watcher = Watcher::new(chart);
+        let mut last = BTreeMap::new();
+        for action in group.actions() {
+            let (name, sent) = vocabulary.actions[action.index()].clone();
+            last.insert(action, watcher.previous(sent, Title::new("sends", name)));
+        }
+        let mut duties = BTreeMap::new();
+        for (id, rule) in controller.rules.iter_enumerated() {
+            let Some(was_sent) = last.get(&rule.action) else { continue };
+            for demand in rule.demands(reading) {
+                let monitor = watcher.monitor(rule, &vocabulary.rules[id], demand, was_sent);
+                duties.extend(monitor.map(|monitor| (Duty { rule: id, demand }, monitor)));
+            }
+        }
+        let patient =
+            duties.keys().filter(|duty| duty.demand == Demand::Pattern(Pattern::Once)).count();
+        let title = Title::new("", "turn".into());
+        let turn = (patient > 1).then(|| {
+            observe(chart, Role::Demand, title, Some(patient as u32 - 1), |turn| Expr::Pre(turn, 1))
+        });
+        let declare =
+            |action: ActionId| (action, Orders::declare(chart, &controller.actions[action].name));
+        Self { duties, last, orders: group.actions().map(declare).collect(), turn }
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = Expr> {
+        let watched = self.duties.values().flat_map(Monitor::conditions).chain(self.last.values());
+        watched.cloned().chain(self.order_tests())
+    }
+
+    pub fn order_tests(&self) -> impl Iterator<Item = Expr> {
+        self.orders.values().flat_map(|orders| orders.both()).map(Expr::Var)
+    }
+}
