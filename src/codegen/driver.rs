@@ -1,8 +1,8 @@
 //! For tests: a function in each language that runs one reaction of a chart's code on numbers.
 
 use itertools::Itertools;
-use semantics::chart::{ROOT, Reaction, RegionId, Type};
-use semantics::logic::{Float, VarId};
+use semantics::chart::{ROOT, Reaction, RegionId};
+use semantics::logic::{Float, Type, VarId};
 
 use super::bounds::Bounds;
 use super::program::{Program, Scalar};

@@ -15,12 +15,12 @@ impl Values<'_> {
         let ty = scalar(self.chart.variables[var].ty, Bounds::ALL);
         let mut values = Vec::new();
         for operand in operands {
-            values.push(self.typed(operand).into(scalar(self.chart.type_of(operand), Bounds::ALL)));
+            values.push(self.typed(operand).into(scalar(operand.ty(), Bounds::ALL)));
         }
         let site = match (self.sites.get(&var), self.chart.setting.calls.get(&var)) {
             (Some(&site), _) => site,
             (None, Some(call)) => self.site(var, call, operands, is_used.then_some(ty)),
-            (None, None) => return self.typed(&Expr::Var(var)),
+            (None, None) => return self.typed(&self.chart.value_of(var)),
         };
         self.sites.insert(var, site);
         let call = Value::Call(site, values);
@@ -35,8 +35,7 @@ impl Values<'_> {
         operands: &[Expr],
         result: Option<Scalar>,
     ) -> SiteId {
-        let mut types =
-            operands.iter().map(|operand| scalar(self.chart.type_of(operand), Bounds::ALL));
+        let mut types = operands.iter().map(|operand| scalar(operand.ty(), Bounds::ALL));
         let (mut arguments, mut parameters) = (Vec::new(), Vec::new());
         for passing in &call.passing {
             let mut next = || types.next().unwrap_or(Scalar::Bool);

@@ -22,8 +22,8 @@ use grammars::source::{Diagnostic, Source};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use semantics::chart::schedule::Schedule;
-use semantics::chart::{Chart, Purpose, ROOT, Transition, Type};
-use semantics::logic::{Expr, Float, Interval, VarId};
+use semantics::chart::{Chart, Purpose, ROOT, Transition};
+use semantics::logic::{Expr, Float, Interval, Type, VarId};
 use semantics::problem::Problem;
 use semantics::spec::Vocabulary;
 
@@ -93,7 +93,7 @@ impl<'a> Blueprint<'a> {
     /// What holds at the end of each reaction, and is checked there.
     fn range(&self, var: VarId) -> Option<Interval> {
         let variable = &self.chart.variables[var];
-        let is_stored = variable.ty == Type::Int && !variable.free && !variable.signal;
+        let is_stored = variable.ty == Type::Int && !variable.is_free() && !variable.is_transient();
         variable.range.or(self.proved.get(&var).copied().filter(|_| is_stored))
     }
 
@@ -102,7 +102,7 @@ impl<'a> Blueprint<'a> {
         self.mentioned.contains(&var)
             || match variable.purpose {
                 Purpose::Observer => false,
-                Purpose::Auxiliary => variable.written || variable.free,
+                Purpose::Auxiliary => variable.is_written() || variable.is_free(),
                 _ => true,
             }
     }
@@ -119,14 +119,14 @@ impl<'a> Blueprint<'a> {
     fn known_bounds(&self, var: VarId) -> Option<Bounds> {
         let variable = &self.chart.variables[var];
         // Outside its scope nothing checks it, and nothing resets its past.
-        let may_stray =
-            variable.free && variable.written && !self.chart.locals(ROOT).any(|own| own == var);
+        let may_stray = variable.is_free()
+            && variable.is_written()
+            && !self.chart.locals(ROOT).any(|own| own == var);
         match self.range(var).filter(|_| !may_stray) {
             _ if variable.ty != Type::Int => Some(Bounds::ALL),
             Some(range) => Some(Bounds::from(range).hull(Bounds::ZERO)),
-            None => {
-                (variable.free || self.chart.setting.is_set_by_hook(var)).then_some(Bounds::ALL)
-            }
+            None => (variable.is_free() || self.chart.setting.is_set_by_hook(var))
+                .then_some(Bounds::ALL),
         }
     }
 

@@ -3,9 +3,9 @@
 use grammars::source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 use semantics::chart::{
-    Action, Assumption, Basis, Effect, Enumeration, Fact, Purpose, ROOT, Type, Variable, When,
+    Action, Assumption, Basis, Driver, Effect, Enumeration, Fact, Purpose, ROOT, Variable, When,
 };
-use semantics::logic::{BinOp, Expr};
+use semantics::logic::{BinOp, Expr, ExprKind, Type};
 
 use super::{Blueprint, Code};
 use crate::monitor::{Checklist, Topic};
@@ -24,16 +24,18 @@ const VERDICTS: [&str; 4] = ["not_exercised", "kept", "pending", "violated"];
 /// `expr`, in which `a > b + 5` is decided without the sum if that would not fit 64 bits. Proofs and
 /// logs take such a comparison exactly for every `b`, since it needs no range.
 fn without_overflow(expr: &Expr) -> Expr {
-    if let Expr::Binary(op, sides) = expr
+    if let ExprKind::Binary(op, sides) = expr.kind()
         && op.is_comparison()
-        && let Expr::Binary(sign @ (BinOp::Add | BinOp::Sub), terms) = &sides[1]
-        && let [base @ Expr::Var(_), Expr::Int(offset @ 1..)] = &**terms
+        && let ExprKind::Binary(sign @ (BinOp::Add | BinOp::Sub), terms) = sides[1].kind()
+        && let [base, offset] = &**terms
+        && base.as_var().is_some()
+        && let Some(offset @ 1..) = offset.as_int()
     {
         let (fits, is_true_beyond) = if *sign == BinOp::Add {
-            let fits = Expr::binary(BinOp::Le, base.clone(), Expr::Int(i64::MAX - offset));
+            let fits = Expr::binary(BinOp::Le, base.clone(), Expr::int(i64::MAX - offset));
             (fits, matches!(op, BinOp::Lt | BinOp::Le | BinOp::Ne))
         } else {
-            let fits = Expr::binary(BinOp::Ge, base.clone(), Expr::Int(i64::MIN + offset));
+            let fits = Expr::binary(BinOp::Ge, base.clone(), Expr::int(i64::MIN + offset));
             (fits, matches!(op, BinOp::Gt | BinOp::Ge | BinOp::Ne))
         };
         return if is_true_beyond {
@@ -50,7 +52,7 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
     let Checklist { mut chart, items, .. } = list;
     chart.states[ROOT].name += "_monitor";
     for var in chart.states[ROOT].locals.clone() {
-        (chart.variables[var].free, chart.variables[var].written) = (true, false);
+        chart.variables[var].driver = Driver::Environment;
     }
     // As in a log, whatever reaction comes first is judged.
     chart.judges_setup = true;
@@ -72,7 +74,7 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
                 span: item.span,
             });
         } else if item.topic.is_duty() {
-            let own = Variable { written: true, ..Variable::new(&item.id, ty) };
+            let own = Variable { driver: Driver::Chart, ..Variable::new(&item.id, ty) };
             let memory = Variable {
                 purpose: Purpose::Memory,
                 ty: Type::Bool,
@@ -81,9 +83,10 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
             };
             let [own, was_tested] = [own, memory].map(|variable| chart.variables.push(variable));
             chart.states[ROOT].locals.push(own);
-            let was_broken = Expr::binary(BinOp::Eq, Expr::Var(own), verdict(Verdict::Violated));
+            let was_broken =
+                Expr::binary(BinOp::Eq, chart.value_of(own), verdict(Verdict::Violated));
             let at_rest = Expr::ite(
-                Expr::Var(was_tested),
+                chart.value_of(was_tested),
                 verdict(Verdict::Kept),
                 verdict(Verdict::NotExercised),
             );

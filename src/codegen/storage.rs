@@ -3,8 +3,8 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use semantics::chart::{Chart, Purpose, ROOT, RegionId, TransitionId, Type, Variable};
-use semantics::logic::{BinOp, Interval, StateId, VarId};
+use semantics::chart::{Chart, Purpose, ROOT, RegionId, TransitionId, Variable};
+use semantics::logic::{BinOp, Interval, StateId, Type, VarId};
 
 use super::Blueprint;
 use super::bounds::Bounds;
@@ -122,7 +122,7 @@ impl<'c> Storage<'c> {
         let variable = &self.chart.variables[var];
         let wanted = self.chart.observer(var).map_or(&variable.name, |observer| &observer.stem);
         let (name, ty) = (self.names.fresh(wanted), scalar(variable.ty, extent));
-        let is_input = variable.free && !self.chart.setting.is_set_by_hook(var);
+        let is_input = variable.is_free() && !self.chart.setting.is_set_by_hook(var);
         // A narrow type would cut a wrong input short before it could be refused.
         let input = is_input.then(|| {
             let allowed = variable.range.map_or(Bounds::ALL, Bounds::from);
@@ -137,7 +137,7 @@ impl<'c> Storage<'c> {
         }));
         let is_used = blueprint.uses(var);
         let is_public = is_global
-            && (variable.written || !variable.free)
+            && (variable.is_written() || !variable.is_free())
             && variable.purpose != Purpose::Memory;
         let remark = blueprint.remarks.get(&var).cloned().or(remark).filter(|_| is_public);
         self.program.fields.extend(is_used.then(|| Field {

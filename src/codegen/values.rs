@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use semantics::chart::Chart;
-use semantics::logic::{BinOp, Cast, Expr, Float, VarId};
+use semantics::logic::{BinOp, Cast, Expr, ExprKind, Float, VarId};
 
 use super::bounds::Bounds;
 use super::program::{ChoiceId, Helper, Place, Scalar, SiteId, Value, Width};
@@ -245,41 +245,45 @@ impl Values<'_> {
             let slot = &self.storage.variables[var];
             Typed::integer(Value::Read(slot.place(depth)), slot.ty, bounds)
         };
-        match expr {
-            Expr::Bool(truth) => Typed::truth(Value::Bool(*truth)),
-            Expr::Int(number) => {
+        match expr.kind() {
+            ExprKind::Bool(truth) => Typed::truth(Value::Bool(*truth)),
+            ExprKind::Int(number) => {
                 Typed::integer(Value::Int(*number, None), LONG, Bounds::point((*number).into()))
             }
-            Expr::Float(number) => Typed::new(Value::Float(*number), Scalar::Float),
-            Expr::Member(id, index) => {
+            ExprKind::Float(number) => Typed::new(Value::Float(*number), Scalar::Float),
+            ExprKind::Member(id, index) => {
                 let id = ChoiceId::new(id.index());
                 Typed::new(Value::Member(id, *index), Scalar::Choice(id))
             }
-            Expr::Var(var) => read(*var, 0, self.present[*var]),
-            Expr::Pre(var, depth) => read(*var, *depth, self.stored[*var]),
-            Expr::Supplied(var) => self.input(*var),
-            Expr::Call(var, arguments) => self.call(*var, arguments, true),
-            Expr::Active(state) => {
+            ExprKind::Var(var) => read(*var, 0, self.present[*var]),
+            ExprKind::Pre(var, depth) => read(*var, *depth, self.stored[*var]),
+            ExprKind::Supplied(var) => self.input(*var),
+            ExprKind::Call(var, arguments) => self.call(*var, arguments, true),
+            ExprKind::Active(state) => {
                 Typed::truth(self.storage.is_in(*state, |region| self.storage.region(region)))
             }
-            Expr::Not(inner) => Typed::truth(self.condition(inner).negated()),
-            Expr::And(parts) => Typed::truth(junction(self.conditions(parts), false, Value::All)),
-            Expr::Or(parts) => Typed::truth(junction(self.conditions(parts), true, Value::Any)),
-            Expr::Ite(parts) => {
+            ExprKind::Not(inner) => Typed::truth(self.condition(inner).negated()),
+            ExprKind::And(parts) => {
+                Typed::truth(junction(self.conditions(parts), false, Value::All))
+            }
+            ExprKind::Or(parts) => Typed::truth(junction(self.conditions(parts), true, Value::Any)),
+            ExprKind::Ite(parts) => {
                 choose(self.condition(&parts[0]), self.typed(&parts[1]), self.typed(&parts[2]))
             }
-            Expr::Binary(op, sides) => binary(*op, self.typed(&sides[0]), self.typed(&sides[1])),
-            Expr::Neg(inner) => match self.typed(inner) {
+            ExprKind::Binary(op, sides) => {
+                binary(*op, self.typed(&sides[0]), self.typed(&sides[1]))
+            }
+            ExprKind::Neg(inner) => match self.typed(inner) {
                 float @ Typed { ty: Scalar::Float, .. } => {
-                    binary(BinOp::FloatSub, self.typed(&Expr::Float(Float::ZERO)), float)
+                    binary(BinOp::FloatSub, self.typed(&Expr::float(Float::ZERO)), float)
                 }
-                whole => binary(BinOp::Sub, self.typed(&Expr::Int(0)), whole),
+                whole => binary(BinOp::Sub, self.typed(&Expr::int(0)), whole),
             },
-            Expr::Cast(Cast::Unrounded | Cast::MaybeNan, inner) => self.typed(inner),
-            Expr::Cast(Cast::ToInt, inner) => {
+            ExprKind::Cast(Cast::Unrounded | Cast::ToOrdinal, inner) => self.typed(inner),
+            ExprKind::Cast(Cast::ToInt, inner) => {
                 Typed::new(Value::Apply(Helper::FloatTruncate, vec![self.typed(inner).value]), LONG)
             }
-            Expr::Cast(Cast::ToFloat, inner) => match self.typed(inner).value {
+            ExprKind::Cast(Cast::ToFloat, inner) => match self.typed(inner).value {
                 Value::Int(number, _) => {
                     Typed::new(Value::Float(Float::new(number as f64)), Scalar::Float)
                 }

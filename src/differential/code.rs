@@ -11,8 +11,8 @@ use fastrand::Rng;
 use grammars::source::Source;
 use index_vec::IndexVec;
 use itertools::Itertools;
-use semantics::chart::{Chart, Interpreter, ROOT, Reaction, Type};
-use semantics::logic::{Expr, Float, Interval, VarId};
+use semantics::chart::{Chart, Interpreter, ROOT, Reaction};
+use semantics::logic::{Expr, ExprKind, Float, Interval, Type, VarId};
 use semantics::stpa;
 
 use super::charts::{self, Reach};
@@ -65,14 +65,18 @@ fn value(chart: &Chart, var: VarId, numbers: &[i64], rng: &mut Rng) -> i64 {
 
 impl Trial {
     fn new(origin: String, name: String, checked: &Verified, rng: &mut Rng) -> Option<Self> {
-        let mut chart = checked.subject.problem.as_ref().ok()?.chart().clone();
+        let mut chart = checked.subject.problem.as_ref().ok()?.chart().clone().into_chart();
         chart.states[ROOT].name = name.clone();
-        let problem = semantics::problem::Problem::derived(chart.clone(), Vec::new());
+        let problem = semantics::problem::Problem::derived(chart.clone(), Vec::new()).unwrap();
         let mut blueprint = Blueprint::of(&problem);
         blueprint.proved = checked.checked.inferred.iter().copied().collect();
         let (driver, mut numbers, mut exchanges) = (Driver::new(blueprint), Vec::new(), Vec::new());
         let mut note = |part: &Expr| {
-            numbers.extend(if let Expr::Int(number) = part { Some(*number) } else { None })
+            numbers.extend(if let ExprKind::Int(number) = part.kind() {
+                Some(*number)
+            } else {
+                None
+            })
         };
         chart.expressions().for_each(|expr| expr.walk(&mut note));
         for _ in 0..12 {

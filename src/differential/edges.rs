@@ -127,7 +127,7 @@ impl Case {
         let is_unused =
             variable.name == "n" && !self.text.contains(" n ") && !self.text.contains("(n ");
         match self.chart.domain(var) {
-            _ if !variable.free => vec![0],
+            _ if !variable.is_free() => vec![0],
             range if is_unused => vec![range.map_or(0, |range| range.lo)],
             Some(range) => (range.lo..=range.hi).collect(),
             None => self.samples.iter().find(|input| input.0 == variable.name).unwrap().1.clone(),

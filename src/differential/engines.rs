@@ -180,7 +180,7 @@ fn values_on_a_lasso(chart: &Chart, rng: &mut Rng) -> Option<Vec<bool>> {
         let value = |var| {
             chart
                 .domain(var)
-                .filter(|_| chart.variables[var].free)
+                .filter(|_| chart.variables[var].is_free())
                 .map_or(0, |domain| rng.i64(domain.lo..=domain.hi))
         };
         chart.variables.indices().map(value).collect::<IndexVec<VarId, i64>>()

@@ -34,12 +34,12 @@ pub(super) fn truth(case: &Case) -> Truth {
     let stored = chart
         .variables
         .indices()
-        .filter(|&var| !chart.variables[var].free || chart.variables[var].history > 0)
+        .filter(|&var| !chart.variables[var].is_free() || chart.variables[var].history > 0)
         .collect_vec();
     let is_ranged = chart
         .variables
         .indices()
-        .all(|var| !chart.variables[var].free || chart.domain(var).is_some());
+        .all(|var| !chart.variables[var].is_free() || chart.domain(var).is_some());
     let mut truth = Truth { is_exhaustive: is_ranged, ..Truth::default() };
     let (mut seen, mut open) =
         (FxHashSet::default(), VecDeque::from([(Interpreter::new(chart), None, 0)]));

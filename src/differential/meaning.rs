@@ -3,9 +3,9 @@
 use backends::symbolic::{Bits, FiniteCircuit, FiniteSystem, Gate, Lit};
 use index_vec::IndexVec;
 use itertools::Itertools;
-use semantics::chart::{Chart, Interpreter, ROOT, Reaction};
+use semantics::chart::{Chart, Core, Interpreter, ROOT, Reaction};
 use semantics::circuit::{LeafId, Sort, Term};
-use semantics::logic::{Expr, Interval, VarId};
+use semantics::logic::{Expr, ExprKind, Interval, VarId};
 use semantics::system::{Builder, Runs, System};
 
 use super::charts::{self, Reach};
@@ -101,12 +101,13 @@ fn agree_tick_by_tick(reach: Reach) {
         let chart = read(&text)?;
         let watched = chart
             .locals(ROOT)
-            .map(Expr::Var)
-            .chain(chart.states.indices().skip(1).map(Expr::Active))
+            .map(|var| chart.value_of(var))
+            .chain(chart.states.indices().skip(1).map(Expr::active))
             .collect_vec();
-        let mut builder = Builder::new(&chart).unwrap();
+        let core = Core::new(chart.clone()).unwrap();
+        let mut builder = Builder::new(&core).unwrap();
         let terms = watched.iter().map(|expr| builder.observe(expr)).collect_vec();
-        let exact = builder.finish();
+        let exact = builder.finish().unwrap();
         let bounded = backends::symbolic::bound(
             &exact.circuit,
             &[exact.roots(), terms.clone()].concat(),
@@ -130,9 +131,9 @@ fn agree_tick_by_tick(reach: Reach) {
         let both = exact.circuit.simulate(&steps).zip(finite.circuit.simulate(&steps));
         for (tick, ((true_values, finite_values), reaction)) in both.zip(&run).enumerate() {
             let place = format!("seed {seed}, tick {tick}\n{text}");
-            let expected = watched.iter().map(|expr| match expr {
-                Expr::Var(var) => reaction.values[*var],
-                other => reaction.holds(other).into(),
+            let expected = watched.iter().map(|expr| match expr.kind() {
+                ExprKind::Var(var) => reaction.values[*var],
+                _ => reaction.holds(expr).into(),
             });
             let expected = expected.collect_vec();
             assert_matches(&exact, &true_values, terms.iter().zip(&expected), reaction, &place);

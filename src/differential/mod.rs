@@ -21,9 +21,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fastrand::Rng;
 use grammars::sctx::File;
 use grammars::source::{Error, Source};
+use semantics::chart::{Chart, Environment};
 
 use crate::results::Report;
-use semantics::chart::{Chart, Environment};
 
 /// Runs `case` for each seed, on all cores.
 fn for_seeds<T: Send>(count: u64, case: impl Fn(u64, &mut Rng) -> T + Sync) -> Vec<T> {
@@ -69,7 +69,7 @@ fn unless_unbounded(report: Result<Report, Error>, text: &str) -> Option<Report>
 fn read_in(environment: &Environment, text: &str) -> Option<Chart> {
     let source = Source::new("random.sctx", text);
     match semantics::chart::read(&File::split(&source).unwrap().unit(0), environment) {
-        Ok((chart, _)) => Some(chart),
+        Ok((chart, _)) => Some(chart.into_chart()),
         Err(error) => {
             let is_expected = |message: &str| {
                 let refused = ["a ", "an ", "weak suspension", "host code whose value"];

@@ -2,8 +2,8 @@
 
 use grammars::source::Span;
 use itertools::Itertools;
-use semantics::chart::{Chart, Restriction, Type};
-use semantics::logic::{BinOp, Expr};
+use semantics::chart::{Chart, Restriction};
+use semantics::logic::{BinOp, Expr, Type};
 use semantics::problem::Problem;
 use semantics::spec::{Origin, Property, Vocabulary, Watch, Watcher};
 use semantics::stpa::{Controller, NotProvided, RuleId};
@@ -129,7 +129,7 @@ impl Checklist {
             columns.filter(|column| restrictions.contains(&Restriction::Range(column.var)))
         {
             let Some(range) = chart.variables[column.var].range else { continue };
-            let end = |op, bound| Expr::binary(op, Expr::Var(column.var), Expr::Int(bound));
+            let end = |op, bound| Expr::binary(op, chart.value_of(column.var), Expr::int(bound));
             let inside = Expr::all([end(BinOp::Ge, range.lo), end(BinOp::Le, range.hi)]);
             let (id, words) =
                 (format!("range:{}", column.name), format!("{} in {range}", column.name));

@@ -2,8 +2,8 @@
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
-use semantics::chart::{Chart, Type};
-use semantics::logic::{BinOp, Cast, Expr, VarId};
+use semantics::chart::Chart;
+use semantics::logic::{BinOp, Cast, Expr, ExprKind, Type, VarId};
 use semantics::spec::counted_while;
 
 use super::number::{self, Cell, ONE};
@@ -92,23 +92,23 @@ impl Program {
         let mut each = |parts: &[Expr]| -> Result<Vec<MaskId>, Unsupported> {
             parts.iter().map(|part| self.condition(chart, part)).collect()
         };
-        let (test, is_true) = match expr {
-            Expr::Bool(truth) => (Test::All(Vec::new()), *truth),
-            Expr::Not(inner) => (Test::Not(self.condition(chart, inner)?), true),
-            Expr::And(parts) => (Test::All(each(parts)?), true),
-            Expr::Or(parts) => {
+        let (test, is_true) = match expr.kind() {
+            ExprKind::Bool(truth) => (Test::All(Vec::new()), *truth),
+            ExprKind::Not(inner) => (Test::Not(self.condition(chart, inner)?), true),
+            ExprKind::And(parts) => (Test::All(each(parts)?), true),
+            ExprKind::Or(parts) => {
                 let each_false = each(parts)?.into_iter().map(|part| self.test(Test::Not(part)));
                 (Test::All(each_false.collect()), false)
             }
-            Expr::Var(_) => (Test::Is(self.number(chart, expr)?, 0), false),
-            Expr::Pre(var, 1) => (Test::Remembered(self.update(chart, *var)?), true),
-            Expr::Binary(op @ (BinOp::Eq | BinOp::Ne), sides)
-                if chart.type_of(&sides[0]) == Type::Bool =>
+            ExprKind::Var(_) => (Test::Is(self.number(chart, expr)?, 0), false),
+            ExprKind::Pre(var, 1) => (Test::Remembered(self.update(chart, *var)?), true),
+            ExprKind::Binary(op @ (BinOp::Eq | BinOp::Ne), sides)
+                if sides[0].ty() == Type::Bool =>
             {
                 let both = each(&sides[..])?;
                 (Test::Alike(both[0], both[1]), *op == BinOp::Eq)
             }
-            Expr::Binary(op, sides) if let Some(bound) = constant(&sides[1]) => {
+            ExprKind::Binary(op, sides) if let Some(bound) = constant(&sides[1]) => {
                 let left = self.number(chart, &sides[0])?;
                 match op {
                     BinOp::Eq | BinOp::Ne => (Test::Is(left, bound), *op == BinOp::Eq),
@@ -117,7 +117,7 @@ impl Program {
                     _ => return Err(Unsupported),
                 }
             }
-            Expr::Binary(op, sides) => {
+            ExprKind::Binary(op, sides) => {
                 let (left, right) =
                     (self.number(chart, &sides[0])?, self.number(chart, &sides[1])?);
                 match op {
@@ -134,18 +134,18 @@ impl Program {
     }
 
     fn number(&mut self, chart: &Chart, expr: &Expr) -> Result<LaneId, Unsupported> {
-        let sum = match expr {
-            Expr::Var(var) => return self.columns.get(var).copied().ok_or(Unsupported),
+        let sum = match expr.kind() {
+            ExprKind::Var(var) => return self.columns.get(var).copied().ok_or(Unsupported),
             _ if let Some(value) = constant(expr) => Sum::Constant(value),
-            Expr::Cast(Cast::ToFloat, inner) => Sum::AsFloat(self.number(chart, inner)?),
-            Expr::Pre(var, 1) => {
+            ExprKind::Cast(Cast::ToFloat, inner) => Sum::AsFloat(self.number(chart, inner)?),
+            ExprKind::Pre(var, 1) => {
                 let most = chart.variables[*var].range.ok_or(Unsupported)?.hi;
                 Sum::Counted(self.update(chart, *var)?, most)
             }
-            Expr::Binary(BinOp::Mul, sides) if let Expr::Int(factor) = sides[0] => {
-                Sum::Add(self.sum(Sum::Constant(0)), self.number(chart, &sides[1])?, factor)
+            ExprKind::Binary(BinOp::Mul, sides) if let ExprKind::Int(factor) = sides[0].kind() => {
+                Sum::Add(self.sum(Sum::Constant(0)), self.number(chart, &sides[1])?, *factor)
             }
-            Expr::Binary(op @ (BinOp::Add | BinOp::Sub), sides) => {
+            ExprKind::Binary(op @ (BinOp::Add | BinOp::Sub), sides) => {
                 let sign = if *op == BinOp::Add { 1 } else { -1 };
                 Sum::Add(self.number(chart, &sides[0])?, self.number(chart, &sides[1])?, sign)
             }
@@ -162,7 +162,7 @@ impl Program {
         let condition = counted_while(observer).unwrap_or(&observer.value);
         let mut given = |earlier| {
             let value = chart.variables[var].ty.literal(earlier);
-            self.condition(chart, &condition.replaced(&Expr::Pre(var, 1), &value))
+            self.condition(chart, &condition.replaced(&chart.past_of(var, 1), &value))
         };
         let update = Update { if_zero: given(0)?, otherwise: given(1)? };
         self.memories.insert(var, update);
@@ -242,10 +242,10 @@ impl Program {
 }
 
 fn constant(expr: &Expr) -> Option<Cell> {
-    match expr {
-        Expr::Int(whole) => Some(Cell::from(*whole) * ONE),
-        Expr::Float(float) => Some(float.number().into()),
-        Expr::Member(_, index) => Some(*index as Cell),
+    match expr.kind() {
+        ExprKind::Int(whole) => Some(Cell::from(*whole) * ONE),
+        ExprKind::Float(float) => Some(float.number().into()),
+        ExprKind::Member(_, index) => Some(*index as Cell),
         _ => None,
     }
 }

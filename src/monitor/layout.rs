@@ -5,8 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use grammars::source::syntax::nearest;
 use index_vec::IndexVec;
 use itertools::Itertools;
-use semantics::chart::Type;
-use semantics::logic::{Expr, VarId};
+use semantics::logic::{ExprKind, Type, VarId};
 use semantics::spec::{ACTION_VARIABLE, Column, NO_ACTION};
 use semantics::stpa::{ActionId, Controller, Meaning, Operand};
 
@@ -200,8 +199,8 @@ impl Matcher<'_> {
     }
 
     fn actions(&self, needed: &BTreeSet<VarId>, layout: &mut Layout) -> Result<(), Slip> {
-        let sent = self.list.vocabulary.actions.iter().filter_map(|(_, sent)| match sent {
-            Expr::Var(var) => Some(*var),
+        let sent = self.list.vocabulary.actions.iter().filter_map(|(_, sent)| match sent.kind() {
+            ExprKind::Var(var) => Some(*var),
             _ => None,
         });
         let outputs: IndexVec<ActionId, VarId> = sent.collect();

@@ -6,7 +6,8 @@ use backends::check::Checked;
 use grammars::source::Diagnostic;
 use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
-use semantics::chart::{Purpose, Type};
+use semantics::chart::Purpose;
+use semantics::logic::Type;
 use semantics::problem::Problem;
 use semantics::statement::{Assumption, Vintage};
 use serde::Serialize;
@@ -89,7 +90,7 @@ pub(super) fn warnings(model: &Problem) -> Vec<Diagnostic> {
     let columns = model.vocabulary().columns.iter().filter(|column| !column.values.is_empty());
     let stuck = columns
         .map(|column| &model.chart().variables[column.var])
-        .filter(|variable| !variable.free && !variable.written);
+        .filter(|variable| !variable.is_free() && !variable.is_written());
     stuck
         .map(|variable| {
             let message = format!("`{}` is never assigned, so it keeps its initial value and most contexts never arise", variable.name);

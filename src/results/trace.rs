@@ -4,8 +4,8 @@ use backends::check::{Cause, Counterexample};
 use grammars::source::Source;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
-use semantics::chart::{Chart, Fault, Reaction, Type};
-use semantics::logic::{Expr, Float, LONGEST_SHIFT, Notation, Undefined, VarId};
+use semantics::chart::{Chart, Fault, Reaction};
+use semantics::logic::{Expr, Float, LONGEST_SHIFT, Notation, Type, Undefined, VarId};
 use semantics::spec::{Claim, Column, PremiseClaim, Vocabulary};
 use semantics::stpa::{Demand, Pattern};
 
@@ -41,7 +41,7 @@ impl<'a> Narrator<'a> {
     pub fn with_supplied_inputs(mut self) -> Self {
         let chart = self.chart;
         let is_overwritten = |column: &&mut Column| {
-            chart.variables[column.var].free && chart.variables[column.var].written
+            chart.variables[column.var].is_free() && chart.variables[column.var].is_written()
         };
         let mut afterwards = Vec::new();
         for column in self.columns.iter_mut().filter(is_overwritten) {

@@ -3,8 +3,8 @@
 
 use grammars::source::Span;
 use itertools::Itertools;
-use semantics::chart::{Assumption, Basis, Chart, Type};
-use semantics::logic::{BinOp, Expr, Float, Notation, VarId};
+use semantics::chart::{Assumption, Basis, Chart};
+use semantics::logic::{BinOp, Expr, ExprKind, Float, Notation, Type, VarId};
 
 /// Other members of an enum than the one that a context names are tried up to this many.
 const MEMBERS: usize = 8;
@@ -20,18 +20,22 @@ pub(super) struct Side {
 
 pub(super) fn sides(chart: &Chart, context: &Expr) -> Vec<Side> {
     let mut found = Vec::new();
-    visit(chart, context, &Expr::Bool(true), true, &mut found);
+    visit(chart, context, &Expr::TRUE, true, &mut found);
     found
 }
 
 /// While `enabling` holds, the context is `part`, or else its negation.
 fn visit(chart: &Chart, part: &Expr, enabling: &Expr, is_positive: bool, found: &mut Vec<Side>) {
-    match part {
-        Expr::Bool(_) => {}
-        Expr::Not(inner) => visit(chart, inner, enabling, !is_positive, found),
-        Expr::And(parts) | Expr::Or(parts) => {
+    match part.kind() {
+        ExprKind::Bool(_) => {}
+        ExprKind::Not(inner) => visit(chart, inner, enabling, !is_positive, found),
+        ExprKind::And(parts) | ExprKind::Or(parts) => {
             let neutral = |other: &Expr| {
-                if matches!(part, Expr::And(_)) { other.clone() } else { other.negated() }
+                if matches!(part.kind(), ExprKind::And(_)) {
+                    other.clone()
+                } else {
+                    other.negated()
+                }
             };
             for (position, own) in parts.iter().enumerate() {
                 let others = parts
@@ -42,8 +46,8 @@ fn visit(chart: &Chart, part: &Expr, enabling: &Expr, is_positive: bool, found: 
                 visit(chart, own, &Expr::all(others.chain([enabling.clone()])), is_positive, found);
             }
         }
-        atom => {
-            for (value, is_true) in [(atom.clone(), true), (atom.negated(), false)] {
+        _ => {
+            for (value, is_true) in [(part.clone(), true), (part.negated(), false)] {
                 // The plain value comes last, for where no edge can be reached.
                 let edges = edges(chart, &value);
                 let further = elsewhere(chart, &value, &edges);
@@ -62,7 +66,7 @@ fn visit(chart: &Chart, part: &Expr, enabling: &Expr, is_positive: bool, found: 
 
 /// The ways in which `comparison` is only just true.
 fn edges(chart: &Chart, comparison: &Expr) -> Vec<Expr> {
-    let Expr::Binary(op, operands) = comparison else { return Vec::new() };
+    let ExprKind::Binary(op, operands) = comparison.kind() else { return Vec::new() };
     let [left, right] = &**operands;
     let steps: &[i64] = match op {
         BinOp::Le | BinOp::Ge | BinOp::Eq => &[0],
@@ -70,20 +74,20 @@ fn edges(chart: &Chart, comparison: &Expr) -> Vec<Expr> {
         BinOp::Gt => &[1],
         _ => &[-1, 1],
     };
-    let beside = |&step: &i64| match (right, step) {
-        (Expr::Float(bound), 0) if bound.twin().is_some() => {
-            Some(Expr::Float(near(*bound, if *op == BinOp::Le { -1 } else { 1 })))
+    let beside = |&step: &i64| match (right.kind(), step) {
+        (ExprKind::Float(bound), 0) if bound.twin().is_some() => {
+            Some(Expr::float(near(*bound, if *op == BinOp::Le { -1 } else { 1 })))
         }
         (_, 0) => Some(right.clone()),
-        (Expr::Int(bound), _) => bound.checked_add(step).map(Expr::Int),
-        (Expr::Float(bound), _) => Some(Expr::Float(near(*bound, step))),
-        _ => (chart.type_of(right) == Type::Int)
-            .then(|| Expr::binary(BinOp::Add, right.clone(), Expr::Int(step))),
+        (ExprKind::Int(bound), _) => bound.checked_add(step).map(Expr::int),
+        (ExprKind::Float(bound), _) => Some(Expr::float(near(*bound, step))),
+        _ => (right.ty() == Type::Int)
+            .then(|| Expr::binary(BinOp::Add, right.clone(), Expr::int(step))),
     };
-    let values = match (chart.type_of(left), right) {
-        (Type::Enum(id), Expr::Member(_, own)) if *op == BinOp::Ne => {
+    let values = match (left.ty(), right.kind()) {
+        (Type::Enum(id), ExprKind::Member(_, own)) if *op == BinOp::Ne => {
             let others = (0..chart.enums[id].members.len()).filter(|other| other != own);
-            others.take(MEMBERS).map(|other| Expr::Member(id, other)).collect_vec()
+            others.take(MEMBERS).map(|other| Expr::member(id, other)).collect_vec()
         }
         (Type::Int | Type::Float, _) => steps.iter().filter_map(beside).collect(),
         _ => Vec::new(),
@@ -96,21 +100,21 @@ fn edges(chart: &Chart, comparison: &Expr) -> Vec<Expr> {
 /// The ways in which a comparison of integers is true far from where the shortest runs have it: well
 /// inside its range, and at its `edges` with another threshold.
 fn elsewhere(chart: &Chart, comparison: &Expr, edges: &[Expr]) -> Vec<Expr> {
-    let Expr::Binary(op, operands) = comparison else { return Vec::new() };
+    let ExprKind::Binary(op, operands) = comparison.kind() else { return Vec::new() };
     let [left, right] = &**operands;
     let distance = match op {
-        _ if chart.type_of(left) != Type::Int || left.reads().is_empty() => return Vec::new(),
+        _ if left.ty() != Type::Int || left.reads().is_empty() => return Vec::new(),
         BinOp::Lt | BinOp::Le => -FAR,
         BinOp::Gt | BinOp::Ge => FAR,
         _ => return Vec::new(),
     };
-    let beyond = match right {
-        Expr::Int(bound) => Expr::Int(bound.saturating_add(distance)),
-        _ => Expr::binary(BinOp::Add, right.clone(), Expr::Int(distance)),
+    let beyond = match right.kind() {
+        ExprKind::Int(bound) => Expr::int(bound.saturating_add(distance)),
+        _ => Expr::binary(BinOp::Add, right.clone(), Expr::int(distance)),
     };
     let moved = right.reads().first().map(|&threshold| {
         let least = chart.variables[threshold].range.map_or(FAR, |range| range.hi);
-        Expr::binary(BinOp::Ge, Expr::Var(threshold), Expr::Int(least))
+        Expr::binary(BinOp::Ge, chart.value_of(threshold), Expr::int(least))
     });
     let at_moved = moved
         .iter()
@@ -132,8 +136,8 @@ pub(super) fn shun_rounding<'e>(
     contexts: impl Iterator<Item = &'e Expr>,
 ) -> Vec<Assumption> {
     let apart = |(var, bound): &(VarId, Float)| {
-        let input = chart.as_supplied(&Expr::Var(*var));
-        let test = |op, value| Expr::binary(op, input.clone(), Expr::Float(value));
+        let input = chart.as_supplied(&chart.value_of(*var));
+        let test = |op, value| Expr::binary(op, input.clone(), Expr::float(value));
         let clear = [test(BinOp::Le, near(*bound, -1)), test(BinOp::Ge, near(*bound, 1))];
         let condition = Expr::any(
             clear.into_iter().chain(bound.twin().is_none().then(|| test(BinOp::Eq, *bound))),

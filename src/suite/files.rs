@@ -1,8 +1,8 @@
 //! Tests as CSV, and their matrix.
 
 use itertools::Itertools;
-use semantics::chart::{Chart, Reaction, Type};
-use semantics::logic::{Expr, Float};
+use semantics::chart::{Chart, Reaction};
+use semantics::logic::{Expr, Float, Type};
 use semantics::spec::Vocabulary;
 use semantics::stpa::{Controller, Literal, VariableKind};
 
@@ -31,12 +31,12 @@ pub(super) fn rows(
     vocabulary: &Vocabulary,
     run: &[Reaction],
 ) -> String {
-    let is_column = |expr: &Expr| vocabulary.meanings.iter().any(|(_, (own, _))| own == expr);
-    let inputs = chart.globals().filter(|&var| chart.variables[var].free).map(|var| {
+    let is_column = |expr: &Expr| vocabulary.meanings.iter().any(|(_, own)| own == expr);
+    let inputs = chart.globals().filter(|&var| chart.variables[var].is_free()).map(|var| {
         let variable = &chart.variables[var];
-        (variable.name.clone(), (chart.as_supplied(&Expr::Var(var)), variable.ty))
+        (variable.name.clone(), chart.as_supplied(&chart.value_of(var)))
     });
-    let further = inputs.filter(|(_, (expr, _))| !is_column(expr)).map(|(name, typed)| {
+    let further = inputs.filter(|(_, expr)| !is_column(expr)).map(|(name, typed)| {
         let is_taken = vocabulary.meanings.iter().any(|(word, _)| *word == name);
         (if is_taken { format!("chart.{name}") } else { name }, typed)
     });
@@ -55,8 +55,8 @@ pub(super) fn rows(
         (0..declared.values.len()).find(holds).map(|value| declared.values[value].name.clone())
     };
     let row = |reaction: &Reaction| {
-        let cell = |(name, (expr, ty)): &(String, (Expr, Type))| {
-            member(name, reaction).unwrap_or_else(|| plain(*ty, reaction.value(expr), chart))
+        let cell = |(name, expr): &(String, Expr)| {
+            member(name, reaction).unwrap_or_else(|| plain(expr.ty(), reaction.value(expr), chart))
         };
         columns.iter().map(cell).collect()
     };

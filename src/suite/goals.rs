@@ -4,9 +4,9 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use schemars::JsonSchema;
 use semantics::chart::{
-    Chart, Effect, Purpose, ROOT, Role, Transition, TransitionId, Type, Variable,
+    Chart, Driver, Effect, Purpose, ROOT, Role, Storage, Transition, TransitionId, Variable,
 };
-use semantics::logic::{Expr, StateId};
+use semantics::logic::{Expr, StateId, Type};
 use semantics::spec::{BoundRule, Event, Title, Watcher, observe};
 use semantics::stpa::{Demand, NotProvided, Pattern, Rule};
 use serde::Serialize;
@@ -58,8 +58,8 @@ impl<'c> Planner<'c> {
         for state in chart.states.indices().filter(can_rest).collect_vec() {
             let name = chart.states[state].name.clone();
             let was_active =
-                observe(chart, Role::State, Title::of("in", &name), None, |_| Expr::Active(state));
-            origins.push((state, Expr::Pre(was_active, 1)));
+                observe(chart, Role::State, Title::of("in", &name), None, |_| Expr::active(state));
+            origins.push((state, chart.past_of(was_active, 1)));
         }
         Self { watcher: Watcher::new(chart), origins, goals: Vec::new() }
     }
@@ -193,15 +193,15 @@ impl<'c> Planner<'c> {
 /// Lets each transition emit a signal of its own, and gives those.
 fn mark_transitions(chart: &mut Chart) -> IndexVec<TransitionId, Expr> {
     let flag = Variable {
-        signal: true,
-        written: true,
+        storage: Storage::Transient,
+        driver: Driver::Chart,
         purpose: Purpose::Auxiliary,
         ..Variable::new("taken", Type::Bool)
     };
     let mark = |transition: &mut Transition| {
         let own = chart.variables.push(flag.clone());
         transition.effects.push(Effect::emit(own, transition.span));
-        Expr::Var(own)
+        Expr::var(own, Type::Bool)
     };
     chart.transitions.iter_mut().map(mark).collect()
 }

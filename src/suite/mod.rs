@@ -164,7 +164,7 @@ impl Suites {
 
     fn add(&mut self, job: &Job, mutants: usize, verifier: &Verifier) -> Result<(), Diagnostic> {
         let (Job { controller, model, .. }, options) = (job, &verifier.options);
-        let mut chart = model.chart().clone();
+        let mut chart = Chart::clone(model.chart());
         let contexts = model.vocabulary().rules.iter().map(|rule| &rule.context);
         chart
             .assumptions

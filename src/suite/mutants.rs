@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use itertools::Itertools;
-use semantics::chart::{Chart, Effect, Preemption, TransitionId, Type};
-use semantics::logic::{BinOp, Expr, Notation, StateId};
+use semantics::chart::{Chart, Effect, Preemption, TransitionId};
+use semantics::logic::{BinOp, Expr, ExprKind, Notation, StateId, Type};
 
 /// Where a trigger and effects are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,7 +59,7 @@ fn slip(chart: &Chart, site: Site, rng: &mut Rng) -> Option<Slip> {
     let transition =
         if let Site::Transition(id) = site { Some((id, &chart.transitions[id])) } else { None };
     Some(match rng.u8(..10) {
-        0..=4 => Slip::Trigger(altered(chart, trigger.unwrap_or(&Expr::Bool(true)), rng)?),
+        0..=4 => Slip::Trigger(altered(chart, trigger.unwrap_or(&Expr::TRUE), rng)?),
         5 => Slip::Effect(rng.choice(0..effects.len())?, None),
         6 => {
             let at = rng.choice(0..effects.len())?;
@@ -111,19 +111,21 @@ fn variant(chart: &Chart, expr: &Expr, rng: &mut Rng) -> Expr {
             .find(|pair| pair.0 == op)
             .map(|pair| pair.1)
     };
-    match (expr, rng.bool()) {
-        (Expr::Int(number), is_up) => Expr::Int(number.saturating_add(if is_up { 1 } else { -1 })),
-        (Expr::Member(id, _), _) => {
-            Expr::Member(*id, rng.usize(..chart.enums[*id].members.len().max(1)))
+    match (expr.kind(), rng.bool()) {
+        (ExprKind::Int(number), is_up) => {
+            Expr::int(number.saturating_add(if is_up { 1 } else { -1 }))
         }
-        (Expr::Binary(op, sides), true) if let Some(other) = neighbour(*op) => {
-            Expr::Binary(other, sides.clone())
+        (ExprKind::Member(id, _), _) => {
+            Expr::member(*id, rng.usize(..chart.enums[*id].members.len().max(1)))
         }
-        (Expr::And(parts), true) => Expr::Or(parts.clone()),
-        (Expr::Or(parts), true) => Expr::And(parts.clone()),
-        _ if chart.type_of(expr) == Type::Bool => rng
-            .choice([Expr::Bool(true), Expr::Bool(false), expr.negated()])
-            .unwrap_or_else(|| expr.clone()),
+        (ExprKind::Binary(op, sides), true) if let Some(other) = neighbour(*op) => {
+            Expr::binary(other, sides[0].clone(), sides[1].clone())
+        }
+        (ExprKind::And(parts), true) => Expr::or(parts.clone()),
+        (ExprKind::Or(parts), true) => Expr::and(parts.clone()),
+        _ if expr.ty() == Type::Bool => {
+            rng.choice([Expr::TRUE, Expr::FALSE, expr.negated()]).unwrap_or_else(|| expr.clone())
+        }
         _ => expr.clone(),
     }
 }

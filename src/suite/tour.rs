@@ -48,7 +48,7 @@ pub(super) fn ask(
     properties: &[Property],
     verifier: &Verifier,
 ) -> Result<Vec<MergedAnswer>, Diagnostic> {
-    let problem = Problem::derived(chart.clone(), properties.to_vec());
+    let problem = Problem::derived(chart.clone(), properties.to_vec())?;
     let request = Request {
         effort: Effort::Whole,
         ..Request::aside(&problem, &verifier.checkers, &verifier.budget)

@@ -131,7 +131,8 @@ impl<'a> TheoremReport<'a> {
 pub(crate) fn check(analysis: &Arc<Analysis>, verifier: &Verifier) -> Result<Vec<Verified>, Error> {
     let mut subjects = verify::of_analysis(analysis, verifier)?;
     for model in subjects.iter_mut().filter_map(|subject| subject.problem.as_mut().ok()) {
-        *model = Arc::new(model.asking(model.properties().iter().flat_map(halves).collect()));
+        let apart = model.asking(model.properties().iter().flat_map(halves).collect());
+        *model = Arc::new(apart.map_err(|flaw| analysis.source.error(flaw))?);
     }
     verifier.verify(subjects, Scrutiny::Nothing)
 }

@@ -60,14 +60,16 @@ impl Subject {
                 let model = chart.map(|mut chart| {
                     chart.notices.extend(notice(controller, &given_up));
                     let vocabulary = interface.vocabulary.clone();
-                    Arc::new(Problem::synthesised(
+                    Problem::synthesised(
                         chart,
                         given_up,
                         controller,
                         vocabulary,
                         options.parameters(),
-                    ))
+                    )
+                    .map(Arc::new)
                 });
+                let model = model.transpose().map_err(|flaw| analysis.source.error(flaw))?;
                 self.conflicts = Some(Conflicts { found: conflicts, interface });
                 model.ok_or(NoModel::Conflict)
             }

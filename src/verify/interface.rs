@@ -86,7 +86,9 @@ pub(crate) fn observed(
     let vocabulary = Vocabulary::bind(controller, &mut chart, false)
         .map_err(|errors| unbound(analysis, errors))?;
     let parameters = Parameters { ranges: &options.ranges_by_word(), ..options.parameters() };
-    Ok(Problem::pose(chart, Provenance::Observed, Some(controller), vocabulary, parameters).problem)
+    let posed =
+        Problem::pose(chart, Provenance::Observed, Some(controller), vocabulary, parameters);
+    posed.map(|posed| posed.problem).map_err(|flaw| analysis.source.error(flaw))
 }
 
 /// The error for words of `analysis` that a chart lacks.

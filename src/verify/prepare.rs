@@ -6,7 +6,8 @@ use backends::check::Caveat;
 use grammars::sctx::File;
 use grammars::source::{Diagnostic, Error, Source};
 use rayon::prelude::*;
-use semantics::chart::{self, Chart, Type, Variable};
+use semantics::chart::{self, Chart, Variable};
+use semantics::logic::Type;
 use semantics::problem::{Posed, Problem, Provenance};
 use semantics::spec::{Vocabulary, chart_names};
 use semantics::statement::InputKind;
@@ -106,12 +107,13 @@ pub(super) fn with_model(
         environment.rule_ids.extend(controller.rules.iter().map(|rule| rule.id.clone()));
         let exclusions = controller.directives.exclusions.iter();
         environment.rule_ids.extend(exclusions.map(|one| controller.exclusion_id(one)));
-        let (mut chart, warnings) = chart::read(&file.unit(chosen), &environment)?;
+        let (core, warnings) = chart::read(&file.unit(chosen), &environment)?;
+        let mut chart = core.into_chart();
         subject.warn(source, &warnings);
         let vocabulary = Vocabulary::bind(controller, &mut chart, options.check_setup);
         let vocabulary = vocabulary.map_err(|errors| unbound(analysis, errors))?;
         subject.warn(&analysis.source, &vocabulary.warnings);
-        let problem = subject.pose(chart, source, vocabulary, options);
+        let problem = subject.pose(chart, source, vocabulary, options)?;
         subject.caveat = subject.examine_facts(&problem, analysis, controller, verifier)?;
         let mut warnings =
             impossible_values(controller, problem.chart(), problem.vocabulary(), &verifier.budget);
@@ -191,13 +193,15 @@ fn on_its_own(
     let mut subject = Subject::new(source, name, NoModel::NoChart(source.name().into()));
     subject.warn(source, &warnings);
     subject.warn(source, &truncated_enums(&chart));
-    subject.problem = Ok(Arc::new(subject.pose(chart, source, vocabulary, options)));
+    subject.problem =
+        Ok(Arc::new(subject.pose(chart.into_chart(), source, vocabulary, options)?));
     Ok(subject)
 }
 
 fn truncated_enums(chart: &Chart) -> Vec<Diagnostic> {
     let is_stuck = |variable: &&Variable| {
-        variable.free && matches!(variable.ty, Type::Enum(id) if chart.enums[id].members.len() == 1)
+        variable.is_free()
+            && matches!(variable.ty, Type::Enum(id) if chart.enums[id].members.len() == 1)
     };
     let warning = |variable: &Variable| {
         let stuck = Diagnostic::warning(format!(
@@ -281,10 +285,11 @@ impl Subject {
         source: &Source,
         vocabulary: Vocabulary,
         options: &Options,
-    ) -> Problem {
+    ) -> Result<Problem, Error> {
         let given = Provenance::Given(source.clone());
         let Posed { problem, ranged, overruled, warnings } =
-            Problem::pose(chart, given, self.controller(), vocabulary, options.parameters());
+            Problem::pose(chart, given, self.controller(), vocabulary, options.parameters())
+                .map_err(|flaw| source.error(flaw))?;
         for (name, winner) in overruled {
             let flag = format!("--range {name}");
             let idle = format!(
@@ -294,6 +299,6 @@ impl Subject {
         }
         self.warn(source, &warnings);
         self.ranged = ranged;
-        problem
+        Ok(problem)
     }
 }

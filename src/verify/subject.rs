@@ -6,7 +6,7 @@ use backends::budget::Exhausted;
 use backends::check::Caveat;
 use grammars::source::{Diagnostic, Error, Place, Source, Span};
 use semantics::chart::{Annotation, Chart, Statement};
-use semantics::logic::{Expr, Ltl, Prefix};
+use semantics::logic::{Expr, ExprKind, Ltl, Prefix};
 use semantics::problem::Problem;
 use semantics::spec::{Claim, Origin, Property, RuleClaim, label};
 use semantics::statement::{Entry, Fate, InputKind};
@@ -162,7 +162,8 @@ impl Subject {
         let (Ok(model), Some(controller)) = (&self.problem, self.controller()) else {
             return Ok(());
         };
-        let is_long = |part: &Expr| matches!(part, Expr::Float(number) if !number.is_single());
+        let is_long =
+            |part: &Expr| matches!(part.kind(), ExprKind::Float(number) if !number.is_single());
         let contexts = model
             .vocabulary()
             .rules
@@ -205,7 +206,7 @@ impl Subject {
         };
         Some(Chart {
             annotations: model.properties().iter().filter_map(annotation).collect(),
-            ..model.chart().clone()
+            ..Chart::clone(model.chart())
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Where a model sends an action that no rule asks for. That breaks no rule, and is seldom meant.
 
 use backends::check::{self, Checkers, Counterexample, MergedAnswer, Request, Undecided};
+use semantics::chart::Chart;
 use semantics::logic::{Expr, Ltl};
 use semantics::problem::Problem;
 use semantics::spec::{Claim, Kind, Origin, Property};
@@ -24,7 +25,9 @@ impl Verifier {
             .indices()
             .filter_map(|action| Some((action, only_when_asked(controller, model, action)?)));
         let (actions, properties): (Vec<_>, Vec<_>) = claims.unzip();
-        let problem = Problem::derived(model.chart().clone(), properties);
+        let Ok(problem) = Problem::derived(Chart::clone(model.chart()), properties) else {
+            return Vec::new();
+        };
         let check = |checkers| check::check(&Request::aside(&problem, checkers, &self.budget)).ok();
         // A run is replayed, so one engine is enough, and ours needs no process.
         let own = Checkers::own();

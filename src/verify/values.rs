@@ -4,7 +4,7 @@ use backends::budget::Budget;
 use grammars::source::Diagnostic;
 use itertools::Itertools;
 use semantics::chart::{Basis, Chart};
-use semantics::logic::Expr;
+use semantics::logic::{Expr, ExprKind};
 use semantics::problem::Problem;
 use semantics::spec::Vocabulary;
 use semantics::stpa::{Controller, Literal, Operand, VariableKind};
@@ -19,8 +19,9 @@ pub(super) fn impossible_values(
     budget: &Budget,
 ) -> Vec<Diagnostic> {
     let is_free = |test: &Expr| {
-        test.mentions().iter().all(|&var| chart.variables[var].free)
-            && !test.contains(&|part| matches!(part, Expr::Pre(..) | Expr::Active(_)))
+        test.mentions().iter().all(|&var| chart.variables[var].is_free())
+            && !test
+                .contains(&|part| matches!(part.kind(), ExprKind::Pre(..) | ExprKind::Active(_)))
     };
     let ranges = chart
         .assumptions
@@ -28,7 +29,7 @@ pub(super) fn impossible_values(
         .filter(|known| matches!(known.basis, Basis::Range(_)) && is_free(&known.condition))
         .collect_vec();
     if ranges.is_empty()
-        && chart.variables.iter().all(|variable| !variable.free || variable.range.is_none())
+        && chart.variables.iter().all(|variable| !variable.is_free() || variable.range.is_none())
     {
         return Vec::new();
     }
@@ -85,7 +86,7 @@ pub(super) fn chosen_bounds(controller: &Controller, problem: &Problem) -> Vec<D
     let (chart, vocabulary) = (problem.chart(), problem.vocabulary());
     let is_fixed = |symbol: &&String| {
         let mut meanings = vocabulary.meanings.iter().filter(|(word, _)| word == *symbol);
-        meanings.any(|(_, (meaning, _))| matches!(problem.setter(meaning), Setter::Fixed(_)))
+        meanings.any(|(_, meaning)| matches!(problem.setter(meaning), Setter::Fixed(_)))
     };
     let warning = |literal: Literal| {
         let value = controller.value(literal);

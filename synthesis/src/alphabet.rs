@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use backends::budget::Fallible;
 use backends::symbolic::Bdd;
 use itertools::Itertools;
-use semantics::chart::{Chart, Type};
-use semantics::logic::{BinOp, Expr, VarId};
-use semantics::spec::Vocabulary;
+use semantics::chart::Chart;
+use semantics::logic::{BinOp, Expr, ExprKind, Type, VarId};
+use semantics::spec::{Vocabulary, count_before, was};
 use semantics::stpa::{Literal, RuleId};
 
 use super::space::Space;
@@ -30,7 +30,7 @@ impl Test {
             Self::Value(literal) => vocabulary.literals[literal].clone(),
             Self::Condition(condition) => condition.clone(),
             Self::AtLeast(counter, count) => {
-                Expr::binary(BinOp::Ge, Expr::Pre(*counter, 1), Expr::Int(*count))
+                Expr::binary(BinOp::Ge, count_before(*counter), Expr::int(*count))
             }
         }
     }
@@ -44,7 +44,11 @@ pub(super) fn conditions(vocabulary: &Vocabulary, chart: &Chart, others: &[Expr]
         qualifiers.clone().chain(others).chain(observed).flat_map(|expr| atoms(chart, expr));
     let flags =
         chart.observers.iter().map(|observer| observer.var).filter(|&var| is_flag(chart, var));
-    atoms.chain(qualifiers.cloned()).chain(flags.map(|var| Expr::Pre(var, 1))).unique().collect()
+    atoms
+        .chain(qualifiers.cloned())
+        .chain(flags.map(|var| chart.past_of(var, 1)))
+        .unique()
+        .collect()
 }
 
 fn is_flag(chart: &Chart, var: VarId) -> bool {
@@ -54,12 +58,12 @@ fn is_flag(chart: &Chart, var: VarId) -> bool {
 /// The smallest parts of `expr` that test the input.
 fn atoms(chart: &Chart, expr: &Expr) -> Vec<Expr> {
     let below = expr.operands().iter().flat_map(|operand| atoms(chart, operand)).collect_vec();
-    let is_test = match expr {
-        Expr::Var(var) => is_flag(chart, *var),
-        Expr::Binary(op, _) => op.is_comparison(),
+    let is_test = match expr.kind() {
+        ExprKind::Var(var) => is_flag(chart, *var),
+        ExprKind::Binary(op, _) => op.is_comparison(),
         _ => false,
     };
-    let is_about_input = || expr.mentions().iter().all(|&var| chart.variables[var].free);
+    let is_about_input = || expr.mentions().iter().all(|&var| chart.variables[var].is_free());
     if below.is_empty() && is_test && is_about_input() { vec![expr.clone()] } else { below }
 }
 
@@ -115,7 +119,7 @@ impl Alphabet {
         for &var in self.observers.iter().rev() {
             let value = space.board.value(var, point);
             if is_flag(space.chart, var) {
-                past.push((Test::Condition(Expr::Pre(var, 1)), value != 0));
+                past.push((Test::Condition(was(var)), value != 0));
             } else {
                 past.extend([
                     (Test::AtLeast(var, value + 1), false),

@@ -5,9 +5,9 @@ use grammars::source::Span;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use semantics::chart::{
-    Action, Chart, Effect, Purpose, ROOT, RegionId, State, Transition, Type, Variable, When,
+    Action, Chart, Driver, Effect, Purpose, ROOT, RegionId, State, Transition, Variable, When,
 };
-use semantics::logic::{Expr, Notation, StateId, VarId};
+use semantics::logic::{Expr, Notation, StateId, Type, VarId};
 use semantics::spec::Namespace;
 use semantics::stpa::ActionId;
 
@@ -78,7 +78,7 @@ impl<'a> Assembler<'a> {
         let monitors = space.groups.iter().flat_map(|group| &group.1);
         // Only the games take orders as inputs.
         for order in monitors.flat_map(|one| one.orders.values()).flat_map(|orders| orders.both()) {
-            (chart.variables[order].free, chart.variables[order].written) = (false, true);
+            chart.variables[order].driver = Driver::Chart;
         }
         let declared = chart.globals().map(|var| chart.variables[var].name.as_str());
         let enums = chart.enums.iter().map(|known| known.name.as_str());
@@ -128,11 +128,11 @@ impl<'a> Assembler<'a> {
         let effect = |&action: &ActionId| {
             let target = self.output(action);
             let value = match self.chart.variables[target].ty {
-                Type::Enum(id) => Expr::Member(
+                Type::Enum(id) => Expr::member(
                     id,
                     sent.map_or(self.chart.enums[id].members.len() - 1, ActionId::index),
                 ),
-                Type::Bool | Type::Int | Type::Float => Expr::Bool(sent == Some(action)),
+                Type::Bool | Type::Int | Type::Float => Expr::bool(sent == Some(action)),
             };
             Effect::new(target, None, value, Span::default())
         };
@@ -167,7 +167,7 @@ impl<'a> Assembler<'a> {
         target: StateId,
         comment: Option<String>,
     ) -> &mut Transition {
-        let trigger = Some(guard.clone()).filter(|guard| *guard != Expr::Bool(true));
+        let trigger = Some(guard.clone()).filter(|guard| *guard != Expr::TRUE);
         let immediate = self.chart.states[source].connector;
         let transition = Transition {
             comment,
@@ -208,7 +208,7 @@ impl<'a> Assembler<'a> {
         let var = self.chart.variables.push(Variable {
             name,
             purpose: Purpose::Memory,
-            written: true,
+            driver: Driver::Chart,
             history: 1,
             ..like
         });

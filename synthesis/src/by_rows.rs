@@ -4,8 +4,8 @@
 use backends::budget::Fallible;
 use grammars::source::Span;
 use itertools::Itertools;
-use semantics::chart::{Effect, ROOT, Type, Variable, When};
-use semantics::logic::{Expr, VarId};
+use semantics::chart::{Effect, ROOT, Variable, When};
+use semantics::logic::{Expr, ExprKind, Type, VarId};
 use semantics::stpa::{ActionId, Pattern, RuleId, Sending};
 
 use super::assemble::{Assembler, action};
@@ -117,7 +117,7 @@ pub(super) struct Cues {
 
 /// The disjunction of those `cases` that can be.
 pub(super) fn either(cases: impl IntoIterator<Item = Expr>) -> Expr {
-    Expr::any(cases.into_iter().filter(|case| *case != Expr::Bool(false)))
+    Expr::any(cases.into_iter().filter(|case| *case != Expr::FALSE))
 }
 
 impl Assembler<'_> {
@@ -146,7 +146,7 @@ impl Assembler<'_> {
         for (source, (sender, own)) in sending() {
             let mut leaving = starts(source, Some(own.held.negated()));
             let guard = either([own.released.clone(), own.ends.clone()]);
-            if guard != Expr::Bool(false) {
+            if guard != Expr::FALSE {
                 let banning = sender.bans.iter().flatten().map(|ban| ban[0].0);
                 let comment = self.serves(banning.chain(sender.releases.iter().copied()));
                 leaving.push(Arrow { guard, target: IDLE, comment });
@@ -178,7 +178,7 @@ impl Assembler<'_> {
                     context(rule, true),
                     updates,
                 );
-                Expr::all([Expr::Pre(flag, 1), context(rule, truth)])
+                Expr::all([self.chart.past_of(flag, 1), context(rule, truth)])
             });
             Expr::any(cases.collect_vec())
         };
@@ -201,13 +201,13 @@ impl Assembler<'_> {
 
     /// Every state reads these conditions, so they are written once.
     fn named(&mut self, stem: &str, condition: Expr, updates: &mut Vec<Effect>) -> Expr {
-        if let Expr::Bool(_) = condition {
+        if let ExprKind::Bool(_) = condition.kind() {
             return condition;
         }
         let flag = self.flag(stem, condition.clone(), updates);
         self.definitions.insert(flag, condition);
         self.chart.variables[flag].history = 0;
-        Expr::Var(flag)
+        self.chart.value_of(flag)
     }
 
     /// A variable that has the value of `condition` from reaction 1 on.

@@ -93,7 +93,9 @@ impl Conditions {
         let bits = Bits::new(&bounded.circuit, roots.iter().map(|&root| bounded.images[root]))?;
         let rank = |leaf: LeafId| match VarId::new(leaf.index()) {
             var if chart.observer(var).is_some() => Rank::Observer(var),
-            var if chart.variables.get(var).is_some_and(|variable| !variable.free) => Rank::Action,
+            var if chart.variables.get(var).is_some_and(|variable| !variable.is_free()) => {
+                Rank::Action
+            }
             _ => Rank::Input,
         };
         let ranks = circuit.leaves.indices().map(rank).collect();

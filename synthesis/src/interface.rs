@@ -1,6 +1,7 @@
 //! The declarations of a generated chart.
 
-use semantics::chart::{Chart, Enumeration, ROOT, Type, Variable};
+use semantics::chart::{Chart, Driver, Enumeration, Port, ROOT, Variable};
+use semantics::logic::Type;
 use semantics::spec::{ACTION_VARIABLE, NO_ACTION, Naming};
 use semantics::stpa::{Controller, VariableKind};
 
@@ -20,7 +21,7 @@ pub fn declare(name: &str, controller: &Controller, actions: Actions) -> Chart {
         Actions::Concurrent => naming
             .action_outputs
             .iter()
-            .map(|name| Variable { output: true, ..Variable::new(name, Type::Bool) })
+            .map(|name| Variable { port: Port::Output, ..Variable::new(name, Type::Bool) })
             .collect(),
     };
     let number =
@@ -34,16 +35,19 @@ pub fn declare(name: &str, controller: &Controller, actions: Actions) -> Chart {
                 naming.members[index].clone(),
             ))),
         };
-        chart
-            .variables
-            .push(Variable { free: true, ..Variable::new(&naming.variables[index], ty) });
+        chart.variables.push(Variable {
+            driver: Driver::Environment,
+            ..Variable::new(&naming.variables[index], ty)
+        });
     }
     chart.variables.extend(naming.thresholds.iter().map(|(word, name)| Variable {
-        input: true,
-        free: true,
+        port: Port::Input,
+        driver: Driver::Environment,
         ..Variable::new(name, number(word))
     }));
-    chart.variables.extend(outputs.into_iter().map(|output| Variable { written: true, ..output }));
+    chart
+        .variables
+        .extend(outputs.into_iter().map(|output| Variable { driver: Driver::Chart, ..output }));
     chart.states[ROOT].locals = chart.variables.indices().collect();
     chart.export_declarations();
     chart

@@ -6,7 +6,7 @@ use backends::symbolic::Bdd;
 use grammars::source::Span;
 use itertools::Itertools;
 use semantics::chart::{Effect, Purpose, ROOT, When};
-use semantics::logic::{Expr, VarId};
+use semantics::logic::{Expr, ExprKind, VarId};
 use semantics::stpa::{ActionId, RuleId};
 
 use super::assemble::{Assembler, action};
@@ -51,15 +51,15 @@ impl Assembler<'_> {
         let mut updates = Vec::new();
         for region in senders {
             let cues = region.iter().map(|sender| (sender.action, self.cues(sender))).collect_vec();
-            let after = |action: ActionId, cue: &Expr| match cue {
-                Expr::Bool(false) => cue.clone(),
+            let after = |action: ActionId, cue: &Expr| match cue.kind() {
+                ExprKind::Bool(false) => cue.clone(),
                 _ => Expr::all([monitors.last[&action].clone(), cue.clone()]),
             };
             let held = |(action, cues): &(ActionId, Cues)| after(*action, &cues.held);
             for own @ (action, Cues { required, released, ends, .. }) in &cues {
                 let orders = monitors.orders[action];
                 let rival = either(cues.iter().filter(|other| other.0 != *action).map(held));
-                let is_free = [Expr::Var(orders.barred).negated(), rival.negated()];
+                let is_free = [self.chart.value_of(orders.barred).negated(), rival.negated()];
                 let starts = Expr::all([required.clone()].into_iter().chain(is_free));
                 updates.push((orders.barred, either([after(*action, released), ends.clone()])));
                 updates.push((orders.forced, either([held(own), starts])));
@@ -80,7 +80,7 @@ impl Assembler<'_> {
         let variable = &mut self.chart.variables[order];
         variable.name = self.globals.fresh(&variable.name);
         variable.purpose = Purpose::Memory;
-        variable.initial = Some(Expr::Bool(false));
+        variable.initial = Some(Expr::FALSE);
         self.chart.states[ROOT].locals.push(order);
     }
 }

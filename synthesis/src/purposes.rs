@@ -3,7 +3,7 @@
 use backends::budget::Fallible;
 use backends::symbolic::Bdd;
 use itertools::Itertools;
-use semantics::logic::Expr;
+use semantics::logic::{Expr, Type};
 use semantics::stpa::{ActionId, Demand, Pattern, RuleId};
 
 use super::cover::Guards;
@@ -70,7 +70,7 @@ impl Guards<'_> {
                 _ if change.from.contains(&action) => (orders.barred, "stop"),
                 _ => continue,
             };
-            if space.manager().meets(change.inputs, space.set(&Expr::Var(order))?)? {
+            if space.manager().meets(change.inputs, space.set(&Expr::var(order, Type::Bool))?)? {
                 obeyed.push(format!(
                     "the rows that {verb} {}",
                     space.controller.actions[action].name

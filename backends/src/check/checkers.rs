@@ -254,7 +254,7 @@ mod tests {
             builder.claim(&Claim::Formula(Ltl::Atom(condition.clone()).globally())).unwrap()
         };
         let goals = chart.annotations.iter().map(goal).collect_vec();
-        let exact = builder.finish();
+        let exact = builder.finish().unwrap();
         let (live, clock) = (exact.circuit.cone(exact.roots()), Budget::default().start());
         let mut guess = Guess::new(&exact.circuit, &live, &clock).unwrap();
         let x = exact.owners.iter().find(|owner| Some(owner.0) == chart.global("x")).unwrap().1;

@@ -47,7 +47,7 @@ impl Probes {
         for column in vocabulary
             .columns
             .iter()
-            .filter(|column| chart.variables[column.var].written && !column.as_supplied)
+            .filter(|column| chart.variables[column.var].is_written() && !column.as_supplied)
         {
             let values = column
                 .values
@@ -214,7 +214,7 @@ fn absences(
     let absence = |state: StateId| {
         let own = chart.locals(state).filter(|var| read.contains(var)).collect_vec();
         let inactive =
-            Event { now: Expr::Active(state).negated(), then: None, from_setup: !skips_setup };
+            Event { now: Expr::active(state).negated(), then: None, from_setup: !skips_setup };
         (!own.is_empty()).then(|| (state, own, builder.event(&inactive)))
     };
     chart.states.indices().filter(|&state| state != ROOT).filter_map(absence).collect()

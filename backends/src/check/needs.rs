@@ -133,7 +133,7 @@ impl Search<'_> {
         properties: &[Property],
         checkers: &Checkers,
     ) -> Option<Vec<Verdict>> {
-        let problem = &Problem::derived(chart.clone(), properties.to_vec());
+        let problem = &Problem::derived(chart.clone(), properties.to_vec()).ok()?;
         let budget = &self.request.budget.for_a_moment();
         let Checked { decisions, faults, .. } =
             check(&Request::aside(problem, checkers, budget)).ok()?;

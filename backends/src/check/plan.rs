@@ -1,7 +1,7 @@
 //! Every question about one chart, as goals of one system.
 
 use grammars::source::Diagnostic;
-use semantics::chart::Chart;
+use semantics::chart::Core;
 use semantics::spec::{Claim, Occasion, Property, Vocabulary, fault_properties};
 use semantics::system::{Builder, GoalId};
 
@@ -43,7 +43,7 @@ impl<'a> Plan<'a> {
     /// # Errors
     /// If the chart cannot be scheduled.
     pub fn new(
-        chart: &Chart,
+        chart: &Core,
         properties: impl Iterator<Item = &'a Property>,
         scrutiny: Scrutiny,
         lint: Option<&Vocabulary>,
@@ -75,7 +75,7 @@ impl<'a> Plan<'a> {
             .map(|vocabulary| Probes::new(&mut builder, chart, vocabulary, skips_setup))
             .unwrap_or_default();
         Ok(Self {
-            systems: Systems::new(builder.finish(), budget),
+            systems: Systems::new(builder.finish()?, budget),
             questions,
             faults,
             faultless_setup,

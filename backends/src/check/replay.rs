@@ -196,7 +196,7 @@ impl Replay<'_> {
     fn close_loop(&mut self, trace: &Trace, start: usize) -> Result<usize, Mismatch> {
         let is_stored = |var: &VarId| {
             let variable = &self.chart.variables[*var];
-            !(variable.free || variable.signal) || variable.history > 0
+            !(variable.is_free() || variable.is_transient()) || variable.history > 0
         };
         let relevant = relevant_variables(self.chart, self.claim, []);
         let relevant: Vec<VarId> =

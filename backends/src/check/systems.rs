@@ -5,8 +5,8 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use grammars::source::Diagnostic;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use semantics::chart::{Chart, DELTA_T, ROOT, Type};
-use semantics::logic::{Interval, VarId};
+use semantics::chart::{Chart, DELTA_T, ROOT};
+use semantics::logic::{Interval, Type, VarId};
 use semantics::system::{GoalId, System};
 
 use super::doubt::Beyond;
@@ -64,7 +64,9 @@ impl Systems {
             .map(|owner| &chart.variables[owner.0])
             .filter(|variable| variable.ty == Type::Float);
         let delta = chart.global(DELTA_T).map(|var| &chart.variables[var]);
-        if delta.is_some_and(|delta| delta.free && !delta.written && delta.range.is_none()) {
+        if delta
+            .is_some_and(|delta| delta.is_free() && !delta.is_written() && delta.range.is_none())
+        {
             return Diagnostic::error("the chart has clocks, so `deltaT` needs a value or a range")
                 .at(chart.states[ROOT].span)
                 .help("pass `--tick N`, or `--range deltaT=LO..HI`");

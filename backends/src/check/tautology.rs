@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use semantics::chart::{Chart, Interpreter, Purpose, ROOT, Type, Variable};
-use semantics::logic::{Expr, StateId, VarId};
+use semantics::chart::{Chart, Core, Driver, Interpreter, Purpose, ROOT, Storage, Variable};
+use semantics::logic::{Expr, ExprKind, StateId, Type, VarId};
 use semantics::spec::{Claim, Property, RuleClaim};
 use semantics::system::Runs;
 
@@ -79,15 +79,15 @@ impl<'a> Facts<'a> {
         let mut open = exprs;
         let mut seen = BTreeSet::new();
         while let Some(expr) = open.pop() {
-            reach.the_past |= expr.contains(&|part| matches!(part, Expr::Pre(..)));
-            let has_state = expr.contains(&|part| matches!(part, Expr::Active(_)));
+            reach.the_past |= expr.contains(&|part| matches!(part.kind(), ExprKind::Pre(..)));
+            let has_state = expr.contains(&|part| matches!(part.kind(), ExprKind::Active(_)));
             reach.actions |= has_state;
             reach.rest_of_the_model |= has_state;
             for var in expr.mentions() {
                 match self.chart.observer(var) {
                     Some(observer) => open.extend(seen.insert(var).then_some(&observer.value)),
                     None if self.action_variables.contains(&var) => reach.actions = true,
-                    None => reach.rest_of_the_model |= !self.chart.variables[var].free,
+                    None => reach.rest_of_the_model |= !self.chart.variables[var].is_free(),
                 }
             }
         }
@@ -96,10 +96,10 @@ impl<'a> Facts<'a> {
 
     fn may_suffice(&self, rule: &RuleClaim, freedom: Freedom) -> bool {
         let (own, assumed) = (self.reach(vec![&rule.context]), self.assumed);
-        let is_plain_action = match &rule.action {
-            Expr::Var(_) => true,
-            Expr::Binary(_, sides) => {
-                matches!(**sides, [Expr::Var(var), Expr::Member(..)] if !self.chart.variables[var].free)
+        let is_plain_action = match rule.action.kind() {
+            ExprKind::Var(_) => true,
+            ExprKind::Binary(_, sides) => {
+                matches!(sides.each_ref().map(Expr::kind), [&ExprKind::Var(var), ExprKind::Member(..)] if !self.chart.variables[var].is_free())
             }
             _ => false,
         };
@@ -125,6 +125,7 @@ fn hold_anyway(
     let mut properties = suspects.iter().map(|question| question.property.clone()).collect_vec();
     let chart = freed(inquiry.chart, &mut properties, sent, freedom);
     let budget = &inquiry.budget.for_a_moment();
+    let Ok(chart) = Core::new(chart) else { return Vec::new() };
     let Ok(plan) = Plan::new(&chart, properties.iter(), Scrutiny::Nothing, None, budget) else {
         return Vec::new();
     };
@@ -155,12 +156,12 @@ fn freed(chart: &Chart, properties: &mut [Property], sent: &[&Expr], freedom: Fr
     free_variables(&mut chart, &free);
     let is_freed = |state: StateId| {
         freedom == Freedom::Everything
-            || sent.iter().any(|sent| sent.contains(&|part| *part == Expr::Active(state)))
+            || sent.iter().any(|sent| sent.contains(&|part| *part == Expr::active(state)))
     };
     let mut stand_ins = BTreeMap::new();
     for state in chart.states.indices().filter(|&state| state != ROOT && is_freed(state)) {
         let variable = Variable::new(chart.states[state].name.clone(), Type::Bool);
-        let var = chart.variables.push(Variable { free: true, ..variable });
+        let var = chart.variables.push(Variable { driver: Driver::Environment, ..variable });
         chart.states[ROOT].locals.push(var);
         stand_ins.insert(state, var);
     }
@@ -187,7 +188,7 @@ fn free_variables(chart: &mut Chart, free: &BTreeSet<VarId>) {
     for &var in free {
         let variable = &mut chart.variables[var];
         if variable.purpose != Purpose::Observer && variable.fixed_value().is_none() {
-            (variable.free, variable.written, variable.signal) = (true, false, false);
+            (variable.driver, variable.storage) = (Driver::Environment, Storage::Kept);
             variable.initial = None;
         }
     }
@@ -199,8 +200,10 @@ fn conditions(claim: &mut Claim) -> Vec<&mut Expr> {
 }
 
 fn without_states(expr: &Expr, stand_ins: &BTreeMap<StateId, VarId>) -> Expr {
-    match expr {
-        Expr::Active(state) if let Some(&var) = stand_ins.get(state) => Expr::Var(var),
+    match expr.kind() {
+        ExprKind::Active(state) if let Some(&var) = stand_ins.get(state) => {
+            Expr::var(var, expr.ty())
+        }
         _ => expr.map_operands(|operand| without_states(operand, stand_ins)),
     }
 }

@@ -110,7 +110,7 @@ pub struct Equation<'s> {
 }
 
 pub enum Declaration<'s> {
-    Enum { name: Name<'s>, members: Vec<Name<'s>> },
+    Enum { start: usize, name: Name<'s>, members: Vec<Name<'s>> },
     Variables(Variables<'s>),
     Method(Method<'s>),
     Extern(Vec<Name<'s>>),
@@ -448,6 +448,13 @@ impl<'s> Node<'s> {
     fn may_be_number(&self) -> bool {
         !self.is_comparison()
             && !matches!(self.kind, Kind::Apply(Op::And | Op::Or | Op::Prefix(_) | Op::Infix(_), _))
+    }
+
+    /// Whether it has an operator that only formulas have.
+    pub fn has_connective(&self) -> bool {
+        let Kind::Apply(op, operands) = &self.kind else { return false };
+        let is_own = matches!(op, Op::Infix(_) | Op::Prefix(_)) && *op != Op::Prefix(Prefix::Not);
+        is_own || operands.iter().any(Self::has_connective)
     }
 
     pub fn is_comparison(&self) -> bool {

@@ -1,9 +1,9 @@
 //! What the names in a certificate stand for, so that it can be read on its own.
 
 use super::parts::Exclusion;
-use crate::chart::{Chart, Purpose, Region, Type};
+use crate::chart::{Chart, Purpose, Region};
 use crate::circuit::{LeafId, Sort};
-use crate::logic::VarId;
+use crate::logic::{Type, VarId};
 use crate::system::System;
 
 /// The bits of the monitors, by how their names start.

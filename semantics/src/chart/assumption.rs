@@ -3,7 +3,7 @@
 use grammars::source::Span;
 
 use super::{Chart, Purpose, Setting};
-use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
+use crate::logic::{BinOp, Expr, ExprKind, Interval, Notation, VarId};
 
 /// Runs on which it is ever false are not considered.
 #[derive(Clone, Debug)]
@@ -101,7 +101,7 @@ impl Chart {
     pub fn restrictions(&self) -> Vec<Restriction> {
         let is_assumed = |&var: &VarId| {
             let variable = &self.variables[var];
-            variable.free
+            variable.is_free()
                 && variable.range.is_some()
                 && !self.setting.derived_ranges.contains(&var)
                 && !matches!(variable.purpose, Purpose::Observer | Purpose::Memory)
@@ -120,7 +120,7 @@ impl Chart {
         };
         match restriction {
             Restriction::Range(var) => {
-                !self.variables[var].written && !built_in_ranges.contains(&var)
+                !self.variables[var].is_written() && !built_in_ranges.contains(&var)
             }
             Restriction::Assumption(at) => {
                 !self.assumptions[at].condition.mentions().iter().any(is_built_in)
@@ -159,10 +159,10 @@ pub fn assumed_range(facts: &[Assumption], var: VarId) -> Option<Interval> {
     for part in
         facts.iter().filter(|fact| fact.is_timeless()).flat_map(|fact| fact.condition.conjuncts())
     {
-        let Expr::Binary(op, sides) = part else { continue };
-        let (op, bound) = match **sides {
-            [Expr::Var(own), Expr::Int(bound)] if own == var => (*op, bound),
-            [Expr::Int(bound), Expr::Var(own)] if own == var => (op.mirrored(), bound),
+        let ExprKind::Binary(op, sides) = part.kind() else { continue };
+        let (op, bound) = match sides.each_ref().map(Expr::kind) {
+            [&ExprKind::Var(own), &ExprKind::Int(bound)] if own == var => (*op, bound),
+            [&ExprKind::Int(bound), &ExprKind::Var(own)] if own == var => (op.mirrored(), bound),
             _ => continue,
         };
         range = range.meet(match op {

@@ -12,11 +12,20 @@ pub struct Effect {
     pub value: Expr,
     /// Unless this holds, nothing is evaluated or written.
     pub guard: Option<Expr>,
-    /// It comes before all concurrent writes, as time does under `@ClocksUseSD`.
-    pub is_early: bool,
+    pub reason: Reason,
     /// Its turn among concurrent updates that may not commute.
     pub turn: u32,
     pub span: Span,
+}
+
+/// Why an effect is there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Plain,
+    /// It advances a clock.
+    Time,
+    /// It advances a clock before all concurrent writes, as under `@ClocksUseSD`.
+    SharedTime,
 }
 
 /// Where a write stands among concurrent writes under initialise-update-read.
@@ -32,18 +41,18 @@ pub enum Write {
 
 impl Effect {
     pub fn new(target: VarId, op: Option<BinOp>, value: Expr, span: Span) -> Self {
-        Self { target, op, value, guard: None, is_early: false, turn: 0, span }
+        Self { target, op, value, guard: None, reason: Reason::Plain, turn: 0, span }
     }
 
     pub fn emit(signal: VarId, span: Span) -> Self {
-        Self::new(signal, Some(BinOp::Either), Expr::Bool(true), span)
+        Self::new(signal, Some(BinOp::Either), Expr::TRUE, span)
     }
 
     /// The target's new value.
     pub fn result(&self) -> Expr {
         let value = self.value.clone();
         match self.op {
-            Some(op) => Expr::binary(op, Expr::Var(self.target), value),
+            Some(op) => Expr::binary(op, Expr::var(self.target, self.value.ty()), value),
             None => value,
         }
     }
@@ -60,7 +69,7 @@ impl Effect {
     pub fn write(&self) -> Write {
         let own_reads = self.value.reads().into_iter().filter(|&var| var == self.target).count();
         match (self.op, own_reads) {
-            _ if self.is_early => Write::Early,
+            _ if self.reason == Reason::SharedTime => Write::Early,
             (Some(BinOp::FloatSub), 0) => Write::Update(BinOp::FloatAdd),
             (Some(BinOp::Rem | BinOp::ShiftLeft | BinOp::ShiftRight), 0) | (None, 1) => {
                 Write::OrderedUpdate(self.turn)

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Chart, Type};
-use crate::logic::{BinOp, Cast, Expr, VarId};
+use super::Chart;
+use crate::logic::{BinOp, Expr, ExprKind, Type, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Worst {
@@ -26,21 +26,18 @@ impl Chart {
         assigned.map(|effect| (effect.target, effect.result())).chain(initial).collect()
     }
 
-    /// `value` as an operand of a comparison that a claim or an assumption makes.
+    /// `value`, marked as a number if no run can make it NaN. A negated comparison of it then reads as its opposite.
     pub fn comparable(&self, value: Expr) -> Expr {
-        if self.setting.float_risks.may_be_nan(&value) {
-            Expr::Cast(Cast::MaybeNan, value.into())
-        } else {
-            value
-        }
+        if self.setting.float_risks.may_be_nan(&value) { value } else { value.never_nan() }
     }
 }
 
 impl FloatRisks {
     pub fn new<'w>(writes: impl Iterator<Item = &'w (VarId, Expr)> + Clone) -> Self {
         let mut risks = Self::default();
-        while let Some((var, value)) =
-            writes.clone().find(|(var, value)| risks.of(value) > risks.of(&Expr::Var(*var)))
+        while let Some((var, value)) = writes
+            .clone()
+            .find(|(var, value)| risks.of(value) > risks.of(&Expr::var(*var, Type::Float)))
         {
             risks.0.insert(*var, risks.of(value));
         }
@@ -52,11 +49,12 @@ impl FloatRisks {
     }
 
     fn of(&self, expr: &Expr) -> Worst {
-        let is_factor =
-            |side: &Expr| matches!(side, Expr::Float(constant) if constant.number() != 0);
-        match expr {
-            Expr::Var(var) | Expr::Pre(var, _) => self.0.get(var).copied().unwrap_or(Worst::Finite),
-            Expr::Binary(
+        let is_factor = |side: &Expr| matches!(side.kind(), ExprKind::Float(constant) if constant.number() != 0);
+        match expr.kind() {
+            ExprKind::Var(var) | ExprKind::Pre(var, _) => {
+                self.0.get(var).copied().unwrap_or(Worst::Finite)
+            }
+            ExprKind::Binary(
                 op @ (BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul | BinOp::FloatDiv),
                 sides,
             ) => {
@@ -71,9 +69,9 @@ impl FloatRisks {
                     _ => Worst::Infinite,
                 }
             }
-            Expr::Ite(parts) => self.of(&parts[1]).max(self.of(&parts[2])),
-            Expr::Neg(inner) | Expr::Cast(Cast::MaybeNan, inner) => self.of(inner),
-            Expr::Binary(BinOp::Min | BinOp::Max, sides) => {
+            ExprKind::Ite(parts) => self.of(&parts[1]).max(self.of(&parts[2])),
+            ExprKind::Neg(inner) => self.of(inner),
+            ExprKind::Binary(BinOp::Min | BinOp::Max, sides) => {
                 self.of(&sides[0]).max(self.of(&sides[1]))
             }
             _ => Worst::Finite,

@@ -10,8 +10,8 @@ use grammars::source::{Diagnostic, Diagnostics, Error, Name, Source, Span, synta
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{Chart, Purpose, ROOT, Reaction, Type};
-use crate::logic::{Float, Notation, VarId};
+use super::{Chart, Purpose, ROOT, Reaction};
+use crate::logic::{Float, Notation, Type, VarId};
 
 #[derive(Clone)]
 pub struct Tick {
@@ -199,7 +199,7 @@ fn setting(chart: &Chart, part: &Part, is_input: bool) -> Result<(VarId, (i64, S
         error(format!("the chart has no variable `{name}`")).suggest(name, known)
     })?;
     let variable = &chart.variables[var];
-    if is_input && !variable.free && !variable.input {
+    if is_input && !variable.is_free() && !variable.is_input() {
         return Err(
             error(format!("`{name}` is not an input")).help("expected outputs come after `=>`")
         );
@@ -270,7 +270,7 @@ pub fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> Stri
         )
     };
     let globals = || chart.states[ROOT].locals.iter().copied().filter(is_shown);
-    let is_input = |var: VarId| chart.variables[var].free || chart.variables[var].input;
+    let is_input = |var: VarId| chart.variables[var].is_free() || chart.variables[var].is_input();
     let settings = |values: &IndexVec<VarId, i64>, free: bool| {
         let setting = |var: VarId| {
             let name = &chart.variables[var].name;

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use grammars::sctx::ast::{Depth, Preemption, Scalar, When};
+use grammars::sctx::ast::{Depth, Preemption, When};
 use grammars::source::Span;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::{Assumption, Effect, Feature, Observer, Setting, StateSketch};
+use super::{Assumption, Effect, Feature, Observer, Purpose, Setting, StateSketch, Variable};
 use crate::logic::{
-    Cast, EnumId, Expr, Float, Interval, Ltl, Names, Notation, Printer, StateId, VarId,
+    EnumId, Expr, ExprKind, Float, Interval, Ltl, Names, Notation, Printer, StateId, Type, VarId,
 };
 
 index_vec::define_index_type! {
@@ -59,111 +59,6 @@ pub struct Enumeration {
 impl Enumeration {
     pub fn new(name: String, members: Vec<String>) -> Self {
         Self { name, members, is_numbered: false }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Type {
-    Bool,
-    Int,
-    Float,
-    Enum(EnumId),
-}
-
-impl From<Scalar> for Type {
-    fn from(written: Scalar) -> Self {
-        match written {
-            Scalar::Bool => Self::Bool,
-            Scalar::Int => Self::Int,
-            Scalar::Float => Self::Float,
-        }
-    }
-}
-
-impl Type {
-    /// The literal for a value as the interpreter keeps it.
-    pub fn literal(self, value: i64) -> Expr {
-        match self {
-            Self::Bool => Expr::Bool(value != 0),
-            Self::Int => Expr::Int(value),
-            Self::Float => Expr::Float(Float::numbered(value)),
-            Self::Enum(id) => Expr::Member(id, value as usize),
-        }
-    }
-}
-
-/// Why a variable is there.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    Declared,
-    Clock,
-    /// `sleepT`.
-    WakeUp,
-    /// What this piece of host code gives.
-    Host(String),
-    /// An expansion needs it. It is never shown.
-    Auxiliary,
-    /// It is an [`Observer`]'s, and in no scope.
-    Observer,
-    /// A generated chart keeps something of earlier reactions in it.
-    Memory,
-}
-
-#[derive(Clone, Debug)]
-pub struct Variable {
-    pub name: String,
-    pub span: Span,
-    pub ty: Type,
-    pub input: bool,
-    pub output: bool,
-    /// It starts each reaction from its initial value.
-    pub signal: bool,
-    pub purpose: Purpose,
-    /// The environment sets it in every reaction: an input, or a variable that nothing else sets.
-    pub free: bool,
-    /// Some effect assigns it, or it is an input with an initial value.
-    pub written: bool,
-    pub initial: Option<Expr>,
-    pub range: Option<Interval>,
-    /// How many reactions back `pre` looks.
-    pub history: usize,
-}
-
-impl Variable {
-    pub fn new(name: impl Into<String>, ty: Type) -> Self {
-        Self {
-            name: name.into(),
-            span: Span::default(),
-            ty,
-            input: false,
-            output: false,
-            signal: false,
-            purpose: Purpose::Declared,
-            free: false,
-            written: false,
-            initial: None,
-            range: None,
-            history: 0,
-        }
-    }
-
-    /// Whether entering its scope gives it a value.
-    pub fn is_initialised(&self) -> bool {
-        !self.free || self.initial.is_some()
-    }
-
-    /// Its value, if that is the same in every reaction of every run.
-    pub fn fixed_value(&self) -> Option<Expr> {
-        if self.free || self.written {
-            return None;
-        }
-        let zero = self.ty.literal(0);
-        self.initial.as_ref().map_or(Some(zero), |value| super::interpret::constant(value, self.ty))
-    }
-
-    /// Whether it keeps its value once the chart has stopped, although it is a signal.
-    pub fn freezes(&self) -> bool {
-        self.purpose != Purpose::Auxiliary
     }
 }
 
@@ -355,20 +250,20 @@ impl Chart {
 
     /// `expr`, reading each input as the environment gave it and not as the chart left it.
     pub fn as_supplied(&self, expr: &Expr) -> Expr {
-        expr.as_supplied(&|var| self.variables[var].free && self.variables[var].written)
+        expr.as_supplied(&|var| self.variables[var].is_free() && self.variables[var].is_written())
     }
 
     /// The name of a variable or state that `condition` reads and the chart decides in that reaction.
     pub fn decides(&self, condition: &Expr) -> Option<&str> {
         let mut found = None;
-        condition.walk(&mut |part| match *part {
-            Expr::Var(var) => {
+        condition.walk(&mut |part| match *part.kind() {
+            ExprKind::Var(var) => {
                 let variable = &self.variables[var];
-                let is_set =
-                    variable.written || (!variable.free && variable.fixed_value().is_none());
+                let is_set = variable.is_written()
+                    || (!variable.is_free() && variable.fixed_value().is_none());
                 found = found.or(is_set.then_some(variable.name.as_str()));
             }
-            Expr::Active(state) => found = found.or(Some(&self.states[state].name)),
+            ExprKind::Active(state) => found = found.or(Some(&self.states[state].name)),
             _ => {}
         });
         found
@@ -466,7 +361,7 @@ impl Chart {
     pub fn is_terminated(&self, state: StateId) -> Expr {
         let is_done = |&region: &RegionId| {
             let states = self.regions[region].states.iter().copied();
-            Expr::any(states.filter(|&inner| self.states[inner].is_final).map(Expr::Active))
+            Expr::any(states.filter(|&inner| self.states[inner].is_final).map(Expr::active))
         };
         Expr::all(self.states[state].regions.iter().map(is_done))
     }
@@ -520,22 +415,13 @@ impl Chart {
         }
     }
 
-    pub fn type_of(&self, expr: &Expr) -> Type {
-        match expr {
-            Expr::Bool(_) | Expr::Active(_) | Expr::Not(_) | Expr::And(_) | Expr::Or(_) => {
-                Type::Bool
-            }
-            Expr::Int(_) | Expr::Cast(Cast::ToInt | Cast::Unrounded, _) => Type::Int,
-            Expr::Neg(inner) => self.type_of(inner),
-            Expr::Float(_) | Expr::Cast(Cast::ToFloat | Cast::MaybeNan, _) => Type::Float,
-            Expr::Member(id, _) => Type::Enum(*id),
-            Expr::Var(var) | Expr::Pre(var, _) | Expr::Supplied(var) | Expr::Call(var, _) => {
-                self.variables[*var].ty
-            }
-            Expr::Ite(parts) => self.type_of(&parts[1]),
-            Expr::Binary(op, _) if op.is_comparison() => Type::Bool,
-            Expr::Binary(_, sides) => self.type_of(&sides[0]),
-        }
+    pub fn value_of(&self, var: VarId) -> Expr {
+        Expr::var(var, self.variables[var].ty)
+    }
+
+    /// Its value so many reactions ago.
+    pub fn past_of(&self, var: VarId, depth: usize) -> Expr {
+        Expr::pre(var, self.variables[var].ty, depth)
     }
 
     /// The values that a variable's type and annotations allow.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Assumption, Chart};
-use crate::logic::{Expr, Float, VarId};
+use crate::logic::{Expr, ExprKind, Float, VarId};
 
 /// A variable that gets `value` at the end of each reaction of the past. It starts at 0,
 /// and is only ever read through `pre`, so the order of observers does not matter.
@@ -53,12 +53,12 @@ impl Chart {
 
     /// `expr`, reading the twins of observers in their place.
     pub fn in_own_terms(&self, expr: &Expr) -> Expr {
-        match *expr {
+        match *expr.kind() {
             _ if self.observers.is_empty() => expr.clone(),
-            Expr::Pre(var, depth)
+            ExprKind::Pre(var, depth)
                 if let Some(twin) = self.observer(var).and_then(|observer| observer.twin) =>
             {
-                Expr::Pre(twin, depth)
+                self.past_of(twin, depth)
             }
             _ => expr.map_operands(|operand| self.in_own_terms(operand)),
         }
@@ -71,12 +71,13 @@ impl Chart {
     ) -> BTreeSet<(VarId, Float)> {
         let mut found = BTreeSet::new();
         let mut note = |part: &Expr| {
-            if let Expr::Binary(op, operands) = part
-                && let [Expr::Var(var) | Expr::Supplied(var), Expr::Float(bound)] = **operands
+            if let ExprKind::Binary(op, operands) = part.kind()
+                && let [ExprKind::Var(var) | ExprKind::Supplied(var), ExprKind::Float(bound)] =
+                    operands.each_ref().map(Expr::kind)
                 && op.is_comparison()
-                && self.variables[var].free
+                && self.variables[*var].is_free()
             {
-                found.insert((var, bound));
+                found.insert((*var, *bound));
             }
         };
         exprs.into_iter().for_each(|expr| expr.walk(&mut note));

@@ -4,10 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use grammars::source::Diagnostic;
 
-use super::{Chart, FloatRisks, QualifiedNames, ROOT, Type};
+use super::{Chart, FloatRisks, QualifiedNames, ROOT};
 use crate::logic::{EnumId, Expr, VarId};
-
-pub type Typed = (Expr, Type);
 
 /// What the user says about a chart's surroundings.
 #[derive(Clone, Default)]
@@ -32,7 +30,7 @@ pub struct Setting {
     /// The inputs whose range comes from `assume` directives.
     pub derived_ranges: Vec<VarId>,
     /// An error counts only if the word is needed.
-    pub bindings: BTreeMap<String, Result<Typed, Diagnostic>>,
+    pub bindings: BTreeMap<String, Result<Expr, Diagnostic>>,
     pub controller: Option<Instance>,
     pub symbols: Symbols,
     pub qualified: QualifiedNames,
@@ -79,7 +77,7 @@ pub struct Instance {
     /// Each chart around it, from the outside in, with what names mean there.
     pub surroundings: Vec<(String, Symbols)>,
     /// The bindings that mean something else if those names come before its own.
-    pub bindings: BTreeMap<String, Typed>,
+    pub bindings: BTreeMap<String, Expr>,
     /// The bindings in names that it alone has. They say what it calls a word,
     /// and choose nothing over a variable around it.
     pub inner_bindings: BTreeSet<String>,
@@ -87,6 +85,8 @@ pub struct Instance {
     pub wired: Vec<String>,
     /// Its inputs that a dataflow region does not always renew, as under `suspend`.
     pub held: Vec<VarId>,
+    /// The inputs of the whole chart that are assigned around it, so that it may get other values than were supplied.
+    pub altered: Vec<VarId>,
     pub copies: Vec<OutputCopy>,
 }
 
@@ -103,18 +103,15 @@ impl Instance {
     /// The variables other than `own` that are called `name` around it, each with the name of its chart. A faithful
     /// copy of `own` is none.
     pub fn namesakes(&self, name: &str, own: &Expr) -> impl Iterator<Item = (&str, VarId)> {
-        let is_faithful = |var| {
+        let own = own.as_var();
+        let is_faithful = move |var| {
             self.copies
                 .iter()
-                .any(|one| one.copy == var && *own == Expr::Var(one.output) && !one.is_overwritten)
+                .any(|one| one.copy == var && own == Some(one.output) && !one.is_overwritten)
         };
         self.surroundings.iter().filter_map(move |(chart, symbols)| {
-            match symbols.values.get(name)? {
-                &(Expr::Var(var), _) if *own != Expr::Var(var) && !is_faithful(var) => {
-                    Some((&**chart, var))
-                }
-                _ => None,
-            }
+            let var = symbols.values.get(name)?.as_var()?;
+            (own != Some(var) && !is_faithful(var)).then_some((&**chart, var))
         })
     }
 }
@@ -123,7 +120,7 @@ impl Instance {
 #[derive(Clone, Debug, Default)]
 pub struct Symbols {
     /// Variables and constants.
-    pub values: BTreeMap<String, Typed>,
+    pub values: BTreeMap<String, Expr>,
     pub enums: BTreeMap<String, EnumId>,
 }
 
@@ -141,15 +138,13 @@ impl Chart {
         let variables = self.variables.iter_enumerated();
         let enums = self.enums.iter_enumerated();
         self.setting.symbols = Symbols {
-            values: variables
-                .map(|(var, one)| (one.name.clone(), (Expr::Var(var), one.ty)))
-                .collect(),
+            values: variables.map(|(var, one)| (one.name.clone(), self.value_of(var))).collect(),
             enums: enums.map(|(id, one)| (one.name.clone(), id)).collect(),
         };
     }
 
     /// What the controller calls `name`: a variable, or a constant.
-    pub fn meaning(&self, name: &str) -> Option<Typed> {
+    pub fn meaning(&self, name: &str) -> Option<Expr> {
         self.setting.symbols.values.get(name).cloned()
     }
 

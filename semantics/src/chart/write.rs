@@ -6,10 +6,9 @@ use grammars::source::directions_shown;
 use itertools::Itertools;
 
 use super::sketch::Wording;
-use super::{
-    Action, Annotation, Chart, Effect, Purpose, ROOT, State, Statement, Transition, Type, When,
-};
-use crate::logic::{BinOp, Expr, Notation, Printer, StateId, VarId};
+use super::{Action, Annotation, Chart, Effect, Purpose, ROOT, State, Statement, Transition, When};
+use crate::chart::Port;
+use crate::logic::{BinOp, Expr, ExprKind, Notation, Printer, StateId, Type, VarId};
 
 /// A longer disjunction gets a line for each part.
 const WIDTH: usize = 90;
@@ -37,9 +36,9 @@ impl Chart {
             if variable.purpose != Purpose::Declared {
                 continue;
             }
-            (variable.input, variable.output) = (variable.free, !variable.free);
+            variable.port = if variable.is_free() { Port::Input } else { Port::Output };
             if let Type::Enum(_) = variable.ty {
-                (variable.ty, variable.range) = (Type::Int, domain.filter(|_| variable.free));
+                (variable.ty, variable.range) = (Type::Int, domain.filter(|_| variable.is_free()));
             }
         }
         self
@@ -128,10 +127,10 @@ impl Display for Chart {
                 members.format(", ")
             )?;
         }
-        for (name, (value, ty)) in &self.setting.symbols.values {
+        for (name, value) in &self.setting.symbols.values {
             if value.mentions().is_empty() {
-                let (name, value) = (writer.printer.name(name), writer.printer.expr(value));
-                writeln!(f, "const {} {name} = {value}", writer.type_name(*ty))?;
+                let (name, ty) = (writer.printer.name(name), writer.type_name(value.ty()));
+                writeln!(f, "const {ty} {name} = {}", writer.printer.expr(value))?;
             }
         }
         writer.body(f, ROOT, "")?;
@@ -206,8 +205,10 @@ impl<'c> Writer<'c> {
     /// Such as `input int`, and `x = 1`.
     fn declaration(&self, var: VarId) -> (String, String) {
         let variable = &self.chart.variables[var];
-        let modifiers = words(&[(variable.input, "input "), (variable.output, "output ")]);
-        let ty = if variable.signal { "signal".into() } else { self.type_name(variable.ty) };
+        let modifiers =
+            words(&[(variable.is_input(), "input "), (variable.is_output(), "output ")]);
+        let ty =
+            if variable.is_transient() { "signal".into() } else { self.type_name(variable.ty) };
         let initial = variable
             .initial
             .as_ref()
@@ -256,8 +257,8 @@ impl<'c> Writer<'c> {
 
     /// With an `indent`, each alternative of a long condition gets a line.
     fn condition(&self, expr: &Expr, indent: Option<&str>) -> String {
-        match (expr, indent, self.printer.expr(expr)) {
-            (Expr::Or(parts), Some(indent), text) if text.len() > WIDTH => {
+        match (expr.kind(), indent, self.printer.expr(expr)) {
+            (ExprKind::Or(parts), Some(indent), text) if text.len() > WIDTH => {
                 self.printer.disjuncts(parts).join(&format!("\n{indent}    || "))
             }
             (.., text) => text,
@@ -289,14 +290,14 @@ impl<'c> Writer<'c> {
 
     fn effects(&self, effects: &[Effect], indent: Option<&str>) -> String {
         let effect = |effect: &Effect| {
-            let target = self.printer.expr(&Expr::Var(effect.target));
+            let target = self.printer.expr(&self.chart.value_of(effect.target));
             let op = effect.op.map_or("", |op| if op == BinOp::Ne { "^" } else { op.symbol() });
             let guard = effect
                 .guard
                 .iter()
                 .map(|guard| format!("if ({}) ", self.printer.expr(guard)))
                 .join("");
-            if self.chart.variables[effect.target].signal && effect.value == Expr::Bool(true) {
+            if self.chart.variables[effect.target].is_transient() && effect.value == Expr::TRUE {
                 guard + &target
             } else {
                 format!("{guard}{target} {op}= {}", self.condition(&effect.value, indent))

@@ -90,6 +90,8 @@ pub struct Circuit {
     pub enums: Vec<Vec<String>>,
     /// The terms that translation has found marked as standing for floats.
     pub unrounded: Vec<Term>,
+    /// Floats and integers share a sort here, so only the types of what was translated can show a mix-up.
+    pub has_ill_typed_term: bool,
     shared: FxHashMap<Node, Term>,
 }
 
@@ -101,6 +103,7 @@ impl Circuit {
             leaves: IndexVec::new(),
             enums,
             unrounded: Vec::new(),
+            has_ill_typed_term: false,
             shared: FxHashMap::default(),
         };
         circuit.constant(Sort::Bool, 0);

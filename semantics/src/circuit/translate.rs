@@ -1,8 +1,9 @@
 //! Expressions to terms.
 
 use super::{Arithmetic, Circuit, Role, Sort, Term};
-use crate::chart::Type;
-use crate::logic::{BinOp, Cast, Expr, Interval, LONGEST_SHIFT, StateId, Undefined, VarId};
+use crate::logic::{
+    BinOp, Cast, Expr, ExprKind, Interval, LONGEST_SHIFT, StateId, Type, Undefined, VarId,
+};
 
 /// What an expression can read.
 #[derive(Clone, Copy)]
@@ -50,38 +51,43 @@ impl Circuit {
         expr: &Expr,
         lookup: &dyn Fn(&mut Self, Read) -> Result<Term, E>,
     ) -> Result<Translated, E> {
-        Ok(match expr {
-            Expr::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
-            Expr::Int(value) => self.int(*value).into(),
-            Expr::Float(value) => self.int(value.number()).into(),
-            Expr::Cast(Cast::MaybeNan, inner) => self.translate(inner, lookup)?,
-            Expr::Cast(Cast::Unrounded, inner) => {
+        self.has_ill_typed_term |= !expr.is_well_typed();
+        Ok(match expr.kind() {
+            ExprKind::Bool(value) => self.constant(Sort::Bool, i64::from(*value)).into(),
+            ExprKind::Int(value) => self.int(*value).into(),
+            ExprKind::Float(value) => self.int(value.number()).into(),
+            ExprKind::Cast(Cast::ToOrdinal, inner) => self.translate(inner, lookup)?,
+            ExprKind::Cast(Cast::Unrounded, inner) => {
                 let inner = self.translate(inner, lookup)?;
                 self.unrounded.push(inner.value);
                 inner
             }
-            Expr::Cast(Cast::ToFloat | Cast::ToInt, inner) => {
+            ExprKind::Cast(Cast::ToFloat | Cast::ToInt, inner) => {
                 Translated { faults: self.translate(inner, lookup)?.faults, value: self.guess() }
             }
-            Expr::Member(id, index) => self.constant(Sort::Enum(id.index()), *index as i64).into(),
-            Expr::Var(var) | Expr::Call(var, _) => lookup(self, Read::Value(*var, 0))?.into(),
-            Expr::Pre(var, depth) => lookup(self, Read::Value(*var, *depth))?.into(),
-            Expr::Supplied(var) => lookup(self, Read::Supplied(*var))?.into(),
-            Expr::Active(state) => lookup(self, Read::Active(*state))?.into(),
-            Expr::Not(inner) => {
+            ExprKind::Member(id, index) => {
+                self.constant(Sort::Enum(id.index()), *index as i64).into()
+            }
+            ExprKind::Var(var) | ExprKind::Call(var, _) => {
+                lookup(self, Read::Value(*var, 0))?.into()
+            }
+            ExprKind::Pre(var, depth) => lookup(self, Read::Value(*var, *depth))?.into(),
+            ExprKind::Supplied(var) => lookup(self, Read::Supplied(*var))?.into(),
+            ExprKind::Active(state) => lookup(self, Read::Active(*state))?.into(),
+            ExprKind::Not(inner) => {
                 let inner = self.translate(inner, lookup)?;
                 Translated { value: self.not(inner.value), ..inner }
             }
-            Expr::Neg(inner) => {
+            ExprKind::Neg(inner) => {
                 let (zero, inner) = (self.int(0), self.translate(inner, lookup)?);
                 self.apply(BinOp::Sub, zero.into(), inner)
             }
-            Expr::And(parts) | Expr::Or(parts) => {
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
                 let parts: Vec<Translated> = parts
                     .iter()
                     .map(|part| self.translate(part, lookup))
                     .collect::<Result<_, E>>()?;
-                let is_and = matches!(expr, Expr::And(_));
+                let is_and = matches!(expr.kind(), ExprKind::And(_));
                 let mut faults = Faults::NONE;
                 for part in parts.iter().rev().skip_while(|part| part.faults == Faults::NONE) {
                     let goes_on = if is_and { part.value } else { self.not(part.value) };
@@ -93,7 +99,7 @@ impl Circuit {
                     faults,
                 }
             }
-            Expr::Ite(parts) => {
+            ExprKind::Ite(parts) => {
                 let [condition, then, otherwise] =
                     parts.each_ref().map(|part| self.translate(part, lookup));
                 let (condition, then, otherwise) = (condition?, then?, otherwise?);
@@ -103,7 +109,7 @@ impl Circuit {
                 let faults = self.also(condition.faults, Term::TRUE, in_branch);
                 Translated { value: self.ite(condition.value, then.value, otherwise.value), faults }
             }
-            Expr::Binary(op, operands) => {
+            ExprKind::Binary(op, operands) => {
                 let [left, right] =
                     operands.each_ref().map(|operand| self.translate(operand, lookup));
                 self.apply(*op, left?, right?)

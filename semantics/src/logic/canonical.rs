@@ -1,6 +1,6 @@
 //! A form in which formulas that differ only in spelling are equal.
 
-use super::{BinOp, Expr, Infix, Ltl, Prefix};
+use super::{BinOp, Expr, ExprKind, Infix, Ltl, Prefix};
 
 /// Ignores grouping and order in conjunctions, double negation, and which way round a comparison
 /// or an implication is written. Equal forms mean the same; the converse does not hold.
@@ -37,14 +37,14 @@ impl Canonical {
 
 impl Expr {
     pub fn canonical(&self) -> Canonical {
-        match self {
-            Self::Bool(true) => Canonical::all([]),
-            Self::Not(inner) => inner.canonical().negated(),
-            Self::And(parts) => Canonical::all(parts.iter().map(Self::canonical)),
-            Self::Or(parts) => {
+        match self.kind() {
+            ExprKind::Bool(true) => Canonical::all([]),
+            ExprKind::Not(inner) => inner.canonical().negated(),
+            ExprKind::And(parts) => Canonical::all(parts.iter().map(Self::canonical)),
+            ExprKind::Or(parts) => {
                 Canonical::all(parts.iter().map(|part| part.canonical().negated())).negated()
             }
-            Self::Binary(op, operands) => {
+            ExprKind::Binary(op, operands) => {
                 let [left, right] = &**operands;
                 let atom = |op, a: &Expr, b: &Expr| {
                     Canonical::Atom(Expr::binary(op, a.clone(), b.clone()))
@@ -59,7 +59,7 @@ impl Expr {
                     _ => Canonical::Atom(self.clone()),
                 }
             }
-            other => Canonical::Atom(other.clone()),
+            _ => Canonical::Atom(self.clone()),
         }
     }
 }

@@ -1,28 +1,28 @@
-//! Expressions over one reaction.
+//! Typed expressions over one reaction.
 
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use grammars::operator::BinOp;
 
-use super::Float;
+use super::{Cast, EnumId, Float, StateId, Type, VarId};
 
-index_vec::define_index_type! {
-    /// A variable of a chart.
-    pub struct VarId = u32;
-}
-index_vec::define_index_type! {
-    /// An enum of a chart.
-    pub struct EnumId = u32;
-}
-index_vec::define_index_type! {
-    /// A state of a chart.
-    pub struct StateId = u32;
+/// Only the constructors here make one, and each checks the types of its operands. They do not fail: an expression with a
+/// misfit anywhere in it [says so](Self::is_well_typed), and neither the validator nor the lowering lets it through.
+///
+/// Operands are shared, so a guard that many states repeat is stored once.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    kind: ExprKind,
+    ty: Type,
+    is_well_typed: bool,
+    /// It is a float, and nothing has shown that it is a number.
+    may_be_nan: bool,
 }
 
-/// A well-typed expression: readers insert the conversions between bool and int. Operands are
-/// shared, so a guard that many states repeat is stored once.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Expr {
+pub enum ExprKind {
     Bool(bool),
     Int(i64),
     Float(Float),
@@ -49,189 +49,222 @@ pub enum Expr {
     Ite(Arc<[Expr; 3]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Cast {
-    ToFloat,
-    /// Truncates towards zero.
-    ToInt,
-    /// Changes nothing. Marks an integer that stands for a float only as long as a double has room for it.
-    Unrounded,
-    /// Changes nothing. Marks an operand of a comparison as a float that may be NaN, for which
-    /// `!(a < b)` is not `a >= b`. Claims and assumptions get it from `Chart::comparable`.
-    MaybeNan,
-}
-
 impl Expr {
-    pub fn binary(op: BinOp, left: Expr, right: Expr) -> Self {
-        Self::Binary(op, Arc::new([left, right]))
+    pub const TRUE: Self = Self::bool(true);
+    pub const FALSE: Self = Self::bool(false);
+
+    const fn leaf(kind: ExprKind, ty: Type) -> Self {
+        Self { kind, ty, is_well_typed: true, may_be_nan: matches!(ty, Type::Float) }
     }
 
-    pub fn ite(condition: Expr, then: Expr, otherwise: Expr) -> Self {
-        Self::Ite(Arc::new([condition, then, otherwise]))
+    /// `fits` says whether the types of the operands suit the operator.
+    fn operation(kind: ExprKind, ty: Type, fits: bool) -> Self {
+        let unchecked = Self::leaf(kind, ty);
+        let is_well_typed = fits && unchecked.operands().iter().all(Self::is_well_typed);
+        Self { is_well_typed, ..unchecked }
     }
 
-    /// The conjunction, with nested conjunctions spliced in.
-    pub fn all(parts: impl IntoIterator<Item = Expr>) -> Self {
-        let parts: Vec<Expr> =
-            parts.into_iter().flat_map(|part| part.conjuncts().to_vec()).collect();
-        match parts.as_slice() {
-            [] => Self::Bool(true),
-            [only] => only.clone(),
-            _ => Self::And(parts.into()),
-        }
+    pub const fn bool(value: bool) -> Self {
+        Self::leaf(ExprKind::Bool(value), Type::Bool)
     }
 
-    pub fn any(parts: impl IntoIterator<Item = Expr>) -> Self {
-        let parts: Vec<Expr> = parts.into_iter().collect();
-        match parts.as_slice() {
-            [] => Self::Bool(false),
-            [only] => only.clone(),
-            _ => Self::Or(parts.into()),
-        }
+    pub fn int(value: i64) -> Self {
+        Self::leaf(ExprKind::Int(value), Type::Int)
     }
 
-    pub fn conjuncts(&self) -> &[Expr] {
-        match self {
-            Self::And(parts) => parts,
-            Self::Bool(true) => &[],
-            other => std::slice::from_ref(other),
-        }
+    pub fn float(value: Float) -> Self {
+        Self::leaf(ExprKind::Float(value), Type::Float).never_nan()
     }
 
-    /// The negation, as a person would write it.
-    pub fn negated(&self) -> Self {
-        match self {
-            Self::Bool(value) => Self::Bool(!value),
-            Self::Not(inner) => Expr::clone(inner),
-            Self::Binary(op, operands)
-                if let Some(opposite) = op.opposite()
-                    && !self.may_be_unordered() =>
-            {
-                Self::Binary(opposite, operands.clone())
-            }
-            other => Self::Not(Arc::new(other.clone())),
-        }
+    pub fn member(enumeration: EnumId, index: usize) -> Self {
+        Self::leaf(ExprKind::Member(enumeration, index), Type::Enum(enumeration))
+    }
+
+    /// The validator holds `ty` to the declaration. `Chart::value_of` looks it up.
+    pub fn var(var: VarId, ty: Type) -> Self {
+        Self::leaf(ExprKind::Var(var), ty)
+    }
+
+    pub fn pre(var: VarId, ty: Type, depth: usize) -> Self {
+        Self::leaf(ExprKind::Pre(var, depth), ty)
+    }
+
+    pub fn supplied(var: VarId, ty: Type) -> Self {
+        Self::leaf(ExprKind::Supplied(var), ty)
+    }
+
+    pub fn active(state: StateId) -> Self {
+        Self::leaf(ExprKind::Active(state), Type::Bool)
+    }
+
+    /// `!operand`, as it is written. [`Self::negated`] simplifies.
+    pub fn negation(operand: Self) -> Self {
+        let fits = operand.ty == Type::Bool;
+        Self::operation(ExprKind::Not(operand.into()), Type::Bool, fits)
+    }
+
+    pub fn minus(operand: Self) -> Self {
+        let ty = operand.ty;
+        Self::operation(ExprKind::Neg(operand.into()), ty, ty.is_number())
+    }
+
+    pub fn cast(cast: Cast, operand: Self) -> Self {
+        let (from, to) = cast.signature();
+        let fits = operand.ty == from;
+        Self::operation(ExprKind::Cast(cast, operand.into()), to, fits).never_nan()
+    }
+
+    /// The conjunction, as it is written. [`Self::all`] simplifies.
+    pub fn and(parts: Arc<[Self]>) -> Self {
+        let fits = parts.iter().all(|part| part.ty == Type::Bool);
+        Self::operation(ExprKind::And(parts), Type::Bool, fits)
+    }
+
+    /// The disjunction, as it is written. [`Self::any`] simplifies.
+    pub fn or(parts: Arc<[Self]>) -> Self {
+        let fits = parts.iter().all(|part| part.ty == Type::Bool);
+        Self::operation(ExprKind::Or(parts), Type::Bool, fits)
+    }
+
+    pub fn binary(op: BinOp, left: Self, right: Self) -> Self {
+        let fits = left.ty == right.ty && left.ty.suits(op);
+        let ty = if op.is_comparison() { Type::Bool } else { left.ty };
+        Self::operation(ExprKind::Binary(op, Arc::new([left, right])), ty, fits)
+    }
+
+    pub fn call(result: VarId, ty: Type, arguments: Arc<[Self]>) -> Self {
+        Self::operation(ExprKind::Call(result, arguments), ty, true)
+    }
+
+    pub fn ite(condition: Self, then: Self, otherwise: Self) -> Self {
+        let (ty, fits) = (then.ty, condition.ty == Type::Bool && then.ty == otherwise.ty);
+        Self::operation(ExprKind::Ite(Arc::new([condition, then, otherwise])), ty, fits)
+    }
+
+    /// For a float that the caller has shown to be a number. Only an ordering of two such has an opposite.
+    pub fn never_nan(self) -> Self {
+        Self { may_be_nan: false, ..self }
+    }
+
+    pub fn kind(&self) -> &ExprKind {
+        &self.kind
+    }
+
+    pub fn ty(&self) -> Type {
+        self.ty
+    }
+
+    pub fn is_well_typed(&self) -> bool {
+        self.is_well_typed
     }
 
     /// Whether it is an ordering that, like its opposite, is false if an operand is NaN.
     pub fn may_be_unordered(&self) -> bool {
-        matches!(self, Self::Binary(BinOp::Lt | BinOp::Le | BinOp::Gt | BinOp::Ge, _))
-            && self.operands().iter().any(Self::may_be_nan)
+        matches!(self.kind, ExprKind::Binary(BinOp::Lt | BinOp::Le | BinOp::Gt | BinOp::Ge, _))
+            && self.operands().iter().any(|operand| operand.may_be_nan)
     }
 
-    pub fn may_be_nan(&self) -> bool {
-        matches!(self, Self::Cast(Cast::MaybeNan, _))
+    pub fn as_var(&self) -> Option<VarId> {
+        if let ExprKind::Var(var) = self.kind { Some(var) } else { None }
     }
 
-    /// Without the mark [`Cast::MaybeNan`].
-    pub fn unmarked(&self) -> &Self {
-        match self {
-            Self::Cast(Cast::MaybeNan, inner) => inner.unmarked(),
-            other => other,
+    pub fn as_int(&self) -> Option<i64> {
+        if let ExprKind::Int(value) = self.kind { Some(value) } else { None }
+    }
+
+    pub fn as_float(&self) -> Option<Float> {
+        if let ExprKind::Float(value) = self.kind { Some(value) } else { None }
+    }
+
+    /// The conjunction, with nested conjunctions spliced in.
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        let parts: Vec<Self> =
+            parts.into_iter().flat_map(|part| part.conjuncts().to_vec()).collect();
+        match parts.as_slice() {
+            [] => Self::TRUE,
+            [only] => only.clone(),
+            _ => Self::and(parts.into()),
         }
     }
 
-    pub fn operands(&self) -> &[Expr] {
-        match self {
-            Self::Not(inner) | Self::Neg(inner) | Self::Cast(_, inner) => {
-                std::slice::from_ref(inner)
-            }
-            Self::And(parts) | Self::Or(parts) | Self::Call(_, parts) => parts,
-            Self::Binary(_, operands) => operands.as_slice(),
-            Self::Ite(parts) => parts.as_slice(),
-            Self::Bool(_)
-            | Self::Int(_)
-            | Self::Float(_)
-            | Self::Member(..)
-            | Self::Var(_)
-            | Self::Pre(..)
-            | Self::Supplied(_)
-            | Self::Active(_) => &[],
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        let parts: Vec<Self> = parts.into_iter().collect();
+        match parts.as_slice() {
+            [] => Self::FALSE,
+            [only] => only.clone(),
+            _ => Self::or(parts.into()),
         }
     }
 
-    /// The same expression, reading each variable that `is_input` as it was supplied.
-    pub fn as_supplied(&self, is_input: &impl Fn(VarId) -> bool) -> Self {
-        match self {
-            Self::Var(var) if is_input(*var) => Self::Supplied(*var),
-            _ => self.map_operands(|operand| operand.as_supplied(is_input)),
-        }
-    }
-
-    /// With `with` wherever it had `part`.
-    pub fn replaced(&self, part: &Self, with: &Self) -> Self {
-        if self == part {
-            with.clone()
+    pub fn conjuncts(&self) -> &[Self] {
+        if let ExprKind::And(parts) = &self.kind {
+            parts
+        } else if *self == Self::TRUE {
+            &[]
         } else {
-            self.map_operands(|operand| operand.replaced(part, with))
+            std::slice::from_ref(self)
         }
     }
 
-    pub fn map_operands(&self, mut convert: impl FnMut(&Self) -> Self) -> Self {
+    /// `-self`, which for a literal is another literal.
+    pub fn sign_flipped(&self) -> Self {
+        let whole = self.as_int().and_then(i64::checked_neg).map(Self::int);
+        let float = self.as_float().map(|float| Self::float(Float::new(-float.value())));
+        whole.or(float).unwrap_or_else(|| Self::minus(self.clone()))
+    }
+
+    /// The negation, as a person would write it.
+    pub fn negated(&self) -> Self {
+        if let ExprKind::Bool(value) = self.kind {
+            Self::bool(!value)
+        } else if let ExprKind::Not(inner) = &self.kind {
+            Self::clone(inner)
+        } else if let ExprKind::Binary(op, sides) = &self.kind
+            && let Some(opposite) = op.opposite()
+            && !self.may_be_unordered()
+        {
+            Self { kind: ExprKind::Binary(opposite, sides.clone()), ..*self }
+        } else {
+            Self::negation(self.clone())
+        }
+    }
+}
+
+impl Type {
+    /// The literal for a value as the interpreter keeps it.
+    pub fn literal(self, value: i64) -> Expr {
         match self {
-            Self::Cast(cast, inner) => Self::Cast(*cast, Arc::new(convert(inner))),
-            Self::Not(inner) => Self::Not(Arc::new(convert(inner))),
-            Self::Neg(inner) => Self::Neg(Arc::new(convert(inner))),
-            Self::And(parts) => Self::And(parts.iter().map(convert).collect()),
-            Self::Or(parts) => Self::Or(parts.iter().map(convert).collect()),
-            Self::Call(var, parts) => Self::Call(*var, parts.iter().map(convert).collect()),
-            Self::Binary(op, operands) => {
-                Self::Binary(*op, Arc::new(operands.each_ref().map(convert)))
-            }
-            Self::Ite(parts) => Self::Ite(Arc::new(parts.each_ref().map(convert))),
-            Self::Bool(_)
-            | Self::Int(_)
-            | Self::Float(_)
-            | Self::Member(..)
-            | Self::Var(_)
-            | Self::Pre(..)
-            | Self::Supplied(_)
-            | Self::Active(_) => self.clone(),
+            Self::Bool => Expr::bool(value != 0),
+            Self::Int => Expr::int(value),
+            Self::Float => Expr::float(Float::numbered(value)),
+            Self::Enum(id) => Expr::member(id, value as usize),
         }
     }
+}
 
-    /// Calls `visit` on this expression and everything in it.
-    pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
-        visit(self);
-        self.operands().iter().for_each(|operand| operand.walk(visit));
+// The other fields are facts about the kind, so two expressions are the same if their kinds are.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
     }
+}
 
-    /// The number of its operators and operands, shared or not.
-    pub fn size(&self) -> usize {
-        1 + self.operands().iter().map(Self::size).sum::<usize>()
+impl Eq for Expr {}
+
+impl PartialOrd for Expr {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
+}
 
-    /// Whether `test` holds of this expression or of something in it.
-    pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
-        test(self) || self.operands().iter().any(|operand| operand.contains(test))
+impl Ord for Expr {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.kind.cmp(&other.kind)
     }
+}
 
-    /// Whether it has an operation that can be [`Undefined`].
-    pub fn is_risky(&self) -> bool {
-        self.contains(&|part| matches!(part, Self::Binary(op, _) if op.risk().is_some()))
-    }
-
-    /// The variables whose present value is read, once for each mention.
-    pub fn reads(&self) -> Vec<VarId> {
-        let mut found = Vec::new();
-        self.walk(&mut |part| {
-            if let Self::Var(var) = part {
-                found.push(*var);
-            }
-        });
-        found
-    }
-
-    /// The variables whose present or past value is read, once for each mention.
-    pub fn mentions(&self) -> Vec<VarId> {
-        let mut found = Vec::new();
-        self.walk(&mut |part| {
-            if let Self::Var(var) | Self::Pre(var, _) | Self::Supplied(var) | Self::Call(var, _) =
-                part
-            {
-                found.push(*var);
-            }
-        });
-        found
+impl Hash for Expr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.kind.hash(state)
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{BinOp, Cast, EnumId, Expr, Infix, Ltl, Prefix, StateId, VarId};
+use super::{BinOp, Cast, EnumId, Expr, ExprKind, Infix, Ltl, Prefix, StateId, VarId};
 
 /// What the ids in an expression are called.
 pub trait Names {
@@ -43,29 +43,30 @@ enum Binding {
 }
 
 fn binding(expr: &Expr) -> Binding {
-    match expr {
-        Expr::Ite(_) | Expr::Binary(BinOp::Both | BinOp::Either | BinOp::Min | BinOp::Max, _) => {
+    match expr.kind() {
+        ExprKind::Ite(_)
+        | ExprKind::Binary(BinOp::Both | BinOp::Either | BinOp::Min | BinOp::Max, _) => {
             Binding::Loose
         }
-        Expr::Binary(
+        ExprKind::Binary(
             BinOp::BitAnd | BinOp::BitOr | BinOp::BitXor | BinOp::ShiftLeft | BinOp::ShiftRight,
             _,
         ) => Binding::Loose,
-        Expr::Or(_) => Binding::Or,
-        Expr::And(_) => Binding::And,
-        Expr::Not(_) => Binding::Not,
-        Expr::Binary(BinOp::Index, _)
-        | Expr::Cast(Cast::ToFloat | Cast::Unrounded | Cast::MaybeNan, _) => {
+        ExprKind::Or(_) => Binding::Or,
+        ExprKind::And(_) => Binding::And,
+        ExprKind::Not(_) => Binding::Not,
+        ExprKind::Binary(BinOp::Index, _)
+        | ExprKind::Cast(Cast::ToFloat | Cast::Unrounded | Cast::ToOrdinal, _) => {
             binding(&expr.operands()[0])
         }
-        Expr::Binary(BinOp::Add | BinOp::Sub | BinOp::FloatAdd | BinOp::FloatSub, _) => {
+        ExprKind::Binary(BinOp::Add | BinOp::Sub | BinOp::FloatAdd | BinOp::FloatSub, _) => {
             Binding::Sum
         }
-        Expr::Binary(BinOp::FloatMul | BinOp::FloatDiv, _) => Binding::Product,
-        Expr::Float(value) if value.number() < 0 => Binding::Minus,
-        Expr::Binary(BinOp::Mul | BinOp::Div | BinOp::Rem, _) => Binding::Product,
-        Expr::Binary(..) => Binding::Comparison,
-        Expr::Neg(_) | Expr::Int(..0) => Binding::Minus,
+        ExprKind::Binary(BinOp::FloatMul | BinOp::FloatDiv, _) => Binding::Product,
+        ExprKind::Float(value) if value.number() < 0 => Binding::Minus,
+        ExprKind::Binary(BinOp::Mul | BinOp::Div | BinOp::Rem, _) => Binding::Product,
+        ExprKind::Binary(..) => Binding::Comparison,
+        ExprKind::Neg(_) | ExprKind::Int(..0) => Binding::Minus,
         _ => Binding::Atom,
     }
 }
@@ -77,38 +78,38 @@ impl Printer<'_> {
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
-        match expr {
-            Expr::Bool(value) => value.to_string(),
-            Expr::Int(value) => value.to_string(),
-            Expr::Float(value) => value.literal(),
-            Expr::Cast(Cast::ToInt, inner) => format!("int({})", self.expr(inner)),
-            Expr::Binary(BinOp::Index, _)
-            | Expr::Cast(Cast::ToFloat | Cast::Unrounded | Cast::MaybeNan, _) => {
+        match expr.kind() {
+            ExprKind::Bool(value) => value.to_string(),
+            ExprKind::Int(value) => value.to_string(),
+            ExprKind::Float(value) => value.literal(),
+            ExprKind::Cast(Cast::ToInt, inner) => format!("int({})", self.expr(inner)),
+            ExprKind::Binary(BinOp::Index, _)
+            | ExprKind::Cast(Cast::ToFloat | Cast::Unrounded | Cast::ToOrdinal, _) => {
                 self.expr(&expr.operands()[0])
             }
-            Expr::Member(enumeration, index) => {
+            ExprKind::Member(enumeration, index) => {
                 let (enumeration, member) = self.names.member(*enumeration, *index);
                 format!("{}.{}", self.name(enumeration), self.name(member))
             }
-            Expr::Var(var) | Expr::Supplied(var) | Expr::Call(var, _) => {
+            ExprKind::Var(var) | ExprKind::Supplied(var) | ExprKind::Call(var, _) => {
                 self.name(self.names.variable(*var))
             }
-            Expr::Pre(var, depth) => {
+            ExprKind::Pre(var, depth) => {
                 format!(
                     "{}{}{}",
                     "pre(".repeat(*depth),
-                    self.expr(&Expr::Var(*var)),
+                    self.name(self.names.variable(*var)),
                     ")".repeat(*depth)
                 )
             }
-            Expr::Active(state) => self.name(self.names.state(*state)),
-            Expr::Not(inner) => format!("!{}", self.operand(inner, Binding::Atom)),
-            Expr::Neg(inner) => format!("-{}", self.operand(inner, Binding::Atom)),
-            Expr::And(parts) => {
+            ExprKind::Active(state) => self.name(self.names.state(*state)),
+            ExprKind::Not(inner) => format!("!{}", self.operand(inner, Binding::Atom)),
+            ExprKind::Neg(inner) => format!("-{}", self.operand(inner, Binding::Atom)),
+            ExprKind::And(parts) => {
                 parts.iter().map(|part| self.operand(part, Binding::Comparison)).join(" && ")
             }
-            Expr::Or(parts) => self.disjuncts(parts).join(" || "),
-            Expr::Binary(op, operands) => {
+            ExprKind::Or(parts) => self.disjuncts(parts).join(" || "),
+            ExprKind::Binary(op, operands) => {
                 let (left, right) = match binding(expr) {
                     Binding::Sum => (Binding::Sum, Binding::Product),
                     Binding::Product => (Binding::Product, Binding::Minus),
@@ -121,7 +122,7 @@ impl Printer<'_> {
                     self.operand(&operands[1], right)
                 )
             }
-            Expr::Ite(parts) => {
+            ExprKind::Ite(parts) => {
                 let [condition, then, otherwise] =
                     parts.each_ref().map(|part| self.operand(part, Binding::Atom));
                 format!("{condition} ? {then} : {otherwise}")

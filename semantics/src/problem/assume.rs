@@ -5,8 +5,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Parameters;
-use crate::chart::{Assumption, Basis, Chart, ROOT, Type, assumed_range};
-use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
+use crate::chart::{Assumption, Basis, Chart, ROOT, assumed_range};
+use crate::logic::{BinOp, ExprKind, Interval, Notation, Type, VarId};
 use crate::spec::{Claim, Kind, Origin, PremiseClaim, Property, Vocabulary};
 use crate::system::{Setter, Setters};
 
@@ -122,7 +122,7 @@ fn add_facts(
     constrained.claims.extend(claims.into_iter().map(|fact| claim(fact, parameters)));
     for var in summed(chart, vocabulary) {
         let variable = &mut chart.variables[var];
-        if variable.free && !variable.written && variable.range.is_none() {
+        if variable.is_free() && !variable.is_written() && variable.range.is_none() {
             variable.range = assumed_range(&facts, var);
             chart.setting.derived_ranges.push(var);
         }
@@ -144,9 +144,9 @@ fn summed(chart: &Chart, vocabulary: &Vocabulary) -> Vec<VarId> {
     for condition in
         qualifiers.chain(facts).chain(chart.observers.iter().map(|observer| &observer.value))
     {
-        condition.walk(&mut |part| match part {
-            Expr::Binary(BinOp::Add, sides) if matches!(sides[1], Expr::Int(_)) => {}
-            Expr::Binary(BinOp::Add | BinOp::Mul, _) => found.extend(part.reads()),
+        condition.walk(&mut |part| match part.kind() {
+            ExprKind::Binary(BinOp::Add, sides) if matches!(sides[1].kind(), ExprKind::Int(_)) => {}
+            ExprKind::Binary(BinOp::Add | BinOp::Mul, _) => found.extend(part.reads()),
             _ => {}
         });
     }

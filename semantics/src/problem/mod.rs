@@ -7,7 +7,7 @@ mod properties;
 use grammars::source::{Diagnostic, Source};
 use itertools::{Either, Itertools};
 
-use crate::chart::{Chart, saturate_clocks};
+use crate::chart::{Chart, Core, saturate_clocks};
 use crate::logic::{Expr, VarId};
 use crate::spec::{Property, Vocabulary};
 use crate::stpa::{Controller, RuleId};
@@ -19,7 +19,7 @@ pub use self::parameters::{Parameters, Shard};
 /// All that a checker, an export, a monitor or a test suite gets. Nothing can change it once it is posed.
 #[derive(Clone)]
 pub struct Problem {
-    chart: Chart,
+    chart: Core,
     provenance: Provenance,
     vocabulary: Vocabulary,
     setters: Setters,
@@ -58,27 +58,35 @@ impl Problem {
         mut chart: Chart,
         provenance: Provenance,
         controller: Option<&Controller>,
-        vocabulary: Vocabulary,
+        mut vocabulary: Vocabulary,
         parameters: Parameters,
-    ) -> Posed {
+    ) -> Result<Posed, Diagnostic> {
         let authority = if controller.is_some() { Authority::Analysis } else { Authority::Chart };
         let constrained = constrain(&mut chart, &vocabulary, authority, parameters);
-        let (claimed, warnings) =
-            Self::claim(chart, provenance, controller, vocabulary, parameters);
-        let mut problem =
-            Self { premise_claims: constrained.claims, setters: constrained.setters, ..claimed };
+        let (all, warnings) = properties::all(&chart, controller, &mut vocabulary, parameters);
+        let (properties, unselected) = select(all, parameters);
 
-        let claims = problem.properties.iter().chain(&problem.premise_claims);
+        let claims = properties.iter().chain(&constrained.claims);
         let asked = claims.flat_map(|property| property.claim.atoms());
-        let observed: Vec<&Expr> = asked.chain(problem.vocabulary.literals.values()).collect();
-        problem.chart.expose(observed.iter().copied());
-        saturate_clocks(&mut problem.chart, observed.iter().copied());
-        Posed {
-            problem,
+        let observed: Vec<&Expr> = asked.chain(vocabulary.literals.values()).collect();
+        chart.expose(observed.iter().copied());
+        saturate_clocks(&mut chart, observed.iter().copied());
+
+        let problem = Self {
+            chart: Core::new(chart)?,
+            provenance,
+            vocabulary,
+            setters: constrained.setters,
+            properties,
+            unselected,
+            premise_claims: constrained.claims,
+        };
+        Ok(Posed {
+            problem: problem.validated()?,
             ranged: constrained.ranged,
             overruled: constrained.overruled,
             warnings: [constrained.warnings, warnings].concat(),
-        }
+        })
     }
 
     /// For a chart that synthesis has built on declarations which were [constrained](constrain) before.
@@ -86,51 +94,42 @@ impl Problem {
         chart: Chart,
         given_up: Vec<RuleId>,
         controller: &Controller,
-        vocabulary: Vocabulary,
+        mut vocabulary: Vocabulary,
         parameters: Parameters,
-    ) -> Self {
+    ) -> Result<Self, Diagnostic> {
+        let (all, _) = properties::all(&chart, Some(controller), &mut vocabulary, parameters);
+        let (properties, unselected) = select(all, parameters);
         let provenance = Provenance::Synthesised { given_up };
-        Self::claim(chart, provenance, Some(controller), vocabulary, parameters).0
+        Ok(Self { provenance, vocabulary, unselected, ..Self::derived(chart, properties)? })
     }
 
     /// A question that changes no verdict, such as whether a pass needs an assumption, or how to reach a state.
-    pub fn derived(chart: Chart, properties: Vec<Property>) -> Self {
-        Self {
-            chart,
+    pub fn derived(chart: Chart, properties: Vec<Property>) -> Result<Self, Diagnostic> {
+        let problem = Self {
+            chart: Core::new(chart)?,
             provenance: Provenance::Derived,
             vocabulary: Vocabulary::default(),
             setters: Setters::default(),
             properties,
             unselected: Vec::new(),
             premise_claims: Vec::new(),
-        }
-    }
-
-    fn claim(
-        chart: Chart,
-        provenance: Provenance,
-        controller: Option<&Controller>,
-        mut vocabulary: Vocabulary,
-        parameters: Parameters,
-    ) -> (Self, Vec<Diagnostic>) {
-        let (all, warnings) = properties::all(&chart, controller, &mut vocabulary, parameters);
-        let select = |(position, property): (usize, Property)| {
-            if parameters.selects(position, &property.id) {
-                Either::Left(property)
-            } else {
-                Either::Right(property.id)
-            }
         };
-        let (properties, unselected) = all.into_iter().enumerate().partition_map(select);
-        (Self { provenance, vocabulary, unselected, ..Self::derived(chart, properties) }, warnings)
+        problem.validated()
     }
 
     /// The same chart and assumptions, with other properties.
-    pub fn asking(&self, properties: Vec<Property>) -> Self {
-        Self { properties, ..self.clone() }
+    pub fn asking(&self, properties: Vec<Property>) -> Result<Self, Diagnostic> {
+        Self { properties, ..self.clone() }.validated()
     }
 
-    pub fn chart(&self) -> &Chart {
+    fn validated(self) -> Result<Self, Diagnostic> {
+        self.claims()
+            .flat_map(|property| property.claim.atoms())
+            .try_for_each(|atom| self.chart.accept(atom))?;
+        Ok(self)
+    }
+
+    pub fn chart(&self) -> &Core {
         &self.chart
     }
 
@@ -186,4 +185,15 @@ impl Problem {
     pub fn setter(&self, expr: &Expr) -> Setter {
         self.setters.of(&self.chart, expr)
     }
+}
+
+/// Those that are to be checked, and the ids of the others.
+fn select(all: Vec<Property>, parameters: Parameters) -> (Vec<Property>, Vec<String>) {
+    all.into_iter().enumerate().partition_map(|(position, property)| {
+        if parameters.selects(position, &property.id) {
+            Either::Left(property)
+        } else {
+            Either::Right(property.id)
+        }
+    })
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::Parameters;
 use crate::chart::Chart;
-use crate::logic::{Expr, Ltl};
+use crate::logic::Ltl;
 use crate::spec::{
     Claim, Kind, Origin, Property, RuleClaim, Vocabulary, annotation_properties, apart,
 };
@@ -38,10 +38,11 @@ pub(super) fn all(
 /// On its own, a chart shows its boolean actions only through its rules.
 fn learn_actions(chart: &Chart, annotations: &[Property], vocabulary: &mut Vocabulary) {
     for property in annotations {
-        if let Claim::Rule(RuleClaim { action: action @ Expr::Var(var), .. }) = &property.claim
+        if let Claim::Rule(RuleClaim { action, .. }) = &property.claim
+            && let Some(var) = action.as_var()
             && !vocabulary.actions.iter().any(|known| known.1 == *action)
         {
-            vocabulary.actions.push((chart.variables[*var].name.clone(), action.clone()));
+            vocabulary.actions.push((chart.variables[var].name.clone(), action.clone()));
         }
     }
 }

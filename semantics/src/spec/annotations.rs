@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::shape::{Shape, recognise, without_outer_next};
 use super::{BoundRule, Claim, Kind, Origin, Property, RuleClaim, Vocabulary};
-use crate::chart::{Annotation, Chart, Statement, Type};
-use crate::logic::{Expr, Ltl};
+use crate::chart::{Annotation, Chart, Statement};
+use crate::logic::{Expr, ExprKind, Ltl, Type};
 use crate::stpa::{Controller, NotProvided, Pattern, Rule, RuleId, RuleType};
 
 /// The properties that the annotations add to those of `controller`. An `@LTL` with a rule's id adds none, and
@@ -142,10 +142,10 @@ fn property(
 }
 
 fn shape(chart: &Chart, vocabulary: &Vocabulary, formula: &Ltl) -> Option<Shape> {
-    let is_action = |test: &Expr| match test {
-        Expr::Var(var) => {
+    let is_action = |test: &Expr| match test.kind() {
+        ExprKind::Var(var) => {
             let variable = &chart.variables[*var];
-            variable.output && !variable.free && variable.ty == Type::Bool
+            variable.is_output() && !variable.is_free() && variable.ty == Type::Bool
         }
         _ => vocabulary.actions.iter().any(|(_, known)| known == test),
     };

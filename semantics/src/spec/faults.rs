@@ -6,10 +6,9 @@ use crate::logic::Undefined;
 
 pub fn fault_properties(chart: &Chart) -> impl Iterator<Item = Property> {
     // On an input that the chart leaves alone, a range is an assumption and nothing else.
-    let ranged = chart
-        .variables
-        .iter_enumerated()
-        .filter(|(_, variable)| variable.range.is_some() && (!variable.free || variable.written));
+    let ranged = chart.variables.iter_enumerated().filter(|(_, variable)| {
+        variable.range.is_some() && (!variable.is_free() || variable.is_written())
+    });
     let in_range = ranged.map(|(var, variable)| Property {
         id: format!("range:{}", variable.name),
         kind: Kind::Range,

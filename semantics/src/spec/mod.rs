@@ -19,6 +19,6 @@ pub use self::file_names::FileNames;
 pub use self::naming::{ACTION_VARIABLE, NO_ACTION, Namespace, Naming, chart_names};
 pub use self::occasion::{Event, Occasion};
 pub use self::property::{Claim, Kind, Origin, PremiseClaim, Property, RuleClaim};
-pub use self::recorder::{Recorder, Title, counted_while, observe};
+pub use self::recorder::{Recorder, Title, count_before, counted_while, observe, was};
 pub use self::vocabulary::{Binding, BoundRule, Column, Deadline, Sense, Vocabulary};
 pub use self::watch::{Monitor, Watch, Watcher, apart};

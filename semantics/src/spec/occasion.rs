@@ -35,7 +35,7 @@ pub enum Occasion {
 impl Occasion {
     pub fn event(self, rule: &RuleClaim) -> Event {
         let (context, action) = (|| rule.context.clone(), || rule.action.clone());
-        let sent_inside = || Expr::And([context(), action()].into());
+        let sent_inside = || Expr::and([context(), action()].into());
         let (now, then) = match self {
             Self::ContextArises => (context(), None),
             Self::ActionIsSent => (action(), None),

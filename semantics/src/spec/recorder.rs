@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Deadline;
-use crate::chart::{Chart, Observer, Purpose, Role, Type, Variable};
-use crate::logic::{BinOp, Expr, Interval, VarId};
+use crate::chart::{Chart, Driver, Observer, Purpose, Role, Variable};
+use crate::logic::{BinOp, Expr, ExprKind, Interval, Type, VarId};
 
 /// Adds observers to one chart, and each only once.
 #[derive(Default)]
@@ -54,25 +54,31 @@ impl Title {
     }
 }
 
-fn earlier(var: VarId) -> Expr {
-    Expr::Pre(var, 1)
+/// A flag as the last reaction left it.
+pub fn was(flag: VarId) -> Expr {
+    Expr::pre(flag, Type::Bool, 1)
+}
+
+/// A counter as the last reaction left it.
+pub fn count_before(counter: VarId) -> Expr {
+    Expr::pre(counter, Type::Int, 1)
 }
 
 fn at_least(counter: VarId, count: u32) -> Expr {
-    Expr::binary(BinOp::Ge, earlier(counter), Expr::Int(count.into()))
+    Expr::binary(BinOp::Ge, count_before(counter), Expr::int(count.into()))
 }
 
 /// One more, up to `most`, while `goes_on`; else 0.
 fn count_up(counter: VarId, goes_on: Expr, most: u32) -> Expr {
     let (most, more) =
-        (Expr::Int(most.into()), Expr::binary(BinOp::Add, earlier(counter), Expr::Int(1)));
-    let next = Expr::ite(Expr::binary(BinOp::Lt, earlier(counter), most.clone()), more, most);
-    Expr::ite(goes_on, next, Expr::Int(0))
+        (Expr::int(most.into()), Expr::binary(BinOp::Add, count_before(counter), Expr::int(1)));
+    let next = Expr::ite(Expr::binary(BinOp::Lt, count_before(counter), most.clone()), more, most);
+    Expr::ite(goes_on, next, Expr::int(0))
 }
 
 /// What lets `observer` count up, if it is a counter. It reads of that counter only whether it is 0.
 pub fn counted_while(observer: &Observer) -> Option<&Expr> {
-    if let Expr::Ite(parts) = &observer.value { Some(&parts[0]) } else { None }
+    if let ExprKind::Ite(parts) = observer.value.kind() { Some(&parts[0]) } else { None }
 }
 
 /// Adds an observer, whose value may read itself. With `most` it is a counter.
@@ -85,7 +91,7 @@ pub fn observe(
 ) -> VarId {
     let var = chart.variables.push(Variable {
         purpose: Purpose::Observer,
-        written: true,
+        driver: Driver::Chart,
         history: 1,
         range: most.map(|most| Interval::new(0, most.into())),
         ..Variable::new(name, if most.is_some() { Type::Int } else { Type::Bool })
@@ -107,7 +113,7 @@ impl Recorder {
     /// `now` was true in the last reaction.
     pub fn previous(&mut self, chart: &mut Chart, role: Role, now: Expr, title: Title) -> Expr {
         let known = self.known.entry(Remembered::value(chart, role, now.clone()));
-        earlier(*known.or_insert_with(|| observe(chart, role, title, None, |_| now)))
+        was(*known.or_insert_with(|| observe(chart, role, title, None, |_| now)))
     }
 
     pub fn held(&mut self, chart: &mut Chart, count: u32, now: Expr, words: &str) -> Expr {
@@ -115,7 +121,7 @@ impl Recorder {
             return now;
         }
         let add = || {
-            observe(chart, Role::Condition, Title::of("streak", words), Some(0), |_| Expr::Int(0))
+            observe(chart, Role::Condition, Title::of("streak", words), Some(0), |_| Expr::int(0))
         };
         let streak = *self.known.entry(Remembered::Streak(now.clone())).or_insert_with(add);
         if chart.variables[streak].range.is_some_and(|range| range.hi < count.into()) {
@@ -128,7 +134,7 @@ impl Recorder {
     }
 
     pub fn since(&mut self, chart: &mut Chart, [start, end]: [Expr; 2], words: String) -> Expr {
-        let value = |var| Expr::any([start.clone(), Expr::all([earlier(var), end.negated()])]);
+        let value = |var| Expr::any([start.clone(), Expr::all([was(var), end.negated()])]);
         let watch = Remembered::Since([start.clone(), end.clone()]);
         value(
             *self.known.entry(watch).or_insert_with(|| {

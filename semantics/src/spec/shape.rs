@@ -1,6 +1,6 @@
 //! Recognises the formula of a rule in an annotation.
 
-use crate::logic::{BinOp, Expr, Infix, Ltl, Prefix};
+use crate::logic::{BinOp, Expr, ExprKind, Infix, Ltl, Prefix};
 use crate::stpa::{NotProvided, Pattern, RuleType};
 
 pub(super) struct Shape {
@@ -23,7 +23,7 @@ pub(super) fn recognise(formula: &Ltl, is_action: impl Fn(&Expr) -> bool) -> Opt
     let mut actions = Vec::new();
     for atom in formula.atoms() {
         atom.walk(&mut |part| {
-            let positive = if matches!(part, Expr::Binary(BinOp::Ne, _)) {
+            let positive = if matches!(part.kind(), ExprKind::Binary(BinOp::Ne, _)) {
                 part.negated()
             } else {
                 part.clone()

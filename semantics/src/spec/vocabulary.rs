@@ -5,8 +5,8 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::{ACTION_VARIABLE, NO_ACTION};
-use crate::chart::{Assumption, Chart, Reaction, Type, Typed};
-use crate::logic::{BinOp, EnumId, Expr, Notation, VarId};
+use crate::chart::{Assumption, Chart, Reaction};
+use crate::logic::{BinOp, EnumId, Expr, ExprKind, Notation, Type, VarId};
 use crate::stpa::{Literal, RuleId};
 
 /// A variable of the chart, under the analyst's name for it if there is one.
@@ -65,7 +65,7 @@ pub struct Vocabulary {
     /// The variables and thresholds that the chart has.
     pub columns: Vec<Column>,
     /// What each variable and threshold is, whether a variable of the chart or an expression.
-    pub meanings: Vec<(String, Typed)>,
+    pub meanings: Vec<(String, Expr)>,
     /// The name of each action that the chart has, and the test for "it is sent".
     pub actions: Vec<(String, Expr)>,
     pub rules: IndexVec<RuleId, BoundRule>,
@@ -137,7 +137,10 @@ impl Vocabulary {
                 .enumerate()
                 .filter(|(_, member)| *member != NO_ACTION);
             actions.extend(members.map(|(index, member)| {
-                (member.clone(), Expr::binary(BinOp::Eq, Expr::Var(var), ty.literal(index as i64)))
+                (
+                    member.clone(),
+                    Expr::binary(BinOp::Eq, chart.value_of(var), ty.literal(index as i64)),
+                )
             }));
         }
         Self { actions, ..Self::default() }
@@ -149,7 +152,7 @@ impl Vocabulary {
 
     /// What each variable, threshold and value is.
     pub fn readings(&self) -> impl Iterator<Item = &Expr> {
-        self.meanings.iter().map(|(_, (meaning, _))| meaning).chain(self.literals.values())
+        self.meanings.iter().map(|(_, meaning)| meaning).chain(self.literals.values())
     }
 
     /// Those, and the test for each action.
@@ -165,7 +168,7 @@ impl Vocabulary {
 
     /// Whether each action is a boolean of its own, so that several can be sent at once.
     pub fn has_boolean_actions(&self) -> bool {
-        self.actions.iter().any(|(_, sent)| matches!(sent, Expr::Var(_)))
+        self.actions.iter().any(|(_, sent)| matches!(sent.kind(), ExprKind::Var(_)))
     }
 }
 

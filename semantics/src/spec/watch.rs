@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{BoundRule, Event, Occasion, Recorder, RuleClaim, Title, Vocabulary, observe};
+use super::{BoundRule, Event, Occasion, Recorder, RuleClaim, Title, Vocabulary, observe, was};
 use crate::chart::{Chart, Role};
 use crate::logic::Expr;
 use crate::stpa::{Controller, Demand, NotProvided, Pattern, Rule};
@@ -35,8 +35,8 @@ impl Watch {
     pub fn of_invariant(condition: &Expr) -> Self {
         Self {
             breaches: vec![(None, condition.negated())],
-            is_tested: Expr::Bool(true),
-            is_pending: Expr::Bool(false),
+            is_tested: Expr::TRUE,
+            is_pending: Expr::FALSE,
         }
     }
 
@@ -119,7 +119,7 @@ impl<'c> Watcher<'c> {
             Pattern::Once => {
                 let begins = was_inside().negated();
                 let is_open = |waiting| {
-                    Expr::all([inside.clone(), Expr::any([begins.clone(), Expr::Pre(waiting, 1)])])
+                    Expr::all([inside.clone(), Expr::any([begins.clone(), was(waiting)])])
                 };
                 let goes_on = |waiting| Expr::all([is_open(waiting), unsent]);
                 let waiting = observe(
@@ -129,7 +129,7 @@ impl<'c> Watcher<'c> {
                     None,
                     goes_on,
                 );
-                let breach = Expr::all([Expr::Pre(waiting, 1), outside]);
+                let breach = Expr::all([was(waiting), outside]);
                 return Some(Monitor { breach, is_open: Some(is_open(waiting)) });
             }
         };

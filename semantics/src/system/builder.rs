@@ -8,7 +8,7 @@ use super::claims::{self, FirstFault};
 use super::lower::{Reaction, lower};
 use super::{Goal, GoalId, System, grid};
 use crate::chart::schedule::Schedule;
-use crate::chart::{Chart, TransitionId};
+use crate::chart::{Core, TransitionId};
 use crate::circuit::Term;
 use crate::logic::{Expr, StateId, Undefined};
 use crate::spec::{Claim, Event};
@@ -26,7 +26,7 @@ pub struct Builder<'c> {
 impl<'c> Builder<'c> {
     /// # Errors
     /// If the chart cannot be scheduled.
-    pub fn new(chart: &'c Chart) -> Result<Self, Diagnostic> {
+    pub fn new(chart: &'c Core) -> Result<Self, Diagnostic> {
         let mut reaction = lower(chart, &Schedule::new(chart)?);
         let [always, later] = [true, false].map(|in_setup| {
             let own =
@@ -123,14 +123,22 @@ impl<'c> Builder<'c> {
         self.reaction.observe(expr)
     }
 
-    pub fn finish(self) -> System {
+    /// # Errors
+    /// If the encoding of floats has mixed one up with an integer, which is a fault of this tool.
+    pub fn finish(self) -> Result<System, Diagnostic> {
+        if self.reaction.circuit.has_ill_typed_term {
+            return Err(Diagnostic::error(
+                "internal error: an operation has operands of the wrong type once it is lowered",
+            )
+            .help("please report it, with the chart and the options"));
+        }
         let Self { reaction, assumed, faultless, goals, .. } = self;
         let Reaction { circuit, owners, started, taken, labels, float_steps, .. } = reaction;
         let (taken, rounding) = (taken.raw, None);
         let mut system =
             System { circuit, owners, started, assumed, faultless, taken, labels, goals, rounding };
         system.rounding = system.never_rounded(float_steps);
-        system
+        Ok(system)
     }
 }
 

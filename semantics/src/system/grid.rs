@@ -5,8 +5,8 @@
 use rustc_hash::FxHashSet;
 
 use super::not_a_number;
-use crate::chart::{Chart, FloatRisks, Type};
-use crate::logic::{BinOp, Cast, Expr, Interval, VarId};
+use crate::chart::{Chart, FloatRisks};
+use crate::logic::{BinOp, Cast, Expr, ExprKind, Interval, Type, VarId};
 
 /// The finest grid has 2 to this power steps in 1.
 const FINEST: i32 = 10;
@@ -33,7 +33,7 @@ impl Grid {
             .variables
             .indices()
             .filter(is_float)
-            .filter(|&var| !chart.variables[var].free)
+            .filter(|&var| !chart.variables[var].is_free())
             .collect();
         if !counted.is_empty() {
             compared_with_inputs(chart).iter().for_each(|var| _ = counted.remove(var));
@@ -63,28 +63,23 @@ impl Grid {
 
     /// `expr`, with as little arithmetic on floats as can be.
     pub fn read(&self, expr: &Expr) -> Expr {
-        match expr {
+        match expr.kind() {
             // A claim can bring floats that the chart does not have.
             _ if !self.has_floats && !expr.contains(&is_float_constant) => expr.clone(),
-            // The grid knows better which floats can be NaN.
-            Expr::Cast(Cast::MaybeNan, inner) => self.read(inner),
-            _ if expr.operands().iter().any(Expr::may_be_nan) => {
-                self.read(&expr.map_operands(|operand| operand.unmarked().clone()))
-            }
-            Expr::Binary(op, sides)
+            ExprKind::Binary(op, sides)
                 if op.is_comparison()
                     && let Some(test) = self.compare(*op, sides) =>
             {
                 test
             }
-            Expr::Cast(Cast::ToInt, inner)
+            ExprKind::Cast(Cast::ToInt, inner)
                 if self.is_counted(inner)
                     && let Some(steps) = self.steps(inner) =>
             {
-                Expr::binary(BinOp::Div, steps, Expr::Int(self.steps_in_one as i64))
+                Expr::binary(BinOp::Div, steps, Expr::int(self.steps_in_one as i64))
             }
-            Expr::Var(var) | Expr::Pre(var, _) if self.counted.contains(var) => {
-                Expr::Cast(Cast::ToFloat, expr.clone().into())
+            ExprKind::Var(var) | ExprKind::Pre(var, _) if self.counted.contains(var) => {
+                Expr::cast(Cast::ToFloat, in_steps(expr))
             }
             _ => not_a_number::heeded(
                 &self.risks,
@@ -119,7 +114,8 @@ impl Grid {
     /// Rounding cannot carry an integer across a constant that is far below 53 bits. So it is compared as it is,
     /// whatever the grid, and an input that is only compared needs no range.
     fn integer_against(&self, op: BinOp, integer: &Expr, constant: &Expr) -> Option<Expr> {
-        let (Expr::Cast(Cast::ToFloat, integer), Expr::Float(constant)) = (integer, constant)
+        let (ExprKind::Cast(Cast::ToFloat, integer), ExprKind::Float(constant)) =
+            (integer.kind(), constant.kind())
         else {
             return None;
         };
@@ -131,7 +127,7 @@ impl Grid {
     }
 
     fn step_below(&self, constant: &Expr) -> Option<i64> {
-        let Expr::Float(constant) = constant else { return None };
+        let ExprKind::Float(constant) = constant.kind() else { return None };
         let exact = constant.value() * self.steps_in_one;
         (exact.abs() < MOST_STEPS).then(|| exact.floor() as i64)
     }
@@ -140,21 +136,22 @@ impl Grid {
     /// vain would double the work at each level of nesting.
     fn is_counted(&self, expr: &Expr) -> bool {
         let times = |factor: &Expr, other: &Expr| {
-            matches!(factor, Expr::Float(factor) if whole(factor.value()).is_some())
+            matches!(factor.kind(), ExprKind::Float(factor) if whole(factor.value()).is_some())
                 && self.is_counted(other)
         };
-        match expr {
-            Expr::Float(constant) => whole(constant.value() * self.steps_in_one).is_some(),
-            Expr::Var(var) | Expr::Pre(var, _) => self.counted.contains(var),
-            Expr::Cast(Cast::ToFloat, _) => true,
-            Expr::Neg(inner) => self.is_counted(inner),
-            Expr::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::Min | BinOp::Max, sides) => {
-                sides.iter().all(|side| self.is_counted(side))
-            }
-            Expr::Binary(BinOp::FloatMul, sides) => {
+        match expr.kind() {
+            ExprKind::Float(constant) => whole(constant.value() * self.steps_in_one).is_some(),
+            ExprKind::Var(var) | ExprKind::Pre(var, _) => self.counted.contains(var),
+            ExprKind::Cast(Cast::ToFloat, _) => true,
+            ExprKind::Neg(inner) => self.is_counted(inner),
+            ExprKind::Binary(
+                BinOp::FloatAdd | BinOp::FloatSub | BinOp::Min | BinOp::Max,
+                sides,
+            ) => sides.iter().all(|side| self.is_counted(side)),
+            ExprKind::Binary(BinOp::FloatMul, sides) => {
                 times(&sides[0], &sides[1]) || times(&sides[1], &sides[0])
             }
-            Expr::Ite(parts) => parts[1..].iter().all(|branch| self.is_counted(branch)),
+            ExprKind::Ite(parts) => parts[1..].iter().all(|branch| self.is_counted(branch)),
             _ => false,
         }
     }
@@ -162,10 +159,10 @@ impl Grid {
     /// A float as a number of steps, if it always is one.
     fn steps(&self, expr: &Expr) -> Option<Expr> {
         let steps = self.unmarked_steps(expr)?;
-        Some(match expr {
-            Expr::Cast(..)
-            | Expr::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul, _) => {
-                Expr::Cast(Cast::Unrounded, steps.into())
+        Some(match expr.kind() {
+            ExprKind::Cast(..)
+            | ExprKind::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul, _) => {
+                Expr::cast(Cast::Unrounded, steps)
             }
             _ => steps,
         })
@@ -174,27 +171,31 @@ impl Grid {
     fn unmarked_steps(&self, expr: &Expr) -> Option<Expr> {
         let both = |op, [a, b]: &[Expr; 2]| Some(Expr::binary(op, self.steps(a)?, self.steps(b)?));
         let times = |factor: &Expr, other: &Expr| {
-            let Expr::Float(factor) = factor else { return None };
+            let ExprKind::Float(factor) = factor.kind() else { return None };
             Some(Expr::binary(BinOp::Mul, whole(factor.value())?, self.steps(other)?))
         };
-        match expr {
-            Expr::Float(constant) => whole(constant.value() * self.steps_in_one),
-            Expr::Var(var) | Expr::Pre(var, _) => self.counted.contains(var).then(|| expr.clone()),
+        match expr.kind() {
+            ExprKind::Float(constant) => whole(constant.value() * self.steps_in_one),
+            ExprKind::Var(var) | ExprKind::Pre(var, _) => {
+                self.counted.contains(var).then(|| in_steps(expr))
+            }
             // Inputs that are only compared with each other need no range, as long as nothing multiplies them.
-            Expr::Cast(Cast::ToFloat, inner) if self.steps_in_one == 1.0 => Some(self.read(inner)),
-            Expr::Cast(Cast::ToFloat, inner) => Some(Expr::binary(
+            ExprKind::Cast(Cast::ToFloat, inner) if self.steps_in_one == 1.0 => {
+                Some(self.read(inner))
+            }
+            ExprKind::Cast(Cast::ToFloat, inner) => Some(Expr::binary(
                 BinOp::Mul,
-                Expr::Int(self.steps_in_one as i64),
+                Expr::int(self.steps_in_one as i64),
                 self.read(inner),
             )),
-            Expr::Neg(inner) => Some(Expr::Neg(self.steps(inner)?.into())),
-            Expr::Binary(BinOp::FloatAdd, sides) => both(BinOp::Add, sides),
-            Expr::Binary(BinOp::FloatSub, sides) => both(BinOp::Sub, sides),
-            Expr::Binary(op @ (BinOp::Min | BinOp::Max), sides) => both(*op, sides),
-            Expr::Binary(BinOp::FloatMul, sides) => {
+            ExprKind::Neg(inner) => Some(Expr::minus(self.steps(inner)?)),
+            ExprKind::Binary(BinOp::FloatAdd, sides) => both(BinOp::Add, sides),
+            ExprKind::Binary(BinOp::FloatSub, sides) => both(BinOp::Sub, sides),
+            ExprKind::Binary(op @ (BinOp::Min | BinOp::Max), sides) => both(*op, sides),
+            ExprKind::Binary(BinOp::FloatMul, sides) => {
                 times(&sides[0], &sides[1]).or_else(|| times(&sides[1], &sides[0]))
             }
-            Expr::Ite(parts) => {
+            ExprKind::Ite(parts) => {
                 let (then, otherwise) = (self.steps(&parts[1])?, self.steps(&parts[2])?);
                 Some(Expr::ite(self.read(&parts[0]), then, otherwise))
             }
@@ -203,22 +204,31 @@ impl Grid {
     }
 }
 
+/// A read of a counted variable, which the circuit keeps as a whole number.
+fn in_steps(read: &Expr) -> Expr {
+    if let ExprKind::Pre(var, depth) = *read.kind() {
+        Expr::pre(var, Type::Int, depth)
+    } else {
+        read.as_var().map_or(read.clone(), |var| Expr::var(var, Type::Int))
+    }
+}
+
 /// Compares `steps` with a constant between `below` and the next step.
 fn between_steps(op: BinOp, steps: Expr, below: i64) -> Option<Expr> {
     Some(match op {
-        BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, steps, Expr::Int(below)),
-        BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, steps, Expr::Int(below)),
+        BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, steps, Expr::int(below)),
+        BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, steps, Expr::int(below)),
         // Never equal, but it still has to be evaluated.
         _ => Expr::binary(op.opposite()?, steps.clone(), steps),
     })
 }
 
 fn is_float_constant(expr: &Expr) -> bool {
-    matches!(expr, Expr::Float(_))
+    matches!(expr.kind(), ExprKind::Float(_))
 }
 
 fn whole(number: f64) -> Option<Expr> {
-    (number.fract() == 0.0 && number.abs() < MOST_STEPS).then_some(Expr::Int(number as i64))
+    (number.fract() == 0.0 && number.abs() < MOST_STEPS).then_some(Expr::int(number as i64))
 }
 
 /// The fewest steps in 1 that suit every constant which some grid suits.
@@ -226,7 +236,7 @@ fn fineness<'e>(values: impl Iterator<Item = &'e Expr>) -> f64 {
     let mut finest = 1.0_f64;
     for value in values {
         value.walk(&mut |part| {
-            if let Expr::Float(constant) = part {
+            if let ExprKind::Float(constant) = part.kind() {
                 let mut grids = (0..=FINEST).map(|power| 2.0_f64.powi(power));
                 let own = grids.find(|steps| whole(constant.value() * steps).is_some());
                 finest = finest.max(own.unwrap_or(1.0));
@@ -239,14 +249,14 @@ fn fineness<'e>(values: impl Iterator<Item = &'e Expr>) -> f64 {
 /// Such a comparison is exact only if both sides are kept in the same way.
 fn compared_with_inputs(chart: &Chart) -> Vec<VarId> {
     let is_input =
-        |var: &VarId| chart.variables[*var].free && chart.variables[*var].ty == Type::Float;
+        |var: &VarId| chart.variables[*var].is_free() && chart.variables[*var].ty == Type::Float;
     let mut found = Vec::new();
     for expr in chart.expressions() {
         expr.walk(&mut |part| {
-            if let Expr::Binary(op, sides) = part
+            if let ExprKind::Binary(op, sides) = part.kind()
                 && op.is_comparison()
-                && let [Expr::Var(a), Expr::Var(b)] = **sides
-                && [a, b].iter().any(is_input)
+                && let [ExprKind::Var(a), ExprKind::Var(b)] = sides.each_ref().map(Expr::kind)
+                && [a, b].into_iter().any(is_input)
             {
                 found.extend([a, b]);
             }

@@ -190,7 +190,7 @@ impl<'c> Reaction<'c> {
         let stored = self.chart.resting_range(var);
         // Once the chart has stopped, nothing clears its signals.
         let stopped = self.slots.get(&Slot::Stopped).copied().filter(|_| variable.freezes());
-        let persists = !variable.free && (!variable.signal || stopped.is_some());
+        let persists = !variable.is_free() && (!variable.is_transient() || stopped.is_some());
         let depths = variable.history.max(usize::from(persists));
         let earlier: Vec<Term> = (0..depths)
             .map(|depth| {
@@ -209,7 +209,7 @@ impl<'c> Reaction<'c> {
                 .enumerate()
                 .map(|(depth, term)| (Slot::Value(var, depth + 1), term)),
         );
-        if variable.free {
+        if variable.is_free() {
             let (leaf, term) = self.circuit.leaf(
                 variable.name.clone(),
                 variable.ty.into(),
@@ -219,7 +219,7 @@ impl<'c> Reaction<'c> {
             self.owners.push((var, leaf));
             self.slots.insert(Slot::Value(var, 0), term);
             self.supplied.insert(var, term);
-        } else if variable.signal {
+        } else if variable.is_transient() {
             let rest = self.initial_value(var).value;
             self.note_floats(Term::TRUE);
             let value = stopped.map_or(rest, |stopped| {
@@ -300,7 +300,7 @@ impl<'c> Reaction<'c> {
             Op::WasIn(state) => {
                 return is_in(&self.codes, &mut self.circuit, |region| self.resumed[region], state);
             }
-            Op::IsIn(state) => return self.observe(&Expr::Active(state)),
+            Op::IsIn(state) => return self.observe(&Expr::active(state)),
             Op::IsTerminated(state) => return self.observe(&chart.is_terminated(state)),
             Op::Test(trigger, _) => return self.evaluate(trigger, runs),
             Op::Count(id) => return self.count(id, runs),
@@ -379,7 +379,7 @@ impl<'c> Reaction<'c> {
         let Some(range) = chart.variables[var].range.filter(|_| !is_as_supplied) else {
             return Term::FALSE;
         };
-        let parts = [self.observe(&Expr::Active(state)), self.circuit.outside(value, range)];
+        let parts = [self.observe(&Expr::active(state)), self.circuit.outside(value, range)];
         let in_scope = self.circuit.and(parts);
         // A finite register does not keep such a value, which only matters if something can read it.
         let afterwards = chart.resting_range(var).filter(|_| chart.setting.exposed.contains(&var));

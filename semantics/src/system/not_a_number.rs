@@ -1,7 +1,7 @@
 //! A float that may be NaN gets a number for that, and each comparison tests for it.
 
 use crate::chart::FloatRisks;
-use crate::logic::{BinOp, Expr, Float};
+use crate::logic::{BinOp, Cast, Expr, ExprKind, Float};
 
 /// Past the number of every double.
 const NAN: i64 = f64::NAN.to_bits().cast_signed();
@@ -10,7 +10,9 @@ const LARGEST_COPY: usize = 200;
 
 /// `written`, whose operands have become those of `read`, with NaN taken into account.
 pub(super) fn heeded(risks: &FloatRisks, written: &Expr, read: Expr) -> Expr {
-    let (Expr::Binary(op, sides), Expr::Binary(_, new_sides)) = (written, &read) else {
+    let (ExprKind::Binary(op, sides), ExprKind::Binary(_, new_sides)) =
+        (written.kind(), read.kind())
+    else {
         return read;
     };
     let doubtful = sides.iter().zip(new_sides.iter()).filter(|side| risks.may_be_nan(side.0));
@@ -20,16 +22,20 @@ pub(super) fn heeded(risks: &FloatRisks, written: &Expr, read: Expr) -> Expr {
         BinOp::Ne => Expr::any([read, Expr::any(is_nan)]),
         _ if op.is_comparison() => Expr::all([read, Expr::any(is_nan).negated()]),
         // Like any other arithmetic, it may then give anything.
-        BinOp::Min | BinOp::Max => Expr::Binary(BinOp::FloatAdd, new_sides.clone()),
+        BinOp::Min | BinOp::Max => {
+            Expr::binary(BinOp::FloatAdd, new_sides[0].clone(), new_sides[1].clone())
+        }
         _ => read,
     }
 }
 
 /// One of them is true if `value` is NaN. For a large one they may be true anyway.
 fn nan_tests(value: &Expr) -> [Expr; 2] {
-    let zero = || Expr::Float(Float::new(0.0));
+    let zero = || Expr::float(Float::new(0.0));
     let anything = Expr::binary(BinOp::FloatAdd, zero(), zero());
     let tested = if value.size() <= LARGEST_COPY { value } else { &anything };
     // Negation turns the number round.
-    [NAN, -NAN].map(|nan| Expr::binary(BinOp::Eq, tested.clone(), Expr::Int(nan)))
+    [NAN, -NAN].map(|nan| {
+        Expr::binary(BinOp::Eq, Expr::cast(Cast::ToOrdinal, tested.clone()), Expr::int(nan))
+    })
 }

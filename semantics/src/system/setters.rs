@@ -8,7 +8,7 @@ use super::lower::lower;
 use crate::chart::schedule::Schedule;
 use crate::chart::{Chart, Interpreter, ROOT};
 use crate::circuit::{Circuit, LeafId, Node, Term};
-use crate::logic::Expr;
+use crate::logic::{Expr, ExprKind};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Setter {
@@ -57,7 +57,10 @@ impl Setters {
 fn reads(expr: &Expr) -> Vec<Expr> {
     let mut found = Vec::new();
     expr.walk(&mut |part| {
-        if matches!(part, Expr::Var(_) | Expr::Pre(..) | Expr::Supplied(_) | Expr::Active(_)) {
+        if matches!(
+            part.kind(),
+            ExprKind::Var(_) | ExprKind::Pre(..) | ExprKind::Supplied(_) | ExprKind::Active(_)
+        ) {
             found.push(part.clone());
         }
     });
@@ -69,12 +72,12 @@ fn reads(expr: &Expr) -> Vec<Expr> {
 fn is_given(chart: &Chart, read: &Expr) -> bool {
     let is_untouched = |var| {
         let variable: &crate::chart::Variable = &chart.variables[var];
-        variable.free && !variable.written
+        variable.is_free() && !variable.is_written()
     };
-    match *read {
-        Expr::Supplied(_) => true,
-        Expr::Var(var) => is_untouched(var),
-        Expr::Pre(var, _) => is_untouched(var) || chart.observer(var).is_some(),
+    match *read.kind() {
+        ExprKind::Supplied(_) => true,
+        ExprKind::Var(var) => is_untouched(var),
+        ExprKind::Pre(var, _) => is_untouched(var) || chart.observer(var).is_some(),
         _ => false,
     }
 }
@@ -87,13 +90,13 @@ fn constants(chart: &Chart, exprs: Vec<Expr>) -> FxHashMap<Expr, Expr> {
     // Lowering only guesses at arithmetic on floats, even in an initial value.
     let is_declared_constant = |expr: &Expr| {
         reads(expr).iter().all(|read| {
-            matches!(*read, Expr::Var(var) if chart.variables[var].fixed_value().is_some()
+            matches!(*read.kind(), ExprKind::Var(var) if chart.variables[var].fixed_value().is_some()
                 && chart.locals(ROOT).any(|own| own == var))
         })
     };
     let setup = Interpreter::new(chart).react(&index_vec![0; chart.variables.len()]);
     let constant = exprs.iter().filter(|expr| lowered.contains(expr) || is_declared_constant(expr));
-    constant.map(|expr| (expr.clone(), chart.type_of(expr).literal(setup.value(expr)))).collect()
+    constant.map(|expr| (expr.clone(), expr.ty().literal(setup.value(expr)))).collect()
 }
 
 fn constant_when_lowered<'e>(chart: &Chart, exprs: &'e [Expr]) -> FxHashSet<&'e Expr> {

@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use semantics::chart::schedule::Schedule;
 use semantics::chart::{Chart, Purpose, ROOT, RegionId};
-use semantics::logic::{Expr, StateId, VarId};
+use semantics::logic::{Expr, ExprKind, StateId, VarId};
 
 use super::Blueprint;
 use super::bounds::Bounds;
@@ -149,7 +149,7 @@ impl<'c> Reaction<'c> {
                 statements
                     .push(Statement::Set(slot.place(0), self.values.input(var).into(slot.ty)));
                 self.values.present[var] = bounds;
-            } else if variable.signal && self.blueprint.uses(var) {
+            } else if variable.is_transient() && self.blueprint.uses(var) {
                 let freezes = variable.freezes() && self.chart.can_terminate(ROOT);
                 if !freezes {
                     self.values.present[var] = Bounds::ZERO;
@@ -179,7 +179,7 @@ impl<'c> Reaction<'c> {
 
     fn assignment(&mut self, var: VarId, value: &Expr) -> Statement {
         let mut typed = self.values.typed(value);
-        if matches!(value, Expr::Var(from) if self.chart.setting.is_set_by_hook(*from))
+        if matches!(value.kind(), ExprKind::Var(from) if self.chart.setting.is_set_by_hook(*from))
             && typed.ty == Scalar::Float
         {
             typed = Typed::new(Value::Apply(Helper::FloatFinite, vec![typed.value]), Scalar::Float);
@@ -198,10 +198,10 @@ impl<'c> Reaction<'c> {
             .flat_map(|state| chart.locals(state).map(move |var| (var, state)))
             .collect();
         for (var, variable) in chart.variables.iter_enumerated() {
-            let is_checked =
-                (variable.written || !variable.free) && variable.purpose != Purpose::Observer;
+            let is_checked = (variable.is_written() || !variable.is_free())
+                && variable.purpose != Purpose::Observer;
             let Some(range) = self.blueprint.range(var).filter(|_| is_checked) else { continue };
-            let value = self.values.typed(&Expr::Var(var));
+            let value = self.values.typed(&chart.value_of(var));
             let is_outside = self
                 .values
                 .outside(&value, [range.lo, range.hi].map(|end| variable.ty.literal(end)));
@@ -210,7 +210,7 @@ impl<'c> Reaction<'c> {
                 format!("{} has left its range {range}", variable.name),
             );
             let in_scope =
-                self.values.condition(&Expr::Active(scopes.get(&var).copied().unwrap_or(ROOT)));
+                self.values.condition(&Expr::active(scopes.get(&var).copied().unwrap_or(ROOT)));
             statements.extend(conditional(in_scope, [when(is_outside, halt), Vec::new()]));
         }
         let mut from_reaction_1 = Vec::new();

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use semantics::chart::schedule::{Op, Schedule, StepId};
 use semantics::chart::{Effect, Purpose, RegionId, TransitionId};
-use semantics::logic::{BinOp, Expr, StateId};
+use semantics::logic::{BinOp, Expr, ExprKind, StateId};
 
 use super::{Reaction, field, is_setup, when};
 use crate::codegen::nesting::{ALWAYS, Meeting, WayId};
@@ -89,7 +89,7 @@ impl Reaction<'_> {
                 let copy = |region: RegionId| Place::Local(self.resumed[region].clone());
                 (self.values.storage.is_in(state, copy), name("was_in", state))
             }
-            Op::IsIn(state) => (self.values.condition(&Expr::Active(state)), name("is_in", state)),
+            Op::IsIn(state) => (self.values.condition(&Expr::active(state)), name("is_in", state)),
             Op::IsTerminated(state) => {
                 (self.values.condition(&self.chart.is_terminated(state)), name("ends", state))
             }
@@ -168,8 +168,8 @@ impl Reaction<'_> {
             effect.guard.as_ref().map_or(Value::Bool(true), |guard| self.values.condition(guard));
         let is_discarded = self.chart.variables[effect.target].purpose == Purpose::Auxiliary
             && !self.blueprint.mentioned.contains(&effect.target);
-        let statement = match &effect.value {
-            Expr::Call(var, operands) if is_discarded => {
+        let statement = match effect.value.kind() {
+            ExprKind::Call(var, operands) if is_discarded => {
                 Statement::Evaluate(self.values.call(*var, operands, false).value)
             }
             _ => self.assignment(effect.target, &effect.result()),

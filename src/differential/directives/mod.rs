@@ -74,7 +74,7 @@ fn broken_by(sketch: &Sketch, charts: &[Chart]) -> u8 {
         charts.iter().map(|chart| Running(chart, Interpreter::new(chart))).collect_vec();
     start.iter_mut().for_each(|running| assert_eq!(running.react(inputs[0]).1, 0));
     let kept = |chart: &Chart| {
-        chart.variables.indices().filter(|&var| !chart.variables[var].free).collect_vec()
+        chart.variables.indices().filter(|&var| !chart.variables[var].is_free()).collect_vec()
     };
     let kept = charts.iter().map(kept).collect_vec();
     let (mut open, mut seen, mut broken) = (vec![(start, Vec::new())], FxHashSet::default(), 0);

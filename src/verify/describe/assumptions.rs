@@ -2,8 +2,8 @@
 
 use grammars::source::{Place, printable};
 use itertools::Itertools;
-use semantics::chart::{Fact, Purpose, Restriction, Type, Variable};
-use semantics::logic::{Expr, Notation, VarId};
+use semantics::chart::{Fact, Purpose, Restriction, Variable};
+use semantics::logic::{Expr, ExprKind, Notation, Type, VarId};
 use semantics::problem::Problem;
 use semantics::spec::Claim;
 use semantics::statement::{Assumption, Vintage};
@@ -35,12 +35,12 @@ pub(super) fn list(subject: &Subject, problem: &Problem) -> Vec<Assumption> {
 pub(super) fn retired(problem: &Problem) -> Vec<String> {
     let (chart, vocabulary) = (problem.chart(), problem.vocabulary());
     let wired = vocabulary.wired.iter().map(|word| format!("the model sets {word}"));
-    let states =
-        vocabulary.meanings.iter().filter(|(_, (meaning, _))| matches!(meaning, Expr::Active(_)));
+    let states = vocabulary
+        .meanings
+        .iter()
+        .filter(|(_, meaning)| matches!(meaning.kind(), ExprKind::Active(_)));
     let printer = chart.printer(Notation::Paper);
-    wired
-        .chain(states.map(|(word, (state, _))| format!("{word} = {}", printer.expr(state))))
-        .collect()
+    wired.chain(states.map(|(word, state)| format!("{word} = {}", printer.expr(state)))).collect()
 }
 
 pub(crate) fn restriction_text(problem: &Problem, restriction: Restriction) -> String {
@@ -93,8 +93,9 @@ impl Lister<'_> {
     fn free_variables(&mut self) {
         let variables = &self.problem.chart().variables;
         let is_host = |var: VarId| matches!(variables[var].purpose, Purpose::Host(_));
-        let free = variables.indices().filter(|&var| variables[var].free && !is_host(var));
-        let (inputs, unset): (Vec<VarId>, Vec<VarId>) = free.partition(|&var| variables[var].input);
+        let free = variables.indices().filter(|&var| variables[var].is_free() && !is_host(var));
+        let (inputs, unset): (Vec<VarId>, Vec<VarId>) =
+            free.partition(|&var| variables[var].is_input());
         for (group, why) in [(inputs, "inputs"), (unset, "variables that the model never sets")] {
             let names = group.into_iter().map(|var| self.problem.unmistakable_name(var)).join(", ");
             if !names.is_empty() {
@@ -141,7 +142,7 @@ impl Lister<'_> {
         for text in instance.chain(bound).collect_vec() {
             self.about_a_word(text.clone(), text, Vintage::Version1);
         }
-        for (word, (meaning, _)) in &vocabulary.meanings {
+        for (word, meaning) in &vocabulary.meanings {
             if let Some(&(_, namesake)) = vocabulary.hidden.iter().find(|hidden| hidden.0 == *word)
             {
                 let (meaning, namesake) = (self.print(meaning), &chart.variables[namesake].name);
@@ -152,7 +153,7 @@ impl Lister<'_> {
 
     fn floats(&mut self) {
         let (chart, vocabulary) = (self.problem.chart(), self.problem.vocabulary());
-        let is_float = |variable: &Variable| variable.ty == Type::Float && variable.free;
+        let is_float = |variable: &Variable| variable.ty == Type::Float && variable.is_free();
         if chart.variables.iter().any(is_float) {
             self.remark("no float from outside is infinite or NaN".into());
         }
@@ -185,8 +186,8 @@ impl Lister<'_> {
         let indirect = behind_the_words(problem).into_iter().map(|var| (var, Vintage::Later));
         for (var, vintage) in direct.chain(indirect).unique_by(|(var, _)| *var) {
             let (name, variable) = (problem.name_of(var), &chart.variables[var]);
-            match (problem.setter(&Expr::Var(var)), variable.fixed_value()) {
-                _ if variable.free => {}
+            match (problem.setter(&chart.value_of(var)), variable.fixed_value()) {
+                _ if variable.is_free() => {}
                 (Setter::Fixed(value), Some(_)) => self.fixed(name, &value, vintage),
                 (setter, declared) => {
                     let text = match setter {
@@ -217,7 +218,7 @@ impl Lister<'_> {
             let name = self.problem.unmistakable_name(var);
             if matches!(variable.purpose, Purpose::Observer | Purpose::Memory) {
                 continue;
-            } else if variable.free {
+            } else if variable.is_free() {
                 let text = restriction_text(self.problem, Restriction::Range(var));
                 let stored = format!("{} in {range}", self.problem.name_of(var));
                 self.assumptions.push(Assumption {

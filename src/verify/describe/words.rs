@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use semantics::chart::{Chart, Purpose, Type};
-use semantics::logic::{Expr, Notation, VarId};
+use semantics::chart::{Chart, Purpose};
+use semantics::logic::{Expr, ExprKind, Notation, Type, VarId};
 use semantics::problem::Problem;
 use semantics::spec::{Origin, Sense};
 use semantics::statement::{SetBy, Word, WordKind};
@@ -37,9 +37,11 @@ fn word(problem: &Problem, kind: WordKind, name: &str, meaning: &Expr, setter: S
 
 /// What the environment can give an input, as far as that depends on its type.
 fn choices(chart: &Chart, meaning: &Expr) -> Vec<String> {
-    let (Expr::Var(var) | Expr::Supplied(var)) = *meaning.unmarked() else { return Vec::new() };
+    let (ExprKind::Var(var) | ExprKind::Supplied(var)) = *meaning.kind() else {
+        return Vec::new();
+    };
     match chart.variables[var].ty {
-        _ if !chart.variables[var].free => Vec::new(),
+        _ if !chart.variables[var].is_free() => Vec::new(),
         Type::Float => vec!["fractions".into()],
         Type::Enum(id) => chart.enums[id].members.clone(),
         Type::Bool | Type::Int => Vec::new(),
@@ -47,7 +49,7 @@ fn choices(chart: &Chart, meaning: &Expr) -> Vec<String> {
 }
 
 fn variables(controller: &Controller, problem: &Problem) -> Vec<Word> {
-    let of = |(name, (meaning, _)): &(String, (Expr, _))| {
+    let of = |(name, meaning): &(String, Expr)| {
         let is_variable = controller.variables.iter().any(|variable| variable.name == *name);
         let kind = if is_variable { WordKind::Variable } else { WordKind::Threshold };
         word(problem, kind, name, meaning, problem.setter(meaning))
@@ -102,7 +104,7 @@ fn is_named(problem: &Problem, var: VarId) -> bool {
 fn behind_the_actions(problem: &Problem) -> impl Iterator<Item = VarId> {
     let vocabulary = problem.vocabulary();
     let is_condition = |(name, sent): &&(String, Expr)| {
-        vocabulary.is_bound(Sense::Action, name) && !matches!(sent, Expr::Var(_))
+        vocabulary.is_bound(Sense::Action, name) && !matches!(sent.kind(), ExprKind::Var(_))
     };
     let read = vocabulary.actions.iter().filter(is_condition).flat_map(|(_, sent)| sent.mentions());
     read.filter(|&var| vocabulary.columns.iter().all(|column| column.var != var))
@@ -120,7 +122,7 @@ fn chart_variables(problem: &Problem) -> Vec<Word> {
     read.extend(annotated.unique().filter(|&var| !is_named(problem, var)));
     read.extend(behind_the_actions(problem));
     let of = |var: VarId| {
-        let (variable, meaning) = (&chart.variables[var], Expr::Var(var));
+        let (variable, meaning) = (&chart.variables[var], chart.value_of(var));
         let setter = match problem.setter(&meaning) {
             Setter::Model => variable.fixed_value().map_or(Setter::Model, Setter::Fixed),
             known => known,

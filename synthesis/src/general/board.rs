@@ -45,7 +45,7 @@ impl Board {
                 let own = conditions.bits.sources[leaf(var)]
                     .iter()
                     .map(|&source| encoding.variable(source));
-                if variable.free {
+                if variable.is_free() {
                     inputs.insert(var, own.collect_vec());
                 } else {
                     actions.extend(own);

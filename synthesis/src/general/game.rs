@@ -2,7 +2,7 @@
 
 use backends::budget::{Exhausted, Fallible};
 use backends::symbolic::Bdd;
-use semantics::chart::Type;
+use semantics::logic::Type;
 use semantics::spec::Monitor;
 use semantics::stpa::{Demand, Pattern};
 

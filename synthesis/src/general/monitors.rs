@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use semantics::chart::{Chart, Purpose, Role, Type, Variable};
-use semantics::logic::{Expr, VarId};
-use semantics::spec::{Monitor, Title, Watcher, observe};
+use semantics::chart::{Chart, Driver, Purpose, Role, Variable};
+use semantics::logic::{Expr, Type, VarId};
+use semantics::spec::{Monitor, Title, Watcher, count_before, observe};
 use semantics::stpa::{ActionId, Demand, Pattern};
 
 use crate::Specification;
@@ -32,7 +32,11 @@ impl Orders {
     fn declare(chart: &mut Chart, action: &str) -> Self {
         let mut input = |what: &str| {
             let plain = Variable::new(format!("{action}_{what}"), Type::Bool);
-            chart.variables.push(Variable { purpose: Purpose::Observer, free: true, ..plain })
+            chart.variables.push(Variable {
+                purpose: Purpose::Observer,
+                driver: Driver::Environment,
+                ..plain
+            })
         };
         Self { forced: input("forced"), barred: input("barred") }
     }
@@ -63,9 +67,8 @@ impl Monitors {
         let patient =
             duties.keys().filter(|duty| duty.demand == Demand::Pattern(Pattern::Once)).count();
         let title = Title::new("", "turn".into());
-        let turn = (patient > 1).then(|| {
-            observe(chart, Role::Demand, title, Some(patient as u32 - 1), |turn| Expr::Pre(turn, 1))
-        });
+        let turn = (patient > 1)
+            .then(|| observe(chart, Role::Demand, title, Some(patient as u32 - 1), count_before));
         let declare =
             |action: ActionId| (action, Orders::declare(chart, &controller.actions[action].name));
         Self { duties, last, orders: group.actions().map(declare).collect(), turn }
@@ -77,6 +80,9 @@ impl Monitors {
     }
 
     pub fn order_tests(&self) -> impl Iterator<Item = Expr> {
-        self.orders.values().flat_map(|orders| orders.both()).map(Expr::Var)
+        self.orders
+            .values()
+            .flat_map(|orders| orders.both())
+            .map(|order| Expr::var(order, Type::Bool))
     }
 }

@@ -3,7 +3,7 @@
 use backends::budget::Fallible;
 use backends::symbolic::Bdd;
 use itertools::Itertools;
-use semantics::logic::{Expr, VarId};
+use semantics::logic::{Expr, Type, VarId};
 use semantics::stpa::RuleId;
 
 use super::game::Game;
@@ -30,7 +30,7 @@ impl<'a> Game<'a> {
         pressures: &[Pressure],
     ) -> Fallible<Self> {
         let manager = space.manager();
-        let given = |order: VarId| space.set(&Expr::Var(order));
+        let given = |order: VarId| space.set(&Expr::var(order, Type::Bool));
         let mut game = Self::new(space, group, monitors, duties)?;
         let (mut impossible, mut disobedient) = (Vec::new(), Vec::new());
         for (&action, orders) in &monitors.orders {

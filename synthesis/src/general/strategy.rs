@@ -5,6 +5,7 @@ use backends::budget::Fallible;
 use backends::symbolic::Bdd;
 use itertools::Itertools;
 use semantics::logic::{BinOp, Expr, VarId};
+use semantics::spec::count_before;
 use semantics::stpa::{ActionId, Sending};
 
 use super::board::Latch;
@@ -38,7 +39,7 @@ pub fn construct<'a>(
     let turn = strategy.take_turns()?;
     strategy.choose(&kept, &wished)?;
 
-    let counter = turn.as_ref().map(|turn| Expr::Pre(turn.var, 1));
+    let counter = turn.as_ref().map(|turn| count_before(turn.var));
     let watched = game.duties.iter().flat_map(|duty| duty.1.conditions());
     let orders = monitors.order_tests().filter(|_| game.has_orders).collect_vec();
     let others = watched
@@ -107,15 +108,15 @@ impl Strategy<'_, '_> {
     }
 
     fn next_turn(&self, var: VarId) -> Expr {
-        let (turn, goals) = (Expr::Pre(var, 1), &self.game.goals);
+        let (turn, goals) = (count_before(var), &self.game.goals);
         let is_served = (0..).zip(goals).map(|(number, (duty, _))| {
             let is_closed = self.monitors.duties[duty].is_open.iter().map(Expr::negated);
             let is_met =
                 Expr::any(is_closed.chain([self.space.sent(self.space.action(*duty)).clone()]));
-            Expr::all([Expr::binary(BinOp::Eq, turn.clone(), Expr::Int(number)), is_met])
+            Expr::all([Expr::binary(BinOp::Eq, turn.clone(), Expr::int(number)), is_met])
         });
-        let next = Expr::binary(BinOp::Add, turn.clone(), Expr::Int(1));
-        let next = Expr::binary(BinOp::Rem, next, Expr::Int(goals.len() as i64));
+        let next = Expr::binary(BinOp::Add, turn.clone(), Expr::int(1));
+        let next = Expr::binary(BinOp::Rem, next, Expr::int(goals.len() as i64));
         Expr::ite(Expr::any(is_served), next, turn.clone())
     }
 

@@ -3,7 +3,7 @@
 use backends::budget::Fallible;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use semantics::logic::{Expr, StateId, VarId};
+use semantics::logic::{Expr, ExprKind, StateId, Type, VarId};
 use semantics::stpa::Literal;
 
 use super::{Inside, Mode, drop_before_default, last_state};
@@ -31,8 +31,8 @@ impl Facts {
                 facts.ranges.extend((test.conjuncts().len() > 1).then(|| test.clone()));
             }
         }
-        let settled = |(&flag, condition): (&VarId, &Expr)| match facts.apply(condition) {
-            Expr::Bool(truth) => Some((Expr::Var(flag), truth)),
+        let settled = |(&flag, condition): (&VarId, &Expr)| match facts.apply(condition).kind() {
+            ExprKind::Bool(truth) => Some((Expr::var(flag, Type::Bool), *truth)),
             _ => None,
         };
         for (flag, truth) in assembler.definitions.iter().filter_map(settled).collect_vec() {
@@ -48,28 +48,28 @@ impl Facts {
     fn apply(&self, guard: &Expr) -> Expr {
         let without = |parts: &[Expr], neutral: bool| {
             let parts = parts.iter().map(|part| self.apply(part));
-            let parts = parts.filter(|part| *part != Expr::Bool(neutral)).collect_vec();
-            if parts.contains(&Expr::Bool(!neutral)) { vec![Expr::Bool(!neutral)] } else { parts }
+            let parts = parts.filter(|part| *part != Expr::bool(neutral)).collect_vec();
+            if parts.contains(&Expr::bool(!neutral)) { vec![Expr::bool(!neutral)] } else { parts }
         };
         let is_among =
             |range: &Expr| range.conjuncts().iter().all(|part| guard.conjuncts().contains(part));
-        match guard {
-            _ if let Some(&truth) = self.tests.get(guard) => Expr::Bool(truth),
-            Expr::And(_) if self.ranges.iter().any(is_among) => Expr::Bool(false),
-            Expr::And(parts) => Expr::all(without(parts, true)),
-            Expr::Or(parts) => Expr::any(without(parts, false)),
-            Expr::Not(inner) => self.apply(inner).negated(),
+        match guard.kind() {
+            _ if let Some(&truth) = self.tests.get(guard) => Expr::bool(truth),
+            ExprKind::And(_) if self.ranges.iter().any(is_among) => Expr::FALSE,
+            ExprKind::And(parts) => Expr::all(without(parts, true)),
+            ExprKind::Or(parts) => Expr::any(without(parts, false)),
+            ExprKind::Not(inner) => self.apply(inner).negated(),
             _ => guard.clone(),
         }
     }
 
     /// All that can happen in the state `source`, staying included. The last has no condition.
     fn ways(&self, source: usize, arrows: &[Arrow]) -> Vec<Arrow> {
-        let stays = Arrow { guard: Expr::Bool(true), target: source, comment: None };
+        let stays = Arrow { guard: Expr::TRUE, target: source, comment: None };
         let applied =
             arrows.iter().map(|arrow| Arrow { guard: self.apply(&arrow.guard), ..arrow.clone() });
-        let possible = applied.filter(|arrow| arrow.guard != Expr::Bool(false)).chain([stays]);
-        possible.take_while_inclusive(|arrow| arrow.guard != Expr::Bool(true)).collect()
+        let possible = applied.filter(|arrow| arrow.guard != Expr::FALSE).chain([stays]);
+        possible.take_while_inclusive(|arrow| arrow.guard != Expr::TRUE).collect()
     }
 }
 

@@ -147,7 +147,7 @@ impl Writer<'_, '_, '_> {
         if drop_before_default(&mut ways_in, |way| way.1.target)
             && let Some((_, last)) = ways_in.last_mut()
         {
-            last.guard = Expr::Bool(true);
+            last.guard = Expr::TRUE;
         }
         for (connector, (entry, planned)) in connector.into_iter().cartesian_product(&ways_in) {
             self.connect(connector, &entry.sources, std::slice::from_ref(planned), &ids)?;

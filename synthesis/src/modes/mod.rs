@@ -11,8 +11,8 @@ use backends::symbolic::Bdd;
 use grammars::limits;
 use grammars::source::Span;
 use itertools::Itertools;
-use semantics::chart::{Effect, Enumeration, Preemption, ROOT, State, Type, Variable, When};
-use semantics::logic::{BinOp, Expr, StateId, VarId};
+use semantics::chart::{Effect, Enumeration, Preemption, ROOT, State, Variable, When};
+use semantics::logic::{BinOp, Expr, StateId, Type, VarId};
 use semantics::stpa::Literal;
 
 use super::assemble::{Assembler, action};
@@ -156,7 +156,7 @@ impl Assembler<'_> {
     }
 
     fn came_from(&self, last: VarId, state: usize) -> Expr {
-        Expr::binary(BinOp::Eq, Expr::Pre(last, 1), self.member(last, state))
+        Expr::binary(BinOp::Eq, self.chart.past_of(last, 1), self.member(last, state))
     }
 }
 

@@ -3,37 +3,41 @@
 use grammars::source::Span;
 
 use super::{Fault, Interpreter, Reaction};
-use crate::chart::{Chart, Type};
-use crate::logic::{BinOp, Cast, Expr, Float, LONGEST_SHIFT, Undefined};
+use crate::chart::Chart;
+use crate::logic::{BinOp, Cast, Expr, ExprKind, Float, LONGEST_SHIFT, Type, Undefined};
 
 /// A fault is noted at `place`, and evaluation goes on; a zero divisor then counts as 1.
 pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<Fault>) -> i64 {
     let mut of = |expr| value(expr, now, place, faults);
-    match expr {
-        Expr::Bool(truth) => i64::from(*truth),
-        Expr::Int(number) => *number,
-        Expr::Float(number) => number.number(),
-        Expr::Cast(Cast::ToFloat, inner) => Float::new(of(inner) as f64).number(),
-        Expr::Cast(Cast::ToInt, inner) => {
+    match expr.kind() {
+        ExprKind::Bool(truth) => i64::from(*truth),
+        ExprKind::Int(number) => *number,
+        ExprKind::Float(number) => number.number(),
+        ExprKind::Cast(Cast::ToFloat, inner) => Float::new(of(inner) as f64).number(),
+        ExprKind::Cast(Cast::ToInt, inner) => {
             let whole = Float::numbered(of(inner)).value() as i64;
             faults.extend([i64::MIN, i64::MAX].contains(&whole).then_some(Fault::Overflow(place)));
             whole
         }
-        Expr::Cast(Cast::Unrounded | Cast::MaybeNan, inner) => of(inner),
-        Expr::Member(_, index) => *index as i64,
-        Expr::Var(var) | Expr::Call(var, _) => now.values[*var],
-        Expr::Supplied(var) => now.inputs[*var],
-        Expr::Pre(var, depth) => now.past[*var][depth - 1],
-        Expr::Active(state) => i64::from(now.active.iter().any(|active| *active == Some(*state))),
-        Expr::Not(inner) => i64::from(of(inner) == 0),
-        Expr::Neg(inner) => apply(BinOp::Sub, 0, of(inner), place, faults),
-        Expr::And(parts) => i64::from(parts.iter().all(|part| of(part) != 0)),
-        Expr::Or(parts) => i64::from(parts.iter().any(|part| of(part) != 0)),
-        Expr::Ite(parts) => {
+        ExprKind::Cast(Cast::Unrounded | Cast::ToOrdinal, inner) => of(inner),
+        ExprKind::Member(_, index) => *index as i64,
+        ExprKind::Var(var) | ExprKind::Call(var, _) => now.values[*var],
+        ExprKind::Supplied(var) => now.inputs[*var],
+        ExprKind::Pre(var, depth) => now.past[*var][depth - 1],
+        ExprKind::Active(state) => {
+            i64::from(now.active.iter().any(|active| *active == Some(*state)))
+        }
+        ExprKind::Not(inner) => i64::from(of(inner) == 0),
+        ExprKind::Neg(inner) => apply(BinOp::Sub, 0, of(inner), place, faults),
+        ExprKind::And(parts) => i64::from(parts.iter().all(|part| of(part) != 0)),
+        ExprKind::Or(parts) => i64::from(parts.iter().any(|part| of(part) != 0)),
+        ExprKind::Ite(parts) => {
             let chosen = if of(&parts[0]) != 0 { 1 } else { 2 };
             of(&parts[chosen])
         }
-        Expr::Binary(op, operands) => apply(*op, of(&operands[0]), of(&operands[1]), place, faults),
+        ExprKind::Binary(op, operands) => {
+            apply(*op, of(&operands[0]), of(&operands[1]), place, faults)
+        }
     }
 }
 
@@ -98,12 +102,20 @@ pub(super) fn apply(
 }
 
 /// The literal that `expr` comes to, if it reads no variable.
-pub(in crate::chart) fn constant(expr: &Expr, ty: Type) -> Option<Expr> {
-    if !expr.mentions().is_empty() || expr.contains(&|part| matches!(part, Expr::Active(_))) {
+pub(in crate::chart) fn constant(expr: &Expr) -> Option<Expr> {
+    let ty = expr.ty();
+    if !expr.mentions().is_empty()
+        || expr.contains(&|part| matches!(part.kind(), ExprKind::Active(_)))
+    {
         return None;
     }
     let (empty, mut faults) = (Chart::new(""), Vec::new());
     let number = value(expr, &Interpreter::new(&empty).now, Span::default(), &mut faults);
     let fits = ty == Type::Float || number.unsigned_abs() <= i32::MAX as u64;
     (faults.is_empty() && fits).then(|| ty.literal(number))
+}
+
+/// The same for an integer.
+pub(in crate::chart) fn constant_int(expr: &Expr) -> Option<i64> {
+    constant(expr)?.as_int()
 }

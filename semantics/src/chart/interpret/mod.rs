@@ -18,7 +18,7 @@ use self::pending::Accesses;
 use super::{Chart, ROOT, RegionId, TransitionId};
 use crate::logic::{Expr, StateId, Undefined, VarId};
 
-pub(super) use self::evaluate::constant;
+pub(super) use self::evaluate::{constant, constant_int};
 
 /// Something that makes the rest of a run meaningless.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,9 +113,9 @@ impl<'c> Interpreter<'c> {
         for (var, variable) in chart.variables.iter_enumerated() {
             self.now.past[var].insert(0, self.now.values[var]);
             self.now.past[var].pop();
-            if variable.free {
+            if variable.is_free() {
                 (self.now.inputs[var], self.now.values[var]) = (inputs[var], inputs[var]);
-            } else if variable.signal && !(self.now.stopped && variable.freezes()) {
+            } else if variable.is_transient() && !(self.now.stopped && variable.freezes()) {
                 let rest = variable.initial.as_ref();
                 self.now.values[var] = rest.map_or(0, |value| self.now.value(value));
             }
@@ -133,7 +133,7 @@ impl<'c> Interpreter<'c> {
         }
         for var in chart
             .locals(ROOT)
-            .filter(|&var| chart.variables[var].input && !chart.variables[var].free)
+            .filter(|&var| chart.variables[var].is_input() && !chart.variables[var].is_free())
         {
             self.now.inputs[var] = self.now.values[var];
         }

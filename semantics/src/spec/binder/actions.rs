@@ -6,8 +6,8 @@ use grammars::source::Diagnostic;
 use itertools::Itertools;
 
 use super::Binder;
-use crate::chart::{Chart, Instance, ROOT, Type};
-use crate::logic::{BinOp, Expr, VarId};
+use crate::chart::{Chart, Instance, ROOT};
+use crate::logic::{BinOp, Expr, ExprKind, Type, VarId};
 use crate::spec::{ACTION_VARIABLE, NO_ACTION, Sense};
 use crate::stpa::ActionId;
 
@@ -23,7 +23,7 @@ impl Binder<'_> {
 
     fn bound_action(&mut self, action: ActionId, test: Expr) -> Result<Expr, Diagnostic> {
         let word = &self.controller.actions[action].name;
-        if let Some(var) = variable(&test) {
+        if let Some(var) = test.as_var() {
             let key = self.spelling(Sense::Action, word);
             let overridden = self.overrides(var, &self.naming.action_outputs[action], &key);
             self.warnings.extend(overridden);
@@ -32,9 +32,9 @@ impl Binder<'_> {
     }
 
     fn check_is_driven(&self, word: &str, test: Expr) -> Result<Expr, Diagnostic> {
-        let is_set = |part: &Expr| match *part {
-            Expr::Var(var) | Expr::Pre(var, _) => self.chart.variables[var].written,
-            _ => matches!(part, Expr::Active(_)),
+        let is_set = |part: &Expr| match *part.kind() {
+            ExprKind::Var(var) | ExprKind::Pre(var, _) => self.chart.variables[var].is_written(),
+            _ => matches!(part.kind(), ExprKind::Active(_)),
         };
         let idle = || {
             Diagnostic::error(format!(
@@ -56,15 +56,19 @@ impl Binder<'_> {
             (&self.naming.action_members[action], &self.naming.action_outputs[action]);
         let missing =
             || Diagnostic::error(format!("the model `{}` has no action `{member}`", chart.name()));
-        let shared = shared.and_then(|(value, ty)| {
-            Some((variable(&value)?, ty, self.enumeration(ty, &self.naming.action_enum)?))
+        let shared = shared.and_then(|value| {
+            Some((
+                value.as_var()?,
+                value.ty(),
+                self.enumeration(value.ty(), &self.naming.action_enum)?,
+            ))
         });
         let own = chart
             .meaning(output)
-            .filter(|found| found.1 == Type::Bool)
-            .and_then(|found| variable(&found.0));
+            .filter(|found| found.ty() == Type::Bool)
+            .and_then(|found| found.as_var());
         let (var, test, idle) = match (shared, own) {
-            (Some(_), Some(own)) if !chart.variables[own].free => {
+            (Some(_), Some(own)) if !chart.variables[own].is_free() => {
                 let twofold = Diagnostic::error(format!(
                     "in the model `{}`, both `{ACTION_VARIABLE}` and `{output}` could be this action",
                     chart.name()
@@ -94,9 +98,9 @@ impl Binder<'_> {
                     );
                     missing().help(format!("{likely}`--bind {word}='{test}'` says how it is sent"))
                 })?;
-                (var, Expr::binary(BinOp::Eq, Expr::Var(var), sent), named(NO_ACTION))
+                (var, Expr::binary(BinOp::Eq, chart.value_of(var), sent), named(NO_ACTION))
             }
-            (None, Some(var)) => (var, Expr::Var(var), Some(Expr::Bool(false))),
+            (None, Some(var)) => (var, chart.value_of(var), Some(Expr::FALSE)),
             (None, None) => {
                 return Err(missing().help(format!(
                     "it needs an enum variable `{ACTION_VARIABLE}`, an `output bool {output}`, or `--bind {word}=CONDITION`"
@@ -104,16 +108,16 @@ impl Binder<'_> {
             }
         };
         let variable = &chart.variables[var];
-        let is_left_alone = !variable.written
+        let is_left_alone = !variable.is_written()
             && (variable.initial.is_none() || (idle.is_some() && variable.fixed_value() == idle));
-        if variable.free && variable.written {
+        if variable.is_free() && variable.is_written() {
             let shared = format!(
                 "in the model `{}`, the environment sets `{}` too",
                 chart.name(),
                 variable.name
             );
             return Err(Diagnostic::error(shared).help("an action is an `output`, and no `input`"));
-        } else if variable.free || is_left_alone {
+        } else if variable.is_free() || is_left_alone {
             return Err(Diagnostic::error(format!(
                 "the model `{}` does not set `{}`",
                 chart.name(),
@@ -121,7 +125,7 @@ impl Binder<'_> {
             )));
         }
         let mut overridden = self.overrides(var, output, &word);
-        if !matches!(test, Expr::Var(_)) {
+        if !matches!(test.kind(), ExprKind::Var(_)) {
             overridden = self.overrides(var, ACTION_VARIABLE, ACTION_VARIABLE);
             overridden.extend(self.outer_action(output, &word));
         }
@@ -144,9 +148,10 @@ impl Binder<'_> {
     fn overrides(&self, var: VarId, name: &str, key: &str) -> Vec<Diagnostic> {
         let chart = &*self.chart;
         let Some(instance) = self.unchosen_instance(key) else { return Vec::new() };
-        let own = Expr::Var(var);
-        let namesakes =
-            instance.namesakes(name, &own).filter(|&(_, outer)| chart.variables[outer].written);
+        let own = chart.value_of(var);
+        let namesakes = instance
+            .namesakes(name, &own)
+            .filter(|&(_, outer)| chart.variables[outer].is_written());
         let wired = instance.copies.iter().filter(|one| one.output == var && one.is_overwritten);
         let copies = overwritten_outputs(chart, var).into_iter().chain(wired.map(|one| one.copy));
         let rivals =
@@ -158,8 +163,8 @@ impl Binder<'_> {
     fn outer_action(&self, name: &str, key: &str) -> Option<Diagnostic> {
         let instance = self.unchosen_instance(ACTION_VARIABLE)?;
         let (owner, symbols) = instance.surroundings.first()?;
-        let (Expr::Var(outer), Type::Bool) = *symbols.values.get(name)? else { return None };
-        let is_set = self.chart.variables[outer].written;
+        let outer = symbols.values.get(name).filter(|outer| outer.ty() == Type::Bool)?.as_var()?;
+        let is_set = self.chart.variables[outer].is_written();
         is_set.then(|| self.override_warning(instance, (owner, outer), ACTION_VARIABLE, key))
     }
 
@@ -184,8 +189,7 @@ impl Binder<'_> {
 /// The outputs of `chart` that `source` is passed on to, in any number of steps, with another writer on the way.
 fn overwritten_outputs(chart: &Chart, source: VarId) -> BTreeSet<VarId> {
     let writers = chart.effects().counts_by(|effect| effect.target);
-    let copies =
-        chart.effects().filter_map(|effect| Some((variable(&effect.value)?, effect.target)));
+    let copies = chart.effects().filter_map(|effect| Some((effect.value.as_var()?, effect.target)));
     let copies = copies.into_group_map();
     let (mut reached, mut open) = (BTreeSet::new(), vec![(source, false)]);
     while let Some((var, is_mixed)) = open.pop() {
@@ -195,14 +199,10 @@ fn overwritten_outputs(chart: &Chart, source: VarId) -> BTreeSet<VarId> {
         }
     }
     let is_output =
-        |var: &VarId| chart.variables[*var].output && chart.states[ROOT].locals.contains(var);
+        |var: &VarId| chart.variables[*var].is_output() && chart.states[ROOT].locals.contains(var);
     reached
         .into_iter()
         .filter_map(|(var, is_mixed)| is_mixed.then_some(var))
         .filter(is_output)
         .collect()
-}
-
-fn variable(expr: &Expr) -> Option<VarId> {
-    if let Expr::Var(var) = *expr { Some(var) } else { None }
 }

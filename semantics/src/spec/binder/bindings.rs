@@ -3,20 +3,15 @@
 use grammars::source::Diagnostic;
 
 use super::Binder;
-use crate::chart::{Type, Typed};
-use crate::logic::{BinOp, Expr, Interval, Notation, VarId};
+use crate::logic::{BinOp, Expr, ExprKind, Interval, Notation, Type, VarId};
 use crate::spec::{ACTION_VARIABLE, Binding, Sense};
 
 impl Binder<'_> {
-    pub(super) fn binding(
-        &mut self,
-        sense: Sense,
-        word: &str,
-    ) -> Option<Result<Typed, Diagnostic>> {
+    pub(super) fn binding(&mut self, sense: Sense, word: &str) -> Option<Result<Expr, Diagnostic>> {
         let key = self.key(sense, word)?;
         let found = key.and_then(|key| {
             let meaning = self.meaning_of(&key, sense, word)?;
-            let binding = Binding { key, sense, word: word.into(), meaning: meaning.0.clone() };
+            let binding = Binding { key, sense, word: word.into(), meaning: meaning.clone() };
             self.bound.push(binding);
             Ok(meaning)
         });
@@ -30,13 +25,13 @@ impl Binder<'_> {
         sense: Sense,
         word: &str,
     ) -> Option<Result<Expr, Diagnostic>> {
-        Some(self.binding(sense, word)?.and_then(|(test, ty)| {
+        Some(self.binding(sense, word)?.and_then(|test| {
             let wrong = || {
                 Diagnostic::error(format!(
                     "`--bind {word}=...` needs a condition, such as `x == 1`"
                 ))
             };
-            if ty == Type::Bool { Ok(test) } else { Err(wrong()) }
+            if test.ty() == Type::Bool { Ok(test) } else { Err(wrong()) }
         }))
     }
 
@@ -45,7 +40,7 @@ impl Binder<'_> {
         let values = self.controller.literals().filter(|literal| literal.variable == variable);
         let test = |literal| {
             let key = self.key(Sense::Value, &self.controller.qualified_name(literal))?.ok()?;
-            Some(&self.chart.setting.bindings[&key].as_ref().ok()?.0)
+            self.chart.setting.bindings[&key].as_ref().ok()
         };
         !self.chart.setting.bindings.is_empty()
             && values
@@ -88,7 +83,7 @@ impl Binder<'_> {
 
     /// A name that both the controller and the chart around it have is the controller's. But an action is what
     /// leaves the chart, and nobody binds a word to what it means anyway.
-    fn meaning_of(&mut self, key: &str, sense: Sense, word: &str) -> Result<Typed, Diagnostic> {
+    fn meaning_of(&mut self, key: &str, sense: Sense, word: &str) -> Result<Expr, Diagnostic> {
         let chart = &*self.chart;
         let inner = chart.setting.bindings[key].clone();
         let instance = chart.setting.controller.as_ref();
@@ -101,7 +96,7 @@ impl Binder<'_> {
             Ok(inner) if sense != Sense::Action && !is_idle => (inner, &*instance.name),
             _ => (outer.clone(), chart.name()),
         };
-        let printed = chart.printer(Notation::Paper).expr(&meaning.0);
+        let printed = chart.printer(Notation::Paper).expr(&meaning);
         self.warnings.push(Diagnostic::warning(format!(
             "`--bind {key}=...` has a name that means one thing in `{}` and another in its instance `{}`; \
              that of `{owner}` is taken, so {word} is `{printed}`",
@@ -114,11 +109,13 @@ impl Binder<'_> {
 
 /// Whether `test` compares `input` with nothing but `members`, and only for equality.
 fn stays_among(members: Interval, input: VarId, test: &Expr) -> bool {
-    match test {
-        Expr::Binary(BinOp::Eq, sides) if let [Expr::Var(_), Expr::Int(number)] = **sides => {
-            members.contains(number) || !test.mentions().contains(&input)
+    match test.kind() {
+        ExprKind::Binary(BinOp::Eq, sides)
+            if let [ExprKind::Var(_), ExprKind::Int(number)] = sides.each_ref().map(Expr::kind) =>
+        {
+            members.contains(*number) || !test.mentions().contains(&input)
         }
-        Expr::And(_) | Expr::Or(_) => {
+        ExprKind::And(_) | ExprKind::Or(_) => {
             test.operands().iter().all(|part| stays_among(members, input, part))
         }
         _ => !test.mentions().contains(&input),

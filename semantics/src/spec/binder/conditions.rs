@@ -3,8 +3,8 @@
 use grammars::source::Diagnostic;
 
 use super::{Binder, against, compare};
-use crate::chart::{Assumption, Basis, Fact, Role, Type, Typed};
-use crate::logic::{BinOp, Expr, VarId};
+use crate::chart::{Assumption, Basis, Fact, Role};
+use crate::logic::{BinOp, Expr, Type, VarId};
 use crate::spec::{BoundRule, Sense, Title};
 use crate::stpa::{Condition, Literal, Rule, Stated, Sum};
 
@@ -41,7 +41,7 @@ impl Binder<'_> {
 
     /// What is missing is reported with the condition.
     fn subjects(&self, condition: &Condition) -> Vec<Expr> {
-        let word = |name: &String| self.read(name).ok().map(|(meaning, _)| meaning);
+        let word = |name: &String| self.read(name).ok();
         match condition {
             Condition::Is(literals) => {
                 literals.iter().flat_map(|&literal| self.subjects_of(literal)).collect()
@@ -66,7 +66,7 @@ impl Binder<'_> {
             Some(self.variable_in(&test, literal))
         } else {
             let word = &self.controller.variables[literal.variable].name;
-            self.read(word).ok().map(|(meaning, _)| meaning)
+            self.read(word).ok()
         };
         std::iter::once(test).chain(variable).collect()
     }
@@ -76,10 +76,11 @@ impl Binder<'_> {
     fn variable_in(&self, test: &Expr, literal: Literal) -> Expr {
         let operands = self.controller.value(literal).meaning.operands();
         let bounds = operands.into_iter().filter_map(|operand| self.operand(operand).ok());
-        let thresholds: Vec<VarId> = bounds.flat_map(|(bound, _)| bound.mentions()).collect();
+        let thresholds: Vec<VarId> = bounds.flat_map(|bound| bound.mentions()).collect();
         let mut read = test.mentions().into_iter();
-        let input = read.find(|var| self.chart.variables[*var].free && !thresholds.contains(var));
-        input.map_or(Expr::Bool(true), |var| self.chart.as_supplied(&Expr::Var(var)))
+        let input =
+            read.find(|var| self.chart.variables[*var].is_free() && !thresholds.contains(var));
+        input.map_or(Expr::TRUE, |var| self.chart.as_supplied(&self.chart.value_of(var)))
     }
 
     /// A boolean on its own means its true value, whatever that is bound to.
@@ -87,7 +88,7 @@ impl Binder<'_> {
         match self.controller.truths(variable).max_by_key(|&(_, truth)| truth) {
             Some((literal, true)) => self.value(literal),
             Some((literal, false)) => Ok(self.value(literal)?.negated()),
-            None => Ok(self.read(&self.controller.variables[variable].name)?.0),
+            None => self.read(&self.controller.variables[variable].name),
         }
     }
 
@@ -154,24 +155,25 @@ impl Binder<'_> {
         })
     }
 
-    fn sum(&self, sum: &Sum) -> Fallible<Typed> {
+    fn sum(&self, sum: &Sum) -> Fallible<Expr> {
         if let ([(1, name)], 0) = (&sum.terms[..], sum.constant) {
             return self.read(name);
         }
         let mut total = None;
         for (factor, name) in &sum.terms {
-            let (value, Type::Int) = self.read(name)? else {
+            let value = self.read(name)?;
+            if value.ty() != Type::Int {
                 let float = format!(
                     "`{name}` need not be a whole number, and a condition computes with integers only"
                 );
                 return Err(
                     Diagnostic::error(float).help("compute it in the chart, and compare that")
                 );
-            };
+            }
             let multiple = if *factor == 1 {
                 value
             } else {
-                Expr::binary(BinOp::Mul, Expr::Int(*factor), value)
+                Expr::binary(BinOp::Mul, Expr::int(*factor), value)
             };
             total = Some(
                 total
@@ -179,12 +181,11 @@ impl Binder<'_> {
                     .fold(multiple, |last, before| Expr::binary(BinOp::Add, before, last)),
             );
         }
-        let total = match (total, sum.constant) {
-            (None, constant) => Expr::Int(constant),
+        Ok(match (total, sum.constant) {
+            (None, constant) => Expr::int(constant),
             (Some(total), 0) => total,
-            (Some(total), constant @ 1..) => Expr::binary(BinOp::Add, total, Expr::Int(constant)),
-            (Some(total), constant) => Expr::binary(BinOp::Sub, total, Expr::Int(-constant)),
-        };
-        Ok((total, Type::Int))
+            (Some(total), constant @ 1..) => Expr::binary(BinOp::Add, total, Expr::int(constant)),
+            (Some(total), constant) => Expr::binary(BinOp::Sub, total, Expr::int(-constant)),
+        })
     }
 }

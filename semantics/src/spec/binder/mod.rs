@@ -10,8 +10,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Column, Naming, Recorder, Sense, Vocabulary};
-use crate::chart::{Assumption, Basis, Chart, Type, Typed};
-use crate::logic::{BinOp, Cast, EnumId, Expr, Float, Interval, VarId};
+use crate::chart::{Assumption, Basis, Chart};
+use crate::logic::{BinOp, Cast, EnumId, Expr, ExprKind, Float, Interval, Type, VarId};
 use crate::stpa::{ActionId, Controller, Decimal, End, Literal, Meaning, Operand, VariableKind};
 
 struct Binder<'a> {
@@ -19,7 +19,7 @@ struct Binder<'a> {
     naming: Naming,
     chart: &'a mut Chart,
     /// What each variable and threshold is in the chart, by the analyst's name.
-    symbols: FxHashMap<String, Result<Typed, Diagnostic>>,
+    symbols: FxHashMap<String, Result<Expr, Diagnostic>>,
     /// The test for each value, and for each action. An error counts only if the test is needed.
     literals: FxHashMap<Literal, Result<Expr, Diagnostic>>,
     sent: IndexVec<ActionId, Result<Expr, Diagnostic>>,
@@ -154,31 +154,45 @@ impl Binder<'_> {
         let mut vocabulary = Vocabulary::default();
         for (word, name, kind, span) in variables.chain(thresholds).collect::<Vec<_>>() {
             let found = self.variable(&word, &name, kind).map_err(|error| error.at(span));
-            match &found {
-                &Ok((Expr::Var(var), _)) => vocabulary.columns.push(Column {
+            if let Ok(meaning) = &found {
+                let is_constant = meaning.operands().is_empty()
+                    && meaning.mentions().is_empty()
+                    && !matches!(meaning.kind(), ExprKind::Active(_));
+                vocabulary.constants.extend(is_constant.then(|| (word.clone(), meaning.clone())));
+                vocabulary.columns.extend(meaning.as_var().map(|var| Column {
                     var,
                     name: word.clone(),
-                    as_supplied: self.chart.variables[var].free,
+                    as_supplied: self.chart.variables[var].is_free(),
                     values: Vec::new(),
-                }),
-                Ok((Expr::Active(_), _)) => {}
-                Ok((value, _)) if value.operands().is_empty() && value.mentions().is_empty() => {
-                    vocabulary.constants.push((word.clone(), value.clone()))
-                }
-                _ => {}
+                }));
             }
+            self.warnings
+                .extend(found.as_ref().ok().and_then(|meaning| self.altered_input(&word, meaning)));
             let is_wired =
                 self.chart.setting.controller.as_ref().is_some_and(|own| own.wired.contains(&name));
             vocabulary.wired.extend(is_wired.then(|| word.clone()));
-            let hidden = found
-                .as_ref()
-                .ok()
-                .and_then(|(meaning, _)| self.hidden_namesake(&word, &name, meaning));
+            let hidden =
+                found.as_ref().ok().and_then(|meaning| self.hidden_namesake(&word, &name, meaning));
             vocabulary.hidden.extend(hidden.map(|var| (word.clone(), var)));
             self.symbols.insert(word.clone(), found);
             vocabulary.meanings.extend(self.read(&word).ok().map(|meaning| (word, meaning)));
         }
         vocabulary
+    }
+
+    fn altered_input(&self, word: &str, meaning: &Expr) -> Option<Diagnostic> {
+        let instance = self.chart.setting.controller.as_ref()?;
+        let var = meaning.mentions().into_iter().find(|var| instance.altered.contains(var))?;
+        let message = format!(
+            "the rules read {word} as the environment gave `{}`, but `{}` changes that input, so the instance `{}` may get another value",
+            self.chart.variables[var].name,
+            self.chart.name(),
+            instance.name
+        );
+        Some(
+            Diagnostic::warning(message)
+                .help("compute the controller's value in a variable of its own"),
+        )
     }
 
     /// A variable around the controller that has a word's name, and is not what the word means. If it is an input,
@@ -190,7 +204,7 @@ impl Binder<'_> {
             return None;
         }
         let (owner, var) = instance.namesakes(name, meaning).next()?;
-        if self.chart.variables[var].free {
+        if self.chart.variables[var].is_free() {
             let hidden = format!(
                 "the rules read the `{name}` that the instance `{}` gets, which is not the input `{name}` of `{owner}`",
                 instance.name
@@ -204,16 +218,11 @@ impl Binder<'_> {
         Some(var)
     }
 
-    fn variable(
-        &mut self,
-        word: &str,
-        name: &str,
-        kind: VariableKind,
-    ) -> Result<Typed, Diagnostic> {
+    fn variable(&mut self, word: &str, name: &str, kind: VariableKind) -> Result<Expr, Diagnostic> {
         let found =
             self.binding(Sense::Variable, word).transpose()?.or_else(|| self.chart.meaning(name));
         let found = found.ok_or_else(|| self.missing(word, name))?;
-        let wanted = match (kind, found.1) {
+        let wanted = match (kind, found.ty()) {
             (VariableKind::Bool, Type::Bool)
             | (VariableKind::Int, Type::Int | Type::Float)
             | (VariableKind::Enum, Type::Enum(_) | Type::Int) => return Ok(found),
@@ -251,16 +260,16 @@ impl Binder<'_> {
     }
 
     /// An input counts as the environment gave it.
-    fn read(&self, word: &str) -> Result<Typed, Diagnostic> {
+    fn read(&self, word: &str) -> Result<Expr, Diagnostic> {
         self.symbols[word]
             .clone()
-            .map(|(value, ty)| (self.chart.comparable(self.chart.as_supplied(&value)), ty))
+            .map(|value| self.chart.comparable(self.chart.as_supplied(&value)))
     }
 
-    fn operand(&self, operand: &Operand) -> Result<Typed, Diagnostic> {
+    fn operand(&self, operand: &Operand) -> Result<Expr, Diagnostic> {
         match operand {
-            Operand::Constant(value) => Ok((Expr::Int(*value), Type::Int)),
-            Operand::Decimal(value) => Ok((Expr::Float(value.float()), Type::Float)),
+            Operand::Constant(value) => Ok(Expr::int(*value)),
+            Operand::Decimal(value) => Ok(Expr::float(value.float())),
             Operand::Symbol(symbol) => self.read(symbol),
         }
     }
@@ -281,12 +290,13 @@ impl Binder<'_> {
             }
             _ => {}
         }
-        match (self.operand(&lower.operand).ok()?, self.operand(&upper.operand).ok()?) {
-            ((Expr::Int(lower), _), (Expr::Int(upper), _)) if lower <= upper || !is_symbolic => {
-                None
-            }
-            (lower, upper) => (lower != upper).then(|| compare(BinOp::Le, lower, upper)),
-        }
+        let (lower, upper) =
+            (self.operand(&lower.operand).ok()?, self.operand(&upper.operand).ok()?);
+        let is_settled = lower
+            .as_int()
+            .zip(upper.as_int())
+            .is_some_and(|(lower, upper)| lower <= upper || !is_symbolic);
+        (!is_settled && lower != upper).then(|| compare(BinOp::Le, lower, upper))
     }
 
     fn literal(&mut self, literal: Literal) -> Result<Expr, Diagnostic> {
@@ -304,9 +314,9 @@ impl Binder<'_> {
         };
         let (test, negated) = match &self.controller.value(literal).meaning {
             Meaning::Member => {
-                (Expr::binary(BinOp::Eq, subject.0.clone(), self.member(&subject, literal)?), false)
+                (Expr::binary(BinOp::Eq, subject.clone(), self.member(&subject, literal)?), false)
             }
-            Meaning::Truth(truth) => (subject.0.clone(), !truth),
+            Meaning::Truth(truth) => (subject.clone(), !truth),
             Meaning::Exactly { value, negated } => (compare(self, BinOp::Eq, value)?, *negated),
             Meaning::Range { lower, upper, negated } => {
                 let mut sides = Vec::new();
@@ -338,12 +348,13 @@ impl Binder<'_> {
 
     /// PASTA leaves out the values that no rule mentions, yet the environment takes those too.
     /// A value that a rule needs is added only if nothing suggests that it was renamed.
-    fn member(&mut self, (subject, ty): &Typed, literal: Literal) -> Result<Expr, Diagnostic> {
+    fn member(&mut self, subject: &Expr, literal: Literal) -> Result<Expr, Diagnostic> {
+        let ty = subject.ty();
         let (word, value) =
             (&self.controller.variables[literal.variable].name, self.controller.value(literal));
         let own = &self.naming.members[literal.variable];
         let (name, enum_name) = (&own[literal.value], &self.naming.enums[literal.variable]);
-        let id = self.enumeration(*ty, enum_name).ok_or_else(|| {
+        let id = self.enumeration(ty, enum_name).ok_or_else(|| {
             let unnumbered = Diagnostic::error(format!(
                 "in the model, `{word}` is an `int`, and no enum `{enum_name}` numbers its values"
             ));
@@ -352,9 +363,9 @@ impl Binder<'_> {
                 value.name
             ))
         })?;
-        let input = match *subject {
-            Expr::Var(var) | Expr::Supplied(var) => {
-                Some(var).filter(|&var| self.chart.variables[var].free)
+        let input = match *subject.kind() {
+            ExprKind::Var(var) | ExprKind::Supplied(var) => {
+                Some(var).filter(|&var| self.chart.variables[var].is_free())
             }
             _ => None,
         };
@@ -403,24 +414,24 @@ impl Binder<'_> {
 }
 
 /// As floats, if one of them is a float.
-fn compare(op: BinOp, left: Typed, right: Typed) -> Expr {
-    let has_float = [left.1, right.1].contains(&Type::Float);
-    let [left, right] = [left, right].map(|side| match side {
-        (Expr::Int(whole), _) if has_float => Expr::Float(Float::new(whole as f64)),
-        (other, Type::Int) if has_float => Expr::Cast(Cast::ToFloat, other.into()),
-        (other, _) => other,
+fn compare(op: BinOp, left: Expr, right: Expr) -> Expr {
+    let has_float = [left.ty(), right.ty()].contains(&Type::Float);
+    let [left, right] = [left, right].map(|side| match side.as_int() {
+        _ if !has_float || side.ty() == Type::Float => side,
+        Some(whole) => Expr::float(Float::new(whole as f64)),
+        None => Expr::cast(Cast::ToFloat, side),
     });
     Expr::binary(op, left, right)
 }
 
 /// An integer is compared with the decimal itself, and a float with the literal of the same digits.
-fn against(op: BinOp, (subject, ty): Typed, bound: Decimal) -> Expr {
-    let floor = Expr::Int(bound.floor());
+fn against(op: BinOp, subject: Expr, bound: Decimal) -> Expr {
+    let floor = Expr::int(bound.floor());
     match op {
-        _ if ty == Type::Float => Expr::binary(op, subject, Expr::Float(bound.float())),
+        _ if subject.ty() == Type::Float => Expr::binary(op, subject, Expr::float(bound.float())),
         _ if bound.is_whole() => Expr::binary(op, subject, floor),
         BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, subject, floor),
         BinOp::Gt | BinOp::Ge => Expr::binary(BinOp::Gt, subject, floor),
-        _ => Expr::Bool(op == BinOp::Ne),
+        _ => Expr::bool(op == BinOp::Ne),
     }
 }
