@@ -132,11 +132,11 @@ fn a_wrong_stand_in_is_caught() {
         let chart = format!(
             "@Invariant \"!o\" scchart M {{ input int a, b output signal o during if {guard} do o }}"
         );
-        assert_caught(Planted::StandIn, &chart, denied);
+        assert_caught(Planted::SmallDomain, &chart, denied);
     }
     let late =
         "@Invariant \"!pre(o)\" scchart M { input int a output bool o during do o = a < -50 }";
-    assert_caught(Planted::StandIn, late, "A step keeps lemma");
+    assert_caught(Planted::SmallDomain, late, "A step keeps lemma");
 }
 
 #[test]

@@ -13,9 +13,9 @@ use crate::theorem::Sketch;
 use crate::{Options, Report, Verdict};
 
 const NONE: Methods =
-    Methods { screening: false, bdds: false, ic3: false, bounded: false, walks: false };
+    Methods { pre_pass: false, bdds: false, ic3: false, bounded: false, walks: false };
 pub(super) const BDDS: Methods = Methods { bdds: true, ..NONE };
-pub(super) const SAT: Methods = Methods { screening: true, ic3: true, bounded: true, ..NONE };
+pub(super) const SAT: Methods = Methods { pre_pass: true, ic3: true, bounded: true, ..NONE };
 const IC3: Methods = Methods { ic3: true, ..NONE };
 const WALKS: Methods = Methods { walks: true, ic3: true, ..NONE };
 

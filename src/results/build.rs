@@ -94,7 +94,10 @@ impl Report {
         }
         self.warnings.extend(vacuity_warnings(&results));
         self.checker_errors.extend(
-            checked.alarms.iter().map(|alarm| format!("{}: {alarm}", subject.source.name())),
+            checked
+                .internal_errors
+                .iter()
+                .map(|error| format!("{}: {error}", subject.source.name())),
         );
         self.results.extend(results);
         self.unselected.extend(

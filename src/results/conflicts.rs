@@ -7,7 +7,7 @@ use semantics::chart::Interpreter;
 use semantics::logic::Expr;
 use semantics::stpa::{Controller, NotProvided, RuleId};
 use serde::Serialize;
-use synthesis::{Conflict, Duty, WitnessStep};
+use synthesis::{Conflict, Guarantee, WitnessStep};
 
 use super::{Narrator, Place, PropertyResult, Remarks, Step, Trace};
 use crate::verify::{Conflicts, Interface, Subject, describe};
@@ -75,12 +75,14 @@ fn trace<'e>(
 ) -> Trace {
     let narrator = Narrator::new(&interface.chart, &interface.vocabulary, None);
     let columns = narrator.inputs_in(about);
-    let demand = |duty: &Duty| {
-        let rule = &controller.rules[duty.rule];
+    let demand = |guarantee: &Guarantee| {
+        let rule = &controller.rules[guarantee.rule];
         format!(
             "{} {}",
             rule.id,
-            duty.demand.words(&controller.actions[rule.action].name, &controller.situation(rule))
+            guarantee
+                .demand
+                .words(&controller.actions[rule.action].name, &controller.situation(rule))
         )
     };
     let step = |step: &WitnessStep| {

@@ -92,7 +92,7 @@ impl Subject {
                 return Err(self.source.error(interface.needs_range(controller, *var)));
             }
             Obstacle::Exhausted(exhausted) => return Ok(NoModel::GaveUp(*exhausted)),
-            Obstacle::Stranded(dead_end) => self.dead_end = Some((dead_end.clone(), interface)),
+            Obstacle::Deadlock(dead_end) => self.dead_end = Some((dead_end.clone(), interface)),
             Obstacle::NoInput => {}
         }
         Ok(NoModel::Assumptions(obstacle))

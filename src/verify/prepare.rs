@@ -269,9 +269,9 @@ impl Subject {
             Err(Obstacle::Unbounded(var)) => {
                 return Err(analysis.source.error(interface.needs_range(&bare, var)));
             }
-            Err(Obstacle::Exhausted(exhausted)) => Some(Caveat::MayStrand(exhausted.into())),
-            Err(Obstacle::Stranded(dead_end)) => {
-                let caveat = Caveat::Stranded(dead_end.reaction);
+            Err(Obstacle::Exhausted(exhausted)) => Some(Caveat::MayDeadlock(exhausted.into())),
+            Err(Obstacle::Deadlock(dead_end)) => {
+                let caveat = Caveat::Deadlock(dead_end.reaction);
                 self.dead_end = Some((dead_end, interface));
                 Some(caveat)
             }

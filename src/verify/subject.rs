@@ -11,7 +11,7 @@ use semantics::problem::Problem;
 use semantics::spec::{Claim, Origin, Property, RuleClaim, label};
 use semantics::statement::{Entry, Fate, InputKind};
 use semantics::stpa::{Analysis, Controller, NotProvided, Operand, Pattern};
-use synthesis::{Conflict, DeadEnd, Obstacle};
+use synthesis::{Conflict, Deadlock, Obstacle};
 
 use super::Interface;
 
@@ -26,7 +26,7 @@ pub(crate) struct Subject {
     /// What is wrong with the assumptions of the analysis.
     pub caveat: Option<Caveat>,
     /// With the declarations that its run refers to.
-    pub dead_end: Option<(DeadEnd, Interface)>,
+    pub dead_end: Option<(Deadlock, Interface)>,
     /// Each with its place.
     pub warnings: Vec<(Source, Diagnostic)>,
     /// The names in `--range` that apply here.

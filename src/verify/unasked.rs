@@ -35,7 +35,7 @@ impl Verifier {
         let decisions = checked.into_iter().flat_map(|checked| checked.decisions);
         let unasked = |(action, decision): (ActionId, check::Decision)| match decision.answer {
             MergedAnswer::Violated(run) => Some(Unasked { action, run: Ok(run) }),
-            MergedAnswer::Unknown(reason @ Undecided::Doubts(_)) => {
+            MergedAnswer::Unknown(reason @ Undecided::NoAnswer(_)) => {
                 Some(Unasked { action, run: Err(reason) })
             }
             // A fault or a dead end has been reported, and matters more.

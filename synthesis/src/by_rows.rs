@@ -44,7 +44,7 @@ pub(super) enum Style {
 }
 
 impl Sender {
-    /// `game` must be one that the controller wins, and have no debt.
+    /// `game` must be one that the controller wins, and have no obligation.
     pub fn all(space: &Space, game: &Game, style: Style) -> Fallible<Vec<Self>> {
         let may_be_sent = |arena: &&Arena| style == Style::Orders || !arena.requirements.is_empty();
         game.arenas

@@ -14,7 +14,7 @@ use super::cover::Guards;
 use super::game::{ArenaId, Game};
 use super::machine::{MachineState, Successor};
 use super::memory::Memory;
-use super::owed::{Debts, Position};
+use super::obligations::{Obligations, Position};
 use super::space::Space;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,14 +23,14 @@ enum Mode {
     /// The number indexes the arena's [`Memory::states`].
     Sending(ArenaId, usize),
     /// Some action has yet to be sent for the first time.
-    Owing(Position),
+    Obliged(Position),
 }
 
 struct Strategy<'a> {
     space: &'a Space<'a>,
     game: &'a Game,
     memories: IndexVec<ArenaId, Memory>,
-    debts: Option<Debts<'a>>,
+    obligations: Option<Obligations<'a>>,
 }
 
 /// A mode with the inputs that lead to each successor.
@@ -44,7 +44,7 @@ pub(super) fn construct(
 ) -> Fallible<Vec<MachineState>> {
     let memories =
         game.arenas.iter().map(|arena| Memory::new(space, game, arena)).collect::<Fallible<_>>()?;
-    let strategy = Strategy { space, game, memories, debts: Debts::new(space, game)? };
+    let strategy = Strategy { space, game, memories, obligations: Obligations::new(space, game)? };
     let nodes = strategy.minimise(strategy.explore()?)?;
     let mut states = Vec::new();
     for (index, (mode, successors)) in nodes.iter().enumerate() {
@@ -73,17 +73,20 @@ pub(super) fn construct(
 impl Strategy<'_> {
     fn action(&self, mode: Mode) -> Option<ActionId> {
         match mode {
-            Mode::Sending(arena, _) | Mode::Owing(Position { last: Some((_, arena)), .. }) => {
+            Mode::Sending(arena, _) | Mode::Obliged(Position { last: Some((_, arena)), .. }) => {
                 Some(self.game.arenas[arena].action)
             }
-            Mode::Idle | Mode::Owing(_) => None,
+            Mode::Idle | Mode::Obliged(_) => None,
         }
     }
 
     /// The reachable modes, the initial one first.
     fn explore(&self) -> Fallible<Vec<Node>> {
-        let mut modes =
-            vec![self.debts.as_ref().map_or(Mode::Idle, |debts| Mode::Owing(debts.start()))];
+        let mut modes = vec![
+            self.obligations
+                .as_ref()
+                .map_or(Mode::Idle, |obligations| Mode::Obliged(obligations.start())),
+        ];
         let mut numbers: FxHashMap<Mode, usize> = [(modes[0], 0)].into_iter().collect();
         let mut nodes = Vec::new();
         let mut size = 0;
@@ -114,8 +117,10 @@ impl Strategy<'_> {
     fn successors(&self, mode: Mode) -> Fallible<Vec<(Bdd, Mode)>> {
         let manager = self.space.manager();
         let (mut held, mut allowed) = (manager.bottom.clone(), self.space.all.clone());
-        let current = match (mode, &self.debts) {
-            (Mode::Owing(position), Some(debts)) => return self.repayments(debts, position),
+        let current = match (mode, &self.obligations) {
+            (Mode::Obliged(position), Some(obligations)) => {
+                return self.repayments(obligations, position);
+            }
             (Mode::Sending(arena, state), _) => {
                 for clause in self.memories[arena].states[state]
                     .clauses
@@ -138,7 +143,7 @@ impl Strategy<'_> {
                 }
                 Some(arena)
             }
-            (Mode::Owing(_), None) => {
+            (Mode::Obliged(_), None) => {
                 return Err(Exhausted::Internal("an action is owed without a debt"));
             }
             (Mode::Idle, _) => None,
@@ -173,14 +178,18 @@ impl Strategy<'_> {
         Ok(())
     }
 
-    fn repayments(&self, debts: &Debts, position: Position) -> Fallible<Vec<(Bdd, Mode)>> {
+    fn repayments(
+        &self,
+        obligations: &Obligations,
+        position: Position,
+    ) -> Fallible<Vec<(Bdd, Mode)>> {
         let mut successors = Vec::new();
-        for (class, (_, inputs)) in debts.classes.iter().enumerate() {
-            match debts.answer(position, class)? {
-                Some(Position { last: Some((_, arena)), owed: 0 }) => {
+        for (class, (_, inputs)) in obligations.classes.iter().enumerate() {
+            match obligations.answer(position, class)? {
+                Some(Position { last: Some((_, arena)), pending: 0 }) => {
                     self.send(arena, inputs, &mut successors)?
                 }
-                next => successors.extend(next.map(|next| (inputs.clone(), Mode::Owing(next)))),
+                next => successors.extend(next.map(|next| (inputs.clone(), Mode::Obliged(next)))),
             }
         }
         Ok(successors)

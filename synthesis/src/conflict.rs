@@ -7,8 +7,8 @@ use semantics::logic::VarId;
 use semantics::stpa::{ActionId, Condition, Demand, RuleId};
 
 use super::Actions;
-use super::contest::{Contest, rules_of, such};
-use super::space::Duty;
+use super::realisability::{RealisabilityCheck, rules_of, such};
+use super::space::Guarantee;
 
 pub struct Conflict {
     /// In file order.
@@ -36,43 +36,48 @@ pub struct Witness {
 pub struct WitnessStep {
     pub inputs: IndexVec<VarId, i64>,
     /// What binds in this reaction.
-    pub demands: Vec<Duty>,
+    pub demands: Vec<Guarantee>,
     pub sent: Vec<ActionId>,
 }
 
 pub(super) struct Resolved {
     pub conflicts: Vec<Conflict>,
     /// What is left without the conflicts, which a controller can keep.
-    pub kept: Vec<Duty>,
+    pub kept: Vec<Guarantee>,
 }
 
-fn is_hard(duty: &Duty) -> bool {
-    duty.demand != Demand::NOT_EARLY
+fn is_hard(guarantee: &Guarantee) -> bool {
+    guarantee.demand != Demand::NOT_EARLY
 }
 
-impl Contest<'_> {
+impl RealisabilityCheck<'_> {
     /// Takes out one minimal conflict after another, so those among rules other than too-early ones
-    /// are disjoint. In a plain table a too-early duty only shrinks the inputs where its action is
+    /// are disjoint. In a plain table a too-early guarantee only shrinks the inputs where its action is
     /// safe, which harms no other. Giving up just those that fail then keeps as many as possible.
     pub(super) fn resolve(&self) -> Fallible<Resolved> {
-        let (mut kept, mut conflicts) = (self.duties(), Vec::new());
-        if self.is_lost(&kept)? {
+        let (mut kept, mut conflicts) = (self.guarantees(), Vec::new());
+        if self.is_unrealisable(&kept)? {
             conflicts = self.take_out_hard_conflicts(&mut kept)?;
-            self.give_up_too_early_duties(&mut kept, &mut conflicts)?;
+            self.give_up_too_early_guarantees(&mut kept, &mut conflicts)?;
             conflicts.sort_by(|a, b| a.rules.cmp(&b.rules));
         }
         Ok(Resolved { conflicts, kept })
     }
 
-    /// The conflicts that giving up too-early duties would not resolve.
-    fn take_out_hard_conflicts(&self, kept: &mut Vec<Duty>) -> Fallible<Vec<Conflict>> {
+    /// The conflicts that giving up too-early guarantees would not resolve.
+    fn take_out_hard_conflicts(&self, kept: &mut Vec<Guarantee>) -> Fallible<Vec<Conflict>> {
         let mut conflicts = Vec::new();
         // Conflicts within one action come first: no choice of `--actions` resolves those.
-        let actions =
-            kept.iter().map(|&duty| Some(self.space.action(duty))).sorted().dedup().collect_vec();
+        let actions = kept
+            .iter()
+            .map(|&guarantee| Some(self.space.action(guarantee)))
+            .sorted()
+            .dedup()
+            .collect_vec();
         for action in actions.into_iter().chain([None]) {
-            let concerned = |duty: &Duty| {
-                is_hard(duty) && action.is_none_or(|action| self.space.action(*duty) == action)
+            let concerned = |guarantee: &Guarantee| {
+                is_hard(guarantee)
+                    && action.is_none_or(|action| self.space.action(*guarantee) == action)
             };
             while let Some(found) = self.find(&such(kept, concerned))? {
                 let conflict = match self.smaller_by_whole_rules(&found)? {
@@ -83,24 +88,25 @@ impl Contest<'_> {
                     }
                     None => found,
                 };
-                kept.retain(|duty| !conflict.rules.contains(&duty.rule));
+                kept.retain(|guarantee| !conflict.rules.contains(&guarantee.rule));
                 conflicts.push(conflict);
             }
         }
         Ok(conflicts)
     }
 
-    fn give_up_too_early_duties(
+    fn give_up_too_early_guarantees(
         &self,
-        kept: &mut Vec<Duty>,
+        kept: &mut Vec<Guarantee>,
         conflicts: &mut Vec<Conflict>,
     ) -> Fallible<()> {
         let mut halved = Vec::new();
         while let Some(found) = self.find(kept)? {
             let rule = found.too_early.ok_or(Exhausted::Internal("a conflict was overlooked"))?;
             if let Some(smaller) = self.smaller_by_whole_rules(&found)? {
-                let is_whole = |duty: &Duty| {
-                    duty.rule == rule || (is_hard(duty) && !halved.contains(&duty.rule))
+                let is_whole = |guarantee: &Guarantee| {
+                    guarantee.rule == rule
+                        || (is_hard(guarantee) && !halved.contains(&guarantee.rule))
                 };
                 let known = conflicts.iter_mut().find(|known| known.too_early == smaller.too_early);
                 match (self.find(&such(kept, is_whole))?, known) {
@@ -111,7 +117,7 @@ impl Contest<'_> {
             } else {
                 conflicts.push(found);
             }
-            kept.retain(|duty| is_hard(duty) || duty.rule != rule);
+            kept.retain(|guarantee| is_hard(guarantee) || guarantee.rule != rule);
             halved.push(rule);
         }
         Ok(())
@@ -127,29 +133,33 @@ impl Contest<'_> {
         Ok(self.find(&whole)?.filter(|smaller| smaller.rules.len() < found.rules.len()))
     }
 
-    fn find(&self, duties: &[Duty]) -> Fallible<Option<Conflict>> {
-        self.core(duties)?.map(|core| self.conflict(&core)).transpose()
+    fn find(&self, guarantees: &[Guarantee]) -> Fallible<Option<Conflict>> {
+        self.core(guarantees)?.map(|core| self.conflict(&core)).transpose()
     }
 
     /// For whole rules that are a minimal conflict.
     pub(super) fn conflict_of(&self, rules: &[RuleId]) -> Fallible<Conflict> {
         let (whole, hard) = (self.whole(rules), such(&self.whole(rules), is_hard));
-        self.conflict(if self.is_lost(&hard)? { &hard } else { &whole })
+        self.conflict(if self.is_unrealisable(&hard)? { &hard } else { &whole })
     }
 
-    fn conflict(&self, core: &[Duty]) -> Fallible<Conflict> {
+    fn conflict(&self, core: &[Guarantee]) -> Fallible<Conflict> {
         let (space, witness) = (self.space, self.witness(core)?);
         let mut parts = space.controller.stated().flat_map(|stated| stated.condition.parts());
         // Where a condition names an action, one action may be needed for the sake of another.
         let mut is_competition = !parts.any(|part| matches!(part, Condition::Sent(_)));
-        for action in core.iter().map(|&duty| space.action(duty)).unique() {
+        for action in core.iter().map(|&guarantee| space.action(guarantee)).unique() {
             is_competition = is_competition
-                && !self.is_lost(&such(core, |&duty| space.action(duty) == action))?;
+                && !self
+                    .is_unrealisable(&such(core, |&guarantee| space.action(guarantee) == action))?;
         }
         let cited = witness.steps.iter().flat_map(|step| &step.demands);
         Ok(Conflict {
             rules: rules_of(core),
-            too_early: cited.chain(core).find(|duty| !is_hard(duty)).map(|duty| duty.rule),
+            too_early: cited
+                .chain(core)
+                .find(|guarantee| !is_hard(guarantee))
+                .map(|guarantee| guarantee.rule),
             companions: Vec::new(),
             witness,
             is_competition,

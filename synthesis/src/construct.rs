@@ -4,58 +4,58 @@ use backends::budget::{Exhausted, Fallible, MILLISECOND, Work};
 
 use super::assemble::Design;
 use super::by_rows::{Outline, Sender, Style};
-use super::contest::Contest;
 use super::cover::Guards;
 use super::defeat::defeat;
 use super::game::Game;
 use super::general::{self, Monitors};
 use super::machine::{Machine, MachineState, Part};
-use super::space::{Clause, Duty};
+use super::realisability::RealisabilityCheck;
+use super::space::{Clause, Guarantee};
 use super::split::Split;
 use super::{Construction, Route, complete, paper, partial};
 
-/// A table of more duties than this is not read as states and polished guards.
-pub(super) const MANY_DUTIES: usize = 150;
+/// A table of more guarantees than this is not read as states and polished guards.
+pub(super) const MANY_GUARANTEES: usize = 150;
 /// So few cannot be why the nodes ran out.
-const FEW_DUTIES: usize = 16;
+const FEW_GUARANTEES: usize = 16;
 /// What states and polished guards are worth.
 const EFFORT: Work = 200 * MILLISECOND;
 
-impl<'a> Contest<'a> {
+impl<'a> RealisabilityCheck<'a> {
     /// `None` if `kept` cannot be.
     pub(super) fn construct(
         &self,
-        kept: &[Duty],
-        given_up: &[Duty],
+        kept: &[Guarantee],
+        given_up: &[Guarantee],
         construction: Construction,
     ) -> Fallible<Option<Design<'a>>> {
         match (construction, self.monitors) {
-            (Construction::Paper, _) if self.is_lost(kept)? => Ok(None),
+            (Construction::Paper, _) if self.is_unrealisable(kept)? => Ok(None),
             (Construction::Paper, _) => self.as_in_the_paper(kept).map(Some),
             (Construction::Complete, Some(monitors)) => self.general(monitors, kept, given_up),
             (Construction::Complete, None) => self.plain(kept, given_up),
         }
     }
 
-    pub(super) fn are_few(&self, duties: &[Duty]) -> bool {
-        duties.len() <= FEW_DUTIES && self.may_have_sets(duties)
+    pub(super) fn are_few(&self, guarantees: &[Guarantee]) -> bool {
+        guarantees.len() <= FEW_GUARANTEES && self.may_have_sets(guarantees)
     }
 
     /// Whether BDDs of whole sets are worth a try.
-    fn may_have_sets(&self, duties: &[Duty]) -> bool {
+    fn may_have_sets(&self, guarantees: &[Guarantee]) -> bool {
         if self.space.specification.route == Route::ByRows {
             return false;
         }
-        duties.len() <= if self.space.was_cramped { FEW_DUTIES } else { MANY_DUTIES }
+        guarantees.len() <= if self.space.was_cramped { FEW_GUARANTEES } else { MANY_GUARANTEES }
     }
 
-    /// `None` if `by_sets` is too much work for `duties`.
+    /// `None` if `by_sets` is too much work for `guarantees`.
     fn attempt<T>(
         &self,
-        duties: &[Duty],
+        guarantees: &[Guarantee],
         by_sets: impl FnOnce() -> Fallible<T>,
     ) -> Fallible<Option<T>> {
-        if !self.may_have_sets(duties) {
+        if !self.may_have_sets(guarantees) {
             return Ok(None);
         }
         match self.space.manager().turn.within(EFFORT, by_sets) {
@@ -64,7 +64,7 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn as_in_the_paper(&self, kept: &[Duty]) -> Fallible<Design<'a>> {
+    fn as_in_the_paper(&self, kept: &[Guarantee]) -> Fallible<Design<'a>> {
         let (space, clauses) = (self.space, self.space.clauses(kept));
         let is_exact = space.controller.directives.mode.is_some() && self.may_have_sets(kept);
         let states = paper::construct(space, &clauses, is_exact)?;
@@ -72,7 +72,7 @@ impl<'a> Contest<'a> {
         Ok(if is_exact { Design::Sets(part) } else { Design::Guards(part) })
     }
 
-    fn plain(&self, kept: &[Duty], given_up: &[Duty]) -> Fallible<Option<Design<'a>>> {
+    fn plain(&self, kept: &[Guarantee], given_up: &[Guarantee]) -> Fallible<Option<Design<'a>>> {
         let space = self.space;
         let game = Game::new(space, space.clauses(kept))?;
         if defeat(space, &game)?.is_some() {
@@ -82,11 +82,11 @@ impl<'a> Contest<'a> {
             let with_wishes = partial::with_wishes(space, &game, given_up)?;
             let game = with_wishes.as_ref().unwrap_or(&game);
             let mut guards =
-                Guards::new(space, game.clauses.iter().map(Clause::duty).collect(), &[]);
+                Guards::new(space, game.clauses.iter().map(Clause::guarantee).collect(), &[]);
             let states = complete::construct(space, game, &mut guards)?;
             Ok(Some(Design::Sets(self.part(states, guards).into())))
         };
-        if game.arenas.iter().any(|arena| arena.debt.is_some()) {
+        if game.arenas.iter().any(|arena| arena.obligation.is_some()) {
             return by_sets();
         } else if let Some(design) = self.attempt(kept, by_sets)? {
             return Ok(design);
@@ -98,8 +98,8 @@ impl<'a> Contest<'a> {
     fn general(
         &self,
         monitors: &'a Monitors,
-        kept: &[Duty],
-        given_up: &[Duty],
+        kept: &[Guarantee],
+        given_up: &[Guarantee],
     ) -> Fallible<Option<Design<'a>>> {
         let whole = || {
             let game = general::Game::solve(self.space, self.group, monitors, kept)?;

@@ -11,7 +11,7 @@ use semantics::stpa::{ActionId, Demand, Pattern};
 
 use super::alphabet::{Alphabet, Reading, Test};
 use super::general::Orders;
-use super::space::{Duty, Space};
+use super::space::{Guarantee, Space};
 use super::union::Union;
 
 /// A guard of more cubes than this is not read by eye, so polishing it is not worth the time.
@@ -55,20 +55,20 @@ impl Off<'_> {
 
 pub(super) struct Guards<'a> {
     pub space: &'a Space<'a>,
-    pub duties: Vec<Duty>,
+    pub guarantees: Vec<Guarantee>,
     pub alphabet: Alphabet,
-    /// What speaks for the rules that are not among `duties`, if any are not.
+    /// What speaks for the rules that are not among `guarantees`, if any are not.
     pub orders: Option<&'a BTreeMap<ActionId, Orders>>,
     /// The last long guard that led to each action; the next state usually needs the same.
     recent: FxHashMap<Option<ActionId>, (Expr, Bdd)>,
 }
 
 impl<'a> Guards<'a> {
-    /// For sets that are made of the contexts of `duties`, and of `others`.
-    pub fn new(space: &'a Space<'a>, duties: Vec<Duty>, others: &[&Expr]) -> Self {
-        let rules = duties.iter().map(|duty| duty.rule).dedup().collect_vec();
+    /// For sets that are made of the contexts of `guarantees`, and of `others`.
+    pub fn new(space: &'a Space<'a>, guarantees: Vec<Guarantee>, others: &[&Expr]) -> Self {
+        let rules = guarantees.iter().map(|guarantee| guarantee.rule).dedup().collect_vec();
         let alphabet = Alphabet::new(space, &rules, others.iter().copied());
-        Self { space, duties, alphabet, orders: None, recent: FxHashMap::default() }
+        Self { space, guarantees, alphabet, orders: None, recent: FxHashMap::default() }
     }
 
     /// A guard that is true on `on` and false on `off`, for a move between two actions.
@@ -94,7 +94,7 @@ impl<'a> Guards<'a> {
         }
         let mut left = manager.minus(on, &manager.any(cubes.iter().map(|cube| &cube.inputs))?)?;
         while left != manager.bottom {
-            if cubes.len() > LONGEST + self.duties.len() {
+            if cubes.len() > LONGEST + self.guarantees.len() {
                 return Err(Exhausted::Size(LONGEST, "alternatives in one guard"));
             }
             let prime = self.prime(&self.space.sample(&left), Off::Set(off))?;
@@ -120,9 +120,10 @@ impl<'a> Guards<'a> {
     /// The contexts that the analyst would give as reasons for the move.
     fn reasons(&self, from: Option<ActionId>, to: Option<ActionId>) -> Fallible<Vec<Cube>> {
         let mut cubes = Vec::new();
-        for &duty in &self.duties {
-            let (action, tests) = (self.space.action(duty), || self.space.tests(duty.rule));
-            let stopping = match duty.demand {
+        for &guarantee in &self.guarantees {
+            let (action, tests) =
+                (self.space.action(guarantee), || self.space.tests(guarantee.rule));
+            let stopping = match guarantee.demand {
                 Demand::Pattern(pattern) if to.is_none() && from == Some(action) => Some(pattern),
                 Demand::Pattern(_) | Demand::Within(_) => None,
             };
@@ -134,11 +135,11 @@ impl<'a> Guards<'a> {
                     });
                 }
             }
-            let starts = to == Some(action) && duty.demand.requires_action();
+            let starts = to == Some(action) && guarantee.demand.requires_action();
             if starts || matches!(stopping, Some(Pattern::Never | Pattern::Hold | Pattern::Release))
             {
                 let literals = tests().map(|test| (test, true)).collect();
-                cubes.push(Cube { literals, inputs: self.space.contexts[duty.rule].clone() });
+                cubes.push(Cube { literals, inputs: self.space.contexts[guarantee.rule].clone() });
             }
         }
         Ok(cubes.into_iter().unique_by(|cube| cube.inputs.clone()).collect())

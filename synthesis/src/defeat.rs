@@ -4,7 +4,7 @@ use backends::budget::Fallible;
 use backends::symbolic::Assignment;
 
 use super::game::{Arena, ClauseId, Defeat, Game, Move, Trap};
-use super::owed::Debts;
+use super::obligations::Obligations;
 use super::space::Space;
 use super::union::Piece;
 
@@ -32,7 +32,7 @@ pub(super) fn defeat(space: &Space, game: &Game) -> Fallible<Option<Defeat>> {
             }
         }
     }
-    Debts::new(space, game)?.map_or(Ok(None), |debts| debts.defeat())
+    Obligations::new(space, game)?.map_or(Ok(None), |obligations| obligations.defeat())
 }
 
 /// The plainest input at which the arena's action and another are both required.
@@ -73,12 +73,12 @@ fn force_into(space: &Space, game: &Game, arena: &Arena, trap: &Trap) -> Fallibl
         });
         target = game.clauses[hold].piece();
     }
-    let mut is_debt = false;
-    for cause in arena.requirements.iter().copied().chain(arena.debt) {
+    let mut is_obligation = false;
+    for cause in arena.requirements.iter().copied().chain(arena.obligation) {
         let inputs = manager.and(&target.set, game.context(cause))?;
         if inputs != manager.bottom {
             moves.push(Move { inputs, clauses: vec![cause], sent: Some(arena.action) });
-            is_debt = Some(cause) == arena.debt;
+            is_obligation = Some(cause) == arena.obligation;
             break;
         }
     }
@@ -90,5 +90,5 @@ fn force_into(space: &Space, game: &Game, arena: &Arena, trap: &Trap) -> Fallibl
         last.clauses.extend(&trap.clauses);
         last.sent = None;
     }
-    Ok(Defeat { moves, loop_start: (is_debt && trap.reply.is_none()).then_some(0) })
+    Ok(Defeat { moves, loop_start: (is_obligation && trap.reply.is_none()).then_some(0) })
 }

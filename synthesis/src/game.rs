@@ -38,7 +38,7 @@ pub(super) struct Arena {
     /// Clauses that make the controller send the action when their context begins.
     pub requirements: Vec<ClauseId>,
     /// A `Once` clause whose context always holds: it must be met some time, but has no deadline.
-    pub debt: Option<ClauseId>,
+    pub obligation: Option<ClauseId>,
     pub holds: Vec<ClauseId>,
     pub releases: Vec<ClauseId>,
     /// The inputs at which the environment can make the controller send the action.
@@ -126,20 +126,30 @@ impl Game {
         let such = |test: &dyn Fn(&Clause) -> bool| {
             own.iter().copied().filter(|&index| test(&self.clauses[index])).collect::<Vec<_>>()
         };
-        let is_debt =
+        let is_obligation =
             |clause: &Clause| clause.pattern == Pattern::Once && clause.context == space.all;
-        let requirements = such(&|clause| clause.pattern.requires_action() && !is_debt(clause));
+        let requirements =
+            such(&|clause| clause.pattern.requires_action() && !is_obligation(clause));
         let (holds, releases) = (
             such(&|clause| clause.pattern == Pattern::Hold),
             such(&|clause| clause.pattern == Pattern::Release),
         );
-        let debt = such(&is_debt).first().copied();
+        let obligation = such(&is_obligation).first().copied();
 
-        // An environment that never changes its input makes the controller pay a debt there.
-        let mut forced =
-            self.union(space, if debt.is_some() { debt.as_slice() } else { &requirements });
+        // An environment that never changes its input makes the controller discharge an obligation there.
+        let mut forced = self
+            .union(space, if obligation.is_some() { obligation.as_slice() } else { &requirements });
         let stages = self.spread(space, &holds, &mut forced)?;
-        Ok(Arena { action, requirements, debt, holds, releases, forced, stages, traps: Vec::new() })
+        Ok(Arena {
+            action,
+            requirements,
+            obligation,
+            holds,
+            releases,
+            forced,
+            stages,
+            traps: Vec::new(),
+        })
     }
 
     /// Adds to `set` the context of every hold that meets it: the action is carried from any
@@ -282,7 +292,7 @@ impl Game {
     }
 
     /// Where another action is required, as one BDD.
-    pub fn contested(&self, space: &Space, arena: &Arena) -> Fallible<Bdd> {
+    pub fn required_by_rivals(&self, space: &Space, arena: &Arena) -> Fallible<Bdd> {
         space.manager().any(self.rivals(arena).map(|clause| self.context(clause)))
     }
 }

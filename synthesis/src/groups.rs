@@ -9,7 +9,7 @@ use itertools::Itertools;
 use semantics::logic::{Expr, VarId};
 use semantics::stpa::{ActionId, Pattern, Rule};
 
-use super::construct::MANY_DUTIES;
+use super::construct::MANY_GUARANTEES;
 use super::{Actions, Obstacle, Route, Specification, are_possible};
 
 /// Actions whose choice bears on each other's rules, and on those of no other action.
@@ -27,7 +27,7 @@ impl Group {
         self.regions.iter().flatten().copied()
     }
 
-    /// The plain solver pays a debt on explicit positions, of which a large table has too many.
+    /// The plain solver decides obligations on explicit positions, of which a large table has too many.
     pub fn needs_monitors(
         &self,
         specification: &Specification,
@@ -36,18 +36,18 @@ impl Group {
         let Specification { controller, vocabulary, reading, .. } = *specification;
         let rules = controller.rules.iter().zip(&vocabulary.rules);
         let own = rules.filter(|(rule, _)| self.actions().contains(&rule.action)).collect_vec();
-        if !self.is_plain || own.len() <= MANY_DUTIES {
+        if !self.is_plain || own.len() <= MANY_GUARANTEES {
             return Ok(!self.is_plain);
         }
         // Values are few, and asking about those first spares nearly all contexts the question.
         let values = controller.literals().map(|literal| &vocabulary.literals[&literal]);
         let given = always_true(specification, values.collect(), budget)?;
-        let may_be_debt = |rule: &Rule| {
+        let may_be_obligation = |rule: &Rule| {
             rule.patterns(reading).contains(&Pattern::Once)
                 && rule.context.iter().all(|literal| given.contains(&&vocabulary.literals[literal]))
         };
         let contexts =
-            own.iter().filter(|(rule, _)| may_be_debt(rule)).map(|(_, bound)| &bound.context);
+            own.iter().filter(|(rule, _)| may_be_obligation(rule)).map(|(_, bound)| &bound.context);
         Ok(!always_true(specification, contexts.collect(), budget)?.is_empty())
     }
 }

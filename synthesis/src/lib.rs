@@ -6,7 +6,6 @@ mod by_rows;
 mod complete;
 mod conflict;
 mod construct;
-mod contest;
 mod cover;
 mod defeat;
 mod flat;
@@ -19,11 +18,12 @@ mod interface;
 mod machine;
 mod memory;
 mod modes;
+mod obligations;
 mod orders;
-mod owed;
 mod paper;
 mod partial;
 mod purposes;
+mod realisability;
 mod space;
 mod split;
 mod survey;
@@ -38,15 +38,15 @@ use semantics::spec::Vocabulary;
 use semantics::stpa::{Controller, NotProvided, RuleId};
 
 use self::conflict::Resolved;
-use self::contest::{Contest, such};
+use self::realisability::{RealisabilityCheck, such};
 
 pub use self::alphabet::{Reading, Test};
 pub use self::conflict::{Conflict, WitnessStep};
-pub use self::general::DeadEnd;
+pub use self::general::Deadlock;
 pub use self::inputs::are_possible;
 pub use self::interface::declare;
 pub use self::paper::is_in_safe_fragment;
-pub use self::space::{Duty, Space};
+pub use self::space::{Guarantee, Space};
 pub use self::survey::{Survey, survey};
 pub use self::table::{Observation, observe, observe_ranges};
 
@@ -100,7 +100,7 @@ pub enum Obstacle {
     #[error("the assumptions leave no run at all: they contradict each other")]
     NoInput,
     #[error("the assumptions can leave a run with no input in reaction {}", .0.reaction)]
-    Stranded(DeadEnd),
+    Deadlock(Deadlock),
     #[error("a condition computes with a variable that has no range")]
     Unbounded(VarId),
     #[error(transparent)]
@@ -135,39 +135,43 @@ impl Space<'_> {
     }
 
     pub fn has_conflict(&self) -> Fallible<bool> {
-        let losses = Contest::all(self).map(|contest| contest.is_lost(&contest.duties()));
+        let losses =
+            RealisabilityCheck::all(self).map(|check| check.is_unrealisable(&check.guarantees()));
         losses.process_results(|mut losses| losses.any(|is_lost| is_lost))
     }
 
     /// Every independent conflict.
     pub fn conflicts(&self) -> Fallible<Vec<Conflict>> {
-        Contest::all(self).map(|contest| Ok(contest.resolve()?.conflicts)).flatten_ok().collect()
+        RealisabilityCheck::all(self)
+            .map(|check| Ok(check.resolve()?.conflicts))
+            .flatten_ok()
+            .collect()
     }
 
     pub fn synthesise(&self, wishes: Wishes) -> Fallible<Synthesis> {
         let (mut synthesis, mut parts) = (Synthesis::default(), Some(Vec::new()));
-        for contest in Contest::all(self) {
-            let all = contest.duties();
-            if let Some(part) = contest.construct(&all, &[], wishes.construction)? {
+        for check in RealisabilityCheck::all(self) {
+            let all = check.guarantees();
+            if let Some(part) = check.construct(&all, &[], wishes.construction)? {
                 if let Some(parts) = &mut parts {
                     parts.push(part);
                 }
                 continue;
             }
-            let Resolved { conflicts, mut kept } = contest.resolve()?;
+            let Resolved { conflicts, mut kept } = check.resolve()?;
             if wishes.is_partial {
                 let is_certain;
-                (kept, is_certain) = contest.most_duties()?;
+                (kept, is_certain) = check.most_guarantees()?;
                 synthesis.may_keep_more |= !is_certain;
             } else if conflicts.iter().any(|conflict| conflict.too_early.is_none()) {
                 parts = None;
             }
             synthesis.conflicts.extend(conflicts);
             if let Some(parts) = &mut parts {
-                let given_up = such(&all, |duty| !kept.contains(duty));
-                let part = contest.construct(&kept, &given_up, wishes.construction)?;
+                let given_up = such(&all, |guarantee| !kept.contains(guarantee));
+                let part = check.construct(&kept, &given_up, wishes.construction)?;
                 parts.push(part.ok_or(Exhausted::Internal("the rules that were kept conflict"))?);
-                synthesis.given_up.extend(given_up.iter().map(|duty| duty.rule).dedup());
+                synthesis.given_up.extend(given_up.iter().map(|guarantee| guarantee.rule).dedup());
             }
         }
         synthesis.given_up.sort();

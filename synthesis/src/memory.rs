@@ -27,7 +27,7 @@ impl Memory {
     pub fn new(space: &Space, game: &Game, arena: &Arena) -> Fallible<Self> {
         let manager = space.manager();
         let safe = game.safe(space, arena)?;
-        let uncontested = manager.minus(&safe, &game.contested(space, arena)?)?;
+        let without_rivals = manager.minus(&safe, &game.required_by_rivals(space, arena)?)?;
         let required =
             manager.any(arena.requirements.iter().map(|&clause| game.context(clause)))?;
         let forced = arena.forced.whole(space)?;
@@ -43,7 +43,7 @@ impl Memory {
             let parts = space.partition(&forced, &game.contexts(&tracked), limits::STATES)?;
             let may_linger = match space.controller.directives.sending {
                 Sending::GoesOn => {
-                    manager.and(&uncontested, &manager.any(parts.iter().map(|part| &part.1))?)?
+                    manager.and(&without_rivals, &manager.any(parts.iter().map(|part| &part.1))?)?
                 }
                 Sending::OnlyWhenRequired => required.clone(),
             };

@@ -291,9 +291,9 @@ impl Builder<'_> {
 /// model keeps every conflict-free rule but the too-early ones.
 pub fn is_in_safe_fragment(space: &Space) -> Fallible<bool> {
     let manager = space.manager();
-    let game = Game::new(space, space.clauses(&space.duties))?;
+    let game = Game::new(space, space.clauses(&space.guarantees))?;
     for arena in &game.arenas {
-        let mut is_safe = arena.debt.is_none()
+        let mut is_safe = arena.obligation.is_none()
             && arena.releases.iter().map(|&release| game.context(release)).all_equal();
         let required = game.union(space, &arena.requirements);
         for (piece, &release) in required.pieces.iter().cartesian_product(arena.releases.first()) {

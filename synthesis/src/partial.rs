@@ -5,10 +5,10 @@ use backends::budget::{Exhausted, Fallible};
 use itertools::Itertools;
 use semantics::stpa::{Pattern, Rule, RuleId, RuleType};
 
-use super::contest::{Contest, rules_of, such};
 use super::defeat::defeat;
 use super::game::Game;
-use super::space::{Clause, Duty, Space};
+use super::realisability::{RealisabilityCheck, rules_of, such};
+use super::space::{Clause, Guarantee, Space};
 
 /// Steps of one search for the fewest rules. After these it takes the best that it has.
 const STEPS: usize = 20_000;
@@ -22,10 +22,10 @@ fn weight(rule: &Rule) -> usize {
     }
 }
 
-impl Contest<'_> {
-    /// The duties to keep, and whether it is certain that no more rules can be.
-    pub(super) fn most_duties(&self) -> Fallible<(Vec<Duty>, bool)> {
-        let (all, rules) = (self.duties(), &self.space.controller.rules);
+impl RealisabilityCheck<'_> {
+    /// The guarantees to keep, and whether it is certain that no more rules can be.
+    pub(super) fn most_guarantees(&self) -> Fallible<(Vec<Guarantee>, bool)> {
+        let (all, rules) = (self.guarantees(), &self.space.controller.rules);
         let dispensable = |mut conflict: Vec<RuleId>| {
             conflict.retain(|&rule| rules[rule].hazardous() != RuleType::Provided);
             conflict
@@ -35,7 +35,7 @@ impl Contest<'_> {
             let mut search = Search { weight: &|rule| weight(&rules[rule]), best: None, steps: 0 };
             search.hit(conflicts.clone(), Vec::new());
             let (_, dropped) = search.best.ok_or(Exhausted::Internal("bans conflict"))?;
-            let kept = such(&all, |duty| !dropped.contains(&duty.rule));
+            let kept = such(&all, |guarantee| !dropped.contains(&guarantee.rule));
             match self.core(&kept)? {
                 Some(core) => conflicts.push(dispensable(rules_of(&core))),
                 None => {
@@ -49,10 +49,16 @@ impl Contest<'_> {
     }
 
     /// Takes back each of `dropped` that does no harm, such as one half of a `wrong-time` rule.
-    fn with_more(&self, mut kept: Vec<Duty>, dropped: &[Duty]) -> Fallible<Vec<Duty>> {
-        for &duty in dropped.iter().sorted_by_key(|duty| !duty.demand.requires_action()) {
-            let more = kept.iter().copied().chain([duty]).sorted().collect_vec();
-            if !self.is_lost(&more)? {
+    fn with_more(
+        &self,
+        mut kept: Vec<Guarantee>,
+        dropped: &[Guarantee],
+    ) -> Fallible<Vec<Guarantee>> {
+        for &guarantee in
+            dropped.iter().sorted_by_key(|guarantee| !guarantee.demand.requires_action())
+        {
+            let more = kept.iter().copied().chain([guarantee]).sorted().collect_vec();
+            if !self.is_unrealisable(&more)? {
                 kept = more;
             }
         }
@@ -110,7 +116,11 @@ impl Search<'_> {
 
 /// `game`, which is won, with each requirement among `given_up` where it does no harm. `None` if
 /// that is nowhere.
-pub(super) fn with_wishes(space: &Space, game: &Game, given_up: &[Duty]) -> Fallible<Option<Game>> {
+pub(super) fn with_wishes(
+    space: &Space,
+    game: &Game,
+    given_up: &[Guarantee],
+) -> Fallible<Option<Game>> {
     let (manager, mut granted) = (space.manager(), None::<Game>);
     for wish in
         space.clauses(given_up).into_iter().filter(|clause| clause.pattern.requires_action())
@@ -128,7 +138,7 @@ pub(super) fn with_wishes(space: &Space, game: &Game, given_up: &[Duty]) -> Fall
         };
         let harmless = manager.minus(
             &manager.and(&wish.context, &full.safe(space, arena)?)?,
-            &full.contested(space, arena)?,
+            &full.required_by_rivals(space, arena)?,
         )?;
         if harmless != manager.bottom {
             let narrowed = with(harmless)?;

@@ -24,11 +24,11 @@ impl Guards<'_> {
         let (space, manager) = (self.space, self.space.manager());
         let rules = &space.controller.rules;
         let (mut served, mut ended) = (Vec::new(), Vec::new());
-        for &duty in &self.duties {
-            let (action, context) = (space.action(duty), &space.contexts[duty.rule]);
+        for &guarantee in &self.guarantees {
+            let (action, context) = (space.action(guarantee), &space.contexts[guarantee.rule]);
             let is_sent = change.to == Some(action);
             let is_stopped = !is_sent && change.from.contains(&action);
-            let serves = match duty.demand {
+            let serves = match guarantee.demand {
                 demand if demand.requires_action() => {
                     is_sent && manager.meets(change.inputs, context)?
                 }
@@ -38,11 +38,12 @@ impl Guards<'_> {
                 Demand::Pattern(Pattern::NotEarly | Pattern::Release) if is_stopped => {
                     !manager.within(change.inputs, context)?
                 }
-                _ => is_sent && change.remembered.contains(&duty.rule),
+                _ => is_sent && change.remembered.contains(&guarantee.rule),
             };
-            served.extend(serves.then(|| rules[duty.rule].id.clone()));
+            served.extend(serves.then(|| rules[guarantee.rule].id.clone()));
             ended.extend(
-                (is_stopped && duty.demand.requires_action()).then_some(&rules[duty.rule].id),
+                (is_stopped && guarantee.demand.requires_action())
+                    .then_some(&rules[guarantee.rule].id),
             );
         }
         served.extend(self.orders_obeyed(change)?);
@@ -56,7 +57,12 @@ impl Guards<'_> {
                 "no rule stops the action, so it goes on".into()
             }
             Some(_) => {
-                let ids = self.duties.iter().map(|duty| &rules[duty.rule].id).dedup().join(", ");
+                let ids = self
+                    .guarantees
+                    .iter()
+                    .map(|guarantee| &rules[guarantee.rule].id)
+                    .dedup()
+                    .join(", ");
                 format!("no rule asks for this here, but it keeps the way open for {ids}")
             }
         })

@@ -17,14 +17,14 @@ use super::inputs::{Conditions, Observers};
 use super::union::Piece;
 use super::{Obstacle, Specification, alphabet};
 
-/// One demand of one rule.
+/// What the controller must guarantee: one demand of one rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Duty {
+pub struct Guarantee {
     pub rule: RuleId,
     pub demand: Demand,
 }
 
-/// A duty without a deadline, as the solver for plain tables takes it.
+/// A guarantee without a deadline, as the solver for plain tables takes it.
 #[derive(Clone)]
 pub(super) struct Clause {
     pub rule: RuleId,
@@ -35,8 +35,8 @@ pub(super) struct Clause {
 }
 
 impl Clause {
-    pub fn duty(&self) -> Duty {
-        Duty { rule: self.rule, demand: Demand::Pattern(self.pattern) }
+    pub fn guarantee(&self) -> Guarantee {
+        Guarantee { rule: self.rule, demand: Demand::Pattern(self.pattern) }
     }
 
     pub fn piece(&self) -> Piece {
@@ -66,7 +66,7 @@ pub struct Space<'a> {
     /// Each with its monitors, if it needs the general game.
     pub(super) groups: &'a [(Group, Option<Monitors>)],
     /// A rule whose context cannot arise has none.
-    pub(super) duties: Vec<Duty>,
+    pub(super) guarantees: Vec<Guarantee>,
     /// An earlier attempt at this work ran out of nodes.
     pub(super) was_cramped: bool,
 }
@@ -120,8 +120,8 @@ impl Space<'_> {
             else {
                 return Ok(Err(Obstacle::NoInput));
             };
-            match general::dead_end(&space, &with_past)? {
-                Some(dead_end) => Ok(Err(Obstacle::Stranded(dead_end))),
+            match general::find_deadlock(&space, &with_past)? {
+                Some(deadlock) => Ok(Err(Obstacle::Deadlock(deadlock))),
                 None => work(&space).map(Ok),
             }
         })?
@@ -132,8 +132,8 @@ impl Space<'_> {
         self.sets.get(condition).ok_or(Exhausted::Internal("a condition has no set"))
     }
 
-    pub(super) fn action(&self, duty: Duty) -> ActionId {
-        self.controller.rules[duty.rule].action
+    pub(super) fn action(&self, guarantee: Guarantee) -> ActionId {
+        self.controller.rules[guarantee.rule].action
     }
 
     /// The test for "`action` is sent".
@@ -141,18 +141,18 @@ impl Space<'_> {
         &self.vocabulary.actions[action.index()].1
     }
 
-    /// Those of `duties` that are no deadlines.
-    pub(super) fn clauses(&self, duties: &[Duty]) -> Vec<Clause> {
-        let clause = |&duty: &Duty| {
-            let Demand::Pattern(pattern) = duty.demand else { return None };
+    /// Those of `guarantees` that are no deadlines.
+    pub(super) fn clauses(&self, guarantees: &[Guarantee]) -> Vec<Clause> {
+        let clause = |&guarantee: &Guarantee| {
+            let Demand::Pattern(pattern) = guarantee.demand else { return None };
             Some(Clause {
-                rule: duty.rule,
+                rule: guarantee.rule,
                 pattern,
-                action: self.action(duty),
-                context: self.contexts[duty.rule].clone(),
+                action: self.action(guarantee),
+                context: self.contexts[guarantee.rule].clone(),
             })
         };
-        duties.iter().filter_map(clause).collect()
+        guarantees.iter().filter_map(clause).collect()
     }
 
     /// Whether every rule's context can arise, as far as one reaction shows.
@@ -239,8 +239,8 @@ impl<'a> Draft<'a> {
             allowed.take(controller.rules.len()).collect::<Fallible<_>>()?;
         let possible =
             controller.rules.iter_enumerated().filter(|(id, _)| contexts[*id] != manager.bottom);
-        let duties = possible.flat_map(|(id, rule)| {
-            rule.demands(reading).map(move |demand| Duty { rule: id, demand })
+        let guarantees = possible.flat_map(|(id, rule)| {
+            rule.demands(reading).map(move |demand| Guarantee { rule: id, demand })
         });
         Ok(Some(Space {
             specification,
@@ -248,7 +248,7 @@ impl<'a> Draft<'a> {
             vocabulary,
             chart,
             overlapping: overlapping(manager, controller, &literals)?,
-            duties: duties.collect(),
+            guarantees: guarantees.collect(),
             sets: others.iter().cloned().zip(sets).collect(),
             board: Board::new(chart, conditions, &mut encoding)?,
             encoding,

@@ -8,15 +8,15 @@ use itertools::Itertools;
 use semantics::stpa::{ActionId, Demand, Pattern, RuleId};
 
 use super::by_rows::{Sender, Style};
-use super::contest::{Contest, such};
 use super::defeat::defeat;
 use super::game::Game;
 use super::general::{self, Monitors, Pressure};
-use super::space::{Clause, Duty};
+use super::realisability::{RealisabilityCheck, such};
+use super::space::{Clause, Guarantee};
 
 pub(super) enum Split<'a> {
-    /// These duties alone cannot be kept.
-    Lost(Vec<Duty>),
+    /// These guarantees alone cannot be kept.
+    Lost(Vec<Guarantee>),
     Won {
         /// Of the entangled rules, under the orders of the others.
         game: Box<general::Game<'a>>,
@@ -25,19 +25,25 @@ pub(super) enum Split<'a> {
     },
 }
 
-impl<'a> Contest<'a> {
-    pub(super) fn split(&self, monitors: &'a Monitors, duties: &[Duty]) -> Fallible<Split<'a>> {
+impl<'a> RealisabilityCheck<'a> {
+    pub(super) fn split(
+        &self,
+        monitors: &'a Monitors,
+        guarantees: &[Guarantee],
+    ) -> Fallible<Split<'a>> {
         let Self { space, group, .. } = *self;
         // A row that repeats another would only add a monitor to the game.
-        let meaning = |duty: &Duty| (duty.demand, space.action(*duty), &space.contexts[duty.rule]);
-        let duties = &duties.iter().copied().unique_by(meaning).collect_vec();
+        let meaning = |guarantee: &Guarantee| {
+            (guarantee.demand, space.action(*guarantee), &space.contexts[guarantee.rule])
+        };
+        let guarantees = &guarantees.iter().copied().unique_by(meaning).collect_vec();
         let mut entangled = BTreeSet::new();
         loop {
-            let exact = such(duties, |duty| entangled.contains(&duty.rule));
+            let exact = such(guarantees, |guarantee| entangled.contains(&guarantee.rule));
             if general::Game::solve(space, group, monitors, &exact)?.is_lost() {
                 return Ok(Split::Lost(exact));
             }
-            let rest = such(duties, |duty| !entangled.contains(&duty.rule));
+            let rest = such(guarantees, |guarantee| !entangled.contains(&guarantee.rule));
             let tables = group.regions.iter().map(|region| self.eager_game(region, &rest));
             let tables = tables.collect::<Fallible<Vec<_>>>()?;
             let mut blamed = self.cited_in_defeats(&tables)?;
@@ -67,18 +73,18 @@ impl<'a> Contest<'a> {
     }
 
     /// A plain game in which nothing may wait, and the past is as free as the input.
-    fn eager_game(&self, region: &[ActionId], duties: &[Duty]) -> Fallible<Game> {
+    fn eager_game(&self, region: &[ActionId], guarantees: &[Guarantee]) -> Fallible<Game> {
         let space = self.space;
-        let clause = |&duty: &Duty| Clause {
-            rule: duty.rule,
-            pattern: match duty.demand {
+        let clause = |&guarantee: &Guarantee| Clause {
+            rule: guarantee.rule,
+            pattern: match guarantee.demand {
                 Demand::Pattern(Pattern::Once) | Demand::Within(_) => Pattern::NotLate,
                 Demand::Pattern(pattern) => pattern,
             },
-            action: space.action(duty),
-            context: space.contexts[duty.rule].clone(),
+            action: space.action(guarantee),
+            context: space.contexts[guarantee.rule].clone(),
         };
-        let own = duties.iter().map(clause).filter(|clause| region.contains(&clause.action));
+        let own = guarantees.iter().map(clause).filter(|clause| region.contains(&clause.action));
         Game::new(space, own.collect())
     }
 

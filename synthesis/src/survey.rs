@@ -6,7 +6,7 @@ use itertools::Itertools;
 use semantics::stpa::RuleId;
 
 use super::conflict::Conflict;
-use super::contest::{Contest, rules_of};
+use super::realisability::{RealisabilityCheck, rules_of};
 use super::space::Space;
 
 pub struct Survey {
@@ -19,15 +19,15 @@ pub struct Survey {
 pub fn survey(space: &Space) -> Fallible<Survey> {
     let mut survey = Survey { conflicts: Vec::new(), is_complete: true };
     let mut with_pairs = Vec::new();
-    for contest in Contest::all(space) {
-        let sets = contest.small_conflicts()?;
+    for check in RealisabilityCheck::all(space) {
+        let sets = check.small_conflicts()?;
         for rules in &sets {
-            survey.conflicts.push(contest.conflict_of(rules)?);
+            survey.conflicts.push(check.conflict_of(rules)?);
         }
-        with_pairs.push((contest, sets));
+        with_pairs.push((check, sets));
     }
-    for (contest, sets) in with_pairs {
-        survey.is_complete &= match contest.add_larger_conflicts(sets, &mut survey.conflicts) {
+    for (check, sets) in with_pairs {
+        survey.is_complete &= match check.add_larger_conflicts(sets, &mut survey.conflicts) {
             Err(Exhausted::Time(_) | Exhausted::Deadline(_)) if !survey.conflicts.is_empty() => {
                 false
             }
@@ -38,14 +38,14 @@ pub fn survey(space: &Space) -> Fallible<Survey> {
     Ok(survey)
 }
 
-impl Contest<'_> {
+impl RealisabilityCheck<'_> {
     fn clash(&self, rules: &[RuleId]) -> Fallible<bool> {
-        self.is_lost(&self.whole(rules))
+        self.is_unrealisable(&self.whole(rules))
     }
 
     /// Each rule that cannot be kept by itself, and each clashing pair of the others.
     pub(super) fn small_conflicts(&self) -> Fallible<Vec<Vec<RuleId>>> {
-        let (all, mut found, mut sound) = (rules_of(&self.duties()), Vec::new(), Vec::new());
+        let (all, mut found, mut sound) = (rules_of(&self.guarantees()), Vec::new(), Vec::new());
         if self.clash(&all)? {
             for rule in all {
                 if self.clash(&[rule])? { found.push(vec![rule]) } else { sound.push(rule) }
@@ -92,7 +92,7 @@ impl Contest<'_> {
         mut known: Vec<Vec<RuleId>>,
         found: &mut Vec<Conflict>,
     ) -> Fallible<bool> {
-        let all = rules_of(&self.duties());
+        let all = rules_of(&self.guarantees());
         // The rules that are left out, and those that other selections cover leaving out.
         let mut open: Vec<(Vec<RuleId>, Vec<RuleId>)> = vec![Default::default()];
         let mut games = 0;

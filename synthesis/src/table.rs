@@ -52,7 +52,7 @@ pub fn observe(
     is_kept: impl Fn(RuleId) -> bool,
 ) -> Fallible<Vec<Observation>> {
     let mut found = Vec::new();
-    let clauses = space.clauses(&space.duties);
+    let clauses = space.clauses(&space.guarantees);
     for &action in actions {
         let mut regions = space.groups.iter().flat_map(|group| &group.0.regions);
         let rivals = regions.find(|region| region.contains(&action)).cloned().unwrap_or_default();
@@ -150,7 +150,7 @@ fn undecided(
     let mut open = Points::of(&space.encoding, &all_named)?;
     decided.pieces.iter().for_each(|piece| open.exclude(&piece.set));
 
-    let guards = Guards::new(space, space.duties.clone(), &[]);
+    let guards = Guards::new(space, space.guarantees.clone(), &[]);
     let (mut rows, mut switches) = (Vec::new(), Vec::new());
     let search = || {
         while rows.len() < SHOWN

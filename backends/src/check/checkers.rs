@@ -10,7 +10,7 @@ use semantics::system::{Cone, Cones, Goal, GoalId, Runs};
 
 use super::backend::{Engine, Installation, Integers, Setup};
 use super::builtin::Builtin;
-use super::{Backend, Checker, Doubt, Listener, RawAnswer, Task};
+use super::{Backend, Checker, Listener, RawAnswer, Task, UnknownReason};
 use crate::budget::Budget;
 
 /// Whose proofs a pass needs.
@@ -144,14 +144,14 @@ impl Member {
 
     pub fn check(&self, task: &Task, report: Listener) {
         let goals = task.goals.iter().map(|&goal| &task.systems.exact.goals[goal]);
-        let unproved: FxHashMap<GoalId, Doubt> = task
+        let unproved: FxHashMap<GoalId, UnknownReason> = task
             .goals
             .iter()
             .zip(self.unproved_bounds(task, goals))
-            .filter_map(|(&goal, doubt)| Some((goal, doubt?)))
+            .filter_map(|(&goal, reason)| Some((goal, reason?)))
             .collect();
         self.checker.check(task, &|goal, answer| match (unproved.get(&goal), answer) {
-            (Some(doubt), RawAnswer::Holds) => report(goal, RawAnswer::Unknown(doubt.clone())),
+            (Some(reason), RawAnswer::Holds) => report(goal, RawAnswer::Unknown(reason.clone())),
             (_, answer) => report(goal, answer),
         });
     }
@@ -161,8 +161,8 @@ impl Member {
         collect(|report| self.check(task, report))
     }
 
-    pub fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
-        let found = self.checker.dead_end(task)?;
+    pub fn find_deadlock(&self, task: &Task) -> Result<Option<usize>, UnknownReason> {
+        let found = self.checker.find_deadlock(task)?;
         let unproved = self.unproved_bounds(task, [&Goal::never(Term::FALSE)].into_iter());
         unproved.into_iter().flatten().next().map_or(Ok(found), Err)
     }
@@ -173,7 +173,7 @@ impl Member {
         &self,
         task: &Task,
         goals: impl Iterator<Item = &'g Goal>,
-    ) -> Vec<Option<Doubt>> {
+    ) -> Vec<Option<UnknownReason>> {
         let Task { systems, .. } = task;
         let finite = self.takes(Integers::Finite).then(|| systems.finite().ok()).flatten();
         let Some(finite) = finite.filter(|finite| !finite.bounds.is_empty()) else {
@@ -195,20 +195,20 @@ impl Member {
         for goal in new {
             let standing = match answers.remove(&goal) {
                 Some(RawAnswer::Holds) => Ok(()),
-                Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => Err(Doubt::failure(
+                Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => Err(UnknownReason::failure(
                     "internal error: a value leaves the bound that was inferred for it",
                 )),
-                Some(RawAnswer::Unknown(doubt)) => Err(doubt),
-                None => Err(Doubt::failure("it gave no answer")),
+                Some(RawAnswer::Unknown(reason)) => Err(reason),
+                None => Err(UnknownReason::failure("it gave no answer")),
             };
             systems.record_bound(self.backend, goal, standing);
         }
         let first_open = |cone: &Cone| {
             let mut bounds = finite.bounds.iter().filter(|bound| bound.supports(cone));
             let cause = bounds.find_map(|bound| {
-                systems.bound(self.backend, bound.goal).unwrap_or(Err(Doubt::GaveUp)).err()
+                systems.bound(self.backend, bound.goal).unwrap_or(Err(UnknownReason::GaveUp)).err()
             })?;
-            Some(Doubt::UnprovedBound(Box::new(cause)))
+            Some(UnknownReason::UnprovedBound(Box::new(cause)))
         };
         cones.iter().map(first_open).collect()
     }
@@ -269,7 +269,7 @@ mod tests {
             goals: &goals,
             effort: crate::check::Effort::Whole,
             probes: &[],
-            need: crate::check::Need::Sighting,
+            need: crate::check::Need::Reachability,
             runs: Runs::Assumed,
             budget: &Budget::default(),
             transcripts: None,
@@ -279,13 +279,13 @@ mod tests {
     }
 
     #[test]
-    fn a_wrongly_inferred_bound_gives_an_alarm_and_no_pass() {
+    fn a_wrongly_inferred_bound_gives_an_internal_error_and_no_pass() {
         let right = answers(Interval::new(0, 3_600_000));
         assert!(matches!(right[..], [RawAnswer::Violated(_), RawAnswer::Holds]));
-        let [RawAnswer::Unknown(doubt), RawAnswer::Holds] = &answers(Interval::new(-128, 127))[..]
+        let [RawAnswer::Unknown(reason), RawAnswer::Holds] = &answers(Interval::new(-128, 127))[..]
         else {
             panic!("only the claim about `x` rests on its bound")
         };
-        assert!(doubt.alarm().unwrap().contains("leaves the bound that was inferred"));
+        assert!(reason.internal_error().unwrap().contains("leaves the bound that was inferred"));
     }
 }

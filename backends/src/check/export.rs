@@ -9,7 +9,7 @@ use semantics::system::GoalId;
 
 use super::inquiry::Inquiry;
 use super::plan::Plan;
-use super::{Checkers, Doubt, Effort, Need, Scrutiny, abc, smv, stranding, z3};
+use super::{Checkers, Effort, Need, Scrutiny, UnknownReason, abc, deadlock, smv, z3};
 use crate::budget::Budget;
 
 #[derive(Clone, Copy)]
@@ -60,10 +60,10 @@ impl<'a> Export<'a> {
             checkers,
             budget: self.budget,
             effort: Effort::Whole,
-            need: Need::Sighting,
+            need: Need::Reachability,
             transcripts: None,
         };
-        stranding::caveat(&inquiry)
+        deadlock::caveat(&inquiry)
             .map(|caveat| format!("{caveat}, so a checker's \"true\" may mean nothing"))
     }
 
@@ -72,7 +72,7 @@ impl<'a> Export<'a> {
     pub fn write(&self, format: Format) -> Result<Vec<u8>, Diagnostic> {
         let (title, systems) = (self.chart.name(), &self.plan.systems);
         let faults = self.plan.faults.iter().map(|(fault, goal)| (fault, Some(*goal)));
-        let stated = self.plan.questions.iter().map(|question| (question.property, question.goal));
+        let stated = self.plan.properties.iter().map(|planned| (planned.property, planned.goal));
         let mut claims: Vec<Entry> = stated
             .chain(faults)
             .map(|(property, goal)| Entry { id: &property.id, kind: &property.kind, goal })
@@ -83,8 +83,8 @@ impl<'a> Export<'a> {
             kind: &Kind::Range,
             goal: rounding,
         }));
-        let refusal = |doubt: Doubt| {
-            Diagnostic::error(format!("cannot export for this checker: {doubt}"))
+        let refusal = |reason: UnknownReason| {
+            Diagnostic::error(format!("cannot export for this checker: {reason}"))
                 .at(self.chart.states[ROOT].span)
         };
         let mut finite = || {
@@ -99,7 +99,7 @@ impl<'a> Export<'a> {
         };
         let written = match format {
             Format::Nusmv => smv::export(title, finite()?, &claims).map(String::into_bytes),
-            Format::Aiger => abc::export(finite()?, &claims).map_err(Doubt::from),
+            Format::Aiger => abc::export(finite()?, &claims).map_err(UnknownReason::from),
             Format::Nuxmv => smv::export(title, &systems.exact, &claims).map(String::into_bytes),
             Format::Smt2 => Ok(z3::export(title, &systems.exact, &claims).into_bytes()),
         };

@@ -13,16 +13,16 @@ use semantics::system::{GoalId, Runs};
 use super::checkers::Member;
 use super::verdict::{ReplayedAnswer, merge};
 use super::{
-    Backend, Checkers, Decision, Doubt, Effort, Need, Panel, RawAnswer, Systems, Task, Transcript,
-    replay,
+    Backend, Checkers, Decision, Effort, Need, Panel, RawAnswer, Systems, Task, Transcript,
+    UnknownReason, replay,
 };
 use crate::budget::{Budget, Exhausted};
 
 /// Warnings are not worth a longer wait for an external checker than this.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-/// What is known about each probe.
-pub(super) type Sightings = FxHashMap<GoalId, RawAnswer>;
+/// For each probe, whether a run can reach its event.
+pub(super) type ReachabilityResults = FxHashMap<GoalId, RawAnswer>;
 
 pub(super) struct Inquiry<'a> {
     pub chart: &'a Chart,
@@ -42,9 +42,9 @@ pub(super) struct Round {
     /// One for each claim.
     pub decisions: Vec<Decision>,
     /// The probes that were answered on the way.
-    pub sightings: Sightings,
+    pub reachability: ReachabilityResults,
     /// Signs that a checker, or this tool, is not to be trusted.
-    pub alarms: Vec<String>,
+    pub internal_errors: Vec<String>,
 }
 
 /// What each back end has said about each goal.
@@ -52,7 +52,7 @@ pub(super) struct Round {
 struct Board {
     answers: FxHashMap<(GoalId, Backend), ReplayedAnswer>,
     decided: FxHashSet<GoalId>,
-    sightings: Sightings,
+    reachability: ReachabilityResults,
 }
 
 impl<'a> Inquiry<'a> {
@@ -70,11 +70,11 @@ impl<'a> Inquiry<'a> {
         runs: Runs,
         progress: &(dyn Fn() + Sync),
     ) -> Round {
-        let Board { answers, sightings, .. } = self.ask(claims, probes, runs, progress);
-        let mut round = Round { sightings, ..Round::default() };
+        let Board { answers, reachability, .. } = self.ask(claims, probes, runs, progress);
+        let mut round = Round { reachability, ..Round::default() };
         for &(property, goal) in claims {
             let answer = |member: &Member| {
-                let silence = || ReplayedAnswer::Open(Doubt::failure("it gave no answer"));
+                let silence = || ReplayedAnswer::Open(UnknownReason::failure("it gave no answer"));
                 (
                     member.backend,
                     answers.get(&(goal, member.backend)).cloned().unwrap_or_else(silence),
@@ -85,7 +85,7 @@ impl<'a> Inquiry<'a> {
                 &property.id,
                 answers,
                 self.checkers.panel,
-                &mut round.alarms,
+                &mut round.internal_errors,
             ));
         }
         round
@@ -109,7 +109,7 @@ impl<'a> Inquiry<'a> {
         let work = |member: &Member| {
             let report = |goal: GoalId, answer| {
                 let Some(property) = properties.get(&goal) else {
-                    lock().sightings.insert(goal, answer);
+                    lock().reachability.insert(goal, answer);
                     return;
                 };
                 let answer =
@@ -137,24 +137,29 @@ impl<'a> Inquiry<'a> {
         board.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Answers the `probes` that `sightings` lacks. Only warnings depend on them, so the built-in
+    /// Answers the `probes` that `reachability` lacks. Only warnings depend on them, so the built-in
     /// engine goes first, chosen or not: it needs no process for each. The others take what it leaves.
-    pub fn scout(&self, probes: &[GoalId], runs: Runs, sightings: &mut Sightings) {
+    pub fn ask_reachability(
+        &self,
+        probes: &[GoalId],
+        runs: Runs,
+        reachability: &mut ReachabilityResults,
+    ) {
         let new = probes
             .iter()
             .copied()
-            .filter(|probe| !sightings.contains_key(probe))
+            .filter(|probe| !reachability.contains_key(probe))
             .unique()
             .collect_vec();
         if !new.is_empty() {
-            let task = Task { probes: &new, need: Need::Sighting, ..self.task(runs) };
-            sightings.extend(Member::builtin().answers(&task));
+            let task = Task { probes: &new, need: Need::Reachability, ..self.task(runs) };
+            reachability.extend(Member::builtin().answers(&task));
         }
         for member in self.checkers.external() {
             let open = probes
                 .iter()
                 .copied()
-                .filter(|probe| can_happen(sightings, *probe).is_err())
+                .filter(|probe| can_happen(reachability, *probe).is_err())
                 .unique()
                 .collect_vec();
             let budget = Budget {
@@ -162,7 +167,7 @@ impl<'a> Inquiry<'a> {
                 cancel: self.budget.cancel.child(),
                 ..self.budget.clone()
             };
-            let (started, found) = (Instant::now(), Mutex::new(&mut *sightings));
+            let (started, found) = (Instant::now(), Mutex::new(&mut *reachability));
             let task =
                 Task { probes: &open, budget: &budget, transcripts: None, ..self.task(runs) };
             member.check(&task, &|probe, answer| {
@@ -181,12 +186,15 @@ impl<'a> Inquiry<'a> {
 }
 
 /// Whether the event of `probe` can happen.
-pub(super) fn can_happen(sightings: &Sightings, probe: GoalId) -> Result<bool, Doubt> {
-    match sightings.get(&probe) {
+pub(super) fn can_happen(
+    reachability: &ReachabilityResults,
+    probe: GoalId,
+) -> Result<bool, UnknownReason> {
+    match reachability.get(&probe) {
         Some(RawAnswer::Holds) => Ok(false),
         Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => Ok(true),
-        Some(RawAnswer::Unknown(doubt)) => Err(doubt.clone()),
-        None => Err(Doubt::GaveUp),
+        Some(RawAnswer::Unknown(reason)) => Err(reason.clone()),
+        None => Err(UnknownReason::GaveUp),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Slips in a chart that was written by hand. They lead to warnings, and change no verdict.
+//! Lints for a chart that was written by hand. They lead to warnings, and change no verdict.
 
 use grammars::source::Diagnostic;
 use index_vec::IndexVec;
@@ -9,8 +9,8 @@ use semantics::logic::{Expr, StateId, VarId};
 use semantics::spec::{Event, Vocabulary};
 use semantics::system::{Builder, GoalId, Runs};
 
-use super::Doubt;
-use super::inquiry::{Inquiry, Sightings, can_happen};
+use super::UnknownReason;
+use super::inquiry::{Inquiry, ReachabilityResults, can_happen};
 
 /// Each goal here is refuted if the thing can happen.
 #[derive(Default)]
@@ -68,7 +68,11 @@ impl Probes {
         probes
     }
 
-    pub fn warnings(&self, inquiry: &Inquiry, sightings: &mut Sightings) -> Vec<Diagnostic> {
+    pub fn warnings(
+        &self,
+        inquiry: &Inquiry,
+        reachability: &mut ReachabilityResults,
+    ) -> Vec<Diagnostic> {
         let named =
             self.setup_actions.iter().chain(self.values.iter().flat_map(|variable| &variable.1));
         let all = named
@@ -78,29 +82,35 @@ impl Probes {
             .chain(&self.transitions)
             .copied()
             .collect_vec();
-        inquiry.scout(&all, Runs::Assumed, sightings);
-        let is_impossible = |probe: GoalId| matches!(can_happen(sightings, probe), Ok(false));
+        inquiry.ask_reachability(&all, Runs::Assumed, reachability);
+        let is_impossible = |probe: GoalId| matches!(can_happen(reachability, probe), Ok(false));
 
-        let mut warnings = Vec::from_iter(self.sent_in_setup(inquiry.chart, sightings));
+        let mut warnings = Vec::from_iter(self.sent_in_setup(inquiry.chart, reachability));
         warnings.extend(self.missing_values(inquiry.chart, is_impossible));
         warnings.extend(self.stale_words(inquiry.chart, is_impossible));
         warnings.extend(self.unused(inquiry.chart, is_impossible));
-        if let Some(doubt) = first_doubt(all[self.setup_actions.len()..].iter(), sightings) {
-            let message =
-                format!("the search for unreachable states and transitions was cut short: {doubt}");
+        if let Some(reason) = first_unknown(all[self.setup_actions.len()..].iter(), reachability) {
+            let message = format!(
+                "the search for unreachable states and transitions was cut short: {reason}"
+            );
             warnings.push(Diagnostic::warning(message));
         }
         warnings
     }
 
-    fn sent_in_setup(&self, chart: &Chart, sightings: &Sightings) -> Option<Diagnostic> {
+    fn sent_in_setup(
+        &self,
+        chart: &Chart,
+        reachability: &ReachabilityResults,
+    ) -> Option<Diagnostic> {
         let is_sent =
-            |(_, probe): &&(String, GoalId)| matches!(can_happen(sightings, *probe), Ok(true));
+            |(_, probe): &&(String, GoalId)| matches!(can_happen(reachability, *probe), Ok(true));
         let sent = self.setup_actions.iter().filter(is_sent).map(|action| &action.0).join(", ");
         let message = if sent.is_empty() {
-            let doubt = first_doubt(self.setup_actions.iter().map(|action| &action.1), sightings)?;
+            let reason =
+                first_unknown(self.setup_actions.iter().map(|action| &action.1), reachability)?;
             format!(
-                "it is not known whether the model sends an action in the unchecked reaction 0: {doubt}"
+                "it is not known whether the model sends an action in the unchecked reaction 0: {reason}"
             )
         } else {
             format!("the model can send {sent} in reaction 0, where no rule is checked")
@@ -220,9 +230,9 @@ fn absences(
     chart.states.indices().filter(|&state| state != ROOT).filter_map(absence).collect()
 }
 
-fn first_doubt<'p>(
+fn first_unknown<'p>(
     mut probes: impl Iterator<Item = &'p GoalId>,
-    sightings: &Sightings,
-) -> Option<Doubt> {
-    probes.find_map(|probe| can_happen(sightings, *probe).err())
+    reachability: &ReachabilityResults,
+) -> Option<UnknownReason> {
+    probes.find_map(|probe| can_happen(reachability, *probe).err())
 }

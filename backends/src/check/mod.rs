@@ -8,7 +8,6 @@ mod backend;
 mod builtin;
 mod certificate;
 mod checkers;
-mod doubt;
 mod export;
 mod external;
 mod inquiry;
@@ -20,9 +19,10 @@ mod planted;
 mod replay;
 mod schedule;
 mod sequential;
+mod unknown;
 
+mod deadlock;
 mod smv;
-mod stranding;
 mod systems;
 mod tautology;
 mod vacuity;
@@ -41,13 +41,13 @@ use crate::budget::Budget;
 pub use self::backend::Backend;
 pub use self::certificate::{Certificate, Certification, Review, Solver, Solvers};
 pub use self::checkers::{Checkers, Panel};
-pub use self::doubt::{Caveat, Doubt, Undecided};
 pub use self::export::{Export, Format};
 pub use self::external::Transcript;
 pub use self::needs::Needs;
 pub use self::plan::Scrutiny;
 pub use self::replay::{Cause, Counterexample};
 pub use self::schedule::{Checked, Request, check};
+pub use self::unknown::{Caveat, Undecided, UnknownReason};
 pub use self::vacuity::Relevance;
 pub use self::verdict::{Decision, MergedAnswer, Verdict};
 pub use builtin::Methods;
@@ -86,7 +86,7 @@ enum Need {
     /// A run that refutes it.
     Trace,
     /// Only whether there is one.
-    Sighting,
+    Reachability,
     /// That, or else what its proof rests on.
     Invariant,
 }
@@ -100,11 +100,11 @@ impl Task<'_> {
     fn prepared<T>(
         &self,
         report: Listener,
-        prepare: impl FnOnce() -> Result<T, Doubt>,
+        prepare: impl FnOnce() -> Result<T, UnknownReason>,
     ) -> Option<T> {
         self.asked().next()?;
-        let refuse = |doubt: Doubt| {
-            self.asked().for_each(|goal| report(goal, RawAnswer::Unknown(doubt.clone())))
+        let refuse = |reason: UnknownReason| {
+            self.asked().for_each(|goal| report(goal, RawAnswer::Unknown(reason.clone())))
         };
         prepare().map_err(refuse).ok()
     }
@@ -118,7 +118,7 @@ trait Checker: Send + Sync {
 
     /// The first reaction in which a run can be left with no input that keeps the assumptions.
     /// That takes a quantifier, which not every checker has.
-    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt>;
+    fn find_deadlock(&self, task: &Task) -> Result<Option<usize>, UnknownReason>;
 }
 
 /// A back end's word on a goal, before replay.
@@ -128,7 +128,7 @@ enum RawAnswer {
     Violated(Trace),
     /// Some run refutes a probe.
     Reachable,
-    Unknown(Doubt),
+    Unknown(UnknownReason),
 }
 
 /// The inputs of each step.

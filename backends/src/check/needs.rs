@@ -147,7 +147,7 @@ impl Search<'_> {
     }
 }
 
-/// What stands in for all integers where only a violation counts.
+/// A wider range, to use in place of all integers where only a violation counts.
 fn widened(range: Interval) -> Interval {
     let margin = range.hi.saturating_sub(range.lo).saturating_mul(16).clamp(1_000, 1 << 32);
     Interval::new(range.lo.saturating_sub(margin), range.hi.saturating_add(margin))

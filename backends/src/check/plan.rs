@@ -1,4 +1,4 @@
-//! Every question about one chart, as goals of one system.
+//! The plan of a check: everything that is asked about one chart, as goals of one system.
 
 use grammars::source::Diagnostic;
 use semantics::chart::Core;
@@ -21,7 +21,7 @@ pub enum Scrutiny {
 
 pub(super) struct Plan<'a> {
     pub systems: Systems,
-    pub questions: Vec<Question<'a>>,
+    pub properties: Vec<PlannedProperty<'a>>,
     /// The faults that the chart's shape does not rule out.
     pub faults: Vec<(Property, GoalId)>,
     /// Refuted if some run gets through reaction 0 without a fault.
@@ -29,7 +29,8 @@ pub(super) struct Plan<'a> {
     pub probes: Probes,
 }
 
-pub(super) struct Question<'a> {
+/// A property with the goals that decide it and its vacuity.
+pub(super) struct PlannedProperty<'a> {
     pub property: &'a Property,
     /// `None` if it cannot be checked.
     pub goal: Option<GoalId>,
@@ -38,21 +39,21 @@ pub(super) struct Question<'a> {
 }
 
 impl<'a> Plan<'a> {
-    /// With a `lint` vocabulary, the chart was written by hand and is searched for slips too.
+    /// With a `lint` vocabulary, the chart was written by hand and is linted too.
     ///
     /// # Errors
     /// If the chart cannot be scheduled.
     pub fn new(
         chart: &Core,
-        properties: impl Iterator<Item = &'a Property>,
+        claims: impl Iterator<Item = &'a Property>,
         scrutiny: Scrutiny,
         lint: Option<&Vocabulary>,
         budget: &Budget,
     ) -> Result<Self, Diagnostic> {
         let mut builder = Builder::new(chart)?;
-        let mut questions = Vec::new();
+        let mut properties = Vec::new();
         let mut skips_setup = false;
-        for property in properties {
+        for property in claims {
             let goal = builder.claim(&property.claim);
             let mut occasions = Vec::new();
             if let Claim::Rule(rule) = &property.claim {
@@ -63,7 +64,7 @@ impl<'a> Plan<'a> {
                     occasions.extend(rule.occasions().iter().map(probe));
                 }
             }
-            questions.push(Question { property, goal, occasions });
+            properties.push(PlannedProperty { property, goal, occasions });
         }
         let mut faults = Vec::new();
         for fault in fault_properties(chart) {
@@ -76,7 +77,7 @@ impl<'a> Plan<'a> {
             .unwrap_or_default();
         Ok(Self {
             systems: Systems::new(builder.finish()?, budget),
-            questions,
+            properties,
             faults,
             faultless_setup,
             probes,

@@ -9,7 +9,7 @@ use semantics::logic::Interval;
 use semantics::system::System;
 
 use super::builtin::{Builtin, Invariant, Proof, Test};
-use super::{Checker, Doubt, Listener, RawAnswer, Systems, Task};
+use super::{Checker, Listener, RawAnswer, Systems, Task, UnknownReason};
 use crate::budget::Budget;
 use crate::symbolic::{FiniteSystem, Guess, bound_by};
 
@@ -17,8 +17,8 @@ use crate::symbolic::{FiniteSystem, Guess, bound_by};
 pub enum Planted {
     /// Inference takes every register to stay in one signed byte, and nothing checks that.
     Bound,
-    /// The stand-in for an input lacks all but the values near zero.
-    StandIn,
+    /// The small-domain abstraction of an input lacks all but the values near zero.
+    SmallDomain,
     /// The engine takes the first state for all that can be reached.
     Invariant,
 }
@@ -27,7 +27,7 @@ pub(super) fn systems(planted: Option<Planted>, exact: System) -> Systems {
     let budget = Budget::default();
     let (of_inputs, bound) = match planted {
         Some(Planted::Bound) => (false, Interval::new(-128, 127)),
-        Some(Planted::StandIn) => (true, Interval::new(-4, 3)),
+        Some(Planted::SmallDomain) => (true, Interval::new(-4, 3)),
         Some(Planted::Invariant) | None => return Systems::new(exact, &budget),
     };
     let (live, clock) = (exact.circuit.cone(exact.roots()), budget.start());
@@ -63,7 +63,7 @@ impl Checker for Credulous {
         task.goals.iter().for_each(|&goal| report(goal, RawAnswer::Holds));
     }
 
-    fn dead_end(&self, _: &Task) -> Result<Option<usize>, Doubt> {
+    fn find_deadlock(&self, _: &Task) -> Result<Option<usize>, UnknownReason> {
         Ok(None)
     }
 }

@@ -11,7 +11,7 @@ use semantics::stpa::Demand;
 use semantics::system::System;
 
 use super::verdict::ReplayedAnswer;
-use super::{Doubt, RawAnswer, Trace};
+use super::{RawAnswer, Trace, UnknownReason};
 use crate::budget::Exhausted;
 
 /// A run that is known to break a property.
@@ -35,7 +35,7 @@ enum Mismatch {
     /// The checker, or this tool, is wrong.
     Wrong(String),
     /// The trace may be right.
-    Limit(Doubt),
+    Limit(UnknownReason),
 }
 
 /// `start` has not reacted yet.
@@ -47,9 +47,9 @@ pub(super) fn replayed(
 ) -> ReplayedAnswer {
     let trace = match answer {
         RawAnswer::Holds => return ReplayedAnswer::Proved,
-        RawAnswer::Unknown(doubt) => return ReplayedAnswer::Open(doubt),
+        RawAnswer::Unknown(reason) => return ReplayedAnswer::Open(reason),
         RawAnswer::Reachable => {
-            return ReplayedAnswer::Open(Doubt::failure("it gave no counterexample"));
+            return ReplayedAnswer::Open(UnknownReason::failure("it gave no counterexample"));
         }
         RawAnswer::Violated(trace) => trace,
     };
@@ -57,11 +57,11 @@ pub(super) fn replayed(
     let mut replay = Replay { chart, system, claim, interpreter, run: Vec::new() };
     match replay.counterexample(&trace) {
         Ok(counterexample) => ReplayedAnswer::Refuted(counterexample),
-        Err(Mismatch::Limit(doubt)) => ReplayedAnswer::Open(doubt),
+        Err(Mismatch::Limit(reason)) => ReplayedAnswer::Open(reason),
         Err(Mismatch::Wrong(_)) if system.guesses_floats() || system.rounding.is_some() => {
-            ReplayedAnswer::Open(Doubt::GuessedFloat)
+            ReplayedAnswer::Open(UnknownReason::GuessedFloat)
         }
-        Err(Mismatch::Wrong(why)) => ReplayedAnswer::Open(Doubt::failure(format!(
+        Err(Mismatch::Wrong(why)) => ReplayedAnswer::Open(UnknownReason::failure(format!(
             "its counterexample to {} does not replay: {why}",
             property.id
         ))),
@@ -128,7 +128,7 @@ impl Replay<'_> {
         let mut assumed =
             chart.assumptions.iter().filter(|known| number > 0 || chart.assumes_in_setup(known));
         if self.is_spoilt_by_overflow(&reaction) {
-            return Err(Mismatch::Limit(Doubt::TooWideToReplay));
+            return Err(Mismatch::Limit(UnknownReason::TooWideToReplay));
         } else if !assumed.all(|assumption| reaction.holds(&assumption.condition)) {
             return Err(Mismatch::Wrong(format!("reaction {number} breaks an assumption")));
         }

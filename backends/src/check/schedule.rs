@@ -12,12 +12,12 @@ use semantics::statement::Statement;
 use semantics::system::{GoalId, Runs};
 
 use super::backend::Integers;
-use super::doubt::Caveat;
-use super::inquiry::{Inquiry, Round, Sightings, can_happen};
-use super::plan::{Plan, Question};
+use super::inquiry::{Inquiry, ReachabilityResults, Round, can_happen};
+use super::plan::{Plan, PlannedProperty};
+use super::unknown::Caveat;
 use super::{
     Certificate, Checkers, Decision, Effort, Need, RawAnswer, Scrutiny, Solvers, Task, Transcript,
-    Undecided, Verdict, certificate, needs, stranding, tautology, vacuity,
+    Undecided, Verdict, certificate, deadlock, needs, tautology, vacuity,
 };
 use crate::budget::Budget;
 
@@ -66,7 +66,7 @@ pub struct Checked {
     pub inferred: Vec<(VarId, Interval)>,
     pub warnings: Vec<Diagnostic>,
     /// Signs that a checker, or this tool, is not to be trusted.
-    pub alarms: Vec<String>,
+    pub internal_errors: Vec<String>,
     pub transcripts: Vec<Transcript>,
     pub certificates: Vec<Certificate>,
     /// What their file names start with.
@@ -80,7 +80,7 @@ pub struct Checked {
 pub fn check(request: &Request) -> Result<Checked, Diagnostic> {
     let Request { problem, checkers, budget, .. } = *request;
     let chart = problem.chart();
-    // Only a chart that was written by hand can have slips of the pen.
+    // Only a chart that was written by hand is worth linting.
     let lint = problem.source().map(|_| problem.vocabulary());
     let plan = Plan::new(chart, problem.claims(), request.scrutiny, lint, budget)?;
     #[cfg(feature = "planted-faults")]
@@ -97,12 +97,16 @@ pub fn check(request: &Request) -> Result<Checked, Diagnostic> {
         checkers,
         budget,
         effort: request.effort,
-        need: if request.scrutiny == Scrutiny::Witnesses { Need::Trace } else { Need::Sighting },
+        need: if request.scrutiny == Scrutiny::Witnesses {
+            Need::Trace
+        } else {
+            Need::Reachability
+        },
         transcripts: request.keep_transcripts.then_some(&transcripts),
     };
     let mut checked =
         Course { request, plan: &plan, inquiry, caveat: None, checked: Checked::default() }.run();
-    checked.alarms = checked.alarms.into_iter().unique().collect();
+    checked.internal_errors = checked.internal_errors.into_iter().unique().collect();
     checked.transcripts = transcripts.into_inner().unwrap_or_else(PoisonError::into_inner);
     checked.transcripts.sort();
     if checkers.any_takes(Integers::Finite) {
@@ -123,7 +127,7 @@ struct Course<'a> {
 impl Course<'_> {
     fn run(mut self) -> Checked {
         let (request, plan) = (self.request, self.plan);
-        self.caveat = stranding::caveat(&self.inquiry).or_else(|| request.caveat.clone());
+        self.caveat = deadlock::caveat(&self.inquiry).or_else(|| request.caveat.clone());
         let warning = |caveat: &Caveat| {
             Diagnostic::warning(caveat.to_string()).at(request.problem.chart().states[ROOT].span)
         };
@@ -133,27 +137,30 @@ impl Course<'_> {
             self.caveat = self.rounding();
         }
         let runs = self.rule_out_faults();
-        let (mut decisions, mut sightings) = self.decide_properties(runs);
+        let (mut decisions, mut reachability) = self.decide_properties(runs);
         let inquiry = &self.inquiry;
         match request.scrutiny {
             Scrutiny::Nothing => {}
             Scrutiny::Vacuity => {
-                vacuity::examine(inquiry, &plan.questions, &mut decisions, &mut sightings)
+                vacuity::examine(inquiry, &plan.properties, &mut decisions, &mut reachability)
             }
-            Scrutiny::Witnesses => {
-                vacuity::find_witnesses(inquiry, &plan.questions, &mut decisions, &mut sightings)
-            }
+            Scrutiny::Witnesses => vacuity::find_witnesses(
+                inquiry,
+                &plan.properties,
+                &mut decisions,
+                &mut reachability,
+            ),
         }
         if request.scrutiny != Scrutiny::Nothing {
-            tautology::examine(inquiry, &plan.questions, &mut decisions);
+            tautology::examine(inquiry, &plan.properties, &mut decisions);
         }
         if self.caveat.is_none() {
-            self.checked.warnings.extend(plan.probes.warnings(inquiry, &mut sightings));
+            self.checked.warnings.extend(plan.probes.warnings(inquiry, &mut reachability));
         }
         if let Some((solvers, _)) = request.certifier {
             let certified = certificate::certify(request, solvers, plan, &mut decisions);
             self.checked.certificates = certified.certificates;
-            self.checked.alarms.extend(certified.alarms);
+            self.checked.internal_errors.extend(certified.internal_errors);
         }
         if request.finds_needs {
             self.checked.unneeded = needs::explain(request, &mut decisions);
@@ -180,11 +187,12 @@ impl Course<'_> {
                 Some(RawAnswer::Violated(_) | RawAnswer::Reachable) => {
                     return Some(Caveat::Rounding);
                 }
-                Some(RawAnswer::Unknown(doubt)) => {
-                    let alarm = doubt.alarm().map(|alarm| format!("{}: {alarm}", member.backend));
-                    self.checked.alarms.extend(alarm);
-                    if doubt.ran_out() {
-                        caveat = Caveat::MayRound(doubt);
+                Some(RawAnswer::Unknown(reason)) => {
+                    let error =
+                        reason.internal_error().map(|error| format!("{}: {error}", member.backend));
+                    self.checked.internal_errors.extend(error);
+                    if reason.ran_out() {
+                        caveat = Caveat::MayRound(reason);
                     }
                 }
                 None => {}
@@ -205,22 +213,22 @@ impl Course<'_> {
         Runs::Faultless
     }
 
-    fn decide_properties(&mut self, runs: Runs) -> (Vec<Decision>, Sightings) {
-        let questions = &self.plan.questions;
-        let claims = questions
+    fn decide_properties(&mut self, runs: Runs) -> (Vec<Decision>, ReachabilityResults) {
+        let properties = &self.plan.properties;
+        let claims = properties
             .iter()
-            .filter_map(|question| Some((question.property, question.goal?)))
+            .filter_map(|planned| Some((planned.property, planned.goal?)))
             .collect_vec();
         let wants_probes = self.request.scrutiny != Scrutiny::Nothing && self.caveat.is_none();
-        let probes = if wants_probes { vacuity::probes(questions.iter()) } else { Vec::new() };
-        let (decided, sightings) = self.decide(&claims, &probes, runs, self.request.progress);
+        let probes = if wants_probes { vacuity::probes(properties.iter()) } else { Vec::new() };
+        let (decided, reachability) = self.decide(&claims, &probes, runs, self.request.progress);
         let mut decided = decided.into_iter();
-        let decision = |question: &Question| {
+        let decision = |planned: &PlannedProperty| {
             let unchecked =
-                || Decision::unknown(Undecided::Unchecked(question.property.kind.clone()));
-            question.goal.and_then(|_| decided.next()).unwrap_or_else(unchecked)
+                || Decision::unknown(Undecided::Unchecked(planned.property.kind.clone()));
+            planned.goal.and_then(|_| decided.next()).unwrap_or_else(unchecked)
         };
-        (questions.iter().map(decision).collect(), sightings)
+        (properties.iter().map(decision).collect(), reachability)
     }
 
     fn decide(
@@ -229,23 +237,24 @@ impl Course<'_> {
         probes: &[GoalId],
         runs: Runs,
         progress: &(dyn Fn() + Sync),
-    ) -> (Vec<Decision>, Sightings) {
-        // With no run even the canary holds, and a sound checker would look like a liar.
+    ) -> (Vec<Decision>, ReachabilityResults) {
+        // With no run, even the false property that tests each external checker holds, and a sound
+        // checker would be taken for a broken one.
         if let Some(caveat) = &self.caveat
             && self.is_empty(runs)
         {
             return (
                 vec![Decision::unknown(Undecided::Caveat(caveat.clone())); claims.len()],
-                Sightings::default(),
+                ReachabilityResults::default(),
             );
         }
-        let Round { mut decisions, sightings, alarms } =
+        let Round { mut decisions, reachability, internal_errors } =
             self.inquiry.decide(claims, probes, runs, progress);
-        self.checked.alarms.extend(alarms);
+        self.checked.internal_errors.extend(internal_errors);
         if let Some(caveat) = &self.caveat {
             decisions.iter_mut().for_each(|decision| decision.withhold(caveat));
         }
-        (decisions, sightings)
+        (decisions, reachability)
     }
 
     /// Whether none of `runs` gets through reaction 0.
@@ -253,10 +262,10 @@ impl Course<'_> {
         if matches!(self.caveat, Some(Caveat::NoRun)) {
             return true;
         }
-        let (setup, mut sightings) = (self.plan.faultless_setup, Sightings::default());
+        let (setup, mut reachability) = (self.plan.faultless_setup, ReachabilityResults::default());
         if runs == Runs::Faultless {
-            self.inquiry.scout(&[setup], Runs::All, &mut sightings);
+            self.inquiry.ask_reachability(&[setup], Runs::All, &mut reachability);
         }
-        matches!(can_happen(&sightings, setup), Ok(false))
+        matches!(can_happen(&reachability, setup), Ok(false))
     }
 }

@@ -9,12 +9,12 @@ use semantics::chart::{Chart, DELTA_T, ROOT};
 use semantics::logic::{Interval, Type, VarId};
 use semantics::system::{GoalId, System};
 
-use super::doubt::Beyond;
-use super::{Backend, Doubt};
+use super::unknown::Beyond;
+use super::{Backend, UnknownReason};
 use crate::budget::Budget;
 use crate::symbolic::{FiniteSystem, Unbounded};
 
-type Standings = FxHashMap<(Backend, GoalId), Result<(), Doubt>>;
+type Standings = FxHashMap<(Backend, GoalId), Result<(), UnknownReason>>;
 
 pub(super) struct Systems {
     pub exact: System,
@@ -39,7 +39,7 @@ impl Systems {
         self.finite.get_or_init(|| FiniteSystem::new(&self.exact, &self.budget))
     }
 
-    pub fn finite(&self) -> Result<&FiniteSystem, Doubt> {
+    pub fn finite(&self) -> Result<&FiniteSystem, UnknownReason> {
         self.bounded().as_ref().map_err(|unbounded| match unbounded {
             Unbounded::Leaf(_) => Beyond::UnboundedIntegers.into(),
             Unbounded::Overflow => Beyond::Overflow.into(),
@@ -96,11 +96,16 @@ impl Systems {
     }
 
     /// `None` if the back end has not been asked.
-    pub fn bound(&self, backend: Backend, goal: GoalId) -> Option<Result<(), Doubt>> {
+    pub fn bound(&self, backend: Backend, goal: GoalId) -> Option<Result<(), UnknownReason>> {
         self.standings().get(&(backend, goal)).cloned()
     }
 
-    pub fn record_bound(&self, backend: Backend, goal: GoalId, standing: Result<(), Doubt>) {
+    pub fn record_bound(
+        &self,
+        backend: Backend,
+        goal: GoalId,
+        standing: Result<(), UnknownReason>,
+    ) {
         self.standings().insert((backend, goal), standing);
     }
 

@@ -9,8 +9,8 @@ use semantics::logic::{Expr, ExprKind, StateId, Type, VarId};
 use semantics::spec::{Claim, Property, RuleClaim};
 use semantics::system::Runs;
 
-use super::inquiry::{Inquiry, Sightings, can_happen};
-use super::plan::{Plan, Question};
+use super::inquiry::{Inquiry, ReachabilityResults, can_happen};
+use super::plan::{Plan, PlannedProperty};
 use super::{Decision, Effort, Need, Relevance, Scrutiny, Verdict};
 
 /// How much of the model is replaced by free choice.
@@ -24,18 +24,22 @@ enum Freedom {
 
 /// Marks the passes among `decisions` that would stand whatever the model sent. One that is not quickly
 /// shown to be such is left as it is.
-pub(super) fn examine(inquiry: &Inquiry, questions: &[Question], decisions: &mut [Decision]) {
-    let rules = questions.iter().filter_map(|question| rule(question.property));
+pub(super) fn examine(
+    inquiry: &Inquiry,
+    properties: &[PlannedProperty],
+    decisions: &mut [Decision],
+) {
+    let rules = properties.iter().filter_map(|planned| rule(planned.property));
     let sent = rules.map(|rule| &rule.action).unique().collect_vec();
     let facts = Facts::new(inquiry.chart, &sent);
     for freedom in [Freedom::Everything, Freedom::Actions] {
-        let is_suspect = |(question, decision): &(&Question, &mut Decision)| {
+        let is_suspect = |(planned, decision): &(&PlannedProperty, &mut Decision)| {
             decision.verdict() == Verdict::Holds
                 && !matches!(decision.relevance, Some(Relevance::Vacuous(_) | Relevance::Tautology))
-                && rule(question.property).is_some_and(|rule| facts.may_suffice(rule, freedom))
+                && rule(planned.property).is_some_and(|rule| facts.may_suffice(rule, freedom))
         };
         let (suspects, decisions): (Vec<_>, Vec<_>) =
-            questions.iter().zip(&mut *decisions).filter(is_suspect).unzip();
+            properties.iter().zip(&mut *decisions).filter(is_suspect).unzip();
         if suspects.is_empty() {
             continue;
         }
@@ -118,11 +122,11 @@ impl<'a> Facts<'a> {
 
 fn hold_anyway(
     inquiry: &Inquiry,
-    suspects: &[&Question],
+    suspects: &[&PlannedProperty],
     sent: &[&Expr],
     freedom: Freedom,
 ) -> Vec<bool> {
-    let mut properties = suspects.iter().map(|question| question.property.clone()).collect_vec();
+    let mut properties = suspects.iter().map(|planned| planned.property.clone()).collect_vec();
     let chart = freed(inquiry.chart, &mut properties, sent, freedom);
     let budget = &inquiry.budget.for_a_moment();
     let Ok(chart) = Core::new(chart) else { return Vec::new() };
@@ -136,14 +140,14 @@ fn hold_anyway(
         checkers: inquiry.checkers,
         budget,
         effort: Effort::Little,
-        need: Need::Sighting,
+        need: Need::Reachability,
         transcripts: None,
     };
-    let goals = plan.questions.iter().filter_map(|question| question.goal).collect_vec();
-    let mut sightings = Sightings::default();
-    inquiry.scout(&goals, Runs::Assumed, &mut sightings);
-    let holds = |goal| matches!(can_happen(&sightings, goal), Ok(false));
-    plan.questions.iter().map(|question| question.goal.is_some_and(holds)).collect()
+    let goals = plan.properties.iter().filter_map(|planned| planned.goal).collect_vec();
+    let mut reachability = ReachabilityResults::default();
+    inquiry.ask_reachability(&goals, Runs::Assumed, &mut reachability);
+    let holds = |goal| matches!(can_happen(&reachability, goal), Ok(false));
+    plan.properties.iter().map(|planned| planned.goal.is_some_and(holds)).collect()
 }
 
 /// `chart` with inputs in the place of what is set free. `properties` are changed to read those.
@@ -158,12 +162,12 @@ fn freed(chart: &Chart, properties: &mut [Property], sent: &[&Expr], freedom: Fr
         freedom == Freedom::Everything
             || sent.iter().any(|sent| sent.contains(&|part| *part == Expr::active(state)))
     };
-    let mut stand_ins = BTreeMap::new();
+    let mut state_inputs = BTreeMap::new();
     for state in chart.states.indices().filter(|&state| state != ROOT && is_freed(state)) {
         let variable = Variable::new(chart.states[state].name.clone(), Type::Bool);
         let var = chart.variables.push(Variable { driver: Driver::Environment, ..variable });
         chart.states[ROOT].locals.push(var);
-        stand_ins.insert(state, var);
+        state_inputs.insert(state, var);
     }
     if freedom == Freedom::Everything {
         for state in &mut chart.states {
@@ -174,7 +178,7 @@ fn freed(chart: &Chart, properties: &mut [Property], sent: &[&Expr], freedom: Fr
     let observed = chart.observers.iter_mut().map(|observer| &mut observer.value);
     let claimed = properties.iter_mut().flat_map(|property| conditions(&mut property.claim));
     for expr in assumed.chain(observed).chain(claimed) {
-        *expr = without_states(expr, &stand_ins);
+        *expr = without_states(expr, &state_inputs);
     }
     chart
 }
@@ -199,11 +203,11 @@ fn conditions(claim: &mut Claim) -> Vec<&mut Expr> {
     [context, action].into_iter().chain(deadline.iter_mut().map(|own| &mut own.due)).collect()
 }
 
-fn without_states(expr: &Expr, stand_ins: &BTreeMap<StateId, VarId>) -> Expr {
+fn without_states(expr: &Expr, state_inputs: &BTreeMap<StateId, VarId>) -> Expr {
     match expr.kind() {
-        ExprKind::Active(state) if let Some(&var) = stand_ins.get(state) => {
+        ExprKind::Active(state) if let Some(&var) = state_inputs.get(state) => {
             Expr::var(var, expr.ty())
         }
-        _ => expr.map_operands(|operand| without_states(operand, stand_ins)),
+        _ => expr.map_operands(|operand| without_states(operand, state_inputs)),
     }
 }

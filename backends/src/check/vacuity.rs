@@ -7,10 +7,10 @@ use semantics::spec::{Claim, Occasion, Property};
 use semantics::system::{GoalId, Runs};
 
 use super::checkers::Member;
-use super::inquiry::{Inquiry, Sightings, can_happen};
-use super::plan::Question;
+use super::inquiry::{Inquiry, ReachabilityResults, can_happen};
+use super::plan::PlannedProperty;
 use super::verdict::ReplayedAnswer;
-use super::{Counterexample, Decision, Doubt, RawAnswer, Task, Verdict, replay};
+use super::{Counterexample, Decision, RawAnswer, Task, UnknownReason, Verdict, replay};
 
 /// What is known about a rule that holds.
 #[derive(Clone)]
@@ -21,30 +21,33 @@ pub enum Relevance {
     Vacuous(Occasion),
     /// It would also hold if the actions were free.
     Tautology,
-    Open(Doubt),
+    Open(UnknownReason),
 }
 
-pub(super) fn probes<'q>(questions: impl Iterator<Item = &'q Question<'q>>) -> Vec<GoalId> {
-    questions.flat_map(|question| &question.occasions).map(|occasion| occasion.1).unique().collect()
+pub(super) fn probes<'q>(properties: impl Iterator<Item = &'q PlannedProperty<'q>>) -> Vec<GoalId> {
+    properties.flat_map(|planned| &planned.occasions).map(|occasion| occasion.1).unique().collect()
 }
 
 fn passes<'q, 'd>(
-    questions: &'q [Question<'q>],
+    properties: &'q [PlannedProperty<'q>],
     decisions: &'d mut [Decision],
-) -> Vec<(&'q Question<'q>, &'d mut Decision)> {
-    let is_pass = |(question, decision): &(&Question, &mut Decision)| {
-        decision.verdict() == Verdict::Holds && !question.occasions.is_empty()
+) -> Vec<(&'q PlannedProperty<'q>, &'d mut Decision)> {
+    let is_pass = |(planned, decision): &(&PlannedProperty, &mut Decision)| {
+        decision.verdict() == Verdict::Holds && !planned.occasions.is_empty()
     };
-    questions.iter().zip(decisions).filter(is_pass).collect()
+    properties.iter().zip(decisions).filter(is_pass).collect()
 }
 
-fn relevance(question: &Question, can_happen: impl Fn(GoalId) -> Result<bool, Doubt>) -> Relevance {
+fn relevance(
+    planned: &PlannedProperty,
+    can_happen: impl Fn(GoalId) -> Result<bool, UnknownReason>,
+) -> Relevance {
     let mut relevance = Relevance::Tested(None);
-    for &(occasion, probe) in &question.occasions {
+    for &(occasion, probe) in &planned.occasions {
         match can_happen(probe) {
             Ok(true) => {}
             Ok(false) => return Relevance::Vacuous(occasion),
-            Err(doubt) => relevance = Relevance::Open(doubt),
+            Err(reason) => relevance = Relevance::Open(reason),
         }
     }
     relevance
@@ -53,32 +56,36 @@ fn relevance(question: &Question, can_happen: impl Fn(GoalId) -> Result<bool, Do
 /// Gives each rule that holds its relevance, as far as that is quickly found.
 pub(super) fn examine(
     inquiry: &Inquiry,
-    questions: &[Question],
+    properties: &[PlannedProperty],
     decisions: &mut [Decision],
-    sightings: &mut Sightings,
+    reachability: &mut ReachabilityResults,
 ) {
-    let passes = passes(questions, decisions);
-    inquiry.scout(&probes(passes.iter().map(|pass| pass.0)), Runs::Assumed, sightings);
-    for (question, decision) in passes {
-        decision.relevance = Some(relevance(question, |probe| can_happen(sightings, probe)));
+    let passes = passes(properties, decisions);
+    inquiry.ask_reachability(
+        &probes(passes.iter().map(|pass| pass.0)),
+        Runs::Assumed,
+        reachability,
+    );
+    for (planned, decision) in passes {
+        decision.relevance = Some(relevance(planned, |probe| can_happen(reachability, probe)));
     }
 }
 
 /// As [`examine`], with the whole budget, and every occasion shown by a run that was replayed.
 pub(super) fn find_witnesses(
     inquiry: &Inquiry,
-    questions: &[Question],
+    properties: &[PlannedProperty],
     decisions: &mut [Decision],
-    sightings: &mut Sightings,
+    reachability: &mut ReachabilityResults,
 ) {
-    let passes = passes(questions, decisions);
+    let passes = passes(properties, decisions);
     let mut denials = FxHashMap::default();
-    for (question, _) in &passes {
-        let Claim::Rule(rule) = &question.property.claim else { continue };
-        for &(occasion, probe) in &question.occasions {
+    for (planned, _) in &passes {
+        let Claim::Rule(rule) = &planned.property.claim else { continue };
+        for &(occasion, probe) in &planned.occasions {
             let denial = || Property {
                 claim: Claim::Formula(occasion.event(rule).never()),
-                ..question.property.clone()
+                ..planned.property.clone()
             };
             denials.entry(probe).or_insert_with(denial);
         }
@@ -88,7 +95,7 @@ pub(super) fn find_witnesses(
     let replay = |(probe, answer): (GoalId, RawAnswer)| {
         (probe, replay::replayed(interpreter, &systems.exact, &denials[&probe], answer))
     };
-    let known = open.iter().filter_map(|probe| sightings.remove_entry(probe)).collect_vec();
+    let known = open.iter().filter_map(|probe| reachability.remove_entry(probe)).collect_vec();
     let mut answers: FxHashMap<_, _> = known.into_par_iter().map(replay).collect();
     // Every witness is replayed, so one engine is enough, and ours needs no process for each.
     for member in std::iter::once(&Member::builtin()).chain(inquiry.checkers.external()) {
@@ -99,13 +106,13 @@ pub(super) fn find_witnesses(
     let witness = |probe| match answers.get(&probe) {
         Some(ReplayedAnswer::Proved) => Ok(None),
         Some(ReplayedAnswer::Refuted(run)) => Ok(Some(run)),
-        Some(ReplayedAnswer::Open(doubt)) => Err(doubt.clone()),
-        None => Err(Doubt::GaveUp),
+        Some(ReplayedAnswer::Open(reason)) => Err(reason.clone()),
+        None => Err(UnknownReason::GaveUp),
     };
-    for (question, decision) in passes {
-        let best = || question.occasions.last().and_then(|last| witness(last.1).ok()?.cloned());
+    for (planned, decision) in passes {
+        let best = || planned.occasions.last().and_then(|last| witness(last.1).ok()?.cloned());
         decision.relevance =
-            Some(match relevance(question, |probe| Ok(witness(probe)?.is_some())) {
+            Some(match relevance(planned, |probe| Ok(witness(probe)?.is_some())) {
                 Relevance::Tested(_) => Relevance::Tested(best()),
                 other => other,
             });

@@ -5,8 +5,10 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::doubt::Caveat;
-use super::{Backend, Certification, Counterexample, Doubt, Needs, Panel, Relevance, Undecided};
+use super::unknown::Caveat;
+use super::{
+    Backend, Certification, Counterexample, Needs, Panel, Relevance, Undecided, UnknownReason,
+};
 
 /// The answer to "can the model commit this UCA?".
 #[derive(
@@ -37,7 +39,7 @@ impl fmt::Display for Verdict {
 pub(super) enum ReplayedAnswer {
     Proved,
     Refuted(Counterexample),
-    Open(Doubt),
+    Open(UnknownReason),
 }
 
 /// A verdict with its evidence or its reason.
@@ -89,14 +91,14 @@ impl Decision {
     }
 }
 
-/// Adds to `alarms` whatever shows that a checker, or this tool, is not to be trusted.
+/// Adds to `internal_errors` whatever shows that a checker, or this tool, is not to be trusted.
 pub(super) fn merge(
     id: &str,
     answers: Vec<(Backend, ReplayedAnswer)>,
     panel: Panel,
-    alarms: &mut Vec<String>,
+    internal_errors: &mut Vec<String>,
 ) -> Decision {
-    let (mut votes, mut provers, mut traces, mut doubts) =
+    let (mut votes, mut provers, mut traces, mut reasons) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (backend, answer) in answers {
         let vote = match answer {
@@ -108,9 +110,10 @@ pub(super) fn merge(
                 traces.push((backend, trace));
                 Verdict::Violated
             }
-            ReplayedAnswer::Open(doubt) => {
-                alarms.extend(doubt.alarm().map(|alarm| format!("{backend}: {alarm}")));
-                doubts.push((backend, doubt));
+            ReplayedAnswer::Open(reason) => {
+                internal_errors
+                    .extend(reason.internal_error().map(|error| format!("{backend}: {error}")));
+                reasons.push((backend, reason));
                 Verdict::Unknown
             }
         };
@@ -118,26 +121,26 @@ pub(super) fn merge(
     }
     let shortest =
         traces.into_iter().min_by_key(|(_, trace)| (trace.loop_start.is_some(), trace.run.len()));
-    let is_blocked = doubts.iter().any(|(_, doubt)| blocks_a_pass(doubt, panel));
+    let is_blocked = reasons.iter().any(|(_, reason)| blocks_a_pass(reason, panel));
     let answer = match (provers.first(), shortest) {
         (Some(&prover), Some((refuter, _))) => {
             let disagreement = Undecided::Disagreement { id: id.into(), prover, refuter };
-            alarms.push(disagreement.to_string());
+            internal_errors.push(disagreement.to_string());
             MergedAnswer::Unknown(disagreement)
         }
         (None, Some((_, trace))) => MergedAnswer::Violated(trace),
         (Some(_), None) if !is_blocked => MergedAnswer::Holds,
-        (_, None) => MergedAnswer::Unknown(Undecided::Doubts(doubts)),
+        (_, None) => MergedAnswer::Unknown(Undecided::NoAnswer(reasons)),
     };
     Decision::new(answer, votes)
 }
 
-fn blocks_a_pass(doubt: &Doubt, panel: Panel) -> bool {
-    match (doubt, panel) {
+fn blocks_a_pass(reason: &UnknownReason, panel: Panel) -> bool {
+    match (reason, panel) {
         // A checker that claims a counterexample contradicts the proof, even if it is not replayed.
-        (Doubt::TooWideToReplay, _) => true,
-        (Doubt::NoBugFound(_), _) | (_, Panel::Fastest) => false,
-        (_, Panel::Capable) => !doubt.is_beyond(),
+        (UnknownReason::TooWideToReplay, _) => true,
+        (UnknownReason::NoBugFound(_), _) | (_, Panel::Fastest) => false,
+        (_, Panel::Capable) => !reason.is_beyond(),
         (_, Panel::Everyone) => true,
     }
 }

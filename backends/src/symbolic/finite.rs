@@ -1,8 +1,8 @@
 //! A circuit whose integers are all finite, made from one over true integers.
 //!
 //! Widths come from plain interval arithmetic, so nothing wraps. Where that gives no bound, a value
-//! is cut to the one that was [guessed](Guess). Every cut leaves a trail: a term that is true when
-//! the cut has changed something that counts. As long as no such term is true, the two circuits
+//! is cut to the one that was [guessed](Guess). Every cut has an overflow flag: a term that is true
+//! when the cut has changed something that counts. As long as no flag is true, the two circuits
 //! do the same.
 
 use std::borrow::Cow;
@@ -14,13 +14,13 @@ use semantics::logic::Interval;
 
 use super::inference::{Guess, Intervals};
 use super::offsets;
-use super::stand_in::{self, StandIn};
+use super::small_domain::{self, SmallDomain};
 use crate::budget::{Budget, Clock, Exhausted};
 
 #[derive(Clone)]
 pub struct FiniteCircuit {
     circuit: Circuit,
-    /// The values of each leaf. For an input without a range they stand in for all integers.
+    /// The values of each leaf. For an input without a range, this is a small-domain abstraction.
     pub domains: IndexVec<LeafId, Interval>,
     /// Values of an input that are enough to give every outcome of its comparisons.
     pub samples: FxHashMap<LeafId, Vec<i64>>,
@@ -73,17 +73,17 @@ pub struct Bounded {
 /// Makes all that `roots` depend on finite.
 pub fn bound(exact: &Circuit, roots: &[Term], budget: &Budget) -> Result<Bounded, Unbounded> {
     let (live, clock) = (exact.cone(roots.iter().copied()), budget.start());
-    let circuit = with_offset_stand_ins(exact, &live);
+    let circuit = with_offset_domains(exact, &live);
     bound_by(&circuit, roots, &Guess::new(&circuit, &live, &clock)?, &clock)
 }
 
-fn with_offset_stand_ins<'c>(exact: &'c Circuit, live: &IndexVec<Term, bool>) -> Cow<'c, Circuit> {
+fn with_offset_domains<'c>(exact: &'c Circuit, live: &IndexVec<Term, bool>) -> Cow<'c, Circuit> {
     let mut circuit = Cow::Borrowed(exact);
     if exact.has_arithmetic() {
         let ranges = exact.leaves.iter().map(|leaf| leaf.range.unwrap_or(Interval::ALL)).collect();
         let mut declared = Intervals::new();
         extend_intervals(&mut declared, exact, &ranges, &FxHashMap::default());
-        for (input, range) in offsets::stand_ins(exact, live, &declared) {
+        for (input, range) in offsets::small_domains(exact, live, &declared) {
             circuit.to_mut().leaves[input].range = Some(range);
         }
     }
@@ -127,15 +127,15 @@ pub fn bound_by(
     }
     let wrong_root = bounder.target.or(roots.iter().map(|&root| bounder.images[root].is_wrong));
     let images: IndexVec<Term, Term> = bounder.images.iter().map(|image| image.term).collect();
-    let trails = wrong_registers.iter().map(|register| register.1).chain([wrong_root]);
-    let circuit = bounder.finish(roots.iter().map(|&root| images[root]).chain(trails))?;
+    let overflow_flags = wrong_registers.iter().map(|register| register.1).chain([wrong_root]);
+    let circuit = bounder.finish(roots.iter().map(|&root| images[root]).chain(overflow_flags))?;
     Ok(Bounded { circuit, images, wrong_registers, wrong_root })
 }
 
 #[derive(Clone, Copy)]
 struct Image {
     term: Term,
-    /// True whenever `term` may differ from the term that it was made from.
+    /// Its overflow flag: true whenever `term` may differ from the term that it was made from.
     is_wrong: Term,
 }
 
@@ -191,11 +191,11 @@ impl Bounder<'_> {
             }
             // A checker with narrow integers need not see a bound that nothing comes near.
             Node::Less(sides) if is_live && let Some(known) = self.decided(sides) => {
-                Ok(Image { term: known, is_wrong: self.trail(node) })
+                Ok(Image { term: known, is_wrong: self.overflow_flag(node) })
             }
             _ => {
                 let term = self.target.copy(node, |operand| self.images[operand].term);
-                Ok(Image { term, is_wrong: self.trail(node) })
+                Ok(Image { term, is_wrong: self.overflow_flag(node) })
             }
         }
     }
@@ -207,8 +207,8 @@ impl Bounder<'_> {
         are_apart.then_some(if a.hi < b.lo { Term::TRUE } else { Term::FALSE })
     }
 
-    /// A wrong operand counts unless a right one has already decided the result.
-    fn trail(&mut self, node: &Node) -> Term {
+    /// The overflow flag of `node`. A wrong operand counts unless a right one has decided the result.
+    fn overflow_flag(&mut self, node: &Node) -> Term {
         let operands = || node.operands().iter().map(|&operand| self.images[operand]);
         if operands().all(|operand| operand.is_wrong == Term::FALSE) {
             return Term::FALSE;
@@ -277,13 +277,13 @@ impl Bounder<'_> {
         culprit.map_or(Unbounded::Overflow, Unbounded::Leaf)
     }
 
-    /// All that is still without a bound is only compared, and gets a stand-in.
+    /// All that is still without a bound is only compared, and gets a small-domain abstraction.
     fn finish(mut self, roots: impl Iterator<Item = Term>) -> Result<FiniteCircuit, Unbounded> {
         let mut domains = self.guess.leaves.clone();
         extend_intervals(&mut self.intervals, &self.target, &domains, &self.cuts);
         let mut samples = FxHashMap::default();
-        let chosen = stand_in::choose(&self.target, &self.target.cone(roots), &self.intervals);
-        for StandIn { input, domain, sample } in chosen.ok_or(Unbounded::Overflow)? {
+        let chosen = small_domain::choose(&self.target, &self.target.cone(roots), &self.intervals);
+        for SmallDomain { input, domain, sample } in chosen.ok_or(Unbounded::Overflow)? {
             domains[input] = domain;
             samples.extend(sample.map(|values| (input, values)));
         }

@@ -35,8 +35,9 @@ impl FiniteSystem {
     pub fn of(exact: &System, bounded: Bounded) -> Self {
         let Bounded { circuit, images, wrong_registers, wrong_root } = bounded;
         let mut system = exact.on(circuit, |term| images[term]);
-        let trails = wrong_registers.into_iter().map(|(register, wrong)| (Some(register), wrong));
-        let bounds = trails
+        let overflow_flags =
+            wrong_registers.into_iter().map(|(register, wrong)| (Some(register), wrong));
+        let bounds = overflow_flags
             .chain([(None, wrong_root)])
             .filter(|&(_, wrong)| wrong != Term::FALSE)
             .map(|(register, wrong)| Bound {

@@ -202,7 +202,7 @@ impl<'a> Analysis<'a> {
 
     fn narrow_by_all(&self, term: Term, interval: Interval, facts: &Facts) -> Option<Interval> {
         facts.iter().rev().try_fold(interval, |left, &(condition, truth)| {
-            match (!truth).then(|| self.only_doubt(condition, facts)).flatten() {
+            match (!truth).then(|| self.only_open_part(condition, facts)).flatten() {
                 Some(part) => self.narrow(term, left, part, false),
                 None => self.narrow(term, left, condition, truth),
             }
@@ -210,7 +210,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The one part of a conjunction that `facts` do not state to be true.
-    fn only_doubt(&self, conjunction: Term, facts: &Facts) -> Option<Term> {
+    fn only_open_part(&self, conjunction: Term, facts: &Facts) -> Option<Term> {
         /// Longer ones are chains of priorities, and would cost quadratic time.
         const PARTS: usize = 16;
         let parts_of = |term: Term| match &self.circuit.nodes[term] {

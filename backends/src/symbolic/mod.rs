@@ -20,7 +20,7 @@ mod offsets;
 mod order;
 mod points;
 mod sat;
-mod stand_in;
+mod small_domain;
 
 mod union_find;
 mod unrolling;

@@ -1,4 +1,4 @@
-//! Finite stand-ins for inputs that are compared with an offset, as in `speed > limit + 5`.
+//! Small-domain abstraction for inputs that are compared with an offset, as in `speed > limit + 5`.
 //!
 //! Take inputs that are only shifted by constants of at most `d`, and compared with each other and
 //! with bounded terms (the *anchors*). Sort their values in one step, together with the anchors'
@@ -16,7 +16,7 @@ use super::union_find::UnionFind;
 
 /// A range for each such input that is shifted, or is compared with one that is. `declared` has the
 /// intervals that follow from the declared ranges alone.
-pub(super) fn stand_ins(
+pub(super) fn small_domains(
     circuit: &Circuit,
     live: &IndexVec<Term, bool>,
     declared: &Intervals,

@@ -1,4 +1,4 @@
-//! Solves the game: the greatest set of positions from which every duty can be kept.
+//! Solves the game: the greatest set of positions from which every guarantee can be kept.
 
 use backends::budget::{Exhausted, Fallible};
 use backends::symbolic::Bdd;
@@ -8,7 +8,7 @@ use semantics::stpa::{Demand, Pattern};
 
 use super::monitors::Monitors;
 use crate::groups::Group;
-use crate::space::{Duty, Space};
+use crate::space::{Guarantee, Space};
 
 /// With more flags than this, most of their combinations cannot arise, and are left out at once.
 const FEW_FLAGS: usize = 12;
@@ -16,13 +16,13 @@ const FEW_FLAGS: usize = 12;
 pub struct Game<'a> {
     pub(super) space: &'a Space<'a>,
     pub(super) group: &'a Group,
-    pub(super) duties: Vec<(Duty, &'a Monitor)>,
+    pub(super) guarantees: Vec<(Guarantee, &'a Monitor)>,
     /// The situations that the assumptions allow.
     pub(super) assumed: Bdd,
     /// The reactions without a breach.
     pub(super) safe: Bdd,
-    /// For each duty without a deadline, the reactions that do not leave it waiting.
-    pub(super) goals: Vec<(Duty, Bdd)>,
+    /// For each guarantee without a deadline, the reactions that do not leave it waiting.
+    pub(super) goals: Vec<(Guarantee, Bdd)>,
     /// The positions that the controller is not known to lose. They are exact if it wins.
     pub(super) winning: Bdd,
     /// How the others were found, in order.
@@ -39,8 +39,8 @@ pub(super) struct Stage {
     pub stays: Bdd,
     /// The situations with which the environment wins from the positions that were taken out.
     pub escapes: Bdd,
-    /// The duty that it can then keep waiting, unless there is a breach to come.
-    pub starved: Option<Duty>,
+    /// The guarantee that it can then keep waiting, unless there is a breach to come.
+    pub starved: Option<Guarantee>,
 }
 
 /// How a goal can be met.
@@ -56,9 +56,9 @@ impl<'a> Game<'a> {
         space: &'a Space<'a>,
         group: &'a Group,
         monitors: &'a Monitors,
-        duties: &[Duty],
+        guarantees: &[Guarantee],
     ) -> Fallible<Self> {
-        Self::new(space, group, monitors, duties)?.solved()
+        Self::new(space, group, monitors, guarantees)?.solved()
     }
 
     /// Before any position is known to be lost.
@@ -66,24 +66,28 @@ impl<'a> Game<'a> {
         space: &'a Space<'a>,
         group: &'a Group,
         monitors: &'a Monitors,
-        duties: &[Duty],
+        guarantees: &[Guarantee],
     ) -> Fallible<Self> {
         let manager = space.manager();
-        let watched = |duty: &Duty| Some((*duty, monitors.duties.get(duty)?));
-        let duties: Option<Vec<_>> = duties.iter().map(watched).collect();
-        let duties = duties.ok_or(Exhausted::Internal("a duty has no monitor"))?;
+        let watched =
+            |guarantee: &Guarantee| Some((*guarantee, monitors.guarantees.get(guarantee)?));
+        let guarantees: Option<Vec<_>> = guarantees.iter().map(watched).collect();
+        let guarantees = guarantees.ok_or(Exhausted::Internal("a duty has no monitor"))?;
         let facts =
             group.assumptions.iter().map(|fact| space.set(fact)).collect::<Fallible<Vec<_>>>()?;
-        let breaches =
-            duties.iter().map(|duty| space.set(&duty.1.breach)).collect::<Fallible<Vec<_>>>()?;
+        let breaches = guarantees
+            .iter()
+            .map(|guarantee| space.set(&guarantee.1.breach))
+            .collect::<Fallible<Vec<_>>>()?;
         let mut goals = Vec::new();
-        for &(duty, monitor) in
-            duties.iter().filter(|duty| duty.0.demand == Demand::Pattern(Pattern::Once))
+        for &(guarantee, monitor) in guarantees
+            .iter()
+            .filter(|guarantee| guarantee.0.demand == Demand::Pattern(Pattern::Once))
         {
             for is_open in monitor.is_open.iter() {
                 let waits = manager
-                    .minus(space.set(is_open)?, space.set(space.sent(space.action(duty)))?)?;
-                goals.push((duty, manager.not(&waits)?));
+                    .minus(space.set(is_open)?, space.set(space.sent(space.action(guarantee)))?)?;
+                goals.push((guarantee, manager.not(&waits)?));
             }
         }
         Ok(Self {
@@ -93,7 +97,7 @@ impl<'a> Game<'a> {
             stages: Vec::new(),
             space,
             group,
-            duties,
+            guarantees,
             goals,
             has_orders: false,
         })
@@ -112,7 +116,9 @@ impl<'a> Game<'a> {
     /// Positions that no reaction leads out of, the first among them.
     fn conceivable(&self) -> Fallible<Bdd> {
         let (space, manager) = (self.space, self.space.manager());
-        let watched = space.chart.watched(self.duties.iter().flat_map(|duty| duty.1.conditions()));
+        let watched = space
+            .chart
+            .watched(self.guarantees.iter().flat_map(|guarantee| guarantee.1.conditions()));
         let flags = space.board.latches(
             watched.into_iter().filter(|&var| space.chart.variables[var].ty == Type::Bool),
         );
@@ -142,7 +148,12 @@ impl<'a> Game<'a> {
     }
 
     /// Takes out the positions without one of `reactions` for every input. False if there are none.
-    fn insist_on(&mut self, reactions: &Bdd, stays: Bdd, starved: Option<Duty>) -> Fallible<bool> {
+    fn insist_on(
+        &mut self,
+        reactions: &Bdd,
+        stays: Bdd,
+        starved: Option<Guarantee>,
+    ) -> Fallible<bool> {
         let escapes = self.escapes(reactions)?;
         if escapes == self.space.manager().bottom {
             return Ok(false);
@@ -159,8 +170,12 @@ impl<'a> Game<'a> {
 
     fn avoid_waiting(&mut self) -> Fallible<bool> {
         let stays = self.stays()?;
-        for (duty, goal) in self.goals.clone() {
-            if self.insist_on(&self.approach(&goal, &stays)?.hopeful, stays.clone(), Some(duty))? {
+        for (guarantee, goal) in self.goals.clone() {
+            if self.insist_on(
+                &self.approach(&goal, &stays)?.hopeful,
+                stays.clone(),
+                Some(guarantee),
+            )? {
                 return Ok(true);
             }
         }

@@ -6,7 +6,7 @@
 //! keeps a `not-provided` rule waiting for ever.
 
 mod board;
-mod dead_end;
+mod deadlock;
 mod game;
 mod monitors;
 mod opening;
@@ -15,8 +15,8 @@ mod pressure;
 mod strategy;
 
 pub(super) use self::board::Board;
-pub use self::dead_end::DeadEnd;
-pub(super) use self::dead_end::dead_end;
+pub use self::deadlock::Deadlock;
+pub(super) use self::deadlock::find_deadlock;
 pub(super) use self::game::Game;
 pub(super) use self::monitors::{Monitors, Orders};
 pub(super) use self::opening::remembers_setup;

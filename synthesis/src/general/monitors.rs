@@ -1,4 +1,4 @@
-//! Each duty as conditions on one reaction and on what observers remember.
+//! Each guarantee as conditions on one reaction and on what observers remember.
 
 use std::collections::BTreeMap;
 
@@ -9,11 +9,11 @@ use semantics::stpa::{ActionId, Demand, Pattern};
 
 use crate::Specification;
 use crate::groups::Group;
-use crate::space::Duty;
+use crate::space::Guarantee;
 
 /// Those of one group of actions.
 pub struct Monitors {
-    pub(super) duties: BTreeMap<Duty, Monitor>,
+    pub(super) guarantees: BTreeMap<Guarantee, Monitor>,
     /// The test for "it was sent in the last reaction".
     pub last: BTreeMap<ActionId, Expr>,
     pub orders: BTreeMap<ActionId, Orders>,
@@ -56,26 +56,29 @@ impl Monitors {
             let (name, sent) = vocabulary.actions[action.index()].clone();
             last.insert(action, watcher.previous(sent, Title::new("sends", name)));
         }
-        let mut duties = BTreeMap::new();
+        let mut guarantees = BTreeMap::new();
         for (id, rule) in controller.rules.iter_enumerated() {
             let Some(was_sent) = last.get(&rule.action) else { continue };
             for demand in rule.demands(reading) {
                 let monitor = watcher.monitor(rule, &vocabulary.rules[id], demand, was_sent);
-                duties.extend(monitor.map(|monitor| (Duty { rule: id, demand }, monitor)));
+                guarantees.extend(monitor.map(|monitor| (Guarantee { rule: id, demand }, monitor)));
             }
         }
-        let patient =
-            duties.keys().filter(|duty| duty.demand == Demand::Pattern(Pattern::Once)).count();
+        let patient = guarantees
+            .keys()
+            .filter(|guarantee| guarantee.demand == Demand::Pattern(Pattern::Once))
+            .count();
         let title = Title::new("", "turn".into());
         let turn = (patient > 1)
             .then(|| observe(chart, Role::Demand, title, Some(patient as u32 - 1), count_before));
         let declare =
             |action: ActionId| (action, Orders::declare(chart, &controller.actions[action].name));
-        Self { duties, last, orders: group.actions().map(declare).collect(), turn }
+        Self { guarantees, last, orders: group.actions().map(declare).collect(), turn }
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = Expr> {
-        let watched = self.duties.values().flat_map(Monitor::conditions).chain(self.last.values());
+        let watched =
+            self.guarantees.values().flat_map(Monitor::conditions).chain(self.last.values());
         watched.cloned().chain(self.order_tests())
     }
 

@@ -9,7 +9,7 @@ use semantics::stpa::ActionId;
 
 use super::game::Game;
 use crate::conflict::{Witness, WitnessStep};
-use crate::space::{Duty, Space};
+use crate::space::{Guarantee, Space};
 
 impl Game<'_> {
     pub fn witness(&self) -> Fallible<Witness> {
@@ -49,18 +49,21 @@ impl Game<'_> {
         Err(Exhausted::Size(limits::REACTIONS, "reactions in a trace"))
     }
 
-    /// The duties that some choice of actions would break in `situation`.
-    fn binding(&self, situation: &Bdd) -> Fallible<Vec<Duty>> {
+    /// The guarantees that some choice of actions would break in `situation`.
+    fn binding(&self, situation: &Bdd) -> Fallible<Vec<Guarantee>> {
         let mut binding = Vec::new();
-        for (duty, monitor) in &self.duties {
+        for (guarantee, monitor) in &self.guarantees {
             binding.extend(
                 self.space
                     .manager()
                     .meets(situation, self.space.set(&monitor.breach)?)?
-                    .then_some(*duty),
+                    .then_some(*guarantee),
             );
         }
-        Ok(binding.into_iter().sorted_by_key(|duty| !duty.demand.requires_action()).collect())
+        Ok(binding
+            .into_iter()
+            .sorted_by_key(|guarantee| !guarantee.demand.requires_action())
+            .collect())
     }
 
     fn best_answer(&self, rank: usize, situation: &Bdd) -> Fallible<Option<Assignment>> {

@@ -9,7 +9,7 @@ use semantics::stpa::RuleId;
 use super::game::Game;
 use super::monitors::Monitors;
 use crate::groups::Group;
-use crate::space::{Duty, Space};
+use crate::space::{Guarantee, Space};
 
 /// One reason for an order.
 #[derive(Clone)]
@@ -26,12 +26,12 @@ impl<'a> Game<'a> {
         space: &'a Space<'a>,
         group: &'a Group,
         monitors: &'a Monitors,
-        duties: &[Duty],
+        guarantees: &[Guarantee],
         pressures: &[Pressure],
     ) -> Fallible<Self> {
         let manager = space.manager();
         let given = |order: VarId| space.set(&Expr::var(order, Type::Bool));
-        let mut game = Self::new(space, group, monitors, duties)?;
+        let mut game = Self::new(space, group, monitors, guarantees)?;
         let (mut impossible, mut disobedient) = (Vec::new(), Vec::new());
         for (&action, orders) in &monitors.orders {
             for order in orders.both() {
@@ -56,20 +56,20 @@ impl<'a> Game<'a> {
 }
 
 impl Monitors {
-    /// Makes each of `pressures` speak only of what a game of `duties` reads, and drops repetitions.
+    /// Makes each of `pressures` speak only of what a game of `guarantees` reads, and drops repetitions.
     pub fn blurred(
         &self,
         space: &Space,
         group: &Group,
-        duties: &[Duty],
+        guarantees: &[Guarantee],
         pressures: Vec<Pressure>,
     ) -> Fallible<Vec<Pressure>> {
         let manager = space.manager();
         let mode = space.controller.directives.mode;
         let modes = space.controller.literals().filter(|literal| Some(literal.variable) == mode);
-        let read = duties
+        let read = guarantees
             .iter()
-            .filter_map(|duty| self.duties.get(duty))
+            .filter_map(|guarantee| self.guarantees.get(guarantee))
             .flat_map(|monitor| monitor.conditions())
             .chain(&group.assumptions)
             .chain(self.last.values())

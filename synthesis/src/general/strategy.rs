@@ -13,7 +13,7 @@ use super::game::Game;
 use super::monitors::Monitors;
 use crate::cover::Guards;
 use crate::machine::{Machine, MachineState, Part, Successor};
-use crate::space::{Duty, Space};
+use crate::space::{Guarantee, Space};
 
 struct Strategy<'a, 'g> {
     space: &'a Space<'a>,
@@ -28,19 +28,22 @@ struct Strategy<'a, 'g> {
 pub fn construct<'a>(
     game: &Game<'a>,
     monitors: &'a Monitors,
-    given_up: &[Duty],
+    given_up: &[Guarantee],
 ) -> Fallible<Part<'a>> {
     let (space, manager) = (game.space, game.space.manager());
-    let wished =
-        given_up.iter().copied().filter(|duty| duty.demand.requires_action()).collect_vec();
-    let kept = game.duties.iter().map(|duty| duty.0).collect_vec();
+    let wished = given_up
+        .iter()
+        .copied()
+        .filter(|guarantee| guarantee.demand.requires_action())
+        .collect_vec();
+    let kept = game.guarantees.iter().map(|guarantee| guarantee.0).collect_vec();
     let reactions = manager.all([&game.stays()?, &game.assumed, &game.winning])?;
     let mut strategy = Strategy { space, game, monitors, reactions };
     let turn = strategy.take_turns()?;
     strategy.choose(&kept, &wished)?;
 
     let counter = turn.as_ref().map(|turn| count_before(turn.var));
-    let watched = game.duties.iter().flat_map(|duty| duty.1.conditions());
+    let watched = game.guarantees.iter().flat_map(|guarantee| guarantee.1.conditions());
     let orders = monitors.order_tests().filter(|_| game.has_orders).collect_vec();
     let others = watched
         .chain(monitors.last.values())
@@ -109,10 +112,11 @@ impl Strategy<'_, '_> {
 
     fn next_turn(&self, var: VarId) -> Expr {
         let (turn, goals) = (count_before(var), &self.game.goals);
-        let is_served = (0..).zip(goals).map(|(number, (duty, _))| {
-            let is_closed = self.monitors.duties[duty].is_open.iter().map(Expr::negated);
-            let is_met =
-                Expr::any(is_closed.chain([self.space.sent(self.space.action(*duty)).clone()]));
+        let is_served = (0..).zip(goals).map(|(number, (guarantee, _))| {
+            let is_closed = self.monitors.guarantees[guarantee].is_open.iter().map(Expr::negated);
+            let is_met = Expr::any(
+                is_closed.chain([self.space.sent(self.space.action(*guarantee)).clone()]),
+            );
             Expr::all([Expr::binary(BinOp::Eq, turn.clone(), Expr::int(number)), is_met])
         });
         let next = Expr::binary(BinOp::Add, turn.clone(), Expr::int(1));
@@ -122,24 +126,25 @@ impl Strategy<'_, '_> {
 
     /// Leaves one choice of actions for each situation. In order of preference: what a rule is
     /// waiting for, an action whose required context holds, the current action, none.
-    fn choose(&mut self, kept: &[Duty], wished: &[Duty]) -> Fallible<()> {
+    fn choose(&mut self, kept: &[Guarantee], wished: &[Guarantee]) -> Fallible<()> {
         let (space, manager, monitors) = (self.space, self.space.manager(), self.monitors);
         let open = self
             .game
-            .duties
+            .guarantees
             .iter()
-            .filter_map(|(duty, monitor)| Some((*duty, monitor.is_open.as_ref()?)));
-        let by_urgency = open.into_group_map_by(|(duty, _)| (duty.demand, space.action(*duty)));
+            .filter_map(|(guarantee, monitor)| Some((*guarantee, monitor.is_open.as_ref()?)));
+        let by_urgency =
+            open.into_group_map_by(|(guarantee, _)| (guarantee.demand, space.action(*guarantee)));
         for ((_, action), waiting) in by_urgency.into_iter().sorted_by_key(|group| group.0) {
             let sets =
                 waiting.iter().map(|open| space.set(open.1)).collect::<Fallible<Vec<_>>>()?;
             self.prefer_sending(action, &manager.any(sets)?)?;
         }
-        let required = |duties: &[Duty], action| {
-            let own = duties
-                .iter()
-                .filter(|duty| duty.demand.requires_action() && space.action(**duty) == action);
-            manager.any(own.map(|duty| &space.contexts[duty.rule]))
+        let required = |guarantees: &[Guarantee], action| {
+            let own = guarantees.iter().filter(|guarantee| {
+                guarantee.demand.requires_action() && space.action(**guarantee) == action
+            });
+            manager.any(own.map(|guarantee| &space.contexts[guarantee.rule]))
         };
         for (&action, was_sent) in &monitors.last {
             self.prefer_sending(
@@ -147,9 +152,10 @@ impl Strategy<'_, '_> {
                 &manager.and(&required(kept, action)?, space.set(was_sent)?)?,
             )?;
         }
-        for (duties, &action) in [kept, wished].into_iter().cartesian_product(monitors.last.keys())
+        for (guarantees, &action) in
+            [kept, wished].into_iter().cartesian_product(monitors.last.keys())
         {
-            self.prefer_sending(action, &required(duties, action)?)?;
+            self.prefer_sending(action, &required(guarantees, action)?)?;
         }
         let goes_on = space.controller.directives.sending == Sending::GoesOn;
         for (&action, was_sent) in monitors.last.iter().filter(|_| goes_on) {

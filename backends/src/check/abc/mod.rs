@@ -7,9 +7,9 @@ use semantics::circuit::Term;
 use semantics::system::{Goal, Runs, System};
 
 use super::export::Entry;
-use super::external::{Job, Output, Problem, Program, Prover};
+use super::external::{Job, Output, Program, Prover, ProverInput};
 use super::sequential::Sequential;
-use super::{Backend, Doubt, Systems, Trace};
+use super::{Backend, Systems, Trace, UnknownReason};
 use crate::budget::{Budget, Fallible};
 use crate::symbolic::{FiniteCircuit, Lit};
 
@@ -40,26 +40,30 @@ pub(super) fn version(program: &Program, budget: &Budget) -> Option<String> {
 impl Prover for Abc {
     type Circuit = FiniteCircuit;
 
-    fn system(systems: &Systems) -> Result<&System<FiniteCircuit>, Doubt> {
+    fn system(systems: &Systems) -> Result<&System<FiniteCircuit>, UnknownReason> {
         Ok(&systems.finite()?.system)
     }
 
     fn reach(
         &self,
-        problem: &Problem<FiniteCircuit>,
+        input: &ProverInput<FiniteCircuit>,
         bads: &[Term],
-    ) -> Result<Option<Trace>, Doubt> {
-        let mut model = Sequential::new(problem.system, problem.assumed, bads.iter().copied())?;
+    ) -> Result<Option<Trace>, UnknownReason> {
+        let mut model = Sequential::new(input.system, input.assumed, bads.iter().copied())?;
         let output = model.any_of(bads);
         Ok(self
-            .ask(problem, &model, output)?
+            .ask(input, &model, output)?
             .map(|frames| Trace::finite(frames.iter().map(|set| model.decode(set)).collect())))
     }
 
-    fn cycle(&self, problem: &Problem<FiniteCircuit>, goal: &Goal) -> Result<Option<Trace>, Doubt> {
-        let mut model = Sequential::new(problem.system, problem.assumed, goal.roots())?;
+    fn cycle(
+        &self,
+        input: &ProverInput<FiniteCircuit>,
+        goal: &Goal,
+    ) -> Result<Option<Trace>, UnknownReason> {
+        let mut model = Sequential::new(input.system, input.assumed, goal.roots())?;
         let output = model.fair_cycle(goal);
-        let Some(frames) = self.ask(problem, &model, output)? else { return Ok(None) };
+        let Some(frames) = self.ask(input, &model, output)? else { return Ok(None) };
         // The last frame only finds that the loop has closed.
         let frames = frames.split_last().map_or(&[][..], |split| split.1);
         let loop_starts =
@@ -72,12 +76,12 @@ impl Abc {
     /// The inputs that are set in each frame of a run that makes `output` true.
     fn ask(
         &self,
-        problem: &Problem<FiniteCircuit>,
+        input: &ProverInput<FiniteCircuit>,
         model: &Sequential,
         output: Lit,
-    ) -> Result<Option<Vec<FxHashSet<Lit>>>, Doubt> {
+    ) -> Result<Option<Vec<FxHashSet<Lit>>>, UnknownReason> {
         let file = aiger::write(model, &[(String::from("bad"), output)]);
-        let said = self.0.ask(Backend::Abc, job(PDR, &file), &problem.allowance)?;
+        let said = self.0.ask(Backend::Abc, job(PDR, &file), &input.allowance)?;
         let verdicts =
             |text: &str| (text.contains("Property proved"), text.contains("was asserted in frame"));
         let (canary, goal) = said.sections()?;
@@ -89,7 +93,7 @@ impl Abc {
                 let script = SHORTEST.replace("{depth}", &frames.len().to_string());
                 let shorter = (2..=SHORTENED_UP_TO)
                     .contains(&frames.len())
-                    .then(|| self.0.ask(Backend::Abc, job(&script, &file), &problem.allowance));
+                    .then(|| self.0.ask(Backend::Abc, job(&script, &file), &input.allowance));
                 Ok(Some(
                     shorter
                         .and_then(|said| self::frames(model, &said.ok()?).ok())
@@ -103,7 +107,7 @@ impl Abc {
 }
 
 /// Reads `write_cex -a`: a line for the latches, then one for the inputs of each frame.
-fn frames(model: &Sequential, said: &Output) -> Result<Vec<FxHashSet<Lit>>, Doubt> {
+fn frames(model: &Sequential, said: &Output) -> Result<Vec<FxHashSet<Lit>>, UnknownReason> {
     let frame = |line: &str| {
         let set = model
             .inputs

@@ -1,11 +1,11 @@
-//! The built-in engine. A [screening](sat::Screen) with SAT settles most rules of a table at once,
+//! The built-in engine. A [SAT pre-pass](sat::PrePass) settles most rules of a table at once,
 //! and a [portfolio] of searches takes what is left.
 
 mod bdd;
 mod decoder;
+mod goal_circuit;
 mod invariant;
 mod portfolio;
-mod question;
 mod sat;
 mod walk;
 
@@ -17,9 +17,9 @@ use semantics::circuit::Term;
 use semantics::system::{GoalId, System};
 
 use self::portfolio::Portfolio;
-use self::sat::Screen;
+use self::sat::PrePass;
 use super::checkers::Member;
-use super::{Checker, Doubt, Effort, Listener, Need, RawAnswer, Task, Trace, stranding};
+use super::{Checker, Effort, Listener, Need, RawAnswer, Task, Trace, UnknownReason, deadlock};
 use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Work};
 use crate::symbolic::{Bits, FiniteCircuit};
 
@@ -33,7 +33,7 @@ pub(super) struct Builtin {
 /// Users get all. Tests hold each to the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Methods {
-    pub screening: bool,
+    pub pre_pass: bool,
     pub bdds: bool,
     pub ic3: bool,
     pub bounded: bool,
@@ -42,7 +42,7 @@ pub struct Methods {
 
 impl Default for Methods {
     fn default() -> Self {
-        Self { screening: true, bdds: true, ic3: true, bounded: true, walks: true }
+        Self { pre_pass: true, bdds: true, ic3: true, bounded: true, walks: true }
     }
 }
 
@@ -70,7 +70,7 @@ type Conclude<'a> = &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync);
 pub(super) enum Proof<T = Arc<Invariant>> {
     Found(T),
     Refuted,
-    Open(Doubt),
+    Open(UnknownReason),
 }
 
 struct Attempt {
@@ -95,7 +95,7 @@ impl Open {
 }
 
 impl<'a> Scene<'a> {
-    fn new(task: &Task<'a>) -> Result<Self, Doubt> {
+    fn new(task: &Task<'a>) -> Result<Self, UnknownReason> {
         task.budget.start().check()?;
         let system = &task.systems.finite()?.system;
         let assumed = system.condition(task.runs);
@@ -109,12 +109,12 @@ impl Builtin {
     /// `need` is for the task's goals.
     fn decide(&self, scene: &Scene, task: &Task, need: Need, conclude: Conclude) {
         let (budget, methods) = (task.budget, self.methods);
-        let mut screen = methods.screening.then(|| Screen::new(scene, budget));
+        let mut pre_pass = methods.pre_pass.then(|| PrePass::new(scene, budget));
         for (goals, need, effort) in
             [(task.goals, need, task.effort), (task.probes, task.need, Effort::Little)]
         {
-            let left = match &mut screen {
-                Some(screen) => screen.sift(goals, need, effort, conclude),
+            let left = match &mut pre_pass {
+                Some(pre_pass) => pre_pass.run(goals, need, effort, conclude),
                 None => goals.to_vec(),
             };
             Portfolio { scene, need, effort, budget, methods, conclude }.work_off(left);
@@ -134,14 +134,14 @@ impl Builtin {
                     Proof::Open(Exhausted::Internal("a proof has no invariant").into())
                 }
                 Ok(Finding::Shortest(_) | Finding::Some(_) | Finding::Reachable) => Proof::Refuted,
-                Err(exhausted) => Proof::Open(Doubt::from(exhausted)),
+                Err(exhausted) => Proof::Open(UnknownReason::from(exhausted)),
             };
             keep(goal, proof);
         };
         match task.goals.first().map(|_| Scene::new(task)) {
             Some(Ok(scene)) => self.decide(&scene, task, Need::Invariant, &conclude),
-            Some(Err(doubt)) => {
-                task.asked().for_each(|goal| keep(goal, Proof::Open(doubt.clone())))
+            Some(Err(reason)) => {
+                task.asked().for_each(|goal| keep(goal, Proof::Open(reason.clone())))
             }
             None => {}
         }
@@ -166,17 +166,17 @@ impl Checker for Builtin {
 
     /// BDDs have the quantifier, and most assumptions need no more than that. Where one brings in a
     /// large model, examples can be put to all the engines.
-    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
+    fn find_deadlock(&self, task: &Task) -> Result<Option<usize>, UnknownReason> {
         const FIRST_TURN: Work = 300 * MILLISECOND;
         let scene = Scene::new(task)?;
         let little = Budget { nodes: task.budget.nodes.min(1 << 19), ..task.budget.clone() };
-        match bdd::dead_end(&scene, &little, FIRST_TURN) {
+        match bdd::find_deadlock(&scene, &little, FIRST_TURN) {
             Err(Exhausted::Work | Exhausted::Nodes(_) | Exhausted::Size(..)) => {}
             outcome => return Ok(outcome?),
         }
-        match stranding::by_examples(&Member::builtin(), task) {
-            Err(Doubt::GaveUp | Doubt::Beyond(_)) => {
-                Ok(bdd::dead_end(&scene, task.budget, Work::MAX)?)
+        match deadlock::by_examples(&Member::builtin(), task) {
+            Err(UnknownReason::GaveUp | UnknownReason::Beyond(_)) => {
+                Ok(bdd::find_deadlock(&scene, task.budget, Work::MAX)?)
             }
             outcome => outcome,
         }

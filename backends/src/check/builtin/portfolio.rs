@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use semantics::system::GoalId;
 
 use super::bdd::{self, Share};
-use super::question::Question;
+use super::goal_circuit::GoalCircuit;
 use super::{Attempt, Conclude, Effort, Finding, Methods, Need, Open, Scene, sat, walk};
 use crate::budget::{Budget, Cancel, Exhausted, Fallible, MILLISECOND, Turn, Work};
 
@@ -150,9 +150,9 @@ impl Portfolio<'_> {
             .collect_vec();
         let find = || {
             budget.start().check()?;
-            let question = Question::new(self.scene, open.goal)?;
+            let goal = GoalCircuit::new(self.scene, open.goal)?;
             let run = |search: &Search| {
-                let outcome = search.run(&question, work, &budget);
+                let outcome = search.run(&goal, work, &budget);
                 if let Ok(Finding::Holds(_) | Finding::Shortest(_)) = outcome {
                     stop.set();
                 }
@@ -229,11 +229,11 @@ fn precedence(outcome: &Fallible<Finding>) -> u8 {
 }
 
 impl Search {
-    fn run(self, question: &Question, work: Work, budget: &Budget) -> Fallible<Finding> {
+    fn run(self, goal: &GoalCircuit, work: Work, budget: &Budget) -> Fallible<Finding> {
         match self {
-            Self::Bounded => sat::bounded_search(question, &Turn::new(budget, work / 2)),
-            Self::Ic3 => sat::ic3(question, &Turn::new(budget, work)),
-            Self::Walk => walk::search(question, &Turn::new(budget, work / 2)),
+            Self::Bounded => sat::bounded_search(goal, &Turn::new(budget, work / 2)),
+            Self::Ic3 => sat::ic3(goal, &Turn::new(budget, work)),
+            Self::Walk => walk::search(goal, &Turn::new(budget, work / 2)),
         }
     }
 }

@@ -6,7 +6,7 @@ use grammars::limits;
 
 use super::Finding;
 use super::decoder::Cube;
-use super::question::Question;
+use super::goal_circuit::GoalCircuit;
 use crate::budget::{Exhausted, Fallible, Turn, Work};
 use crate::symbolic::{Gate, Lit, Netlist};
 
@@ -16,20 +16,20 @@ type Runs = u64;
 const WORK_OF_A_GATE: Work = 1;
 const WORK_OF_A_SOURCE: Work = 3;
 
-pub(super) fn search(question: &Question, turn: &Turn) -> Fallible<Finding> {
-    let netlist = question.netlist();
+pub(super) fn search(goal: &GoalCircuit, turn: &Turn) -> Fallible<Finding> {
+    let netlist = goal.netlist();
     for seed in 0.. {
-        let mut walk = Walk::new(question, &netlist, seed);
+        let mut walk = Walk::new(goal, &netlist, seed);
         let work = walk.gates.len() as Work * WORK_OF_A_GATE
             + (walk.latches.len() + walk.inputs.len()) as Work * WORK_OF_A_SOURCE;
         while walk.steps < limits::REACTIONS {
             turn.spend(work + 30)?;
             walk.step();
-            let refuting = walk.value(question.prefix);
+            let refuting = walk.value(goal.prefix);
             if refuting != 0 {
-                let steps = Walk::new(question, &netlist, seed)
+                let steps = Walk::new(goal, &netlist, seed)
                     .record(1 << refuting.trailing_zeros(), walk.steps);
-                return Ok(Finding::Some(question.trace(question.prefix, &steps)));
+                return Ok(Finding::Some(goal.trace(goal.prefix, &steps)));
             }
         }
     }
@@ -51,8 +51,8 @@ struct Walk {
 }
 
 impl Walk {
-    fn new(question: &Question, netlist: &Netlist, seed: u64) -> Self {
-        let cone = netlist.cone([question.prefix, question.assumed]);
+    fn new(goal: &GoalCircuit, netlist: &Netlist, seed: u64) -> Self {
+        let cone = netlist.cone([goal.prefix, goal.assumed]);
         let (latches, inputs) = netlist.sources(&cone);
         let and = |&gate: &usize| match netlist.gates[gate] {
             Gate::And(a, b) => Some((gate, a, b)),
@@ -67,7 +67,7 @@ impl Walk {
                 .filter_map(|latch| Some((latch, netlist.next(latch)?)))
                 .collect(),
             gates: cone.iter().filter_map(and).collect(),
-            assumed: question.assumed,
+            assumed: goal.assumed,
             values: vec![0; netlist.gates.len()],
             stuck: 0,
             steps: 0,

@@ -39,10 +39,10 @@ pub struct Certification {
 #[derive(Default)]
 pub(super) struct Certified {
     pub certificates: Vec<Certificate>,
-    pub alarms: Vec<String>,
+    pub internal_errors: Vec<String>,
 }
 
-/// Certifies the passes among `decisions`, which answer the plan's questions, and takes back those
+/// Certifies the passes among `decisions`, which are about the plan's properties, and takes back those
 /// whose certificate fails.
 pub(super) fn certify(
     request: &Request,
@@ -100,12 +100,12 @@ fn obligations(request: &Request, plan: &Plan, decisions: &[Decision]) -> Vec<Ob
         goal,
         position,
     };
-    let passes = plan.questions.iter().zip(decisions).enumerate().filter_map(
-        |(at, (question, decision))| {
-            question
+    let passes = plan.properties.iter().zip(decisions).enumerate().filter_map(
+        |(at, (planned, decision))| {
+            planned
                 .goal
                 .filter(|_| decision.verdict() == Verdict::Holds)
-                .map(|goal| of(question.property, goal, Some(at)))
+                .map(|goal| of(planned.property, goal, Some(at)))
         },
     );
     let mut all = passes.collect_vec();
@@ -135,7 +135,7 @@ impl Judge<'_> {
 
     fn discredit(&mut self, obligations: &[Obligation], how: &str) {
         let ids = obligations.iter().map(|obligation| &obligation.id).join(", ");
-        self.certified.alarms.push(format!(
+        self.certified.internal_errors.push(format!(
             "the certificate for {ids} fails: {how}. This is a fault in stpacheck or in a checker, so the pass is withdrawn"
         ));
         let caveat = Caveat::Discredited(how.into());

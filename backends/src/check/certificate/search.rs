@@ -14,10 +14,10 @@ use super::lemma::Translator;
 use super::solvers::Solvers;
 use crate::check::backend::Integers;
 use crate::check::builtin::Proof;
-use crate::check::doubt::Beyond;
-use crate::check::external::{Allowance, Problem};
+use crate::check::external::{Allowance, ProverInput};
+use crate::check::unknown::Beyond;
 use crate::check::z3::Z3;
-use crate::check::{Doubt, Effort, Need, Request, Systems, Task};
+use crate::check::{Effort, Need, Request, Systems, Task, UnknownReason};
 
 /// An invariant cannot say "some time". It says "within so many reactions", for the least that will do.
 const DEADLINES: [i64; 3] = [0, 16, 512];
@@ -59,8 +59,8 @@ pub(super) fn drafts(
                 Proof::Found(lemmas) => proved.push((at, obligation, lemmas)),
                 Proof::Refuted if waits => open.push(obligation),
                 Proof::Refuted => failures.push((obligation, Failure::Refuted)),
-                Proof::Open(doubt) => failures
-                    .push((obligation, Failure::Open(format!("no invariant was found: {doubt}")))),
+                Proof::Open(reason) => failures
+                    .push((obligation, Failure::Open(format!("no invariant was found: {reason}")))),
             }
         }
         drafts.extend(round.drafts(proved));
@@ -152,10 +152,10 @@ impl<'a> Round<'a> {
         let is_hopeful = self.deadline == 0 && checkers.any_takes(Integers::True);
         let budget = &if is_hopeful { budget.clone() } else { budget.for_a_moment() };
         let allowance = Allowance { budget, transcripts: None };
-        let problem = Problem { system: &self.system, assumed: self.assumed(), allowance };
+        let input = ProverInput { system: &self.system, assumed: self.assumed(), allowance };
         let bads =
             batch.iter().map(|&at| self.system.goals[self.targets[at].goal].bad).collect_vec();
-        match z3.invariant(&problem, &bads) {
+        match z3.invariant(&input, &bads) {
             Proof::Found(definition) => {
                 vec![Proof::Found(vec![Lemma::Text(Arc::new(definition))]); batch.len()]
             }
@@ -163,7 +163,7 @@ impl<'a> Round<'a> {
                 batch.chunks(1).flat_map(|one| self.on_integers(z3, one)).collect()
             }
             Proof::Refuted => vec![Proof::Refuted],
-            Proof::Open(doubt) => vec![Proof::Open(doubt)],
+            Proof::Open(reason) => vec![Proof::Open(reason)],
         }
     }
 
@@ -207,7 +207,7 @@ impl<'a> Round<'a> {
             goals,
             effort,
             probes: &[],
-            need: Need::Sighting,
+            need: Need::Reachability,
             runs,
             budget,
             transcripts: None,
@@ -260,7 +260,7 @@ impl<'a> Round<'a> {
         let systems = self.systems();
         let finite = match systems.finite() {
             Ok(finite) => finite,
-            Err(doubt) => return vec![Proof::Open(doubt); self.targets.len()],
+            Err(reason) => return vec![Proof::Open(reason); self.targets.len()],
         };
         // An assumption may itself be wrong where a value is cut, so it must not excuse that.
         supports.extend(finite.bounds.iter().map(|bound| Support {
@@ -298,8 +298,8 @@ impl<'a> Round<'a> {
                 (Some(Proof::Refuted), Ok(_)) => Proof::Refuted,
                 // The counter for a deadline leaves its range when that is missed.
                 (Some(Proof::Refuted), Err(_)) if target.has_deadline => Proof::Refuted,
-                (Some(Proof::Open(doubt)), _) | (_, Err(doubt)) => Proof::Open(doubt.clone()),
-                (None, Ok(_)) => Proof::Open(Doubt::GaveUp),
+                (Some(Proof::Open(reason)), _) | (_, Err(reason)) => Proof::Open(reason.clone()),
+                (None, Ok(_)) => Proof::Open(UnknownReason::GaveUp),
             }
         };
         self.targets.iter().map(&mut lemmas).collect()
@@ -342,7 +342,7 @@ fn ground(
     supports: &[(&Support, Cone)],
     proofs: &FxHashMap<GoalId, Proof>,
     translator: &mut Translator,
-) -> Result<Vec<Lemma>, Doubt> {
+) -> Result<Vec<Lemma>, UnknownReason> {
     let (mut registers, mut unused) = (BTreeSet::clone(cone), supports.iter().collect_vec());
     let mut lemmas = Vec::new();
     while let Some(at) = unused
@@ -353,12 +353,14 @@ fn ground(
         registers.extend(own_cone.iter());
         lemmas.push(match proofs.get(&support.goal) {
             Some(Proof::Found(invariant)) => translator.invariant(invariant),
-            Some(Proof::Open(doubt)) => return Err(Doubt::UnprovedBound(Box::new(doubt.clone()))),
+            Some(Proof::Open(reason)) => {
+                return Err(UnknownReason::UnprovedBound(Box::new(reason.clone())));
+            }
             Some(Proof::Refuted) if support.runs == Runs::Assumed => {
                 return Err(Beyond::Escape.into());
             }
             Some(Proof::Refuted) | None => {
-                return Err(Doubt::UnprovedBound(Box::new(Doubt::GaveUp)));
+                return Err(UnknownReason::UnprovedBound(Box::new(UnknownReason::GaveUp)));
             }
         });
     }

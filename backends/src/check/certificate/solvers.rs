@@ -59,7 +59,8 @@ pub enum Review {
     Rejected(String),
 }
 
-struct Question<'t> {
+/// One `(check-sat)` of a certificate.
+struct CheckSat<'t> {
     /// What the stated answer would show.
     claim: &'t str,
     status: &'t str,
@@ -114,26 +115,26 @@ impl Solvers {
 
     /// One acceptance is enough, unless another solver rejects it.
     pub fn review(&self, certificate: &str, budget: &Budget) -> Review {
-        let Some(questions) = questions(certificate) else {
+        let Some(check_sats) = check_sats(certificate) else {
             return Review::Rejected("it is not a certificate".into());
         };
         let reviews: Vec<Review> = self
             .found
             .par_iter()
-            .map(|found| found.review(certificate, &questions, budget))
+            .map(|found| found.review(certificate, &check_sats, budget))
             .collect();
-        let (mut accepting, mut doubts) = (Vec::new(), Vec::new());
+        let (mut accepting, mut reasons) = (Vec::new(), Vec::new());
         for review in reviews {
             match review {
                 Review::Accepted(solvers) => accepting.extend(solvers),
-                Review::Undecided(why) => doubts.push(why),
+                Review::Undecided(why) => reasons.push(why),
                 rejection @ Review::Rejected(_) => return rejection,
             }
         }
         if self.found.is_empty() {
             Review::Undecided("neither z3 nor cvc5 was found to check the certificate".into())
         } else if accepting.is_empty() {
-            Review::Undecided(doubts.join("; "))
+            Review::Undecided(reasons.join("; "))
         } else {
             Review::Accepted(accepting)
         }
@@ -149,7 +150,7 @@ impl Found {
         format!("{} {}", self.solver, self.version)
     }
 
-    fn review(&self, certificate: &str, questions: &[Question], budget: &Budget) -> Review {
+    fn review(&self, certificate: &str, check_sats: &[CheckSat], budget: &Budget) -> Review {
         let patience = budget.time.as_millis().clamp(1, PATIENCE_MS);
         let options = match self.solver {
             Solver::Z3 => ["-smt2".into(), format!("-t:{patience}")],
@@ -165,13 +166,13 @@ impl Found {
             Ok(output) => output,
             Err(error) => return Review::Undecided(format!("{name} cannot be run: {error}")),
         };
-        match (read(&output.text, questions), output.status) {
+        match (read(&output.text, check_sats), output.status) {
             (Reading::Denies(claim), _) => Review::Rejected(format!("{name} denies \"{claim}\"")),
             (Reading::Agrees, Ok(status)) if status.success() => Review::Accepted(vec![name]),
-            (Reading::Doubts(claim), _) => {
+            (Reading::CannotDecide(claim), _) => {
                 Review::Undecided(format!("{name} cannot decide \"{claim}\""))
             }
-            (_, Err(doubt)) => Review::Undecided(format!("{name} was stopped: {doubt}")),
+            (_, Err(reason)) => Review::Undecided(format!("{name} was stopped: {reason}")),
             (Reading::Agrees | Reading::Fails, Ok(_)) => {
                 Review::Undecided(format!("{name} failed on the certificate"))
             }
@@ -180,7 +181,7 @@ impl Found {
 }
 
 /// `None` if it has none, or has a command that no certificate has.
-fn questions(certificate: &str) -> Option<Vec<Question<'_>>> {
+fn check_sats(certificate: &str) -> Option<Vec<CheckSat<'_>>> {
     let code = || certificate.lines().filter(|line| !line.starts_with(';'));
     // Without these, brackets alone tell where a command starts.
     let is_plain = |line: &str| !line.contains([';', '|', '"', '\r']);
@@ -200,9 +201,9 @@ fn questions(certificate: &str) -> Option<Vec<Question<'_>>> {
     }
     let statuses =
         code().filter_map(|line| line.strip_prefix("(set-info :status ")?.strip_suffix(')'));
-    let questions =
-        code().filter_map(echoed).zip(statuses).map(|(claim, status)| Question { claim, status });
-    Some(questions.collect_vec()).filter(|questions| !questions.is_empty())
+    let check_sats =
+        code().filter_map(echoed).zip(statuses).map(|(claim, status)| CheckSat { claim, status });
+    Some(check_sats.collect_vec()).filter(|check_sats| !check_sats.is_empty())
 }
 
 fn echoed(line: &str) -> Option<&str> {
@@ -213,32 +214,32 @@ fn echoed(line: &str) -> Option<&str> {
 enum Reading<'t> {
     Agrees,
     Denies(&'t str),
-    Doubts(&'t str),
+    CannotDecide(&'t str),
     Fails,
 }
 
-fn read<'t>(output: &str, questions: &[Question<'t>]) -> Reading<'t> {
+fn read<'t>(output: &str, check_sats: &[CheckSat<'t>]) -> Reading<'t> {
     // Both solvers hold their answer to the `:status` themselves, and may then not print it.
     let is_protest = |line: &str| {
         line.contains("check annotation that says") || line.contains("Expected result ")
     };
-    let (mut open, mut doubt) = (questions.iter(), None);
+    let (mut open, mut undecided) = (check_sats.iter(), None);
     for line in output.lines().map(str::trim) {
         if is_protest(line) || ["sat", "unsat", "unknown"].contains(&line) {
             match open.next() {
                 None => return Reading::Fails,
-                Some(question) if line == question.status => {}
-                Some(question) if line == "unknown" => doubt = doubt.or(Some(question.claim)),
-                Some(question) => return Reading::Denies(question.claim),
+                Some(check) if line == check.status => {}
+                Some(check) if line == "unknown" => undecided = undecided.or(Some(check.claim)),
+                Some(check) => return Reading::Denies(check.claim),
             }
         } else if line.starts_with("(error") {
             // z3 goes on without what it could not read, so its later answers mean nothing.
             return Reading::Fails;
         }
     }
-    doubt.map_or(
+    undecided.map_or(
         if open.next().is_none() { Reading::Agrees } else { Reading::Fails },
-        Reading::Doubts,
+        Reading::CannotDecide,
     )
 }
 
@@ -250,7 +251,7 @@ mod tests {
 
     #[test]
     fn only_the_stated_answers_are_an_agreement() {
-        let questions = questions(TEXT).unwrap();
+        let check_sats = check_sats(TEXT).unwrap();
         for (output, reading) in [
             ("A\nsat\nB\nunsat\n", Reading::Agrees),
             ("sat\n", Reading::Fails),
@@ -259,9 +260,9 @@ mod tests {
             ("unsat\nunsat\n", Reading::Denies("A")),
             ("unknown\nsat\n", Reading::Denies("B")),
             ("sat\nExpected result unsat but got sat\n", Reading::Denies("B")),
-            ("sat\nunknown\n", Reading::Doubts("B")),
+            ("sat\nunknown\n", Reading::CannotDecide("B")),
         ] {
-            assert_eq!(read(output, &questions), reading, "{output}");
+            assert_eq!(read(output, &check_sats), reading, "{output}");
         }
     }
 
@@ -273,7 +274,7 @@ mod tests {
             "(echo \"a\") (reset) (echo \"b\")",
             "; c\r(exit)",
         ] {
-            assert!(questions(&format!("{TEXT}{extra}\n")).is_none(), "{extra}");
+            assert!(check_sats(&format!("{TEXT}{extra}\n")).is_none(), "{extra}");
         }
     }
 }

@@ -10,8 +10,8 @@ use semantics::circuit::{Circuit, Term};
 use semantics::system::{Cones, Goal, GoalId, System};
 
 use super::Allowance;
-use crate::check::doubt::Beyond;
-use crate::check::{Checker, Doubt, Listener, RawAnswer, Systems, Task, Trace};
+use crate::check::unknown::Beyond;
+use crate::check::{Checker, Listener, RawAnswer, Systems, Task, Trace, UnknownReason};
 
 /// Monitor bits in one batch; each enlarges the state space for all.
 const MONITOR_BITS: usize = 24;
@@ -21,7 +21,7 @@ const SPREAD_FROM: usize = 500;
 const SPLIT_UP_TO: usize = 64;
 
 /// A system, and the runs of it that count.
-pub(in crate::check) struct Problem<'a, C> {
+pub(in crate::check) struct ProverInput<'a, C> {
     pub system: &'a System<C>,
     /// Only runs on which this is always true count.
     pub assumed: Term,
@@ -33,20 +33,27 @@ pub(in crate::check) trait Prover: Send + Sync {
     /// The kind of circuit that it works on. It never sees the other.
     type Circuit: Borrow<Circuit> + Sync;
 
-    fn system(systems: &Systems) -> Result<&System<Self::Circuit>, Doubt>;
+    fn system(systems: &Systems) -> Result<&System<Self::Circuit>, UnknownReason>;
 
     /// Can a run make one of `bads` true?
     fn reach(
         &self,
-        problem: &Problem<Self::Circuit>,
+        input: &ProverInput<Self::Circuit>,
         bads: &[Term],
-    ) -> Result<Option<Trace>, Doubt>;
+    ) -> Result<Option<Trace>, UnknownReason>;
 
     /// Does an infinite run refute `goal`? Asked once no finite one was found.
-    fn cycle(&self, problem: &Problem<Self::Circuit>, goal: &Goal) -> Result<Option<Trace>, Doubt>;
+    fn cycle(
+        &self,
+        input: &ProverInput<Self::Circuit>,
+        goal: &Goal,
+    ) -> Result<Option<Trace>, UnknownReason>;
 
-    /// As [`Checker::dead_end`].
-    fn dead_end(&self, _: &Problem<Self::Circuit>) -> Result<Option<usize>, Doubt> {
+    /// As [`Checker::find_deadlock`].
+    fn find_deadlock(
+        &self,
+        _: &ProverInput<Self::Circuit>,
+    ) -> Result<Option<usize>, UnknownReason> {
         Err(Beyond::Quantifiers.into())
     }
 
@@ -74,23 +81,23 @@ impl Stage {
 }
 
 impl<P: Prover> Batched<P> {
-    fn problem<'a>(task: &Task<'a>) -> Result<Problem<'a, P::Circuit>, Doubt> {
+    fn input_for<'a>(task: &Task<'a>) -> Result<ProverInput<'a, P::Circuit>, UnknownReason> {
         let system = P::system(task.systems)?;
         let allowance = Allowance { budget: task.budget, transcripts: task.transcripts };
-        Ok(Problem { system, assumed: system.condition(task.runs), allowance })
+        Ok(ProverInput { system, assumed: system.condition(task.runs), allowance })
     }
 }
 
 impl<P: Prover> Checker for Batched<P> {
     fn check(&self, task: &Task, report: Listener) {
-        let Some(problem) = task.prepared(report, || Self::problem(task)) else { return };
-        let mut cones = Cones::new(problem.system.circuit.borrow());
+        let Some(input) = task.prepared(report, || Self::input_for(task)) else { return };
+        let mut cones = Cones::new(input.system.circuit.borrow());
         let by_cone = task
             .asked()
-            .into_group_map_by(|&goal| cones.of(&problem.system.goals[goal], problem.assumed));
+            .into_group_map_by(|&goal| cones.of(&input.system.goals[goal], input.assumed));
         let groups: Vec<Vec<GoalId>> = by_cone.into_values().sorted().collect();
         let threads = self.pool.current_num_threads();
-        let batcher = Batcher { prover: &self.prover, problem, threads, report };
+        let batcher = Batcher { prover: &self.prover, input, threads, report };
         self.pool.install(|| {
             groups.par_iter().with_max_len(1).for_each(|group| {
                 let left = batcher.stage(group, Stage::Shortcut);
@@ -99,21 +106,21 @@ impl<P: Prover> Checker for Batched<P> {
         });
     }
 
-    fn dead_end(&self, task: &Task) -> Result<Option<usize>, Doubt> {
-        self.prover.dead_end(&Self::problem(task)?)
+    fn find_deadlock(&self, task: &Task) -> Result<Option<usize>, UnknownReason> {
+        self.prover.find_deadlock(&Self::input_for(task)?)
     }
 }
 
 struct Batcher<'a, P: Prover> {
     prover: &'a P,
-    problem: Problem<'a, P::Circuit>,
+    input: ProverInput<'a, P::Circuit>,
     threads: usize,
     report: Listener<'a>,
 }
 
 impl<P: Prover> Batcher<'_, P> {
     fn goal(&self, id: GoalId) -> &Goal {
-        &self.problem.system.goals[id]
+        &self.input.system.goals[id]
     }
 
     /// Reports what it decides, and returns the goals whose shortcut failed.
@@ -153,14 +160,14 @@ impl<P: Prover> Batcher<'_, P> {
             return Vec::new();
         }
         let bads = batch.iter().map(|&id| stage.term(self.goal(id))).unique().collect_vec();
-        match self.prover.reach(&self.problem, &bads) {
+        match self.prover.reach(&self.input, &bads) {
             Ok(Some(trace)) => {
                 let (retry, rest) = self.sort_out(batch, stage, &trace);
                 let half = if self.threads > 1 { rest.len() / 2 } else { 0 };
                 [retry, self.settle_both(rest.split_at(half), stage)].concat()
             }
             // One goal that the checker cannot take must not keep the others from it.
-            Err(doubt) if doubt.is_beyond() && (2..=SPLIT_UP_TO).contains(&batch.len()) => {
+            Err(reason) if reason.is_beyond() && (2..=SPLIT_UP_TO).contains(&batch.len()) => {
                 self.settle_both(batch.split_at(batch.len() / 2), stage)
             }
             clear_or_open => {
@@ -180,21 +187,23 @@ impl<P: Prover> Batcher<'_, P> {
     }
 
     /// Reports a goal for which no finite counterexample was found.
-    fn conclude(&self, id: GoalId, stage: Stage, finite: Result<Option<Trace>, Doubt>) {
+    fn conclude(&self, id: GoalId, stage: Stage, finite: Result<Option<Trace>, UnknownReason>) {
         let goal = self.goal(id);
         let goes_on = stage.term(goal) == goal.bad && self.prover.needs_cycle(goal);
         let result = match finite {
-            Ok(_) | Err(Doubt::NoBugFound(_)) if goes_on => self.prover.cycle(&self.problem, goal),
+            Ok(_) | Err(UnknownReason::NoBugFound(_)) if goes_on => {
+                self.prover.cycle(&self.input, goal)
+            }
             // A loop would still refute the goal, but the lack of one proves nothing.
-            Err(doubt) if goes_on && doubt.is_beyond() => {
-                self.prover.cycle(&self.problem, goal).ok().flatten().map(Some).ok_or(doubt)
+            Err(reason) if goes_on && reason.is_beyond() => {
+                self.prover.cycle(&self.input, goal).ok().flatten().map(Some).ok_or(reason)
             }
             other => other,
         };
         let answer = match result {
             Ok(None) => RawAnswer::Holds,
             Ok(Some(trace)) => RawAnswer::Violated(trace),
-            Err(doubt) => RawAnswer::Unknown(doubt),
+            Err(reason) => RawAnswer::Unknown(reason),
         };
         (self.report)(id, answer);
     }
@@ -208,15 +217,14 @@ impl<P: Prover> Batcher<'_, P> {
     ) -> (Vec<GoalId>, Vec<GoalId>) {
         let term = |id: GoalId| stage.term(self.goal(id));
         let (mut retry, mut rest) = (Vec::new(), batch.to_vec());
-        for (step, values) in
-            self.problem.system.circuit.borrow().simulate(&trace.steps).enumerate()
+        for (step, values) in self.input.system.circuit.borrow().simulate(&trace.steps).enumerate()
         {
             for id in rest.extract_if(.., |&mut id| values[term(id)].is_none_or(|value| value != 0))
             {
                 if term(id) != self.goal(id).bad {
                     retry.push(id);
                 } else if values[term(id)].is_none() {
-                    (self.report)(id, RawAnswer::Unknown(Doubt::TooWideToReplay));
+                    (self.report)(id, RawAnswer::Unknown(UnknownReason::TooWideToReplay));
                 } else {
                     (self.report)(
                         id,
@@ -226,8 +234,9 @@ impl<P: Prover> Batcher<'_, P> {
             }
         }
         if rest.len() == batch.len() {
-            let doubt = Doubt::failure("its counterexample does not replay: it breaks no property");
-            rest.drain(..).for_each(|id| (self.report)(id, RawAnswer::Unknown(doubt.clone())));
+            let reason =
+                UnknownReason::failure("its counterexample does not replay: it breaks no property");
+            rest.drain(..).for_each(|id| (self.report)(id, RawAnswer::Unknown(reason.clone())));
         }
         (retry, rest)
     }

@@ -3,6 +3,6 @@
 mod batch;
 mod process;
 
-pub(super) use self::batch::{Batched, Problem, Prover};
+pub(super) use self::batch::{Batched, Prover, ProverInput};
 pub use self::process::Transcript;
 pub(super) use self::process::{Allowance, Job, Output, Program};

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use process_wrap::std::{ChildWrapper, CommandWrap};
 
 use crate::budget::{Budget, Clock};
-use crate::check::{Backend, Doubt};
+use crate::check::{Backend, UnknownReason};
 use crate::threads::Cleanup;
 
 const OUTPUT: &str = "output.txt";
@@ -40,7 +40,7 @@ pub(in crate::check) struct Output {
     pub text: String,
     pub product: Option<String>,
     /// `Err` if the process was stopped.
-    pub status: Result<ExitStatus, Doubt>,
+    pub status: Result<ExitStatus, UnknownReason>,
 }
 
 /// The files that a checker read and wrote, as evidence.
@@ -52,7 +52,7 @@ pub struct Transcript {
 
 impl Output {
     /// A complaint about the checker, with the end of what it printed.
-    pub fn failure(&self, problem: &str) -> Doubt {
+    pub fn failure(&self, problem: &str) -> UnknownReason {
         let said =
             self.text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with("***"));
         let tail = said
@@ -60,12 +60,12 @@ impl Output {
             .map(|line| format!("\n  | {}", printable(&line.chars().take(300).collect::<String>())))
             .join("");
         let output = if tail.is_empty() { "\n  (it printed nothing)".into() } else { tail };
-        Doubt::Failure { problem: problem.into(), output }
+        UnknownReason::Failure { problem: problem.into(), output }
     }
 
     /// What was printed about the canary and about the goal. The scripts echo a mark before each
     /// and one at the end, which shows that nothing was cut off.
-    pub fn sections(&self) -> Result<(&str, &str), Doubt> {
+    pub fn sections(&self) -> Result<(&str, &str), UnknownReason> {
         let split = || {
             let rest = self.text.split_once("stpacheck-canary")?.1.split_once("stpacheck-end")?.0;
             rest.split_once("stpacheck-goal")
@@ -74,16 +74,21 @@ impl Output {
     }
 
     /// For a checker that proved the canary, a property that is false in every model.
-    pub fn distrust(&self) -> Doubt {
+    pub fn distrust(&self) -> UnknownReason {
         self.failure("it did not refute a property that is false by construction, so its verdicts are not trusted")
     }
 }
 
 impl Program {
     /// Runs the job, and insists that the process ends by itself and well.
-    pub fn ask(&self, backend: Backend, job: Job, allowance: &Allowance) -> Result<Output, Doubt> {
+    pub fn ask(
+        &self,
+        backend: Backend,
+        job: Job,
+        allowance: &Allowance,
+    ) -> Result<Output, UnknownReason> {
         let output = self.run(&job, allowance.budget).map_err(|error| {
-            Doubt::failure(format!("cannot run `{}`: {error}", self.0.display()))
+            UnknownReason::failure(format!("cannot run `{}`: {error}", self.0.display()))
         })?;
         if let Some(transcripts) = allowance.transcripts {
             let written = job
@@ -104,7 +109,7 @@ impl Program {
         match &output.status {
             Ok(status) if status.success() => Ok(output),
             Ok(status) => Err(output.failure(&format!("it failed ({status})"))),
-            Err(doubt) => Err(doubt.clone()),
+            Err(reason) => Err(reason.clone()),
         }
     }
 
@@ -169,7 +174,7 @@ fn wait(
     child: &mut dyn ChildWrapper,
     clock: &Clock,
     log: &File,
-) -> io::Result<Result<ExitStatus, Doubt>> {
+) -> io::Result<Result<ExitStatus, UnknownReason>> {
     let started = Instant::now();
     loop {
         if let Some(status) = child.try_wait()? {
@@ -177,7 +182,7 @@ fn wait(
         } else if let Err(exhausted) = clock.check() {
             return Ok(Err(exhausted.into()));
         } else if log.metadata()?.len() > OUTPUT_BYTES {
-            return Ok(Err(Doubt::failure(format!(
+            return Ok(Err(UnknownReason::failure(format!(
                 "it printed more than {} MiB",
                 OUTPUT_BYTES >> 20
             ))));

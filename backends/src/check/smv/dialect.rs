@@ -44,7 +44,7 @@ impl Values<'_> {
     }
 }
 
-/// Whether an input with a range may be given just the values that stand in for it.
+/// Whether an input with a range may be given just the values of its small-domain abstraction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::check) enum Ranges {
     AsDeclared,

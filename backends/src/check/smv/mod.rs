@@ -17,8 +17,8 @@ use self::model::Model;
 use self::names::Names;
 use self::output::Said;
 use super::export::Entry;
-use super::external::{Job, Problem, Program, Prover};
-use super::{Backend, Doubt, Systems, Trace};
+use super::external::{Job, Program, Prover, ProverInput};
+use super::{Backend, Systems, Trace, UnknownReason};
 use crate::budget::Budget;
 use crate::symbolic::FiniteCircuit;
 
@@ -41,7 +41,7 @@ pub(super) trait Smv: Send + Sync {
     type Circuit: Dialect + Sync;
     const BACKEND: Backend;
 
-    fn system(systems: &Systems) -> Result<&System<Self::Circuit>, Doubt>;
+    fn system(systems: &Systems) -> Result<&System<Self::Circuit>, UnknownReason>;
     fn program(&self) -> &Program;
     fn script(&self, logic: Logic, has_integers: bool) -> &'static str;
     fn bmc(&self) -> Option<usize>;
@@ -71,7 +71,7 @@ impl Smv for Nusmv {
     type Circuit = FiniteCircuit;
     const BACKEND: Backend = Backend::Nusmv;
 
-    fn system(systems: &Systems) -> Result<&System<FiniteCircuit>, Doubt> {
+    fn system(systems: &Systems) -> Result<&System<FiniteCircuit>, UnknownReason> {
         Ok(&systems.finite()?.system)
     }
 
@@ -96,7 +96,7 @@ impl Smv for Nuxmv {
     type Circuit = Circuit;
     const BACKEND: Backend = Backend::Nuxmv;
 
-    fn system(systems: &Systems) -> Result<&System, Doubt> {
+    fn system(systems: &Systems) -> Result<&System, UnknownReason> {
         Ok(&systems.exact)
     }
 
@@ -121,21 +121,29 @@ impl Smv for Nuxmv {
 impl<S: Smv> Prover for S {
     type Circuit = S::Circuit;
 
-    fn system(systems: &Systems) -> Result<&System<S::Circuit>, Doubt> {
+    fn system(systems: &Systems) -> Result<&System<S::Circuit>, UnknownReason> {
         S::system(systems)
     }
 
-    fn reach(&self, problem: &Problem<S::Circuit>, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
-        let model = Model::new(problem.system, problem.assumed, bads, Ranges::Thinned)?;
+    fn reach(
+        &self,
+        input: &ProverInput<S::Circuit>,
+        bads: &[Term],
+    ) -> Result<Option<Trace>, UnknownReason> {
+        let model = Model::new(input.system, input.assumed, bads, Ranges::Thinned)?;
         let safe = bads.iter().map(|&bad| model.terms.negated(bad)).join("\n  & ");
-        ask(self, problem, &model, &invariant(self, "goal", &safe), Logic::Invariant)
+        ask(self, input, &model, &invariant(self, "goal", &safe), Logic::Invariant)
     }
 
-    fn cycle(&self, problem: &Problem<S::Circuit>, goal: &Goal) -> Result<Option<Trace>, Doubt> {
+    fn cycle(
+        &self,
+        input: &ProverInput<S::Circuit>,
+        goal: &Goal,
+    ) -> Result<Option<Trace>, UnknownReason> {
         let atoms: Vec<Term> = goal.formula.atoms().into_iter().copied().collect();
-        let model = Model::new(problem.system, problem.assumed, &atoms, Ranges::Thinned)?;
+        let model = Model::new(input.system, input.assumed, &atoms, Ranges::Thinned)?;
         let goal = format!("LTLSPEC NAME goal := {};", model.terms.formula(&goal.formula));
-        ask(self, problem, &model, &goal, Logic::Ltl)
+        ask(self, input, &model, &goal, Logic::Ltl)
     }
 
     /// A free-form formula always goes to the checker as written, so that its "holds" does not
@@ -156,31 +164,31 @@ fn invariant(smv: &impl Smv, name: &str, condition: &str) -> String {
 
 fn ask<S: Smv>(
     smv: &S,
-    problem: &Problem<S::Circuit>,
+    input: &ProverInput<S::Circuit>,
     model: &Model,
     goal: &str,
     logic: Logic,
-) -> Result<Option<Trace>, Doubt> {
+) -> Result<Option<Trace>, UnknownReason> {
     let script = smv
         .script(logic, model.has_integers)
         .replace("{depth}", &smv.bmc().unwrap_or(0).to_string());
-    let canary = invariant(smv, "canary", model.terms.text(problem.system.started));
+    let canary = invariant(smv, "canary", model.terms.text(input.system.started));
     let text = format!("{}\n{canary}\n{goal}\n", model.text);
-    let output = smv.program().ask(S::BACKEND, job(&script, Some(text)), &problem.allowance)?;
+    let output = smv.program().ask(S::BACKEND, job(&script, Some(text)), &input.allowance)?;
     let (canary, goal) = output.sections()?;
     if !matches!(output::read(canary, "canary"), Ok(Said::False(_))) {
         return Err(output.distrust());
     }
-    match (output::read(goal, "goal").map_err(|problem| output.failure(problem))?, smv.bmc()) {
+    match (output::read(goal, "goal").map_err(|why| output.failure(why))?, smv.bmc()) {
         (Said::True, _) => Ok(None),
         (Said::False(printed), _) => {
-            let trace = model.names.trace(problem.system.circuit.borrow(), &printed);
-            trace.map(Some).map_err(|problem| output.failure(&problem))
+            let trace = model.names.trace(input.system.circuit.borrow(), &printed);
+            trace.map(Some).map_err(|why| output.failure(&why))
         }
         (Said::Nothing, Some(depth)) if goal.contains("no counterexample found") => {
-            Err(Doubt::NoBugFound(depth))
+            Err(UnknownReason::NoBugFound(depth))
         }
-        (Said::Unknown, _) => Err(Doubt::GaveUp),
+        (Said::Unknown, _) => Err(UnknownReason::GaveUp),
         (Said::Nothing, _) => Err(output.failure("it gave no verdict")),
     }
 }
@@ -191,7 +199,7 @@ pub(super) fn export<C: Dialect>(
     title: &str,
     system: &System<C>,
     claims: &[Entry],
-) -> Result<String, Doubt> {
+) -> Result<String, UnknownReason> {
     let formula = |claim: &Entry| Some(&system.goals[claim.goal?].formula);
     let atoms: Vec<Term> =
         claims.iter().filter_map(formula).flat_map(|formula| formula.atoms()).copied().collect();

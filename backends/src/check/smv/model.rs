@@ -7,8 +7,8 @@ use semantics::system::System;
 use super::dialect::{Dialect, Ranges};
 use super::names::Names;
 use super::terms::Terms;
-use crate::check::Doubt;
-use crate::check::doubt::Beyond;
+use crate::check::UnknownReason;
+use crate::check::unknown::Beyond;
 
 pub(super) struct Model {
     /// Everything but the properties.
@@ -25,7 +25,7 @@ impl Model {
         assumed: Term,
         subjects: &[Term],
         ranges: Ranges,
-    ) -> Result<Self, Doubt> {
+    ) -> Result<Self, UnknownReason> {
         let (dialect, circuit): (&C, &Circuit) = (&system.circuit, system.circuit.borrow());
         let mut roots = [subjects, &[assumed, system.started]].concat();
         let live = circuit.cone(roots.iter().copied());
@@ -121,10 +121,10 @@ impl<C: Dialect> Module<'_, C> {
         });
         let declare = |&id: &LeafId| {
             let leaf = &self.circuit().leaves[id];
-            let stands_in = leaf.is_input()
+            let is_abstracted = leaf.is_input()
                 && leaf.range.is_none()
                 && self.dialect.values(id, self.ranges).hull().is_bounded();
-            let remark = if stands_in { " -- stands in exactly for all integers" } else { "" };
+            let remark = if is_abstracted { " -- stands in exactly for all integers" } else { "" };
             format!("{} : {};{remark}", self.names.leaves[id], self.type_of(id))
         };
         section("VAR", kept.chain(self.variables.iter().map(declare)))

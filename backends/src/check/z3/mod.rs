@@ -1,4 +1,4 @@
-//! Z3 on the system over true integers. It shares no bounds, stand-ins or bits with the others.
+//! Z3 on the system over true integers. It shares no bounds, abstractions or bits with the others.
 //!
 //! Its Horn engine looks for an inductive invariant, which its plain solver then checks.
 //! Counterexamples come from unrolling the step.
@@ -17,9 +17,9 @@ use self::relation::{Relation, Time, Watch};
 use self::solver::{Attempt, Solver, gave_up};
 use super::backend::Whereabouts;
 use super::builtin::Proof;
-use super::doubt::Beyond;
-use super::external::{Job, Problem, Program, Prover};
-use super::{Doubt, Systems, Trace};
+use super::external::{Job, Program, Prover, ProverInput};
+use super::unknown::Beyond;
+use super::{Systems, Trace, UnknownReason};
 use crate::budget::Budget;
 use crate::symbolic::relax;
 
@@ -46,16 +46,20 @@ pub(super) fn version(program: &Program, budget: &Budget) -> Option<String> {
 impl Prover for Z3 {
     type Circuit = Circuit;
 
-    fn system(systems: &Systems) -> Result<&System, Doubt> {
+    fn system(systems: &Systems) -> Result<&System, UnknownReason> {
         Ok(&systems.exact)
     }
 
-    fn reach(&self, problem: &Problem<Circuit>, bads: &[Term]) -> Result<Option<Trace>, Doubt> {
-        let solver = self.solver(problem);
-        let relation = Relation::new(problem.system, problem.assumed, bads.iter().copied());
+    fn reach(
+        &self,
+        input: &ProverInput<Circuit>,
+        bads: &[Term],
+    ) -> Result<Option<Trace>, UnknownReason> {
+        let solver = self.solver(input);
+        let relation = Relation::new(input.system, input.assumed, bads.iter().copied());
         let watch = relation.watch(bads);
         let attempt = if relation.is_nonlinear {
-            prove_relaxed(solver, problem.system, problem.assumed, bads)?
+            prove_relaxed(solver, input.system, input.assumed, bads)?
         } else {
             solver.prove(&watch, &watch)?
         };
@@ -66,7 +70,7 @@ impl Prover for Z3 {
             }
             Attempt::Refuted(_) | Attempt::Unknown => match solver.search(&watch, BLIND_DEPTH) {
                 Ok(Some(trace)) => Ok(Some(trace)),
-                Ok(None) | Err(Doubt::Beyond(_)) if relation.is_nonlinear => {
+                Ok(None) | Err(UnknownReason::Beyond(_)) if relation.is_nonlinear => {
                     match solver.prove(&watch, &watch)? {
                         Attempt::Proved(_) => Ok(None),
                         Attempt::Refuted(depth) => counterexample(solver, &watch, depth).map(Some),
@@ -74,19 +78,23 @@ impl Prover for Z3 {
                     }
                 }
                 Ok(None) => Err(gave_up(&relation)),
-                Err(doubt) => Err(doubt),
+                Err(reason) => Err(reason),
             },
         }
     }
 
-    fn cycle(&self, problem: &Problem<Circuit>, goal: &Goal) -> Result<Option<Trace>, Doubt> {
-        let (solver, mut system) = (self.solver(problem), problem.system.clone());
-        let lasso = system.lasso(goal, problem.assumed);
+    fn cycle(
+        &self,
+        input: &ProverInput<Circuit>,
+        goal: &Goal,
+    ) -> Result<Option<Trace>, UnknownReason> {
+        let (solver, mut system) = (self.solver(input), input.system.clone());
+        let lasso = system.lasso(goal, input.assumed);
         let waits = PATIENCE.map(|(rounds, _)| system.more_rounds_than(goal, rounds));
-        let relation = Relation::new(&system, problem.assumed, [lasso.closed]);
+        let relation = Relation::new(&system, input.assumed, [lasso.closed]);
         for (waits_longer, (_, depth)) in waits.into_iter().zip(PATIENCE) {
             if let Attempt::Proved(_) =
-                prove_relaxed(solver, &system, problem.assumed, &[waits_longer])?
+                prove_relaxed(solver, &system, input.assumed, &[waits_longer])?
             {
                 return Ok(None);
             } else if let Some(mut trace) =
@@ -103,16 +111,16 @@ impl Prover for Z3 {
         Err(Beyond::Liveness.into())
     }
 
-    fn dead_end(&self, problem: &Problem<Circuit>) -> Result<Option<usize>, Doubt> {
-        let relation = Relation::new(problem.system, problem.assumed, []);
-        let solver = self.solver(problem);
+    fn find_deadlock(&self, input: &ProverInput<Circuit>) -> Result<Option<usize>, UnknownReason> {
+        let relation = Relation::new(input.system, input.assumed, []);
+        let solver = self.solver(input);
         if solver.search(&relation.watch(&[Term::TRUE]), 1)?.is_none() {
             return Ok(Some(0));
-        } else if !problem.system.circuit.has_memory(problem.assumed) {
+        } else if !input.system.circuit.has_memory(input.assumed) {
             return Ok(None);
         }
         let (registers, admissible) =
-            (&relation.leaves.registers, relation.admissible(problem.assumed));
+            (&relation.leaves.registers, relation.admissible(input.assumed));
         let inputs = relation.variables(&relation.leaves.inputs, Time::Now).parameters();
         let has_input = if inputs.is_empty() {
             admissible
@@ -136,20 +144,20 @@ impl Prover for Z3 {
 
 impl Z3 {
     /// One that excludes all of `bads`.
-    pub fn invariant(&self, problem: &Problem<Circuit>, bads: &[Term]) -> Proof<Definition> {
-        let Problem { system, assumed, .. } = *problem;
+    pub fn invariant(&self, input: &ProverInput<Circuit>, bads: &[Term]) -> Proof<Definition> {
+        let ProverInput { system, assumed, .. } = *input;
         let is_nonlinear = || Relation::new(system, assumed, bads.iter().copied()).is_nonlinear;
-        match prove_relaxed(self.solver(problem), system, assumed, bads) {
+        match prove_relaxed(self.solver(input), system, assumed, bads) {
             Ok(Attempt::Proved(definition)) => Proof::Found(definition),
             Ok(_) if is_nonlinear() => Proof::Open(Beyond::Nonlinear.into()),
             Ok(Attempt::Refuted(_)) => Proof::Refuted,
-            Ok(Attempt::Unknown) => Proof::Open(Doubt::GaveUp),
-            Err(doubt) => Proof::Open(doubt),
+            Ok(Attempt::Unknown) => Proof::Open(UnknownReason::GaveUp),
+            Err(reason) => Proof::Open(reason),
         }
     }
 
-    fn solver<'a>(&'a self, problem: &'a Problem<Circuit>) -> Solver<'a> {
-        Solver { program: &self.0, allowance: &problem.allowance }
+    fn solver<'a>(&'a self, input: &'a ProverInput<Circuit>) -> Solver<'a> {
+        Solver { program: &self.0, allowance: &input.allowance }
     }
 }
 
@@ -160,7 +168,7 @@ fn prove_relaxed(
     system: &System,
     assumed: Term,
     bads: &[Term],
-) -> Result<Attempt, Doubt> {
+) -> Result<Attempt, UnknownReason> {
     let mut system = system.clone();
     let relaxed = relax(&mut system.circuit, bads.iter().copied().chain([assumed]));
     let assumed = system.circuit.and([relaxed.images[assumed], relaxed.facts]);
@@ -171,7 +179,13 @@ fn prove_relaxed(
 }
 
 /// The run that the Horn engine has found to exist.
-fn counterexample(solver: Solver, watch: &Watch, depth: Option<usize>) -> Result<Trace, Doubt> {
+fn counterexample(
+    solver: Solver,
+    watch: &Watch,
+    depth: Option<usize>,
+) -> Result<Trace, UnknownReason> {
     let trace = solver.search(watch, depth.map_or(BLIND_DEPTH, |depth| depth + 1))?;
-    trace.ok_or_else(|| Doubt::failure("it refuted the property, but found no counterexample"))
+    trace.ok_or_else(|| {
+        UnknownReason::failure("it refuted the property, but found no counterexample")
+    })
 }

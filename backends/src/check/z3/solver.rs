@@ -6,9 +6,9 @@ use semantics::smtlib;
 
 use super::output::{self, Said};
 use super::relation::{Relation, Time, Watch};
-use crate::check::doubt::Beyond;
 use crate::check::external::{Allowance, Job, Output, Program};
-use crate::check::{Backend, Doubt, Trace};
+use crate::check::unknown::Beyond;
+use crate::check::{Backend, Trace, UnknownReason};
 
 const HORN: &str = include_str!("../../../z3/horn.smt2");
 const PLAIN: &str = include_str!("../../../z3/plain.smt2");
@@ -28,8 +28,8 @@ pub(super) struct Solver<'a> {
     pub allowance: &'a Allowance<'a>,
 }
 
-pub(super) fn gave_up(relation: &Relation) -> Doubt {
-    if relation.is_nonlinear { Beyond::Nonlinear.into() } else { Doubt::GaveUp }
+pub(super) fn gave_up(relation: &Relation) -> UnknownReason {
+    if relation.is_nonlinear { Beyond::Nonlinear.into() } else { UnknownReason::GaveUp }
 }
 
 impl Solver<'_> {
@@ -40,7 +40,7 @@ impl Solver<'_> {
         script: &str,
         canary: Said,
         question: &str,
-    ) -> Result<(Output, String), Doubt> {
+    ) -> Result<(Output, String), UnknownReason> {
         let effort = if relation.is_nonlinear { NONLINEAR_EFFORT } else { 0 };
 
         let text = script
@@ -62,7 +62,7 @@ impl Solver<'_> {
 
     /// The Horn engine looks for an invariant of `watch`, and the plain solver holds that to
     /// `original`, which says the same, perhaps in other words.
-    pub fn prove(&self, watch: &Watch, original: &Watch) -> Result<Attempt, Doubt> {
+    pub fn prove(&self, watch: &Watch, original: &Watch) -> Result<Attempt, UnknownReason> {
         let (output, said) =
             self.ask(watch.relation, HORN, Said::Unsat, &(watch.clauses() + "(check-sat)"))?;
         let model = match output::answers(&said)[..] {
@@ -82,16 +82,16 @@ impl Solver<'_> {
                 text: output::parts(invariant.whole)[2..].join(" "),
                 parameters: watch.leaves.registers.clone(),
             })),
-            [Said::Sat(_)] => {
-                Err(Doubt::failure("the invariant of its proof does not stand up to a check"))
-            }
+            [Said::Sat(_)] => Err(UnknownReason::failure(
+                "the invariant of its proof does not stand up to a check",
+            )),
             [Said::Unknown] => Ok(Attempt::Unknown),
             _ => Err(output.failure("it gave no verdict")),
         }
     }
 
     /// A shortest run of up to `depth` reactions that gets to `bad`.
-    pub fn search(&self, watch: &Watch, depth: usize) -> Result<Option<Trace>, Doubt> {
+    pub fn search(&self, watch: &Watch, depth: usize) -> Result<Option<Trace>, UnknownReason> {
         let (output, said) =
             self.ask(watch.relation, PLAIN, Said::Sat(None), &watch.search(depth))?;
         let answers = output::answers(&said);
@@ -114,7 +114,7 @@ impl Solver<'_> {
         model: &str,
         last: usize,
         output: &Output,
-    ) -> Result<Trace, Doubt> {
+    ) -> Result<Trace, UnknownReason> {
         let values: FxHashMap<&str, &str> =
             output::definitions(model).map(|found| (found.name, found.value)).collect();
         let mut steps = vec![watch.relation.circuit.defaults(); last + 1];
@@ -127,8 +127,9 @@ impl Solver<'_> {
                         "its counterexample gives `{name}` the impossible value `{text}`"
                     ))
                 };
-                step[input] =
-                    output::number(text).ok_or_else(impossible)?.ok_or(Doubt::TooWideToReplay)?;
+                step[input] = output::number(text)
+                    .ok_or_else(impossible)?
+                    .ok_or(UnknownReason::TooWideToReplay)?;
             }
         }
         Ok(Trace::finite(steps))
@@ -140,13 +141,16 @@ impl Solver<'_> {
         relation: &Relation,
         declarations: &str,
         formula: &str,
-    ) -> Result<String, Doubt> {
+    ) -> Result<String, UnknownReason> {
         if relation.is_nonlinear {
             return Err(gave_up(relation));
         }
         let question =
             format!("{declarations}(assert {formula})\n(apply (then simplify qe simplify))");
         let (_, said) = self.ask(relation, PLAIN, Said::Sat(None), &question)?;
-        Ok(smtlib::all(output::goal(&said).ok_or(Doubt::GaveUp)?.into_iter().map(Into::into), " "))
+        Ok(smtlib::all(
+            output::goal(&said).ok_or(UnknownReason::GaveUp)?.into_iter().map(Into::into),
+            " ",
+        ))
     }
 }

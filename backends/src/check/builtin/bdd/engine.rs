@@ -183,7 +183,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The first reaction in which a run can be left with no input that keeps the assumption.
-    pub fn dead_end(&mut self) -> Fallible<Option<usize>> {
+    pub fn find_deadlock(&mut self) -> Fallible<Option<usize>> {
         let manager = &self.encoding.manager;
         let dead = manager.not(&manager.and_exists(
             &self.stateless.assumed,

@@ -75,8 +75,8 @@ pub(super) fn attempt(
 fn find(engine: &mut Engine, scene: &Scene, open: &Open, need: Need) -> Fallible<Finding> {
     let goal = &scene.system.goals[open.goal];
     match need {
-        Need::Sighting if engine.probe(goal)? => Ok(Finding::Reachable),
-        Need::Sighting => Ok(Finding::Holds(None)),
+        Need::Reachability if engine.probe(goal)? => Ok(Finding::Reachable),
+        Need::Reachability => Ok(Finding::Holds(None)),
         Need::Invariant => Ok(engine
             .invariant(goal)?
             .map_or(Finding::Reachable, |found| Finding::Holds(Some(Arc::new(found))))),
@@ -84,12 +84,12 @@ fn find(engine: &mut Engine, scene: &Scene, open: &Open, need: Need) -> Fallible
     }
 }
 
-/// As [`crate::check::Checker::dead_end`].
-pub(super) fn dead_end(scene: &Scene, budget: &Budget, work: Work) -> Fallible<Option<usize>> {
+/// As [`crate::check::Checker::find_deadlock`].
+pub(super) fn find_deadlock(scene: &Scene, budget: &Budget, work: Work) -> Fallible<Option<usize>> {
     const FIRST_ROOM: usize = 1 << 16;
     budget.with_growing_room(FIRST_ROOM, |budget| {
         let mut engine = Engine::new(scene, budget)?;
         engine.begin(Turn::new(budget, work));
-        engine.dead_end()
+        engine.find_deadlock()
     })
 }

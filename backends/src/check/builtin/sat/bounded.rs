@@ -3,27 +3,27 @@
 use crate::budget::{Exhausted, Fallible, MILLISECOND, Turn, Work};
 use crate::check::builtin::Finding;
 use crate::check::builtin::decoder::Cube;
-use crate::check::builtin::question::Question;
+use crate::check::builtin::goal_circuit::GoalCircuit;
 use crate::symbolic::{Lit, Netlist, SatLit, Start, Unrolling};
 
 /// What a trace with fewer changes is worth.
 const POLISH: Work = 50 * MILLISECOND;
 
 pub(in crate::check::builtin) fn bounded_search(
-    question: &Question,
+    goal: &GoalCircuit,
     turn: &Turn,
 ) -> Fallible<Finding> {
-    let netlist = question.netlist();
-    let search = |target| Ok(question.trace(target, &shortest(question, &netlist, target, turn)?));
-    let Some(cycle) = question.cycle else { return search(question.prefix).map(Finding::Shortest) };
-    match turn.within(turn.limit() / 2, || search(question.prefix))? {
+    let netlist = goal.netlist();
+    let search = |target| Ok(goal.trace(target, &shortest(goal, &netlist, target, turn)?));
+    let Some(cycle) = goal.cycle else { return search(goal.prefix).map(Finding::Shortest) };
+    match turn.within(turn.limit() / 2, || search(goal.prefix))? {
         Some(trace) => Ok(Finding::Shortest(trace)),
         None => search(cycle).map(Finding::Some),
     }
 }
 
 fn shortest(
-    question: &Question,
+    goal: &GoalCircuit,
     netlist: &Netlist,
     target: Lit,
     turn: &Turn,
@@ -32,7 +32,7 @@ fn shortest(
     for last in 0..(turn.gates() / netlist.gates.len()).max(3) {
         let reached = runs.lit(last, target);
         if runs.sat.solve(&[reached])? {
-            return steady(&mut runs, &question.inputs(), last, reached);
+            return steady(&mut runs, &goal.inputs(), last, reached);
         }
         runs.sat.add([!reached]);
     }

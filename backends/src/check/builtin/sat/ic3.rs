@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::frames::{Frames, has_initial_state, next};
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
+use crate::check::builtin::goal_circuit::GoalCircuit;
 use crate::check::builtin::invariant::cases;
-use crate::check::builtin::question::Question;
 use crate::check::builtin::{Finding, Invariant};
 use crate::symbolic::{Lit, Netlist, Start, Unrolling};
 
@@ -36,28 +36,28 @@ enum Outcome {
     Reached(Vec<Cube>),
 }
 
-pub(in crate::check::builtin) fn ic3(question: &Question, turn: &Turn) -> Fallible<Finding> {
-    let netlist = question.netlist();
+pub(in crate::check::builtin) fn ic3(goal: &GoalCircuit, turn: &Turn) -> Fallible<Finding> {
+    let netlist = goal.netlist();
     let decide = |target| Ic3::new(&netlist, target, turn).run();
     let proof = |cubes: &[Cube]| {
         Finding::Holds(Some(Arc::new(Invariant::Outside(cases(
-            question.circuit,
-            question.bits(),
+            goal.circuit,
+            goal.bits(),
             cubes.iter(),
         )))))
     };
     // It spares the far harder question about cycles.
-    if let Some(shortcut) = question.shortcut.filter(|_| question.cycle.is_some())
+    if let Some(shortcut) = goal.shortcut.filter(|_| goal.cycle.is_some())
         && let Some(Outcome::Unreachable(cubes)) =
             turn.within(turn.limit() / 2, || decide(shortcut))?
     {
         return Ok(proof(&cubes));
     }
-    Ok(match (decide(question.prefix)?, question.cycle) {
-        (Outcome::Reached(steps), _) => Finding::Some(question.trace(question.prefix, &steps)),
+    Ok(match (decide(goal.prefix)?, goal.cycle) {
+        (Outcome::Reached(steps), _) => Finding::Some(goal.trace(goal.prefix, &steps)),
         (Outcome::Unreachable(cubes), None) => proof(&cubes),
         (Outcome::Unreachable(_), Some(cycle)) => match decide(cycle)? {
-            Outcome::Reached(steps) => Finding::Some(question.trace(cycle, &steps)),
+            Outcome::Reached(steps) => Finding::Some(goal.trace(cycle, &steps)),
             Outcome::Unreachable(_) => Finding::Holds(None),
         },
     })
@@ -194,7 +194,7 @@ impl<'a> Ic3<'a> {
         Ok(level)
     }
 
-    /// A slip in the bookkeeping above must not become a pass, so a new solver checks the invariant.
+    /// A mistake in the bookkeeping above must not become a pass, so a new solver checks the invariant.
     fn confirm(&self, cubes: &[Cube]) -> Fallible<()> {
         let mut step = Unrolling::new(self.netlist, Start::Any, self.turn);
         cubes.iter().for_each(|cube| step.require_any(0, cube.iter().map(|&lit| !lit)));

@@ -1,13 +1,10 @@
 //! The searches with a SAT solver.
 
-mod batch;
 mod bounded;
 mod frames;
 mod ic3;
-mod screen;
-mod sieve;
-mod states;
+mod pre_pass;
 
 pub(super) use self::bounded::bounded_search;
 pub(super) use self::ic3::ic3;
-pub(super) use self::screen::Screen;
+pub(super) use self::pre_pass::PrePass;

@@ -3,9 +3,9 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::frames::next;
 use crate::budget::Fallible;
 use crate::check::builtin::decoder::Cube;
+use crate::check::builtin::sat::frames::next;
 use crate::symbolic::{Lit, SatLit, Unrolling};
 
 const MOST: usize = 512;
@@ -28,7 +28,7 @@ struct State {
 }
 
 /// For each state of a [`States`], a literal that puts step 0 in it.
-pub(super) struct Choice {
+pub(super) struct StateSelector {
     states: IndexVec<StateId, SatLit>,
     /// Each is only true in a state of at most that depth.
     pub up_to_depth: Vec<SatLit>,
@@ -92,23 +92,23 @@ impl States {
         back.map(|(_, inputs)| inputs).collect_vec().into_iter().rev().collect()
     }
 
-    pub fn choice(&self, step: &mut Unrolling) -> Choice {
-        let mut choice = Choice { states: IndexVec::new(), up_to_depth: Vec::new() };
+    pub fn selector(&self, step: &mut Unrolling) -> StateSelector {
+        let mut selector = StateSelector { states: IndexVec::new(), up_to_depth: Vec::new() };
         for level in self.found.raw.chunk_by(|a, b| a.depth == b.depth) {
             let (within, mut ways) =
-                (step.sat.fresh(), Vec::from_iter(choice.up_to_depth.last().copied()));
+                (step.sat.fresh(), Vec::from_iter(selector.up_to_depth.last().copied()));
             for state in level {
                 let bits = step.lits(0, state.bits.iter().copied());
-                ways.push(*choice.states.raw.push_mut(step.sat.and(&bits)));
+                ways.push(*selector.states.raw.push_mut(step.sat.and(&bits)));
             }
             step.sat.add(ways.into_iter().chain([!within]));
-            choice.up_to_depth.push(within);
+            selector.up_to_depth.push(within);
         }
-        choice
+        selector
     }
 }
 
-impl Choice {
+impl StateSelector {
     /// It is only true in one of the states.
     pub fn any(&self) -> SatLit {
         self.up_to_depth[self.up_to_depth.len() - 1]

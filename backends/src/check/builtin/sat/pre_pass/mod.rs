@@ -1,8 +1,12 @@
-//! Cheap questions about many goals at once. Each gets little work, and a goal that it does not
-//! settle is left to the portfolio.
+//! The SAT pre-pass: cheap queries about many goals at once. Each query gets little work, and a goal
+//! that it does not settle is left to the portfolio.
 //!
 //! The states are listed once for each cone of influence. If that list is complete it is an inductive
 //! invariant, and most rules follow from it in one step, or by induction over two.
+
+mod batch;
+mod stages;
+mod states;
 
 use std::sync::Arc;
 
@@ -12,9 +16,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use semantics::circuit::{LeafId, Node, Sort, Term};
 use semantics::system::{Cone, Cones, Goal, GoalId};
 
-use super::batch::conjuncts;
-use super::sieve::Sieve;
-use super::states::States;
+use self::batch::conjuncts;
+use self::stages::Stages;
+use self::states::States;
 use crate::budget::{Budget, MILLISECOND, Turn, Work};
 use crate::check::builtin::decoder::Decoder;
 use crate::check::builtin::invariant::cases;
@@ -26,14 +30,14 @@ const WIDE: usize = 1_500;
 /// Arithmetic takes many gates, and those traces have the plainest numbers.
 const WIDE_WITH_ARITHMETIC: usize = 20_000;
 
-pub(in crate::check::builtin) struct Screen<'a> {
+pub(in crate::check::builtin) struct PrePass<'a> {
     bench: Bench<'a>,
     cones: Cones<'a>,
     knowledge: FxHashMap<Cone, Knowledge>,
 }
 
-/// What all solvers of a screening read.
-pub(super) struct Bench<'a> {
+/// What all solvers of the pre-pass read.
+struct Bench<'a> {
     pub scene: &'a Scene<'a>,
     pub netlist: Netlist<'a>,
     pub decoder: Decoder<'a>,
@@ -45,7 +49,7 @@ pub(super) struct Bench<'a> {
 }
 
 /// What is known about the states of one cone.
-pub(super) struct Knowledge {
+struct Knowledge {
     pub reached: States,
     /// All those and perhaps more, of all registers or else of the control alone.
     outline: Option<States>,
@@ -70,7 +74,7 @@ impl Knowledge {
     }
 }
 
-impl<'a> Screen<'a> {
+impl<'a> PrePass<'a> {
     pub fn new(scene: &'a Scene<'a>, budget: &'a Budget) -> Self {
         let (circuit, bits) = (&scene.system.circuit, &scene.bits);
         let latches = circuit.leaves.indices().flat_map(|leaf| bits.latches(circuit, leaf));
@@ -91,7 +95,7 @@ impl<'a> Screen<'a> {
     }
 
     /// Tells `listener` of the goals that it settles, and gives the others.
-    pub fn sift(
+    pub fn run(
         &mut self,
         goals: &[GoalId],
         need: Need,
@@ -109,10 +113,10 @@ impl<'a> Screen<'a> {
             .map(|cone| (cone.clone(), bench.learn(cone, &self.cones)))
             .collect();
         self.knowledge.extend(learnt);
-        let sift = |(cone, goals): (Cone, Vec<GoalId>)| {
-            Sieve { bench, knowledge: &self.knowledge[&cone], need, effort, listener }.sift(goals)
+        let settle = |(cone, goals): (Cone, Vec<GoalId>)| {
+            Stages { bench, knowledge: &self.knowledge[&cone], need, effort, listener }.run(goals)
         };
-        let left: FxHashSet<GoalId> = by_cone.into_par_iter().flat_map_iter(sift).collect();
+        let left: FxHashSet<GoalId> = by_cone.into_par_iter().flat_map_iter(settle).collect();
         goals.iter().copied().filter(|goal| left.contains(goal)).collect()
     }
 }

@@ -9,7 +9,7 @@ use crate::check::Trace;
 use crate::check::sequential::Sequential;
 use crate::symbolic::{Bits, FiniteCircuit, Lit, Netlist};
 
-pub(super) struct Question<'a> {
+pub(super) struct GoalCircuit<'a> {
     pub circuit: &'a FiniteCircuit,
     model: Sequential<'a>,
     /// It is true in each step that keeps the assumption.
@@ -22,7 +22,7 @@ pub(super) struct Question<'a> {
     pub cycle: Option<Lit>,
 }
 
-impl<'a> Question<'a> {
+impl<'a> GoalCircuit<'a> {
     pub fn new(scene: &Scene<'a>, goal: GoalId) -> Fallible<Self> {
         let goal = &scene.system.goals[goal];
         let mut model = Sequential::new(scene.system, scene.assumed, goal.roots())?;

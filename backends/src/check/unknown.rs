@@ -10,7 +10,7 @@ use crate::budget::Exhausted;
 
 /// Why one checker has no answer.
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum Doubt {
+pub enum UnknownReason {
     #[error(transparent)]
     Exhausted(#[from] Exhausted),
     #[error("it gave up")]
@@ -27,7 +27,7 @@ pub enum Doubt {
     )]
     GuessedFloat,
     #[error("an inferred bound is not proved: {0}")]
-    UnprovedBound(Box<Doubt>),
+    UnprovedBound(Box<UnknownReason>),
     /// The checker, or this tool, misbehaved.
     #[error("{problem}")]
     Failure {
@@ -70,17 +70,17 @@ pub enum Beyond {
     Quantifiers,
 }
 
-impl Doubt {
+impl UnknownReason {
     pub fn failure(problem: impl Into<String>) -> Self {
         Self::Failure { problem: problem.into(), output: String::new() }
     }
 
-    /// What to tell the user loudly, if this shows that something is not to be trusted.
-    pub fn alarm(&self) -> Option<String> {
+    /// The error to report, if this shows that a checker, or this tool, is not to be trusted.
+    pub fn internal_error(&self) -> Option<String> {
         match self {
             Self::Failure { problem, output } => Some(format!("{problem}{output}")),
             Self::Exhausted(internal @ Exhausted::Internal(_)) => Some(internal.to_string()),
-            Self::UnprovedBound(cause) => cause.alarm(),
+            Self::UnprovedBound(cause) => cause.internal_error(),
             Self::Exhausted(_)
             | Self::GaveUp
             | Self::Beyond(_)
@@ -125,13 +125,13 @@ pub enum Caveat {
     #[error("the assumptions leave no run at all")]
     NoRun,
     #[error("the assumptions can strand a run: in reaction {0}, no input may satisfy them")]
-    Stranded(usize),
+    Deadlock(usize),
     #[error("it is not known whether the assumptions can strand a run: {0}")]
-    MayStrand(Doubt),
+    MayDeadlock(UnknownReason),
     #[error("a float may grow so large that sums are rounded; give ranges, or use integers")]
     Rounding,
     #[error("it is not known whether a float can grow so large that sums are rounded: {0}")]
-    MayRound(Doubt),
+    MayRound(UnknownReason),
     /// With the id of the fault.
     #[error("no violation before a fault, but `{0}` is not ruled out")]
     Fault(String),
@@ -143,7 +143,7 @@ pub enum Caveat {
 /// Why a property is `unknown`.
 #[derive(Clone, Debug)]
 pub enum Undecided {
-    Doubts(Vec<(Backend, Doubt)>),
+    NoAnswer(Vec<(Backend, UnknownReason)>),
     Disagreement { id: String, prover: Backend, refuter: Backend },
     Caveat(Caveat),
     Unchecked(Kind),
@@ -153,8 +153,10 @@ impl Undecided {
     /// Whether more time or memory might have given a verdict.
     pub fn ran_out(&self) -> bool {
         match self {
-            Self::Doubts(doubts) => doubts.iter().any(|(_, doubt)| doubt.ran_out()),
-            Self::Caveat(Caveat::MayStrand(doubt) | Caveat::MayRound(doubt)) => doubt.ran_out(),
+            Self::NoAnswer(reasons) => reasons.iter().any(|(_, reason)| reason.ran_out()),
+            Self::Caveat(Caveat::MayDeadlock(reason) | Caveat::MayRound(reason)) => {
+                reason.ran_out()
+            }
             Self::Caveat(_) | Self::Disagreement { .. } | Self::Unchecked(_) => false,
         }
     }
@@ -163,11 +165,11 @@ impl Undecided {
 impl fmt::Display for Undecided {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Doubts(doubts) => {
-                let reason = |(backend, doubt): &(Backend, Doubt)| {
-                    format!("{backend}: {doubt}{}", doubt.advice(*backend))
+            Self::NoAnswer(reasons) => {
+                let describe = |(backend, reason): &(Backend, UnknownReason)| {
+                    format!("{backend}: {reason}{}", reason.advice(*backend))
                 };
-                f.write_str(&doubts.iter().map(reason).join("; "))
+                f.write_str(&reasons.iter().map(describe).join("; "))
             }
             Self::Disagreement { id, prover, refuter } => write!(
                 f,

@@ -1,5 +1,5 @@
-//! With no run, or with runs that end, a checker finds that everything holds. So the assumptions
-//! must leave some input in every state that a run can reach.
+//! Deadlocks of the assumptions. With no run, or with runs that end, a checker finds that everything
+//! holds. So the assumptions must leave some input in every state that a run can reach.
 
 use index_vec::IndexVec;
 use semantics::circuit::{LeafId, Term};
@@ -7,61 +7,66 @@ use semantics::system::{Goal, Runs, System};
 
 use super::backend::Integers;
 use super::checkers::Member;
-use super::doubt::{Beyond, Caveat};
 use super::inquiry::Inquiry;
-use super::{Doubt, Panel, RawAnswer, Systems, Task, Trace};
+use super::unknown::{Beyond, Caveat};
+use super::{Panel, RawAnswer, Systems, Task, Trace, UnknownReason};
 
 /// How many inputs [`by_examples`] collects before it gives up.
 const EXAMPLES: usize = 16;
 
 /// Says why the assumptions make a proof worthless, if they do.
 pub(super) fn caveat(inquiry: &Inquiry) -> Option<Caveat> {
-    match dead_end(inquiry) {
+    match find_deadlock(inquiry) {
         Ok(None) if inquiry.systems.exact.assumes_a_guess() => {
-            Some(Caveat::MayStrand(Beyond::GuessedAssumption.into()))
+            Some(Caveat::MayDeadlock(Beyond::GuessedAssumption.into()))
         }
         Ok(None) => None,
         Ok(Some(0)) => Some(Caveat::NoRun),
-        Ok(Some(reaction)) => Some(Caveat::Stranded(reaction)),
-        Err(doubt) => Some(Caveat::MayStrand(doubt)),
+        Ok(Some(reaction)) => Some(Caveat::Deadlock(reaction)),
+        Err(reason) => Some(Caveat::MayDeadlock(reason)),
     }
 }
 
-/// One checker's answer is enough, unless another finds a dead end.
-fn dead_end(inquiry: &Inquiry) -> Result<Option<usize>, Doubt> {
+/// One checker's answer is enough, unless another finds a deadlock.
+fn find_deadlock(inquiry: &Inquiry) -> Result<Option<usize>, UnknownReason> {
     let (task, checkers) = (inquiry.task(Runs::Assumed), inquiry.checkers);
     if task.systems.exact.condition(Runs::Assumed) == Term::TRUE {
         return Ok(None);
     }
     let mut known = Err(Beyond::Quantifiers.into());
     for member in checkers.builtin_first() {
-        match member.dead_end(&task) {
+        match member.find_deadlock(&task) {
             found @ Ok(Some(_)) => return found,
             Ok(None) if checkers.panel == Panel::Fastest => return Ok(None),
             answer => known = better(known, answer),
         }
     }
     for member in checkers.external() {
-        known = known.or_else(|doubt| better(Err(doubt), by_examples(member, &task)));
+        known = known.or_else(|reason| better(Err(reason), by_examples(member, &task)));
     }
     let is_untried = checkers.external().count() == checkers.members.len();
     if is_untried && checkers.any_takes(Integers::Finite) {
-        known = known.or_else(|_| Member::builtin().dead_end(&task));
+        known = known.or_else(|_| Member::builtin().find_deadlock(&task));
     }
     known
 }
 
-/// An answer, or else the doubt that says more.
-fn better<T>(first: Result<T, Doubt>, second: Result<T, Doubt>) -> Result<T, Doubt> {
+/// An answer, or else the reason for `unknown` that says more.
+fn better<T>(
+    first: Result<T, UnknownReason>,
+    second: Result<T, UnknownReason>,
+) -> Result<T, UnknownReason> {
     match (first, second) {
-        (Err(Doubt::Beyond(Beyond::Quantifiers)), second) | (Err(_), second @ Ok(_)) => second,
+        (Err(UnknownReason::Beyond(Beyond::Quantifiers)), second) | (Err(_), second @ Ok(_)) => {
+            second
+        }
         (first, _) => first,
     }
 }
 
 /// Without quantifiers: finds an input for the initial state, then a reachable state that none of
 /// the inputs so far suits, then an input for that, and so on.
-pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, Doubt> {
+pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>, UnknownReason> {
     let mut system = task.systems.exact.without_goals();
     let assumed = system.condition(Runs::Assumed);
     let own: IndexVec<LeafId, Term> = system.circuit.leaves.iter().map(|leaf| leaf.term).collect();
@@ -76,14 +81,14 @@ pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>,
         else {
             return Ok(Some(reaction));
         };
-        let inputs = example.steps.last().ok_or(Doubt::GaveUp)?;
+        let inputs = example.steps.last().ok_or(UnknownReason::GaveUp)?;
         if system
             .circuit
             .simulate(&example.steps)
             .last()
             .is_none_or(|values| values[suits] != Some(1))
         {
-            return Err(Doubt::failure("its example of an input does not replay"));
+            return Err(UnknownReason::failure("its example of an input does not replay"));
         } else if !system.circuit.has_memory(assumed) {
             return Ok(None);
         }
@@ -92,7 +97,7 @@ pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>,
         misfits.push(system.circuit.not(suits_afterwards));
         let none_suits = system.circuit.and(misfits.iter().copied());
         let Some(run) = reach(member, &system, none_suits, task)? else { return Ok(None) };
-        let values = system.circuit.simulate(&run.steps).last().ok_or(Doubt::GaveUp)?;
+        let values = system.circuit.simulate(&run.steps).last().ok_or(UnknownReason::GaveUp)?;
         let cone = system.circuit.cone([assumed]);
         let value =
             |(&leaf, &next): (&Term, &Term)| if cone[leaf] { values[next] } else { Some(0) };
@@ -101,10 +106,10 @@ pub(super) fn by_examples(member: &Member, task: &Task) -> Result<Option<usize>,
             .zip(&next)
             .map(value)
             .collect::<Option<_>>()
-            .ok_or(Doubt::TooWideToReplay)?;
+            .ok_or(UnknownReason::TooWideToReplay)?;
         reaction = run.steps.len();
     }
-    Err(Doubt::GaveUp)
+    Err(UnknownReason::GaveUp)
 }
 
 /// `terms`, with `values` in the place of the inputs, or else of the registers.
@@ -131,7 +136,7 @@ fn reach(
     system: &System,
     term: Term,
     task: &Task,
-) -> Result<Option<Trace>, Doubt> {
+) -> Result<Option<Trace>, UnknownReason> {
     let mut system = system.clone();
     let goal = system.goals.push(Goal::never(term));
     match member
@@ -140,7 +145,7 @@ fn reach(
     {
         Some(RawAnswer::Holds) => Ok(None),
         Some(RawAnswer::Violated(trace)) => Ok(Some(trace)),
-        Some(RawAnswer::Unknown(doubt)) => Err(doubt),
-        Some(RawAnswer::Reachable) | None => Err(Doubt::GaveUp),
+        Some(RawAnswer::Unknown(reason)) => Err(reason),
+        Some(RawAnswer::Reachable) | None => Err(UnknownReason::GaveUp),
     }
 }

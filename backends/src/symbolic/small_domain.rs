@@ -1,9 +1,9 @@
-//! Finite sets of values that stand in for all integers.
+//! Small-domain abstraction: a finite set of values that behaves as all integers do.
 //!
 //! Take inputs that are only compared, with each other and with bounded terms (the *anchors*).
 //! All that a step can see of them is their order among themselves and the anchors. With `n` such
 //! inputs, every order also occurs among the values at most `n` away from an anchor. Nothing is
-//! stored, so steps are independent, and those values stand in exactly for all integers.
+//! stored, so steps are independent, and the abstraction to those values is exact.
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
@@ -16,7 +16,7 @@ use super::union_find::UnionFind;
 /// A longer list of values is no help to a checker.
 const LONGEST_LIST: i128 = 4096;
 
-pub(super) struct StandIn {
+pub(super) struct SmallDomain {
     pub input: LeafId,
     /// The input's own range, if it has one.
     pub domain: Interval,
@@ -30,7 +30,7 @@ pub(super) fn choose(
     circuit: &Circuit,
     live: &IndexVec<Term, bool>,
     intervals: &Intervals,
-) -> Option<Vec<StandIn>> {
+) -> Option<Vec<SmallDomain>> {
     let ordinal = ordinal_terms(circuit, live, intervals);
     let mut classes = UnionFind::new(circuit.nodes.len());
     let mut anchors = Vec::new();
@@ -60,17 +60,17 @@ pub(super) fn choose(
     }
     let mut anchors =
         anchors.into_iter().map(|(term, anchor)| (classes.find(term), anchor)).into_group_map();
-    let mut stand_ins = Vec::new();
+    let mut small_domains = Vec::new();
     for (class, members) in inputs().into_group_map_by(|(_, leaf)| classes.find(leaf.term)) {
         let anchors = anchors.remove(&class).unwrap_or_else(|| vec![Interval::point(0)]);
         let stretches = neighbourhood(anchors, members.len() as i64);
         let hull = stretches.iter().copied().fold(Interval::point(0), Interval::hull);
         for (input, leaf) in members {
             let domain = leaf.range.or_else(|| hull.is_bounded().then(|| whole_bits(hull)))?;
-            stand_ins.push(StandIn { input, domain, sample: list(&stretches, domain) });
+            small_domains.push(SmallDomain { input, domain, sample: list(&stretches, domain) });
         }
     }
-    Some(stand_ins)
+    Some(small_domains)
 }
 
 fn list(stretches: &[Interval], domain: Interval) -> Option<Vec<i64>> {
@@ -116,7 +116,7 @@ fn neighbourhood(anchors: Vec<Interval>, reach: i64) -> Vec<Interval> {
     sorted.coalesce(|a, b| if b.lo <= a.hi { Ok(a.hull(b)) } else { Err((a, b)) }).collect()
 }
 
-/// Any superset of a stand-in is exact too, and one that fills its bits needs no range check.
+/// Any superset of a small domain is exact too, and one that fills its bits needs no range check.
 fn whole_bits(values: Interval) -> Interval {
     let bits = (64 - values.hi.max(!values.lo).leading_zeros()).min(62);
     Interval::new(-(1 << bits), (1 << bits) - 1).hull(values)

@@ -1,4 +1,4 @@
-//! The questions of a screening, from the cheapest on.
+//! The stages of the SAT pre-pass, from the cheapest on: one step, induction, and short runs.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -7,8 +7,8 @@ use semantics::circuit::Term;
 use semantics::system::{Goal, GoalId};
 
 use super::batch::{Batch, Query, batches, needed_bits};
-use super::screen::{Bench, Knowledge};
-use super::states::Choice;
+use super::states::StateSelector;
+use super::{Bench, Knowledge};
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
 use crate::check::builtin::{Conclude, Effort, Finding, Need, Scene};
@@ -21,8 +21,8 @@ const SHARING: usize = 128;
 /// Steps of the runs that are searched for many goals at once.
 const SHALLOW: usize = 4;
 
-/// The screening of the goals of one cone.
-pub(super) struct Sieve<'a> {
+/// The pre-pass for the goals of one cone of influence.
+pub(super) struct Stages<'a> {
     pub bench: &'a Bench<'a>,
     pub knowledge: &'a Knowledge,
     pub need: Need,
@@ -30,9 +30,9 @@ pub(super) struct Sieve<'a> {
     pub listener: Conclude<'a>,
 }
 
-impl Sieve<'_> {
+impl Stages<'_> {
     /// Gives those that it does not settle.
-    pub fn sift(&self, goals: Vec<GoalId>) -> Vec<GoalId> {
+    pub fn run(&self, goals: Vec<GoalId>) -> Vec<GoalId> {
         let bench = self.bench;
         // The states alone are the invariant only of a proof about one step.
         let events = |goal: &Goal| {
@@ -125,7 +125,8 @@ impl Sieve<'_> {
         let mut step = Unrolling::new(&bench.netlist, Start::Any, &turn);
         step.add_step(&batch.fixed);
         step.require_any(0, [bench.assumed]);
-        let bound = knowledge.bound().map_or(step.sat.top, |states| states.choice(&mut step).any());
+        let bound =
+            knowledge.bound().map_or(step.sat.top, |states| states.selector(&mut step).any());
         let mut reached = None;
         self.settle(batch.queries.iter().map(|query| (query.goal, query)), |query| {
             let (goal, event) =
@@ -135,11 +136,13 @@ impl Sieve<'_> {
             }
             let is_whole = query.event == goal.bad && goal.monitor.is_empty();
             match self.need {
-                Need::Sighting | Need::Invariant if is_whole && knowledge.reached.is_complete => {
+                Need::Reachability | Need::Invariant
+                    if is_whole && knowledge.reached.is_complete =>
+                {
                     return Ok(Some(Finding::Reachable));
                 }
                 Need::Trace if !bench.is_wide => return Ok(None),
-                Need::Sighting | Need::Invariant | Need::Trace => {}
+                Need::Reachability | Need::Invariant | Need::Trace => {}
             }
             let sequel = if is_whole {
                 Some(Vec::new())
@@ -147,8 +150,8 @@ impl Sieve<'_> {
                 self.sequel(&mut step, goal, query.event)?
             };
             let Some(sequel) = sequel else { return Ok(None) };
-            let choice = reached.get_or_insert_with(|| knowledge.reached.choice(&mut step));
-            self.witness(&mut step, choice, event, &sequel)
+            let selector = reached.get_or_insert_with(|| knowledge.reached.selector(&mut step));
+            self.witness(&mut step, selector, event, &sequel)
         })
     }
 
@@ -175,21 +178,21 @@ impl Sieve<'_> {
     fn witness(
         &self,
         step: &mut Unrolling,
-        choice: &Choice,
+        selector: &StateSelector,
         event: SatLit,
         sequel: &[Cube],
     ) -> Fallible<Option<Finding>> {
         let (states, decoder) = (&self.knowledge.reached, &self.bench.decoder);
-        let (mut best, mut within) = (None, Some(choice.any()));
+        let (mut best, mut within) = (None, Some(selector.any()));
         while let Some(shallow) = within
             && self.solve(step, &[event, shallow])?
         {
             if self.need != Need::Trace {
                 return Ok(Some(Finding::Reachable));
             }
-            let state = choice.chosen(step).ok_or(Exhausted::Internal("no state was chosen"))?;
+            let state = selector.chosen(step).ok_or(Exhausted::Internal("no state was chosen"))?;
             best = Some((state, step.read(0, &decoder.inputs)));
-            within = states.depth(state).checked_sub(1).map(|less| choice.up_to_depth[less]);
+            within = states.depth(state).checked_sub(1).map(|less| selector.up_to_depth[less]);
         }
         let trace = |(state, last)| {
             decoder.trace(states.path(state).into_iter().chain([&last]).chain(sequel))
@@ -209,8 +212,10 @@ impl Sieve<'_> {
         let before = bench.forerunner(goal, event).map(|before| needed_bits(bench.scene, before));
         later.add_step(&before.unwrap_or_default());
         later.add_step(&needed);
-        let bound =
-            self.knowledge.bound().map_or(later.sat.top, |states| states.choice(&mut later).any());
+        let bound = self
+            .knowledge
+            .bound()
+            .map_or(later.sat.top, |states| states.selector(&mut later).any());
         let step = [
             later.lits(1, [bad, bench.assumed]),
             later.lits(0, [!bad, bench.assumed]),

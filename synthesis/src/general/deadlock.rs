@@ -1,5 +1,5 @@
-//! Assumptions that can leave a run with no next input. A controller could keep any rule by
-//! steering into that, so nothing may rest on them.
+//! Deadlocks: assumptions that can leave a run with no next input. A controller could keep any
+//! rule by steering into one, so nothing may rest on such assumptions.
 
 use backends::budget::Fallible;
 use backends::symbolic::Bdd;
@@ -10,7 +10,7 @@ use crate::space::Space;
 
 /// A shortest run after which no input is allowed.
 #[derive(Clone, Debug)]
-pub struct DeadEnd {
+pub struct Deadlock {
     /// From the first reaction that is judged.
     pub steps: Vec<WitnessStep>,
     /// The number of the reaction that has no input.
@@ -20,7 +20,7 @@ pub struct DeadEnd {
 }
 
 /// For any behaviour of the controller.
-pub fn dead_end(space: &Space, with_past: &[&Assumption]) -> Fallible<Option<DeadEnd>> {
+pub fn find_deadlock(space: &Space, with_past: &[&Assumption]) -> Fallible<Option<Deadlock>> {
     if with_past.is_empty() || space.board.observers.is_empty() {
         return Ok(None);
     }
@@ -55,7 +55,7 @@ pub fn dead_end(space: &Space, with_past: &[&Assumption]) -> Fallible<Option<Dea
         }
     }
     let reaction = space.chart.first_judged() + steps.len();
-    Ok(Some(DeadEnd { steps, reaction, assumptions: culprits.into_iter().cloned().collect() }))
+    Ok(Some(Deadlock { steps, reaction, assumptions: culprits.into_iter().cloned().collect() }))
 }
 
 fn allowed(space: &Space, assumptions: &[&Assumption]) -> Fallible<Bdd> {

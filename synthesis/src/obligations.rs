@@ -1,8 +1,9 @@
-//! Debts: actions that must be sent at least once, because their context always holds.
+//! Obligations: actions that must be sent at least once, because their context always holds.
 //!
 //! These are the only demands without a deadline. The environment wins if it can keep the
 //! controller busy for ever, so this part of the game is solved on explicit positions. Waiting
-//! never helps, since the environment can repeat its input: a controller with a free reaction pays.
+//! never helps, since the environment can repeat its input. So a controller that is free to choose
+//! its action discharges an obligation at once.
 
 use std::cell::RefCell;
 
@@ -15,45 +16,51 @@ use super::game::{ArenaId, ClauseId, Defeat, Game, Move};
 use super::space::Space;
 
 const CLASSES: usize = 256;
-const DEBTS: usize = 8;
+const OBLIGATIONS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Position {
     /// The class of the last input and the arena of the last action; `None` before reaction 1.
     pub last: Option<(usize, ArenaId)>,
-    /// A bit for each of [`Debts::debtors`].
-    pub owed: u32,
+    /// A bit for each of [`Obligations::obliged`] whose action has not been sent yet.
+    pub pending: u32,
 }
 
-pub(super) struct Debts<'g> {
+pub(super) struct Obligations<'g> {
     game: &'g Game,
     turn: &'g Turn,
-    /// The arenas that have a debt.
-    debtors: Vec<ArenaId>,
+    /// The arenas that have an obligation.
+    obliged: Vec<ArenaId>,
     /// Inputs on which every requirement and hold agrees, with the clauses whose context holds.
     pub classes: Vec<(Vec<ClauseId>, Bdd)>,
     winning: RefCell<FxHashMap<Position, bool>>,
 }
 
-impl<'g> Debts<'g> {
-    /// `None` if nothing is owed.
+impl<'g> Obligations<'g> {
+    /// `None` if the game has no obligation.
     pub fn new(space: &'g Space, game: &'g Game) -> Fallible<Option<Self>> {
-        let debtors: Vec<ArenaId> =
-            game.arenas.indices().filter(|&arena| game.arenas[arena].debt.is_some()).collect();
-        if debtors.is_empty() {
+        let obliged: Vec<ArenaId> = game
+            .arenas
+            .indices()
+            .filter(|&arena| game.arenas[arena].obligation.is_some())
+            .collect();
+        if obliged.is_empty() {
             return Ok(None);
-        } else if debtors.len() > DEBTS {
-            return Err(Exhausted::Size(DEBTS, "actions required in a context that always holds"));
+        } else if obliged.len() > OBLIGATIONS {
+            return Err(Exhausted::Size(
+                OBLIGATIONS,
+                "actions required in a context that always holds",
+            ));
         }
         let compelling =
             game.arenas.iter().flat_map(|arena| arena.requirements.iter().chain(&arena.holds));
         let classes = space.partition(&space.all, &game.contexts(compelling), CLASSES)?;
         let turn = &space.manager().turn;
-        Ok(Some(Self { game, turn, debtors, classes, winning: RefCell::default() }))
+        Ok(Some(Self { game, turn, obliged, classes, winning: RefCell::default() }))
     }
 
     pub fn start(&self) -> Position {
-        Position { last: None, owed: (1 << self.debtors.len()) - 1 }
+        Position { last: None, pending: (1 << self.obliged.len()) - 1 }
     }
 
     /// The clause that leaves no choice when an input of `class` follows `from`.
@@ -74,9 +81,9 @@ impl<'g> Debts<'g> {
 
     fn options(&self, from: Position, class: usize) -> Vec<Position> {
         let send = |arena: ArenaId| {
-            let paid =
-                self.debtors.iter().position(|&debtor| debtor == arena).map_or(0, |bit| 1 << bit);
-            Position { last: Some((class, arena)), owed: from.owed & !paid }
+            let discharged =
+                self.obliged.iter().position(|&obliged| obliged == arena).map_or(0, |bit| 1 << bit);
+            Position { last: Some((class, arena)), pending: from.pending & !discharged }
         };
         match self.compulsion(from, class).map(|clause| self.game.clauses[clause].action) {
             Some(action) => self
@@ -87,11 +94,11 @@ impl<'g> Debts<'g> {
                 .into_iter()
                 .collect(),
             None => self
-                .debtors
+                .obliged
                 .iter()
                 .copied()
                 .map(send)
-                .filter(|next| next.owed != from.owed)
+                .filter(|next| next.pending != from.pending)
                 .collect(),
         }
     }
@@ -121,9 +128,9 @@ impl<'g> Debts<'g> {
         if let Some(&known) = self.winning.borrow().get(&position) {
             return Ok(known);
         }
-        // Meeting a position again on the way down is a cycle of forced moves that pays nothing.
+        // Meeting a position again on the way down is a cycle of forced moves that discharges nothing.
         self.winning.borrow_mut().insert(position, false);
-        let wins = position.owed == 0 || self.unanswered(position)?.is_none();
+        let wins = position.pending == 0 || self.unanswered(position)?.is_none();
         self.winning.borrow_mut().insert(position, wins);
         Ok(wins)
     }
@@ -132,7 +139,7 @@ impl<'g> Debts<'g> {
         if self.wins(self.start())? { Ok(None) } else { self.starve().map(Some) }
     }
 
-    /// The environment's moves that keep the controller from paying, in a game that it loses.
+    /// The environment's moves that keep the controller from discharging an obligation, in a lost game.
     fn starve(&self) -> Fallible<Defeat> {
         const NO_PLAY: Exhausted = Exhausted::Internal("a lost game has no losing play");
         let (mut visited, mut moves) = (Vec::new(), Vec::new());
@@ -146,13 +153,13 @@ impl<'g> Debts<'g> {
             let sent = position.last.map(|(_, arena)| self.game.arenas[arena].action);
             moves.push(Move { inputs: self.classes[class].1.clone(), clauses, sent });
         }
-        let unpaid =
-            self.debtors.iter().enumerate().filter(|(bit, _)| position.owed & (1 << bit) != 0);
+        let undischarged =
+            self.obliged.iter().enumerate().filter(|(bit, _)| position.pending & (1 << bit) != 0);
         moves
             .last_mut()
             .ok_or(NO_PLAY)?
             .clauses
-            .extend(unpaid.filter_map(|(_, &arena)| self.game.arenas[arena].debt));
+            .extend(undischarged.filter_map(|(_, &arena)| self.game.arenas[arena].obligation));
         Ok(Defeat { moves, loop_start: visited.iter().position(|&earlier| earlier == position) })
     }
 }
