@@ -5,6 +5,14 @@
 //!   +-> XSTAMPP's XML -------+-> draft -> domains and names -> text
 //! ```
 //!
+//! - [`import`] is the way in. [`Settings`] holds what the user says where a file does not.
+//! - `read` turns each format into sheets of cells, and `blocks` finds the tables in them. `header` says what each column is for.
+//! - `ucas`, `lists` and `xstampp` fill a `draft`, which is still in the words of its source.
+//! - `domain` works out the values of each variable, `names` picks names that PASTA takes, and `write` prints the text. That text is
+//!   read back as an analysis before it is returned.
+//!
+//! No file is opened here, and no pass trusts this crate: what gets checked is the text.
+//!
 //! Nothing is lost in silence. A row that is not wholly understood becomes prose, which is never a pass.
 
 mod blocks;

@@ -8,7 +8,7 @@ use semantics::chart::{Effect, ROOT, Variable, When};
 use semantics::logic::{Expr, ExprKind, Type, VarId};
 use semantics::stpa::{ActionId, Pattern, RuleId, Sending};
 
-use super::assemble::{Assembler, action};
+use super::assembler::{Assembler, action};
 use super::flat::{Arrow, Flat};
 use super::game::{Arena, ClauseId, Game, Trap};
 use super::machine::{Machine, MachineState};

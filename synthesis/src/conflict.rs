@@ -1,14 +1,13 @@
 //! Minimal sets of rules that no controller can keep.
 
 use backends::budget::{Exhausted, Fallible};
-use index_vec::IndexVec;
 use itertools::Itertools;
-use semantics::logic::VarId;
-use semantics::stpa::{ActionId, Condition, Demand, RuleId};
+use semantics::stpa::{Condition, Demand, RuleId};
 
-use super::Actions;
-use super::realisability::{RealisabilityCheck, rules_of, such};
-use super::space::Guarantee;
+use super::guarantee::{Guarantee, rules_of, such};
+use super::realisability::RealisabilityCheck;
+use super::specification::Actions;
+use super::witness::Witness;
 
 pub struct Conflict {
     /// In file order.
@@ -23,21 +22,6 @@ pub struct Conflict {
     pub is_competition: bool,
     /// That is so only because one action is sent at a time.
     pub needs_concurrency: bool,
-}
-
-/// A play that the environment wins, from reaction 1 on.
-pub struct Witness {
-    pub steps: Vec<WitnessStep>,
-    /// The steps from here on repeat for ever.
-    pub loop_start: Option<usize>,
-}
-
-#[derive(Clone, Debug)]
-pub struct WitnessStep {
-    pub inputs: IndexVec<VarId, i64>,
-    /// What binds in this reaction.
-    pub demands: Vec<Guarantee>,
-    pub sent: Vec<ActionId>,
 }
 
 pub(super) struct Resolved {

@@ -4,22 +4,29 @@ use backends::budget::{Exhausted, Fallible, MILLISECOND, Work};
 
 use super::assemble::Design;
 use super::by_rows::{Outline, Sender, Style};
+use super::clause::Clause;
 use super::cover::Guards;
 use super::defeat::defeat;
 use super::game::Game;
 use super::general::{self, Monitors};
+use super::guarantee::Guarantee;
 use super::machine::{Machine, MachineState, Part};
 use super::realisability::RealisabilityCheck;
-use super::space::{Clause, Guarantee};
 use super::split::Split;
-use super::{Construction, Route, complete, paper, partial};
+use super::{complete, paper, partial};
 
-/// A table of more guarantees than this is not read as states and polished guards.
-pub(super) const MANY_GUARANTEES: usize = 150;
-/// So few cannot be why the nodes ran out.
-const FEW_GUARANTEES: usize = 16;
 /// What states and polished guards are worth.
 const EFFORT: Work = 200 * MILLISECOND;
+
+/// How a model is built from the rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Construction {
+    /// Keeps every rule from reaction 1 on whenever some controller can
+    #[default]
+    Complete,
+    /// The paper's rules, unrepaired
+    Paper,
+}
 
 impl<'a> RealisabilityCheck<'a> {
     /// `None` if `kept` cannot be.
@@ -35,18 +42,6 @@ impl<'a> RealisabilityCheck<'a> {
             (Construction::Complete, Some(monitors)) => self.general(monitors, kept, given_up),
             (Construction::Complete, None) => self.plain(kept, given_up),
         }
-    }
-
-    pub(super) fn are_few(&self, guarantees: &[Guarantee]) -> bool {
-        guarantees.len() <= FEW_GUARANTEES && self.may_have_sets(guarantees)
-    }
-
-    /// Whether BDDs of whole sets are worth a try.
-    fn may_have_sets(&self, guarantees: &[Guarantee]) -> bool {
-        if self.space.specification.route == Route::ByRows {
-            return false;
-        }
-        guarantees.len() <= if self.space.was_cramped { FEW_GUARANTEES } else { MANY_GUARANTEES }
     }
 
     /// `None` if `by_sets` is too much work for `guarantees`.

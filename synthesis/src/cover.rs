@@ -11,7 +11,8 @@ use semantics::stpa::{ActionId, Demand, Pattern};
 
 use super::alphabet::{Alphabet, Reading, Test};
 use super::general::Orders;
-use super::space::{Guarantee, Space};
+use super::guarantee::Guarantee;
+use super::space::Space;
 use super::union::Union;
 
 /// A guard of more cubes than this is not read by eye, so polishing it is not worth the time.

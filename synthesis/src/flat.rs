@@ -5,7 +5,7 @@ use itertools::Itertools;
 use semantics::chart::ROOT;
 use semantics::logic::Expr;
 
-use super::assemble::Assembler;
+use super::assembler::Assembler;
 use super::machine::{Machine, MachineState, Move, Part};
 
 pub(super) struct Flat {

@@ -10,7 +10,8 @@ use backends::symbolic::Bdd;
 use index_vec::IndexVec;
 use semantics::stpa::{ActionId, Pattern};
 
-use super::space::{Clause, Space};
+use super::clause::Clause;
+use super::space::Space;
 use super::union::{Piece, Union};
 
 index_vec::define_index_type! {

@@ -9,8 +9,12 @@ use itertools::Itertools;
 use semantics::logic::{Expr, VarId};
 use semantics::stpa::{ActionId, Pattern, Rule};
 
-use super::construct::MANY_GUARANTEES;
-use super::{Actions, Obstacle, Route, Specification, are_possible};
+use super::inputs::are_possible;
+use super::obstacle::Obstacle;
+use super::specification::{Actions, Route, Specification};
+
+/// A table of more guarantees than this is not read as states and polished guards.
+pub(super) const MANY_GUARANTEES: usize = 150;
 
 /// Actions whose choice bears on each other's rules, and on those of no other action.
 pub(super) struct Group {

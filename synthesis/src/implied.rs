@@ -8,7 +8,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use semantics::stpa::{ActionId, Pattern, RuleId};
 
-use super::space::{Clause, Space};
+use super::clause::Clause;
+use super::space::Space;
 use super::table::forbidden_by;
 use super::union::{Covering, Piece, Union};
 

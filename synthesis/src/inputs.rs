@@ -9,7 +9,7 @@ use semantics::chart::Chart;
 use semantics::circuit::{Circuit, LeafId, Read, Role, Term};
 use semantics::logic::{Expr, VarId};
 
-use super::Obstacle;
+use super::obstacle::Obstacle;
 
 /// Every variable of the chart is a leaf here, with the number that it has there. The leaf of an
 /// observer has its value of the last reaction.

@@ -5,7 +5,7 @@ use semantics::logic::Type;
 use semantics::spec::{ACTION_VARIABLE, NO_ACTION, Naming};
 use semantics::stpa::{Controller, VariableKind};
 
-use super::Actions;
+use super::specification::Actions;
 
 /// A chart with the controller's variables, thresholds and actions, and no states.
 pub fn declare(name: &str, controller: &Controller, actions: Actions) -> Chart {

@@ -9,7 +9,7 @@ use semantics::chart::{Effect, Purpose, ROOT, When};
 use semantics::logic::{Expr, ExprKind, VarId};
 use semantics::stpa::{ActionId, RuleId};
 
-use super::assemble::{Assembler, action};
+use super::assembler::{Assembler, action};
 use super::by_rows::{Ban, Cues, Sender, either};
 use super::general::{Monitors, Pressure};
 use super::space::Space;

@@ -9,9 +9,10 @@ use itertools::Itertools;
 use semantics::logic::Expr;
 use semantics::stpa::{ActionId, Pattern, RuleId};
 
+use super::clause::Clause;
 use super::game::Game;
 use super::machine::{MachineState, Move};
-use super::space::{Clause, Space};
+use super::space::Space;
 use super::union::{Piece, Union};
 
 const IDLE: usize = 0;

@@ -5,10 +5,12 @@ use backends::budget::{Exhausted, Fallible};
 use itertools::Itertools;
 use semantics::stpa::{Pattern, Rule, RuleId, RuleType};
 
+use super::clause::Clause;
 use super::defeat::defeat;
 use super::game::Game;
-use super::realisability::{RealisabilityCheck, rules_of, such};
-use super::space::{Clause, Guarantee, Space};
+use super::guarantee::{Guarantee, rules_of, such};
+use super::realisability::RealisabilityCheck;
+use super::space::Space;
 
 /// Steps of one search for the fewest rules. After these it takes the best that it has.
 const STEPS: usize = 20_000;

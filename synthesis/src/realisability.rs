@@ -5,13 +5,18 @@ use backends::budget::{Exhausted, Fallible};
 use itertools::Itertools;
 use semantics::stpa::RuleId;
 
-use super::conflict::{Witness, WitnessStep};
 use super::defeat::defeat;
 use super::game::Game;
 use super::general::{self, Monitors};
-use super::groups::Group;
-use super::space::{Guarantee, Space};
+use super::groups::{Group, MANY_GUARANTEES};
+use super::guarantee::{Guarantee, rules_of, such};
+use super::space::Space;
+use super::specification::Route;
 use super::split::Split;
+use super::witness::{Witness, WitnessStep};
+
+/// So few cannot be why the nodes ran out.
+const FEW_GUARANTEES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct RealisabilityCheck<'a> {
@@ -19,14 +24,6 @@ pub(super) struct RealisabilityCheck<'a> {
     pub group: &'a Group,
     /// `None` if the plain solver does.
     pub monitors: Option<&'a Monitors>,
-}
-
-pub(super) fn such(guarantees: &[Guarantee], test: impl Fn(&Guarantee) -> bool) -> Vec<Guarantee> {
-    guarantees.iter().copied().filter(test).collect()
-}
-
-pub(super) fn rules_of(guarantees: &[Guarantee]) -> Vec<RuleId> {
-    guarantees.iter().map(|guarantee| guarantee.rule).dedup().collect()
 }
 
 impl<'a> RealisabilityCheck<'a> {
@@ -54,6 +51,18 @@ impl<'a> RealisabilityCheck<'a> {
                 .take_while(move |guarantee| guarantee.rule == rule)
         };
         rules.iter().sorted().flat_map(own).copied().collect()
+    }
+
+    pub fn are_few(&self, guarantees: &[Guarantee]) -> bool {
+        guarantees.len() <= FEW_GUARANTEES && self.may_have_sets(guarantees)
+    }
+
+    /// Whether BDDs of whole sets are worth a try.
+    pub fn may_have_sets(&self, guarantees: &[Guarantee]) -> bool {
+        if self.space.specification.route == Route::ByRows {
+            return false;
+        }
+        guarantees.len() <= if self.space.was_cramped { FEW_GUARANTEES } else { MANY_GUARANTEES }
     }
 
     pub fn is_unrealisable(&self, guarantees: &[Guarantee]) -> Fallible<bool> {

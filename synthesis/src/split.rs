@@ -8,11 +8,12 @@ use itertools::Itertools;
 use semantics::stpa::{ActionId, Demand, Pattern, RuleId};
 
 use super::by_rows::{Sender, Style};
+use super::clause::Clause;
 use super::defeat::defeat;
 use super::game::Game;
 use super::general::{self, Monitors, Pressure};
-use super::realisability::{RealisabilityCheck, such};
-use super::space::{Clause, Guarantee};
+use super::guarantee::{Guarantee, such};
+use super::realisability::RealisabilityCheck;
 
 pub(super) enum Split<'a> {
     /// These guarantees alone cannot be kept.

@@ -6,7 +6,8 @@ use itertools::Itertools;
 use semantics::stpa::RuleId;
 
 use super::conflict::Conflict;
-use super::realisability::{RealisabilityCheck, rules_of};
+use super::guarantee::rules_of;
+use super::realisability::RealisabilityCheck;
 use super::space::Space;
 
 pub struct Survey {

@@ -8,9 +8,10 @@ use semantics::logic::VarId;
 use semantics::stpa::{ActionId, Literal, Pattern, RuleId, VariableKind};
 
 use super::alphabet::Reading;
+use super::clause::Clause;
 use super::cover::{Guards, Off};
 use super::implied::implied;
-use super::space::{Clause, Space};
+use super::space::Space;
 use super::union::{Piece, Union};
 
 /// Rows shown for one action, and overlaps for one variable.

@@ -5,11 +5,14 @@ use semantics::chart::{Chart, Interpreter, ROOT};
 use semantics::problem::Problem;
 use semantics::spec::Kind;
 use semantics::statement::Statement;
-use semantics::system::GoalId;
 
+use super::checkers::Checkers;
+use super::external::Entry;
 use super::inquiry::Inquiry;
-use super::plan::Plan;
-use super::{Checkers, Effort, Need, Scrutiny, UnknownReason, abc, deadlock, smv, z3};
+use super::plan::{Plan, Scrutiny};
+use super::task::{Effort, Need};
+use super::unknown::UnknownReason;
+use super::{abc, deadlock, smv, z3};
 use crate::budget::Budget;
 
 #[derive(Clone, Copy)]
@@ -18,14 +21,6 @@ pub enum Format {
     Nuxmv,
     Aiger,
     Smt2,
-}
-
-/// One property of an export.
-pub(super) struct Entry<'a> {
-    pub id: &'a str,
-    pub kind: &'a Kind,
-    /// `None` if it cannot be checked.
-    pub goal: Option<GoalId>,
 }
 
 pub struct Export<'a> {

@@ -10,12 +10,17 @@ use semantics::chart::{Chart, Interpreter};
 use semantics::spec::Property;
 use semantics::system::{GoalId, Runs};
 
-use super::checkers::Member;
-use super::verdict::{ReplayedAnswer, merge};
-use super::{
-    Backend, Checkers, Decision, Effort, Need, Panel, RawAnswer, Systems, Task, Transcript,
-    UnknownReason, replay,
-};
+use super::answer::RawAnswer;
+use super::backend::Backend;
+use super::builtin::Builtin;
+use super::checkers::Checkers;
+use super::external::Transcript;
+use super::member::Member;
+use super::replay::{self, ReplayedAnswer};
+use super::systems::Systems;
+use super::task::{Effort, Need, Task};
+use super::unknown::UnknownReason;
+use super::verdict::{Decision, Panel, merge};
 use crate::budget::{Budget, Exhausted};
 
 /// Warnings are not worth a longer wait for an external checker than this.
@@ -153,7 +158,7 @@ impl<'a> Inquiry<'a> {
             .collect_vec();
         if !new.is_empty() {
             let task = Task { probes: &new, need: Need::Reachability, ..self.task(runs) };
-            reachability.extend(Member::builtin().answers(&task));
+            reachability.extend(Builtin::member().answers(&task));
         }
         for member in self.checkers.external() {
             let open = probes

@@ -9,8 +9,8 @@ use semantics::logic::{Expr, StateId, VarId};
 use semantics::spec::{Event, Vocabulary};
 use semantics::system::{Builder, GoalId, Runs};
 
-use super::UnknownReason;
 use super::inquiry::{Inquiry, ReachabilityResults, can_happen};
+use super::unknown::UnknownReason;
 
 /// Each goal here is refuted if the thing can happen.
 #[derive(Default)]

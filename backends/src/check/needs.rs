@@ -7,21 +7,18 @@ use semantics::problem::Problem;
 use semantics::spec::Property;
 
 use super::backend::Integers;
-use super::{Checked, Checkers, Decision, Request, Verdict, check};
+use super::check;
+use super::checkers::Checkers;
+use super::evidence::Needs;
+use super::request::Request;
+use super::schedule::Checked;
+use super::verdict::{Decision, Verdict};
 
 /// Each trial is a check of its own. These are the most that a small model gets.
 const TRIALS: usize = 300;
 /// A larger one gets as many as check about this many properties in all, and at least a few.
 const PROPERTIES: usize = 30_000;
 const FEW_TRIALS: usize = 8;
-
-#[derive(Clone)]
-pub struct Needs {
-    /// The pass has been proved under these alone.
-    pub restrictions: Vec<Restriction>,
-    /// Without any one of them, some run breaks it or has a fault.
-    pub is_minimal: bool,
-}
 
 /// Passes that are known to do without the same restrictions.
 #[derive(Clone)]

@@ -1,12 +1,14 @@
 //! The plan of a check: everything that is asked about one chart, as goals of one system.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use grammars::source::Diagnostic;
 use semantics::chart::Core;
 use semantics::spec::{Claim, Occasion, Property, Vocabulary, fault_properties};
 use semantics::system::{Builder, GoalId};
 
-use super::Systems;
 use super::lint::Probes;
+use super::systems::Systems;
 use crate::budget::Budget;
 
 /// What is asked besides the properties.

@@ -8,8 +8,11 @@ use semantics::circuit::Sort;
 use semantics::logic::Interval;
 use semantics::system::System;
 
-use super::builtin::{Builtin, Invariant, Proof, Test};
-use super::{Checker, Listener, RawAnswer, Systems, Task, UnknownReason};
+use super::answer::{Proof, RawAnswer};
+use super::builtin::{Builtin, Invariant, Test};
+use super::systems::Systems;
+use super::task::{Checker, Listener, Task};
+use super::unknown::UnknownReason;
 use crate::budget::Budget;
 use crate::symbolic::{FiniteSystem, Guess, bound_by};
 
@@ -47,7 +50,11 @@ pub(super) fn checker(planted: Planted, sound: Builtin) -> Box<dyn Checker> {
     if planted == Planted::Invariant { Box::new(Credulous) } else { Box::new(sound) }
 }
 
-pub(super) fn proof(planted: Option<Planted>, system: &System, sound: Proof) -> Proof {
+pub(super) fn proof(
+    planted: Option<Planted>,
+    system: &System,
+    sound: Proof<Arc<Invariant>>,
+) -> Proof<Arc<Invariant>> {
     if planted != Some(Planted::Invariant) {
         return sound;
     }

@@ -10,8 +10,8 @@ use semantics::spec::{Claim, Property};
 use semantics::stpa::Demand;
 use semantics::system::System;
 
-use super::verdict::ReplayedAnswer;
-use super::{RawAnswer, Trace, UnknownReason};
+use super::answer::{RawAnswer, Trace};
+use super::unknown::UnknownReason;
 use crate::budget::Exhausted;
 
 /// A run that is known to break a property.
@@ -28,6 +28,14 @@ pub enum Cause {
     Rule(Demand),
     Formula,
     Fault(Fault),
+}
+
+/// One back end's answer after replay.
+#[derive(Clone)]
+pub(super) enum ReplayedAnswer {
+    Proved,
+    Refuted(Counterexample),
+    Open(UnknownReason),
 }
 
 /// Why a trace is no counterexample.

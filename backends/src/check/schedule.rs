@@ -1,61 +1,26 @@
 //! The order of a check: can the model run, does it fault, and only then its properties.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use std::sync::{Mutex, PoisonError};
 
 use grammars::source::Diagnostic;
 use itertools::Itertools;
 use semantics::chart::{Interpreter, ROOT, Restriction};
 use semantics::logic::{Interval, VarId};
-use semantics::problem::Problem;
 use semantics::spec::Property;
-use semantics::statement::Statement;
 use semantics::system::{GoalId, Runs};
 
+use super::answer::RawAnswer;
 use super::backend::Integers;
+use super::external::Transcript;
 use super::inquiry::{Inquiry, ReachabilityResults, Round, can_happen};
-use super::plan::{Plan, PlannedProperty};
-use super::unknown::Caveat;
-use super::{
-    Certificate, Checkers, Decision, Effort, Need, RawAnswer, Scrutiny, Solvers, Task, Transcript,
-    Undecided, Verdict, certificate, deadlock, needs, tautology, vacuity,
-};
-use crate::budget::Budget;
-
-pub struct Request<'a> {
-    pub problem: &'a Problem,
-    /// What is known to be wrong with the assumptions, whatever the chart does.
-    pub caveat: Option<Caveat>,
-    pub checkers: &'a Checkers,
-    pub budget: &'a Budget,
-    pub effort: Effort,
-    pub scrutiny: Scrutiny,
-    pub keep_transcripts: bool,
-    /// With these, passes get certificates that open with this statement.
-    pub certifier: Option<(&'a Solvers, &'a Statement)>,
-    /// Find the assumptions that each pass needs.
-    pub finds_needs: bool,
-    /// Called once for each property and back end.
-    pub progress: &'a (dyn Fn() + Sync),
-}
-
-impl<'a> Request<'a> {
-    /// For a question that changes no verdict, and so gets little work.
-    pub fn aside(problem: &'a Problem, checkers: &'a Checkers, budget: &'a Budget) -> Self {
-        Self {
-            problem,
-            caveat: None,
-            checkers,
-            budget,
-            effort: Effort::Little,
-            scrutiny: Scrutiny::Nothing,
-
-            keep_transcripts: false,
-            certifier: None,
-            finds_needs: false,
-            progress: &|| {},
-        }
-    }
-}
+use super::plan::{Plan, PlannedProperty, Scrutiny};
+use super::request::Request;
+use super::task::{Need, Task};
+use super::unknown::{Caveat, Undecided};
+use super::verdict::{Decision, Verdict};
+use super::{Certificate, certificate, deadlock, needs, tautology, vacuity};
 
 #[derive(Default)]
 pub struct Checked {

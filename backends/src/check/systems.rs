@@ -9,8 +9,8 @@ use semantics::chart::{Chart, DELTA_T, ROOT};
 use semantics::logic::{Interval, Type, VarId};
 use semantics::system::{GoalId, System};
 
-use super::unknown::Beyond;
-use super::{Backend, UnknownReason};
+use super::backend::Backend;
+use super::unknown::{Beyond, UnknownReason};
 use crate::budget::Budget;
 use crate::symbolic::{FiniteSystem, Unbounded};
 

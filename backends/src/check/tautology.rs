@@ -9,9 +9,11 @@ use semantics::logic::{Expr, ExprKind, StateId, Type, VarId};
 use semantics::spec::{Claim, Property, RuleClaim};
 use semantics::system::Runs;
 
+use super::evidence::Relevance;
 use super::inquiry::{Inquiry, ReachabilityResults, can_happen};
-use super::plan::{Plan, PlannedProperty};
-use super::{Decision, Effort, Need, Relevance, Scrutiny, Verdict};
+use super::plan::{Plan, PlannedProperty, Scrutiny};
+use super::task::{Effort, Need};
+use super::verdict::{Decision, Verdict};
 
 /// How much of the model is replaced by free choice.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 use semantics::spec::Kind;
 
-use super::Backend;
+use super::backend::Backend;
 use crate::budget::Exhausted;
 
 /// Why one checker has no answer.

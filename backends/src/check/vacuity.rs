@@ -3,26 +3,18 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use semantics::spec::{Claim, Occasion, Property};
+use semantics::spec::{Claim, Property};
 use semantics::system::{GoalId, Runs};
 
-use super::checkers::Member;
+use super::answer::RawAnswer;
+use super::builtin::Builtin;
+use super::evidence::Relevance;
 use super::inquiry::{Inquiry, ReachabilityResults, can_happen};
 use super::plan::PlannedProperty;
-use super::verdict::ReplayedAnswer;
-use super::{Counterexample, Decision, RawAnswer, Task, UnknownReason, Verdict, replay};
-
-/// What is known about a rule that holds.
-#[derive(Clone)]
-pub enum Relevance {
-    /// With a run that does so, if one was asked for.
-    Tested(Option<Counterexample>),
-    /// This can never happen.
-    Vacuous(Occasion),
-    /// It would also hold if the actions were free.
-    Tautology,
-    Open(UnknownReason),
-}
+use super::replay::{self, ReplayedAnswer};
+use super::task::Task;
+use super::unknown::UnknownReason;
+use super::verdict::{Decision, Verdict};
 
 pub(super) fn probes<'q>(properties: impl Iterator<Item = &'q PlannedProperty<'q>>) -> Vec<GoalId> {
     properties.flat_map(|planned| &planned.occasions).map(|occasion| occasion.1).unique().collect()
@@ -98,7 +90,7 @@ pub(super) fn find_witnesses(
     let known = open.iter().filter_map(|probe| reachability.remove_entry(probe)).collect_vec();
     let mut answers: FxHashMap<_, _> = known.into_par_iter().map(replay).collect();
     // Every witness is replayed, so one engine is enough, and ours needs no process for each.
-    for member in std::iter::once(&Member::builtin()).chain(inquiry.checkers.external()) {
+    for member in std::iter::once(&Builtin::member()).chain(inquiry.checkers.external()) {
         open.retain(|probe| matches!(answers.get(probe), Some(ReplayedAnswer::Open(_)) | None));
         let task = Task { goals: &open, transcripts: None, ..inquiry.task(Runs::Assumed) };
         answers.par_extend(member.answers(&task).into_par_iter().map(replay));

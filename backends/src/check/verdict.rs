@@ -1,14 +1,16 @@
 //! From what each back end says to one verdict.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use std::fmt;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::unknown::Caveat;
-use super::{
-    Backend, Certification, Counterexample, Needs, Panel, Relevance, Undecided, UnknownReason,
-};
+use super::backend::Backend;
+use super::evidence::{Certification, Needs, Relevance};
+use super::replay::{Counterexample, ReplayedAnswer};
+use super::unknown::{Caveat, Undecided, UnknownReason};
 
 /// The answer to "can the model commit this UCA?".
 #[derive(
@@ -34,12 +36,14 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// One back end's answer after replay.
-#[derive(Clone)]
-pub(super) enum ReplayedAnswer {
-    Proved,
-    Refuted(Counterexample),
-    Open(UnknownReason),
+/// Whose proofs a pass needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Panel {
+    Everyone,
+    /// All but those whose method cannot take the model.
+    Capable,
+    /// The first decisive answer counts, and the others are not waited for.
+    Fastest,
 }
 
 /// A verdict with its evidence or its reason.

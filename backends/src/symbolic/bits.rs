@@ -5,8 +5,8 @@ use index_vec::IndexVec;
 use semantics::circuit::{Arithmetic, Circuit, LeafId, Node, Role, Sort, Term};
 use semantics::logic::Interval;
 
-use super::FiniteCircuit;
 use super::aig::{Aig, Lit};
+use super::finite::FiniteCircuit;
 use crate::budget::{Exhausted, Fallible};
 
 const GATES: usize = 20_000_000;

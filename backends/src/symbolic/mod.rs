@@ -5,12 +5,9 @@
 //! an [`Unrolling`] its clauses.
 
 mod aig;
-
 mod bdd;
 mod bits;
-
 mod encoding;
-
 mod finite;
 mod finite_system;
 mod inference;
@@ -21,7 +18,6 @@ mod order;
 mod points;
 mod sat;
 mod small_domain;
-
 mod union_find;
 mod unrolling;
 
@@ -31,6 +27,7 @@ pub use self::bits::Bits;
 pub use self::encoding::{Assignment, Encoding};
 pub use self::finite::{Bounded, FiniteCircuit, Unbounded, bound, bound_by};
 pub use self::finite_system::FiniteSystem;
+pub use self::inference::Guess;
 pub use self::linear::{is_nonlinear, relax};
 pub use self::netlist::Netlist;
 pub use self::order::order;
@@ -38,5 +35,3 @@ pub use self::points::Points;
 pub use self::sat::{Sat, SatLit};
 pub use self::union_find::UnionFind;
 pub use self::unrolling::{Start, Unrolling};
-
-pub use inference::Guess;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use semantics::circuit::{Circuit, Leaf, LeafId, Node, Role, Term};
 
-use super::Bits;
+use super::bits::Bits;
 use super::union_find::UnionFind;
 
 /// The bits of the model's leaves, first to last, as (leaf, bit).

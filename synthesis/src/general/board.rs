@@ -9,7 +9,6 @@ use semantics::chart::Chart;
 use semantics::logic::VarId;
 
 use crate::inputs::{Conditions, leaf};
-use crate::space::Space;
 
 /// A bit of an observer. The variable after its own holds its next value.
 #[derive(Clone)]
@@ -23,11 +22,11 @@ pub struct Board {
     /// Lowest bit first.
     pub(super) observers: BTreeMap<VarId, Vec<Latch>>,
     /// Sets to quantify over.
-    input_set: Bdd,
-    action_set: Bdd,
-    memory_set: Bdd,
-    step: Substitution,
-    to_present: Substitution,
+    pub(super) input_set: Bdd,
+    pub(super) action_set: Bdd,
+    pub(super) memory_set: Bdd,
+    pub(super) step: Substitution,
+    pub(super) to_present: Substitution,
 }
 
 impl Board {
@@ -134,61 +133,5 @@ impl Board {
 
     pub(super) fn memory(&self) -> impl Iterator<Item = usize> {
         self.observers.values().flatten().map(|latch| latch.variable)
-    }
-}
-
-/// A *reaction* is a position with an input and actions.
-impl Space<'_> {
-    /// The reactions that lead to one of `positions`.
-    pub(super) fn leading_to(&self, positions: &Bdd) -> Fallible<Bdd> {
-        if self.board.observers.is_empty() {
-            return Ok(positions.clone());
-        }
-        self.manager().substitute(positions, &self.board.step)
-    }
-
-    /// The situations in which some actions make a reaction that is in both sets.
-    pub(super) fn for_some_actions(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
-        self.manager().and_exists(a, b, &self.board.action_set)
-    }
-
-    /// The positions in which some input makes a situation that is in both sets.
-    pub(super) fn for_some_input(&self, a: &Bdd, b: &Bdd) -> Fallible<Bdd> {
-        self.manager().and_exists(a, b, &self.board.input_set)
-    }
-
-    /// The reactions that respect every `exclusive`.
-    pub(super) fn legal(&self) -> Fallible<Bdd> {
-        let manager = self.manager();
-        let mut legal = manager.top.clone();
-        for (a, b) in
-            self.vocabulary.exclusions.iter().flat_map(|tests| tests.iter().tuple_combinations())
-        {
-            legal = manager.minus(&legal, &manager.and(self.set(a)?, self.set(b)?)?)?;
-        }
-        Ok(legal)
-    }
-
-    /// The pairs of a position and the next values of `latches` that `reactions` make.
-    pub(super) fn relation(&self, reactions: &Bdd, latches: &[Latch]) -> Fallible<Bdd> {
-        let manager = self.manager();
-        let define = |latch: &Latch| manager.iff(&manager.var(latch.variable + 1)?, &latch.next);
-        let parts = latches.iter().map(define).collect::<Fallible<Vec<_>>>()?;
-        let choices = manager.and(&self.board.input_set, &self.board.action_set)?;
-        manager.and_exists(reactions, &manager.all(&parts)?, &choices)
-    }
-
-    pub(super) fn successors(&self, positions: &Bdd, relation: &Bdd) -> Fallible<Bdd> {
-        let next = self.manager().and_exists(positions, relation, &self.board.memory_set)?;
-        self.manager().substitute(&next, &self.board.to_present)
-    }
-
-    /// The set in which `variables` are as at `point`.
-    pub(super) fn fixing(
-        &self,
-        variables: impl IntoIterator<Item = usize>,
-        point: &[bool],
-    ) -> Fallible<Bdd> {
-        self.manager().cube(variables.into_iter().map(|variable| (variable, point[variable])))
     }
 }

@@ -5,19 +5,8 @@ use backends::budget::Fallible;
 use backends::symbolic::Bdd;
 use semantics::chart::Assumption;
 
-use crate::conflict::WitnessStep;
 use crate::space::Space;
-
-/// A shortest run after which no input is allowed.
-#[derive(Clone, Debug)]
-pub struct Deadlock {
-    /// From the first reaction that is judged.
-    pub steps: Vec<WitnessStep>,
-    /// The number of the reaction that has no input.
-    pub reaction: usize,
-    /// A minimal set of those with a past that then cannot be kept.
-    pub assumptions: Vec<Assumption>,
-}
+use crate::witness::{Deadlock, WitnessStep};
 
 /// For any behaviour of the controller.
 pub fn find_deadlock(space: &Space, with_past: &[&Assumption]) -> Fallible<Option<Deadlock>> {

@@ -8,7 +8,8 @@ use semantics::stpa::{Demand, Pattern};
 
 use super::monitors::Monitors;
 use crate::groups::Group;
-use crate::space::{Guarantee, Space};
+use crate::guarantee::Guarantee;
+use crate::space::Space;
 
 /// With more flags than this, most of their combinations cannot arise, and are left out at once.
 const FEW_FLAGS: usize = 12;

@@ -12,10 +12,10 @@ mod monitors;
 mod opening;
 mod play;
 mod pressure;
+mod reactions;
 mod strategy;
 
 pub(super) use self::board::Board;
-pub use self::deadlock::Deadlock;
 pub(super) use self::deadlock::find_deadlock;
 pub(super) use self::game::Game;
 pub(super) use self::monitors::{Monitors, Orders};

@@ -7,9 +7,9 @@ use semantics::logic::{Expr, Type, VarId};
 use semantics::spec::{Monitor, Title, Watcher, count_before, observe};
 use semantics::stpa::{ActionId, Demand, Pattern};
 
-use crate::Specification;
 use crate::groups::Group;
-use crate::space::Guarantee;
+use crate::guarantee::Guarantee;
+use crate::specification::Specification;
 
 /// Those of one group of actions.
 pub struct Monitors {

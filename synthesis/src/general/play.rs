@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use semantics::stpa::ActionId;
 
 use super::game::Game;
-use crate::conflict::{Witness, WitnessStep};
-use crate::space::{Guarantee, Space};
+use crate::guarantee::Guarantee;
+use crate::space::Space;
+use crate::witness::{Witness, WitnessStep};
 
 impl Game<'_> {
     pub fn witness(&self) -> Fallible<Witness> {

@@ -9,7 +9,8 @@ use semantics::stpa::RuleId;
 use super::game::Game;
 use super::monitors::Monitors;
 use crate::groups::Group;
-use crate::space::{Guarantee, Space};
+use crate::guarantee::Guarantee;
+use crate::space::Space;
 
 /// One reason for an order.
 #[derive(Clone)]

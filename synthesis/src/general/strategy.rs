@@ -12,8 +12,9 @@ use super::board::Latch;
 use super::game::Game;
 use super::monitors::Monitors;
 use crate::cover::Guards;
+use crate::guarantee::Guarantee;
 use crate::machine::{Machine, MachineState, Part, Successor};
-use crate::space::{Guarantee, Space};
+use crate::space::Space;
 
 struct Strategy<'a, 'g> {
     space: &'a Space<'a>,

@@ -7,7 +7,7 @@ use semantics::logic::{Expr, ExprKind, StateId, Type, VarId};
 use semantics::stpa::Literal;
 
 use super::{Inside, Mode, drop_before_default, last_state};
-use crate::assemble::Assembler;
+use crate::assembler::Assembler;
 use crate::flat::{Arrow, Flat};
 
 /// What a mode settles.

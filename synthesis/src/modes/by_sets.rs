@@ -6,7 +6,7 @@ use itertools::Itertools;
 use semantics::logic::{Expr, StateId, VarId};
 
 use super::{Inside, Mode, drop_before_default, last_state};
-use crate::assemble::Assembler;
+use crate::assembler::Assembler;
 use crate::cover::Guards;
 use crate::machine::{Machine, Move, Successor};
 use crate::space::Space;

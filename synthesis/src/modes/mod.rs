@@ -15,7 +15,7 @@ use semantics::chart::{Effect, Enumeration, Preemption, ROOT, State, Variable, W
 use semantics::logic::{BinOp, Expr, StateId, Type, VarId};
 use semantics::stpa::Literal;
 
-use super::assemble::{Assembler, action};
+use super::assembler::{Assembler, action};
 use super::flat::Flat;
 use super::machine::{Machine, Part};
 use super::space::Space;

@@ -6,10 +6,12 @@ use rustc_hash::FxHashSet;
 use semantics::circuit::Term;
 use semantics::system::{Goal, Runs, System};
 
-use super::export::Entry;
-use super::external::{Job, Output, Program, Prover, ProverInput};
+use super::answer::Trace;
+use super::backend::Backend;
+use super::external::{Entry, Job, Output, Program, Prover, ProverInput};
 use super::sequential::Sequential;
-use super::{Backend, Systems, Trace, UnknownReason};
+use super::systems::Systems;
+use super::unknown::UnknownReason;
 use crate::budget::{Budget, Fallible};
 use crate::symbolic::{FiniteCircuit, Lit};
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use semantics::circuit::Role;
 
-use crate::check::Trace;
+use crate::check::answer::Trace;
 use crate::symbolic::{Bits, FiniteCircuit, Lit};
 
 /// Literals of sources, all true at once.

@@ -2,10 +2,10 @@
 
 use semantics::system::GoalId;
 
-use super::Scene;
 use super::decoder::{Cube, Decoder};
+use super::scene::Scene;
 use crate::budget::Fallible;
-use crate::check::Trace;
+use crate::check::answer::Trace;
 use crate::check::sequential::Sequential;
 use crate::symbolic::{Bits, FiniteCircuit, Lit, Netlist};
 

@@ -3,109 +3,46 @@
 
 mod bdd;
 mod decoder;
+mod finding;
 mod goal_circuit;
 mod invariant;
+mod methods;
 mod portfolio;
 mod sat;
+mod scene;
 mod walk;
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 use rustc_hash::FxHashMap;
-use semantics::circuit::Term;
-use semantics::system::{GoalId, System};
+use semantics::system::GoalId;
 
+use self::finding::{Conclude, Finding};
 use self::portfolio::Portfolio;
 use self::sat::PrePass;
-use super::checkers::Member;
-use super::{Checker, Effort, Listener, Need, RawAnswer, Task, Trace, UnknownReason, deadlock};
+use self::scene::Scene;
+use super::answer::{Proof, RawAnswer};
+use super::backend::Backend;
+use super::deadlock_examples::by_examples;
+use super::member::Member;
+use super::task::{Checker, Effort, Listener, Need, Task};
+use super::unknown::UnknownReason;
 use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Work};
-use crate::symbolic::{Bits, FiniteCircuit};
 
 pub(super) use self::invariant::{Case, Invariant, Test};
+pub use self::methods::Methods;
 
 #[derive(Default)]
 pub(super) struct Builtin {
     pub methods: Methods,
 }
 
-/// Users get all. Tests hold each to the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Methods {
-    pub pre_pass: bool,
-    pub bdds: bool,
-    pub ic3: bool,
-    pub bounded: bool,
-    pub walks: bool,
-}
-
-impl Default for Methods {
-    fn default() -> Self {
-        Self { pre_pass: true, bdds: true, ic3: true, bounded: true, walks: true }
-    }
-}
-
-/// A system as gates, and the runs of it that count.
-struct Scene<'a> {
-    system: &'a System<FiniteCircuit>,
-    /// Only runs on which this is always true count.
-    assumed: Term,
-    bits: Bits,
-}
-
-enum Finding {
-    Holds(Option<Arc<Invariant>>),
-    Shortest(Trace),
-    /// A shorter one may exist.
-    Some(Trace),
-    Reachable,
-}
-
-/// Takes what has come of each goal, once.
-type Conclude<'a> = &'a (dyn Fn(GoalId, Fallible<Finding>) + Sync);
-
-/// What the search for an invariant gives.
-#[derive(Clone)]
-pub(super) enum Proof<T = Arc<Invariant>> {
-    Found(T),
-    Refuted,
-    Open(UnknownReason),
-}
-
-struct Attempt {
-    outcome: Fallible<Finding>,
-    time: Duration,
-}
-
-/// A goal that has no answer yet.
-struct Open {
-    goal: GoalId,
-    spent: Duration,
-    /// False once its BDDs have proved too large for any round.
-    suits_bdds: bool,
-    /// It stands unless the next round finds a shortest.
-    trace: Option<Trace>,
-}
-
-impl Open {
-    fn budget(&self, whole: &Budget) -> Budget {
-        Budget { spent: self.spent, ..whole.clone() }
-    }
-}
-
-impl<'a> Scene<'a> {
-    fn new(task: &Task<'a>) -> Result<Self, UnknownReason> {
-        task.budget.start().check()?;
-        let system = &task.systems.finite()?.system;
-        let assumed = system.condition(task.runs);
-        let roots = task.asked().flat_map(|goal| system.goals[goal].roots());
-        let bits = Bits::new(&system.circuit, roots.chain([assumed, Term::TRUE]))?;
-        Ok(Self { system, assumed, bits })
-    }
-}
-
 impl Builtin {
+    /// With all its methods.
+    pub fn member() -> Member {
+        Member::new(Backend::Builtin, Box::new(Self::default()))
+    }
+
     /// `need` is for the task's goals.
     fn decide(&self, scene: &Scene, task: &Task, need: Need, conclude: Conclude) {
         let (budget, methods) = (task.budget, self.methods);
@@ -122,7 +59,7 @@ impl Builtin {
     }
 
     /// For each goal of the task, which must have neither a shortcut nor fair runs.
-    pub fn invariants(&self, task: &Task) -> FxHashMap<GoalId, Proof> {
+    pub fn invariants(&self, task: &Task) -> FxHashMap<GoalId, Proof<Arc<Invariant>>> {
         let proofs = Mutex::new(FxHashMap::default());
         let keep = |goal, proof| {
             _ = proofs.lock().unwrap_or_else(PoisonError::into_inner).insert(goal, proof)
@@ -174,7 +111,7 @@ impl Checker for Builtin {
             Err(Exhausted::Work | Exhausted::Nodes(_) | Exhausted::Size(..)) => {}
             outcome => return Ok(outcome?),
         }
-        match deadlock::by_examples(&Member::builtin(), task) {
+        match by_examples(&Self::member(), task) {
             Err(UnknownReason::GaveUp | UnknownReason::Beyond(_)) => {
                 Ok(bdd::find_deadlock(&scene, task.budget, Work::MAX)?)
             }

@@ -11,9 +11,13 @@ use rayon::prelude::*;
 use semantics::system::GoalId;
 
 use super::bdd::{self, Share};
+use super::finding::{Attempt, Conclude, Finding, Open};
 use super::goal_circuit::GoalCircuit;
-use super::{Attempt, Conclude, Effort, Finding, Methods, Need, Open, Scene, sat, walk};
+use super::methods::Methods;
+use super::scene::Scene;
+use super::{sat, walk};
 use crate::budget::{Budget, Cancel, Exhausted, Fallible, MILLISECOND, Turn, Work};
+use crate::check::task::{Effort, Need};
 
 const FIRST_WORK: Work = 4 * MILLISECOND;
 /// With [`Effort::Little`].

@@ -4,8 +4,8 @@
 use fastrand::Rng;
 use grammars::limits;
 
-use super::Finding;
 use super::decoder::Cube;
+use super::finding::Finding;
 use super::goal_circuit::GoalCircuit;
 use crate::budget::{Exhausted, Fallible, Turn, Work};
 use crate::symbolic::{Gate, Lit, Netlist};

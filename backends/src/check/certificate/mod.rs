@@ -3,6 +3,9 @@
 //! Each states the system over true integers with an inductive invariant. So nothing that finds the
 //! invariant has to be trusted, and a solver's word on the file is a second, independent proof.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
+mod draft;
 mod lemma;
 
 mod search;
@@ -14,9 +17,12 @@ use semantics::certificate::Obligation;
 use semantics::logic::Notation;
 use semantics::spec::Property;
 
-use self::search::{Draft, Failure};
+use self::draft::{Draft, Failure};
+use super::evidence::Certification;
 use super::plan::Plan;
-use super::{Caveat, Decision, Request, Verdict};
+use super::request::Request;
+use super::unknown::Caveat;
+use super::verdict::{Decision, Verdict};
 
 pub use self::solvers::{Review, Solver, Solvers};
 
@@ -25,15 +31,6 @@ pub struct Certificate {
     /// Set once the certificates of all models are known.
     pub file_name: String,
     pub text: String,
-}
-
-/// What stands behind one pass.
-#[derive(Clone)]
-pub struct Certification {
-    /// The position of its certificate among the model's.
-    pub certificate: Option<usize>,
-    /// The solvers that accept it, with their versions, or why none does.
-    pub solvers: Result<Vec<String>, String>,
 }
 
 #[derive(Default)]
@@ -51,7 +48,7 @@ pub(super) fn certify(
     decisions: &mut [Decision],
 ) -> Certified {
     let obligations = obligations(request, plan, decisions);
-    let (drafts, failures) = search::drafts(request, solvers, &plan.systems.exact, obligations);
+    let (drafts, failures) = draft::drafts(request, solvers, &plan.systems.exact, obligations);
     let review = |draft: &Draft| solvers.review(&draft.text, request.budget);
     let reviews: Vec<Review> = drafts.par_iter().with_max_len(1).map(review).collect();
 

@@ -6,88 +6,39 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use semantics::certificate::{self, Exclusion, Lemma, Obligation};
+use semantics::certificate::Lemma;
 use semantics::circuit::{LeafId, Sort, Term};
 use semantics::system::{Cone, Cones, Goal, GoalId, Runs, System};
 
 use super::lemma::Translator;
-use super::solvers::Solvers;
+use crate::check::answer::Proof;
 use crate::check::backend::Integers;
-use crate::check::builtin::Proof;
+use crate::check::builtin::Invariant;
 use crate::check::external::{Allowance, ProverInput};
-use crate::check::unknown::Beyond;
+use crate::check::request::Request;
+use crate::check::systems::Systems;
+use crate::check::task::{Effort, Need, Task};
+use crate::check::unknown::{Beyond, UnknownReason};
 use crate::check::z3::Z3;
-use crate::check::{Effort, Need, Request, Systems, Task, UnknownReason};
 
-/// An invariant cannot say "some time". It says "within so many reactions", for the least that will do.
-const DEADLINES: [i64; 3] = [0, 16, 512];
-/// In one file. A solver's time for each question grows with the file.
-const CLAIMS: usize = 200;
 /// That z3 seeks one invariant for.
 const BATCH: usize = 8;
 
-pub(super) struct Draft {
-    pub text: String,
-    pub obligations: Vec<Obligation>,
+/// It may add terms and goals to the system, and changes none that are there.
+pub(super) struct Search<'a> {
+    pub request: &'a Request<'a>,
+    pub deadline: i64,
+    pub system: &'a mut System,
+    pub targets: &'a [Target],
 }
 
-pub(super) enum Failure {
-    /// It does not hold after all.
-    Refuted,
-    Open(String),
-}
-
-pub(super) fn drafts(
-    request: &Request,
-    solvers: &Solvers,
-    system: &System,
-    mut open: Vec<Obligation>,
-) -> (Vec<Draft>, Vec<(Obligation, Failure)>) {
-    let (mut drafts, mut failures) = (Vec::new(), Vec::new());
-    for deadline in DEADLINES {
-        if open.is_empty() {
-            break;
-        }
-        let mut round = Round::new(request, system, &open, deadline);
-        let proofs = round.proofs(solvers.horn());
-        let mut proved = Vec::new();
-        for (at, (obligation, proof)) in
-            std::mem::take(&mut open).into_iter().zip(proofs).enumerate()
-        {
-            let waits = !system.goals[obligation.goal].fair.is_empty();
-            match proof {
-                Proof::Found(lemmas) => proved.push((at, obligation, lemmas)),
-                Proof::Refuted if waits => open.push(obligation),
-                Proof::Refuted => failures.push((obligation, Failure::Refuted)),
-                Proof::Open(reason) => failures
-                    .push((obligation, Failure::Open(format!("no invariant was found: {reason}")))),
-            }
-        }
-        drafts.extend(round.drafts(proved));
-    }
-    let longest = DEADLINES[DEADLINES.len() - 1];
-    let endless = || {
-        format!("its proof is about endless runs: a wait can be longer than {longest} reactions")
-    };
-    failures.extend(open.into_iter().map(|obligation| (obligation, Failure::Open(endless()))));
-    (drafts, failures)
-}
-
-/// The search with one deadline.
-struct Round<'a> {
-    request: &'a Request<'a>,
-    deadline: i64,
-    system: System,
-    /// One for each obligation.
-    targets: Vec<Target>,
-}
-
-struct Target {
+/// One obligation, as goals of the system.
+pub(super) struct Target {
     /// It has no shortcut and no fair runs.
-    goal: GoalId,
+    pub goal: GoalId,
     /// A goal without a monitor that implies it, with the registers that then stay false.
-    shortcut: Option<(GoalId, Vec<Term>)>,
-    has_deadline: bool,
+    pub shortcut: Option<(GoalId, Vec<Term>)>,
+    pub has_deadline: bool,
 }
 
 /// The finite system does what the true one does as long as no value is cut. This rules one cut out.
@@ -98,33 +49,13 @@ struct Support {
     runs: Runs,
 }
 
-impl<'a> Round<'a> {
-    fn new(
-        request: &'a Request<'a>,
-        original: &System,
-        obligations: &[Obligation],
-        deadline: i64,
-    ) -> Self {
-        let mut system = original.without_goals();
-        let target = |obligation: &Obligation| {
-            let whole = &original.goals[obligation.goal];
-            let goal = system.with_deadline(whole, deadline);
-            let shortcut = goal
-                .shortcut
-                .map(|event| (system.goals.push(Goal::never(event)), goal.dormant.clone()));
-            let goal = system.goals.push(Goal { shortcut: None, ..goal });
-            Target { goal, shortcut, has_deadline: !whole.fair.is_empty() }
-        };
-        let targets = obligations.iter().map(target).collect();
-        Self { request, deadline, system, targets }
-    }
-
+impl Search<'_> {
     fn assumed(&self) -> Term {
         self.system.condition(Runs::Assumed)
     }
 
     /// For each target, lemmas that together are inductive and exclude its violation.
-    fn proofs(&mut self, z3: Option<&Z3>) -> Vec<Proof<Vec<Lemma>>> {
+    pub fn proofs(&mut self, z3: Option<&Z3>) -> Vec<Proof<Vec<Lemma>>> {
         let mut proofs = self.on_bits();
         let Some(z3) = z3 else { return proofs };
         // A solver on integers is poor at single bits of wide numbers.
@@ -152,7 +83,7 @@ impl<'a> Round<'a> {
         let is_hopeful = self.deadline == 0 && checkers.any_takes(Integers::True);
         let budget = &if is_hopeful { budget.clone() } else { budget.for_a_moment() };
         let allowance = Allowance { budget, transcripts: None };
-        let input = ProverInput { system: &self.system, assumed: self.assumed(), allowance };
+        let input = ProverInput { system: &*self.system, assumed: self.assumed(), allowance };
         let bads =
             batch.iter().map(|&at| self.system.goals[self.targets[at].goal].bad).collect_vec();
         match z3.invariant(&input, &bads) {
@@ -200,7 +131,7 @@ impl<'a> Round<'a> {
         goals: &[GoalId],
         runs: Runs,
         effort: Effort,
-    ) -> FxHashMap<GoalId, Proof> {
+    ) -> FxHashMap<GoalId, Proof<Arc<Invariant>>> {
         let Request { checkers, budget, .. } = *self.request;
         let task = Task {
             systems,
@@ -217,14 +148,18 @@ impl<'a> Round<'a> {
         let proofs = proofs
             .into_iter()
             .map(|(goal, proof)| {
-                (goal, crate::check::planted::proof(checkers.planted, &self.system, proof))
+                (goal, crate::check::planted::proof(checkers.planted, self.system, proof))
             })
             .collect();
         proofs
     }
 
     /// The proof of each target, by way of its shortcut if that will do, and those of `supports`.
-    fn search(&self, systems: &Systems, supports: &[Support]) -> FxHashMap<GoalId, Proof> {
+    fn search(
+        &self,
+        systems: &Systems,
+        supports: &[Support],
+    ) -> FxHashMap<GoalId, Proof<Arc<Invariant>>> {
         let shortcuts = self
             .targets
             .iter()
@@ -304,43 +239,13 @@ impl<'a> Round<'a> {
         };
         self.targets.iter().map(&mut lemmas).collect()
     }
-
-    /// Claims about the same part of the model share a file.
-    fn drafts(&self, proved: Vec<(usize, Obligation, Vec<Lemma>)>) -> Vec<Draft> {
-        let (mut cones, assumed) = (Cones::new(&self.system.circuit), self.assumed());
-        let goal = |at: usize| &self.system.goals[self.targets[at].goal];
-        let by_cone = proved.into_iter().into_group_map_by(|(at, ..)| cones.of(goal(*at), assumed));
-        let mut files = Vec::new();
-        for group in by_cone.into_values().sorted_by_key(|group| group[0].0) {
-            files.extend(group.into_iter().chunks(CLAIMS).into_iter().map(Itertools::collect_vec));
-        }
-        let draft = |file: Vec<(usize, Obligation, Vec<Lemma>)>| {
-            let exclusions = file.iter().map(|(at, obligation, _)| Exclusion {
-                obligation,
-                violation: goal(*at).bad,
-                monitor: goal(*at).monitor().collect(),
-                deadline: self.targets[*at].has_deadline.then_some(self.deadline),
-            });
-            let lemmas =
-                file.iter().flat_map(|entry| &entry.2).filter(|lemma| !lemma.is_trivial()).unique();
-            let text = certificate::write(
-                self.request.problem.chart(),
-                self.request.certifier.map(|(_, statement)| statement),
-                &self.system,
-                &exclusions.collect_vec(),
-                &lemmas.collect_vec(),
-            );
-            Draft { text, obligations: file.into_iter().map(|entry| entry.1).collect() }
-        };
-        files.into_par_iter().map(draft).collect()
-    }
 }
 
 /// The lemmas that tie a proof about the registers in `cone` to the system over true integers.
 fn ground(
     cone: &Cone,
     supports: &[(&Support, Cone)],
-    proofs: &FxHashMap<GoalId, Proof>,
+    proofs: &FxHashMap<GoalId, Proof<Arc<Invariant>>>,
     translator: &mut Translator,
 ) -> Result<Vec<Lemma>, UnknownReason> {
     let (mut registers, mut unused) = (BTreeSet::clone(cone), supports.iter().collect_vec());

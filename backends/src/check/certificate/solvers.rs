@@ -6,8 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::budget::Budget;
-use crate::check::backend::Whereabouts;
-use crate::check::external::{Job, Program};
+use crate::check::external::{Job, Program, Whereabouts};
 use crate::check::z3::{self, Z3};
 
 const FILE: &str = "certificate.smt2";

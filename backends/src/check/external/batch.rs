@@ -10,8 +10,10 @@ use semantics::circuit::{Circuit, Term};
 use semantics::system::{Cones, Goal, GoalId, System};
 
 use super::Allowance;
-use crate::check::unknown::Beyond;
-use crate::check::{Checker, Listener, RawAnswer, Systems, Task, Trace, UnknownReason};
+use crate::check::answer::{RawAnswer, Trace};
+use crate::check::systems::Systems;
+use crate::check::task::{Checker, Listener, Task};
+use crate::check::unknown::{Beyond, UnknownReason};
 
 /// Monitor bits in one batch; each enlarges the state space for all.
 const MONITOR_BITS: usize = 24;

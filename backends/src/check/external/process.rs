@@ -1,5 +1,7 @@
 //! One run of a checker in a folder of its own. Whatever happens, no process or file is left.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -12,7 +14,8 @@ use itertools::Itertools;
 use process_wrap::std::{ChildWrapper, CommandWrap};
 
 use crate::budget::{Budget, Clock};
-use crate::check::{Backend, UnknownReason};
+use crate::check::backend::Backend;
+use crate::check::unknown::UnknownReason;
 use crate::threads::Cleanup;
 
 const OUTPUT: &str = "output.txt";

@@ -16,9 +16,11 @@ use self::dialect::{Dialect, Ranges};
 use self::model::Model;
 use self::names::Names;
 use self::output::Said;
-use super::export::Entry;
-use super::external::{Job, Program, Prover, ProverInput};
-use super::{Backend, Systems, Trace, UnknownReason};
+use super::answer::Trace;
+use super::backend::Backend;
+use super::external::{Entry, Job, Program, Prover, ProverInput};
+use super::systems::Systems;
+use super::unknown::UnknownReason;
 use crate::budget::Budget;
 use crate::symbolic::FiniteCircuit;
 

@@ -7,8 +7,7 @@ use semantics::system::System;
 use super::dialect::{Dialect, Ranges};
 use super::names::Names;
 use super::terms::Terms;
-use crate::check::UnknownReason;
-use crate::check::unknown::Beyond;
+use crate::check::unknown::{Beyond, UnknownReason};
 
 pub(super) struct Model {
     /// Everything but the properties.

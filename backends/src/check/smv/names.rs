@@ -7,7 +7,7 @@ use semantics::circuit::{Circuit, LeafId, Sort};
 use semantics::spec::Namespace;
 
 use super::output::PrintedTrace;
-use crate::check::Trace;
+use crate::check::answer::Trace;
 
 /// The words that NuSMV 2.5 to 2.7 or nuXmv reserve, and those of our own scripts.
 const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY \

@@ -6,7 +6,7 @@ use semantics::smtlib::comment;
 use semantics::system::{GoalId, Runs, System};
 
 use super::relation::Relation;
-use crate::check::export::Entry;
+use crate::check::external::Entry;
 
 /// Horn clauses cannot say "for ever", so they rule out a wait of this many reactions.
 const LONGEST_WAIT: i64 = 16;

@@ -15,11 +15,10 @@ use semantics::system::{Goal, System};
 
 use self::relation::{Relation, Time, Watch};
 use self::solver::{Attempt, Solver, gave_up};
-use super::backend::Whereabouts;
-use super::builtin::Proof;
-use super::external::{Job, Program, Prover, ProverInput};
-use super::unknown::Beyond;
-use super::{Systems, Trace, UnknownReason};
+use super::answer::{Proof, Trace};
+use super::external::{Job, Program, Prover, ProverInput, Whereabouts};
+use super::systems::Systems;
+use super::unknown::{Beyond, UnknownReason};
 use crate::budget::Budget;
 use crate::symbolic::relax;
 

@@ -6,9 +6,10 @@ use semantics::smtlib;
 
 use super::output::{self, Said};
 use super::relation::{Relation, Time, Watch};
+use crate::check::answer::Trace;
+use crate::check::backend::Backend;
 use crate::check::external::{Allowance, Job, Output, Program};
-use crate::check::unknown::Beyond;
-use crate::check::{Backend, Trace, UnknownReason};
+use crate::check::unknown::{Beyond, UnknownReason};
 
 const HORN: &str = include_str!("../../../z3/horn.smt2");
 const PLAIN: &str = include_str!("../../../z3/plain.smt2");

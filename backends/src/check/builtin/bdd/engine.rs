@@ -11,8 +11,9 @@ use super::cases::{self, Register};
 use super::machine::{Exploration, Latch, Machine};
 use super::search::{Search, Spread};
 use crate::budget::{Budget, Exhausted, Fallible, MILLISECOND, Turn, Work};
-use crate::check::Trace;
-use crate::check::builtin::{Invariant, Scene};
+use crate::check::answer::Trace;
+use crate::check::builtin::invariant::Invariant;
+use crate::check::builtin::scene::Scene;
 use crate::symbolic::{Assignment, Bdd, Bits, Encoding, FiniteCircuit, Manager};
 
 const LONGEST_FIRST_TURN: Work = 100 * MILLISECOND;

@@ -9,8 +9,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use self::engine::{Engine, TooLarge};
-use super::{Attempt, Finding, Need, Open, Scene};
+use super::finding::{Attempt, Finding, Open};
+use super::scene::Scene;
 use crate::budget::{Budget, Fallible, Turn, Work};
+use crate::check::task::Need;
 use crate::symbolic::WORK_OF_A_NODE;
 
 /// What the engine may use in one round.
@@ -84,7 +86,7 @@ fn find(engine: &mut Engine, scene: &Scene, open: &Open, need: Need) -> Fallible
     }
 }
 
-/// As [`crate::check::Checker::find_deadlock`].
+/// As [`crate::check::task::Checker::find_deadlock`].
 pub(super) fn find_deadlock(scene: &Scene, budget: &Budget, work: Work) -> Fallible<Option<usize>> {
     const FIRST_ROOM: usize = 1 << 16;
     budget.with_growing_room(FIRST_ROOM, |budget| {

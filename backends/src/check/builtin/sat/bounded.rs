@@ -1,8 +1,8 @@
 //! Bounded search: runs of one step, then of two, and so on. So what it finds is shortest.
 
 use crate::budget::{Exhausted, Fallible, MILLISECOND, Turn, Work};
-use crate::check::builtin::Finding;
 use crate::check::builtin::decoder::Cube;
+use crate::check::builtin::finding::Finding;
 use crate::check::builtin::goal_circuit::GoalCircuit;
 use crate::symbolic::{Lit, Netlist, SatLit, Start, Unrolling};
 

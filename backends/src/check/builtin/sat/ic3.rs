@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::frames::{Frames, has_initial_state, next};
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
+use crate::check::builtin::finding::Finding;
 use crate::check::builtin::goal_circuit::GoalCircuit;
-use crate::check::builtin::invariant::cases;
-use crate::check::builtin::{Finding, Invariant};
+use crate::check::builtin::invariant::{Invariant, cases};
 use crate::symbolic::{Lit, Netlist, Start, Unrolling};
 
 /// The solver for lifting is replaced after so many questions.

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use semantics::circuit::{Circuit, LeafId, Node, Term};
 use semantics::system::GoalId;
 
-use crate::check::builtin::Scene;
 use crate::check::builtin::decoder::Cube;
+use crate::check::builtin::scene::Scene;
 use crate::symbolic::{Lit, Netlist};
 
 /// A satisfiable question costs as much as its solver is large, and each solver has to be loaded.

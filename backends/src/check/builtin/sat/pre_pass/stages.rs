@@ -7,11 +7,13 @@ use semantics::circuit::Term;
 use semantics::system::{Goal, GoalId};
 
 use super::batch::{Batch, Query, batches, needed_bits};
+use super::knowledge::{Bench, Knowledge};
 use super::states::StateSelector;
-use super::{Bench, Knowledge};
 use crate::budget::{Exhausted, Fallible, Turn};
 use crate::check::builtin::decoder::Cube;
-use crate::check::builtin::{Conclude, Effort, Finding, Need, Scene};
+use crate::check::builtin::finding::{Conclude, Finding};
+use crate::check::builtin::scene::Scene;
+use crate::check::task::{Effort, Need};
 use crate::symbolic::{SatLit, Start, Unrolling};
 
 /// After so many questions that were too hard, a solver gets no more.
