@@ -9,6 +9,9 @@
 //!
 //! No name is resolved here, and no file is opened. Every reader keeps to the [`limits`], so later stages may recurse on what it gives.
 
+// A new kind of expression or statement must be met everywhere, and not fall into a default.
+#![deny(clippy::wildcard_enum_match_arm)]
+
 pub mod directive;
 pub mod limits;
 pub mod operator;

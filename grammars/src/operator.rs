@@ -85,6 +85,7 @@ impl BinOp {
     }
 
     /// How the operation can go wrong.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     pub fn risk(self) -> Option<Undefined> {
         match self {
             Self::Div | Self::Rem | Self::FloatDiv => Some(Undefined::Division),
@@ -95,6 +96,7 @@ impl BinOp {
     }
 
     /// The comparison with its operands swapped.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     pub fn mirrored(self) -> Self {
         match self {
             Self::Lt => Self::Gt,
@@ -106,6 +108,7 @@ impl BinOp {
     }
 
     /// The comparison that is true exactly when this one is false, as long as no operand is NaN.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     pub fn opposite(self) -> Option<Self> {
         Some(match self {
             Self::Eq => Self::Ne,

@@ -13,6 +13,9 @@
 //! - A [`problem::Problem`] is a chart with what is assumed and claimed of it, and a [`statement::Statement`] says that in words.
 //! - [`system`] lowers a problem to a [`circuit`] over true integers, and [`certificate`] writes that as SMT-LIB.
 
+// A new kind of expression or statement must be met everywhere, and not fall into a default.
+#![deny(clippy::wildcard_enum_match_arm)]
+
 pub mod certificate;
 pub mod chart;
 pub mod circuit;

@@ -33,6 +33,7 @@ impl From<ExportFormat> for Product {
             ExportFormat::Rust => Self::Code(Language::Rust),
             ExportFormat::Xlsx => Self::Table(sheets::xlsx),
             ExportFormat::Csv => Self::Table(sheets::csv),
+            ExportFormat::Core => Self::Model(Rendering::Core),
             ExportFormat::Dot => Self::Model(Rendering::Dot),
             ExportFormat::Svg => Self::Model(Rendering::Svg),
             ExportFormat::Nusmv => Self::Model(Rendering::Checker(Format::Nusmv)),
@@ -51,8 +52,8 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
             Err(Error::about("--to", "`--force` and `--monitor` go with `c` and `rust`"))
         }
         Product::Table(write) => export_table(arguments, write, cancel),
-        // A drawing has no rules.
-        Product::Model(to @ (Rendering::Dot | Rendering::Svg)) => {
+        // These have no rules.
+        Product::Model(to @ (Rendering::Core | Rendering::Dot | Rendering::Svg)) => {
             export_model(arguments, to, Setting::OnItsOwn, cancel)
         }
         Product::Model(to) => export_model(arguments, to, Setting::InItsCase, cancel),
@@ -173,6 +174,7 @@ fn export_table(
 
 /// What can be made of one model.
 enum Rendering {
+    Core,
     Dot,
     Svg,
     Checker(Format),
@@ -187,6 +189,12 @@ fn render(
     let statement = subject.statement(&verifier.options);
     let name = statement.model.without_folders();
     let format = match to {
+        Rendering::Core if subject.analysis.is_some() => {
+            let refusal =
+                Error::about("--to", "`core` goes with a chart, and not with an analysis");
+            return Err(refusal.help("name the chart, which `stpacheck synth` can write"));
+        }
+        Rendering::Core => return Ok(model.core_text().into_bytes()),
         Rendering::Dot => return Ok(dot::write(model.chart(), &name).into_bytes()),
         Rendering::Svg => return Ok(drawing::svg(model.chart(), &name).into_bytes()),
         Rendering::Checker(format) => format,

@@ -29,6 +29,20 @@ fn every_recorded_trace_is_matched() {
 }
 
 #[test]
+fn every_recorded_trace_is_matched_from_the_printed_core() {
+    let sandbox = Sandbox::new();
+    for trace in traces("tests/recordings") {
+        let core = Ran::of(sandbox.command("export --to core").arg(trace.with_extension("sctx")))
+            .exits(0)
+            .out;
+        std::fs::write(sandbox.path("core.sctx"), &core).unwrap();
+        Ran::of(sandbox.command("simulate core.sctx --trace").arg(&trace)).exits(0);
+        let again = Ran::of(&mut sandbox.command("export core.sctx --to core")).exits(0).out;
+        assert_eq!(again, core, "{}", trace.display());
+    }
+}
+
+#[test]
 fn where_kieler_departs_from_the_language_there_is_a_warning() {
     let sandbox = Sandbox::with("idle.ktrace", ";");
     let charts = std::fs::read_dir(repository("tests/departures"))

@@ -67,13 +67,10 @@ pub enum Connective {
 impl<'s> Kind<'s> {
     /// A long chain of `&&` or `||` stays flat.
     pub fn join(left: Node<'s>, connective: Connective, right: Node<'s>) -> Self {
-        let mut parts = match left.kind {
-            Self::Joined(same @ (Connective::And | Connective::Or), parts)
-                if same == connective =>
-            {
-                parts
-            }
-            _ => vec![left],
+        let is_flat = matches!(connective, Connective::And | Connective::Or);
+        let mut parts = match left {
+            Node { kind: Self::Joined(same, parts), .. } if is_flat && same == connective => parts,
+            other => vec![other],
         };
         parts.push(right);
         Self::Joined(connective, parts)
@@ -127,7 +124,7 @@ pub fn parse(source: &Source, span: Span) -> Result<Arguments<'_>, Diagnostic> {
                 return Err(second.help("put this one on a line of its own"));
             }
             Token::Comment(_) => continue,
-            _ => {}
+            Token::Name(_) | Token::Number(_) | Token::String(_) | Token::Fixed(_) => {}
         }
         if let (Token::Fixed("{"), Some((before @ Token::Name("in"), _))) =
             (token, tokens.last_mut())

@@ -66,6 +66,13 @@ pub struct Written<'s> {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl Written<'_> {
+    /// Whether `export --to core` has written it.
+    pub fn is_core(&self) -> bool {
+        self.tags.iter().any(|tag| tag.is("@Core"))
+    }
+}
+
 /// The charts that one chart may use, by name. An error counts only if that chart is used.
 pub type Library<'s> = FxHashMap<&'s str, &'s Result<Written<'s>, Vec<Diagnostic>>>;
 
@@ -100,8 +107,8 @@ impl<'s> File<'s> {
         for (model, offset) in std::iter::once((source, 0)).chain(models) {
             file.add(model, offset, false).map_err(|error| source.error(error))?;
         }
-        if let Some(twin) = file.charts.iter().duplicates_by(|chart| chart.name).next() {
-            return Err(source.error(file.namesakes(twin.name)));
+        if let Some(namesake) = file.charts.iter().duplicates_by(|chart| chart.name).next() {
+            return Err(source.error(file.namesakes(namesake.name)));
         }
         for import in attached(Attachment::Import) {
             // It matters only if one of its charts is missed.
@@ -140,8 +147,8 @@ impl<'s> File<'s> {
             self.charts.iter().filter(|chart| chart.name == name).map(|chart| chart.place);
         let (first, second) =
             (places.next().unwrap_or_default(), places.next().unwrap_or_default());
-        let twin = Diagnostic::error(format!("two charts are called `{name}`")).at(second);
-        twin.related(first, "the first").help("rename one of them")
+        let namesake = Diagnostic::error(format!("two charts are called `{name}`")).at(second);
+        namesake.related(first, "the first").help("rename one of them")
     }
 
     /// The names of the charts that can be checked; there is at least one.

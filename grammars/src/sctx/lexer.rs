@@ -87,7 +87,15 @@ pub fn past_brackets(lexemes: &Lexemes, open: usize) -> usize {
             Lexeme::Symbol("{" | "[") => depth += 1,
             Lexeme::Symbol("}" | "]") if depth <= 1 => return at + 1,
             Lexeme::Symbol("}" | "]") => depth -= 1,
-            _ => {}
+            Lexeme::Word(_)
+            | Lexeme::Escaped(_)
+            | Lexeme::Number(_)
+            | Lexeme::Float(_)
+            | Lexeme::String(_)
+            | Lexeme::HostCode(_)
+            | Lexeme::Tag(_)
+            | Lexeme::Symbol(_)
+            | Lexeme::Stray(_) => {}
         }
     }
     lexemes.len()

@@ -84,7 +84,13 @@ impl<'s> Walker<'s> {
                 }
             }
             Lexeme::Word(name) | Lexeme::Escaped(name) => self.name(name, span, before),
-            _ => {}
+            Lexeme::Number(_)
+            | Lexeme::Float(_)
+            | Lexeme::String(_)
+            | Lexeme::HostCode(_)
+            | Lexeme::Tag(_)
+            | Lexeme::Symbol(_)
+            | Lexeme::Stray(_) => {}
         }
     }
 

@@ -215,7 +215,15 @@ impl<'s> Tokenizer<'_, 's> {
                         .help("compute it in the chart"));
                 }
                 Lexeme::Symbol("=") => Token::Comparison(BinOp::Eq),
-                _ => self.plain(lexeme, span)?,
+                Lexeme::Word(_)
+                | Lexeme::Escaped(_)
+                | Lexeme::Number(_)
+                | Lexeme::Float(_)
+                | Lexeme::String(_)
+                | Lexeme::HostCode(_)
+                | Lexeme::Tag(_)
+                | Lexeme::Symbol(_)
+                | Lexeme::Stray(_) => self.plain(lexeme, span)?,
             };
             tokens.push((token, span));
             at += 1;
@@ -238,7 +246,15 @@ impl<'s> Tokenizer<'_, 's> {
                         Diagnostic::error("values are separated by blanks, not commas").at(span)
                     );
                 }
-                _ => self.plain(lexeme, span)?,
+                Lexeme::Word(_)
+                | Lexeme::Escaped(_)
+                | Lexeme::Number(_)
+                | Lexeme::Float(_)
+                | Lexeme::String(_)
+                | Lexeme::HostCode(_)
+                | Lexeme::Tag(_)
+                | Lexeme::Symbol(_)
+                | Lexeme::Stray(_) => self.plain(lexeme, span)?,
             };
             Ok((token, span))
         };

@@ -174,7 +174,7 @@ impl Diagnostics {
 
     /// The warnings, if there is no error.
     pub fn finish(mut self, source: &Source) -> Result<Vec<Diagnostic>, Error> {
-        // A chart that is used twice has its slips twice.
+        // A chart that is used twice has its errors twice.
         self.0 = self.0.into_iter().unique().collect();
         if self.has_errors() { Err(self.into_error(source)) } else { Ok(self.0) }
     }

@@ -25,7 +25,9 @@ where
 }
 
 /// Skips the rest of a `/* */` comment.
-pub fn block_comment<'s, T: Logos<'s, Source = str>>(lexer: &mut Lexer<'s, T>) -> Result<Skip, ()> {
+pub(crate) fn block_comment<'s, T: Logos<'s, Source = str>>(
+    lexer: &mut Lexer<'s, T>,
+) -> Result<Skip, ()> {
     let end = lexer.remainder().find("*/");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
     end.map(|_| Skip).ok_or(())
@@ -98,16 +100,16 @@ pub fn integer(text: &str, span: Span) -> Result<i64, Diagnostic> {
     })
 }
 
-/// The candidate that `name` is a slip of the pen away from.
+/// The candidate that `name` is a typo away from.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 200;
     let name = (name.len() <= LONGEST).then(|| name.to_lowercase())?;
-    let slips = name.len().div_ceil(3);
+    let typos = name.len().div_ceil(3);
     candidates
         .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= slips)
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= typos)
         .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
-        .filter(|&(distance, _)| distance <= slips)
+        .filter(|&(distance, _)| distance <= typos)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)
 }

@@ -2,7 +2,7 @@
 
 pub mod ast;
 pub mod lexer;
-mod slips;
+mod typos;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::restriction, unused)]
@@ -17,8 +17,8 @@ pub fn parse<'s>(source: &'s Source, rule_types: &[&str]) -> Result<ast::File<'s
     let lexer::Lexed { tokens, comments, mut errors } = lexer::tokenize(source);
     let spans = syntax::spans(&tokens);
     errors.extend(syntax::check_nesting(source, spans.iter().copied()).err());
-    errors.extend(slips::types_in_words(&tokens, rule_types));
-    let warnings = slips::false_ends(&tokens);
+    errors.extend(typos::types_in_words(&tokens, rule_types));
+    let warnings = typos::false_ends(&tokens);
     if errors.is_empty() {
         let mut recovered = Vec::new();
         let fatal = match grammar::FileParser::new().parse(&mut recovered, syntax::feed(&tokens)) {

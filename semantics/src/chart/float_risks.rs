@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Chart;
 use crate::logic::{BinOp, Expr, ExprKind, Type, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,22 +14,6 @@ enum Worst {
 /// The worst that each float variable can hold, judged by the shape of what is assigned to it.
 #[derive(Clone, Debug, Default)]
 pub struct FloatRisks(FxHashMap<VarId, Worst>);
-
-impl Chart {
-    /// Each value that a float variable is given.
-    pub fn float_writes(&self) -> Vec<(VarId, Expr)> {
-        let is_float = |var: &VarId| self.variables[*var].ty == Type::Float;
-        let assigned = self.effects().filter(|effect| is_float(&effect.target));
-        let floats = self.variables.indices().filter(is_float);
-        let initial = floats.filter_map(|var| Some((var, self.variables[var].initial.clone()?)));
-        assigned.map(|effect| (effect.target, effect.result())).chain(initial).collect()
-    }
-
-    /// `value`, marked as a number if no run can make it NaN. A negated comparison of it then reads as its opposite.
-    pub fn comparable(&self, value: Expr) -> Expr {
-        if self.setting.float_risks.may_be_nan(&value) { value } else { value.never_nan() }
-    }
-}
 
 impl FloatRisks {
     pub fn new<'w>(writes: impl Iterator<Item = &'w (VarId, Expr)> + Clone) -> Self {
@@ -74,7 +57,18 @@ impl FloatRisks {
             ExprKind::Binary(BinOp::Min | BinOp::Max, sides) => {
                 self.of(&sides[0]).max(self.of(&sides[1]))
             }
-            _ => Worst::Finite,
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..) => Worst::Finite,
         }
     }
 }

@@ -130,7 +130,14 @@ pub fn recorded(source: &Source) -> Result<Vec<Option<Recorded>>, Diagnostic> {
             Kind::Apply(Op::Minus, inner) if let [node] = &inner[..] => {
                 format!("-{}", text(source, node))
             }
-            _ => source.slice(node.span).into(),
+            Kind::Number(_)
+            | Kind::Float(_)
+            | Kind::Text
+            | Kind::Host(_)
+            | Kind::Path(_)
+            | Kind::Call(_)
+            | Kind::Vector(_)
+            | Kind::Apply(..) => source.slice(node.span).into(),
         }
     }
     let (mut ticks, mut span) = (Vec::new(), Span::default());
@@ -187,7 +194,14 @@ fn parts<'n, 's>(
             }
             _ => vec![Part { name, value: inner.first(), span }],
         },
-        _ => vec![Part { name, value: Some(node), span }],
+        Kind::Number(_)
+        | Kind::Float(_)
+        | Kind::Bool(_)
+        | Kind::Text
+        | Kind::Host(_)
+        | Kind::Path(_)
+        | Kind::Call(_)
+        | Kind::Apply(..) => vec![Part { name, value: Some(node), span }],
     }
 }
 
@@ -259,7 +273,7 @@ fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
 }
 
 /// A counterexample as a trace that states every input in every tick. The outputs are comments,
-/// since a mended chart will not give them.
+/// since a fixed chart will not give them.
 pub fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> String {
     let printer = chart.printer(Notation::Chart);
     // A clock stops counting where no check can tell, and that depends on the check.
@@ -280,7 +294,9 @@ pub fn write(chart: &Chart, run: &[Reaction], loop_start: Option<usize>) -> Stri
                 Type::Enum(_) => {
                     format!("{name} = {} /* {} */", values[var], chart.show(var, values[var]))
                 }
-                _ => format!("{name} = {}", chart.show(var, values[var])),
+                Type::Bool | Type::Int | Type::Float => {
+                    format!("{name} = {}", chart.show(var, values[var]))
+                }
             }
         };
         globals().filter(|&var| is_input(var) == free).map(setting).join(" ")

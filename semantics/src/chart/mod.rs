@@ -2,7 +2,14 @@
 
 mod assumption;
 mod auxiliary;
+mod floats;
+mod ids;
+mod past;
+mod restriction;
+mod sketcher;
+mod symbols;
 
+pub mod core_text;
 mod effect;
 mod feature;
 mod float_risks;
@@ -23,18 +30,21 @@ mod validate;
 mod variable;
 mod write;
 
-pub use self::assumption::{Assumption, Basis, Fact, Restriction, assumed_range};
+pub use self::assumption::{Assumption, Basis, Fact};
 pub use self::effect::{Effect, Reason, Write};
 pub use self::feature::Feature;
 pub use self::float_risks::FloatRisks;
+pub use self::ids::{RegionId, TransitionId};
 pub use self::interpret::{Fault, Interpreter, Reaction};
 pub use self::model::*;
 pub use self::observer::{Observer, Role};
 pub use self::passes::saturate_clocks;
-pub use self::qualified::QualifiedNames;
 pub use self::read::read;
 pub use self::resolved::DELTA_T;
-pub use self::setting::{Environment, HostCall, Instance, OutputCopy, Passing, Setting, Symbols};
+pub use self::restriction::{Restriction, assumed_range};
+pub use self::setting::{
+    Environment, HostCall, Instance, OutputCopy, Passing, QualifiedNames, Setting, Symbols,
+};
 pub use self::sketch::{Phrase, RegionSketch, StateSketch, TransitionSketch};
 pub use self::validate::Core;
 pub use self::variable::{Driver, Port, Purpose, Storage, Variable};

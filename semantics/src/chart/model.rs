@@ -7,19 +7,13 @@ use grammars::source::Span;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::{Assumption, Effect, Feature, Observer, Purpose, Setting, StateSketch, Variable};
+use super::{
+    Assumption, Effect, Feature, Observer, Purpose, RegionId, Setting, StateSketch, TransitionId,
+    Variable,
+};
 use crate::logic::{
     EnumId, Expr, ExprKind, Float, Interval, Ltl, Names, Notation, Printer, StateId, Type, VarId,
 };
-
-index_vec::define_index_type! {
-    /// A region of a chart.
-    pub struct RegionId = u32;
-}
-index_vec::define_index_type! {
-    /// A transition of a chart.
-    pub struct TransitionId = u32;
-}
 
 /// The chart itself, seen as the state that holds all others.
 pub const ROOT: StateId = StateId::from_raw_unchecked(0);
@@ -264,7 +258,20 @@ impl Chart {
                 found = found.or(is_set.then_some(variable.name.as_str()));
             }
             ExprKind::Active(state) => found = found.or(Some(&self.states[state].name)),
-            _ => {}
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Pre(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Not(_)
+            | ExprKind::Neg(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..)
+            | ExprKind::Ite(_) => {}
         });
         found
     }

@@ -5,15 +5,8 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Chart, Purpose, ROOT};
+use super::{Chart, Purpose, QualifiedNames, ROOT};
 use crate::logic::{StateId, VarId};
-
-/// Only for what has a namesake.
-#[derive(Clone, Debug, Default)]
-pub struct QualifiedNames {
-    pub states: BTreeMap<StateId, String>,
-    pub variables: BTreeMap<VarId, String>,
-}
 
 impl QualifiedNames {
     /// `words` are the variables that the words of an analysis can mean.

@@ -7,13 +7,18 @@ use super::passes::{self, Context};
 use super::resolve::{Foresight, Resolver};
 use super::resolved::Resolved;
 use super::schedule::Schedule;
-use super::{Chart, Core, Environment, validate};
-use crate::logic::VarId;
+use super::{Chart, Core, Environment, core_text, validate};
 
 /// The core chart of `unit`, which can be scheduled, with its warnings.
 pub fn read(unit: &Unit, environment: &Environment) -> Result<(Core, Vec<Diagnostic>), Error> {
     let mut diagnostics = unit.source.diagnostics();
-    let core = expand(unit, environment, &mut diagnostics);
+    let core = match core_text::written(unit) {
+        Some(written) => {
+            let chart = core_text::read(unit.source, written, environment);
+            diagnostics.keep(chart.and_then(scheduled))
+        }
+        None => expand(unit, environment, &mut diagnostics),
+    };
     match core {
         Some(core) => Ok((core, diagnostics.finish(unit.source)?)),
         None => Err(diagnostics.into_error(unit.source)),
@@ -32,7 +37,10 @@ fn expand(unit: &Unit, environment: &Environment, diagnostics: &mut Diagnostics)
         .and_then(|stage| Some((resolver.claims(stage.chart, &stage.timing)?, stage.steady)));
     diagnostics.extend(resolver.diagnostics.into_vec());
     let (chart, steady) = claimed?;
-    diagnostics.keep(complete(chart, &steady))
+    let core = diagnostics.keep(Core::new(chart))?;
+    let checked =
+        Schedule::new(&core).and_then(|schedule| passes::check_repeats(&core, &schedule, &steady));
+    diagnostics.keep(checked).map(|()| core)
 }
 
 fn behaviour(resolver: &mut Resolver, unit: &Unit, environment: &Environment) -> Option<Resolved> {
@@ -44,8 +52,8 @@ fn behaviour(resolver: &mut Resolver, unit: &Unit, environment: &Environment) ->
     passes::run(resolved, &mut Context { source: unit.source, environment, diagnostics })
 }
 
-fn complete(chart: Chart, steady: &[VarId]) -> Result<Core, Diagnostic> {
+fn scheduled(chart: Chart) -> Result<Core, Diagnostic> {
     let core = Core::new(chart)?;
-    passes::check_repeats(&core, &Schedule::new(&core)?, steady)?;
+    Schedule::new(&core)?;
     Ok(core)
 }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use grammars::source::Diagnostic;
 
-use super::{Chart, FloatRisks, QualifiedNames, ROOT};
-use crate::logic::{EnumId, Expr, VarId};
+use super::FloatRisks;
+use crate::logic::{EnumId, Expr, StateId, VarId};
 
 /// What the user says about a chart's surroundings.
 #[derive(Clone, Default)]
@@ -44,6 +44,8 @@ pub struct Setting {
     /// The names that the environment has fixed, with their values.
     pub fixed: BTreeMap<String, String>,
     pub has_host_code: bool,
+    /// It was read from a printed core, which no pass may take for its own work.
+    pub is_as_printed: bool,
     /// By the variable for their result, if the environment keeps them.
     pub calls: BTreeMap<VarId, HostCall>,
 }
@@ -124,37 +126,9 @@ pub struct Symbols {
     pub enums: BTreeMap<String, EnumId>,
 }
 
-impl Chart {
-    /// Notes what is `observed` of the chart from outside.
-    pub fn expose<'e>(&mut self, observed: impl Iterator<Item = &'e Expr>) {
-        let assumed = self.assumptions.iter().map(|assumption| &assumption.condition);
-        let mut read = self.watched(observed);
-        read.extend(self.watched(assumed));
-        self.setting.exposed = &read - &self.locals(ROOT).collect();
-    }
-
-    /// For a chart that is built, not read: each variable and enum so far goes by its own name.
-    pub fn export_declarations(&mut self) {
-        let variables = self.variables.iter_enumerated();
-        let enums = self.enums.iter_enumerated();
-        self.setting.symbols = Symbols {
-            values: variables.map(|(var, one)| (one.name.clone(), self.value_of(var))).collect(),
-            enums: enums.map(|(id, one)| (one.name.clone(), id)).collect(),
-        };
-    }
-
-    /// What the controller calls `name`: a variable, or a constant.
-    pub fn meaning(&self, name: &str) -> Option<Expr> {
-        self.setting.symbols.values.get(name).cloned()
-    }
-
-    /// The names that have a [`Chart::meaning`].
-    pub fn vocabulary(&self) -> Vec<&str> {
-        self.setting.symbols.values.keys().map(String::as_str).collect()
-    }
-
-    /// The enum that the controller calls `name`.
-    pub fn enumeration(&self, name: &str) -> Option<EnumId> {
-        self.setting.symbols.enums.get(name).copied()
-    }
+/// Only for what has a namesake.
+#[derive(Clone, Debug, Default)]
+pub struct QualifiedNames {
+    pub states: BTreeMap<StateId, String>,
+    pub variables: BTreeMap<VarId, String>,
 }

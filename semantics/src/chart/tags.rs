@@ -6,9 +6,12 @@ use grammars::source::{Diagnostic, Source, syntax};
 use crate::logic::Interval;
 
 pub(super) fn texts(source: &Source, tag: &Tag) -> Vec<String> {
-    let text = |argument: &Argument| match argument.lexeme {
-        Lexeme::String(raw) => unescape(raw),
-        _ => source.slice(argument.span).to_owned(),
+    let text = |argument: &Argument| {
+        if let Lexeme::String(raw) = argument.lexeme {
+            unescape(raw)
+        } else {
+            source.slice(argument.span).to_owned()
+        }
     };
     tag.arguments.iter().map(text).collect()
 }
@@ -30,12 +33,15 @@ pub(super) fn formula<'s>(source: &'s Source, tag: &Tag<'s>) -> Result<ast::Node
 }
 
 pub(super) fn range(tag: &Tag) -> Result<Interval, Diagnostic> {
-    let bound = |argument: &Argument| match argument.lexeme {
-        Lexeme::Number(digits) | Lexeme::String(digits) if digits.parse::<i128>().is_ok() => {
+    let bound = |argument: &Argument| {
+        if let Lexeme::Number(digits) | Lexeme::String(digits) = argument.lexeme
+            && digits.parse::<i128>().is_ok()
+        {
             syntax::integer(digits, argument.span)
                 .map(|value| if argument.negative { -value } else { value })
+        } else {
+            Err(Diagnostic::error("a bound must be an integer").at(argument.span))
         }
-        _ => Err(Diagnostic::error("a bound must be an integer").at(argument.span)),
     };
     match tag.arguments.iter().map(bound).collect::<Result<Vec<_>, _>>()?[..] {
         [lo, hi] if lo <= hi => Ok(Interval::new(lo, hi)),

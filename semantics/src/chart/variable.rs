@@ -130,15 +130,6 @@ impl Variable {
         !self.is_free() || self.initial.is_some()
     }
 
-    /// Its value, if that is the same in every reaction of every run.
-    pub fn fixed_value(&self) -> Option<Expr> {
-        if self.is_free() || self.is_written() {
-            return None;
-        }
-        let zero = self.ty.literal(0);
-        self.initial.as_ref().map_or(Some(zero), super::interpret::constant)
-    }
-
     /// Whether it keeps its value once the chart has stopped, although it is a signal.
     pub fn freezes(&self) -> bool {
         self.purpose != Purpose::Auxiliary

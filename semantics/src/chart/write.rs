@@ -13,7 +13,7 @@ use crate::logic::{BinOp, Expr, ExprKind, Notation, Printer, StateId, Type, VarI
 /// A longer disjunction gets a line for each part.
 const WIDTH: usize = 90;
 
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
         directions_shown(text).replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")

@@ -127,10 +127,7 @@ impl Circuit {
     }
 
     pub fn value(&self, term: Term) -> Option<i64> {
-        match self.nodes[term] {
-            Node::Constant(_, value) => Some(value),
-            _ => None,
-        }
+        if let Node::Constant(_, value) = self.nodes[term] { Some(value) } else { None }
     }
 
     /// Adds an input; setting its `next` makes it a register. Only an integer needs a `range`.
@@ -154,7 +151,12 @@ impl Circuit {
         match self.nodes[term] {
             Node::Not(inner) => inner,
             Node::Constant(_, value) => self.constant(Sort::Bool, 1 - value),
-            _ => self.intern(Node::Not(term), Sort::Bool),
+            Node::Leaf(_)
+            | Node::And(_)
+            | Node::Equal(_)
+            | Node::Less(_)
+            | Node::Arithmetic(..)
+            | Node::Ite(_) => self.intern(Node::Not(term), Sort::Bool),
         }
     }
 
@@ -226,7 +228,14 @@ impl Circuit {
         match self.nodes[term] {
             Node::Ite([inner, then, _]) if inner == condition => then,
             Node::Ite([inner, _, otherwise]) if self.are_opposite(inner, condition) => otherwise,
-            _ => term,
+            Node::Constant(..)
+            | Node::Leaf(_)
+            | Node::Not(_)
+            | Node::And(_)
+            | Node::Equal(_)
+            | Node::Less(_)
+            | Node::Arithmetic(..)
+            | Node::Ite(_) => term,
         }
     }
 
@@ -301,7 +310,13 @@ impl Circuit {
         for term in self.step_cone([root], |_| false) {
             let image = match self.nodes[term].clone() {
                 Node::Leaf(leaf) => replacements[leaf],
-                node => self.copy(&node, |operand| images[&operand]),
+                node @ (Node::Constant(..)
+                | Node::Not(_)
+                | Node::And(_)
+                | Node::Equal(_)
+                | Node::Less(_)
+                | Node::Arithmetic(..)
+                | Node::Ite(_)) => self.copy(&node, |operand| images[&operand]),
             };
             images.insert(term, image);
         }

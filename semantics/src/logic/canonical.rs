@@ -17,7 +17,9 @@ impl Canonical {
     fn negated(self) -> Self {
         match self {
             Self::Not(inner) => *inner,
-            other => Self::Not(Box::new(other)),
+            other @ (Self::Atom(_) | Self::And(_) | Self::Prefix(..) | Self::Infix(..)) => {
+                Self::Not(Box::new(other))
+            }
         }
     }
 
@@ -26,7 +28,9 @@ impl Canonical {
         for part in parts {
             match part {
                 Self::And(inner) => flat.extend(inner),
-                other => flat.push(other),
+                other @ (Self::Atom(_) | Self::Not(_) | Self::Prefix(..) | Self::Infix(..)) => {
+                    flat.push(other)
+                }
             }
         }
         flat.sort();
@@ -36,6 +40,7 @@ impl Canonical {
 }
 
 impl Expr {
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     pub fn canonical(&self) -> Canonical {
         match self.kind() {
             ExprKind::Bool(true) => Canonical::all([]),
@@ -59,7 +64,18 @@ impl Expr {
                     _ => Canonical::Atom(self.clone()),
                 }
             }
-            _ => Canonical::Atom(self.clone()),
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Var(_)
+            | ExprKind::Pre(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Neg(_)
+            | ExprKind::Cast(..)
+            | ExprKind::Call(..)
+            | ExprKind::Ite(_) => Canonical::Atom(self.clone()),
         }
     }
 }
@@ -76,7 +92,11 @@ impl Ltl {
                     Infix::And => Canonical::all([left, right]),
                     Infix::Or => Canonical::all([left.negated(), right.negated()]).negated(),
                     Infix::Implies => Canonical::all([left, right.negated()]).negated(),
-                    _ => Canonical::Infix(*op, Box::new([left, right])),
+                    Infix::Iff
+                    | Infix::Until
+                    | Infix::Release
+                    | Infix::Since
+                    | Infix::Triggered => Canonical::Infix(*op, Box::new([left, right])),
                 }
             }
         }

@@ -53,7 +53,9 @@ impl<A> Ltl<A> {
     pub fn atoms(&self) -> Vec<&A> {
         match self {
             Self::Atom(atom) => vec![atom],
-            other => other.operands().iter().flat_map(Self::atoms).collect(),
+            other @ (Self::Prefix(..) | Self::Infix(..)) => {
+                other.operands().iter().flat_map(Self::atoms).collect()
+            }
         }
     }
 

@@ -67,7 +67,16 @@ fn binding(expr: &Expr) -> Binding {
         ExprKind::Binary(BinOp::Mul | BinOp::Div | BinOp::Rem, _) => Binding::Product,
         ExprKind::Binary(..) => Binding::Comparison,
         ExprKind::Neg(_) | ExprKind::Int(..0) => Binding::Minus,
-        _ => Binding::Atom,
+        ExprKind::Bool(_)
+        | ExprKind::Int(_)
+        | ExprKind::Float(_)
+        | ExprKind::Member(..)
+        | ExprKind::Var(_)
+        | ExprKind::Pre(..)
+        | ExprKind::Supplied(_)
+        | ExprKind::Active(_)
+        | ExprKind::Cast(..)
+        | ExprKind::Call(..) => Binding::Atom,
     }
 }
 
@@ -113,7 +122,13 @@ impl Printer<'_> {
                 let (left, right) = match binding(expr) {
                     Binding::Sum => (Binding::Sum, Binding::Product),
                     Binding::Product => (Binding::Product, Binding::Minus),
-                    _ => (Binding::Sum, Binding::Sum),
+                    Binding::Loose
+                    | Binding::Or
+                    | Binding::And
+                    | Binding::Comparison
+                    | Binding::Not
+                    | Binding::Minus
+                    | Binding::Atom => (Binding::Sum, Binding::Sum),
                 };
                 format!(
                     "{} {} {}",
@@ -148,7 +163,12 @@ impl Printer<'_> {
                     Infix::And => "&&",
                     Infix::Or => "||",
                     Infix::Release if self.notation == Notation::Paper => "R",
-                    other => other.symbol(),
+                    other @ (Infix::Implies
+                    | Infix::Iff
+                    | Infix::Until
+                    | Infix::Release
+                    | Infix::Since
+                    | Infix::Triggered) => other.symbol(),
                 };
                 let [left, right] = operands.each_ref().map(|operand| match operand {
                     Ltl::Atom(atom) => self.operand(atom, Binding::Not),

@@ -17,7 +17,9 @@ impl Printer<'_> {
             {
                 format!("that in every reaction from reaction 1 on, {}", self.clause(always))
             }
-            _ => format!("that in reaction 0, {}", self.clause(formula)),
+            Ltl::Atom(_) | Ltl::Prefix(..) | Ltl::Infix(..) => {
+                format!("that in reaction 0, {}", self.clause(formula))
+            }
         }
     }
 
@@ -26,7 +28,7 @@ impl Printer<'_> {
         // Brackets say how far each "until" or "then" reaches.
         let part = |operand: &Ltl| match operand {
             Ltl::Atom(_) => self.formula(operand),
-            _ => format!("({})", self.clause(operand)),
+            Ltl::Prefix(..) | Ltl::Infix(..) => format!("({})", self.clause(operand)),
         };
         match formula {
             Ltl::Prefix(op, inner) if !is_plain(formula) => {
@@ -61,7 +63,7 @@ impl Printer<'_> {
                     }
                 }
             }
-            plain => self.formula(plain),
+            plain @ (Ltl::Atom(_) | Ltl::Prefix(..) | Ltl::Infix(..)) => self.formula(plain),
         }
     }
 }

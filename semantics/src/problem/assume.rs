@@ -147,7 +147,22 @@ fn summed(chart: &Chart, vocabulary: &Vocabulary) -> Vec<VarId> {
         condition.walk(&mut |part| match part.kind() {
             ExprKind::Binary(BinOp::Add, sides) if matches!(sides[1].kind(), ExprKind::Int(_)) => {}
             ExprKind::Binary(BinOp::Add | BinOp::Mul, _) => found.extend(part.reads()),
-            _ => {}
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Var(_)
+            | ExprKind::Pre(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Neg(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..)
+            | ExprKind::Ite(_) => {}
         });
     }
     found

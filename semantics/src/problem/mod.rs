@@ -4,12 +4,12 @@ mod assume;
 mod parameters;
 mod properties;
 
-use grammars::source::{Diagnostic, Source};
+use grammars::source::{Diagnostic, Source, Span};
 use itertools::{Either, Itertools};
 
-use crate::chart::{Chart, Core, saturate_clocks};
+use crate::chart::{Assumption, Basis, Chart, Core, core_text, saturate_clocks};
 use crate::logic::{Expr, VarId};
-use crate::spec::{Property, Vocabulary};
+use crate::spec::{Claim, Property, Vocabulary};
 use crate::stpa::{Controller, RuleId};
 use crate::system::{Setter, Setters};
 
@@ -131,6 +131,18 @@ impl Problem {
 
     pub fn chart(&self) -> &Core {
         &self.chart
+    }
+
+    /// The chart as text. The order of a range that has become a claim is an assumption there, as it was written.
+    pub fn core_text(&self) -> String {
+        let mut chart = Chart::clone(&self.chart);
+        for Property { id, claim, .. } in &self.premise_claims {
+            if let (Claim::Premise(premise), Some(value)) = (claim, id.strip_prefix("range:")) {
+                let (condition, basis) = (premise.condition.clone(), Basis::Range(value.into()));
+                chart.assumptions.push(Assumption { condition, basis, span: Span::default() });
+            }
+        }
+        core_text::write(&chart)
     }
 
     /// The file of a chart that was given.

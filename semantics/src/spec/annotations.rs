@@ -142,12 +142,13 @@ fn property(
 }
 
 fn shape(chart: &Chart, vocabulary: &Vocabulary, formula: &Ltl) -> Option<Shape> {
-    let is_action = |test: &Expr| match test.kind() {
-        ExprKind::Var(var) => {
+    let is_action = |test: &Expr| {
+        if let ExprKind::Var(var) = test.kind() {
             let variable = &chart.variables[*var];
             variable.is_output() && !variable.is_free() && variable.ty == Type::Bool
+        } else {
+            vocabulary.actions.iter().any(|(_, known)| known == test)
         }
-        _ => vocabulary.actions.iter().any(|(_, known)| known == test),
     };
     recognise(without_outer_next(formula), is_action)
 }

@@ -34,7 +34,13 @@ impl Kind {
     pub fn annotation(&self) -> String {
         match self {
             Self::Other(annotation) => annotation.clone(),
-            known => format!("@{known}"),
+            known @ (Self::Rule(_)
+            | Self::Invariant
+            | Self::Ltl
+            | Self::Range
+            | Self::Assumption
+            | Self::Exclusive
+            | Self::Undefined(_)) => format!("@{known}"),
         }
     }
 }

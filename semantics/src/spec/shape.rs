@@ -13,7 +13,7 @@ pub(super) struct Shape {
 pub(super) fn without_outer_next(formula: &Ltl) -> &Ltl {
     match formula {
         Ltl::Prefix(Prefix::Next, inner) => inner,
-        other => other,
+        other @ (Ltl::Atom(_) | Ltl::Prefix(..) | Ltl::Infix(..)) => other,
     }
 }
 
@@ -66,13 +66,17 @@ pub(super) fn recognise(formula: &Ltl, is_action: impl Fn(&Expr) -> bool) -> Opt
 fn first_premise(formula: &Ltl) -> Option<&Ltl> {
     match formula {
         Ltl::Infix(Infix::Implies, operands) => Some(&operands[0]),
-        other => other.operands().iter().find_map(first_premise),
+        other @ (Ltl::Atom(_) | Ltl::Prefix(..) | Ltl::Infix(..)) => {
+            other.operands().iter().find_map(first_premise)
+        }
     }
 }
 
 fn next_operand(formula: &Ltl) -> Option<&Ltl> {
     match formula {
         Ltl::Prefix(Prefix::Next, inner) => Some(inner),
-        other => other.operands().iter().find_map(next_operand),
+        other @ (Ltl::Atom(_) | Ltl::Prefix(..) | Ltl::Infix(..)) => {
+            other.operands().iter().find_map(next_operand)
+        }
     }
 }

@@ -34,7 +34,18 @@ impl Condition {
     pub fn negated(self) -> Self {
         match self {
             Self::Not(inner) => *inner,
-            other => Self::Not(other.into()),
+            other @ (Self::Is(_)
+            | Self::Flag(_)
+            | Self::Compare(..)
+            | Self::Bounded(..)
+            | Self::Sent(_)
+            | Self::All(_)
+            | Self::Any(_)
+            | Self::Implies(_)
+            | Self::Iff(_)
+            | Self::Pre(_)
+            | Self::Held(..)
+            | Self::Since(_)) => Self::Not(other.into()),
         }
     }
 
@@ -89,7 +100,13 @@ impl Condition {
             Self::Any(parts) if !parts.is_empty() => Binding::Or,
             Self::All(parts) if !parts.is_empty() => Binding::And,
             Self::Is(_) | Self::Compare(..) | Self::Bounded(..) | Self::Not(_) => Binding::Test,
-            _ => Binding::Atom,
+            Self::Flag(_)
+            | Self::Sent(_)
+            | Self::All(_)
+            | Self::Any(_)
+            | Self::Pre(_)
+            | Self::Held(..)
+            | Self::Since(_) => Binding::Atom,
         }
     }
 }

@@ -3,10 +3,7 @@
 use std::fmt;
 
 use grammars::source::{Diagnostic, Span};
-use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
-use super::{Condition, Controller, Operand};
 use crate::logic::Float;
 
 /// A number whose digits survive single precision, which is all that a chart's literals have. So
@@ -54,42 +51,5 @@ impl Decimal {
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", self.0.value() as f32, if self.is_whole() { ".0" } else { "" })
-    }
-}
-
-impl Controller {
-    /// The variables and thresholds that meet a decimal, or meet one that does.
-    pub(super) fn find_fractional(&self) -> FxHashSet<String> {
-        let (mut found, mut meetings) = (FxHashSet::default(), Vec::<Vec<&String>>::new());
-        for variable in &self.variables {
-            let meeting = meetings.push_mut(vec![&variable.name]);
-            for operand in variable.values.iter().flat_map(|value| value.meaning.operands()) {
-                match operand {
-                    Operand::Symbol(symbol) => meeting.push(symbol),
-                    Operand::Decimal(_) => found.extend([&variable.name]),
-                    Operand::Constant(_) => {}
-                }
-            }
-        }
-        for part in self.stated().flat_map(|stated| stated.condition.parts()) {
-            match part {
-                Condition::Bounded(name, ..) => found.extend([name]),
-                Condition::Compare(_, sides) => meetings
-                    .push(sides.iter().flat_map(|side| &side.terms).map(|term| &term.1).collect()),
-                _ => {}
-            }
-        }
-        let by_name = meetings
-            .iter()
-            .enumerate()
-            .flat_map(|(at, names)| names.iter().map(move |&name| (name, at)))
-            .into_group_map();
-        let mut open = found.iter().copied().collect_vec();
-        while let Some(name) = open.pop() {
-            for &at in by_name.get(name).into_iter().flatten() {
-                open.extend(meetings[at].drain(..).filter(|&other| found.insert(other)));
-            }
-        }
-        found.into_iter().cloned().collect()
     }
 }

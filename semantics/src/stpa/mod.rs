@@ -1,6 +1,7 @@
 //! PASTA's `.stpa` language: text to a resolved [`Analysis`], and the formulas of its rules.
 
 mod analysis;
+mod fractions;
 
 mod condition;
 mod decimal;
@@ -27,8 +28,8 @@ pub use self::directive::amend;
 pub use self::exception::INTERRUPTS;
 pub use self::mentions::mentions;
 pub use self::paste::paste;
-pub use self::pattern::{NotProvided, Pattern, RuleType, UcaType};
-pub use self::rule::{Demand, Rule};
+pub use self::pattern::{Demand, NotProvided, Pattern, RuleType, UcaType};
+pub use self::rule::Rule;
 pub use grammars::stpa::ast::ItemKind;
 
 /// Whether PASTA refuses `word` as a name.

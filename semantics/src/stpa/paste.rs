@@ -30,7 +30,7 @@ pub fn paste(
                     .unwrap_or(0)
                     + 1
             }
-            _ => break,
+            Token::Name(_) | Token::Number(_) | Token::Fixed(_) | Token::Comment(_) => break,
         }
     }
     let Some(&(_, end)) = tokens.get(last) else { return Vec::new() };

@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use super::Demand;
 use crate::logic::{Infix, Ltl};
 
 /// What a rule that requires an action asks for.
@@ -158,6 +157,66 @@ impl Pattern {
             Self::NotLate => format!("requires {action} as soon as {context}"),
             Self::Release => format!("requires {action} to stop when {context} ends"),
             Self::Hold => format!("requires {action}, once sent, to go on while {context}"),
+        }
+    }
+}
+
+/// One thing that a rule asks for. A `wrong-time` rule has two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Demand {
+    Pattern(Pattern),
+    /// Send the action at most so many reactions after the context has begun, if it lasts that long.
+    Within(u32),
+}
+
+impl Demand {
+    pub const NOT_EARLY: Self = Self::Pattern(Pattern::NotEarly);
+
+    pub fn requires_action(self) -> bool {
+        match self {
+            Self::Pattern(pattern) => pattern.requires_action(),
+            Self::Within(_) => true,
+        }
+    }
+
+    /// To follow the name of a rule.
+    pub fn words(self, action: &str, context: &str) -> String {
+        match self {
+            Self::Pattern(pattern) => pattern.demand(action, context),
+            Self::Within(1) => {
+                format!("requires {action} at most 1 reaction after {context} begins")
+            }
+            Self::Within(count) => {
+                format!("requires {action} at most {count} reactions after {context} begins")
+            }
+        }
+    }
+
+    /// What it allows, although its type reads as if it did not.
+    fn allowance(self, context: &str) -> Option<String> {
+        Some(match self {
+            Self::Pattern(Pattern::Never | Pattern::Always) => return None,
+            Self::Pattern(Pattern::Once) => "start late and stop early".into(),
+            Self::Pattern(Pattern::NotEarly) => format!("be sent while {context}"),
+            Self::Pattern(Pattern::NotLate) => "stop after that reaction".into(),
+            Self::Pattern(Pattern::Release) => format!("go on while {context}"),
+            Self::Pattern(Pattern::Hold) => "never start".into(),
+            Self::Within(_) => format!("go unsent if {context} ends by then"),
+        })
+    }
+
+    /// What `demands` ask for, to follow the name of a rule.
+    pub(super) fn joined(demands: &[Self], action: &str, context: &str) -> String {
+        demands.iter().map(|demand| demand.words(action, context)).join(" and ")
+    }
+
+    /// The same, and what they allow. The last demand of a `wrong-time` rule requires the action in
+    /// the context, so nobody takes the first for a ban there.
+    pub fn explained(demands: &[Self], action: &str, context: &str) -> String {
+        let asked = Self::joined(demands, action, context);
+        match demands.last().and_then(|last| last.allowance(context)) {
+            Some(allowed) => format!("{asked}; lets it {allowed}"),
+            None => asked,
         }
     }
 }

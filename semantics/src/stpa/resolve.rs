@@ -41,7 +41,10 @@ pub(super) fn resolve(
     diagnostics.extend(warnings);
     let top = sections.iter().flat_map(|section| match section {
         ast::Section::Structure(components) => components.as_slice(),
-        _ => &[],
+        ast::Section::Entries(..)
+        | ast::Section::Responsibilities(_)
+        | ast::Section::Informal(_)
+        | ast::Section::Rules(..) => &[],
     });
     let components =
         top.clone().flat_map(|component| structure::components(component, None)).collect();

@@ -91,12 +91,16 @@ fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning,
             ast::Bound::Name(name) if let Ok(truth) = name.text.parse::<bool>() => {
                 Ok(Meaning::Truth(truth != negated))
             }
-            bound => Ok(Meaning::Exactly { value: operand(bound, diagnostics)?, negated }),
+            bound @ (ast::Bound::Name(_) | ast::Bound::Number(_)) => {
+                Ok(Meaning::Exactly { value: operand(bound, diagnostics)?, negated })
+            }
         };
     };
     let mut end = |bound, closed, unbounded: &str| match bound {
         ast::Bound::Name(name) if name.text == unbounded => Ok(None),
-        bound => operand(bound, diagnostics).map(|operand| Some(End { operand, closed })),
+        bound @ (ast::Bound::Name(_) | ast::Bound::Number(_)) => {
+            operand(bound, diagnostics).map(|operand| Some(End { operand, closed }))
+        }
     };
     let lower = end(range.lower, range.lower_closed, "MIN")?;
     let upper = end(upper, range.upper_closed, "MAX")?;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::claims::{self, FirstFault};
 use super::lower::{Reaction, lower};
-use super::{Goal, GoalId, System, grid};
+use super::{Goal, GoalId, System, fixed_point};
 use crate::chart::schedule::Schedule;
 use crate::chart::{Core, TransitionId};
 use crate::circuit::Term;
@@ -118,7 +118,6 @@ impl<'c> Builder<'c> {
     }
 
     /// The value of `expr` at the end of a reaction.
-
     pub fn observe(&mut self, expr: &Expr) -> Term {
         self.reaction.observe(expr)
     }
@@ -143,14 +142,14 @@ impl<'c> Builder<'c> {
 }
 
 impl System {
-    /// The goal that no float which matters outgrows its exact stand-in, unless there is none.
+    /// The goal that no float which matters outgrows its fixed-point encoding, unless there is none.
     fn never_rounded(&mut self, mut float_steps: Vec<(Term, Term)>) -> Option<GoalId> {
         let matters = (!float_steps.is_empty()).then(|| self.circuit.cone(self.roots()))?;
         // What reads a constant may have been folded too, and then shows no trace of it.
         float_steps.retain(|&(steps, _)| matters[steps] || self.circuit.value(steps).is_some());
         let mut cases = Vec::new();
         for (steps, runs) in float_steps {
-            let is_too_large = self.circuit.outside(steps, grid::EXACT);
+            let is_too_large = self.circuit.outside(steps, fixed_point::EXACT);
             cases.push(self.circuit.and([runs, is_too_large]));
         }
         let is_rounded = self.circuit.or(cases);

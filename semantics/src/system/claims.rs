@@ -10,7 +10,7 @@ use crate::stpa::Pattern;
 pub(super) fn formula(circuit: &mut Circuit, started: Term, formula: Ltl<Term>) -> Goal {
     let (applies, rest) = match &formula {
         Ltl::Prefix(Prefix::Next, rest) => (started, &**rest),
-        whole => (Term::TRUE, whole),
+        whole @ (Ltl::Atom(_) | Ltl::Prefix(..) | Ltl::Infix(..)) => (Term::TRUE, whole),
     };
     if let Ltl::Prefix(Prefix::Globally, inner) = rest
         && let Ltl::Atom(invariant) = **inner

@@ -36,14 +36,13 @@ impl<'a> Cones<'a> {
         };
         cones.number(BTreeSet::new());
         for node in &circuit.nodes {
-            let reads = match *node {
-                Node::Leaf(id)
-                    if circuit.leaves[id].role == Role::Model
-                        && circuit.leaves[id].next.is_some() =>
-                {
-                    cones.number([id].into())
-                }
-                _ => cones.read_by(node.operands().iter().copied()),
+            let reads = if let Node::Leaf(id) = *node
+                && circuit.leaves[id].role == Role::Model
+                && circuit.leaves[id].next.is_some()
+            {
+                cones.number([id].into())
+            } else {
+                cones.read_by(node.operands().iter().copied())
             };
             cones.reads.push(reads);
         }

@@ -6,7 +6,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::grid::Grid;
+use super::fixed_point::FixedPoint;
 use crate::chart::schedule::{Edge, Op, Schedule, StepId};
 use crate::chart::{Chart, Effect, ROOT, RegionId, TransitionId};
 use crate::circuit::{Circuit, Faults, LeafId, Read, Role, Sort, Term, Translated};
@@ -26,7 +26,7 @@ enum Slot {
 /// The terms at some point of a reaction; after [`lower`], at its end.
 pub(super) struct Reaction<'c> {
     chart: &'c Chart,
-    grid: Grid,
+    encoding: FixedPoint,
     pub circuit: Circuit,
     slots: FxHashMap<Slot, Term>,
     /// Each region when the reaction began.
@@ -63,7 +63,19 @@ pub(super) fn lower<'c>(chart: &'c Chart, schedule: &Schedule) -> Reaction<'c> {
         let phase_after = |edge: &Edge| match schedule.steps[edge.step].op {
             Op::IsSetup if edge.passed => outcomes[edge.step].1,
             Op::IsSetup => reaction.started,
-            _ => phases[edge.step],
+            Op::Skip
+            | Op::IsRunning
+            | Op::WasIn(_)
+            | Op::IsIn(_)
+            | Op::IsTerminated(_)
+            | Op::Test(..)
+            | Op::Count(_)
+            | Op::Assign(_)
+            | Op::Initialise(_)
+            | Op::Start(_)
+            | Op::Enter(_)
+            | Op::Take(_)
+            | Op::Stop => phases[edge.step],
         };
         phases[id] = step.from.iter().map(phase_after).all_equal_value().unwrap_or(Term::TRUE);
         reaction.phase = phases[id];
@@ -117,7 +129,7 @@ impl<'c> Reaction<'c> {
         circuit.leaves[flag].next = Some(Term::TRUE);
         let mut reaction = Self {
             chart,
-            grid: Grid::new(chart),
+            encoding: FixedPoint::new(chart),
             circuit,
             slots: FxHashMap::default(),
             resumed: IndexVec::new(),
@@ -232,7 +244,7 @@ impl<'c> Reaction<'c> {
     fn initial_value(&mut self, var: VarId) -> Translated {
         let variable = &self.chart.variables[var];
         let value = variable.initial.clone().unwrap_or_else(|| variable.ty.literal(0));
-        self.translate_as_it_is(&self.grid.stored(var, &value))
+        self.translate_as_it_is(&self.encoding.stored(var, &value))
     }
 
     fn assign(&mut self, slot: Slot, value: Term, runs: Term) {
@@ -246,7 +258,7 @@ impl<'c> Reaction<'c> {
     }
 
     fn translate(&mut self, expr: &Expr) -> Translated {
-        self.translate_as_it_is(&self.grid.read(expr))
+        self.translate_as_it_is(&self.encoding.read(expr))
     }
 
     fn translate_as_it_is(&mut self, expr: &Expr) -> Translated {
@@ -367,7 +379,8 @@ impl<'c> Reaction<'c> {
             let passes = self.evaluate(guard, runs);
             runs = self.circuit.and([runs, passes]);
         }
-        let result = self.translate_as_it_is(&self.grid.stored(effect.target, &effect.result()));
+        let result =
+            self.translate_as_it_is(&self.encoding.stored(effect.target, &effect.result()));
         let value = self.evaluated(result, runs);
         self.assign(Slot::Value(effect.target, 0), value, runs);
     }

@@ -7,8 +7,8 @@ mod builder;
 mod claims;
 mod cones;
 
+mod fixed_point;
 mod goal;
-mod grid;
 mod liveness;
 mod lower;
 mod monitor;

@@ -9,6 +9,7 @@ const NAN: i64 = f64::NAN.to_bits().cast_signed();
 const LARGEST_COPY: usize = 200;
 
 /// `written`, whose operands have become those of `read`, with NaN taken into account.
+#[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
 pub(super) fn heeded(risks: &FloatRisks, written: &Expr, read: Expr) -> Expr {
     let (ExprKind::Binary(op, sides), ExprKind::Binary(_, new_sides)) =
         (written.kind(), read.kind())

@@ -78,7 +78,19 @@ fn is_given(chart: &Chart, read: &Expr) -> bool {
         ExprKind::Supplied(_) => true,
         ExprKind::Var(var) => is_untouched(var),
         ExprKind::Pre(var, _) => is_untouched(var) || chart.observer(var).is_some(),
-        _ => false,
+        ExprKind::Bool(_)
+        | ExprKind::Int(_)
+        | ExprKind::Float(_)
+        | ExprKind::Member(..)
+        | ExprKind::Active(_)
+        | ExprKind::Not(_)
+        | ExprKind::Neg(_)
+        | ExprKind::Cast(..)
+        | ExprKind::And(_)
+        | ExprKind::Or(_)
+        | ExprKind::Binary(..)
+        | ExprKind::Call(..)
+        | ExprKind::Ite(_) => false,
     }
 }
 

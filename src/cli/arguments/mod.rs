@@ -414,6 +414,7 @@ pub(super) enum ExportFormat {
     Nuxmv,
     Aiger,
     Smt2,
+    Core,
     Dot,
     Svg,
     Xlsx,

@@ -3,8 +3,8 @@
 use grammars::source::Span;
 
 use super::{Fault, Interpreter, Reaction};
-use crate::chart::Chart;
-use crate::logic::{BinOp, Cast, Expr, ExprKind, Float, LONGEST_SHIFT, Type, Undefined};
+use crate::chart::{Chart, Variable};
+use crate::logic::{BinOp, Cast, Expr, ExprKind, Float, LONGEST_SHIFT, Type, Undefined, VarId};
 
 /// A fault is noted at `place`, and evaluation goes on; a zero divisor then counts as 1.
 pub(super) fn value(expr: &Expr, now: &Reaction, place: Span, faults: &mut Vec<Fault>) -> i64 {
@@ -118,4 +118,39 @@ pub(in crate::chart) fn constant(expr: &Expr) -> Option<Expr> {
 /// The same for an integer.
 pub(in crate::chart) fn constant_int(expr: &Expr) -> Option<i64> {
     constant(expr)?.as_int()
+}
+
+impl Variable {
+    /// Its value, if that is the same in every reaction of every run.
+    pub fn fixed_value(&self) -> Option<Expr> {
+        if self.is_free() || self.is_written() {
+            return None;
+        }
+        let zero = self.ty.literal(0);
+        self.initial.as_ref().map_or(Some(zero), constant)
+    }
+}
+
+impl Reaction {
+    pub fn holds(&self, condition: &Expr) -> bool {
+        self.value(condition) != 0
+    }
+
+    pub fn value(&self, expr: &Expr) -> i64 {
+        value(expr, self, Span::default(), &mut Vec::new())
+    }
+
+    /// Whether finding the value of `expr` takes more than 64 bits.
+    pub fn overflows(&self, expr: &Expr) -> bool {
+        let mut faults = Vec::new();
+        value(expr, self, Span::default(), &mut faults);
+        faults.iter().any(|fault| matches!(fault, Fault::Overflow(_)))
+    }
+
+    /// All that decides the future of control and of the `relevant` variables.
+    pub fn memory(&self, relevant: &[VarId]) -> impl std::hash::Hash + Eq + use<> {
+        let data: Vec<_> =
+            relevant.iter().map(|&var| (self.values[var], self.past[var].clone())).collect();
+        (data, self.active.raw.clone(), self.counts.clone(), self.stopped)
+    }
 }

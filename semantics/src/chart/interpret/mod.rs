@@ -6,73 +6,20 @@
 
 mod evaluate;
 mod pending;
+mod reaction;
 mod task;
 mod threads;
 
 use std::sync::Arc;
 
-use grammars::source::Span;
 use index_vec::{IndexVec, index_vec};
 
 use self::pending::Accesses;
-use super::{Chart, ROOT, RegionId, TransitionId};
-use crate::logic::{Expr, StateId, Undefined, VarId};
+use super::{Chart, ROOT};
+use crate::logic::{StateId, VarId};
 
 pub(super) use self::evaluate::{constant, constant_int};
-
-/// Something that makes the rest of a run meaningless.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    OutOfRange(VarId),
-    Undefined(Undefined, Span),
-    /// A float overflows.
-    NotFinite(Span),
-    /// Past 64 bits.
-    Overflow(Span),
-    /// Every thread waits for another. A chart that can be scheduled never does this.
-    Deadlock,
-}
-
-/// A chart at the end of a reaction. Booleans are 0 and 1, enum members their index, and
-/// floats their [number](crate::logic::Float::number).
-#[derive(Clone, Debug)]
-pub struct Reaction {
-    /// What the environment supplied, before the chart could assign to it.
-    pub inputs: IndexVec<VarId, i64>,
-    pub values: IndexVec<VarId, i64>,
-    /// Each variable's earlier values, latest first.
-    past: IndexVec<VarId, Vec<i64>>,
-    pub active: IndexVec<RegionId, Option<StateId>>,
-    /// Count delays under way.
-    counts: std::collections::BTreeMap<TransitionId, u32>,
-    stopped: bool,
-    pub taken: Vec<TransitionId>,
-    pub faults: Vec<Fault>,
-}
-
-impl Reaction {
-    pub fn holds(&self, condition: &Expr) -> bool {
-        self.value(condition) != 0
-    }
-
-    pub fn value(&self, expr: &Expr) -> i64 {
-        evaluate::value(expr, self, Span::default(), &mut Vec::new())
-    }
-
-    /// Whether finding the value of `expr` takes more than 64 bits.
-    pub fn overflows(&self, expr: &Expr) -> bool {
-        let mut faults = Vec::new();
-        evaluate::value(expr, self, Span::default(), &mut faults);
-        faults.iter().any(|fault| matches!(fault, Fault::Overflow(_)))
-    }
-
-    /// All that decides the future of control and of the `relevant` variables.
-    pub fn memory(&self, relevant: &[VarId]) -> impl std::hash::Hash + Eq + use<> {
-        let data: Vec<_> =
-            relevant.iter().map(|&var| (self.values[var], self.past[var].clone())).collect();
-        (data, self.active.raw.clone(), self.counts.clone(), self.stopped)
-    }
-}
+pub use self::reaction::{Fault, Reaction};
 
 #[derive(Clone)]
 pub struct Interpreter<'c> {

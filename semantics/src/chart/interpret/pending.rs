@@ -86,7 +86,16 @@ impl Pending {
                 }
                 Task::Try { state, fresh: true, strong: true, next: 0 }
                     if !entered.insert(state) => {}
-                other => interpreter.may_lead_to(other, &mut tasks),
+                other @ (Task::Enter(_)
+                | Task::EnterBelow(_)
+                | Task::Defer(_)
+                | Task::DeferBelow(..)
+                | Task::Initialise(_)
+                | Task::Act(_)
+                | Task::Try { .. }
+                | Task::Inside { .. }
+                | Task::Exit(_)
+                | Task::Take(_)) => interpreter.may_lead_to(other, &mut tasks),
             }
         }
         pending

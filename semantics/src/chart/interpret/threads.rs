@@ -60,7 +60,13 @@ impl<'c> Interpreter<'c> {
                     None => &None,
                 }
             }
-            _ => &None,
+            Task::Enter(_)
+            | Task::EnterBelow(_)
+            | Task::Defer(_)
+            | Task::DeferBelow(..)
+            | Task::Inside { .. }
+            | Task::Exit(_)
+            | Task::Take(_) => &None,
         };
         read.as_ref().is_some_and(|expr| others.affects(expr, &self.accesses))
     }

@@ -94,3 +94,6 @@ impl Pass {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -164,7 +164,17 @@ pub(in crate::chart) fn check_repeats(
             Op::Test(trigger, _) => vec![trigger],
             Op::Assign(effect) => effect.expressions().collect(),
             Op::Initialise(var) => chart.variables[var].initial.iter().collect(),
-            _ => Vec::new(),
+            Op::Skip
+            | Op::IsSetup
+            | Op::IsRunning
+            | Op::WasIn(_)
+            | Op::IsIn(_)
+            | Op::IsTerminated(_)
+            | Op::Count(_)
+            | Op::Start(_)
+            | Op::Enter(_)
+            | Op::Take(_)
+            | Op::Stop => Vec::new(),
         };
         evaluated
             .into_iter()

@@ -6,7 +6,10 @@ use crate::logic::{BinOp, Cast, Expr, ExprKind, Float, VarId};
 
 /// `observed` is all that is asked of the chart from outside.
 pub fn saturate_clocks<'e>(chart: &mut Chart, observed: impl Iterator<Item = &'e Expr> + Clone) {
-    let Some(delta) = chart.global(DELTA_T).filter(|&delta| runs_forwards(chart, delta)) else {
+    let Some(delta) = chart
+        .global(DELTA_T)
+        .filter(|&delta| !chart.setting.is_as_printed && runs_forwards(chart, delta))
+    else {
         return;
     };
     for clock in chart.variables.indices() {
@@ -113,6 +116,18 @@ fn most(chart: &Chart, expr: &Expr) -> Option<Expr> {
         ExprKind::Binary(BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div, _) => {
             crate::chart::interpret::constant(expr)
         }
-        _ => None,
+        ExprKind::Bool(_)
+        | ExprKind::Member(..)
+        | ExprKind::Var(_)
+        | ExprKind::Pre(..)
+        | ExprKind::Supplied(_)
+        | ExprKind::Active(_)
+        | ExprKind::Not(_)
+        | ExprKind::Neg(_)
+        | ExprKind::Cast(..)
+        | ExprKind::And(_)
+        | ExprKind::Or(_)
+        | ExprKind::Binary(..)
+        | ExprKind::Call(..) => None,
     }
 }

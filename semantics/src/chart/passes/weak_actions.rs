@@ -51,7 +51,7 @@ fn survives_entry(chart: &Chart, state: StateId, action: &Action) -> Fallible<Ex
         chart.lineage(state).skip(1).filter(|&outer| chart.entered_with(outer).contains(&state));
     let is_hard = |abort: &Transition| abort.count > 1 || changes_trigger(action, abort);
     if let Some(abort) = aborts(state)
-        .find(|abort| is_hard(abort))
+        .find(|&abort| is_hard(abort))
         .or_else(|| around.find_map(|outer| aborts(outer).next()))
     {
         let refusal =
@@ -60,10 +60,7 @@ fn survives_entry(chart: &Chart, state: StateId, action: &Action) -> Fallible<Ex
             .related(abort.span, "it is here")
             .help("move the action to an immediate transition inside the state"));
     }
-    // Not `negated`: it is not yet known which floats may be NaN.
-    let fails = |abort: &Transition| {
-        abort.trigger.clone().map_or(Expr::FALSE, |trigger| Expr::negation(trigger))
-    };
+    let fails = |abort: &Transition| abort.trigger.clone().map_or(Expr::FALSE, Expr::negation);
     Ok(Expr::all(aborts(state).map(fails)))
 }
 

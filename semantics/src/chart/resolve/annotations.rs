@@ -1,14 +1,13 @@
 //! The annotations that concern verification.
 
 use grammars::sctx::Tag;
-use grammars::source::{Diagnostic, Diagnostics, Span, syntax};
+use grammars::source::{Diagnostic, Span, syntax};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::ledger::{Entry, Ledger};
+use super::ledger::Entry;
 use super::scopes::Binding;
 use super::{Resolver, Site};
-use crate::chart::tags::{formula, range, texts};
+use crate::chart::tags::{formula, texts};
 use crate::chart::{Annotation, Assumption, Basis, Fate, Statement};
 use crate::logic::{Interval, Type};
 
@@ -35,37 +34,6 @@ const TIMING: [&str; 7] = [
     "@HardReset",
     "@SoftReset",
 ];
-
-/// `@AssumeRange` by the start of its declaration, and `@DefaultAssumeRange`.
-#[derive(Default)]
-pub(super) struct Ranges<'a> {
-    declared: FxHashMap<usize, (Interval, &'a Tag<'a>)>,
-    default: Option<Interval>,
-}
-
-impl<'a> Ranges<'a> {
-    /// Only the chart's `own` tags set a default.
-    pub fn new(own: &'a [Tag<'a>], ledger: &mut Ledger<'a>, diagnostics: &mut Diagnostics) -> Self {
-        let mut ranges = Self::default();
-        let defaults = own.iter().filter(|tag| tag.is("@DefaultAssumeRange"));
-        for tag in ledger.called("@AssumeRange").into_iter().chain(defaults) {
-            let Some(range) = diagnostics.keep(range(tag)) else { continue };
-            let repeated = if tag.is("@AssumeRange") {
-                ranges.declared.insert(tag.subject, (range, tag)).is_some()
-            } else {
-                ledger.mark(tag, Fate::Applied);
-                ranges.default.replace(range).is_some()
-            };
-            if repeated {
-                diagnostics.push(
-                    Diagnostic::error("this is the second range for the same thing")
-                        .at(tag.name.span),
-                );
-            }
-        }
-        ranges
-    }
-}
 
 impl Resolver<'_> {
     /// The range for a variable of the declaration at `start`.
@@ -102,7 +70,11 @@ impl Resolver<'_> {
             Binding::Valued(signal) => is_inside(signal.value),
             Binding::Constant(value) => value.as_int().is_some_and(|value| range.contains(value)),
             Binding::Array(elements) => elements.iter().all(|one| self.stays_within(one, range)),
-            _ => false,
+            Binding::Enum(_)
+            | Binding::Object(_)
+            | Binding::Method(..)
+            | Binding::HostFunction(_)
+            | Binding::HostValue(_) => false,
         }
     }
 }

@@ -5,8 +5,7 @@ use grammars::sctx::ast::{Declarator, Kind, Node};
 use grammars::sctx::unsupported;
 use grammars::source::Diagnostic;
 
-use super::paths::Choice;
-use super::scopes::Binding;
+use super::scopes::{Binding, Candidate};
 use super::{Fallible, Resolver, Site};
 use crate::chart::Feature;
 use crate::chart::interpret::constant_int;
@@ -75,12 +74,12 @@ impl<'a> Resolver<'a> {
     /// The elements that `node` can pick from each of `arrays`.
     pub(super) fn index(
         &mut self,
-        arrays: Vec<Choice<'a>>,
+        arrays: Vec<Candidate<'a>>,
         node: &Node,
-    ) -> Fallible<Vec<Choice<'a>>> {
+    ) -> Fallible<Vec<Candidate<'a>>> {
         let index = self.expr(node, Type::Int)?;
         let mut picked = Vec::new();
-        for Choice { tests, binding } in arrays {
+        for Candidate { tests, binding } in arrays {
             let Binding::Array(elements) = binding else {
                 return Err(Diagnostic::error("only an array has an index").at(node.span));
             };
@@ -88,7 +87,7 @@ impl<'a> Resolver<'a> {
                 && let Some(element) =
                     usize::try_from(known).ok().and_then(|known| elements.get(known))
             {
-                picked.push(Choice { tests, binding: element.clone() });
+                picked.push(Candidate { tests, binding: element.clone() });
                 continue;
             } else if self.site == Site::Annotation {
                 return Err(unsupported(
@@ -102,7 +101,7 @@ impl<'a> Resolver<'a> {
                 Expr::binary(BinOp::Index, index.clone(), Expr::int(elements.len() as i64));
             picked.extend((0..).zip(elements.iter()).map(|(position, element)| {
                 let test = Expr::binary(BinOp::Eq, checked.clone(), Expr::int(position));
-                Choice { tests: [&tests[..], &[test]].concat(), binding: element.clone() }
+                Candidate { tests: [&tests[..], &[test]].concat(), binding: element.clone() }
             }));
         }
         Ok(picked)
@@ -116,7 +115,16 @@ pub(super) fn vector<'n, 's>(node: &'n Node<'s>, size: usize) -> Fallible<&'n [N
         Kind::Vector(_) => {
             Err(Diagnostic::error(format!("there is room for {size} values only")).at(node.span))
         }
-        _ => Err(Diagnostic::error("expected a vector, such as `{1, 2}`").at(node.span)),
+        Kind::Number(_)
+        | Kind::Float(_)
+        | Kind::Bool(_)
+        | Kind::Text
+        | Kind::Host(_)
+        | Kind::Path(_)
+        | Kind::Call(_)
+        | Kind::Apply(..) => {
+            Err(Diagnostic::error("expected a vector, such as `{1, 2}`").at(node.span))
+        }
     }
 }
 

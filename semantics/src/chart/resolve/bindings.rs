@@ -7,7 +7,7 @@ use grammars::source::{Diagnostic, Source};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::references::Copy;
+use super::instances::Instantiation;
 use super::scopes::{Binding, ScopeId};
 use super::wires::{self, Wires};
 use super::{Fallible, Resolver, Site};
@@ -52,8 +52,9 @@ impl<'a> Resolver<'a> {
         };
         let from_outside =
             from_outside.into_iter().filter_map(|(word, typed)| Some((word, typed.ok()?)));
-        let is_around =
-            |other: &&Copy| self.chart.lineage(instance.state).skip(1).contains(&other.state);
+        let is_around = |other: &&Instantiation| {
+            self.chart.lineage(instance.state).skip(1).contains(&other.state)
+        };
         let around =
             std::iter::once(&whole).chain(self.instances.done.iter().rev().filter(is_around));
         let at_their_sources = |outer| {
@@ -113,7 +114,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Those of `instance`, continued through the instances around it.
-    fn wires(&self, instance: &Copy) -> Wires {
+    fn wires(&self, instance: &Instantiation) -> Wires {
         let is_instance =
             |state: &StateId| self.instances.done.iter().any(|copy| copy.state == *state);
         let around = self.chart.lineage(instance.state).skip(1).filter(is_instance);
@@ -136,7 +137,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The one instance of the controller's chart.
-    fn controller_instance(&mut self) -> Option<Copy<'a>> {
+    fn controller_instance(&mut self) -> Option<Instantiation<'a>> {
         let wanted = self.environment.controller.as_deref()?;
         let mut copies = self.instances.done.iter().filter(|copy| copy.chart == wanted);
         let first = copies.next()?;
@@ -151,13 +152,13 @@ impl<'a> Resolver<'a> {
         Some(first.clone())
     }
 
-    fn whole_chart(&self) -> Copy<'a> {
+    fn whole_chart(&self) -> Instantiation<'a> {
         let chart = self.instances.open.first().copied().unwrap_or_default();
-        Copy { chart, name: chart.into(), state: ROOT, scope: self.scopes.current }
+        Instantiation { chart, name: chart.into(), state: ROOT, scope: self.scopes.current }
     }
 
     /// A chart's own name hides that of a top-level region, whatever the two stand for.
-    fn symbols(&self, controller: &Copy<'a>) -> Symbols {
+    fn symbols(&self, controller: &Instantiation<'a>) -> Symbols {
         let own = self.scopes.visible(controller.scope);
         let of_regions = self.names_of_one_region(controller.state);
         let (mut symbols, mut taken) = (Symbols::default(), FxHashSet::default());

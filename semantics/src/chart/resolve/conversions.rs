@@ -145,6 +145,7 @@ pub(super) fn computed(op: BinOp, [left, right]: [Expr; 2], span: Span) -> Falli
 }
 
 /// What `&`, `|` or `^` is on integers.
+#[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
 pub(super) fn bitwise(op: BinOp) -> BinOp {
     match op {
         BinOp::Both => BinOp::BitAnd,
@@ -158,6 +159,20 @@ pub(super) fn is_zero_or_one(expr: &Expr) -> bool {
     match expr.kind() {
         ExprKind::Ite(parts) => parts[1..].iter().all(is_zero_or_one),
         ExprKind::Binary(BinOp::BitAnd, sides) => sides.iter().any(is_zero_or_one),
-        other => matches!(other, ExprKind::Int(0 | 1)),
+        other @ (ExprKind::Bool(_)
+        | ExprKind::Int(_)
+        | ExprKind::Float(_)
+        | ExprKind::Member(..)
+        | ExprKind::Var(_)
+        | ExprKind::Pre(..)
+        | ExprKind::Supplied(_)
+        | ExprKind::Active(_)
+        | ExprKind::Not(_)
+        | ExprKind::Neg(_)
+        | ExprKind::Cast(..)
+        | ExprKind::And(_)
+        | ExprKind::Or(_)
+        | ExprKind::Binary(..)
+        | ExprKind::Call(..)) => matches!(other, ExprKind::Int(0 | 1)),
     }
 }

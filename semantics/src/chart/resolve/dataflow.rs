@@ -1,24 +1,16 @@
 //! Each equation is an immediate during action, and each instance has a region that restarts it.
 
-use grammars::sctx::ast::{self, Dataflow, Modifier};
+use grammars::sctx::ast::{Dataflow, Modifier};
 use grammars::sctx::unsupported;
 use grammars::source::{Name, Span};
 
-use super::declarations::{Element, Home};
-use super::references::Ports;
+use super::element::{Element, Home};
+use super::instances::{Ports, Unstarted};
 use super::scopes::Binding;
 use super::{Fallible, Resolver, Site};
 use crate::chart::resolved::ThreadKind;
 use crate::chart::{Action, Feature, Preemption, Transition, When};
 use crate::logic::StateId;
-
-/// `ref Chart name`, with a variable for each of its inputs and outputs.
-pub(super) struct Unstarted<'a> {
-    state: StateId,
-    chart: &'a ast::State<'a>,
-    name: String,
-    ports: Ports<'a>,
-}
 
 impl<'a> Resolver<'a> {
     pub(super) fn dataflow(

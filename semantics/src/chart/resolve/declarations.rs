@@ -7,42 +7,13 @@ use grammars::source::{Diagnostic, Name};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::expressions::member_name;
-use super::references::Ports;
-use super::scopes::{Binding, ScopeId};
+use super::element::{Destination, Element, Home};
+use super::instances::Ports;
+use super::scopes::{Binding, ScopeId, member_name};
 use super::{Fallible, Resolver, Site, host};
 use crate::chart::interpret::constant;
 use crate::chart::{DELTA_T, Driver, Enumeration, Port, Purpose, ROOT, RegionId, Variable};
 use crate::logic::{Expr, ExprKind, StateId, Type, VarId};
-
-/// What initialises a variable.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Home {
-    State(StateId),
-    Region(RegionId),
-    /// The region of a dataflow, for a copy of an input or output of one of its instances.
-    Port(RegionId),
-}
-
-/// Where declarations go. What is private goes to the present scope.
-pub(super) struct Destination<'p, 'a> {
-    pub home: Home,
-    pub public: ScopeId,
-    /// What stands for each input and output.
-    pub ports: &'p Ports<'a>,
-    /// The chart that they are inherited from, after which the private ones are named.
-    pub base: Option<&'a str>,
-}
-
-/// One variable, or one element of an array.
-pub(super) struct Element<'a> {
-    pub declaration: &'a Variables<'a>,
-    pub declarator: &'a Declarator<'a>,
-    pub home: Home,
-    /// Such as `[1][2]`.
-    pub indices: String,
-    pub initial: Option<&'a Node<'a>>,
-}
 
 impl<'a> Resolver<'a> {
     pub(super) fn declare_in_region(&mut self, region: RegionId, written: &'a [Declaration<'a>]) {
@@ -142,7 +113,10 @@ impl<'a> Resolver<'a> {
             ast::Type::Ref(name) if self.names_chart(*name) => {
                 return self.declare_instance(element, *name);
             }
-            written => self.plain_type(written)?,
+            written @ (ast::Type::Plain(_)
+            | ast::Type::Clock
+            | ast::Type::Ref(_)
+            | ast::Type::Host(_)) => self.plain_type(written)?,
         };
         let Some(ty) = ty else { return self.host_variable(element.initial) };
         if declaration.is(Modifier::Const) && !declaration.is(Modifier::Input) {

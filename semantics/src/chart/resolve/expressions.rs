@@ -11,11 +11,6 @@ use crate::chart::Purpose;
 use crate::chart::interpret::constant;
 use crate::logic::{BinOp, Expr, ExprKind, Float, Infix, Ltl, Prefix, Type};
 
-/// The name under which a member is stored: PASTA's hyphens are not legal in a chart.
-pub(super) fn member_name(written: &str) -> String {
-    written.replace('-', "_")
-}
-
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, node: &Node, wanted: Type) -> Fallible<Expr> {
         let typed = self.infer(node)?;
@@ -30,11 +25,11 @@ impl Resolver<'_> {
             {
                 return self.formula(inner);
             }
-            Kind::Apply(Op::Prefix(_), _) if let Some(letter) = self.doubtful_letter(node) => {
-                let doubt = Diagnostic::error(format!(
+            Kind::Apply(Op::Prefix(_), _) if let Some(letter) = self.ambiguous_letter(node) => {
+                let ambiguity = Diagnostic::error(format!(
                     "`{letter}` could be the variable, or the temporal operator"
                 ));
-                return Err(doubt
+                return Err(ambiguity
                     .at(node.span)
                     .help(format!("write `({letter}) - ...` or `{letter} (-...)`")));
             }
@@ -42,26 +37,55 @@ impl Resolver<'_> {
                 op @ (Op::And | Op::Or | Op::Xor | Op::Prefix(_) | Op::Infix(_)),
                 operands,
             ) if node.has_connective() => (*op, operands),
-            _ => return self.expr(node, Type::Bool).map(Ltl::Atom),
+            Kind::Number(_)
+            | Kind::Float(_)
+            | Kind::Bool(_)
+            | Kind::Text
+            | Kind::Host(_)
+            | Kind::Path(_)
+            | Kind::Call(_)
+            | Kind::Vector(_)
+            | Kind::Apply(..) => return self.expr(node, Type::Bool).map(Ltl::Atom),
         };
         let parts: Vec<Ltl> = operands.iter().map(|operand| self.formula(operand)).try_collect()?;
         let infix = match op {
             Op::Infix(infix) => infix,
             Op::Or => Infix::Or,
             Op::Xor => Infix::Iff,
-            _ => Infix::And,
+            Op::And
+            | Op::Minus
+            | Op::Complement
+            | Op::Truth
+            | Op::Pre
+            | Op::Value
+            | Op::Init
+            | Op::FollowedBy
+            | Op::Conditional
+            | Op::Binary(_)
+            | Op::Prefix(_) => Infix::And,
         };
         let joined = parts.into_iter().tree_reduce(|left, right| left.infix(infix, right));
         let joined = joined.unwrap_or(Ltl::Atom(Expr::TRUE));
         Ok(match op {
             Op::Prefix(prefix) => joined.prefix(prefix),
             Op::Xor => !joined,
-            _ => joined,
+            Op::And
+            | Op::Or
+            | Op::Minus
+            | Op::Complement
+            | Op::Truth
+            | Op::Pre
+            | Op::Value
+            | Op::Init
+            | Op::FollowedBy
+            | Op::Conditional
+            | Op::Binary(_)
+            | Op::Infix(_) => joined,
         })
     }
 
     /// The `X` of `X - 1 < 5`, if that is a name too.
-    fn doubtful_letter(&self, node: &Node) -> Option<&str> {
+    fn ambiguous_letter(&self, node: &Node) -> Option<&str> {
         let letter = self.source.slice(node.span).split_once('-')?.0.trim_end();
         (self.scopes.get(letter).is_some() || self.chart.global(letter).is_some()).then_some(letter)
     }
@@ -153,6 +177,7 @@ impl Resolver<'_> {
         }
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     fn binary(&mut self, op: BinOp, left: &Node, right: &Node) -> Fallible<Expr> {
         match op {
             BinOp::Both | BinOp::Either => self.logical(op, left, right),
@@ -259,7 +284,18 @@ impl Resolver<'_> {
                     self.earlier(&parts[2])?,
                 ));
             }
-            _ => return None,
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Neg(_)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..) => return None,
         };
         let variable = &mut self.chart.variables[var];
         variable.history = depth.max(variable.history);

@@ -5,10 +5,8 @@ use grammars::sctx::ast::{Argument, Call, Kind, Node, Path};
 use grammars::sctx::unescape;
 use grammars::source::{Diagnostic, Span};
 
-use super::methods::Inlined;
-use super::paths::Choice;
-use super::scopes::Binding;
-use super::statements::Block;
+use super::block::{Block, Inlined};
+use super::scopes::{Binding, Candidate};
 use super::{Fallible, Resolver};
 use crate::chart::{HostCall, Passing};
 use crate::logic::{Expr, ExprKind, Type, VarId};
@@ -30,7 +28,7 @@ struct Arguments<'a> {
     passing: Vec<Passing>,
     operands: Vec<Expr>,
     /// What is passed by reference, each with the variable that has its new value.
-    changed: Vec<(Choice<'a>, VarId)>,
+    changed: Vec<(Candidate<'a>, VarId)>,
 }
 
 impl<'a> Resolver<'a> {
@@ -73,7 +71,14 @@ impl<'a> Resolver<'a> {
             _ if self.has_parts(node)? => {
                 return Err(not_exported("passing an array or an object", node.span));
             }
-            _ => {
+            Kind::Number(_)
+            | Kind::Float(_)
+            | Kind::Bool(_)
+            | Kind::Host(_)
+            | Kind::Path(_)
+            | Kind::Call(_)
+            | Kind::Vector(_)
+            | Kind::Apply(..) => {
                 arguments.operands.push(self.infer(node)?);
                 arguments.passing.push(Passing::Value);
             }
@@ -88,7 +93,7 @@ impl<'a> Resolver<'a> {
         block: &mut Block,
     ) -> Fallible<()> {
         let only = self.targets(path, block)?.pop().filter(|target| target.tests.is_empty());
-        let Some(target @ Choice { binding: Binding::Variable(var), .. }) = only else {
+        let Some(target @ Candidate { binding: Binding::Variable(var), .. }) = only else {
             return Err(not_exported(
                 "passing anything but a plain variable by reference",
                 path.span,

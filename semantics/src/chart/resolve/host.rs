@@ -1,49 +1,20 @@
 //! Host code is part of the environment: what it gives is a free variable of its own, and it
 //! changes only what it is given by reference.
 
-use std::rc::Rc;
-
 use grammars::limits;
 use grammars::sctx::ast::{Argument, Call, Declaration, Kind, Node};
 use grammars::sctx::unsupported;
 use grammars::source::{Diagnostic, Name, Span};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::block::{Block, Inlined};
 use super::hooks::has_call;
-use super::host_bools::RawBools;
-use super::methods::Inlined;
 use super::pasted::Code;
-use super::paths::Choice;
-use super::scopes::Binding;
-use super::statements::Block;
+use super::scopes::{Binding, Candidate};
 use super::{Fallible, Resolver, Site};
 use crate::chart::tags::texts;
 use crate::chart::{Driver, Purpose, ROOT, Variable};
 use crate::logic::{BinOp, Expr, ExprKind, Float, Type, VarId};
-
-#[derive(Default)]
-pub(super) struct Values {
-    /// Those whose type is not declared. They take the one that is asked of them.
-    untyped: FxHashSet<VarId>,
-    /// For each element of an array, all of them: in C, its address gives access to the others.
-    pub neighbours: FxHashMap<VarId, Rc<[VarId]>>,
-    pub raw: RawBools,
-}
-
-impl Values {
-    pub fn is_untyped(&self, expr: &Expr) -> bool {
-        matches!(expr.kind(), ExprKind::Var(var) | ExprKind::Call(var, _) if self.untyped.contains(var))
-    }
-
-    /// Whether `expr` has the type `int` only because such a value has been taken for one.
-    pub fn may_be_float(&self, expr: &Expr) -> bool {
-        match expr.kind() {
-            ExprKind::Ite(parts) => parts[1..].iter().any(|branch| self.may_be_float(branch)),
-            _ => self.is_untyped(expr),
-        }
-    }
-}
 
 /// The type of `host "name"`, if it has all the values of one of ours.
 pub(super) fn known_type(name: &str) -> Option<Type> {
@@ -125,6 +96,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Whether `a op b` can be anything at all, since one of them can.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     pub(super) fn is_any_value(&self, op: BinOp, [a, b]: [&Expr; 2]) -> bool {
         let passes_on = |other: &Expr| match op {
             BinOp::Add | BinOp::Sub => !other.is_risky(),
@@ -298,21 +270,20 @@ impl<'a> Resolver<'a> {
         let Kind::Path(path) = &node.kind else { return Ok(false) };
         let is_declared = self.scopes.get(path.head.text).is_some();
         Ok(is_declared
-            && self
-                .choices(path)?
-                .iter()
-                .any(|choice| matches!(choice.binding, Binding::Array(_) | Binding::Object(_))))
+            && self.candidates(path)?.iter().any(|candidate| {
+                matches!(candidate.binding, Binding::Array(_) | Binding::Object(_))
+            }))
     }
 
     /// A parameter or a port may stand for a part of an array.
-    fn with_neighbours(&self, mut targets: Vec<Choice<'a>>) -> Vec<Choice<'a>> {
+    fn with_neighbours(&self, mut targets: Vec<Candidate<'a>>) -> Vec<Candidate<'a>> {
         let mut own = Vec::new();
         targets.iter().for_each(|target| target.binding.variables(&mut own));
         let arrays =
             own.iter().filter_map(|var| self.hosts.neighbours.get(var)).unique_by(|all| all[0]);
         let others = arrays.flat_map(|all| all.iter().copied()).filter(|var| !own.contains(var));
         targets.extend(
-            others.map(|var| Choice { tests: Vec::new(), binding: Binding::Variable(var) }),
+            others.map(|var| Candidate { tests: Vec::new(), binding: Binding::Variable(var) }),
         );
         targets
     }
@@ -320,11 +291,11 @@ impl<'a> Resolver<'a> {
     /// Gives any value to every part of `targets`.
     fn overwrite(
         &mut self,
-        targets: Vec<Choice<'a>>,
+        targets: Vec<Candidate<'a>>,
         span: Span,
         block: &mut Block,
     ) -> Fallible<()> {
-        for Choice { tests, binding } in targets {
+        for Candidate { tests, binding } in targets {
             let parts = match &binding {
                 Binding::Array(elements) => elements.to_vec(),
                 Binding::Object(scope) => self.scopes.members(*scope),
@@ -334,15 +305,20 @@ impl<'a> Resolver<'a> {
                         .raw
                         .results
                         .extend(value.as_var().filter(|_| value.ty() == Type::Bool));
-                    self.assign(vec![Choice { tests, binding }], None, value, span, block)?;
+                    self.assign(vec![Candidate { tests, binding }], None, value, span, block)?;
                     continue;
                 }
                 Binding::Valued(_) => {
                     return Err(unsupported("a signal that is passed by reference", span));
                 }
-                _ => continue,
+                Binding::Constant(_)
+                | Binding::Enum(_)
+                | Binding::Method(..)
+                | Binding::HostFunction(_)
+                | Binding::HostValue(_) => continue,
             };
-            let parts = parts.into_iter().map(|binding| Choice { tests: tests.clone(), binding });
+            let parts =
+                parts.into_iter().map(|binding| Candidate { tests: tests.clone(), binding });
             self.overwrite(parts.collect(), span, block)?;
         }
         Ok(())
@@ -357,7 +333,13 @@ impl<'a> Resolver<'a> {
                 operands.iter().try_for_each(|operand| self.discard(operand, block))
             }
             _ if self.has_parts(node)? => Ok(()),
-            _ => {
+            Kind::Number(_)
+            | Kind::Float(_)
+            | Kind::Bool(_)
+            | Kind::Path(_)
+            | Kind::Call(_)
+            | Kind::Vector(_)
+            | Kind::Apply(..) => {
                 let value = self.whole_value(node, block)?;
                 if value.is_risky() || has_call(&value) {
                     self.local("argument", value, node.span, block)?;

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
-use super::references::Ports;
+use super::instances::Ports;
 use super::scopes::ScopeId;
 use crate::logic::{Expr, StateId, VarId};
 

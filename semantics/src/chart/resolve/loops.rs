@@ -5,8 +5,8 @@ use grammars::sctx::ast::{self, Content, Copies, Kind, Loop, Modifier};
 use grammars::sctx::unsupported;
 use grammars::source::Diagnostic;
 
+use super::block::Block;
 use super::scopes::Binding;
-use super::statements::Block;
 use super::{Fallible, Resolver};
 use crate::chart::Feature;
 use crate::chart::interpret::constant;
@@ -68,7 +68,7 @@ impl<'a> Resolver<'a> {
         let values = match (last, &first.kind) {
             (Some(last), _) => self.integer(first)?..=self.integer(last)?,
             (None, Kind::Path(path))
-                if let Binding::Array(elements) = self.only_choice(path)? =>
+                if let Binding::Array(elements) = self.only_candidate(path)? =>
             {
                 0..=elements.len() as i64 - 1
             }

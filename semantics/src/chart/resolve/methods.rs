@@ -6,18 +6,12 @@ use grammars::sctx::unsupported;
 use grammars::source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
+use super::block::{Block, Exit, Inlined};
 use super::hooks::{has_call, not_exported};
 use super::scopes::{Binding, ScopeId};
-use super::statements::{Block, Exit};
 use super::{Fallible, Resolver, Site};
 use crate::chart::Effect;
 use crate::logic::{BinOp, Expr, ExprKind, Type, VarId};
-
-/// What a call comes to.
-pub(super) struct Inlined {
-    pub effects: Vec<Effect>,
-    pub value: Option<Expr>,
-}
 
 impl<'a> Resolver<'a> {
     pub(super) fn functions(&mut self, written: &'a [Declaration<'a>], public: ScopeId) {
@@ -57,7 +51,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn call_for_effect(&mut self, call: &Call, block: &mut Block) -> Fallible<()> {
         if !self.is_builtin(call)
             && matches!(
-                self.choices(&call.callee)?.first().map(|first| &first.binding),
+                self.candidates(&call.callee)?.first().map(|first| &first.binding),
                 Some(Binding::Valued(_) | Binding::Variable(_))
             )
         {
@@ -73,9 +67,10 @@ impl<'a> Resolver<'a> {
 
     /// The value of `node`, which may be a call that changes things.
     pub(super) fn whole_value(&mut self, node: &Node, block: &mut Block) -> Fallible<Expr> {
-        match &node.kind {
-            Kind::Call(call) => self.run_call(call, block)?.ok_or_else(|| no_value(call)),
-            _ => self.infer(node),
+        if let Kind::Call(call) = &node.kind {
+            self.run_call(call, block)?.ok_or_else(|| no_value(call))
+        } else {
+            self.infer(node)
         }
     }
 
@@ -152,7 +147,7 @@ impl<'a> Resolver<'a> {
         } else if self.is_builtin(call) {
             return self.host_call(call, None);
         }
-        match self.only_choice(&call.callee)? {
+        match self.only_candidate(&call.callee)? {
             Binding::HostFunction(result) => self.host_call(call, result),
             Binding::Method(method, _) if method.body.is_none() => {
                 Err(Diagnostic::error("this method has no body")
@@ -160,8 +155,16 @@ impl<'a> Resolver<'a> {
                     .related(method.name.span, "it is declared here"))
             }
             Binding::Method(method, home) => self.inline_method(call, method, home),
-            _ => Err(Diagnostic::error("only a method or a host function can be called")
-                .at(call.callee.span)),
+            Binding::Variable(_)
+            | Binding::Constant(_)
+            | Binding::Enum(_)
+            | Binding::Array(_)
+            | Binding::Valued(_)
+            | Binding::Object(_)
+            | Binding::HostValue(_) => {
+                Err(Diagnostic::error("only a method or a host function can be called")
+                    .at(call.callee.span))
+            }
         }
     }
 
@@ -227,11 +230,13 @@ impl<'a> Resolver<'a> {
                 }
             };
             let binding = match (self.within(home, |this| this.plain_type(ty))?, &node.kind) {
-                (_, Kind::Path(path)) if !parameter.sizes.is_empty() => self.only_choice(path)?,
+                (_, Kind::Path(path)) if !parameter.sizes.is_empty() => {
+                    self.only_candidate(path)?
+                }
                 _ if !parameter.sizes.is_empty() => {
                     return Err(Diagnostic::error("expected an array").at(node.span));
                 }
-                (None, Kind::Path(path)) if self.has_parts(node)? => self.only_choice(path)?,
+                (None, Kind::Path(path)) if self.has_parts(node)? => self.only_candidate(path)?,
                 (None, _) => self.discard(node, block).map(|()| Binding::HostValue(None))?,
                 (Some(ty), _) => {
                     let typed = self.whole_value(node, block)?;
@@ -272,8 +277,11 @@ fn no_value(call: &Call) -> Diagnostic {
 }
 
 pub(super) fn substitute(expr: &Expr, values: &FxHashMap<VarId, Expr>) -> Expr {
-    match expr.kind() {
-        ExprKind::Var(var) if let Some(value) = values.get(var) => value.clone(),
-        _ => expr.map_operands(|operand| substitute(operand, values)),
+    if let ExprKind::Var(var) = expr.kind()
+        && let Some(value) = values.get(var)
+    {
+        value.clone()
+    } else {
+        expr.map_operands(|operand| substitute(operand, values))
     }
 }

@@ -32,7 +32,12 @@ impl Resolver<'_> {
                 self.scopes.get(path.head.text),
                 Some(Binding::Variable(var)) if self.code.differences.contains(var)
             ),
-            _ => false,
+            Kind::Number(_)
+            | Kind::Float(_)
+            | Kind::Bool(_)
+            | Kind::Text
+            | Kind::Host(_)
+            | Kind::Vector(_) => false,
         }
     }
 
@@ -96,7 +101,19 @@ impl Resolver<'_> {
             }
             ExprKind::Binary(BinOp::Rem, sides) => up_to(&sides[1], 256),
             ExprKind::Ite(parts) => parts[1..].iter().all(|branch| self.is_narrow(branch)),
-            _ => is_zero_or_one(value),
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Neg(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..) => is_zero_or_one(value),
         }
     }
 

@@ -7,15 +7,19 @@
 mod annotations;
 mod arrays;
 mod bindings;
+mod block;
 mod conversions;
 mod dataflow;
 mod declarations;
+mod element;
 mod expressions;
 mod features;
 mod hooks;
 mod host;
 mod host_bools;
+mod host_values;
 mod inheritance;
+mod instances;
 mod ledger;
 mod loops;
 mod methods;
@@ -23,6 +27,7 @@ mod miscompiled;
 mod namesakes;
 mod pasted;
 mod paths;
+mod ranges;
 mod references;
 mod scopes;
 mod signals;
@@ -39,9 +44,11 @@ use grammars::sctx::{Unit, Written, ast};
 use grammars::source::{Diagnostic, Diagnostics, Name, Source, Span};
 use rustc_hash::FxHashMap;
 
-use self::annotations::Ranges;
-use self::host_bools::Holders;
+use self::block::Code;
+use self::host_values::{Holders, Values};
+use self::instances::{Instances, Ports};
 use self::ledger::Ledger;
+use self::ranges::Ranges;
 use self::scopes::{Binding, ScopeId, Scopes};
 use super::resolved::{Nodes, Resolved, Thread, Timing};
 use super::sketch::Wording;
@@ -92,8 +99,8 @@ pub(super) struct Resolver<'a> {
     enums: FxHashMap<Span, EnumId>,
     /// `deltaT`, if it is a float to its readers and is kept as an integer.
     whole_time: Option<VarId>,
-    instances: references::Instances<'a>,
-    hosts: host::Values,
+    instances: Instances<'a>,
+    hosts: Values,
     ledger: Ledger<'a>,
     ranges: Ranges<'a>,
 
@@ -101,7 +108,7 @@ pub(super) struct Resolver<'a> {
     site: Site,
     /// Starts the name of each new variable, as in `instance.`.
     prefix: String,
-    code: statements::Code,
+    code: Code,
     /// From the outside in.
     threads: Vec<Thread>,
     threads_started: usize,
@@ -119,7 +126,7 @@ impl<'a> Resolver<'a> {
             is_kept_whole: foresight.has_whole_time,
             ..timing::read(&mut ledger, &mut diagnostics)
         };
-        let mut hosts = host::Values::default();
+        let mut hosts = Values::default();
         hosts.raw.holders.clone_from(&foresight.holders);
         Self {
             source: unit.source,
@@ -135,13 +142,13 @@ impl<'a> Resolver<'a> {
             region_scopes: FxHashMap::default(),
             enums: FxHashMap::default(),
             whole_time: None,
-            instances: references::Instances::default(),
+            instances: Instances::default(),
             hosts,
             ledger,
             ranges: Ranges::default(),
             site: Site::Elsewhere,
             prefix: String::new(),
-            code: statements::Code::default(),
+            code: Code::default(),
             threads: Vec::new(),
             threads_started: 0,
             replaced: Vec::new(),
@@ -224,12 +231,15 @@ impl<'a> Resolver<'a> {
         if let Some(argument) = written.bases.iter().flat_map(|base| &base.arguments).next() {
             self.refuse("arguments for the base of a chart", argument.outer.span);
         }
-        self.scopes.current = self.inside(ROOT, written, &references::Ports::default());
+        self.scopes.current = self.inside(ROOT, written, &Ports::default());
     }
 
     /// The chart of that name. If there is none, or it cannot be read, that has been reported.
     fn written(&mut self, name: Name) -> Option<&'a Written<'a>> {
         match self.charts.library.get(name.text) {
+            Some(Ok(written)) if written.is_core() => {
+                self.refuse("a core chart as a part of another", name.span)
+            }
             Some(Ok(written)) => {
                 self.diagnostics.extend(written.warnings.iter().cloned());
                 return Some(written);

@@ -71,10 +71,10 @@ impl Resolver<'_> {
         );
 
         (is_value && !is_output && self.authored_state(name).is_some()).then(|| {
-            let doubt = Diagnostic::warning(format!(
+            let ambiguity = Diagnostic::warning(format!(
                 "this is read as the chart's `{name}`, but a state has the name too"
             ));
-            doubt.at(span).help("rename one of them")
+            ambiguity.at(span).help("rename one of them")
         })
     }
 }

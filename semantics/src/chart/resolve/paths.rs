@@ -4,60 +4,55 @@ use grammars::sctx::ast::{Path, Step};
 use grammars::source::{Diagnostic, Name, Span};
 use itertools::Itertools;
 
-use super::expressions::member_name;
-use super::scopes::Binding;
+use super::scopes::{Binding, Candidate, member_name};
 use super::{Fallible, Resolver, Site};
 use crate::chart::ROOT;
 use crate::logic::{Cast, Expr, StateId, Type, VarId};
 
-/// What a path stands for if all the tests of its indices hold.
-#[derive(Clone)]
-pub(super) struct Choice<'a> {
-    pub tests: Vec<Expr>,
-    pub binding: Binding<'a>,
-}
-
 impl<'a> Resolver<'a> {
-    /// There is at least one choice, and they exclude each other.
-    pub(super) fn choices(&mut self, path: &Path) -> Fallible<Vec<Choice<'a>>> {
+    /// There is at least one candidate, and they exclude each other.
+    pub(super) fn candidates(&mut self, path: &Path) -> Fallible<Vec<Candidate<'a>>> {
         self.follow(path, &path.steps)
     }
 
     /// What `path` stands for without its last indices.
-    pub(super) fn whole_arrays(&mut self, path: &Path) -> Fallible<Vec<Choice<'a>>> {
-        self.choices(path)?;
+    pub(super) fn whole_arrays(&mut self, path: &Path) -> Fallible<Vec<Candidate<'a>>> {
+        self.candidates(path)?;
         let indices =
             path.steps.iter().rev().take_while(|step| matches!(step, Step::Index(_))).count();
         self.follow(path, &path.steps[..path.steps.len() - indices])
     }
 
-    fn follow(&mut self, path: &Path, steps: &[Step]) -> Fallible<Vec<Choice<'a>>> {
+    fn follow(&mut self, path: &Path, steps: &[Step]) -> Fallible<Vec<Candidate<'a>>> {
         let scope = match path.chart {
             Some(chart) => self.constants_of(chart),
             None => self.scopes.current,
         };
-        let mut choices = vec![Choice {
+        let mut candidates = vec![Candidate {
             tests: Vec::new(),
             binding: self.scopes.lookup(scope, path.head)?.clone(),
         }];
         for step in steps {
-            choices = match step {
-                Step::Index(index) => self.index(choices, index)?,
+            candidates = match step {
+                Step::Index(index) => self.index(candidates, index)?,
                 Step::Member(name) => {
-                    let step = |choice: Choice<'a>| {
-                        Ok(Choice { binding: self.member(&choice.binding, *name)?, ..choice })
+                    let step = |candidate: Candidate<'a>| {
+                        Ok(Candidate {
+                            binding: self.member(&candidate.binding, *name)?,
+                            ..candidate
+                        })
                     };
-                    choices.into_iter().map(step).collect::<Fallible<_>>()?
+                    candidates.into_iter().map(step).collect::<Fallible<_>>()?
                 }
             };
         }
-        Ok(choices)
+        Ok(candidates)
     }
 
     /// For a path that must stand for the same thing in every reaction.
-    pub(super) fn only_choice(&mut self, path: &Path) -> Fallible<Binding<'a>> {
-        match self.choices(path)?.pop() {
-            Some(Choice { tests, binding }) if tests.is_empty() => Ok(binding),
+    pub(super) fn only_candidate(&mut self, path: &Path) -> Fallible<Binding<'a>> {
+        match self.candidates(path)?.pop() {
+            Some(Candidate { tests, binding }) if tests.is_empty() => Ok(binding),
             _ => Err(Diagnostic::error("here an index must be a constant inside the array")
                 .at(path.span)),
         }
@@ -85,7 +80,15 @@ impl<'a> Resolver<'a> {
                     .extend(self.instances.open.last().map(|&user| (user, id)));
                 Ok(Binding::Constant(Expr::member(id, index)))
             }
-            _ => Err(Diagnostic::error("what stands before this `.` has no members").at(name.span)),
+            Binding::Variable(_)
+            | Binding::Constant(_)
+            | Binding::Array(_)
+            | Binding::Valued(_)
+            | Binding::Method(..)
+            | Binding::HostFunction(_)
+            | Binding::HostValue(_) => {
+                Err(Diagnostic::error("what stands before this `.` has no members").at(name.span))
+            }
         }
     }
 
@@ -109,7 +112,7 @@ impl<'a> Resolver<'a> {
         mut read: impl FnMut(&mut Self, &Binding<'a>) -> Fallible<Expr>,
     ) -> Fallible<Expr> {
         let mut values = Vec::new();
-        for Choice { tests, binding } in self.choices(path)?.into_iter().rev() {
+        for Candidate { tests, binding } in self.candidates(path)?.into_iter().rev() {
             values.push((tests, read(self, &binding)?));
         }
         // The elements of a constant array, or of a vector of arguments, need not have one type.
@@ -160,10 +163,10 @@ impl<'a> Resolver<'a> {
         });
         if let Some(var) = self.chart.global(&wanted) {
             if states.count() > 0 {
-                let doubt = Diagnostic::warning(
+                let ambiguity = Diagnostic::warning(
                     "this is read as the variable of a region, but a state has the name too",
                 );
-                self.diagnostics.push(doubt.at(path.span).help("rename one of them"));
+                self.diagnostics.push(ambiguity.at(path.span).help("rename one of them"));
             }
             return Ok(Some(self.chart.value_of(var)));
         }

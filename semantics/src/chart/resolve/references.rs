@@ -1,54 +1,18 @@
 //! `state S is Chart(arguments)`: a copy of the chart, in which its inputs and outputs stand for
 //! the arguments.
 
-use grammars::sctx::ast::{self, Declarator, Kind, Modifier, Node, Use, Variables};
+use grammars::sctx::ast::{self, Kind, Modifier, Node, Use, Variables};
 use grammars::sctx::unsupported;
 use grammars::source::{Diagnostic, Name};
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dataflow::Unstarted;
-use super::declarations::{Element, Home};
-use super::paths::Choice;
-use super::scopes::{Binding, ScopeId};
-use super::statements::Block;
+use super::block::Block;
+use super::element::{Element, Home};
+use super::instances::{Instantiation, Port, Ports};
+use super::scopes::{Binding, Candidate, ScopeId};
 use super::{Fallible, Resolver, Site};
 use crate::chart::interpret::constant;
 use crate::chart::{Action, ROOT, When};
-use crate::logic::{EnumId, StateId};
-
-/// What stands for each input and output.
-pub(super) type Ports<'a> = FxHashMap<&'a str, Binding<'a>>;
-
-pub(super) type Port<'a> = (&'a Variables<'a>, &'a Declarator<'a>);
-
-#[derive(Default)]
-pub(super) struct Instances<'a> {
-    /// The charts that are being copied, from the outside in.
-    pub open: Vec<&'a str>,
-    pub done: Vec<Copy<'a>>,
-    /// Declared with `ref`, and not yet given a region.
-    pub unstarted: Vec<Unstarted<'a>>,
-    /// The inputs of each instance in a dataflow region, in order, by the scope of its ports.
-    pub inputs: FxHashMap<ScopeId, Vec<Binding<'a>>>,
-    /// Each chart with the enums whose members it names.
-    pub used_enums: FxHashSet<(&'a str, EnumId)>,
-    /// The enums and constants of each chart.
-    constants: FxHashMap<String, ScopeId>,
-}
-
-#[derive(Clone)]
-pub(super) struct Copy<'a> {
-    pub chart: &'a str,
-    pub name: String,
-    pub state: StateId,
-    pub scope: ScopeId,
-}
-
-impl<'a> Instances<'a> {
-    pub fn inputs(&self, ports: ScopeId) -> Option<Vec<Binding<'a>>> {
-        self.inputs.get(&ports).cloned()
-    }
-}
+use crate::logic::StateId;
 
 impl<'a> Resolver<'a> {
     pub(super) fn reference(&mut self, state: StateId, name: &str, written: &Use) {
@@ -77,7 +41,7 @@ impl<'a> Resolver<'a> {
         self.within(scope, |this| this.initialise_outputs(state, chart));
         self.replaced = replaced;
         self.instances.open.pop();
-        self.instances.done.push(Copy {
+        self.instances.done.push(Instantiation {
             chart: chart.name.text,
             name: format!("{}{name}", self.prefix),
             state,
@@ -94,11 +58,18 @@ impl<'a> Resolver<'a> {
             };
             let binding = match binding {
                 Binding::Valued(signal) => Binding::Variable(signal.value),
-                other => other.clone(),
+                other @ (Binding::Variable(_)
+                | Binding::Constant(_)
+                | Binding::Enum(_)
+                | Binding::Array(_)
+                | Binding::Object(_)
+                | Binding::Method(..)
+                | Binding::HostFunction(_)
+                | Binding::HostValue(_)) => other.clone(),
             };
             let (span, mut block) = (port.name.span.to(initial.span), Block::default());
             let done = self.assign_node(
-                vec![Choice { tests: Vec::new(), binding }],
+                vec![Candidate { tests: Vec::new(), binding }],
                 None,
                 initial,
                 span,
@@ -171,7 +142,7 @@ impl<'a> Resolver<'a> {
 
     fn argument(&mut self, node: &Node) -> Fallible<Binding<'a>> {
         match &node.kind {
-            Kind::Path(path) => return self.only_choice(path),
+            Kind::Path(path) => return self.only_candidate(path),
             Kind::Vector(items) => {
                 return items
                     .iter()
@@ -181,7 +152,12 @@ impl<'a> Resolver<'a> {
             }
             Kind::Text => return Ok(Binding::HostValue(None)),
             _ if self.is_open_host_name(node) => return Ok(Binding::HostValue(None)),
-            _ => {}
+            Kind::Number(_)
+            | Kind::Float(_)
+            | Kind::Bool(_)
+            | Kind::Host(_)
+            | Kind::Call(_)
+            | Kind::Apply(..) => {}
         }
         constant(&self.infer(node)?).map(Binding::Constant).ok_or_else(|| {
             unsupported("an argument that is computed", node.span)

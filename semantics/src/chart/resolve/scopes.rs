@@ -9,9 +9,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Fallible;
-use super::signals::ValuedSignal;
-use crate::logic::{EnumId, Expr, Type, VarId};
+use crate::logic::{BinOp, EnumId, Expr, Type, VarId};
 
 index_vec::define_index_type! {
     pub(super) struct ScopeId = u32;
@@ -80,7 +78,7 @@ impl<'a> Scopes<'a> {
         scope: ScopeId,
         name: Name<'a>,
         binding: Binding<'a>,
-    ) -> Fallible<()> {
+    ) -> Result<(), Diagnostic> {
         self.all[scope].places.insert(name.text, name.span);
         match self.all[scope].names.insert(name.text, binding) {
             Some(_) => {
@@ -143,14 +141,14 @@ impl<'a> Scopes<'a> {
         self.outwards(scope).flat_map(|scope| &scope.names).map(|(&name, binding)| (name, binding))
     }
 
-    pub fn lookup(&self, scope: ScopeId, name: Name) -> Fallible<&Binding<'a>> {
+    pub fn lookup(&self, scope: ScopeId, name: Name) -> Result<&Binding<'a>, Diagnostic> {
         let found = self.outwards(scope).find_map(|scope| scope.names.get(name.text));
         found.ok_or_else(|| {
             unknown(name, self.visible(scope).map(|known| known.0).chain(["true", "false"]))
         })
     }
 
-    pub fn member(&self, object: ScopeId, name: Name) -> Fallible<&Binding<'a>> {
+    pub fn member(&self, object: ScopeId, name: Name) -> Result<&Binding<'a>, Diagnostic> {
         self.own(object, name.text)
             .ok_or_else(|| unknown(name, self.all[object].names.keys().copied()))
     }
@@ -162,4 +160,41 @@ fn unknown<'k>(name: Name, known: impl Iterator<Item = &'k str>) -> Diagnostic {
     Diagnostic::error(format!("unknown name `{}`", name.text))
         .at(name.span)
         .suggest(name.text, known)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ValuedSignal {
+    pub presence: VarId,
+    pub value: VarId,
+    /// What folds the emissions of one reaction, and the variable that has their total so far.
+    pub combination: Option<(BinOp, VarId)>,
+}
+
+/// What a path stands for if all the tests of its indices hold.
+#[derive(Clone)]
+pub(super) struct Candidate<'a> {
+    pub tests: Vec<Expr>,
+    pub binding: Binding<'a>,
+}
+
+impl Binding<'_> {
+    /// Adds the variables that a write to this can change.
+    pub(super) fn variables(&self, found: &mut Vec<VarId>) {
+        match self {
+            Self::Variable(var) => found.push(*var),
+            Self::Valued(signal) => found.extend([signal.presence, signal.value]),
+            Self::Array(elements) => elements.iter().for_each(|element| element.variables(found)),
+            Self::Constant(_)
+            | Self::Enum(_)
+            | Self::Object(_)
+            | Self::Method(..)
+            | Self::HostFunction(_)
+            | Self::HostValue(_) => {}
+        }
+    }
+}
+
+/// The name under which a member is stored: PASTA's hyphens are not legal in a chart.
+pub(super) fn member_name(written: &str) -> String {
+    written.replace('-', "_")
 }

@@ -3,21 +3,12 @@
 use grammars::sctx::ast::{Argument, Call, Kind, Node};
 use grammars::source::{Diagnostic, Span};
 
-use super::declarations::Element;
-use super::paths::Choice;
-use super::scopes::Binding;
-use super::statements::Block;
+use super::block::Block;
+use super::element::Element;
+use super::scopes::{Binding, Candidate, ValuedSignal};
 use super::{Fallible, Resolver, conversions};
 use crate::chart::{Effect, Purpose, Storage, Variable, When};
 use crate::logic::{BinOp, Expr, Type, VarId};
-
-#[derive(Clone, Copy)]
-pub(super) struct ValuedSignal {
-    pub presence: VarId,
-    pub value: VarId,
-    /// What folds the emissions of one reaction, and the variable that has their total so far.
-    combination: Option<(BinOp, VarId)>,
-}
 
 impl<'a> Resolver<'a> {
     pub(super) fn is_signal(&self, var: VarId) -> bool {
@@ -97,7 +88,7 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn emit(
         &mut self,
-        target: Choice,
+        target: Candidate,
         value: Option<Expr>,
         span: Span,
         block: &mut Block,

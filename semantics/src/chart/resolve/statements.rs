@@ -4,78 +4,17 @@ use grammars::limits;
 use grammars::sctx::ast::{self, Assignment, Change, Kind, Node, Statement};
 use grammars::sctx::unsupported;
 use grammars::source::{Diagnostic, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::arrays::{is_ignored, vector};
+use super::block::{Block, Exit, Local};
 use super::conversions::{self, operator};
 use super::hooks::{HOST_WRITE, not_exported};
-use super::paths::Choice;
-use super::scopes::Binding;
+use super::scopes::{Binding, Candidate};
 use super::{Fallible, Resolver};
 use crate::chart::interpret::constant;
 use crate::chart::{Effect, Feature, Variable};
 use crate::logic::{BinOp, Expr, ExprKind, Type, VarId};
-
-/// What is known while code is expanded, so that loops can be unrolled.
-#[derive(Default)]
-pub(super) struct Code {
-    locals: FxHashMap<VarId, Local>,
-    /// How many conditions and calls are around the present statement.
-    pub depth: usize,
-    /// The places of the methods that are being expanded.
-    pub calls: Vec<Span>,
-    /// The parameters whose argument is a difference.
-    pub differences: FxHashSet<VarId>,
-}
-
-struct Local {
-    depth: usize,
-    /// Its value, if that is a constant wherever it can be read.
-    value: Option<Expr>,
-}
-
-impl Code {
-    pub fn known(&self, var: VarId) -> Option<Expr> {
-        self.locals.get(&var)?.value.clone()
-    }
-
-    pub fn is_local(&self, var: VarId) -> bool {
-        self.locals.contains_key(&var)
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Block {
-    pub effects: Vec<Effect>,
-    /// What must hold for the next effect to run.
-    conditions: Vec<Expr>,
-    /// `None` outside a method.
-    pub exit: Option<Exit>,
-    /// Every path has returned.
-    pub has_ended: bool,
-}
-
-pub(super) struct Exit {
-    pub result: Option<VarId>,
-    pub has_returned: VarId,
-    /// Some path has returned, so what follows must test for that.
-    pub is_tested: bool,
-}
-
-impl Block {
-    pub fn ending_in(exit: Exit) -> Self {
-        Self { exit: Some(exit), ..Self::default() }
-    }
-
-    pub fn push(&mut self, effect: Effect) {
-        let exit = self.exit.iter().filter(|exit| exit.is_tested);
-        let goes_on = exit.map(|exit| Expr::var(exit.has_returned, Type::Bool).negated());
-        let guard =
-            Expr::all(goes_on.chain(self.conditions.iter().cloned()).chain(effect.guard.clone()));
-        self.effects
-            .push(Effect { guard: Some(guard).filter(|guard| *guard != Expr::TRUE), ..effect });
-    }
-}
 
 impl<'a> Resolver<'a> {
     pub(super) fn effects(
@@ -276,22 +215,22 @@ impl<'a> Resolver<'a> {
         &mut self,
         path: &ast::Path,
         block: &mut Block,
-    ) -> Fallible<Vec<Choice<'a>>> {
-        let mut choices = self.choices(path)?;
+    ) -> Fallible<Vec<Candidate<'a>>> {
+        let mut candidates = self.candidates(path)?;
         let mut written = Vec::new();
-        choices.iter().for_each(|choice| choice.binding.variables(&mut written));
-        for choice in &mut choices {
-            let test = Expr::all(choice.tests.iter().cloned());
+        candidates.iter().for_each(|candidate| candidate.binding.variables(&mut written));
+        for candidate in &mut candidates {
+            let test = Expr::all(candidate.tests.iter().cloned());
             if test.reads().iter().any(|var| written.contains(var)) {
-                choice.tests = vec![self.kept("is_chosen", test, path.span, block)?];
+                candidate.tests = vec![self.kept("is_chosen", test, path.span, block)?];
             }
         }
-        Ok(choices)
+        Ok(candidates)
     }
 
     pub(super) fn assign_node(
         &mut self,
-        targets: Vec<Choice<'a>>,
+        targets: Vec<Candidate<'a>>,
         op: Option<BinOp>,
         node: &Node,
         span: Span,
@@ -314,12 +253,15 @@ impl<'a> Resolver<'a> {
                     .enumerate()
                     .filter(|(_, value)| !is_ignored(value))
                 {
-                    let element = |Choice { tests, binding }: &Choice<'a>| match binding {
-                        Binding::Array(elements) => Some(Choice {
-                            tests: tests.clone(),
-                            binding: elements.get(index)?.clone(),
-                        }),
-                        _ => None,
+                    let element = |Candidate { tests, binding }: &Candidate<'a>| {
+                        if let Binding::Array(elements) = binding {
+                            Some(Candidate {
+                                tests: tests.clone(),
+                                binding: elements.get(index)?.clone(),
+                            })
+                        } else {
+                            None
+                        }
                     };
                     self.assign_node(
                         targets.iter().filter_map(element).collect(),
@@ -340,7 +282,7 @@ impl<'a> Resolver<'a> {
                     inputs.into_iter().zip(values).filter(|(_, value)| !is_ignored(value))
                 {
                     self.assign_node(
-                        vec![Choice { tests: Vec::new(), binding }],
+                        vec![Candidate { tests: Vec::new(), binding }],
                         op,
                         value,
                         span,
@@ -358,7 +300,7 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn assign(
         &mut self,
-        targets: Vec<Choice<'a>>,
+        targets: Vec<Candidate<'a>>,
         op: Option<BinOp>,
         value: Expr,
         span: Span,
@@ -372,7 +314,7 @@ impl<'a> Resolver<'a> {
             .unwrap_or_default();
         let refuse = |message: String| Err(Diagnostic::error(message).at(span));
         self.spend(targets.len().saturating_mul(value.size()), span)?;
-        for Choice { tests, binding } in targets {
+        for Candidate { tests, binding } in targets {
             let target = match binding {
                 Binding::Variable(var) if !self.is_signal(var) => var,
                 Binding::Variable(_) | Binding::Valued(_) => {
@@ -387,7 +329,12 @@ impl<'a> Resolver<'a> {
                 Binding::Array(_) | Binding::Object(_) => {
                     return refuse(format!("`{name}` has parts; assign one of them"));
                 }
-                _ => return refuse(format!("`{name}` is constant and cannot be assigned")),
+                Binding::Constant(_)
+                | Binding::Enum(_)
+                | Binding::Method(..)
+                | Binding::HostFunction(_) => {
+                    return refuse(format!("`{name}` is constant and cannot be assigned"));
+                }
             };
             let (op, value) = self.update(target, op, value.clone(), span)?;
             let guard = (!tests.is_empty()).then(|| Expr::all(tests));
@@ -464,16 +411,4 @@ fn reads_new_element(assignments: &[Effect], span: Span) -> Option<Diagnostic> {
     let message =
         "as in KIELER, the elements are assigned one after the other, so this reads a new value";
     Some(Diagnostic::warning(message).at(span).help("keep the old value in a variable"))
-}
-
-impl Binding<'_> {
-    /// Adds the variables that a write to this can change.
-    pub(super) fn variables(&self, found: &mut Vec<VarId>) {
-        match self {
-            Self::Variable(var) => found.push(*var),
-            Self::Valued(signal) => found.extend([signal.presence, signal.value]),
-            Self::Array(elements) => elements.iter().for_each(|element| element.variables(found)),
-            _ => {}
-        }
-    }
 }

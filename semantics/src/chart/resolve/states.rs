@@ -7,9 +7,9 @@ use grammars::source::{Diagnostic, Name, Span, syntax};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::declarations::{Destination, Home};
+use super::element::{Destination, Home};
 use super::inheritance::Layer;
-use super::references::Ports;
+use super::instances::Ports;
 use super::scopes::ScopeId;
 use super::{Fallible, Resolver, Site};
 use crate::chart::resolved::{Period, Suspension, ThreadKind};

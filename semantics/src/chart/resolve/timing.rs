@@ -9,11 +9,14 @@ use crate::chart::resolved::Timing;
 use crate::logic::Type;
 
 pub(super) fn read(ledger: &mut Ledger, diagnostics: &mut Diagnostics) -> Timing {
-    let number = |tag: &Tag| match tag.arguments.first().filter(|first| !first.negative)?.lexeme {
-        Lexeme::Number(text) | Lexeme::Float(text) | Lexeme::String(text) => {
+    let number = |tag: &Tag| {
+        if let Lexeme::Number(text) | Lexeme::Float(text) | Lexeme::String(text) =
+            tag.arguments.first().filter(|first| !first.negative)?.lexeme
+        {
             text.parse().ok().filter(|&time: &f64| (0.0..2e9).contains(&time))
+        } else {
+            None
         }
-        _ => None,
     };
     let never_sleeps = ledger.apply_all("@NoSleep");
     let mut longest = None;

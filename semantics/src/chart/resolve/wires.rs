@@ -102,7 +102,22 @@ impl Wires {
             ExprKind::Pre(port, depth) if let Some(&end) = self.ends.get(port) => {
                 Expr::pre(end, expr.ty(), *depth)
             }
-            _ => expr.map_operands(|operand| self.followed(operand)),
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Var(_)
+            | ExprKind::Pre(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Neg(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..)
+            | ExprKind::Ite(_) => expr.map_operands(|operand| self.followed(operand)),
         }
     }
 }

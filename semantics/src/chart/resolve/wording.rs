@@ -59,7 +59,11 @@ impl Resolver<'_> {
             Statement::Change(assignment) => Some(assignment.span),
             Statement::Call(call) => Some(call.span),
             Statement::Host(code) => Some(code.span),
-            _ => None,
+            Statement::Block(_)
+            | Statement::Declare(_)
+            | Statement::If { .. }
+            | Statement::Loop(_)
+            | Statement::Return(..) => None,
         });
         lines.extend(spans.map(|span| self.source.slice(span).to_owned()));
         self.wording.regions.insert(region, lines);

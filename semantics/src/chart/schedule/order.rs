@@ -180,7 +180,18 @@ fn accesses<'c>(
             Op::Initialise(var) if let Some(value) = &chart.variables[var].initial => {
                 (value.reads(), chart.variables[var].span)
             }
-            _ => continue,
+            Op::Skip
+            | Op::IsSetup
+            | Op::IsRunning
+            | Op::WasIn(_)
+            | Op::IsIn(_)
+            | Op::IsTerminated(_)
+            | Op::Count(_)
+            | Op::Initialise(_)
+            | Op::Start(_)
+            | Op::Enter(_)
+            | Op::Take(_)
+            | Op::Stop => continue,
         };
         for var in reads {
             if accesses[var].last().is_some_and(|last| last.step != step || last.write.is_some()) {
@@ -261,9 +272,8 @@ fn explain(chart: &Chart, steps: &IndexVec<StepId, Step>, cycle: &[Predecessor])
         }
         return diagnostic.at(place).help("read `pre(...)` in one of these places");
     }
-    let mut transitions = cycle.iter().filter_map(|link| match steps[link.step].op {
-        Op::Take(id) => Some(chart.transitions[id].span),
-        _ => None,
+    let mut transitions = cycle.iter().filter_map(|link| {
+        if let Op::Take(id) = steps[link.step].op { Some(chart.transitions[id].span) } else { None }
     });
     let diagnostic =
         Diagnostic::error("the chart cannot be scheduled: immediate transitions form a loop")

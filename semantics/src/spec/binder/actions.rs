@@ -32,9 +32,12 @@ impl Binder<'_> {
     }
 
     fn check_is_driven(&self, word: &str, test: Expr) -> Result<Expr, Diagnostic> {
-        let is_set = |part: &Expr| match *part.kind() {
-            ExprKind::Var(var) | ExprKind::Pre(var, _) => self.chart.variables[var].is_written(),
-            _ => matches!(part.kind(), ExprKind::Active(_)),
+        let is_set = |part: &Expr| {
+            if let ExprKind::Var(var) | ExprKind::Pre(var, _) = *part.kind() {
+                self.chart.variables[var].is_written()
+            } else {
+                matches!(part.kind(), ExprKind::Active(_))
+            }
         };
         let idle = || {
             Diagnostic::error(format!(

@@ -118,6 +118,19 @@ fn stays_among(members: Interval, input: VarId, test: &Expr) -> bool {
         ExprKind::And(_) | ExprKind::Or(_) => {
             test.operands().iter().all(|part| stays_among(members, input, part))
         }
-        _ => !test.mentions().contains(&input),
+        ExprKind::Bool(_)
+        | ExprKind::Int(_)
+        | ExprKind::Float(_)
+        | ExprKind::Member(..)
+        | ExprKind::Var(_)
+        | ExprKind::Pre(..)
+        | ExprKind::Supplied(_)
+        | ExprKind::Active(_)
+        | ExprKind::Not(_)
+        | ExprKind::Neg(_)
+        | ExprKind::Cast(..)
+        | ExprKind::Binary(..)
+        | ExprKind::Call(..)
+        | ExprKind::Ite(_) => !test.mentions().contains(&input),
     }
 }

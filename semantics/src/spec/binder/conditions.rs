@@ -53,7 +53,15 @@ impl Binder<'_> {
             Condition::Bounded(name, ..) => word(name).into_iter().collect(),
             Condition::Sent(action) => self.sent[*action].iter().cloned().collect(),
             Condition::Pre(_) => Vec::new(),
-            other => other.operands().iter().flat_map(|operand| self.subjects(operand)).collect(),
+            other @ (Condition::Not(_)
+            | Condition::All(_)
+            | Condition::Any(_)
+            | Condition::Implies(_)
+            | Condition::Iff(_)
+            | Condition::Held(..)
+            | Condition::Since(_)) => {
+                other.operands().iter().flat_map(|operand| self.subjects(operand)).collect()
+            }
         }
     }
 

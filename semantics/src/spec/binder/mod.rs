@@ -310,7 +310,9 @@ impl Binder<'_> {
         let subject = self.read(word)?;
         let compare = |binder: &Self, op, operand: &Operand| match operand {
             Operand::Decimal(bound) => Ok(against(op, subject.clone(), *bound)),
-            _ => binder.operand(operand).map(|bound| compare(op, subject.clone(), bound)),
+            Operand::Constant(_) | Operand::Symbol(_) => {
+                binder.operand(operand).map(|bound| compare(op, subject.clone(), bound))
+            }
         };
         let (test, negated) = match &self.controller.value(literal).meaning {
             Meaning::Member => {
@@ -363,11 +365,10 @@ impl Binder<'_> {
                 value.name
             ))
         })?;
-        let input = match *subject.kind() {
-            ExprKind::Var(var) | ExprKind::Supplied(var) => {
-                Some(var).filter(|&var| self.chart.variables[var].is_free())
-            }
-            _ => None,
+        let input = if let ExprKind::Var(var) | ExprKind::Supplied(var) = *subject.kind() {
+            Some(var).filter(|&var| self.chart.variables[var].is_free())
+        } else {
+            None
         };
         let enumeration = &mut self.chart.enums[id];
         let index = enumeration.members.iter().position(|member| member == name);
@@ -425,6 +426,7 @@ fn compare(op: BinOp, left: Expr, right: Expr) -> Expr {
 }
 
 /// An integer is compared with the decimal itself, and a float with the literal of the same digits.
+#[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
 fn against(op: BinOp, subject: Expr, bound: Decimal) -> Expr {
     let floor = Expr::int(bound.floor());
     match op {

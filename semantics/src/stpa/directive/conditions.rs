@@ -170,7 +170,9 @@ impl Scope<'_> {
                 Operand::Decimal(decimal) => Operand::Decimal(decimal.negated()),
                 symbol @ Operand::Symbol(_) => symbol,
             }),
-            _ => None,
+            Kind::Binary(..) | Kind::In(..) | Kind::Not(_) | Kind::Joined(..) | Kind::Call(..) => {
+                None
+            }
         })
     }
 
@@ -210,11 +212,14 @@ impl Scope<'_> {
             Kind::Name(name) => self.is_number(name.text),
             Kind::Minus(inner) => self.names_a_number(inner),
             Kind::Binary(_, sides) => sides.iter().any(|side| self.names_a_number(side)),
-            _ => false,
+            Kind::Number(_) | Kind::In(..) | Kind::Not(_) | Kind::Joined(..) | Kind::Call(..) => {
+                false
+            }
         }
     }
 
     /// A new name can be a threshold only `beside_number`, where there is something to bound.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
     fn sum(&mut self, node: &Node, beside_number: bool) -> Fallible<Sum> {
         let result = match &node.kind {
             _ if let Some(constant) = self.constant(node)? => {
@@ -245,7 +250,12 @@ impl Scope<'_> {
                     }
                 }
             }
-            _ => {
+            Kind::Number(_)
+            | Kind::Binary(..)
+            | Kind::In(..)
+            | Kind::Not(_)
+            | Kind::Joined(..)
+            | Kind::Call(..) => {
                 let condition =
                     Diagnostic::error("expected a number, found a condition").at(node.span);
                 return Err(condition.help("`<->` says that two conditions agree"));

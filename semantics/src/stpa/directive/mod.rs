@@ -261,7 +261,7 @@ pub(super) fn head(comment: &str) -> Option<(Option<&str>, &str)> {
     Some((id, first_word(rest)))
 }
 
-/// A slip of the pen is an error, since the analyst counts on the directive.
+/// A typo is an error, since the analyst counts on the directive.
 fn unknown(word: &str, span: Span) -> Diagnostic {
     let lower = word.chars().take(20).collect::<String>().to_lowercase();
     let is_near = |name: &&str| {

@@ -1,4 +1,4 @@
-//! Slips of the pen that the parser would pass over, or would report far from their place.
+//! Typos that the parser would pass over, or would report far from their place.
 
 use itertools::Itertools;
 
@@ -39,10 +39,15 @@ pub(super) fn types_in_words(tokens: &[(Token, Span)], types: &[&str]) -> Vec<Di
         .iter()
         .tuple_windows()
         .positions(|(a, b)| (a.0, b.0) == (Token::Name("type"), Token::Fixed(":")));
-    let slip = |start: usize| {
-        let words = tokens[start + 2..].iter().map_while(|&(token, span)| match token {
-            Token::Name(word) if word != "contexts" => Some((word, span)),
-            _ => None,
+    let typo = |start: usize| {
+        let words = tokens[start + 2..].iter().map_while(|&(token, span)| {
+            if let Token::Name(word) = token
+                && word != "contexts"
+            {
+                Some((word, span))
+            } else {
+                None
+            }
         });
         let (words, spans): (Vec<_>, Vec<Span>) = words.take(4).unzip();
         let meant = words.join("-").to_lowercase();
@@ -50,5 +55,5 @@ pub(super) fn types_in_words(tokens: &[(Token, Span)], types: &[&str]) -> Vec<Di
         let error = Diagnostic::error(format!("unknown type `{}`", words.join(" ")));
         Some(error.at(spans.first()?.to(*spans.last()?)).help(format!("did you mean `{meant}`?")))
     };
-    starts.filter_map(slip).collect()
+    starts.filter_map(typo).collect()
 }

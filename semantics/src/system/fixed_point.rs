@@ -1,5 +1,5 @@
 //! Floats that are only ever sums of multiples of a power of two, as clocks are under a fixed tick.
-//! IEEE arithmetic does not round those, so they can be counted in steps, as integers.
+//! IEEE arithmetic does not round those, so they can be counted in steps, as integers: a fixed-point encoding.
 //! That ends at 53 bits, so each sum is marked, and a proof counts only if none gets that far.
 
 use rustc_hash::FxHashSet;
@@ -8,7 +8,7 @@ use super::not_a_number;
 use crate::chart::{Chart, FloatRisks};
 use crate::logic::{BinOp, Cast, Expr, ExprKind, Interval, Type, VarId};
 
-/// The finest grid has 2 to this power steps in 1.
+/// The finest scale has 2 to this power steps in 1.
 const FINEST: i32 = 10;
 /// A constant of more steps leaves too little room below 53 bits.
 const MOST_STEPS: f64 = (1_u64 << 40) as f64;
@@ -16,7 +16,7 @@ const MOST_STEPS: f64 = (1_u64 << 40) as f64;
 /// A double has room for this many steps.
 pub(super) const EXACT: Interval = Interval { lo: -(1 << 53), hi: 1 << 53 };
 
-pub(super) struct Grid {
+pub(super) struct FixedPoint {
     has_floats: bool,
     steps_in_one: f64,
     /// The variables that are kept as a number of steps. Other floats are kept as their number.
@@ -24,7 +24,7 @@ pub(super) struct Grid {
     risks: FloatRisks,
 }
 
-impl Grid {
+impl FixedPoint {
     pub fn new(chart: &Chart) -> Self {
         let is_float = |var: &VarId| chart.variables[*var].ty == Type::Float;
         let writes = chart.float_writes();
@@ -40,19 +40,21 @@ impl Grid {
         }
         let has_floats = chart.variables.indices().any(|var| is_float(&var))
             || chart.expressions().any(|expr| expr.contains(&is_float_constant));
-        let mut grid = Self {
+        let mut encoding = Self {
             has_floats,
             steps_in_one: fineness(writes.iter().map(|write| &write.1)),
             counted,
             risks: FloatRisks::default(),
         };
-        while let Some((var, _)) =
-            writes.iter().find(|(var, value)| grid.counted.contains(var) && !grid.is_counted(value))
+        while let Some((var, _)) = writes
+            .iter()
+            .find(|(var, value)| encoding.counted.contains(var) && !encoding.is_counted(value))
         {
-            grid.counted.remove(var);
+            encoding.counted.remove(var);
         }
-        let risks = FloatRisks::new(writes.iter().filter(|write| !grid.counted.contains(&write.0)));
-        Self { risks, ..grid }
+        let risks =
+            FloatRisks::new(writes.iter().filter(|write| !encoding.counted.contains(&write.0)));
+        Self { risks, ..encoding }
     }
 
     /// `value` as `target` keeps it.
@@ -81,7 +83,22 @@ impl Grid {
             ExprKind::Var(var) | ExprKind::Pre(var, _) if self.counted.contains(var) => {
                 Expr::cast(Cast::ToFloat, in_steps(expr))
             }
-            _ => not_a_number::heeded(
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Float(_)
+            | ExprKind::Member(..)
+            | ExprKind::Var(_)
+            | ExprKind::Pre(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Neg(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..)
+            | ExprKind::Ite(_) => not_a_number::heeded(
                 &self.risks,
                 expr,
                 expr.map_operands(|operand| self.read(operand)),
@@ -112,7 +129,7 @@ impl Grid {
     }
 
     /// Rounding cannot carry an integer across a constant that is far below 53 bits. So it is compared as it is,
-    /// whatever the grid, and an input that is only compared needs no range.
+    /// whatever the scale, and an input that is only compared needs no range.
     fn integer_against(&self, op: BinOp, integer: &Expr, constant: &Expr) -> Option<Expr> {
         let (ExprKind::Cast(Cast::ToFloat, integer), ExprKind::Float(constant)) =
             (integer.kind(), constant.kind())
@@ -132,7 +149,7 @@ impl Grid {
         (exact.abs() < MOST_STEPS).then(|| exact.floor() as i64)
     }
 
-    /// Whether it has [`Grid::steps`]. Building those reads the conditions in it, so to build them in
+    /// Whether it has [`FixedPoint::steps`]. Building those reads the conditions in it, so to build them in
     /// vain would double the work at each level of nesting.
     fn is_counted(&self, expr: &Expr) -> bool {
         let times = |factor: &Expr, other: &Expr| {
@@ -152,20 +169,33 @@ impl Grid {
                 times(&sides[0], &sides[1]) || times(&sides[1], &sides[0])
             }
             ExprKind::Ite(parts) => parts[1..].iter().all(|branch| self.is_counted(branch)),
-            _ => false,
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Member(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..) => false,
         }
     }
 
     /// A float as a number of steps, if it always is one.
     fn steps(&self, expr: &Expr) -> Option<Expr> {
         let steps = self.unmarked_steps(expr)?;
-        Some(match expr.kind() {
-            ExprKind::Cast(..)
-            | ExprKind::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul, _) => {
+        Some(
+            if let ExprKind::Cast(..)
+            | ExprKind::Binary(BinOp::FloatAdd | BinOp::FloatSub | BinOp::FloatMul, _) =
+                expr.kind()
+            {
                 Expr::cast(Cast::Unrounded, steps)
-            }
-            _ => steps,
-        })
+            } else {
+                steps
+            },
+        )
     }
 
     fn unmarked_steps(&self, expr: &Expr) -> Option<Expr> {
@@ -199,7 +229,17 @@ impl Grid {
                 let (then, otherwise) = (self.steps(&parts[1])?, self.steps(&parts[2])?);
                 Some(Expr::ite(self.read(&parts[0]), then, otherwise))
             }
-            _ => None,
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Member(..)
+            | ExprKind::Supplied(_)
+            | ExprKind::Active(_)
+            | ExprKind::Not(_)
+            | ExprKind::Cast(..)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..)
+            | ExprKind::Call(..) => None,
         }
     }
 }
@@ -214,6 +254,7 @@ fn in_steps(read: &Expr) -> Expr {
 }
 
 /// Compares `steps` with a constant between `below` and the next step.
+#[expect(clippy::wildcard_enum_match_arm, reason = "it is about these operators alone")]
 fn between_steps(op: BinOp, steps: Expr, below: i64) -> Option<Expr> {
     Some(match op {
         BinOp::Lt | BinOp::Le => Expr::binary(BinOp::Le, steps, Expr::int(below)),
@@ -231,14 +272,14 @@ fn whole(number: f64) -> Option<Expr> {
     (number.fract() == 0.0 && number.abs() < MOST_STEPS).then_some(Expr::int(number as i64))
 }
 
-/// The fewest steps in 1 that suit every constant which some grid suits.
+/// The fewest steps in 1 that suit every constant which some scale suits.
 fn fineness<'e>(values: impl Iterator<Item = &'e Expr>) -> f64 {
     let mut finest = 1.0_f64;
     for value in values {
         value.walk(&mut |part| {
             if let ExprKind::Float(constant) = part.kind() {
-                let mut grids = (0..=FINEST).map(|power| 2.0_f64.powi(power));
-                let own = grids.find(|steps| whole(constant.value() * steps).is_some());
+                let mut scales = (0..=FINEST).map(|power| 2.0_f64.powi(power));
+                let own = scales.find(|steps| whole(constant.value() * steps).is_some());
                 finest = finest.max(own.unwrap_or(1.0));
             }
         });
