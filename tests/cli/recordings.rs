@@ -15,15 +15,23 @@ fn simulate(sandbox: &Sandbox, trace: &std::path::Path) -> Ran {
     Ran::of(sandbox.command("simulate --trace").arg(trace).arg(trace.with_extension("sctx")))
 }
 
+/// The name of the one that `simulate` runs.
+fn first_chart(file: &std::path::Path) -> String {
+    let text = std::fs::read_to_string(file).unwrap();
+    let head = text.lines().find_map(|line| line.strip_prefix("scchart ")).unwrap();
+    head.split([' ', '{']).next().unwrap().into()
+}
+
 #[test]
 fn every_recorded_trace_is_matched() {
     let (sandbox, traces) = (Sandbox::new(), traces("tests/recordings"));
-    assert!(traces.len() > 160, "{traces:?}");
+    assert!(traces.len() > 218, "{traces:?}");
     for trace in traces {
         let ran = simulate(&sandbox, &trace).exits(0);
-        // The random charts of the core do have the patterns, where these traces do not show them.
-        let is_ordinary = !trace.parent().unwrap().ends_with("core")
-            && !trace.parent().unwrap().ends_with("corners");
+        // The random charts do have the patterns, where these traces do not show them.
+        let is_ordinary = !["core", "corners", "combined"]
+            .iter()
+            .any(|folder| trace.parent().unwrap().ends_with(folder));
         assert!(!is_ordinary || ran.err.is_empty(), "{}", ran.err);
     }
 }
@@ -32,9 +40,9 @@ fn every_recorded_trace_is_matched() {
 fn every_recorded_trace_is_matched_from_the_printed_core() {
     let sandbox = Sandbox::new();
     for trace in traces("tests/recordings") {
-        let core = Ran::of(sandbox.command("export --to core").arg(trace.with_extension("sctx")))
-            .exits(0)
-            .out;
+        let chart = trace.with_extension("sctx");
+        let export = format!("export --to core --chart {}", first_chart(&chart));
+        let core = Ran::of(sandbox.command(&export).arg(chart)).exits(0).out;
         std::fs::write(sandbox.path("core.sctx"), &core).unwrap();
         Ran::of(sandbox.command("simulate core.sctx --trace").arg(&trace)).exits(0);
         let again = Ran::of(&mut sandbox.command("export core.sctx --to core")).exits(0).out;

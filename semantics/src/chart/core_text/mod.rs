@@ -11,3 +11,5 @@ pub(super) use self::read::{read, written};
 pub use self::write::write;
 
 const VERSION: &str = "1";
+/// The turn of an effect that comes before all concurrent writes.
+const FIRST: &str = "first";

@@ -8,8 +8,8 @@ use grammars::sctx::{Tag, Unit, Written};
 use grammars::source::{Diagnostic, Name, Source, Span};
 use itertools::Itertools;
 
-use super::VERSION;
 use super::expressions::{Fallible, Meaning, Names, not_core};
+use super::{FIRST, VERSION};
 use crate::chart::interpret::constant;
 use crate::chart::{
     Action, Annotation, Assumption, Basis, Chart, Driver, Effect, Enumeration, Environment, Fate,
@@ -353,12 +353,11 @@ impl<'a> Reader<'a> {
         let op = op.map(|op| {
             if (op, ty) == (BinOp::Ne, Type::Int) { BinOp::BitXor } else { ty.operator(op) }
         });
-        let reason =
-            if self.has("@Early", span.start) { Reason::SharedTime } else { Reason::Plain };
-        let turn = self
-            .text("@Turn", span.start)
-            .map_or(Ok(0), |turn| turn.parse())
-            .map_err(|_| not_core(*span))?;
+        let (reason, turn) = match self.text("@Turn", span.start).as_deref() {
+            None => (Reason::Plain, 0),
+            Some(FIRST) => (Reason::SharedTime, 0),
+            Some(turn) => (Reason::Plain, turn.parse().map_err(|_| not_core(*span))?),
+        };
         let effect = Effect { reason, turn, ..Effect::new(var, op, self.typed(node, ty)?, *span) };
         let result = effect.result();
         self.chart.variables[var].driver = self.chart.variables[var].driver.with_chart();

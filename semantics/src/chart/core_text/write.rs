@@ -5,7 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::VERSION;
+use super::{FIRST, VERSION};
 use crate::chart::write::quoted;
 use crate::chart::{
     Action, Chart, Depth, Effect, Purpose, ROOT, Reason, RegionId, Statement, Transition, When,
@@ -300,14 +300,14 @@ impl<'c> Writer<'c> {
     }
 
     fn effect(&self, effect: &Effect) -> String {
-        let reason = words([(effect.reason == Reason::SharedTime, "@Early")]);
-        let turn = if effect.turn > 0 { format!("@Turn {} ", effect.turn) } else { String::new() };
+        let turn = match (effect.reason, effect.turn) {
+            (Reason::SharedTime, _) => format!("@Turn {} ", quoted(FIRST)),
+            (Reason::Plain | Reason::Time, 0) => String::new(),
+            (Reason::Plain | Reason::Time, turn) => format!("@Turn {turn} "),
+        };
         let op = effect.op.map_or("", |op| if op == BinOp::Ne { "^" } else { op.symbol() });
-        let assignment = format!(
-            "{reason}{turn}{} {op}= {}",
-            self.variables[effect.target],
-            self.expr(&effect.value)
-        );
+        let assignment =
+            format!("{turn}{} {op}= {}", self.variables[effect.target], self.expr(&effect.value));
         match &effect.guard {
             Some(guard) => format!("{{ if ({}) {{ {assignment} }} }}", self.expr(guard)),
             None => assignment,
