@@ -4,9 +4,10 @@ use itertools::Itertools;
 
 use super::draft::Draft;
 use super::grid::{Row, Sheet};
-use super::header::{Header, Role};
+use super::header::Header;
 use super::lists::{self, ItemColumns};
 use super::log::Log;
+use super::role::Role;
 use super::settings::Settings;
 use super::words::{self, Declaring, Kind, titles};
 use super::{ids, ucas};

@@ -8,6 +8,7 @@ use super::draft::{Declared, Draft, Mention, MentionId, Variable};
 use super::grid::{Form, Spot};
 use super::log::{Log, Question, quoted};
 use super::range::{Bound, Range, Reader};
+use super::role::Role;
 use super::settings::{DecimalMark, Settings};
 use super::value::{Choice, Reading, Sense, Term};
 use super::{lists, words};
@@ -88,7 +89,7 @@ impl Domain {
             .unique_by(|value| &value.text)
             .collect_vec();
         let reading = match settings.role(&variable.name, None).map(Into::into) {
-            Some(super::header::Role::Variable(reading)) => reading,
+            Some(Role::Variable(reading)) => reading,
             _ => variable.reading,
         };
         let reader = Reader {

@@ -3,65 +3,12 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use semantics::stpa::RuleType;
 
 use super::grid::{Row, Spot};
-use super::settings::{ColumnRole, Settings};
+use super::role::Role;
+use super::settings::Settings;
 use super::value::Reading;
-use super::words::{self, Kind};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    Id,
-    Controller,
-    /// The component that gets the action.
-    Target,
-    Action,
-    Type,
-    Hazards,
-    /// Says whether the row is a UCA at all.
-    Hazardous,
-    /// Has ticks, or prose, for one type.
-    Mark(Kind),
-    /// The whole context in one cell.
-    Context,
-    Text,
-    Directives,
-    Variable(Reading),
-    Note,
-    /// What `export` worked out from the rest.
-    Result,
-    /// It is as likely to be a variable as not.
-    Unclear,
-}
-
-impl From<ColumnRole> for Role {
-    fn from(given: ColumnRole) -> Self {
-        let mark = |kind| Self::Mark(Kind::Rule(kind));
-        match given {
-            ColumnRole::Id => Self::Id,
-            ColumnRole::Controller => Self::Controller,
-            ColumnRole::Action => Self::Action,
-            ColumnRole::Type => Self::Type,
-            ColumnRole::Hazards => Self::Hazards,
-            ColumnRole::Hazardous => Self::Hazardous,
-            ColumnRole::Text => Self::Text,
-            ColumnRole::Context => Self::Context,
-            ColumnRole::Note => Self::Note,
-            ColumnRole::Variable => Self::Variable(Reading::AsWritten),
-            ColumnRole::Words => Self::Variable(Reading::Words),
-            ColumnRole::Boolean => Self::Variable(Reading::Boolean),
-            ColumnRole::Decimal => Self::Variable(Reading::Decimal),
-            ColumnRole::Provided => mark(RuleType::Provided),
-            ColumnRole::NotProvided => mark(RuleType::NotProvided),
-            ColumnRole::TooEarly => mark(RuleType::TooEarly),
-            ColumnRole::TooLate => mark(RuleType::TooLate),
-            ColumnRole::WrongTime => mark(RuleType::WrongTime),
-            ColumnRole::AppliedTooLong => mark(RuleType::AppliedTooLong),
-            ColumnRole::StoppedTooSoon => mark(RuleType::StoppedTooSoon),
-        }
-    }
-}
+use super::words;
 
 pub(super) struct Column {
     pub title: String,
@@ -85,11 +32,11 @@ impl Column {
     /// `over` is the title above this one.
     fn new(title: &str, over: Option<&str>, row: &Row, at: usize, settings: &Settings) -> Self {
         let given = settings.role(title, Some(at)).map(Role::from);
-        let own = words::title(title);
+        let own = Role::of_title(title);
         let is_under_variables =
             over.is_some_and(|over| words::is_over_variables(over) && words::kind(over).is_none());
         let role = match over
-            .map(|over| (words::kind(&format!("{over} {title}")), words::title(over)))
+            .map(|over| (words::kind(&format!("{over} {title}")), Role::of_title(over)))
         {
             Some((Some(kind), _)) if !is_under_variables => Role::Mark(kind),
             Some(_) if is_under_variables && !matches!(own, Some(Role::Mark(_))) => VARIABLE,

@@ -26,6 +26,7 @@ mod log;
 mod names;
 mod range;
 mod read;
+mod role;
 mod settings;
 mod ucas;
 mod value;

@@ -5,8 +5,8 @@ use semantics::stpa::ItemKind;
 
 use super::draft::{Declared, Draft, Item};
 use super::grid::{Row, Spot};
-use super::header::Role;
 use super::log::Log;
+use super::role::Role;
 use super::words::{self, Declaring, titles};
 use super::{ids, value};
 
@@ -23,7 +23,7 @@ impl ItemColumns {
     /// `None` unless `header` has the title of such a list, or one for ids and one for their words.
     pub fn of(header: &Row) -> Option<Self> {
         let find = |role| {
-            header.own().find(|(_, title)| words::title(title) == Some(role)).map(|(at, _)| at)
+            header.own().find(|(_, title)| Role::of_title(title) == Some(role)).map(|(at, _)| at)
         };
         let listed = header
             .own()
@@ -154,7 +154,7 @@ pub(super) fn variables(header: &Row, rows: &[&Row], draft: &mut Draft, log: &mu
     };
     let owner = header
         .own()
-        .find(|(_, title)| words::title(title) == Some(Role::Controller))
+        .find(|(_, title)| Role::of_title(title) == Some(Role::Controller))
         .map(|(at, _)| at);
     let columns =
         [owner, find(Declaring::Variable), find(Declaring::Values), find(Declaring::Definition)];

@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use semantics::stpa::{ItemKind, RuleType};
 
-use super::header::Role;
 use super::log::quoted;
 
 /// What `export` writes, and `import` knows again. No title can be the name of a variable.
@@ -68,7 +67,7 @@ pub(super) fn fold(text: &str) -> String {
     words.split_whitespace().join(" ")
 }
 
-fn is_among(word: &str, list: &str) -> bool {
+pub(super) fn is_among(word: &str, list: &str) -> bool {
     list.split(", ").contains(word)
 }
 
@@ -355,65 +354,6 @@ pub(super) fn kinds(text: &str) -> Option<Vec<Kind>> {
         (Some(whole), _) => Some(vec![whole]),
         (None, listed) => listed,
     }
-}
-
-/// What a column with this title is, unless it is a variable.
-pub(super) fn title(text: &str) -> Option<Role> {
-    let exported = [
-        (titles::DIRECTIVES, Role::Directives),
-        (titles::DEMAND, Role::Result),
-        (titles::VERDICT, Role::Result),
-        (titles::EXPLANATION, Role::Result),
-    ];
-    let usual = [
-        (
-            Role::Id,
-            "id, no, nr, number, row, rule id, uca id, uca no, uca nr, uca number, test case, ca analysis id",
-        ),
-        (Role::Controller, "controller, controller name, sent by, regler"),
-        (Role::Target, "controlled process, receiver, sent to"),
-        (
-            Role::Action,
-            "control action, control actions, control action ca, action, ca, ca id, command, interaction, aktion, kontrollaktion, steuerungsaktion",
-        ),
-        (Role::Type, "type, uca type, type of uca, uca category, kind, guide word, guideword, typ"),
-        (
-            Role::Hazards,
-            "hazard, hazards, hazard id, hazard ids, linked hazard, linked hazards, related hazard, related hazards, associated hazards, \
-            link to hazards, links to hazards, hazard link, hazard links, leads to, gefahr, gefahren, gefahrdung, gefahrdungen",
-        ),
-        (
-            Role::Hazardous,
-            "hazardous, is hazardous, unsafe, analysis result, hazardous control action, gefahrlich",
-        ),
-        (
-            Role::Context,
-            "context, uca context, unsafe context, condition, conditions, when, kontext",
-        ),
-        (
-            Role::Text,
-            "description, text, uca, ucas, uca description, uca definition, uca text, unsafe control action, unsafe control actions, \
-            unsafe control action uca, unsafe control action summary, statement, beschreibung",
-        ),
-        (
-            Role::Note,
-            "comment, comments, note, notes, remark, remarks, rationale, justification, explanation, severity, likelihood, asil, author, \
-            reviewer, reviewed by, owner, date, reference, references, verdict, losses, linked losses, mitigation, kommentar, bemerkung, begrundung",
-        ),
-        (
-            Role::Unclear,
-            "status, priority, category, class, source, target, from, to, result, reason, risk, name, ok, safe",
-        ),
-    ];
-    let folded = fold(text);
-    let mentions = |list: &str| folded.split(' ').any(|word| is_among(word, list));
-    let exported = exported.into_iter().find(|known| known.0 == text).map(|known| known.1);
-    exported
-        .or((text == "#").then_some(Role::Id))
-        .or_else(|| usual.into_iter().find(|known| is_among(&folded, known.1)).map(|known| known.0))
-        .or_else(|| kind(text).map(Role::Mark))
-        .or(mentions("constraint, constraints, scenario, scenarios, requirement, requirements, comment, comments, notes, rationale").then_some(Role::Note))
-        .or(mentions("hazard, hazards, hazardous, unsafe, uca, too, provided, providing, id").then_some(Role::Unclear))
 }
 
 /// A title over several columns that are all variables.

@@ -14,7 +14,7 @@ use semantics::statement::InputKind;
 use semantics::stpa::{Analysis, Controller};
 use synthesis::{Obstacle, Space};
 
-use super::choice::Choice;
+use super::model_finder::ModelFinder;
 use super::values::{chosen_bounds, impossible_values};
 use super::{Audience, Interface, NoModel, Options, Subject, Verifier, unbound};
 
@@ -89,7 +89,7 @@ pub(super) fn with_model(
     let (analysis, file) = (&analysis?, file?);
     let mut subjects = blank_subjects(analysis, options)?;
     let wanted = chart_names(&analysis.controllers);
-    let chosen = Choice { file: &file, source, options }.charts(&mut subjects, &wanted)?;
+    let chosen = ModelFinder { file: &file, source, options }.charts(&mut subjects, &wanted)?;
     if options.controller.is_none() {
         subjects[0].warn(&analysis.source, &unchecked_exclusions(analysis));
     }

@@ -4,6 +4,7 @@ use grammars::source::{Diagnostic, Error, Source, Span};
 use itertools::Itertools;
 
 use crate::grid::{Form, Grid, Sheet, Spot, Usage};
+use crate::role::Role;
 use crate::settings::Settings;
 use crate::words;
 
@@ -26,7 +27,7 @@ fn guess_separator(text: &str) -> u8 {
             records(text, separator).take(SAMPLE).filter(|record| record.len() > 1).collect_vec();
         let titles = sample
             .iter()
-            .map(|record| record.iter().filter(|field| words::title(field).is_some()).count())
+            .map(|record| record.iter().filter(|field| Role::of_title(field).is_some()).count())
             .max();
         (titles, sample.iter().map(csv::StringRecord::len).counts().into_values().max())
     };

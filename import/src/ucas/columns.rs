@@ -6,7 +6,8 @@ use super::Table;
 use crate::blocks::caption;
 use crate::draft::Draft;
 use crate::grid::{Row, column_name};
-use crate::header::{Column, Role};
+use crate::header::Column;
+use crate::role::Role;
 use crate::value::{self, Reading};
 use crate::words;
 

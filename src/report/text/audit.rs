@@ -3,7 +3,8 @@
 use grammars::source::{counted, printable};
 use itertools::Itertools;
 
-use super::{bold, coloured, verdicts};
+use super::style::{bold, coloured};
+use super::verdicts;
 use crate::audit::evidence::Discrepancy;
 use crate::audit::recheck::{Recheck, Rerun};
 use crate::audit::{Audit, Finding, Level, Summary};

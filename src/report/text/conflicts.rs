@@ -3,7 +3,9 @@
 use grammars::source::counted;
 use itertools::Itertools;
 
-use super::{bold, coloured, indented, trace, verdicts};
+use super::style::{bold, coloured, indented};
+use super::table::trace;
+use super::verdicts;
 use crate::conflicts::{Entry, Mend, Overview, TickedRow};
 use crate::results::Status;
 

@@ -3,7 +3,8 @@
 use grammars::source::{counted, printable};
 use itertools::Itertools;
 
-use super::{aligned, bold, coloured, indented};
+use super::style::{bold, coloured, indented};
+use super::table::aligned;
 use crate::monitor::{Excerpt, Monitoring, Observation};
 use crate::results::Status;
 

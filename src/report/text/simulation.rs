@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use grammars::source::counted;
 
-use super::coloured;
+use super::style::coloured;
 use super::table::{Layout, Widths};
 use crate::results::Status;
 use crate::simulate::{Simulated, Simulation};

@@ -3,7 +3,8 @@
 use grammars::source::{counted, printable};
 use itertools::Itertools;
 
-use super::{aligned, bold, indented};
+use super::style::{bold, indented};
+use super::table::aligned;
 use crate::suite::{Coverage, Criterion, Score, Suite, Suites};
 
 /// Of a list of what is open. The JSON has all.

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::style::bold;
 use crate::results::{Step, Trace};
 
 /// A counterexample longer than this loses its middle.
@@ -68,7 +69,7 @@ impl Layout<'_> {
         let mark = self.mark.filter(|mark| mark.0 == number);
         let notes = [
             (self.loop_start == Some(number)).then(|| "<- loop starts here".into()),
-            mark.map(|(_, mark)| super::bold(format!("<- {mark}"))),
+            mark.map(|(_, mark)| bold(format!("<- {mark}"))),
             (mark.is_none() && !step.demands.is_empty())
                 .then(|| format!("({})", step.demands.join("; "))),
         ];

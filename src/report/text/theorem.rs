@@ -3,7 +3,9 @@
 use grammars::source::counted;
 use itertools::Itertools;
 
-use super::{aligned, bold, coloured, indented, verdicts};
+use super::style::{bold, coloured, indented};
+use super::table::aligned;
+use super::verdicts;
 use crate::theorem::{Outcome, Sweep, Tally, Trial};
 
 pub(crate) fn trials(trials: &[Trial]) -> String {

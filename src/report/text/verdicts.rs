@@ -5,7 +5,8 @@ use grammars::source::counted;
 use itertools::Itertools;
 use semantics::statement::{Model, Statement};
 
-use super::{aligned, bold, coloured, indented, trace};
+use super::style::{bold, coloured, indented};
+use super::table::{aligned, trace};
 use crate::results::{
     ConflictReport, DeadEndReport, Premise, PropertyResult, Provenance, Report, Status,
 };

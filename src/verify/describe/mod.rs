@@ -8,10 +8,11 @@ mod words;
 use grammars::source::Source;
 use itertools::Itertools;
 use semantics::logic::StateId;
+use semantics::problem::Problem;
 use semantics::statement::{Model, SourceFile, Statement};
 
 use super::options::keyword;
-use super::{Options, Problem, Subject};
+use super::{Options, Subject};
 
 pub(crate) use self::assumptions::restriction_text;
 pub(crate) use self::demands::{formula_content, of_informal, of_property, of_rule};

@@ -7,13 +7,13 @@ use semantics::statement::InputKind;
 
 use super::{Options, Subject};
 
-pub(super) struct Choice<'a> {
+pub(super) struct ModelFinder<'a> {
     pub file: &'a File<'a>,
     pub source: &'a Source,
     pub options: &'a Options,
 }
 
-impl Choice<'_> {
+impl ModelFinder<'_> {
     /// For each subject: the chart with the name that is `wanted` for its controller, the outermost one
     /// that holds that, or the only one.
     pub fn charts(
