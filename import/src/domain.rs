@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::draft::{Declared, Draft, Mention, MentionId, Variable};
 use super::grid::{Form, Spot};
-use super::log::{Log, Question, quoted};
+use super::log::{Ambiguity, Log, quoted};
 use super::range::{Bound, Range, Reader};
 use super::role::Role;
 use super::settings::{DecimalMark, Settings};
-use super::value::{Choice, Reading, Sense, Term};
+use super::value::{Alternatives, Reading, Sense, Term};
 use super::{lists, words};
 
 index_vec::define_index_type! { pub(super) struct ValueId = u32; }
@@ -53,7 +53,7 @@ enum Sort {
 enum Said {
     Any,
     Declared(usize),
-    Choice(Choice),
+    Alternatives(Alternatives),
     NotUnderstood,
 }
 
@@ -96,7 +96,7 @@ impl Domain {
             variable: &variable.name,
             mark: settings.decimal,
             units: Vec::new(),
-            question: None,
+            ambiguity: None,
         };
         let (values, by_text, by_definition) = Default::default();
         Builder {
@@ -133,7 +133,9 @@ impl Builder<'_> {
             .map(|mention| self.said(mention, declared, |text| alone.contains(&words::key(text))))
             .collect_vec();
         let in_cells = said.iter().zip(&variable.mentions).flat_map(|(said, mention)| match said {
-            Said::Choice(choice) => choice.terms.iter().map(|term| (term, &mention.spot)).collect(),
+            Said::Alternatives(alternatives) => {
+                alternatives.terms.iter().map(|term| (term, &mention.spot)).collect()
+            }
             _ => Vec::new(),
         });
         let sort = self.sort(
@@ -152,7 +154,9 @@ impl Builder<'_> {
         let meanings = said.into_iter().zip(&variable.mentions).map(|(said, mention)| match said {
             Said::Any => Meaning::Any,
             Said::Declared(at) => Meaning::Among { values: vec![ids[at]], is_negated: false },
-            Said::Choice(choice) => self.meaning(&choice, sort, is_closed, mention),
+            Said::Alternatives(alternatives) => {
+                self.meaning(&alternatives, sort, is_closed, mention)
+            }
             Said::NotUnderstood => Meaning::NotUnderstood,
         });
         let meanings = meanings.collect();
@@ -170,7 +174,7 @@ impl Builder<'_> {
                 let mut exact = Reader {
                     mark: Some(DecimalMark::Point),
                     units: Vec::new(),
-                    question: None,
+                    ambiguity: None,
                     ..self.reader
                 };
                 exact
@@ -203,8 +207,8 @@ impl Builder<'_> {
     }
 
     fn pass_on_question(&mut self, spot: &Spot) -> bool {
-        let question = self.reader.question.take();
-        question.map(|Question { doubt, help }| self.log.ask(spot, doubt, help)).is_some()
+        let ambiguity = self.reader.ambiguity.take();
+        ambiguity.map(|Ambiguity { message, help }| self.log.ask(spot, message, help)).is_some()
     }
 
     fn said(
@@ -214,7 +218,7 @@ impl Builder<'_> {
         is_known: impl Fn(&str) -> bool,
     ) -> Said {
         let only = |sense| {
-            Said::Choice(Choice {
+            Said::Alternatives(Alternatives {
                 is_negated: false,
                 terms: vec![Term { text: text.clone(), sense }],
             })
@@ -251,7 +255,7 @@ impl Builder<'_> {
             _ => {
                 self.reader.mark =
                     if *form == Form::Number { Some(DecimalMark::Point) } else { usual_mark };
-                self.reader.choice(text, is_known).map(Said::Choice)
+                self.reader.alternatives(text, is_known).map(Said::Alternatives)
             }
         };
         self.reader.mark = usual_mark;
@@ -336,16 +340,16 @@ impl Builder<'_> {
         id
     }
 
-    /// If the list of values `is_closed`, another is likely a slip.
+    /// If the list of values `is_closed`, another is likely a typo.
     fn meaning(
         &mut self,
-        choice: &Choice,
+        alternatives: &Alternatives,
         sort: Sort,
         is_closed: bool,
         mention: &Mention,
     ) -> Meaning {
         let mut values = Vec::new();
-        for term in &choice.terms {
+        for term in &alternatives.terms {
             let is_variable =
                 self.names.iter().any(|name| words::key(name) == words::key(&term.text));
             if is_variable && sort == Sort::Words && matches!(term.sense, Sense::Either(_)) {
@@ -377,7 +381,7 @@ impl Builder<'_> {
         }
         Meaning::Among {
             values: values.into_iter().unique().collect(),
-            is_negated: choice.is_negated,
+            is_negated: alternatives.is_negated,
         }
     }
 
@@ -414,7 +418,7 @@ impl Builder<'_> {
             }
             Sort::Words if is_declared && self.values.len() > 1 => {}
             Sort::Words => {
-                self.warn_of_slips();
+                self.warn_of_typos();
                 let shown = self.values.iter().map(|value| format!("`{}`", value.text)).join(", ");
                 let added = ["other", "something else"]
                     .into_iter()
@@ -432,9 +436,9 @@ impl Builder<'_> {
         }
     }
 
-    fn warn_of_slips(&mut self) {
+    fn warn_of_typos(&mut self) {
         for pair in words::lookalikes(self.values.iter().map(|value| value.text.as_str())) {
-            self.log.warn(&self.variable.spot, words::slip_warning(pair, "values"));
+            self.log.warn(&self.variable.spot, words::typo_warning(pair, "values"));
         }
     }
 }

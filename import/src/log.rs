@@ -10,13 +10,13 @@ pub(super) struct Log {
     pub warnings: Vec<String>,
     /// Text that has no place in an analysis, each with where it was.
     pub kept: Vec<String>,
-    questions: Vec<Diagnostic>,
+    ambiguities: Vec<Diagnostic>,
 }
 
 /// Something that can be read in two ways, and the options that settle it.
 #[derive(Clone)]
-pub(super) struct Question {
-    pub doubt: String,
+pub(super) struct Ambiguity {
+    pub message: String,
     pub help: String,
 }
 
@@ -30,15 +30,16 @@ impl Log {
     }
 
     /// This ends the import, once all else has been looked at.
-    pub fn ask(&mut self, spot: &Spot, doubt: impl AsRef<str>, help: impl Into<String>) {
-        self.questions
-            .push(Diagnostic::error(format!("{spot}: {}", one_line(doubt.as_ref()))).help(help));
+    pub fn ask(&mut self, spot: &Spot, message: impl AsRef<str>, help: impl Into<String>) {
+        self.ambiguities
+            .push(Diagnostic::error(format!("{spot}: {}", one_line(message.as_ref()))).help(help));
     }
 
     pub fn check(&mut self, files: &str) -> Result<(), Error> {
         let mut diagnostics = Diagnostics::default();
         // One answer settles all that have the same help.
-        diagnostics.extend(self.questions.drain(..).unique_by(|question| question.help.clone()));
+        diagnostics
+            .extend(self.ambiguities.drain(..).unique_by(|ambiguity| ambiguity.help.clone()));
         diagnostics.finish(&Source::new(files, "")).map(drop)
     }
 }

@@ -2,7 +2,7 @@
 
 use semantics::stpa::Decimal;
 
-use super::log::{Question, quoted};
+use super::log::{Ambiguity, quoted};
 use super::settings::DecimalMark;
 use super::words;
 
@@ -76,7 +76,7 @@ pub(super) struct Reader<'a> {
     /// Those that have followed a number.
     pub units: Vec<String>,
     /// Set where a number can be read in two ways.
-    pub question: Option<Question>,
+    pub ambiguity: Option<Ambiguity>,
 }
 
 const SIGNS: [(&str, &str); 11] = [
@@ -346,8 +346,10 @@ impl Reader<'_> {
                 let help = format!(
                     "`--decimal comma` or `--decimal point` says which mark starts the fraction{list}"
                 );
-                self.question =
-                    Some(Question { doubt: format!("`{digits}` can be read in two ways"), help });
+                self.ambiguity = Some(Ambiguity {
+                    message: format!("`{digits}` can be read in two ways"),
+                    help,
+                });
                 None
             }
         }

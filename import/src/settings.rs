@@ -130,7 +130,7 @@ impl Settings {
         self.sheets.is_empty() || self.sheets.iter().any(|wanted| self.meets(wanted, name))
     }
 
-    /// An option that matches nothing is a slip, and leaves open what it was meant to settle.
+    /// An option that matches nothing is a mistake, and leaves open what it was meant to settle.
     pub(super) fn check_use(&self) -> Result<(), Error> {
         let given = (self.sheets.iter().map(|name| ("--sheet", "sheet", name)))
             .chain(self.columns.iter().map(|pair| ("--column", "column", &pair.0)))

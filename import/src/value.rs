@@ -18,7 +18,7 @@ pub(super) enum Reading {
 }
 
 /// The variable has one of `terms`, or none of them.
-pub(super) struct Choice {
+pub(super) struct Alternatives {
     pub is_negated: bool,
     pub terms: Vec<Term>,
 }
@@ -102,7 +102,11 @@ pub(super) fn tests(text: &str) -> Option<Vec<(&str, &str)>> {
 
 impl Reader<'_> {
     /// `is_known` tells the values that stand alone elsewhere. `None` if it is not understood.
-    pub fn choice(&mut self, text: &str, is_known: impl Fn(&str) -> bool) -> Option<Choice> {
+    pub fn alternatives(
+        &mut self,
+        text: &str,
+        is_known: impl Fn(&str) -> bool,
+    ) -> Option<Alternatives> {
         self.check_first_comma(text)?;
         let text = normalised(text);
         let bare = match text.split_once('=') {
@@ -141,7 +145,7 @@ impl Reader<'_> {
         let bracketed = list
             .strip_prefix(['[', '('])
             .and_then(|rest| rest.strip_suffix([']', ')']))
-            .filter(|_| !is_interval && self.question.is_none());
+            .filter(|_| !is_interval && self.ambiguity.is_none());
         let by_slash = |part| {
             if str::split(part, '/').all(&is_known) {
                 str::split(part, '/').collect_vec()
@@ -174,7 +178,7 @@ impl Reader<'_> {
         let says_or = [" or ", " oder ", "|"].iter().any(|word| list.to_lowercase().contains(word));
         let may_be_both =
             !says_or && ranges().any(|first| ranges().any(|other| first.faces(other)));
-        (!may_be_both).then_some(Choice { is_negated: whole.or(single).is_some(), terms })
+        (!may_be_both).then_some(Alternatives { is_negated: whole.or(single).is_some(), terms })
     }
 
     /// `0,10+` may be a list just as `0,10` may. `None` if that has to be asked.

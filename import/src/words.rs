@@ -123,7 +123,7 @@ pub(super) fn is_about_desired(title: &str) -> Option<bool> {
     (is_desired != has("uca, ucas, unsafe, hazardous")).then_some(is_desired)
 }
 
-/// The pairs among the first of `texts` of which one may be a slip for the other.
+/// The pairs among the first of `texts` of which one may be a typo for the other.
 pub(super) fn lookalikes<'t>(texts: impl Iterator<Item = &'t str>) -> Vec<[&'t str; 2]> {
     const COMPARED: usize = 100;
     let is_word = |key: &str| {
@@ -143,7 +143,7 @@ pub(super) fn lookalikes<'t>(texts: impl Iterator<Item = &'t str>) -> Vec<[&'t s
 }
 
 /// `what` the two are read as, in the plural.
-pub(super) fn slip_warning([first, second]: [&str; 2], what: &str) -> String {
+pub(super) fn typo_warning([first, second]: [&str; 2], what: &str) -> String {
     format!(
         "`{first}` and `{second}` are read as two {what}; `--read {} {}` makes them one",
         quoted(second),
@@ -266,7 +266,7 @@ const TYPE_WORDS: [(&str, &str); 13] = [
     ),
 ];
 
-/// `None` if it has any other word. A long word may have one slip.
+/// `None` if it has any other word. A long word may have one typo.
 fn type_words(text: &str) -> Option<Vec<&'static str>> {
     let counts_as = |word: &str| {
         let is_near = |known: &str| {

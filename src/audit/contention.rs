@@ -37,7 +37,7 @@ pub(super) fn findings(analysis: &Analysis, verifier: &Verifier) -> Vec<Finding>
             continue;
         };
         for [a, b] in clashes {
-            let duty = |controller: &Controller, rule: &Rule| {
+            let demand = |controller: &Controller, rule: &Rule| {
                 let action = &controller.actions[rule.action].name;
                 format!(
                     "{} must send {action} when {} ({})",
@@ -49,8 +49,8 @@ pub(super) fn findings(analysis: &Analysis, verifier: &Verifier) -> Vec<Finding>
             let target = &first.actions[a.action].target;
             let message = format!(
                 "{}, and {}: {target} can get both at once",
-                duty(first, a),
-                duty(second, b)
+                demand(first, a),
+                demand(second, b)
             );
             let places = [a, b].map(|rule| Place::new(&analysis.source, rule.span));
             findings.push(Finding::new(

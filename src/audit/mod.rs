@@ -171,7 +171,7 @@ pub(crate) fn verdict_findings(report: &Report) -> Vec<Finding> {
             (Verdict::Holds, _) if let Some(why) = &result.vacuous => {
                 (Code::Vacuous, format!("{} holds vacuously: {why}", result.id))
             }
-            (Verdict::Holds, _) if let Some(why) = &result.vacuity_doubt => (
+            (Verdict::Holds, _) if let Some(why) = &result.vacuity_unknown => (
                 Code::Incomplete,
                 format!("it is not known whether {} holds vacuously: {why}", result.id),
             ),

@@ -22,7 +22,7 @@ pub(crate) struct Recheck {
     pub rerun: Option<Rerun>,
 }
 
-/// Whoever edits a bundle can mend its hashes, but not this.
+/// Whoever edits a bundle can fix its hashes, but not this.
 #[derive(Serialize, schemars::JsonSchema)]
 pub(crate) struct Rerun {
     pub analysis: String,

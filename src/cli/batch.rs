@@ -17,7 +17,7 @@ use crate::results::Report;
 use crate::verify::{self, Options, Verified, Verifier};
 
 /// What the flags ask for.
-pub(super) struct Request<'a> {
+pub(super) struct BatchFlags<'a> {
     /// Changes a case's options, or the usual ones, to those of this run.
     pub flags: &'a dyn Fn(Options) -> Result<Options, Error>,
     pub certify: bool,
@@ -39,7 +39,7 @@ pub(super) struct Batch {
 
 type Job = (Case, Arc<Verifier>);
 
-impl Request<'_> {
+impl BatchFlags<'_> {
     /// All are made before any work starts, so that they have one deadline.
     fn verifiers(
         &self,
@@ -70,15 +70,15 @@ impl Request<'_> {
 impl Batch {
     pub fn check(
         cases: Cases,
-        request: &Request,
+        asked: &BatchFlags,
         cancel: &Cancel,
         check: impl Fn(&Case, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
     ) -> Result<Self, Error> {
-        let flagged = (request.flags)(Options::default())?;
+        let flagged = (asked.flags)(Options::default())?;
         let shared =
             cases.iter().flatten().map(|case| case.path().to_owned()).duplicates().collect_vec();
         let meter = Meter::start();
-        let jobs = request.verifiers(cases, &meter, cancel)?.into_par_iter().with_max_len(1);
+        let jobs = asked.verifiers(cases, &meter, cancel)?.into_par_iter().with_max_len(1);
         let checked: Vec<_> = jobs
             .map(|job| {
                 let (case, verifier) = job?;
@@ -100,7 +100,7 @@ impl Batch {
         if errors.is_empty() {
             errors.extend(batch.check_names(&flagged).err());
         }
-        if let Some(folder) = &request.reporting.keep {
+        if let Some(folder) = &asked.reporting.keep {
             errors.extend(files::keep(folder, &artifacts(batch.verified()), cancel).err());
         }
         errors.iter().for_each(|error| batch.add_error(error));

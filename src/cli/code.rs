@@ -11,7 +11,7 @@ use semantics::chart::{Chart, ROOT};
 use semantics::logic::{Interval, VarId};
 
 use super::arguments::Export;
-use super::export::{Setting, asked_about, no_model, only_model, prepare};
+use super::export::{ChartContext, asked_about, no_model, only_model, prepare};
 use super::selection::Flag;
 use super::{files, output};
 use crate::codegen::{self, Blueprint, Code, Language, preface};
@@ -43,7 +43,7 @@ pub(super) fn export(
     let outcome = if arguments.monitor {
         Outcome::Made(monitors(arguments)?)
     } else {
-        controller(arguments, Setting::InItsCase, None, cancel)?
+        controller(arguments, ChartContext::InItsCase, None, cancel)?
     };
     let code = match outcome {
         Outcome::Made(code) => code,
@@ -93,11 +93,11 @@ fn file_name(path: &Path) -> String {
 /// `of_loop` has the verdicts on the case of which the chart is a part.
 fn controller(
     arguments: &Export,
-    setting: Setting,
+    context: ChartContext,
     of_loop: Option<Report>,
     cancel: &Cancel,
 ) -> Result<Outcome, Error> {
-    let (case, verifier) = &prepare(arguments, setting, cancel)?;
+    let (case, verifier) = &prepare(arguments, context, cancel)?;
     if !verifier.options.only.is_empty() {
         return Err(Error::about("--only", "every rule is checked before code is written"));
     }
@@ -105,11 +105,11 @@ fn controller(
     let mut subjects = read(verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let asked = asked_about(case, &subjects, &verifier.options);
-    if asked.is_empty() && setting == Setting::InItsCase {
+    if asked.is_empty() && context == ChartContext::InItsCase {
         let report = Report::of_file(&verifier.verify(subjects, Scrutiny::Vacuity)?, verifier);
         return match refusal(&report, arguments.force) {
             Some(status) => Ok(Outcome::Refused(status)),
-            None => controller(arguments, Setting::OnItsOwn, Some(report), cancel),
+            None => controller(arguments, ChartContext::OnItsOwn, Some(report), cancel),
         };
     }
     let Some(position) = only_model(&subjects, &asked, &arguments.path)? else {
@@ -147,7 +147,7 @@ fn controller(
     build(subject, checked.first(), &reports, &verifier.options, &arguments.path).map(Outcome::Made)
 }
 
-/// Tells what the check found. A UCA in prose is no obstacle, since no chart could mend it.
+/// Tells what the check found. A UCA in prose is no obstacle, since no chart could fix it.
 fn refusal(report: &Report, is_forced: bool) -> Option<Status> {
     output::diagnostics(report);
     let mut formal =

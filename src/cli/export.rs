@@ -54,15 +54,15 @@ pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<S
         Product::Table(write) => export_table(arguments, write, cancel),
         // These have no rules.
         Product::Model(to @ (Rendering::Core | Rendering::Dot | Rendering::Svg)) => {
-            export_model(arguments, to, Setting::OnItsOwn, cancel)
+            export_model(arguments, to, ChartContext::OnItsOwn, cancel)
         }
-        Product::Model(to) => export_model(arguments, to, Setting::InItsCase, cancel),
+        Product::Model(to) => export_model(arguments, to, ChartContext::InItsCase, cancel),
     }
 }
 
 /// Whether a chart that a case names is taken with the analysis of that case.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Setting {
+pub(super) enum ChartContext {
     InItsCase,
     OnItsOwn,
 }
@@ -70,13 +70,13 @@ pub(super) enum Setting {
 /// What is exported, and what checks it.
 pub(super) fn prepare(
     arguments: &arguments::Export,
-    setting: Setting,
+    context: ChartContext,
     cancel: &Cancel,
 ) -> Result<(Case, Verifier), Error> {
     let selection = Selection {
         chart: arguments.meaning.chart.as_deref(),
         on_their_own: Vec::from_iter(
-            (setting == Setting::OnItsOwn).then(|| files::identity(&arguments.path)),
+            (context == ChartContext::OnItsOwn).then(|| files::identity(&arguments.path)),
         ),
         ..arguments.project.select(vec![Ok(arguments.path.clone())], &arguments.model)
     };
@@ -101,15 +101,15 @@ pub(super) fn asked_about(case: &Case, subjects: &[Subject], options: &Options) 
 fn export_model(
     arguments: &arguments::Export,
     to: Rendering,
-    setting: Setting,
+    context: ChartContext,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
-    let (case, verifier) = prepare(arguments, setting, cancel)?;
+    let (case, verifier) = prepare(arguments, context, cancel)?;
     let subjects = case.subjects(&verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let asked = asked_about(&case, &subjects, &verifier.options);
-    if asked.is_empty() && setting == Setting::InItsCase {
-        return export_model(arguments, to, Setting::OnItsOwn, cancel);
+    if asked.is_empty() && context == ChartContext::InItsCase {
+        return export_model(arguments, to, ChartContext::OnItsOwn, cancel);
     }
     for subject in &subjects {
         output::warnings(&subject.warning_lines());
@@ -156,7 +156,7 @@ fn export_table(
     write: TableWriter,
     cancel: &Cancel,
 ) -> Result<Status, Error> {
-    let (case, verifier) = prepare(arguments, Setting::InItsCase, cancel)?;
+    let (case, verifier) = prepare(arguments, ChartContext::InItsCase, cancel)?;
     let subjects = case.subjects(&verifier)?;
     verifier.options.check_names(subjects.iter())?;
     let failure = |why: &str| files::failure(&arguments.path, "export", why);

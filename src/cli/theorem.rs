@@ -7,7 +7,7 @@ use grammars::source::Error;
 use itertools::Itertools;
 
 use super::arguments::{self, Format, Reporting};
-use super::batch::{Batch, Request};
+use super::batch::{Batch, BatchFlags};
 use super::cases;
 use super::files::{self, Language};
 use super::output::{self, Meter};
@@ -46,8 +46,8 @@ pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result
     let cases = files::expand(&arguments.paths, &[Language::Analysis])
         .into_iter()
         .map_ok(|path| cases::Case::unlisted(path, Language::Analysis));
-    let request = Request { flags: &flags, certify: false, finds_needs: false, reporting };
-    let Batch { files, report } = Batch::check(cases.collect(), &request, cancel, check)?;
+    let asked = BatchFlags { flags: &flags, certify: false, finds_needs: false, reporting };
+    let Batch { files, report } = Batch::check(cases.collect(), &asked, cancel, check)?;
     let trials = files
         .iter()
         .flat_map(|file| file.verified.iter().map(|verified| Trial::new(verified, &file.verifier)));

@@ -7,7 +7,7 @@ use grammars::source::Error;
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
-use super::batch::{Batch, Request};
+use super::batch::{Batch, BatchFlags};
 use super::cases::{Case, Selection};
 use super::files::{self, Language};
 use super::{certificates, output};
@@ -26,7 +26,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
             .checking
             .apply(Options { shard: arguments.shard, ..arguments.meaning.apply(options)? })
     };
-    let request = Request {
+    let asked = BatchFlags {
         flags: &flags,
         certify: arguments.certify.is_some() || arguments.deny.is_some(),
         finds_needs: arguments.certify.is_some() || arguments.why,
@@ -45,7 +45,7 @@ pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<S
         on_their_own: arguments.expecting.files_of_an_old_baseline(),
         ..arguments.project.select(inputs, model)
     };
-    let mut batch = Batch::check(selection.cases()?, &request, cancel, check)?;
+    let mut batch = Batch::check(selection.cases()?, &asked, cancel, check)?;
     if let Some(folder) = &arguments.certify
         && let Err(error) = certificates::write(folder, &batch.verified().collect_vec(), cancel)
     {

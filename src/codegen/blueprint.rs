@@ -22,7 +22,7 @@ pub(crate) struct Blueprint<'a> {
     /// The decimal bounds of the analysis. An input that has the digits of one is taken to be on it.
     pub(super) decimals: BTreeSet<(VarId, Float)>,
     /// Each rule's id, with the test that a reaction breaks it.
-    pub(super) alarms: Vec<(String, Expr)>,
+    pub(super) violation_tests: Vec<(String, Expr)>,
     pub(super) remarks: FxHashMap<VarId, String>,
     /// The variables that something reads.
     pub(super) mentioned: FxHashSet<VarId>,
@@ -40,14 +40,14 @@ impl<'a> Blueprint<'a> {
     pub(super) fn new(chart: &'a Chart) -> Self {
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
         let mentioned = chart.watched(chart.expressions().chain(assumed)).into_iter().collect();
-        let (preface, proved, decimals, alarms, remarks) = Default::default();
+        let (preface, proved, decimals, violation_tests, remarks) = Default::default();
         Self {
             chart,
             source: None,
             preface,
             proved,
             decimals,
-            alarms,
+            violation_tests,
             remarks,
             mentioned,
             has_setup: true,

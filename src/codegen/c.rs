@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use semantics::spec::Namespace;
 
 use super::program::{
-    self, Argument, ChoiceId, Field, Helper, Hook, HookId, Parameter, Place, Problem, Program,
+    self, Argument, EnumId, Failure, Field, Helper, Hook, HookId, Parameter, Place, Program,
     Scalar, Site, SiteId, Statement, Value, Width,
 };
 use super::syntax::{Binding, Dialect, Page, Phrase, definition};
@@ -33,7 +33,7 @@ const OWN: [&str; 12] = [
 struct C<'p> {
     program: &'p Program,
     prefix: &'p str,
-    choices: IndexVec<ChoiceId, (String, Vec<String>)>,
+    enums: IndexVec<EnumId, (String, Vec<String>)>,
     hooks: IndexVec<HookId, String>,
     sites: IndexVec<SiteId, String>,
 }
@@ -49,12 +49,12 @@ pub(super) fn source(program: &Program) -> String {
     page.text
 }
 
-fn status(problem: Problem) -> &'static str {
-    match problem {
-        Problem::RuleBroken => "RULE_BROKEN",
-        Problem::AssumptionBroken => "ASSUMPTION_BROKEN",
-        Problem::InputRefused => "INPUT_REFUSED",
-        Problem::Halted => "HALTED",
+fn status(failure: Failure) -> &'static str {
+    match failure {
+        Failure::RuleBroken => "RULE_BROKEN",
+        Failure::AssumptionBroken => "ASSUMPTION_BROKEN",
+        Failure::InputRefused => "INPUT_REFUSED",
+        Failure::Halted => "HALTED",
     }
 }
 
@@ -77,17 +77,17 @@ impl<'p> C<'p> {
         let mut global = |wanted: &str| format!("{prefix}_{}", names.fresh(wanted));
         let hooks =
             program.hooks.iter().map(|hook| global(&format!("hook_{}", hook.name))).collect();
-        let mut choices = IndexVec::new();
-        for choice in &program.choices {
-            let members = choice
+        let mut enums = IndexVec::new();
+        for enumeration in &program.enums {
+            let members = enumeration
                 .members
                 .iter()
-                .map(|member| global(&format!("{}_{member}", choice.name)))
+                .map(|member| global(&format!("{}_{member}", enumeration.name)))
                 .collect();
-            choices.push((global(&choice.name), members));
+            enums.push((global(&enumeration.name), members));
         }
         let sites = program.sites.iter().map(|site| global(&site.name)).collect();
-        Self { program, prefix, choices, hooks, sites }
+        Self { program, prefix, enums, hooks, sites }
     }
 
     fn ty(&self, ty: Scalar) -> String {
@@ -95,7 +95,7 @@ impl<'p> C<'p> {
             Scalar::Bool => "bool".into(),
             Scalar::Int(width) => format!("int{}_t", width as u32),
             Scalar::Float => "double".into(),
-            Scalar::Choice(id) => self.choices[id].0.clone(),
+            Scalar::Enum(id) => self.enums[id].0.clone(),
         }
     }
 
@@ -111,16 +111,16 @@ impl<'p> C<'p> {
             "#ifndef $_DECLARED\n#define $_DECLARED\n\n#include <stdbool.h>\n#include <stdint.h>\n",
         ));
         page.line("#ifdef __cplusplus\nextern \"C\" {\n#endif\n");
-        for (name, members) in &self.choices {
+        for (name, members) in &self.enums {
             page.enclosed("typedef enum {", &format!("}} {name};\n"), |page| {
                 page.line(&members.join(",\n"))
             });
         }
         page.enclosed("typedef enum {", &self.own("} $_status;\n"), |page| {
             page.line(&self.own("$_OK,"));
-            for problem in Problem::ALL {
-                page.comment(problem.meaning());
-                page.line(&format!("{}_{},", self.prefix, status(problem)));
+            for failure in Failure::ALL {
+                page.comment(failure.meaning());
+                page.line(&format!("{}_{},", self.prefix, status(failure)));
             }
         });
         page.enclosed("typedef struct {", &self.own("} $_inputs;\n"), |page| {
@@ -293,7 +293,7 @@ impl Dialect for C<'_> {
             }
             Value::Int(number, _) => atom(number.to_string()),
             Value::Float(number) => atom(number.to_string()),
-            Value::Member(id, index) => atom(self.choices[*id].1[*index].clone()),
+            Value::Member(id, index) => atom(self.enums[*id].1[*index].clone()),
             Value::Read(from) => atom(place(from)),
             Value::Conditional(parts) => {
                 let [condition, then, otherwise] =
@@ -308,8 +308,8 @@ impl Dialect for C<'_> {
                 arguments,
             ),
             Value::Call(site, arguments) => self.call(&self.sites[*site], true, arguments),
-            Value::IsValid(input, Scalar::Choice(id)) => (
-                format!("(unsigned)({}) < {}u", place(input), self.choices[*id].1.len()),
+            Value::IsValid(input, Scalar::Enum(id)) => (
+                format!("(unsigned)({}) < {}u", place(input), self.enums[*id].1.len()),
                 Binding::Comparison,
             ),
             Value::IsValid(input, _) => {
@@ -334,11 +334,11 @@ impl Dialect for C<'_> {
             }
             Statement::Evaluate(value @ Value::Call(..)) => format!("{};", self.text(value)),
             Statement::Evaluate(value) => format!("(void){};", self.bound(value, Binding::Prefix)),
-            Statement::Report(problem, why) => {
+            Statement::Report(failure, why) => {
                 format!(
                     "return {0}_report(self, {0}_{1}, {2});",
                     self.prefix,
-                    status(*problem),
+                    status(*failure),
                     string(why)
                 )
             }

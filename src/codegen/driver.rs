@@ -94,10 +94,10 @@ fn in_rust(program: &Program, outputs: &[(&str, Scalar)]) -> String {
             Scalar::Bool => "next() != 0".into(),
             Scalar::Int(_) => "next() as _".into(),
             Scalar::Float => "f64::from_bits(next() as u64)".into(),
-            Scalar::Choice(id) => {
+            Scalar::Enum(id) => {
                 let (ty, members) = (
                     super::rust::type_names(program).1.swap_remove(id),
-                    &program.choices[id].members,
+                    &program.enums[id].members,
                 );
                 format!(
                     "[{}][next() as usize]",

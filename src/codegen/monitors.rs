@@ -63,7 +63,8 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
         chart.enums.push(Enumeration::new("Verdict".into(), VERDICTS.map(String::from).into())),
     );
     let verdict = |verdict: Verdict| ty.literal(verdict as i64);
-    let (mut effects, mut alarms, mut remarks) = (Vec::new(), Vec::new(), FxHashMap::default());
+    let (mut effects, mut violation_tests, mut remarks) =
+        (Vec::new(), Vec::new(), FxHashMap::default());
     for item in items {
         let watch = &item.watch.map(without_overflow);
         if let Topic::Assumption(words) = item.topic {
@@ -73,7 +74,7 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
                 basis,
                 span: item.span,
             });
-        } else if item.topic.is_duty() {
+        } else if item.topic.is_guarantee() {
             let own = Variable { driver: Driver::Chart, ..Variable::new(&item.id, ty) };
             let memory = Variable {
                 purpose: Purpose::Memory,
@@ -104,7 +105,7 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
             ));
             effects.push(Effect::new(own, None, now, item.span));
             remarks.insert(own, format!("{} {}", item.id, item.demand));
-            alarms.push((item.id, watch.is_broken()));
+            violation_tests.push((item.id, watch.is_broken()));
         }
     }
     chart.states[ROOT].actions.push(Action {
@@ -116,6 +117,13 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
     let decimals = chart.float_bounds(
         chart.expressions().chain(chart.assumptions.iter().map(|assumed| &assumed.condition)),
     );
-    Blueprint { preface, decimals, alarms, remarks, has_setup: false, ..Blueprint::new(&chart) }
-        .build()
+    Blueprint {
+        preface,
+        decimals,
+        violation_tests,
+        remarks,
+        has_setup: false,
+        ..Blueprint::new(&chart)
+    }
+    .build()
 }

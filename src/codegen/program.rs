@@ -5,7 +5,7 @@ use semantics::logic::{BinOp, Float};
 
 index_vec::define_index_type! {
     /// An enum of the chart, or the states of a region.
-    pub(super) struct ChoiceId = u32;
+    pub(super) struct EnumId = u32;
 }
 index_vec::define_index_type! {
     /// A function that the user supplies.
@@ -21,7 +21,7 @@ pub(super) struct Program {
     pub name: String,
     /// Paragraphs for the top of the file.
     pub preface: Vec<String>,
-    pub choices: IndexVec<ChoiceId, Choice>,
+    pub enums: IndexVec<EnumId, Enumeration>,
     pub inputs: Vec<Field>,
     pub fields: Vec<Field>,
     pub hooks: IndexVec<HookId, Hook>,
@@ -32,7 +32,7 @@ pub(super) struct Program {
     pub has_setup: bool,
 }
 
-pub(super) struct Choice {
+pub(super) struct Enumeration {
     pub name: String,
     pub members: Vec<String>,
 }
@@ -82,7 +82,7 @@ pub(super) enum Scalar {
     Bool,
     Int(Width),
     Float,
-    Choice(ChoiceId),
+    Enum(EnumId),
 }
 
 /// All are signed, so that no comparison depends on the size of C's `int`.
@@ -107,7 +107,7 @@ pub(super) enum Value {
     /// With a width if its surroundings give it none.
     Int(i64, Option<Width>),
     Float(Float),
-    Member(ChoiceId, usize),
+    Member(EnumId, usize),
     Read(Place),
     Not(Box<Value>),
     All(Vec<Value>),
@@ -159,18 +159,18 @@ pub(super) enum Statement {
     Evaluate(Value),
     If(Value, Vec<Statement>, Vec<Statement>),
     /// Ends the reaction.
-    Report(Problem, String),
+    Report(Failure, String),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Problem {
+pub(super) enum Failure {
     RuleBroken,
     AssumptionBroken,
     InputRefused,
     Halted,
 }
 
-impl Problem {
+impl Failure {
     pub const ALL: [Self; 4] =
         [Self::RuleBroken, Self::AssumptionBroken, Self::InputRefused, Self::Halted];
 
@@ -230,7 +230,7 @@ impl Scalar {
             Self::Bool => Value::Bool(false),
             Self::Int(_) => Value::Int(0, None),
             Self::Float => Value::Float(Float::ZERO),
-            Self::Choice(id) => Value::Member(id, 0),
+            Self::Enum(id) => Value::Member(id, 0),
         }
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::names;
 use super::program::{
-    Argument, ChoiceId, Parameter, Place, Problem, Program, Scalar, Site, Statement, Value,
+    Argument, EnumId, Failure, Parameter, Place, Program, Scalar, Site, Statement, Value,
 };
 use super::syntax::{Binding, Dialect, Page, Phrase, definition};
 
@@ -23,27 +23,27 @@ const TYPES: &str = "Inputs Problem Hooks Result Option Default str f64 i8 i16 i
 struct Rust<'p> {
     program: &'p Program,
     name: String,
-    choices: IndexVec<ChoiceId, String>,
+    enums: IndexVec<EnumId, String>,
     /// What a function that may call a hook has after its other parameters, and its arguments.
     hooks: [&'static str; 2],
 }
 
-/// Of the machine, and of each choice.
-pub(super) fn type_names(program: &Program) -> (String, IndexVec<ChoiceId, String>) {
+/// Of the machine, and of each enumeration.
+pub(super) fn type_names(program: &Program) -> (String, IndexVec<EnumId, String>) {
     let mut types = names::namespace();
     TYPES.split(' ').for_each(|name| _ = types.fresh(name));
     (
         types.fresh(&program.name),
-        program.choices.iter().map(|choice| types.fresh(&choice.name)).collect(),
+        program.enums.iter().map(|enumeration| types.fresh(&enumeration.name)).collect(),
     )
 }
 
 pub(super) fn source(program: &Program) -> String {
-    let (name, choices) = type_names(program);
+    let (name, enums) = type_names(program);
     let rust = Rust {
         program,
         name,
-        choices,
+        enums,
         hooks: if program.hooks.is_empty() {
             [""; 2]
         } else {
@@ -64,12 +64,12 @@ pub(super) fn source(program: &Program) -> String {
     page.text
 }
 
-fn variant(problem: Problem) -> &'static str {
-    match problem {
-        Problem::RuleBroken => "RuleBroken",
-        Problem::AssumptionBroken => "AssumptionBroken",
-        Problem::InputRefused => "InputRefused",
-        Problem::Halted => "Halted",
+fn variant(failure: Failure) -> &'static str {
+    match failure {
+        Failure::RuleBroken => "RuleBroken",
+        Failure::AssumptionBroken => "AssumptionBroken",
+        Failure::InputRefused => "InputRefused",
+        Failure::Halted => "Halted",
     }
 }
 
@@ -83,27 +83,27 @@ impl Rust<'_> {
             Scalar::Bool => "bool".into(),
             Scalar::Int(width) => format!("i{}", width as u32),
             Scalar::Float => "f64".into(),
-            Scalar::Choice(id) => self.choices[id].clone(),
+            Scalar::Enum(id) => self.enums[id].clone(),
         }
     }
 
     fn types(&self, page: &mut Page) {
         let program = self.program;
-        for (choice, name) in program.choices.iter().zip(&self.choices) {
+        for (enumeration, name) in program.enums.iter().zip(&self.enums) {
             page.line("#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]");
             page.enclosed(&format!("pub enum {name} {{"), "}\n", |page| {
-                page.line(&format!("#[default]\n{},", choice.members.join(",\n")));
+                page.line(&format!("#[default]\n{},", enumeration.members.join(",\n")));
             });
         }
         page.enclosed(
             "#[derive(Clone, Copy, Debug, PartialEq, Eq)]\npub enum Problem {",
             "}\n",
             |page| {
-                for problem in Problem::ALL {
+                for failure in Failure::ALL {
                     page.line(&format!(
                         "/// {}\n{}(&'static str),",
-                        problem.meaning(),
-                        variant(problem)
+                        failure.meaning(),
+                        variant(failure)
                     ));
                 }
             },
@@ -239,10 +239,9 @@ impl Dialect for Rust<'_> {
                 width.map(|width| format!("_i{}", width as u32)).unwrap_or_default()
             )),
             Value::Float(number) => atom(number.to_string()),
-            Value::Member(id, index) => atom(format!(
-                "{}::{}",
-                self.choices[*id], self.program.choices[*id].members[*index]
-            )),
+            Value::Member(id, index) => {
+                atom(format!("{}::{}", self.enums[*id], self.program.enums[*id].members[*index]))
+            }
             Value::Read(from) => atom(place(from)),
             Value::Conditional(parts) => {
                 let [condition, then, otherwise] = parts.each_ref().map(|part| self.text(part));
@@ -295,8 +294,8 @@ impl Dialect for Rust<'_> {
             Statement::Set(target, value) => format!("{} = {};", place(target), self.text(value)),
             Statement::Evaluate(value @ Value::Call(..)) => format!("{};", self.text(value)),
             Statement::Evaluate(value) => format!("let _ = {};", self.text(value)),
-            Statement::Report(problem, why) => {
-                format!("return Err(Problem::{}({}));", variant(*problem), string(why))
+            Statement::Report(failure, why) => {
+                format!("return Err(Problem::{}({}));", variant(*failure), string(why))
             }
             Statement::Remark(_) | Statement::If(..) => String::new(),
         }
@@ -307,7 +306,7 @@ impl Dialect for Rust<'_> {
     }
 
     fn leaves_out(&self, condition: &Value) -> bool {
-        matches!(condition.operands(), [Value::IsValid(_, Scalar::Choice(_))])
+        matches!(condition.operands(), [Value::IsValid(_, Scalar::Enum(_))])
     }
 }
 

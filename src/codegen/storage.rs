@@ -9,14 +9,14 @@ use semantics::logic::{BinOp, Interval, StateId, Type, VarId};
 use super::Blueprint;
 use super::bounds::Bounds;
 use super::names::{self, Names};
-use super::program::{Choice, ChoiceId, Field, Place, Program, Scalar, Value, Width};
+use super::program::{EnumId, Enumeration, Field, Place, Program, Scalar, Value, Width};
 
 pub(super) struct Storage<'c> {
     chart: &'c Chart,
     pub program: Program,
     pub names: Names,
     pub variables: IndexVec<VarId, Slot>,
-    pub regions: IndexVec<RegionId, (String, ChoiceId)>,
+    pub regions: IndexVec<RegionId, (String, EnumId)>,
     /// Each state's region, and its member there.
     members: FxHashMap<StateId, (RegionId, usize)>,
     pub counts: FxHashMap<TransitionId, (Place, Width)>,
@@ -40,17 +40,20 @@ impl<'c> Storage<'c> {
     /// `extents` are all the values that each integer takes, in the midst of a reaction too.
     pub fn new(blueprint: &Blueprint<'c>, extents: &IndexVec<VarId, Bounds>) -> Self {
         let chart = blueprint.chart;
-        let choice = |name: &str, members: &mut dyn Iterator<Item = &str>| {
+        let enumeration = |name: &str, members: &mut dyn Iterator<Item = &str>| {
             let mut own = names::members();
-            Choice { name: name.into(), members: members.map(|member| own.fresh(member)).collect() }
+            Enumeration {
+                name: name.into(),
+                members: members.map(|member| own.fresh(member)).collect(),
+            }
         };
         let enums = chart
             .enums
             .iter()
-            .map(|own| choice(&own.name, &mut own.members.iter().map(String::as_str)));
+            .map(|own| enumeration(&own.name, &mut own.members.iter().map(String::as_str)));
         let mut storage = Self {
             chart,
-            program: Program { choices: enums.collect(), ..Program::default() },
+            program: Program { enums: enums.collect(), ..Program::default() },
             names: names::namespace(),
             variables: IndexVec::new(),
             regions: IndexVec::new(),
@@ -67,9 +70,9 @@ impl<'c> Storage<'c> {
             let states = region.states.iter().map(|&state| chart.states[state].name.as_str());
             let states = storage
                 .program
-                .choices
-                .push(choice(&name, &mut ["inactive"].into_iter().chain(states)));
-            let field = storage.add(&name, Scalar::Choice(states), region.parent == ROOT);
+                .enums
+                .push(enumeration(&name, &mut ["inactive"].into_iter().chain(states)));
+            let field = storage.add(&name, Scalar::Enum(states), region.parent == ROOT);
             storage.regions.push((field, states));
             storage.members.extend(
                 region.states.iter().zip(1..).map(|(&state, member)| (state, (id, member))),
@@ -172,7 +175,7 @@ pub(super) fn scalar(ty: Type, bounds: Bounds) -> Scalar {
         Type::Bool => Scalar::Bool,
         Type::Int => Scalar::Int(bounds.width().unwrap_or(Width::Long)),
         Type::Float => Scalar::Float,
-        Type::Enum(id) => Scalar::Choice(ChoiceId::new(id.index())),
+        Type::Enum(id) => Scalar::Enum(EnumId::new(id.index())),
     }
 }
 

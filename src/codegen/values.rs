@@ -9,7 +9,7 @@ use semantics::chart::Chart;
 use semantics::logic::{BinOp, Cast, Expr, ExprKind, Float, VarId};
 
 use super::bounds::Bounds;
-use super::program::{ChoiceId, Helper, Place, Scalar, SiteId, Value, Width};
+use super::program::{EnumId, Helper, Place, Scalar, SiteId, Value, Width};
 use super::storage::Storage;
 
 pub(super) struct Values<'c> {
@@ -252,8 +252,8 @@ impl Values<'_> {
             }
             ExprKind::Float(number) => Typed::new(Value::Float(*number), Scalar::Float),
             ExprKind::Member(id, index) => {
-                let id = ChoiceId::new(id.index());
-                Typed::new(Value::Member(id, *index), Scalar::Choice(id))
+                let id = EnumId::new(id.index());
+                Typed::new(Value::Member(id, *index), Scalar::Enum(id))
             }
             ExprKind::Var(var) => read(*var, 0, self.present[*var]),
             ExprKind::Pre(var, depth) => read(*var, *depth, self.stored[*var]),

@@ -14,7 +14,7 @@ pub(crate) struct Cause {
     pub advice: &'static str,
 }
 
-/// In the order in which they are best mended.
+/// In the order in which they are best fixed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Kind {

@@ -1,7 +1,7 @@
-//! Every minimal conflict of an analysis, by cause and with mends.
+//! Every minimal conflict of an analysis, by cause and with fixes.
 
 mod cause;
-mod mend;
+mod fix;
 
 use std::sync::Arc;
 
@@ -13,15 +13,15 @@ use semantics::stpa::Analysis;
 use serde::Serialize;
 use synthesis::{Conflict, Space, Survey};
 
-use self::mend::Mender;
+use self::fix::Fixer;
 use crate::results::{ConflictReport, DeadEndReport, SCHEMA, Status};
 use crate::verify::{self, Interface, Subject, Verifier};
 
 pub(crate) use self::cause::Cause;
-pub(crate) use self::mend::Mend;
+pub(crate) use self::fix::Fix;
 
-/// Each mend costs a game of its own, and nobody pastes more than this at a time.
-const MENDED: usize = 200;
+/// Each fix costs a game of its own, and nobody pastes more than this at a time.
+const MOST_WITH_FIXES: usize = 200;
 
 /// The JSON of `conflicts`.
 #[derive(Default, Serialize, JsonSchema)]
@@ -45,14 +45,16 @@ pub(crate) struct Entry {
     pub report: ConflictReport,
     pub cause: Cause,
     /// Each of them removes this conflict.
-    pub mends: Vec<Mend>,
+    #[serde(rename = "mends")]
+    pub fixes: Vec<Fix>,
 }
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct TickedRow {
     /// The ban comes first.
     pub ids: Vec<String>,
-    pub mend: Mend,
+    #[serde(rename = "mend")]
+    pub fix: Fix,
 }
 
 impl Overview {
@@ -117,15 +119,15 @@ impl Overview {
                 counted(hidden, "conflict")
             )));
         }
-        self.warnings.extend(
-            (conflicts.len() > MENDED)
-                .then(|| about(&format!("mends were sought for {MENDED} conflicts only"))),
-        );
+        self.warnings
+            .extend((conflicts.len() > MOST_WITH_FIXES).then(|| {
+                about(&format!("mends were sought for {MOST_WITH_FIXES} conflicts only"))
+            }));
 
-        let mender = Mender::new(&analysis.source, controller, verifier);
-        self.ticked_rows.extend(mender.rows.iter().map(|row| TickedRow {
+        let fixer = Fixer::new(&analysis.source, controller, verifier);
+        self.ticked_rows.extend(fixer.rows.iter().map(|row| TickedRow {
             ids: row.rules().map(|rule| controller.rules[rule].id.clone()).collect(),
-            mend: mender.as_bans(row),
+            fix: fixer.as_bans(row),
         }));
         let entry = |(number, conflict): (usize, &Conflict)| Entry {
             report: ConflictReport::new(
@@ -135,12 +137,12 @@ impl Overview {
                 conflict,
                 options.reading(),
             ),
-            cause: Cause::new(controller, conflict, &mender.rows),
-            mends: if number < MENDED { mender.mends(conflict) } else { Vec::new() },
+            cause: Cause::new(controller, conflict, &fixer.rows),
+            fixes: if number < MOST_WITH_FIXES { fixer.fixes(conflict) } else { Vec::new() },
         };
         let entries: Vec<Entry> = conflicts.par_iter().enumerate().map(entry).collect();
         self.warnings.extend(
-            mender.setback.get().map(|why| about(&format!("some mends could not be tried: {why}"))),
+            fixer.setback.get().map(|why| about(&format!("some mends could not be tried: {why}"))),
         );
         self.conflicts.extend(entries.into_iter().sorted_by(|a, b| a.cause.cmp(&b.cause)));
         Ok(())

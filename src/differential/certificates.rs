@@ -125,7 +125,7 @@ fn a_wrong_bound_is_caught() {
 
 #[test]
 #[ignore = "needs z3 and cvc5"]
-fn a_wrong_stand_in_is_caught() {
+fn a_wrong_abstraction_is_caught() {
     for (guard, denied) in
         [("a > 100", "The invariant excludes"), ("a > b + 10", "The invariant excludes")]
     {

@@ -258,10 +258,10 @@ fn exported_verdicts(model: &semantics::problem::Problem) -> Vec<Verdict> {
     String::from_utf8_lossy(&output.stdout).lines().filter_map(verdict).collect()
 }
 
-/// Half the cases give every integer a range far wider than its stand-in, which the export keeps.
+/// Half the cases give every integer a range far wider than its small-domain abstraction, which the export keeps.
 #[test]
 #[ignore = "needs NuSMV"]
-fn monitors_and_stand_ins_agree_with_the_papers_formulas_over_wide_ranges() {
+fn monitors_and_abstractions_agree_with_the_papers_formulas_over_wide_ranges() {
     let verdicts = for_seeds(240, |seed, rng| {
         let source = Source::new("random.stpa", &Sketch::new(8, seed as usize).to_string());
         let narrow = random_options(rng, &[]);
@@ -301,7 +301,7 @@ fn crowded_condition(rng: &mut Rng) -> impl Fn(&str) -> String + use<> {
     }
 }
 
-fn stand_ins_agree_with_wide_ranges(backend: Backend, count: u64) {
+fn abstractions_agree_with_wide_ranges(backend: Backend, count: u64) {
     let verdicts = for_seeds(count, |_, rng| {
         let conditions = (0..8).map(|_| crowded_condition(rng)).collect_vec();
         let check = |range: &str, suffix: &str, backend| {
@@ -325,12 +325,12 @@ fn stand_ins_agree_with_wide_ranges(backend: Backend, count: u64) {
 }
 
 #[test]
-fn the_built_in_stand_in_agrees_with_wide_ranges() {
-    stand_ins_agree_with_wide_ranges(Backend::Builtin, 40);
+fn the_built_in_abstraction_agrees_with_wide_ranges() {
+    abstractions_agree_with_wide_ranges(Backend::Builtin, 40);
 }
 
 #[test]
 #[ignore = "needs NuSMV"]
-fn the_stand_in_for_nusmv_agrees_with_wide_ranges() {
-    stand_ins_agree_with_wide_ranges(Backend::Nusmv, 20);
+fn the_abstraction_for_nusmv_agrees_with_wide_ranges() {
+    abstractions_agree_with_wide_ranges(Backend::Nusmv, 20);
 }

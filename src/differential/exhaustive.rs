@@ -19,7 +19,7 @@ pub(super) struct Truth {
     /// The first reaction in which each id can be broken.
     pub broken: BTreeMap<String, usize>,
     pub has_fault: bool,
-    pub can_strand: bool,
+    pub can_deadlock: bool,
     /// Every run was seen, so what was not found cannot happen.
     pub is_exhaustive: bool,
 }
@@ -65,7 +65,7 @@ pub(super) fn truth(case: &Case) -> Truth {
             }
         }
         // Without ranges, an input that was not tried may go on.
-        truth.can_strand |= !goes_on && is_ranged;
+        truth.can_deadlock |= !goes_on && is_ranged;
     }
     truth
 }

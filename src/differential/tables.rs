@@ -122,7 +122,7 @@ fn rows_and_the_general_game_find_the_same_tables_in_conflict() {
     assert!(found.iter().counts().values().filter(|&&count| count >= 10).count() == 2, "{found:?}");
 }
 
-/// A table's own chart keeps all its rules. With a few slips in it, all `others` say the same.
+/// A table's own chart keeps all its rules. With a few mutations in it, all `others` say the same.
 fn agree_on_wide_tables(variables: usize, others: &[Rig], count: u64) {
     let verdicts = for_seeds(count, |_, rng| {
         let rows = rng.usize(200..300);

@@ -54,7 +54,7 @@ fn assert_true_to(truth: &Truth, report: &Report, place: &str) {
             (truth.broken.get(&result.id), format!("{}, {truth:?}, {place}", result.id));
         match result.verdict {
             Verdict::Holds => assert!(
-                broken.is_none() && !truth.has_fault && !truth.can_strand,
+                broken.is_none() && !truth.has_fault && !truth.can_deadlock,
                 "false pass: {place}"
             ),
             Verdict::Violated if truth.is_exhaustive => {

@@ -4,4 +4,4 @@ mod index;
 mod review;
 
 pub(crate) use self::index::{Index, completions};
-pub(crate) use self::review::{Fix, Note, Review, Weight};
+pub(crate) use self::review::{Note, QuickFix, Review, Weight};

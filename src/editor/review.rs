@@ -9,7 +9,7 @@ use semantics::statement::Model;
 use semantics::stpa::{self, Analysis};
 
 use crate::audit::{self, Code, Level};
-use crate::conflicts::Overview;
+use crate::conflicts::{Fix, Overview};
 use crate::report::text;
 use crate::results::{Place, PropertyResult, Report};
 
@@ -36,7 +36,7 @@ pub(crate) enum Weight {
     Hint,
 }
 
-pub(crate) struct Fix {
+pub(crate) struct QuickFix {
     pub title: String,
     pub changes: Vec<(Span, String)>,
 }
@@ -212,8 +212,8 @@ fn culprits(result: &PropertyResult) -> Vec<Note> {
         .collect()
 }
 
-impl Fix {
-    /// The mends of the conflicts that have a rule on one of `lines`.
+impl QuickFix {
+    /// The fixes of the conflicts that have a rule on one of `lines`.
     pub fn all(
         overview: &Overview,
         source: &Source,
@@ -223,8 +223,8 @@ impl Fix {
             .conflicts
             .iter()
             .filter(|entry| entry.report.rules.iter().any(|rule| lines.contains(&rule.place.line)));
-        let fix = |mend: &crate::conflicts::Mend| {
-            let changes = mend.edits.iter().flat_map(|edit| {
+        let pasted = |fix: &Fix| {
+            let changes = fix.edits.iter().flat_map(|edit| {
                 stpa::paste(
                     source,
                     source.offset((edit.place.line, edit.place.column)),
@@ -232,8 +232,8 @@ impl Fix {
                     edit.replaces,
                 )
             });
-            Self { title: mend.effect.clone(), changes: changes.collect() }
+            Self { title: fix.effect.clone(), changes: changes.collect() }
         };
-        near.flat_map(|entry| &entry.mends).unique_by(|mend| &mend.effect).map(fix).collect()
+        near.flat_map(|entry| &entry.fixes).unique_by(|fix| &fix.effect).map(pasted).collect()
     }
 }

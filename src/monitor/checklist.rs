@@ -38,7 +38,7 @@ pub(crate) enum Topic {
 
 impl Topic {
     /// Whether it is the controller that has to keep it.
-    pub fn is_duty(&self) -> bool {
+    pub fn is_guarantee(&self) -> bool {
         matches!(self, Self::Rule(_) | Self::Exclusion)
     }
 }
@@ -48,14 +48,14 @@ impl Checklist {
     pub fn new(problem: &Problem, controller: &Controller, reading: NotProvided) -> Self {
         let chart = problem.chart().without(&problem.chart().restrictions());
         let mut list = Self { chart, vocabulary: problem.vocabulary().clone(), items: Vec::new() };
-        list.add_duties(problem.properties(), controller, reading);
+        list.add_guarantees(problem.properties(), controller, reading);
         list.add_assumptions(problem);
         list.add_ranges(problem.chart(), controller.span);
         list.add_gaps(controller);
         list
     }
 
-    fn add_duties(
+    fn add_guarantees(
         &mut self,
         properties: &[Property],
         controller: &Controller,

@@ -7,7 +7,7 @@ use semantics::logic::VarId;
 use semantics::spec::ACTION_VARIABLE;
 
 use super::lanes::{Lane, ROWS};
-use super::log::{Format, Slip};
+use super::log::{Format, LogError};
 use super::number::Cell;
 use super::spelling::{Numerals, Scale, Words, bare};
 
@@ -67,7 +67,7 @@ impl Decoder {
         record: &ByteRecord,
         (lanes, row): (&mut [Lane], usize),
         blank: Blank,
-    ) -> Result<(), Slip> {
+    ) -> Result<(), LogError> {
         for field in &mut self.fields {
             let at = field.position;
             match &field.reading {
@@ -135,7 +135,7 @@ impl Field {
         (lanes, row): (&mut [Lane], usize),
         blank: Blank,
         format: Format,
-    ) -> Result<(), Slip> {
+    ) -> Result<(), LogError> {
         let mut repeat =
             |var: &VarId| lanes[var.index()][row] = lanes[var.index()][(row + ROWS - 1) % ROWS];
         match (&self.reading, blank) {
@@ -156,7 +156,7 @@ impl Field {
                     }
                     _ => "after the first row, `--hold` lets an empty cell keep the last value",
                 };
-                return Err(Slip::new(format!("`{}` has no value here", self.title)).help(help));
+                return Err(LogError::new(format!("`{}` has no value here", self.title)).help(help));
             }
         }
         Ok(())
@@ -167,11 +167,11 @@ impl Field {
         cell: &[u8],
         (lanes, row): (&mut [Lane], usize),
         numerals: &mut Numerals,
-    ) -> Result<(), Slip> {
+    ) -> Result<(), LogError> {
         let (text, name) = (bare(cell), &self.name);
         let unknown = |what: &str| {
             let shown: String = text.chars().take(60).collect();
-            Slip::new(format!("`{}` is `{shown}` here, but must be {what}", self.title))
+            LogError::new(format!("`{}` is `{shown}` here, but must be {what}", self.title))
         };
         let rename = || format!("`--bind {name}.VALUE=TEXT` says how the log writes a value");
         match &mut self.reading {

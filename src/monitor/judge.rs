@@ -8,7 +8,7 @@ use semantics::stpa::Demand;
 
 use super::checklist::{Checklist, Item};
 use super::lanes::{Lane, MaskId, Program, ROWS, Unsupported};
-use super::log::Slip;
+use super::log::LogError;
 use super::number::Cell;
 
 /// Rows that are shown before the one that breaks something.
@@ -95,9 +95,9 @@ impl Judge {
 
     /// What the rules depend on.
     pub fn needed(&self) -> BTreeSet<VarId> {
-        let duties =
-            self.list.items.iter().zip(&self.tallies).filter(|(item, _)| item.topic.is_duty());
-        duties.flat_map(|(_, tally)| tally.variables.iter().copied()).collect()
+        let guarantees =
+            self.list.items.iter().zip(&self.tallies).filter(|(item, _)| item.topic.is_guarantee());
+        guarantees.flat_map(|(_, tally)| tally.variables.iter().copied()).collect()
     }
 
     pub fn begin_log(&mut self, log: usize, absent: &BTreeSet<VarId>, constants: &[(VarId, Cell)]) {
@@ -121,7 +121,7 @@ impl Judge {
     }
 
     /// Takes the values in [`Judge::next_row`].
-    pub fn accept(&mut self, line: u64) -> Result<(), Slip> {
+    pub fn accept(&mut self, line: u64) -> Result<(), LogError> {
         self.lines.push(line);
         if self.lines.len() == ROWS { self.judge_block() } else { Ok(()) }
     }
@@ -132,7 +132,7 @@ impl Judge {
         &mut self,
         line: u64,
         unstated: &BTreeSet<VarId>,
-    ) -> Result<Vec<String>, Slip> {
+    ) -> Result<Vec<String>, LogError> {
         let mut unjudged = Vec::new();
         if self.program.run() & 1 == 1 {
             return Err(overflow(line));
@@ -156,7 +156,7 @@ impl Judge {
         Ok(unjudged)
     }
 
-    pub fn end_run(&mut self) -> Result<(), Slip> {
+    pub fn end_run(&mut self) -> Result<(), LogError> {
         self.judge_block()?;
         for tally in &mut self.tallies {
             tally.pending_in =
@@ -167,7 +167,7 @@ impl Judge {
         Ok(())
     }
 
-    fn judge_block(&mut self) -> Result<(), Slip> {
+    fn judge_block(&mut self) -> Result<(), LogError> {
         let Some(last) = self.lines.len().checked_sub(1) else { return Ok(()) };
         let filled = u64::MAX >> (ROWS - 1 - last);
         if let Some(row) = first_row(self.program.run() & filled) {
@@ -217,6 +217,6 @@ fn first_row(mask: u64) -> Option<usize> {
     (mask != 0).then(|| mask.trailing_zeros() as usize)
 }
 
-fn overflow(line: u64) -> Slip {
-    Slip::new("a sum of this row's numbers is past 10^20").at(line)
+fn overflow(line: u64) -> LogError {
+    LogError::new("a sum of this row's numbers is past 10^20").at(line)
 }

@@ -11,7 +11,7 @@ use semantics::stpa::{ActionId, Controller, Meaning, Operand};
 
 use super::checklist::Checklist;
 use super::decode::{Decoder, Field, Reading};
-use super::log::{Format, Slip, folded};
+use super::log::{Format, LogError, folded};
 use super::number::Cell;
 use super::spelling::{Scale, Words, truths};
 
@@ -55,7 +55,7 @@ pub(super) struct Matcher<'a> {
 
 impl Matcher<'_> {
     /// `needed` are the variables without which some rule cannot be judged.
-    pub fn layout(&self, needed: &BTreeSet<VarId>) -> Result<Layout, Slip> {
+    pub fn layout(&self, needed: &BTreeSet<VarId>) -> Result<Layout, LogError> {
         let mut layout = Layout {
             decoder: Decoder::new(self.format),
             absent: BTreeSet::new(),
@@ -71,7 +71,8 @@ impl Matcher<'_> {
         self.actions(needed, &mut layout)?;
         let twice = layout.decoder.fields.iter().duplicates_by(|field| field.position).next();
         if let Some(field) = twice.filter(|field| !self.bindings.values().contains(&field.title)) {
-            let unclear = Slip::new(format!("the column `{}` could be two things", field.title));
+            let unclear =
+                LogError::new(format!("the column `{}` could be two things", field.title));
             return Err(unclear.help("say with `--bind NAME=TITLE` which column each has"));
         }
         if self.format == Format::Trace
@@ -83,7 +84,7 @@ impl Matcher<'_> {
     }
 
     /// The position of the column for `name`.
-    fn find(&self, name: &str) -> Result<Option<usize>, Slip> {
+    fn find(&self, name: &str) -> Result<Option<usize>, LogError> {
         let bound = self.bindings.get(name);
         let title = bound.map_or(name, String::as_str);
         let is_taken = |known: &String| {
@@ -103,7 +104,7 @@ impl Matcher<'_> {
             [first, second, ..] => {
                 let (first, second) = (first + 1, second + 1);
                 let twice =
-                    Slip::new(format!("columns {first} and {second} could both be `{name}`"));
+                    LogError::new(format!("columns {first} and {second} could both be `{name}`"));
                 Err(twice
                     .help("rename one, or pick one by its exact title with `--bind NAME=TITLE`"))
             }
@@ -111,7 +112,7 @@ impl Matcher<'_> {
         }
     }
 
-    fn lacking(&self, name: &str) -> Slip {
+    fn lacking(&self, name: &str) -> LogError {
         let title = self.bindings.get(name).map_or(name, String::as_str);
         let spare = || {
             self.titles
@@ -126,7 +127,7 @@ impl Matcher<'_> {
                 "`--bind {name}=TITLE` names its column, `--bind {name}=NUMBER` fixes a number, and `--only` leaves rules out"
             ),
         };
-        Slip::new(format!("the log has no column `{title}`")).help(help)
+        LogError::new(format!("the log has no column `{title}`")).help(help)
     }
 
     fn field(&self, name: &str, position: usize, reading: Reading) -> Field {
@@ -135,7 +136,7 @@ impl Matcher<'_> {
     }
 
     /// Tells whether the log shows it.
-    fn variable(&self, column: &Column, layout: &mut Layout) -> Result<bool, Slip> {
+    fn variable(&self, column: &Column, layout: &mut Layout) -> Result<bool, LogError> {
         let (var, name) = (column.var, &column.name);
         let ty = self.list.chart.variables[var].ty;
         let scale = if ty == Type::Float { Scale::Float } else { Scale::Fixed };
@@ -198,7 +199,7 @@ impl Matcher<'_> {
         (groups, is_numbered)
     }
 
-    fn actions(&self, needed: &BTreeSet<VarId>, layout: &mut Layout) -> Result<(), Slip> {
+    fn actions(&self, needed: &BTreeSet<VarId>, layout: &mut Layout) -> Result<(), LogError> {
         let sent = self.list.vocabulary.actions.iter().filter_map(|(_, sent)| match sent.kind() {
             ExprKind::Var(var) => Some(*var),
             _ => None,
@@ -229,7 +230,7 @@ impl Matcher<'_> {
                 return Err(self.lacking(ACTION_VARIABLE));
             }
             _ if own.iter().all(|own| own.2.is_none()) && !is_chosen => {
-                let mute = Slip::new("the log does not show which action is sent");
+                let mute = LogError::new("the log does not show which action is sent");
                 return Err(mute.help(format!(
                     "it needs a column `{ACTION_VARIABLE}`, or a boolean one for each action; `--bind NAME=TITLE` renames"
                 )));

@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 use self::decode::Blank;
 use self::judge::Judge;
 use self::layout::{Bindings, Layout, Matcher};
-use self::log::{Entry, Format, Log, Relay, Slip};
+use self::log::{Entry, Format, Log, LogError, Relay};
 use self::results::LogSummary;
 use crate::verify::{self, Options};
 
@@ -105,14 +105,14 @@ impl<'a> Monitor<'a> {
 
     /// Judges one log, which has one or more runs of one controller.
     pub fn read(&mut self, name: &str, input: impl Read) -> Result<(), Error> {
-        self.try_read(name, input).map_err(|Slip { line, message, help }| {
+        self.try_read(name, input).map_err(|LogError { line, message, help }| {
             let place = line.map_or(name.into(), |line| format!("{name}:{line}"));
             let items = self
                 .judges
                 .iter()
                 .flat_map(|(_, judge)| judge.list.items.iter().zip(&judge.tallies));
             let broken =
-                items.filter(|(item, tally)| item.topic.is_duty() && tally.first.is_some());
+                items.filter(|(item, tally)| item.topic.is_guarantee() && tally.first.is_some());
             let broken = broken.map(|(item, _)| &item.id).join(", ");
             let so_far =
                 (!broken.is_empty()).then(|| format!("the rows before it violate {broken}"));
@@ -125,7 +125,7 @@ impl<'a> Monitor<'a> {
         })
     }
 
-    fn try_read(&mut self, name: &str, input: impl Read) -> Result<(), Slip> {
+    fn try_read(&mut self, name: &str, input: impl Read) -> Result<(), LogError> {
         let names = self.judges.iter().flat_map(|(_, judge)| layout::names(&judge.list));
         let renamed = self.conventions.bindings.iter().filter(|(word, _)| !word.contains('.'));
         let known: BTreeSet<String> =
@@ -152,7 +152,7 @@ impl<'a> Monitor<'a> {
     }
 
     /// The one whose columns the log has.
-    fn choose_controller(&self, log: &Log) -> Result<(usize, Layout), Slip> {
+    fn choose_controller(&self, log: &Log) -> Result<(usize, Layout), LogError> {
         let (mut fitting, mut misfits) = (Vec::new(), Vec::new());
         let with_rules = self
             .judges
@@ -165,7 +165,7 @@ impl<'a> Monitor<'a> {
                 Matcher { controller, list, bindings, titles: &log.titles, format: log.format };
             match matcher.layout(&judge.needed()) {
                 Ok(layout) => fitting.push((position, layout)),
-                Err(slip) => misfits.push((position, slip)),
+                Err(error) => misfits.push((position, error)),
             }
         }
         let shown = |position: usize| {
@@ -177,21 +177,21 @@ impl<'a> Monitor<'a> {
         if fitting.len() > 1 {
             let names =
                 fitting.iter().map(|&(position, _)| &self.judges[position].0.name).join(", ");
-            let unclear = Slip::new("the log has the columns of several controllers");
+            let unclear = LogError::new("the log has the columns of several controllers");
             return Err(unclear.help(format!("pick one with `--controller`: {names}")));
         }
         let Some((chosen, mut layout)) = fitting.pop() else {
             let closest = misfits.into_iter().rev().max_by_key(|misfit| shown(misfit.0).len());
-            let no_rules = || Slip::new("the analysis has no rule that a log could be held to");
+            let no_rules = || LogError::new("the analysis has no rule that a log could be held to");
             return Err(closest.map_or_else(no_rules, |misfit| misfit.1));
         };
-        for (position, slip) in
+        for (position, error) in
             misfits.iter().filter(|misfit| !shown(misfit.0).is_subset(&shown(chosen)))
         {
             let name = &self.judges[*position].0.name;
             layout.remarks.push(format!(
                 "{name} is not judged, although it has columns here: {}",
-                slip.message
+                error.message
             ));
         }
         Ok((chosen, layout))
@@ -205,7 +205,7 @@ fn feed(
     judge: &mut Judge,
     holds: bool,
     summary: &mut LogSummary,
-) -> Result<(), Slip> {
+) -> Result<(), LogError> {
     let nothing = ByteRecord::new();
     let is_table = matches!(format, Format::Delimited(_));
     // A spreadsheet leaves empty rows at the end, so they count only once another follows. With
@@ -246,7 +246,10 @@ fn feed(
         for (line, record) in skipped.chain([(line, record)]) {
             let blank =
                 if holds && !judge.is_at_start() { Blank::AsBefore } else { Blank::Nothing };
-            layout.decoder.decode(record, judge.next_row(), blank).map_err(|slip| slip.at(line))?;
+            layout
+                .decoder
+                .decode(record, judge.next_row(), blank)
+                .map_err(|error| error.at(line))?;
             judge.accept(line)?;
             summary.rows += 1;
         }

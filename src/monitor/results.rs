@@ -249,7 +249,7 @@ impl Monitor<'_> {
     fn why_idle(&self, controller: &Controller, item: &Item) -> String {
         if !self.logs.iter().any(|log| log.controller == controller.name && log.rows > 0) {
             format!("No log has a row of {}.", controller.name)
-        } else if item.topic.is_duty() {
+        } else if item.topic.is_guarantee() {
             "No row puts it to the test.".into()
         } else {
             "No log has all the columns that it takes.".into()

@@ -4,7 +4,7 @@ use csv::ByteRecord;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::log::{Format, Slip};
+use super::log::{Format, LogError};
 use super::number::{self, Cell, ONE, Plain};
 use super::short::Short;
 
@@ -52,7 +52,7 @@ impl<T: Clone + PartialEq> Words<T> {
         };
     }
 
-    /// `word` may differ in case, and have the name of its type in front, unless that leaves a doubt.
+    /// `word` may differ in case, and have the name of its type in front, unless that is ambiguous.
     pub fn find(&self, word: &str) -> Option<T> {
         let is_qualified = word.starts_with(char::is_alphabetic);
         let last_part = word.rsplit(['.', ':']).next().filter(|_| is_qualified).unwrap_or(word);
@@ -143,7 +143,7 @@ impl Numerals {
     }
 
     /// `None` if it is no number at all.
-    pub fn read(&mut self, text: &str, scale: Scale) -> Result<Option<Cell>, Slip> {
+    pub fn read(&mut self, text: &str, scale: Scale) -> Result<Option<Cell>, LogError> {
         let Some(value) = scale.parse(&text.replacen(',', ".", 1).replacen('−', "-", 1)) else {
             return Ok(None);
         };
@@ -157,7 +157,7 @@ impl Numerals {
         // A spreadsheet takes `;` between its cells where the comma is the decimal mark.
         let (is_open, suggests_comma) =
             (may_group && self.mark.is_none(), self.format == Format::Delimited(b';'));
-        let is_doubtful = is_open && mark == ',' && !suggests_comma;
+        let is_ambiguous = is_open && mark == ',' && !suggests_comma;
         if is_open && mark == '.' && suggests_comma {
             self.remark = Some(format!(
                 "the point in `{text}` is read as a decimal mark, and not as one for thousands"
@@ -165,10 +165,10 @@ impl Numerals {
         }
         let plainly =
             "write numbers without separators between thousands, and with one decimal mark";
-        if is_doubtful {
-            Err(Slip::new(format!("`{text}` may be a fraction or thousands")).help(plainly))
+        if is_ambiguous {
+            Err(LogError::new(format!("`{text}` may be a fraction or thousands")).help(plainly))
         } else if self.mark.replace(mark).is_some_and(|earlier| earlier != mark) {
-            Err(Slip::new(format!("`{text}` has another decimal mark than earlier numbers"))
+            Err(LogError::new(format!("`{text}` has another decimal mark than earlier numbers"))
                 .help(plainly))
         } else {
             Ok(Some(value))

@@ -167,7 +167,7 @@ fn vacuity_warnings(results: &[PropertyResult]) -> Vec<String> {
     );
     let open = results
         .iter()
-        .filter_map(|result| Some((result, result.vacuity_doubt.as_ref()?)))
+        .filter_map(|result| Some((result, result.vacuity_unknown.as_ref()?)))
         .collect_vec();
     warnings.extend(open.first().map(|(result, why)| {
         let others = if open.len() > 1 { format!(", or {} more,", open.len() - 1) } else { String::new() };

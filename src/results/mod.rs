@@ -167,7 +167,8 @@ pub struct PropertyResult {
     pub(crate) ran_out: bool,
     /// Why it is not known whether a pass is vacuous.
     #[serde(skip)]
-    pub(crate) vacuity_doubt: Option<String>,
+    #[serde(rename = "vacuity_doubt")]
+    pub(crate) vacuity_unknown: Option<String>,
     /// It requires its action in every reaction of its context, which `content` does not say.
     #[serde(skip)]
     pub(crate) in_every_reaction: bool,

@@ -51,7 +51,7 @@ impl PropertyResult {
             model: Arc::default(),
             is_tautology: false,
             ran_out: false,
-            vacuity_doubt: None,
+            vacuity_unknown: None,
             in_every_reaction,
             content_in_version_1: None,
             stakes: Vec::new(),
@@ -200,7 +200,7 @@ impl PropertyResult {
             Some(Relevance::Tautology) => {
                 (result.vacuous, result.is_tautology) = (Some(TAUTOLOGY.into()), true)
             }
-            Some(Relevance::Open(doubt)) => result.vacuity_doubt = Some(doubt.to_string()),
+            Some(Relevance::Open(reason)) => result.vacuity_unknown = Some(reason.to_string()),
         }
         result
     }

@@ -1,4 +1,4 @@
-//! Copies of a chart, each with one slip of the kind that a programmer makes.
+//! Copies of a chart, each with one mutation: a mistake of the kind that a programmer makes.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -13,7 +13,7 @@ enum Site {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Slip {
+enum Change {
     Trigger(Expr),
     /// The effect at that position has this value, or is left out.
     Effect(usize, Option<Expr>),
@@ -24,7 +24,7 @@ enum Slip {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Mutation(Site, Slip);
+pub(super) struct Mutation(Site, Change);
 
 /// At most `count` that differ, and always the same ones.
 pub(super) fn sample(chart: &Chart, count: usize) -> Vec<Mutation> {
@@ -37,7 +37,7 @@ pub(super) fn sample(chart: &Chart, count: usize) -> Vec<Mutation> {
     let mut rng = Rng::with_seed(1);
     let draws = (0..count.saturating_mul(DRAWS)).filter_map(|_| {
         let site = *rng.choice(&sites)?;
-        Some(Mutation(site, slip(chart, site, &mut rng)?))
+        Some(Mutation(site, random_change(chart, site, &mut rng)?))
     });
     draws.unique().take(count).collect()
 }
@@ -54,23 +54,23 @@ fn parts(chart: &Chart, site: Site) -> (Option<&Expr>, &[Effect]) {
     }
 }
 
-fn slip(chart: &Chart, site: Site, rng: &mut Rng) -> Option<Slip> {
+fn random_change(chart: &Chart, site: Site, rng: &mut Rng) -> Option<Change> {
     let (trigger, effects) = parts(chart, site);
     let transition =
         if let Site::Transition(id) = site { Some((id, &chart.transitions[id])) } else { None };
     Some(match rng.u8(..10) {
-        0..=4 => Slip::Trigger(altered(chart, trigger.unwrap_or(&Expr::TRUE), rng)?),
-        5 => Slip::Effect(rng.choice(0..effects.len())?, None),
+        0..=4 => Change::Trigger(altered(chart, trigger.unwrap_or(&Expr::TRUE), rng)?),
+        5 => Change::Effect(rng.choice(0..effects.len())?, None),
         6 => {
             let at = rng.choice(0..effects.len())?;
-            Slip::Effect(at, Some(altered(chart, &effects[at].value, rng)?))
+            Change::Effect(at, Some(altered(chart, &effects[at].value, rng)?))
         }
         7 => {
             let (_, transition) = transition?;
             let siblings = &chart.regions[chart.states[transition.target].parent?].states;
-            Slip::Target(*rng.choice(siblings).filter(|&&other| other != transition.target)?)
+            Change::Target(*rng.choice(siblings).filter(|&&other| other != transition.target)?)
         }
-        8 => Slip::Count(
+        8 => Change::Count(
             transition.map(|(_, own)| own.count).filter(|&count| count > 1)? - 1 + 2 * rng.u32(..2),
         ),
         _ => {
@@ -82,7 +82,7 @@ fn slip(chart: &Chart, site: Site, rng: &mut Rng) -> Option<Slip> {
                 .nth(1)?;
             let is_strong =
                 |id: TransitionId| chart.transitions[id].preemption == Preemption::Strong;
-            (is_strong(id) == is_strong(next)).then_some(Slip::Priority)?
+            (is_strong(id) == is_strong(next)).then_some(Change::Priority)?
         }
     })
 }
@@ -137,15 +137,15 @@ impl Mutation {
             Site::Transition(id) => {
                 let transition = &mut chart.transitions[id];
                 match self.1 {
-                    Slip::Target(state) => transition.target = state,
-                    Slip::Count(count) => transition.count = count,
-                    Slip::Priority => {
+                    Change::Target(state) => transition.target = state,
+                    Change::Count(count) => transition.count = count,
+                    Change::Priority => {
                         let order = &mut chart.states[transition.source].transitions;
                         if let Some(at) = order.iter().position(|&other| other == id) {
                             order.swap(at, at + 1);
                         }
                     }
-                    Slip::Trigger(_) | Slip::Effect(..) => {}
+                    Change::Trigger(_) | Change::Effect(..) => {}
                 }
                 (&mut transition.trigger, &mut transition.effects)
             }
@@ -155,10 +155,10 @@ impl Mutation {
             }
         };
         match &self.1 {
-            Slip::Trigger(changed) => *trigger = Some(changed.clone()),
-            Slip::Effect(at, Some(value)) => effects[*at].value = value.clone(),
-            Slip::Effect(at, None) => drop(effects.remove(*at)),
-            Slip::Target(_) | Slip::Count(_) | Slip::Priority => {}
+            Change::Trigger(changed) => *trigger = Some(changed.clone()),
+            Change::Effect(at, Some(value)) => effects[*at].value = value.clone(),
+            Change::Effect(at, None) => drop(effects.remove(*at)),
+            Change::Target(_) | Change::Count(_) | Change::Priority => {}
         }
         chart
     }
@@ -176,14 +176,16 @@ impl Mutation {
             Site::Action(state, at) => format!("action {} of {}", at + 1, name(state)),
         };
         match &self.1 {
-            Slip::Trigger(trigger) => format!("{place} has the trigger {}", printer.expr(trigger)),
-            Slip::Effect(at, Some(value)) => {
+            Change::Trigger(trigger) => {
+                format!("{place} has the trigger {}", printer.expr(trigger))
+            }
+            Change::Effect(at, Some(value)) => {
                 format!("{place} gives {} the value {}", target(*at), printer.expr(value))
             }
-            Slip::Effect(at, None) => format!("{place} does not set {}", target(*at)),
-            Slip::Target(state) => format!("{place} leads to {}", name(*state)),
-            Slip::Count(count) => format!("{place} counts to {count}"),
-            Slip::Priority => format!("{place} gives way to the next transition"),
+            Change::Effect(at, None) => format!("{place} does not set {}", target(*at)),
+            Change::Target(state) => format!("{place} leads to {}", name(*state)),
+            Change::Count(count) => format!("{place} counts to {count}"),
+            Change::Priority => format!("{place} gives way to the next transition"),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! How many faulty models the tests catch. Those that slip through get tests of their own.
+//! How many faulty models the tests catch. Those that survive get tests of their own.
 
 use backends::check::MergedAnswer;
 use rayon::prelude::*;
@@ -14,7 +14,7 @@ use super::tour::{ROWS, ask};
 use super::walk::{Inputs, Test, Walk, endings, openings};
 use crate::verify::Verifier;
 
-/// A mutant is the model with one slip.
+/// A mutant is the model with one mutation.
 #[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct Score {
     /// Those that break a rule which the model keeps.

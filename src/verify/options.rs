@@ -112,7 +112,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// An id or a range that matches nothing is a slip, and ignoring it would check less than was asked.
+    /// An id or a range that matches nothing is a mistake, and ignoring it would check less than was asked.
     pub(crate) fn check_names<'a>(
         &self,
         subjects: impl Iterator<Item = &'a Subject> + Clone,

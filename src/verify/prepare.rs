@@ -243,7 +243,7 @@ impl Subject {
         }
     }
 
-    /// Why a given model gets no pass, if some controller could strand a run under the `assume` directives
+    /// Why a given model gets no pass, if some controller could deadlock under the `assume` directives
     /// that it rests on.
     fn examine_facts(
         &mut self,

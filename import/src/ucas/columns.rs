@@ -23,7 +23,7 @@ impl Table<'_> {
             (column.role, column.is_certain) = (Role::Variable(Reading::AsWritten), true);
         }
         let header = &self.header;
-        let mut questions = Vec::new();
+        let mut ambiguities = Vec::new();
         for (&at, column @ Column { title, spot, role, is_certain }) in &header.columns {
             let cells = || {
                 rows.iter().filter(|row| row.own().count() > 1).filter_map(move |row| row.text(at))
@@ -34,17 +34,17 @@ impl Table<'_> {
                 |roles: &str| format!("say which with `--column {}={roles}`", column_name(at));
             match role {
                 _ if cells().next().is_none() => {}
-                _ if let Some((&other, _)) = twin => questions.push((
+                _ if let Some((&other, _)) = twin => ambiguities.push((
                     spot,
                     format!("`{title}` has the same meaning as column {}", column_name(other)),
                     option("ROLE`, such as `note` or `variable"),
                 )),
-                Role::Unclear => questions.push((
+                Role::Unclear => ambiguities.push((
                     spot,
                     format!("`{title}` may be a variable, a note, or ticks for a type"),
                     option("variable`, `=note` or a type such as `=provided"),
                 )),
-                Role::Variable(_) if !is_certain && cells().any(is_sentence) => questions.push((
+                Role::Variable(_) if !is_certain && cells().any(is_sentence) => ambiguities.push((
                     spot,
                     format!("`{title}` has sentences, so it may be no variable"),
                     option("variable`, `=context`, `=text` or `=note"),
@@ -56,7 +56,7 @@ impl Table<'_> {
                             words::truth(text).is_some() || text.eq_ignore_ascii_case("x")
                         }) =>
                 {
-                    questions.push((
+                    ambiguities.push((
                         spot,
                         format!("`{title}` may name hazards, or say whether a row is hazardous"),
                         option("hazards` or `=hazardous"),
@@ -70,31 +70,31 @@ impl Table<'_> {
             || self.kind.is_some()
             || rows.first().is_some_and(|row| caption(row).is_some());
         if !header.has(Role::Action) && self.settings.action.is_none() {
-            questions.push((
+            ambiguities.push((
                 &header.spot,
                 "no column names the control action".into(),
                 "`--column LETTER=action` names the column, and `--action NAME` the action".into(),
             ));
         } else if !has_type && header.has_variables() {
-            questions.push((
+            ambiguities.push((
                 &header.spot,
                 "no column gives the type of UCA".into(),
                 "`--column LETTER=type` names the column, and `--type provided` the type".into(),
             ));
         } else if header.has_marks() && header.has(Role::Type) {
-            questions.push((
+            ambiguities.push((
                 &header.spot,
                 "both a column of types and tick columns give the type".into(),
                 "`--column LETTER=note` or `=variable` sets one aside".into(),
             ));
         }
-        let is_settled = questions.is_empty();
-        questions.into_iter().for_each(|(spot, doubt, help)| self.log.ask(spot, doubt, help));
+        let is_settled = ambiguities.is_empty();
+        ambiguities.into_iter().for_each(|(spot, message, help)| self.log.ask(spot, message, help));
         self.tell_columns();
         is_settled
     }
 
-    /// Rules that a slip puts on another controller or action can conflict with none of their own.
+    /// Rules that a typo puts on another controller or action can conflict with none of their own.
     pub(super) fn check_spellings(&mut self, rows: &[&Row]) {
         if !self.is_formal() {
             return;
@@ -104,7 +104,7 @@ impl Table<'_> {
             let cells = rows.iter().filter_map(|row| row.text(at));
             let read = cells.map(|text| self.settings.replacement(text).unwrap_or(text));
             for pair in words::lookalikes(read.unique_by(|text| self.draft.key(text))) {
-                self.log.warn(&self.header.spot.cell(at), words::slip_warning(pair, what));
+                self.log.warn(&self.header.spot.cell(at), words::typo_warning(pair, what));
             }
         }
     }

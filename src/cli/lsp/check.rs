@@ -30,7 +30,7 @@ pub(super) struct Checked {
     pub inputs: BTreeMap<PathBuf, Source>,
     pub review: Review,
     pub options: Options,
-    /// The conflicts with their mends, once they have been asked for.
+    /// The conflicts with their fixes, once they have been asked for.
     pub overview: OnceLock<Overview>,
 }
 

@@ -17,7 +17,7 @@ use super::workspace::{Document, Workspace};
 use super::{Server, protocol};
 use crate::cli::files::Language;
 use crate::conflicts::Overview;
-use crate::editor::{self, Fix, Index};
+use crate::editor::{self, Index, QuickFix};
 use crate::verify::{Options, Verifier};
 
 /// For each search behind a quick fix.
@@ -173,13 +173,13 @@ impl Question<'_> {
         verdicts.filter(|(place, _)| wanted.contains(&place.line)).map(hint).collect()
     }
 
-    fn conflict(&self) -> Option<MendSearch> {
+    fn conflict(&self) -> Option<FixSearch> {
         let lines = lines(&self.params["range"]);
         let (checked, _) = self
             .workspace
             .about(self.document)
             .find(|(checked, file)| checked.review.has_conflict_in(file, &lines))?;
-        Some(MendSearch {
+        Some(FixSearch {
             checked: checked.clone(),
             uri: self.document.uri.clone(),
             lines,
@@ -188,15 +188,15 @@ impl Question<'_> {
     }
 }
 
-/// Mends cost far more than a verdict, so they are sought only when the editor asks.
-struct MendSearch {
+/// Fixes cost far more than a verdict, so they are sought only when the editor asks.
+struct FixSearch {
     checked: Arc<Checked>,
     uri: String,
     lines: RangeInclusive<usize>,
     cancel: Cancel,
 }
 
-impl MendSearch {
+impl FixSearch {
     fn answer(&self, id: RequestId) -> Response {
         let actions = self.actions().unwrap_or_default();
         if self.cancel.is_set() {
@@ -222,13 +222,13 @@ impl MendSearch {
                 Overview::new(analysis, &Verifier::new(options, self.cancel.clone()).ok()?).ok();
             _ = overview.set(found.filter(|_| !self.cancel.is_set())?);
         }
-        let action = |Fix { title, changes }| {
+        let action = |QuickFix { title, changes }| {
             let edit = |(span, text): (Span, String)| json!({ "range": protocol::range(&analysis.source, span), "newText": text });
             let edits: Value = changes.into_iter().map(edit).collect();
             json!({ "title": title, "kind": "quickfix", "edit": { "changes": { &self.uri: edits } } })
         };
         Some(
-            Fix::all(overview.get()?, &analysis.source, &self.lines)
+            QuickFix::all(overview.get()?, &analysis.source, &self.lines)
                 .into_iter()
                 .map(action)
                 .collect(),

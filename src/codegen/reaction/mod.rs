@@ -11,7 +11,7 @@ use semantics::logic::{Expr, ExprKind, StateId, VarId};
 use super::Blueprint;
 use super::bounds::Bounds;
 use super::nesting::{Nesting, conditional};
-use super::program::{self, Field, Helper, Place, Problem, Program, Scalar, Statement, Value};
+use super::program::{self, Failure, Field, Helper, Place, Program, Scalar, Statement, Value};
 use super::storage::Storage;
 use super::values::{Typed, Values};
 
@@ -108,9 +108,9 @@ impl<'c> Reaction<'c> {
             let slot = &self.values.storage.variables[var];
             let Some(ty) = slot.input else { continue };
             let refuse = |why: String| {
-                Statement::Report(Problem::InputRefused, format!("{} {why}", variable.name))
+                Statement::Report(Failure::InputRefused, format!("{} {why}", variable.name))
             };
-            if matches!(ty, Scalar::Float | Scalar::Choice(_)) {
+            if matches!(ty, Scalar::Float | Scalar::Enum(_)) {
                 let is_valid = Value::IsValid(Place::Input(slot.names[0].clone()), ty);
                 statements
                     .extend(when(is_valid.negated(), refuse("is no value of its type".into())));
@@ -136,7 +136,7 @@ impl<'c> Reaction<'c> {
         let mut statements =
             vec![constant(IS_SETUP, Scalar::Bool, Value::Read(field("started")).negated())];
         for ((name, states), copy) in self.values.storage.regions.iter().zip(&self.resumed) {
-            statements.push(constant(copy, Scalar::Choice(*states), Value::Read(field(name))));
+            statements.push(constant(copy, Scalar::Enum(*states), Value::Read(field(name))));
         }
         statements.push(Statement::Set(field("started"), Value::Bool(true)));
         for (var, variable) in self.chart.variables.iter_enumerated() {
@@ -206,7 +206,7 @@ impl<'c> Reaction<'c> {
                 .values
                 .outside(&value, [range.lo, range.hi].map(|end| variable.ty.literal(end)));
             let halt = Statement::Report(
-                Problem::Halted,
+                Failure::Halted,
                 format!("{} has left its range {range}", variable.name),
             );
             let in_scope =
@@ -227,17 +227,17 @@ impl<'c> Reaction<'c> {
             );
         }
         statements.extend(conditional(is_setup().negated(), [from_reaction_1, Vec::new()]));
-        for (id, is_broken) in &self.blueprint.alarms {
+        for (id, is_broken) in &self.blueprint.violation_tests {
             statements.extend(when(
                 self.values.condition(is_broken),
-                Statement::Report(Problem::RuleBroken, id.clone()),
+                Statement::Report(Failure::RuleBroken, id.clone()),
             ));
         }
         for assumption in &chart.assumptions {
             let words = assumption.words(chart);
             let report = when(
                 self.values.condition(&assumption.condition).negated(),
-                Statement::Report(Problem::AssumptionBroken, words),
+                Statement::Report(Failure::AssumptionBroken, words),
             );
             let applies = if chart.assumes_in_setup(assumption) {
                 Value::Bool(true)

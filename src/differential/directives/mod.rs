@@ -107,7 +107,7 @@ fn broken_by(sketch: &Sketch, charts: &[Chart]) -> u8 {
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 enum Case {
-    Stranded,
+    Deadlocked,
     Kept,
     Pairs,
     LargerSets,
@@ -120,13 +120,13 @@ fn check(sketch: &Sketch, route: Route) -> Case {
         .verify(Some(&source), None)
         .unwrap_or_else(|error| panic!("{error}\n{sketch}"));
     assert_eq!(report.checker_errors, [""; 0], "\n{sketch}");
-    if sketch.can_strand() {
+    if sketch.can_deadlock() {
         assert_eq!(
             (report.status(), report.count(Verdict::Holds)),
             (Status::Undecided, 0),
             "\n{sketch}"
         );
-        return Case::Stranded;
+        return Case::Deadlocked;
     }
     let all = sketch.all_rules();
     let is_kept = sketch.can_keep(all);
@@ -218,7 +218,7 @@ fn conflicts_and_models_agree_with_explicit_states() {
     });
     let counts = cases.iter().counts();
     for (case, share) in
-        [(Case::Kept, 5), (Case::Pairs, 5), (Case::Stranded, 50), (Case::LargerSets, 125)]
+        [(Case::Kept, 5), (Case::Pairs, 5), (Case::Deadlocked, 50), (Case::LargerSets, 125)]
     {
         assert!(counts.get(&case).is_some_and(|&count| count >= cases.len() / share), "{counts:?}");
     }

@@ -145,7 +145,7 @@ impl Sketch {
         arena
     }
 
-    pub fn can_strand(&self) -> bool {
+    pub fn can_deadlock(&self) -> bool {
         self.arena(0).iter().any(Vec::is_empty)
     }
 

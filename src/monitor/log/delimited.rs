@@ -4,7 +4,7 @@ use csv::{ByteRecord, Reader, ReaderBuilder};
 use grammars::source::counted;
 
 use super::text::Text;
-use super::{Entry, Format, Log, Rows, Slip};
+use super::{Entry, Format, Log, LogError, Rows};
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 /// Records that may come before the header.
@@ -45,15 +45,18 @@ fn find_header(head: &[u8], is_known: &dyn Fn(&str) -> bool) -> Option<(u8, usiz
     (known > 0).then_some((separator, position.0))
 }
 
-pub(super) fn open<'r>(text: Text<'r>, is_known: &dyn Fn(&str) -> bool) -> Result<Log<'r>, Slip> {
+pub(super) fn open<'r>(
+    text: Text<'r>,
+    is_known: &dyn Fn(&str) -> bool,
+) -> Result<Log<'r>, LogError> {
     let (separator, position) = find_header(text.head(), is_known).ok_or_else(|| {
-        Slip::new("no row of the log has the name of a variable or an action").help(
+        LogError::new("no row of the log has the name of a variable or an action").help(
             "it needs a header, with `,`, `;`, `|` or a tab between the titles; `--bind NAME=TITLE` renames",
         )
     })?;
     let (mut reader, mut header) = (builder(separator).from_reader(text), ByteRecord::new());
     for _ in 0..=position {
-        reader.read_byte_record(&mut header).map_err(Slip::unreadable)?;
+        reader.read_byte_record(&mut header).map_err(LogError::unreadable)?;
     }
     let mut titles: Vec<String> = titles(&header).collect();
     while titles.pop_if(|title| title.is_empty()).is_some() {}
@@ -88,18 +91,18 @@ impl Delimited<'_> {
 }
 
 impl Rows for Delimited<'_> {
-    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, Slip> {
+    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, LogError> {
         loop {
             let first_line = self.line + 1;
             let is_read = self.reader.read_byte_record(record);
-            if !is_read.map_err(|error| Slip::unreadable(error).at(first_line))? {
+            if !is_read.map_err(|error| LogError::unreadable(error).at(first_line))? {
                 return Ok(None);
             }
             self.reader.get_mut().unfinished = 0;
             self.line = self.reader.position().line() - 1;
             if self.line != first_line && self.has_swallowed_rows(record) {
                 let open =
-                    Slip::new("a quotation mark in this row is not closed where its cell ends");
+                    LogError::new("a quotation mark in this row is not closed where its cell ends");
                 return Err(open
                     .at(first_line)
                     .help("inside quotation marks, write one as `\"\"`"));
@@ -112,8 +115,10 @@ impl Rows for Delimited<'_> {
                 self.comments += 1;
             } else if !record.as_slice().trim_ascii().iter().all(|&byte| byte == 0x1a) {
                 let cells = counted(record.len(), "cell");
-                let uneven =
-                    Slip::new(format!("this row has {cells}, but the header has {}", self.width));
+                let uneven = LogError::new(format!(
+                    "this row has {cells}, but the header has {}",
+                    self.width
+                ));
                 return Err(uneven
                     .at(self.line)
                     .help("if the log was cut off here, remove the row"));

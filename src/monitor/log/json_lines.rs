@@ -9,7 +9,7 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::text::Text;
-use super::{Entry, Format, Log, NamedCells, Rows, Slip};
+use super::{Entry, Format, Log, LogError, NamedCells, Rows};
 
 /// Objects inside objects, whose members get titles such as `sensors.speed`.
 const NESTING: usize = 8;
@@ -69,7 +69,7 @@ fn cell(value: &str) -> String {
     plain.map_or(value.into(), |plain| if plain.is_empty() { "null".into() } else { plain })
 }
 
-pub(super) fn open<'r>(head: &str, text: Text<'r>) -> Result<Log<'r>, Slip> {
+pub(super) fn open<'r>(head: &str, text: Text<'r>) -> Result<Log<'r>, LogError> {
     let mut cells = NamedCells::default();
     for (line, object) in (1..).zip(head.lines()).filter(|(_, text)| !text.trim().is_empty()) {
         match flattened(object, 0) {
@@ -84,27 +84,27 @@ pub(super) fn open<'r>(head: &str, text: Text<'r>) -> Result<Log<'r>, Slip> {
     Ok(Log { format: Format::JsonLines, titles, rows: Box::new(rows) })
 }
 
-fn malformed(error: &serde_json::Error) -> Slip {
-    Slip::new(format!("this line is no JSON object, from column {}", error.column()))
+fn malformed(error: &serde_json::Error) -> LogError {
+    LogError::new(format!("this line is no JSON object, from column {}", error.column()))
         .help("write one whole object on each line")
 }
 
 impl Rows for JsonLines<'_> {
-    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, Slip> {
+    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, LogError> {
         self.buffer.clear();
         while self.buffer.trim_ascii().is_empty() {
             self.buffer.clear();
             self.line += 1;
             self.text.get_mut().unfinished = 0;
             let count = self.text.read_until(b'\n', &mut self.buffer);
-            if count.map_err(|error| Slip::unreadable(error).at(self.line))? == 0 {
+            if count.map_err(|error| LogError::unreadable(error).at(self.line))? == 0 {
                 return Ok(None);
             }
         }
         let object = String::from_utf8_lossy(&self.buffer);
         let members = flattened(&object, 0).map_err(|error| malformed(&error).at(self.line))?;
         if let Some(title) = members.iter().map(|(title, _)| title).duplicates().next() {
-            return Err(Slip::new(format!("this line has `{title}` twice")).at(self.line));
+            return Err(LogError::new(format!("this line has `{title}` twice")).at(self.line));
         }
         self.cells.cells.iter_mut().for_each(String::clear);
         for (title, value) in members {

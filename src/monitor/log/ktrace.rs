@@ -8,7 +8,7 @@ use grammars::source::Source;
 use semantics::chart::ktrace::{self, Recorded};
 
 use super::text::Text;
-use super::{Entry, Format, Log, NamedCells, Rows, Slip};
+use super::{Entry, Format, Log, LogError, NamedCells, Rows};
 
 /// So much is parsed at a time, and then up to the end of a tick.
 const PORTION: usize = 1 << 18;
@@ -24,7 +24,7 @@ struct Trace<'r> {
     has_jumps: bool,
 }
 
-pub(super) fn open(text: Text<'_>, with_setup: bool) -> Result<Log<'_>, Slip> {
+pub(super) fn open(text: Text<'_>, with_setup: bool) -> Result<Log<'_>, LogError> {
     let mut trace = Trace {
         text: BufReader::new(text),
         ticks: VecDeque::new(),
@@ -50,13 +50,13 @@ fn can_be_cut(portion: &str) -> bool {
 
 impl Trace<'_> {
     /// Tells whether there was anything left.
-    fn read_portion(&mut self) -> Result<bool, Slip> {
+    fn read_portion(&mut self) -> Result<bool, LogError> {
         let (lines_before, mut portion, mut line) = (self.lines_read, String::new(), Vec::new());
         self.text.get_mut().unfinished = 0;
         while portion.len() < PORTION || !can_be_cut(&portion) {
             line.clear();
             let count = self.text.read_until(b'\n', &mut line);
-            if count.map_err(|error| Slip::unreadable(error).at(self.lines_read + 1))? == 0 {
+            if count.map_err(|error| LogError::unreadable(error).at(self.lines_read + 1))? == 0 {
                 break;
             }
             self.lines_read += 1;
@@ -64,7 +64,7 @@ impl Trace<'_> {
         }
         let source = Source::new("", &portion);
         let line_of = |span| lines_before + source.line(span) as u64;
-        let ticks = ktrace::recorded(&source).map_err(|problem| Slip {
+        let ticks = ktrace::recorded(&source).map_err(|problem| LogError {
             line: problem.span.map(line_of),
             message: problem.message,
             help: problem.help,
@@ -76,7 +76,7 @@ impl Trace<'_> {
 }
 
 impl Rows for Trace<'_> {
-    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, Slip> {
+    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, LogError> {
         while !self.ticks.is_empty() || self.read_portion()? {
             let Some(tick) = self.ticks.pop_front() else { continue };
             let Some((line, tick)) = tick else {

@@ -15,13 +15,13 @@ pub(super) use self::relay::{Relay, relay};
 
 /// What is wrong with a log.
 #[derive(Clone)]
-pub(super) struct Slip {
+pub(super) struct LogError {
     pub line: Option<u64>,
     pub message: String,
     pub help: Option<String>,
 }
 
-impl Slip {
+impl LogError {
     pub fn new(message: impl Into<String>) -> Self {
         Self { line: None, message: message.into(), help: None }
     }
@@ -65,7 +65,7 @@ pub(super) struct Log<'r> {
 
 pub(super) trait Rows {
     /// For a row, `record` gets a cell for each title.
-    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, Slip>;
+    fn next(&mut self, record: &mut ByteRecord) -> Result<Option<Entry>, LogError>;
 
     /// What the reader has passed over or taken for granted.
     fn remarks(&self) -> Vec<String> {
@@ -80,18 +80,18 @@ pub(super) fn open<'r>(
     input: impl Read + 'r,
     is_known: &dyn Fn(&str) -> bool,
     with_setup: bool,
-) -> Result<Log<'r>, Slip> {
+) -> Result<Log<'r>, LogError> {
     let text = text::Text::open(input)?;
     let head = String::from_utf8_lossy(text.head()).into_owned();
     let is_remark = |line: &&str| line.is_empty() || line.starts_with("//");
     let first = head.lines().map(str::trim).find(|line| !is_remark(line)).unwrap_or_default();
     let is_named_trace = [".ktrace", ".eso"].iter().any(|end| name.to_lowercase().ends_with(end));
     if first.is_empty() {
-        Err(Slip::new("the log is empty"))
+        Err(LogError::new("the log is empty"))
     } else if head.contains('\0') {
-        Err(Slip::new("the log is not text").help("save it as CSV"))
+        Err(LogError::new("the log is not text").help("save it as CSV"))
     } else if first == "[" || first.starts_with("[{") {
-        Err(Slip::new("the log is one JSON list")
+        Err(LogError::new("the log is one JSON list")
             .at(1)
             .help("write an object on each line, as `jq -c '.[]'` does"))
     } else if first.starts_with('{') {

@@ -5,7 +5,7 @@ use std::thread;
 
 use csv::ByteRecord;
 
-use super::{Entry, Rows, Slip};
+use super::{Entry, LogError, Rows};
 
 const BATCH_BYTES: usize = 1 << 16;
 const BATCH_ROWS: usize = 1 << 10;
@@ -13,7 +13,7 @@ const BATCH_ROWS: usize = 1 << 10;
 /// Its records are used again and again.
 #[derive(Default)]
 struct Batch {
-    slots: Vec<(Result<Option<Entry>, Slip>, ByteRecord)>,
+    slots: Vec<(Result<Option<Entry>, LogError>, ByteRecord)>,
     filled: usize,
 }
 
@@ -41,7 +41,7 @@ pub(in crate::monitor) struct Relay {
 }
 
 impl Relay {
-    pub fn next(&mut self) -> Result<Option<(Entry, &ByteRecord)>, Slip> {
+    pub fn next(&mut self) -> Result<Option<(Entry, &ByteRecord)>, LogError> {
         if self.position == self.batch.filled {
             let Ok(batch) = self.full.recv() else { return Ok(None) };
             // The reader may have finished, and then has no use for it.
@@ -50,20 +50,20 @@ impl Relay {
         }
         let (entry, record) = &self.batch.slots[self.position];
         self.position += 1;
-        Ok(entry.as_ref().map_err(Slip::clone)?.map(|entry| (entry, record)))
+        Ok(entry.as_ref().map_err(LogError::clone)?.map(|entry| (entry, record)))
     }
 }
 
 pub(in crate::monitor) fn relay(
     rows: &mut dyn Rows,
-    consume: impl FnOnce(Relay) -> Result<(), Slip> + Send,
-) -> Result<(), Slip> {
+    consume: impl FnOnce(Relay) -> Result<(), LogError> + Send,
+) -> Result<(), LogError> {
     let ((send, full), (empty, reuse)) = (mpsc::sync_channel(4), mpsc::channel());
     let relay = Relay { full, empty, batch: Batch::default(), position: 0 };
     thread::scope(|scope| {
         let consumer = thread::Builder::new()
             .spawn_scoped(scope, || consume(relay))
-            .map_err(Slip::unreadable)?;
+            .map_err(LogError::unreadable)?;
         loop {
             let mut batch: Batch = reuse.try_recv().unwrap_or_default();
             let goes_on = batch.fill(rows);

@@ -6,7 +6,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use grammars::limits;
 use grammars::source::unmarked_utf16;
 
-use super::Slip;
+use super::LogError;
 
 /// The start of a log, which shows its format and its columns.
 const HEAD: u64 = 1 << 20;
@@ -19,7 +19,7 @@ pub(super) struct Text<'r> {
 }
 
 impl<'r> Text<'r> {
-    pub fn open(mut input: impl Read + 'r) -> Result<Self, Slip> {
+    pub fn open(mut input: impl Read + 'r) -> Result<Self, LogError> {
         let start = first_bytes(&mut input, 256)?;
         let decoded = DecodeReaderBytesBuilder::new()
             .encoding(unmarked_utf16(&start))
@@ -37,9 +37,9 @@ impl<'r> Text<'r> {
     }
 }
 
-fn first_bytes(input: &mut impl Read, count: u64) -> Result<Vec<u8>, Slip> {
+fn first_bytes(input: &mut impl Read, count: u64) -> Result<Vec<u8>, LogError> {
     let mut bytes = Vec::new();
-    input.take(count).read_to_end(&mut bytes).map_err(Slip::unreadable)?;
+    input.take(count).read_to_end(&mut bytes).map_err(LogError::unreadable)?;
     Ok(bytes)
 }
 

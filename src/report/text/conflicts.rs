@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::style::{bold, coloured, indented};
 use super::table::trace;
 use super::verdicts;
-use crate::conflicts::{Entry, Mend, Overview, TickedRow};
+use crate::conflicts::{Entry, Fix, Overview, TickedRow};
 use crate::results::Status;
 
 pub(crate) fn overview(overview: &Overview) -> String {
@@ -19,10 +19,10 @@ pub(crate) fn overview(overview: &Overview) -> String {
         sections.extend(of_controller.chunk_by(|a, b| a.cause == b.cause).map(group));
     }
     let is_shown =
-        |row: &&TickedRow| overview.conflicts.iter().any(|entry| entry.mends.contains(&row.mend));
+        |row: &&TickedRow| overview.conflicts.iter().any(|entry| entry.fixes.contains(&row.fix));
     for row in overview.ticked_rows.iter().filter(|row| !is_shown(row)) {
         let title = bold(format!("{}: a row is ticked in several columns", row.ids.join(", ")));
-        sections.push(format!("{title}\n{}", indented(&mends(std::slice::from_ref(&row.mend)))));
+        sections.push(format!("{title}\n{}", indented(&fixes(std::slice::from_ref(&row.fix)))));
     }
     sections.extend(overview.dead_ends.iter().map(verdicts::dead_end));
     sections.extend(overview.undecided.iter().map(|why| format!("{why}\n")));
@@ -30,16 +30,16 @@ pub(crate) fn overview(overview: &Overview) -> String {
     sections.join("\n")
 }
 
-/// Conflicts that one mend removes together are told once.
+/// Conflicts that one fix removes together are told once.
 fn group(entries: &[Entry]) -> String {
     let cause = &entries[0].cause;
     let shared = entries[0]
-        .mends
+        .fixes
         .iter()
-        .filter(|mend| entries.len() > 1 && entries.iter().all(|entry| entry.mends.contains(mend)));
+        .filter(|fix| entries.len() > 1 && entries.iter().all(|entry| entry.fixes.contains(fix)));
     let shared = shared.cloned().collect_vec();
     let mut parts = vec![format!("{}\n", cause.advice)];
-    parts.extend((!shared.is_empty()).then(|| format!("For all of these:\n{}", mends(&shared))));
+    parts.extend((!shared.is_empty()).then(|| format!("For all of these:\n{}", fixes(&shared))));
     parts.extend(entries.iter().map(|entry| conflict(entry, &shared)));
     format!(
         "{} ({})\n{}",
@@ -49,7 +49,7 @@ fn group(entries: &[Entry]) -> String {
     )
 }
 
-fn conflict(Entry { report, mends: all, .. }: &Entry, shared: &[Mend]) -> String {
+fn conflict(Entry { report, fixes: all, .. }: &Entry, shared: &[Fix]) -> String {
     let mut body = verdicts::conflicting_rules(report);
     if report.witness.reactions.len() > 2 || report.witness.loop_start.is_some() {
         body += &format!(
@@ -59,21 +59,21 @@ fn conflict(Entry { report, mends: all, .. }: &Entry, shared: &[Mend]) -> String
         );
     }
     body.extend(all.is_empty().then_some("No mend was found: reword one of these rules.\n"));
-    body += &mends(&all.iter().filter(|mend| !shared.contains(mend)).cloned().collect_vec());
+    body += &fixes(&all.iter().filter(|fix| !shared.contains(fix)).cloned().collect_vec());
     format!("{}\n{}", coloured(Status::Failed, report.ids.join(", ")), indented(&body))
 }
 
-fn mends(mends: &[Mend]) -> String {
-    let one = |mend: &Mend| {
-        let edits = mend.edits.iter().map(|edit| {
+fn fixes(fixes: &[Fix]) -> String {
+    let one = |fix: &Fix| {
+        let edits = fix.edits.iter().map(|edit| {
             let spot =
                 edit.after.as_ref().map_or("in the controller".into(), |id| format!("after {id}"));
             let instead = if edit.replaces { ", instead of its `means`" } else { "" };
             format!("    {spot}, line {}{instead}:  {}\n", edit.place.line, edit.directive)
         });
-        format!("mend: {}\n{}", mend.effect, edits.format(""))
+        format!("mend: {}\n{}", fix.effect, edits.format(""))
     };
-    mends.iter().map(one).join("")
+    fixes.iter().map(one).join("")
 }
 
 fn summary(overview: &Overview) -> String {

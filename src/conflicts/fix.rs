@@ -18,7 +18,8 @@ use crate::verify::{Interface, Verifier};
 const LARGEST: usize = 6;
 
 #[derive(Clone, PartialEq, Serialize, JsonSchema)]
-pub(crate) struct Mend {
+#[schemars(rename = "Mend")]
+pub(crate) struct Fix {
     /// What the analyst accepts with it.
     pub effect: String,
     /// All of these are needed.
@@ -39,18 +40,18 @@ pub(crate) struct Edit {
     rule: Option<RuleId>,
 }
 
-pub(super) struct Mender<'a> {
+pub(super) struct Fixer<'a> {
     source: &'a Source,
     controller: &'a Controller,
     /// The same without rules.
     bare: Controller,
     verifier: &'a Verifier,
     pub rows: Vec<Row>,
-    /// Why a mend could not be tried, if that has happened.
+    /// Why a fix could not be tried, if that has happened.
     pub setback: OnceLock<Exhausted>,
 }
 
-impl<'a> Mender<'a> {
+impl<'a> Fixer<'a> {
     pub fn new(source: &'a Source, controller: &'a Controller, verifier: &'a Verifier) -> Self {
         let bare = Controller { rules: Default::default(), ..controller.clone() };
         Self {
@@ -63,14 +64,14 @@ impl<'a> Mender<'a> {
         }
     }
 
-    pub fn mends(&self, conflict: &Conflict) -> Vec<Mend> {
-        let works = |mend: &Mend| self.removes(mend, conflict).unwrap_or(false);
+    pub fn fixes(&self, conflict: &Conflict) -> Vec<Fix> {
+        let works = |fix: &Fix| self.removes(fix, conflict).unwrap_or(false);
         let rows = self.rows.iter().filter(|row| row.takes_part_in(conflict));
-        let mut mends = rows.map(|row| self.as_bans(row)).filter(works).collect_vec();
-        if !mends.is_empty() {
-            return mends;
+        let mut fixes = rows.map(|row| self.as_bans(row)).filter(works).collect_vec();
+        if !fixes.is_empty() {
+            return fixes;
         }
-        mends.extend(self.together(conflict).filter(works));
+        fixes.extend(self.together(conflict).filter(works));
         if conflict.rules.len() <= LARGEST {
             let pairs = || conflict.rules.iter().copied().tuple_combinations();
             let in_turn = || pairs().flat_map(|(a, b)| [(a, b), (b, a)]);
@@ -79,33 +80,33 @@ impl<'a> Mender<'a> {
             let sequences = in_turn()
                 .filter(|_| conflict.witness.steps.len() > 1)
                 .map(|pair| self.not_next(pair));
-            mends.extend(at_once.flatten().find(works));
-            mends.extend(sequences.filter(works).take(2));
+            fixes.extend(at_once.flatten().find(works));
+            fixes.extend(sequences.filter(works).take(2));
             // Giving way is for requirements first.
             let is_ban =
                 |&rule: &RuleId| self.controller.rules[rule].hazardous() == RuleType::Provided;
             for rule in conflict.rules.iter().copied().sorted_by_key(is_ban) {
-                mends.extend(self.exceptions(rule, conflict).find(works));
+                fixes.extend(self.exceptions(rule, conflict).find(works));
             }
         }
-        mends
+        fixes
     }
 
     /// Whether the rules of `conflict` can all be kept afterwards, and still mean something.
-    fn removes(&self, mend: &Mend, conflict: &Conflict) -> Option<bool> {
+    fn removes(&self, fix: &Fix, conflict: &Conflict) -> Option<bool> {
         let Verifier { options, budget, .. } = self.verifier;
         let rules =
             conflict.rules.iter().map(|&rule| self.controller.rules[rule].clone()).collect();
-        let mut mended = Controller { rules, ..self.bare.clone() };
-        for edit in &mend.edits {
+        let mut fixed = Controller { rules, ..self.bare.clone() };
+        for edit in &fix.edits {
             let position = edit.rule.map(|rule| conflict.rules.iter().position(|&own| own == rule));
             if position != Some(None) {
-                stpa::amend(&mut mended, position.flatten().map(RuleId::new), &edit.directive)?;
+                stpa::amend(&mut fixed, position.flatten().map(RuleId::new), &edit.directive)?;
             }
         }
-        let interface = Interface::new("", &mended, options.actions_of(&mended), options).ok()?;
+        let interface = Interface::new("", &fixed, options.actions_of(&fixed), options).ok()?;
         let is_sound = |space: &Space| Ok(space.has_every_context() && !space.has_conflict()?);
-        let outcome = Space::with(&interface.specification(&mended, options), budget, is_sound);
+        let outcome = Space::with(&interface.specification(&fixed, options), budget, is_sound);
         if let Err(Obstacle::Exhausted(exhausted)) = outcome {
             self.setback.get_or_init(|| exhausted);
         }
@@ -126,10 +127,10 @@ impl<'a> Mender<'a> {
         }
     }
 
-    pub fn as_bans(&self, row: &Row) -> Mend {
+    pub fn as_bans(&self, row: &Row) -> Fix {
         let (controller, ban) = (self.controller, &self.controller.rules[row.ban]);
         let ids = row.ticks.iter().map(|&tick| &controller.rules[tick].id).join(", ");
-        Mend {
+        Fix {
             effect: format!(
                 "read {ids} as {}, which {}",
                 ban.id,
@@ -140,7 +141,7 @@ impl<'a> Mender<'a> {
     }
 
     /// Lets the actions of `conflict` be sent at once, and no others.
-    fn together(&self, conflict: &Conflict) -> Option<Mend> {
+    fn together(&self, conflict: &Conflict) -> Option<Fix> {
         let controller = self.controller;
         let name = |action: &ActionId| &controller.actions[*action].name;
         let is_wanted = |action: &ActionId| {
@@ -155,7 +156,7 @@ impl<'a> Mender<'a> {
         } else {
             wanted.iter().map(exclusive).collect()
         };
-        conflict.needs_concurrency.then(|| Mend {
+        conflict.needs_concurrency.then(|| Fix {
             effect: format!(
                 "let {} be on together, and no other actions",
                 wanted.iter().map(name).join(" and ")
@@ -180,13 +181,13 @@ impl<'a> Mender<'a> {
         (!rest.is_empty()).then(|| Condition::all(rest))
     }
 
-    fn assume(&self, fact: &Condition, effect: String) -> Mend {
+    fn assume(&self, fact: &Condition, effect: String) -> Fix {
         let directive = format!("assume {} \"say why this is so\"", self.controller.say(fact));
-        Mend { effect, edits: vec![self.edit(None, &directive)] }
+        Fix { effect, edits: vec![self.edit(None, &directive)] }
     }
 
     /// `None` if that would rule out the whole context of some rule.
-    fn impossible(&self, condition: Condition) -> Option<Mend> {
+    fn impossible(&self, condition: Condition) -> Option<Fix> {
         let parts = condition.clone().conjuncts();
         let mut contexts = self.controller.rules.iter().map(|rule| rule.condition().conjuncts());
         let effect = format!("state that {} cannot happen", self.controller.say(&condition));
@@ -194,15 +195,15 @@ impl<'a> Mender<'a> {
         (!is_needed).then(|| self.assume(&condition.negated(), effect))
     }
 
-    fn apart(&self, (a, b): (RuleId, RuleId)) -> Option<Mend> {
+    fn apart(&self, (a, b): (RuleId, RuleId)) -> Option<Fix> {
         self.impossible(Condition::all([self.context(a), self.context(b)]))
     }
 
-    fn inside(&self, (inner, outer): (RuleId, RuleId)) -> Option<Mend> {
+    fn inside(&self, (inner, outer): (RuleId, RuleId)) -> Option<Fix> {
         self.impossible(Condition::all([self.context(inner), self.beyond(outer, inner)?.negated()]))
     }
 
-    fn not_next(&self, (first, then): (RuleId, RuleId)) -> Mend {
+    fn not_next(&self, (first, then): (RuleId, RuleId)) -> Fix {
         let [first, then] = [first, then].map(|rule| self.context(rule));
         let say = |condition| self.controller.say(condition);
         let effect =
@@ -216,7 +217,7 @@ impl<'a> Mender<'a> {
     }
 
     /// Ways for `rule` to give way: where the context of another holds, or does not, or of any other.
-    fn exceptions(&self, rule: RuleId, conflict: &Conflict) -> impl Iterator<Item = Mend> {
+    fn exceptions(&self, rule: RuleId, conflict: &Conflict) -> impl Iterator<Item = Fix> {
         let others =
             conflict.rules.iter().filter_map(|&other| self.beyond(other, rule)).collect_vec();
         let of_one =
@@ -225,7 +226,7 @@ impl<'a> Mender<'a> {
         of_one.into_iter().chain(of_any).map(move |condition| self.exception(rule, &condition))
     }
 
-    fn exception(&self, rule: RuleId, condition: &Condition) -> Mend {
+    fn exception(&self, rule: RuleId, condition: &Condition) -> Fix {
         let (row, words) = (&self.controller.rules[rule], self.controller.say(condition));
         let mut effect = format!("accept that {} does not apply while {words}", row.id);
         let mut directive = format!("unless {words} \"say why this risk is accepted\"");
@@ -233,6 +234,6 @@ impl<'a> Mender<'a> {
             effect += &format!("; it then {added}");
             directive += &format!(" {INTERRUPTS}");
         }
-        Mend { effect, edits: vec![self.edit(Some(rule), &directive)] }
+        Fix { effect, edits: vec![self.edit(Some(rule), &directive)] }
     }
 }
