@@ -1,5 +1,10 @@
 //! Verdicts on charts with clocks, floats, host code and the rest, against runs of the interpreter.
-//! Those runs have IEEE arithmetic, and clocks that never stop counting.
+//!
+//! Both sides start from the same reader and passes, so a fault in those goes unseen here:
+//! [`super::timed`] and KIELER's recordings are the check on them. This checks what only the side of
+//! the verdicts does: it stops clocks, encodes floats as integers, abstracts what it cannot encode,
+//! lowers the chart and searches it. The runs have IEEE arithmetic, and clocks that never stop.
+//! They are a sample, so they can refute a pass but not a violation.
 
 use grammars::source::Source;
 use itertools::Itertools;

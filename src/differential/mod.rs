@@ -14,6 +14,7 @@ mod meaning;
 mod methods;
 mod rig;
 mod tables;
+mod timed;
 mod verdicts;
 
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -52,8 +53,21 @@ fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
-/// `None` if the chart is refused, which may only be for its schedule, for one of KIELER's quirks,
-/// or for a combination of features that is not supported.
+/// The combinations of features that the generators can write, and that the reader is meant to refuse.
+const UNSUPPORTED: [&str; 9] = [
+    "a `deep deferred` transition into a state that has a history",
+    "a combined signal in a state that is deferred or suspended on entry",
+    "a stream here",
+    "a strong abort whose trigger is written inside its state",
+    "a weak entry action under such an immediate strong abort",
+    "a weak exit action of a state that has no plain `join`, or that changes a trigger of that state",
+    "an exit action that changes the trigger of one of several transitions",
+    "host code whose value can be needed twice in one reaction",
+    "weak suspension of a state that can terminate or is resumed, or whose states have regions, \
+    variables, exit actions, count delays or deferred transitions",
+];
+
+/// `None` if the chart is refused, which may only be for its schedule or for what is [`UNSUPPORTED`].
 fn read(text: &str) -> Option<Chart> {
     read_in(&Environment::default(), text)
 }
@@ -72,10 +86,10 @@ fn read_in(environment: &Environment, text: &str) -> Option<Chart> {
         Ok((chart, _)) => Some(chart.into_chart()),
         Err(error) => {
             let is_expected = |message: &str| {
-                let refused = ["a ", "an ", "weak suspension", "host code whose value"];
-                let is_refused = |what: &str| refused.iter().any(|start| what.starts_with(start));
                 message.contains("cannot be scheduled")
-                    || message.strip_prefix("not supported: ").is_some_and(is_refused)
+                    || message
+                        .strip_prefix("not supported: ")
+                        .is_some_and(|what| UNSUPPORTED.contains(&what))
             };
             // The clocks of a refused chart are not expanded, so it has no `sleepT`.
             let causes = || error.messages().filter(|message| *message != "unknown name `sleepT`");

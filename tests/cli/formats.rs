@@ -34,30 +34,30 @@ pub const HOSTILE_INPUT: &str =
 #[test]
 fn every_json_document_is_valid_for_its_schema() {
     let sandbox = hostile();
-    sandbox.run(&format!("audit {HOSTILE_INPUT} --out evidence"));
+    sandbox.run(&format!("audit {HOSTILE_INPUT} --out evidence")).exits(1);
     sandbox.write(
         "run.csv",
         "level,limit,mode,fill\n5,80,automatic,1\n90,80,automatic,1\n90,5,automatic,0\n",
     );
-    for (document, command) in [
-        ("verify", "verify models missing.stpa"),
-        ("theorem", "theorem models/theorem models/types"),
-        ("theorem", "theorem --sweep 60 --keep found"),
-        ("audit", &format!("audit {HOSTILE_INPUT}")),
-        ("audit", "audit models/theorem/conflict-in-two-steps.stpa"),
-        ("audit", "audit models/starter.stpa --log run.csv"),
-        ("monitor", "monitor models/starter.stpa --log run.csv"),
-        ("tests", "tests models/starter.stpa -o suite --mutants 5"),
-        ("conflicts", "conflicts models/steriliser/draft.stpa"),
-        ("recheck", "audit --recheck evidence models/acc.stpa"),
-        ("simulate", "simulate models/acc-completed.sctx --trace evidence/run/UCA4.ktrace"),
+    for (document, status, command) in [
+        ("verify", 2, "verify models missing.stpa"),
+        ("theorem", 1, "theorem models/theorem models/types"),
+        ("theorem", 1, "theorem --sweep 60 --keep found"),
+        ("audit", 1, &format!("audit {HOSTILE_INPUT}")),
+        ("audit", 1, "audit models/theorem/conflict-in-two-steps.stpa"),
+        ("audit", 1, "audit models/starter.stpa --log run.csv"),
+        ("monitor", 1, "monitor models/starter.stpa --log run.csv"),
+        ("tests", 0, "tests models/starter.stpa -o suite --mutants 5"),
+        ("conflicts", 1, "conflicts models/steriliser/draft.stpa"),
+        ("recheck", 1, "audit --recheck evidence models/acc.stpa"),
+        ("simulate", 0, "simulate models/acc-completed.sctx --trace evidence/run/UCA4.ktrace"),
     ] {
         let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
         compiler
             .add_resource("urn:stpacheck", sandbox.run(&format!("schema {document}")).json())
             .unwrap();
         let schema = compiler.compile("urn:stpacheck", &mut schemas).unwrap();
-        let mut output = sandbox.run(&format!("{command} --format json")).json();
+        let mut output = sandbox.run(&format!("{command} --format json")).exits(status).json();
         schemas.validate(&output, schema).unwrap_or_else(|error| panic!("{command}: {error:#}"));
         output["schema"] = "one".into();
         assert!(schemas.validate(&output, schema).is_err());

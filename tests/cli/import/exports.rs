@@ -27,12 +27,19 @@ fn substance(sandbox: &Sandbox, file: &str) -> Vec<String> {
         .collect()
 }
 
+/// The analyses in `models/` whose rules conflict. Their tables are written, but the export fails.
+const CONFLICTING: [&str; 5] = [
+    "models/steriliser/draft.stpa",
+    "models/theorem/conflict-in-two-steps.stpa",
+    "models/theorem/conflict-one-action.stpa",
+    "models/theorem/conflict-overlap.stpa",
+    "models/theorem/too-early-conflict.stpa",
+];
+
 fn assert_comes_back(sandbox: &Sandbox, file: &str) {
+    let status = i32::from(CONFLICTING.contains(&file));
     for format in ["csv", "xlsx"] {
-        assert_ne!(
-            sandbox.run(&format!("export {file} --to {format} -o t.{format}")).code,
-            Some(2)
-        );
+        sandbox.run(&format!("export {file} --to {format} -o t.{format}")).exits(status);
         sandbox.import(&format!("t.{format}")).exits(0);
         assert_eq!(substance(sandbox, "a.stpa"), substance(sandbox, file), "{file} as {format}");
     }
