@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A named input text. Cloning is cheap.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Source(pub(crate) grammars::source::Source);
 
 impl Source {
@@ -38,13 +38,25 @@ impl Source {
     }
 }
 
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, f)
+    }
+}
+
 /// Input that cannot be used. It displays each problem with the lines that it is about.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(pub(crate) grammars::source::Error);
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        fmt::Display::fmt(&self.0, f)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, f)
     }
 }
 

@@ -38,6 +38,7 @@ pub enum Actions {
     Concurrent,
 }
 
+#[doc(hidden)]
 impl From<NotProvided> for semantics::stpa::NotProvided {
     fn from(choice: NotProvided) -> Self {
         match choice {
@@ -47,6 +48,7 @@ impl From<NotProvided> for semantics::stpa::NotProvided {
     }
 }
 
+#[doc(hidden)]
 impl From<Construction> for synthesis::Construction {
     fn from(choice: Construction) -> Self {
         match choice {
@@ -56,6 +58,7 @@ impl From<Construction> for synthesis::Construction {
     }
 }
 
+#[doc(hidden)]
 impl From<Actions> for synthesis::Actions {
     fn from(choice: Actions) -> Self {
         match choice {

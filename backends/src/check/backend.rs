@@ -46,6 +46,8 @@ impl fmt::Display for Backend {
     }
 }
 
+// `stpacheck` re-exports the type, and these are no part of its API.
+#[doc(hidden)]
 impl Backend {
     pub const ALL: [Self; 5] = [Self::Builtin, Self::Nusmv, Self::Nuxmv, Self::Abc, Self::Z3];
 

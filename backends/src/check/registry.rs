@@ -77,6 +77,8 @@ pub struct Installation {
     pub version: String,
 }
 
+// `stpacheck` re-exports the type, and these are no part of its API.
+#[doc(hidden)]
 impl Backend {
     pub(super) fn engine(self) -> &'static Engine {
         match self {
