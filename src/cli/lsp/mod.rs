@@ -1,6 +1,7 @@
 //! `lsp`: the language server. This thread reads messages, and checks run beside it.
 
 mod check;
+mod incoming;
 mod protocol;
 mod requests;
 mod workspace;
@@ -10,8 +11,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use backends::budget::Cancel;
 use grammars::source::Error;
 use lsp_server::{Connection, Message, Notification};
-use serde_json::{Value, json};
+use lsp_types::notification::{Exit, Notification as _, PublishDiagnostics, ShowMessage};
+use lsp_types::request::{InlayHintRefreshRequest, Request as _, Shutdown};
+use lsp_types::{
+    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeResult, MessageType, OneOf,
+    ServerCapabilities, ServerInfo, ShowMessageParams, TextDocumentSyncKind,
+    TextDocumentSyncOptions,
+};
+use serde_json::Value;
 
+use self::incoming::Event;
 use self::workspace::Workspace;
 use crate::results::Status;
 
@@ -22,17 +31,36 @@ struct Server {
     refreshes_hints: bool,
 }
 
-fn capabilities() -> Value {
-    const WHOLE_TEXT: u8 = 1;
-    json!({
-        "textDocumentSync": { "openClose": true, "change": WHOLE_TEXT, "save": true },
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "completionProvider": { "triggerCharacters": [".", "[", "="] },
-        "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-        "inlayHintProvider": true,
-    })
+fn introduction() -> InitializeResult {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::FULL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let completion = CompletionOptions {
+        trigger_characters: Some([".", "[", "="].map(String::from).into()),
+        ..Default::default()
+    };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+        ..Default::default()
+    };
+    let capabilities = ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        completion_provider: Some(completion),
+        code_action_provider: Some(actions.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        ..Default::default()
+    };
+    let version = Some(env!("CARGO_PKG_VERSION").into());
+    InitializeResult {
+        capabilities,
+        server_info: Some(ServerInfo { name: "stpacheck".into(), version }),
+    }
 }
 
 pub(super) fn serve(interrupt: &Cancel) -> Result<Status, Error> {
@@ -42,24 +70,23 @@ pub(super) fn serve(interrupt: &Cancel) -> Result<Status, Error> {
     let pool = backends::threads::pool(super::memory::affordable_jobs(0))?;
     let (connection, _threads) = Connection::stdio();
     let (id, client) = connection.initialize_start().map_err(|error| failure(&error))?;
-    let about = json!({ "capabilities": capabilities(), "serverInfo": { "name": "stpacheck", "version": env!("CARGO_PKG_VERSION") } });
+    let about = serde_json::to_value(introduction()).map_err(|error| failure(&error))?;
     connection.initialize_finish(id, about).map_err(|error| failure(&error))?;
-    let refreshes_hints =
-        client["capabilities"]["workspace"]["inlayHint"]["refreshSupport"] == true;
+    let refreshes_hints = incoming::refreshes_hints(&client);
     let server = Arc::new(Server { connection, workspace: Mutex::default(), refreshes_hints });
     let mut status = Status::Failed;
     for message in &server.connection.receiver {
         match message {
-            Message::Request(request) if request.method == "shutdown" => {
+            Message::Request(request) if request.method == Shutdown::METHOD => {
                 server.workspace().running.set();
                 server.send(lsp_server::Response::new_ok(request.id, ()));
                 status = Status::Passed;
             }
             Message::Request(request) => requests::answer(&server, request, &pool),
-            Message::Notification(Notification { method, .. }) if method == "exit" => break,
+            Message::Notification(Notification { method, .. }) if method == Exit::METHOD => break,
             Message::Notification(Notification { method, params }) => {
                 let mut workspace = server.workspace();
-                if workspace.apply(&method, &params) {
+                if server.event(&method, params).is_some_and(|event| workspace.apply(event)) {
                     std::mem::replace(&mut workspace.running, interrupt.child()).set();
                     server.publish(&mut workspace);
                     let (server, round) = (server.clone(), workspace.round());
@@ -84,16 +111,30 @@ impl Server {
         let _ = self.connection.sender.send(message.into());
     }
 
+    fn notify<N: lsp_types::notification::Notification>(&self, params: N::Params) {
+        self.send(Notification::new(N::METHOD.into(), params));
+    }
+
+    /// A notification has no answer, so the user is told of one that cannot be read.
+    fn event(&self, method: &str, params: Value) -> Option<Event> {
+        let complain = |error: &serde_json::Error| {
+            let message =
+                format!("verdicts may be out of date, since `{method}` cannot be read: {error}");
+            self.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message });
+        };
+        Event::read(method, params)?.inspect_err(complain).ok()
+    }
+
     /// Sends the diagnostics that have changed.
     fn publish(&self, workspace: &mut Workspace) {
         for params in workspace.news() {
-            self.send(Notification { method: "textDocument/publishDiagnostics".into(), params });
+            self.notify::<PublishDiagnostics>(params);
         }
         if self.refreshes_hints {
             workspace.requests += 1;
             self.send(lsp_server::Request::new(
                 workspace.requests.into(),
-                "workspace/inlayHint/refresh".into(),
+                InlayHintRefreshRequest::METHOD.into(),
                 (),
             ));
         }

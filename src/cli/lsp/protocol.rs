@@ -1,16 +1,18 @@
 //! Places as the protocol has them: URIs, lines from 0, and columns in UTF-16 units.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use grammars::source::{Source, Span};
+use lsp_types::{Position, Range, Uri};
 use percent_encoding::percent_decode_str;
-use serde_json::{Value, json};
 
 use crate::cli::files;
 use crate::results::Place;
 
 /// For a text that is no file, its URI.
-pub(super) fn path(uri: &str) -> PathBuf {
+pub(super) fn path(uri: &Uri) -> PathBuf {
+    let uri = uri.as_str();
     let Some(rest) = uri.strip_prefix("file://") else { return uri.into() };
     let decoded = percent_decode_str(rest).decode_utf8_lossy();
     match decoded.as_bytes() {
@@ -20,33 +22,39 @@ pub(super) fn path(uri: &str) -> PathBuf {
     }
 }
 
-pub(super) fn uri(path: &Path) -> String {
-    crate::report::sarif::uri(&files::name(path))
+pub(super) fn uri(path: &Path) -> Option<Uri> {
+    crate::report::sarif::uri(&files::name(path)).parse().ok()
 }
 
-pub(super) fn line(position: &Value) -> usize {
-    position["line"].as_u64().map_or(1, |line| (line as usize).saturating_add(1))
+/// From 1, as sources count.
+pub(super) fn line(position: Position) -> usize {
+    (position.line as usize).saturating_add(1)
 }
 
-pub(super) fn offset(source: &Source, position: &Value) -> usize {
-    let (line, wanted) =
-        (source.line_span(line(position)), position["character"].as_u64().unwrap_or(0));
+pub(super) fn lines(range: Range) -> RangeInclusive<usize> {
+    line(range.start)..=line(range.end)
+}
+
+pub(super) fn offset(source: &Source, position: Position) -> usize {
+    let line = source.line_span(line(position));
     let mut units = 0;
     let is_there = |(_, letter): &(usize, char)| {
-        units += letter.len_utf16() as u64;
-        units > wanted
+        units += letter.len_utf16();
+        units > position.character as usize
     };
     source.slice(line).char_indices().find(is_there).map_or(line.end, |(at, _)| line.start + at)
 }
 
-pub(super) fn position(source: &Source, offset: usize) -> Value {
+pub(super) fn position(source: &Source, offset: usize) -> Position {
     let line = source.position(offset).0;
     let before = source.slice(Span::new(source.line_span(line).start, offset));
-    json!({ "line": line - 1, "character": before.encode_utf16().count() })
+    let [line, character] = [line - 1, before.encode_utf16().count()]
+        .map(|count| u32::try_from(count).unwrap_or(u32::MAX));
+    Position { line, character }
 }
 
-pub(super) fn range(source: &Source, span: Span) -> Value {
-    json!({ "start": position(source, span.start), "end": position(source, span.end) })
+pub(super) fn range(source: &Source, span: Span) -> Range {
+    Range::new(position(source, span.start), position(source, span.end))
 }
 
 pub(super) fn span(source: &Source, place: &Place) -> Span {

@@ -9,26 +9,29 @@ use grammars::sctx;
 use grammars::source::{Mention, Source, Span};
 use itertools::Itertools;
 use lsp_server::{ErrorCode, Request, RequestId, Response};
+use lsp_types::{
+    CodeAction, CodeActionKind, CompletionItem, CompletionItemKind, Hover, HoverContents,
+    InlayHint, Location, MarkupContent, MarkupKind, Position, Range, TextEdit, Uri, WorkspaceEdit,
+};
 use semantics::stpa;
-use serde_json::{Value, json};
 
 use super::check::Checked;
+use super::incoming::{Query, ReferenceParams};
 use super::workspace::{Document, Workspace};
 use super::{Server, protocol};
 use crate::cli::files::Language;
 use crate::conflicts::Overview;
 use crate::editor::{self, Index, QuickFix};
+use crate::results::Place;
 use crate::verify::{Options, Verifier};
 
 /// For each search behind a quick fix.
 const PATIENCE: Duration = Duration::from_secs(10);
 
-struct Question<'w> {
+/// An open document, with what the workspace knows about it.
+struct DocumentView<'w> {
     workspace: &'w Workspace,
     document: &'w Document,
-    params: &'w Value,
-    /// Of the cursor.
-    offset: usize,
 }
 
 pub(super) fn answer(
@@ -36,40 +39,35 @@ pub(super) fn answer(
     Request { id, method, params }: Request,
     pool: &rayon::ThreadPool,
 ) {
+    let query = match Query::read(&method, params) {
+        Ok(query) => query,
+        Err(error) => return server.send(Response::new_err(id, error.code, error.message)),
+    };
     let workspace = server.workspace();
-    let document = workspace.document(params["textDocument"]["uri"].as_str().unwrap_or_default());
-    let question = document.map(|document| Question {
-        workspace: &workspace,
-        document,
-        params: &params,
-        offset: protocol::offset(&document.source, &params["position"]),
-    });
-    let result = match method.strip_prefix("textDocument/").unwrap_or_default() {
-        "hover" => question.and_then(|question| question.hover()),
-        "definition" => question.and_then(|question| question.definition()),
-        "references" => question.and_then(|question| question.references()),
-        "completion" => question.map(|question| question.completion()),
-        "inlayHint" => question.map(|question| question.hints()),
-        "codeAction" => match question.as_ref().and_then(Question::conflict) {
+    let view = workspace
+        .document(query.uri())
+        .map(|document| DocumentView { workspace: &workspace, document });
+    let response = match query {
+        Query::Hover(at) => Response::new_ok(id, view.and_then(|view| view.hover(at.position))),
+        Query::Definition(at) => {
+            Response::new_ok(id, view.and_then(|view| view.definition(at.position)))
+        }
+        Query::References(at) => Response::new_ok(id, view.and_then(|view| view.references(&at))),
+        Query::Completion(at) => {
+            Response::new_ok(id, view.map(|view| view.completion(at.position)))
+        }
+        Query::InlayHints(within) => {
+            Response::new_ok(id, view.map(|view| view.hints(within.range)))
+        }
+        Query::CodeActions(within) => match view.and_then(|view| view.conflict(within.range)) {
             Some(search) => {
                 let server = server.clone();
                 return pool.spawn(move || server.send(search.answer(id)));
             }
-            None => Some(json!([])),
+            None => Response::new_ok(id, Vec::<CodeAction>::new()),
         },
-        _ => {
-            return server.send(Response::new_err(
-                id,
-                ErrorCode::MethodNotFound as i32,
-                format!("`{method}` is not served"),
-            ));
-        }
     };
-    server.send(Response::new_ok(id, result));
-}
-
-fn lines(range: &Value) -> RangeInclusive<usize> {
-    protocol::line(&range["start"])..=protocol::line(&range["end"])
+    server.send(response);
 }
 
 /// In a fence that nothing in it can close.
@@ -79,7 +77,7 @@ fn verbatim(text: &str) -> String {
     format!("{fence}text\n{}\n{fence}", grammars::source::printable(text.trim_end()))
 }
 
-impl Question<'_> {
+impl DocumentView<'_> {
     fn reader(&self) -> fn(&Source) -> Vec<Mention> {
         match self.document.language {
             Language::Analysis => stpa::mentions,
@@ -91,8 +89,12 @@ impl Question<'_> {
         Index::new(&self.document.source, self.reader())
     }
 
-    fn location(&self, span: Span) -> Value {
-        json!({ "uri": self.document.uri, "range": protocol::range(&self.document.source, span) })
+    fn offset(&self, cursor: Position) -> usize {
+        protocol::offset(&self.document.source, cursor)
+    }
+
+    fn location(&self, span: Span) -> Location {
+        Location::new(self.document.uri.clone(), protocol::range(&self.document.source, span))
     }
 
     fn line_with(&self, span: Span) -> &str {
@@ -103,9 +105,9 @@ impl Question<'_> {
     }
 
     /// The declaration of the name under the cursor, and the verdicts of its line.
-    fn hover(&self) -> Option<Value> {
-        let (index, line) = (self.index(), protocol::line(&self.params["position"]));
-        let used = index.at(self.offset).filter(|mention| mention.scope.is_none());
+    fn hover(&self, cursor: Position) -> Option<Hover> {
+        let (index, line) = (self.index(), protocol::line(cursor));
+        let used = index.at(self.offset(cursor)).filter(|mention| mention.scope.is_none());
         let declaration = used
             .and_then(|mention| index.definition(mention))
             .map(|found| self.line_with(found.span).to_owned());
@@ -115,17 +117,20 @@ impl Question<'_> {
             checked.review.details(file, line).into_iter().map(move |text| format!("{case}{text}"))
         });
         let text = declaration.into_iter().chain(details).map(|part| verbatim(&part)).join("\n");
-        (!text.is_empty()).then(|| json!({ "contents": { "kind": "markdown", "value": text } }))
+        let markup = MarkupContent { kind: MarkupKind::Markdown, value: text };
+        (!markup.value.is_empty())
+            .then_some(Hover { contents: HoverContents::Markup(markup), range: None })
     }
 
-    fn definition(&self) -> Option<Value> {
+    fn definition(&self, cursor: Position) -> Option<Location> {
         let index = self.index();
-        let mention = index.at(self.offset)?;
+        let mention = index.at(self.offset(cursor))?;
         let elsewhere = |source: &Source| {
             let span = Index::new(source, sctx::mentions).chart(&mention.name)?.span;
-            Some(
-                json!({ "uri": self.workspace.uri(source.name().as_ref()), "range": protocol::range(source, span) }),
-            )
+            Some(Location::new(
+                self.workspace.uri(source.name().as_ref())?,
+                protocol::range(source, span),
+            ))
         };
         let others =
             self.workspace.about(self.document).flat_map(|(checked, _)| checked.inputs.values());
@@ -137,44 +142,57 @@ impl Question<'_> {
             .or_else(|| charts.find_map(elsewhere))
     }
 
-    fn references(&self) -> Option<Value> {
-        let (index, with_declaration) =
-            (self.index(), self.params["context"]["includeDeclaration"] != false);
+    fn references(&self, at: &ReferenceParams) -> Option<Vec<Location>> {
+        let (index, cursor) = (self.index(), at.position);
+        let with_declaration = at.context.is_none_or(|context| context.include_declaration);
         let all = index
-            .references(index.at(self.offset)?)
+            .references(index.at(self.offset(cursor))?)
             .filter(|mention| with_declaration || mention.scope.is_none());
         Some(all.map(|mention| self.location(mention.span)).collect())
     }
 
-    fn completion(&self) -> Value {
-        const VARIABLE: u8 = 6;
-        const KEYWORD: u8 = 14;
+    fn completion(&self, cursor: Position) -> Vec<CompletionItem> {
         let Document { source, language, .. } = self.document;
         let keywords = if *language == Language::Chart { sctx::keywords() } else { &[] };
-        let (offers, typed) = editor::completions(source, self.offset, self.reader(), keywords);
+        let (offers, typed) =
+            editor::completions(source, self.offset(cursor), self.reader(), keywords);
         let item = |(name, declaration): (String, Option<Span>)| {
-            json!({
-                "label": name,
-                "kind": if declaration.is_some() { VARIABLE } else { KEYWORD },
-                "detail": declaration.map_or("", |span| self.line_with(span)),
-                "textEdit": { "range": protocol::range(source, typed), "newText": name },
-            })
+            let edit = TextEdit::new(protocol::range(source, typed), name.clone());
+            CompletionItem {
+                label: name,
+                kind: Some(
+                    declaration
+                        .map_or(CompletionItemKind::KEYWORD, |_| CompletionItemKind::VARIABLE),
+                ),
+                detail: Some(declaration.map_or("", |span| self.line_with(span)).into()),
+                text_edit: Some(edit.into()),
+                ..CompletionItem::default()
+            }
         };
         offers.into_iter().map(item).collect()
     }
 
-    fn hints(&self) -> Value {
-        let (source, wanted) = (&self.document.source, lines(&self.params["range"]));
+    fn hints(&self, range: Range) -> Vec<InlayHint> {
+        let (source, wanted) = (&self.document.source, protocol::lines(range));
         let verdicts = self
             .workspace
             .about(self.document)
             .flat_map(|(checked, file)| checked.review.verdicts(file));
-        let hint = |(place, label): (&crate::results::Place, String)| json!({ "position": protocol::position(source, source.offset(place.end)), "label": label, "paddingLeft": true });
+        let hint = |(place, label): (&Place, String)| InlayHint {
+            position: protocol::position(source, source.offset(place.end)),
+            label: label.into(),
+            padding_left: Some(true),
+            padding_right: None,
+            kind: None,
+            text_edits: None,
+            tooltip: None,
+            data: None,
+        };
         verdicts.filter(|(place, _)| wanted.contains(&place.line)).map(hint).collect()
     }
 
-    fn conflict(&self) -> Option<FixSearch> {
-        let lines = lines(&self.params["range"]);
+    fn conflict(&self, range: Range) -> Option<FixSearch> {
+        let lines = protocol::lines(range);
         let (checked, _) = self
             .workspace
             .about(self.document)
@@ -191,7 +209,7 @@ impl Question<'_> {
 /// Fixes cost far more than a verdict, so they are sought only when the editor asks.
 struct FixSearch {
     checked: Arc<Checked>,
-    uri: String,
+    uri: Uri,
     lines: RangeInclusive<usize>,
     cancel: Cancel,
 }
@@ -209,7 +227,7 @@ impl FixSearch {
         Response::new_ok(id, actions)
     }
 
-    fn actions(&self) -> Option<Vec<Value>> {
+    fn actions(&self) -> Option<Vec<CodeAction>> {
         let Checked { review, options, overview, .. } = &*self.checked;
         let analysis = review.conflicting.as_ref()?;
         if overview.get().is_none() {
@@ -223,9 +241,14 @@ impl FixSearch {
             _ = overview.set(found.filter(|_| !self.cancel.is_set())?);
         }
         let action = |QuickFix { title, changes }| {
-            let edit = |(span, text): (Span, String)| json!({ "range": protocol::range(&analysis.source, span), "newText": text });
-            let edits: Value = changes.into_iter().map(edit).collect();
-            json!({ "title": title, "kind": "quickfix", "edit": { "changes": { &self.uri: edits } } })
+            let edit = |(span, text)| TextEdit::new(protocol::range(&analysis.source, span), text);
+            let edits = changes.into_iter().map(edit).collect();
+            CodeAction {
+                title,
+                kind: Some(CodeActionKind::QUICKFIX),
+                edit: Some(WorkspaceEdit::new([(self.uri.clone(), edits)].into())),
+                ..CodeAction::default()
+            }
         };
         Some(
             QuickFix::all(overview.get()?, &analysis.source, &self.lines)

@@ -7,9 +7,13 @@ use std::sync::Arc;
 use backends::budget::Cancel;
 use grammars::source::Source;
 use itertools::Itertools;
-use serde_json::{Value, json};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DidChangeTextDocumentParams,
+    Location, NumberOrString, PublishDiagnosticsParams, Uri, VersionedTextDocumentIdentifier,
+};
 
 use super::check::{Checked, Round};
+use super::incoming::{Event, OpenedText};
 use super::protocol;
 use crate::cli::files::{self, Language};
 use crate::editor::{Note, Weight};
@@ -17,11 +21,11 @@ use crate::results::Place;
 
 #[derive(Clone)]
 pub(super) struct Document {
-    pub uri: String,
+    pub uri: Uri,
     pub path: PathBuf,
     pub language: Language,
     pub source: Source,
-    version: Value,
+    version: Option<i32>,
 }
 
 #[derive(Default)]
@@ -32,62 +36,67 @@ pub(super) struct Workspace {
     /// One is dropped as soon as a file that it has read changes, so no verdict is ever stale.
     pub checked: Vec<Arc<Checked>>,
     /// The diagnostics that the editor has, by URI.
-    shown: BTreeMap<String, Vec<Value>>,
+    shown: BTreeMap<Uri, Vec<Diagnostic>>,
     pub running: Cancel,
     /// How many the server has sent.
     pub requests: i32,
 }
 
 impl Workspace {
-    pub fn document(&self, uri: &str) -> Option<&Document> {
-        self.documents.get(&files::identity(&protocol::path(uri)))
+    pub fn document(&self, uri: &Uri) -> Option<&Document> {
+        self.documents.get(&identity(uri))
     }
 
-    pub fn uri(&self, path: &Path) -> String {
+    pub fn uri(&self, path: &Path) -> Option<Uri> {
         let open = self.documents.get(&files::identity(path));
-        open.map_or_else(|| protocol::uri(path), |document| document.uri.clone())
+        open.map_or_else(|| protocol::uri(path), |document| Some(document.uri.clone()))
     }
 
     /// True if something has to be checked again.
-    pub fn apply(&mut self, method: &str, params: &Value) -> bool {
-        let about = &params["textDocument"];
-        let uri = about["uri"].as_str().unwrap_or_default();
-        let (path, version) = (protocol::path(uri), about["version"].clone());
-        let identity = files::identity(&path);
-        let source =
-            |text: &Value| Source::new(files::name(&path), text.as_str().unwrap_or_default());
-        match method {
-            "textDocument/didOpen" => {
-                let by_id =
-                    || Language::of(&Path::new("_").with_extension(about["languageId"].as_str()?));
-                let Some(language) = Language::of(&path).or_else(by_id) else { return false };
-                let document = Document {
-                    uri: uri.into(),
-                    path: path.clone(),
-                    language,
-                    source: source(&about["text"]),
-                    version,
-                };
-                self.documents.insert(identity.clone(), document);
+    pub fn apply(&mut self, event: Event) -> bool {
+        match event {
+            Event::Opened(params) => return self.open(params.text_document),
+            Event::Edited(params) => return self.edit(params),
+            Event::Closed(params) => {
+                self.documents.retain(|_, document| document.uri != params.text_document.uri);
+                self.last_edited = None;
             }
-            "textDocument/didChange" => {
-                let change = params["contentChanges"].as_array().and_then(|changes| changes.last());
-                let Some((document, change)) = self.documents.get_mut(&identity).zip(change) else {
-                    return false;
-                };
-                (document.source, document.version) = (source(&change["text"]), version);
-            }
-            "textDocument/didClose" => {
-                self.documents.retain(|_, document| document.uri != uri);
-                self.checked.clear();
-            }
-            // A file that is not open may have changed.
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.checked.clear(),
-            _ => return false,
+            Event::Saved(params) => self.last_edited = Some(identity(&params.text_document.uri)),
+            Event::FilesChanged => self.last_edited = None,
         }
-        self.checked.retain(|checked| !checked.inputs.contains_key(&identity));
-        self.last_edited = Some(identity);
+        // A file that is not open may have changed.
+        self.checked.clear();
         true
+    }
+
+    fn open(&mut self, OpenedText { uri, language_id, version, text }: OpenedText) -> bool {
+        let (path, identity) = (protocol::path(&uri), identity(&uri));
+        let by_id = || Language::of(&Path::new("_").with_extension(language_id?));
+        let Some(language) = Language::of(&path).or_else(by_id) else { return false };
+        let source = Source::new(files::name(&path), &text);
+        self.documents.insert(identity.clone(), Document { uri, path, language, source, version });
+        self.invalidate(identity);
+        true
+    }
+
+    fn edit(&mut self, params: DidChangeTextDocumentParams) -> bool {
+        let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
+        let identity = identity(&uri);
+        // Each change is the whole text.
+        let (Some(document), Some(change)) =
+            (self.documents.get_mut(&identity), params.content_changes.last())
+        else {
+            return false;
+        };
+        document.source = Source::new(files::name(&protocol::path(&uri)), &change.text);
+        document.version = Some(version);
+        self.invalidate(identity);
+        true
+    }
+
+    fn invalidate(&mut self, edited: PathBuf) {
+        self.checked.retain(|checked| !checked.inputs.contains_key(&edited));
+        self.last_edited = Some(edited);
     }
 
     /// The checks that are missing now.
@@ -112,70 +121,74 @@ impl Workspace {
             .filter_map(move |checked| Some((checked, checked.inputs.get(&identity)?.name())))
     }
 
-    /// The parameters of a `publishDiagnostics` for each file whose diagnostics have changed.
-    pub fn news(&mut self) -> Vec<Value> {
-        let mut now: BTreeMap<String, Vec<Value>> =
+    /// For each file whose diagnostics have changed.
+    pub fn news(&mut self) -> Vec<PublishDiagnosticsParams> {
+        let mut now: BTreeMap<Uri, Vec<Diagnostic>> =
             self.shown.keys().map(|uri| (uri.clone(), Vec::new())).collect();
         for checked in &self.checked {
-            let files = checked
+            let files: BTreeMap<_, _> = checked
                 .inputs
                 .values()
-                .map(|source| (source.name(), (self.uri(Path::new(source.name())), source)))
-                .collect::<BTreeMap<_, _>>();
-            let locate = |place: &Place| {
-                files.get(place.file.as_str()).map(|(uri, source)| {
-                    (uri, protocol::range(source, protocol::span(source, place)))
+                .filter_map(|source| {
+                    Some((source.name(), (self.uri(Path::new(source.name()))?, source)))
                 })
+                .collect();
+            let locate = |place: &Place| {
+                let (uri, source) = files.get(place.file.as_str())?;
+                Some(Location::new(
+                    uri.clone(),
+                    protocol::range(source, protocol::span(source, place)),
+                ))
             };
-            for (uri, diagnostic) in checked
-                .review
-                .notes
-                .iter()
-                .filter_map(|note| diagnostic(note, checked.case.as_deref(), locate))
+            let notes = checked.review.notes.iter();
+            for (uri, diagnostic) in
+                notes.filter_map(|note| diagnostic(note, checked.case.as_deref(), locate))
             {
-                now.entry(uri.clone()).or_default().push(diagnostic);
+                now.entry(uri).or_default().push(diagnostic);
             }
         }
         let changed = now.iter().filter(|(uri, own)| self.shown.get(*uri) != Some(own));
-        let params = |(uri, own): (&String, &Vec<Value>)| {
-            let mut params = json!({ "uri": uri, "diagnostics": own });
-            if let Some(open) = self.document(uri) {
-                params["version"] = open.version.clone();
-            }
-            params
-        };
-        let news = changed.map(params).collect();
+        let news = changed
+            .map(|(uri, own)| PublishDiagnosticsParams {
+                uri: uri.clone(),
+                diagnostics: own.clone(),
+                version: self.document(uri).and_then(|open| open.version),
+            })
+            .collect();
         self.shown = now;
         news
     }
 }
 
-/// With its URI. `locate` gives that and a range.
-fn diagnostic<'u>(
+fn identity(uri: &Uri) -> PathBuf {
+    files::identity(&protocol::path(uri))
+}
+
+/// With the URI of its file.
+fn diagnostic(
     note: &Note,
     case: Option<&str>,
-    locate: impl Fn(&Place) -> Option<(&'u String, Value)>,
-) -> Option<(&'u String, Value)> {
+    locate: impl Fn(&Place) -> Option<Location>,
+) -> Option<(Uri, Diagnostic)> {
     let severity = match note.weight {
-        Weight::Error => 1,
-        Weight::Warning => 2,
-        Weight::Information => 3,
-        Weight::Hint => 4,
+        Weight::Error => DiagnosticSeverity::ERROR,
+        Weight::Warning => DiagnosticSeverity::WARNING,
+        Weight::Information => DiagnosticSeverity::INFORMATION,
+        Weight::Hint => DiagnosticSeverity::HINT,
     };
     let related = note.related.iter().filter_map(|(place, message)| {
-        locate(place).map(|(uri, range)| json!({ "location": { "uri": uri, "range": range }, "message": message }))
+        Some(DiagnosticRelatedInformation { location: locate(place)?, message: message.clone() })
     });
-    let (uri, range) = locate(&note.place)?;
-    let mut diagnostic = json!({ "severity": severity, "code": note.code, "source": "stpacheck" });
-    diagnostic["range"] = range;
-    diagnostic["message"] = format!(
-        "{}{}",
-        note.message,
-        case.map(|case| format!(" (case {case})")).unwrap_or_default()
-    )
-    .into();
-    if !note.related.is_empty() {
-        diagnostic["relatedInformation"] = related.collect();
-    }
+    let Location { uri, range } = locate(&note.place)?;
+    let case = case.map(|case| format!(" (case {case})")).unwrap_or_default();
+    let diagnostic = Diagnostic {
+        range,
+        severity: Some(severity),
+        code: Some(NumberOrString::String(note.code.clone())),
+        source: Some("stpacheck".into()),
+        message: format!("{}{case}", note.message),
+        related_information: (!note.related.is_empty()).then(|| related.collect()),
+        ..Diagnostic::default()
+    };
     Some((uri, diagnostic))
 }

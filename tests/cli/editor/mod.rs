@@ -110,6 +110,24 @@ fn verdicts_and_errors_follow_the_text_that_is_typed() {
 }
 
 #[test]
+fn a_path_that_the_editor_has_not_escaped_is_understood() {
+    let sandbox = Sandbox::new();
+    let mut client = Client::start(sandbox.command("lsp")).unwrap();
+    client.open(&uri(&sandbox, "[ä].sctx"), CHART).unwrap();
+    let found = client.diagnostics(&uri(&sandbox, "%5B%C3%A4%5D.sctx")).unwrap();
+    assert!(found.iter().any(|one| one["code"] == "violation"), "{found:?}");
+}
+
+#[test]
+fn a_request_that_cannot_be_read_is_refused_and_the_next_is_answered() {
+    let mut editor = Editor::new(Sandbox::new(), "m.sctx", CHART);
+    let without_position = json!({ "textDocument": { "uri": editor.uri } });
+    let refusal = editor.client.ask("textDocument/hover", without_position).unwrap_err();
+    assert_eq!(refusal.to_string(), "missing field `position`");
+    assert!(editor.definition("go to Bu|sy").starts_with("Busy }"));
+}
+
+#[test]
 fn a_chart_shows_each_of_its_syntax_errors() {
     let text = "scchart M {\n input bool a\n initial state A\n if a && go to B\n state B\n if a go to A\n state C\n if a ) go to A\n state D\n}";
     assert_eq!(Editor::new(Sandbox::new(), "m.sctx", text).marks(), ["input )", "input go"]);
