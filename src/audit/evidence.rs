@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use backends::check::Backend;
-use grammars::source::{Attachment, sha256};
+use grammars::source::{Attachment, printable, sha256};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -231,14 +231,40 @@ impl Manifest {
             document["format"] == FORMAT,
             (1..=VERSION).any(|version| document["version"] == version),
         ) {
-            (true, true) => serde_json::from_value(document)
-                .map_err(|problem| format!("the manifest is damaged: {problem}")),
+            (true, true) => {
+                let manifest = Self::deserialize(&document)
+                    .map_err(|problem| format!("the manifest is damaged: {problem}"))?;
+                match manifest.ignored_option(&document) {
+                    Some(key) => Err(format!(
+                        "it was made with the option `{}`, which this release does not know",
+                        printable(key)
+                    )),
+                    None => Ok(manifest),
+                }
+            }
             (true, false) => Err(format!(
                 "this release reads bundles up to version {VERSION}, not {}",
                 document["version"]
             )),
             (false, _) => Err("this is not the manifest of an evidence bundle".into()),
         }
+    }
+
+    /// An option in `stored` that was lost in reading it. A rerun without that would answer another question.
+    fn ignored_option<'a>(&self, stored: &'a Value) -> Option<&'a String> {
+        const SECTIONS: [&str; 5] = [
+            "/options",
+            "/policy",
+            "/log_conventions",
+            "/project/case/case/options",
+            "/project/case/case/policy",
+        ];
+        let understood = serde_json::to_value(self).unwrap_or_default();
+        SECTIONS.into_iter().find_map(|section| {
+            let is_known =
+                |key| understood.pointer(section).is_some_and(|known| known.get(key).is_some());
+            stored.pointer(section)?.as_object()?.keys().find(|&key| !is_known(key))
+        })
     }
 
     /// Compares the manifest with the SHA-256 of each file that is `present`, and with its seal.
