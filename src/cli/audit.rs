@@ -93,13 +93,11 @@ fn audit_several(
     let mut idle = cases.first().map(|case| case.policy().accept).unwrap_or_default();
     for case in cases {
         let name = case.name().unwrap_or_default();
-        let is_shared = cases.iter().filter(|other| other.path() == case.path()).count() > 1;
         let collect = |audit: &mut Audit| {
             idle.retain(|entry| !audit.has_use_for(entry));
             if format == Format::Text {
                 return output::styled(&format!("Case {name}\n\n{}\n", text::audit(audit)));
-            } else if is_shared {
-                let suffix = format!(" (case {name})");
+            } else if let Some(suffix) = case.suffix_among(cases) {
                 audit.report.results.iter_mut().for_each(|result| result.controller += &suffix);
                 audit
                     .report

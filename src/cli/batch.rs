@@ -1,6 +1,5 @@
 //! Checks many files at once. One that cannot be used does not stop the others.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use backends::budget::Cancel;
@@ -75,14 +74,17 @@ impl Batch {
         check: impl Fn(&Case, &Verifier) -> Result<Vec<Verified>, Error> + Sync,
     ) -> Result<Self, Error> {
         let flagged = (asked.flags)(Options::default())?;
-        let shared =
-            cases.iter().flatten().map(|case| case.path().to_owned()).duplicates().collect_vec();
+        let all = cases.iter().flatten().cloned().collect_vec();
         let meter = Meter::start();
         let jobs = asked.verifiers(cases, &meter, cancel)?.into_par_iter().with_max_len(1);
         let checked: Vec<_> = jobs
             .map(|job| {
                 let (case, verifier) = job?;
-                Ok(CheckedFile { verified: check(&case, &verifier)?, case, verifier })
+                let mut verified = check(&case, &verifier)?;
+                if let Some(suffix) = case.suffix_among(&all) {
+                    verified.iter_mut().for_each(|one| one.subject.name += &suffix);
+                }
+                Ok(CheckedFile { case, verifier, verified })
             })
             .collect();
         drop(meter);
@@ -92,7 +94,7 @@ impl Batch {
         let (files, mut errors): (Vec<CheckedFile>, Vec<Error>) =
             checked.into_iter().partition_result();
         let mut batch = Self { files, report: Report::default() };
-        batch.tell_cases_apart(&shared);
+
         verify::name_certificates(
             batch.files.iter_mut().flat_map(|file| &mut file.verified),
             &flagged,
@@ -114,28 +116,6 @@ impl Batch {
     pub fn add_error(&mut self, error: &Error) {
         output::error(error);
         self.report.add_error(error);
-    }
-
-    /// A result is known by its file, controller and id, which two cases may share.
-    fn tell_cases_apart(&mut self, shared: &[PathBuf]) {
-        let listed = self
-            .files
-            .iter()
-            .filter_map(|file| Some((file.case.path(), file.case.listing.as_ref()?)));
-        let projects = listed
-            .map(|(path, listing)| (path.to_owned(), listing.project.clone()))
-            .into_group_map();
-        for CheckedFile { case, verified, .. } in &mut self.files {
-            let is_shared = shared.iter().any(|path| path == case.path());
-            let Some(listing) = case.listing.as_ref().filter(|_| is_shared) else { continue };
-            let mut name = listing.entry.name.clone();
-            if !projects[case.path()].iter().all_equal() {
-                name += &format!(" of {}", files::name(&listing.project));
-            }
-            for one in verified {
-                one.subject.name = format!("{} (case {name})", one.subject.name);
-            }
-        }
     }
 
     /// A name in a flag must be somewhere in the run, and one in a case somewhere in that case.

@@ -64,6 +64,19 @@ impl Case {
         self.listing.as_ref().map(|listing| listing.entry.name.as_str())
     }
 
+    /// What to append to the names in its results, if another of `all` is about the same file.
+    /// A result is known by its file, controller and id, which the two would share.
+    pub fn suffix_among(&self, all: &[Self]) -> Option<String> {
+        let Listing { project, entry, .. } = self.listing.as_deref()?;
+        let alike = all.iter().filter(|other| other.path() == self.path()).collect_vec();
+        let mut listings = alike.iter().filter_map(|other| other.listing.as_deref());
+        if listings.any(|other| other.project != *project) {
+            Some(format!(" (case {} of {})", entry.name, files::name(project)))
+        } else {
+            (alike.len() > 1).then(|| format!(" (case {})", entry.name))
+        }
+    }
+
     /// Those of the project file, which flags have yet to override.
     pub fn options(&self) -> Options {
         self.listing.as_ref().map(|listing| listing.entry.options.clone()).unwrap_or_default()
