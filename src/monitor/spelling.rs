@@ -133,8 +133,7 @@ impl Numerals {
     #[inline]
     pub fn read_quickly(&self, record: &ByteRecord, position: usize, scale: Scale) -> Option<Cell> {
         let mark = self.mark.map(|mark| mark as u8);
-        let short = Short::at(record, position).and_then(|short| short.number(mark));
-        let plain = short.or_else(|| Plain::read(record.get(position)?.trim_ascii(), mark))?;
+        let plain = Plain::read(record.get(position)?.trim_ascii(), mark)?;
         if scale == Scale::Fixed { Some(plain.fixed()) } else { plain.float() }
     }
 
