@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use backends::check::Backend;
-use grammars::source::{Diagnostic, Error, Source};
+use grammars::source::{Diagnostic, Error, Issue, Source};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
@@ -86,7 +86,7 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Entry>, Error> {
 fn cases(text: &str) -> Result<Vec<Entry>, Diagnostic> {
     match parse::<Header>(text)?.version {
         None => {
-            return Err(Diagnostic::error("the file has no `version`")
+            return Err(Diagnostic::error(Issue::Syntax, "the file has no `version`")
                 .help(format!("start it with `version = {VERSION}`")));
         }
         Some(version) if *version.get_ref() != VERSION => {
@@ -110,7 +110,7 @@ fn cases(text: &str) -> Result<Vec<Entry>, Diagnostic> {
     {
         return Err(at(empty, "a case needs an `analysis` or `models`"));
     } else if case.is_empty() {
-        return Err(Diagnostic::error("the file has no `[[case]]`"));
+        return Err(Diagnostic::error(Issue::Syntax, "the file has no `[[case]]`"));
     }
     let accept = accept.into_iter().map(Spanned::into_inner).collect_vec();
     (1..).zip(case).map(|(number, case)| case.into_inner().resolve(number, &accept)).collect()
@@ -130,13 +130,16 @@ fn parse<'t, T: Deserialize<'t>>(text: &'t str) -> Result<T, Diagnostic> {
         Diagnostic {
             span,
             help,
-            ..Diagnostic::error(error.message().replace("unknown field", "unknown key"))
+            ..Diagnostic::error(
+                Issue::Syntax,
+                error.message().replace("unknown field", "unknown key"),
+            )
         }
     })
 }
 
 fn at<T>(place: &Spanned<T>, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(message).at(place.span().into())
+    Diagnostic::error(Issue::Structure, message).at(place.span().into())
 }
 
 /// A number or a truth value needs no quotes.

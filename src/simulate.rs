@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use grammars::sctx::File;
-use grammars::source::{Error, Source};
+use grammars::source::{Error, Issue, Source};
 use index_vec::IndexVec;
 use schemars::JsonSchema;
 use semantics::chart::{Interpreter, Reaction, ktrace};
@@ -177,6 +177,6 @@ pub(crate) fn run(
     demanded.check_names(subjects.iter())?;
     let found = subjects.iter().find_map(|subject| Some((subject, subject.problem.clone().ok()?)));
     let (subject, problem) =
-        found.ok_or_else(|| Error::about(chart.name(), "there is no chart"))?;
+        found.ok_or_else(|| Error::about(Issue::Structure, chart.name(), "there is no chart"))?;
     Simulation::new(problem, subject.model(options), trace, subject.warning_lines())
 }

@@ -3,13 +3,15 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use grammars::limits;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 
 /// Zero `jobs` means one for each core.
 pub fn pool(jobs: usize) -> Result<rayon::ThreadPool, Error> {
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(limits::STACK_BYTES).build();
-    pool.map_err(|error| Error::about("--jobs", format!("cannot start threads: {error}")))
+    pool.map_err(|error| {
+        Error::about(Issue::Setting, "--jobs", format!("cannot start threads: {error}"))
+    })
 }
 
 /// Frees large results on a thread that the end of the process does not wait for.

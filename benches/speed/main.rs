@@ -2,6 +2,7 @@
 
 #![expect(clippy::print_stdout, reason = "the tables are its output")]
 
+mod builds;
 #[path = "../../tests/cli/editor/client.rs"]
 mod client;
 mod cliffs;
@@ -23,6 +24,7 @@ type Group = fn(&Bench) -> Result<(), Failure>;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_stpacheck");
 const ACC: &str = include_str!("../../models/acc.stpa");
+const VERDICTS: [&str; 2] = ["\n  holds ", "\n  violated "];
 /// Like real tables, the trees test their variables in roughly one order.
 const USUAL_CHOICES: usize = 3;
 const ANY_CHOICE: usize = 12;
@@ -40,7 +42,7 @@ fn main() -> Result<(), Failure> {
     println!("{} cores\n{}", std::thread::available_parallelism()?, bench.output("backends")?);
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, Group); 11] = [
+    let groups: [(&str, Group); 12] = [
         ("tables", tables),
         ("ranges", ranges),
         ("scale", cliffs::scale),
@@ -52,6 +54,7 @@ fn main() -> Result<(), Failure> {
         ("logs", logs::monitoring),
         ("workers", workers),
         ("loops", loops),
+        ("builds", builds::compare),
     ];
     if let Some(unknown) = chosen.iter().find(|name| groups.iter().all(|group| group.0 != *name)) {
         return Err(format!("no group is called `{unknown}`").into());
@@ -87,7 +90,7 @@ impl Bench {
             self.folder.path(),
             Path::new(BINARY),
             &format!("verify {arguments}"),
-            ["\n  holds ", "\n  violated "],
+            VERDICTS,
             self.patience,
         )
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grammars::limits;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 
 /// A place in an imported file.
@@ -51,7 +51,7 @@ impl Spot {
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::about(self.to_string(), message)
+        Error::about(Issue::File, self.to_string(), message)
     }
 }
 

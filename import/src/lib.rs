@@ -34,7 +34,7 @@ mod words;
 mod write;
 mod xstampp;
 
-use grammars::source::{Error, Source};
+use grammars::source::{Error, Issue, Source};
 use semantics::stpa;
 
 use self::draft::{DEFAULT_CONTROLLER, Draft};
@@ -64,6 +64,7 @@ pub fn import(inputs: &[Input], settings: &Settings) -> Result<Imported, Error> 
         match read::read(input, settings, &mut log)? {
             Content::Sheets(own) if inputs.len() > 1 && blocks::is_exported(&own) => {
                 let mixed = Error::about(
+                    Issue::File,
                     &input.name,
                     "`export` wrote this table, and its cells are read in a way that suits no other file",
                 );
@@ -87,7 +88,8 @@ pub fn import(inputs: &[Input], settings: &Settings) -> Result<Imported, Error> 
     log.check(&files)?;
     settings.check_use()?;
     if draft.entries.is_empty() && draft.items.is_empty() {
-        return Err(Error::about(files, "no table of UCAs, hazards or losses was found").help(
+        let message = "no table of UCAs, hazards or losses was found";
+        return Err(Error::about(Issue::File, files, message).help(
             "a header needs a column such as `Control action`, and one such as `Type` or `Hazardous if provided`; \
              `--column TITLE=ROLE` says what a column is",
         ));

@@ -1,6 +1,6 @@
 //! What an import has to tell its user.
 
-use grammars::source::{Diagnostic, Diagnostics, Error, Source};
+use grammars::source::{Diagnostic, Diagnostics, Error, Issue, Source};
 use itertools::Itertools;
 
 use super::grid::Spot;
@@ -31,8 +31,10 @@ impl Log {
 
     /// This ends the import, once all else has been looked at.
     pub fn ask(&mut self, spot: &Spot, message: impl AsRef<str>, help: impl Into<String>) {
-        self.ambiguities
-            .push(Diagnostic::error(format!("{spot}: {}", one_line(message.as_ref()))).help(help));
+        self.ambiguities.push(
+            Diagnostic::error(Issue::File, format!("{spot}: {}", one_line(message.as_ref())))
+                .help(help),
+        );
     }
 
     pub fn check(&mut self, files: &str) -> Result<(), Error> {

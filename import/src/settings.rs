@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use semantics::stpa::RuleType;
 
 use super::grid::column_name;
@@ -138,9 +138,11 @@ impl Settings {
             .chain(self.replacements.iter().map(|pair| ("--read", "cell", &pair.0)))
             .chain(self.values.iter().map(|pair| ("--values", "variable", &pair.0)));
         match { given }.find(|(_, _, name)| !self.used.borrow().contains(&key(name))) {
-            Some((option, what, name)) => {
-                Err(Error::about(option, format!("`{option}` finds no {what} `{name}`")))
-            }
+            Some((option, what, name)) => Err(Error::about(
+                Issue::Setting,
+                option,
+                format!("`{option}` finds no {what} `{name}`"),
+            )),
             None => Ok(()),
         }
     }

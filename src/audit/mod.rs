@@ -12,7 +12,7 @@ mod summary;
 use std::sync::Arc;
 
 use backends::check::{Scrutiny, Verdict};
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -67,8 +67,10 @@ pub(crate) fn audit(
     policy: &Policy,
     verifier: &Verifier,
 ) -> Result<Dossier, Error> {
-    let source =
-        inputs.analysis.as_ref().ok_or_else(|| Error::about("audit", "there is no analysis"))?;
+    let source = inputs
+        .analysis
+        .as_ref()
+        .ok_or_else(|| Error::about(Issue::File, "audit", "there is no analysis"))?;
     let analysis = Arc::new(stpa::read_with_broken_links(source)?);
     let monitoring = logs.judge(&analysis, &verifier.options)?;
     let subjects =

@@ -5,7 +5,7 @@ mod legacy;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grammars::source::{Diagnostic, Error, Source, directions_shown};
+use grammars::source::{Diagnostic, Error, Issue, Source, directions_shown};
 use itertools::Itertools;
 use semantics::statement::{Clause, Intent};
 use serde::{Deserialize, Serialize};
@@ -160,7 +160,9 @@ impl Baseline {
 
     pub fn read(source: &Source, command: &str) -> Result<Self, Error> {
         let error = |message: String| {
-            source.error(Diagnostic::error(message).help("`--update-expect` writes it anew"))
+            source.error(
+                Diagnostic::error(Issue::File, message).help("`--update-expect` writes it anew"),
+            )
         };
         let document: serde_json::Value = serde_json::from_str(source.text())
             .map_err(|problem| error(format!("not an expectation file: {problem}")))?;

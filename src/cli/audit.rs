@@ -1,7 +1,7 @@
 //! `audit`.
 
 use backends::budget::Cancel;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
@@ -85,7 +85,7 @@ fn audit_several(
         ("--format", format == Format::Json),
     ];
     if let Some((option, _)) = singular.into_iter().find(|(_, is_given)| *is_given) {
-        let several = Error::about(option, "this goes with the audit of one case");
+        let several = Error::about(Issue::Setting, option, "this goes with the audit of one case");
         return Err(several.help(&case_choice(cases)));
     }
     let (mut status, mut report) = (Status::Passed, Report::default());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use backends::budget::Cancel;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -89,7 +89,7 @@ impl Batch {
             .collect();
         drop(meter);
         if cancel.is_set() {
-            return Err(Error::about("stpacheck", "interrupted"));
+            return Err(Error::about(Issue::Limit, "stpacheck", "interrupted"));
         }
         let (files, mut errors): (Vec<CheckedFile>, Vec<Error>) =
             checked.into_iter().partition_result();

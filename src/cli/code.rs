@@ -4,7 +4,7 @@ use std::path::Path;
 
 use backends::budget::Cancel;
 use backends::check::{Scrutiny, Verdict};
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use semantics::chart::{Chart, ROOT};
@@ -99,7 +99,11 @@ fn controller(
 ) -> Result<Outcome, Error> {
     let (case, verifier) = &prepare(arguments, context, cancel)?;
     if !verifier.options.only.is_empty() {
-        return Err(Error::about("--only", "every rule is checked before code is written"));
+        return Err(Error::about(
+            Issue::Setting,
+            "--only",
+            "every rule is checked before code is written",
+        ));
     }
     let read = |verifier: &Verifier| case.subjects_for(Audience::Reader, verifier);
     let mut subjects = read(verifier)?;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use backends::budget::Cancel;
 use backends::check::{self, Format, Scrutiny};
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 use semantics::problem::Problem;
 use semantics::statement::Model;
@@ -45,12 +45,17 @@ impl From<ExportFormat> for Product {
 }
 
 pub(super) fn export(arguments: &arguments::Export, cancel: &Cancel) -> Result<Status, Error> {
-    arguments.output.as_deref().map_or(Ok(()), files::protect_sources)?;
+    let is_core = matches!(arguments.to, ExportFormat::Core);
+    let protect = if is_core { files::protect_all_but_cores } else { files::protect_sources };
+    arguments.output.as_deref().map_or(Ok(()), protect)?;
+
     match Product::from(arguments.to) {
         Product::Code(language) => code::export(arguments, language, cancel),
-        _ if arguments.force || arguments.monitor => {
-            Err(Error::about("--to", "`--force` and `--monitor` go with `c` and `rust`"))
-        }
+        _ if arguments.force || arguments.monitor => Err(Error::about(
+            Issue::Setting,
+            "--to",
+            "`--force` and `--monitor` go with `c` and `rust`",
+        )),
         Product::Table(write) => export_table(arguments, write, cancel),
         // These have no rules.
         Product::Model(to @ (Rendering::Core | Rendering::Dot | Rendering::Svg)) => {
@@ -190,8 +195,11 @@ fn render(
     let name = statement.model.without_folders();
     let format = match to {
         Rendering::Core if subject.analysis.is_some() => {
-            let refusal =
-                Error::about("--to", "`core` goes with a chart, and not with an analysis");
+            let refusal = Error::about(
+                Issue::Setting,
+                "--to",
+                "`core` goes with a chart, and not with an analysis",
+            );
             return Err(refusal.help("name the chart, which `stpacheck synth` can write"));
         }
         Rendering::Core => return Ok(model.core_text().into_bytes()),

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use backends::budget::Cancel;
 use backends::threads::Cleanup;
 use grammars::limits;
-use grammars::source::{Error, Source};
+use grammars::source::{Error, Issue, Source};
 use semantics::stpa::{self, Analysis};
 
 use crate::verify::is_unedited;
@@ -51,7 +51,7 @@ pub(super) fn name(path: &Path) -> String {
 }
 
 pub(super) fn failure(path: &Path, doing: &str, error: impl std::fmt::Display) -> Error {
-    Error::about(name(path), format!("cannot {doing} `{}`: {error}", path.display()))
+    Error::about(Issue::File, name(path), format!("cannot {doing} `{}`: {error}", path.display()))
 }
 
 pub(super) fn language(path: &Path) -> Result<Language, Error> {
@@ -226,6 +226,15 @@ pub(super) fn protect_sources(path: &Path) -> Result<(), Error> {
     } else {
         Ok(())
     }
+}
+
+/// As [`protect_sources`], but a printed core may have a chart's name that is free, or that another core has.
+pub(super) fn protect_all_but_cores(path: &Path) -> Result<(), Error> {
+    let is_free = !path.exists() || read(path).is_ok_and(|old| old.text().starts_with("@Core "));
+    if is_free && Language::of(&identity(path)) == Some(Language::Chart) {
+        return Ok(());
+    }
+    protect_sources(path)
 }
 
 pub(super) fn keep(

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 
 use super::arguments::{Format, Meaning, Project, definition, range};
 use super::selection::each_once;
@@ -103,9 +103,8 @@ pub(super) fn monitor(arguments: &Arguments) -> Result<Status, Error> {
     for path in &arguments.log {
         if path == Path::new("-") {
             if std::io::stdin().is_terminal() {
-                return Err(
-                    Error::about("--log", "no log is given").help("name a file, or pipe one in")
-                );
+                return Err(Error::about(Issue::Setting, "--log", "no log is given")
+                    .help("name a file, or pipe one in"));
             }
             monitor.read("standard input", std::io::stdin().lock())?;
         } else {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use backends::check::Backend;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 
 use super::arguments::{BackendChoice, Checking, Meaning, Surroundings};
@@ -82,7 +82,9 @@ pub(super) fn each_once(
     definitions: &[(String, String)],
 ) -> Result<BTreeMap<String, String>, Error> {
     match definitions.iter().duplicates_by(|definition| &definition.0).next() {
-        Some((name, _)) => Err(Error::about(option, format!("`{name}` is given twice"))),
+        Some((name, _)) => {
+            Err(Error::about(Issue::Setting, option, format!("`{name}` is given twice")))
+        }
         None => Ok(definitions.iter().cloned().collect()),
     }
 }
@@ -96,6 +98,7 @@ impl Checking {
             backends.push(Backend::Nusmv);
         } else if self.bmc.is_some() && !backends.contains(&Backend::Nusmv) {
             return Err(Error::about(
+                Issue::Setting,
                 "--bmc",
                 "only NuSMV does bounded checking; add `--backend nusmv`",
             ));

@@ -7,7 +7,7 @@ use std::time::Duration;
 use backends::budget::Cancel;
 use backends::check::Scrutiny;
 use clap::Args;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 
 use super::arguments::{Checking, Meaning, PlainFormat, Project};
 use super::files::{self, Language};
@@ -49,6 +49,7 @@ pub(super) fn tests(arguments: &Arguments, cancel: &Cancel) -> Result<Status, Er
     files::expect_language(&arguments.analysis, Language::Analysis)?;
     if arguments.meaning.check_setup {
         return Err(Error::about(
+            Issue::Setting,
             "--check-setup",
             "a log has no row for the set-up, so no test can judge it",
         ));

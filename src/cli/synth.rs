@@ -1,7 +1,7 @@
 //! `synth`.
 
 use backends::budget::Cancel;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 
 use super::arguments;
 use super::files::{self, Language};
@@ -15,7 +15,11 @@ use crate::verify::Options;
 pub(super) fn synth(arguments: &arguments::Synth, cancel: &Cancel) -> Result<Status, Error> {
     let target = arguments.output.as_deref();
     if !arguments.meaning.only.is_empty() {
-        return Err(Error::about("--only", "`synth` checks every rule before it writes a model"));
+        return Err(Error::about(
+            Issue::Setting,
+            "--only",
+            "`synth` checks every rule before it writes a model",
+        ));
     } else if let Some(path) = target.filter(|path| Language::of(path) == Some(Language::Analysis))
     {
         return Err(files::failure(path, "write", "that is the name of an analysis"));

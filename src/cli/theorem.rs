@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use backends::budget::Cancel;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 
 use super::arguments::{self, Format, Reporting};
@@ -22,7 +22,11 @@ use crate::verify::{Construction, Options, Verifier};
 
 pub(super) fn theorem(arguments: &arguments::Theorem, cancel: &Cancel) -> Result<Status, Error> {
     if arguments.meaning.partial {
-        return Err(Error::about("--partial", "the theorem is about rules that do not conflict"));
+        return Err(Error::about(
+            Issue::Unsupported,
+            "--partial",
+            "the theorem is about rules that do not conflict",
+        ));
     }
     arguments.meaning.warn_of("theorem", &[Flag::Chart]);
     let construction = arguments.meaning.construction.unwrap_or(Construction::Paper);

@@ -5,7 +5,7 @@ use std::path::Path;
 use backends::budget::{Budget, Cancel};
 use backends::check::{Backend, Solver};
 use clap::CommandFactory;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 use semantics::chart::DELTA_T;
 use serde_json::json;
@@ -194,6 +194,6 @@ pub(super) fn man() -> Result<Status, Error> {
         }
         Ok::<_, std::io::Error>(page)
     };
-    output::raw(render().map_err(|error| Error::about("man", error.to_string()))?)
+    output::raw(render().map_err(|error| Error::about(Issue::File, "man", error.to_string()))?)
         .map(|()| Status::Passed)
 }

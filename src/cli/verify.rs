@@ -3,7 +3,7 @@
 use backends::budget::Cancel;
 use backends::check::Scrutiny;
 use backends::threads;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 
 use super::arguments::{self, Format};
@@ -19,7 +19,11 @@ use crate::verify::{Options, Verifier};
 pub(super) fn verify(arguments: &arguments::Verify, cancel: &Cancel) -> Result<Status, Error> {
     let arguments::Verify { paths, model, reporting, .. } = arguments;
     if !model.is_empty() && (paths.len() > 1 || paths.iter().any(|path| path.is_dir())) {
-        return Err(Error::about("--model", "`--model` goes with exactly one analysis"));
+        return Err(Error::about(
+            Issue::Setting,
+            "--model",
+            "`--model` goes with exactly one analysis",
+        ));
     }
     let flags = |options| {
         arguments

@@ -39,7 +39,7 @@ impl<'a> Blueprint<'a> {
 
     pub(super) fn new(chart: &'a Chart) -> Self {
         let assumed = chart.assumptions.iter().map(|assumption| &assumption.condition);
-        let mentioned = chart.watched(chart.expressions().chain(assumed)).into_iter().collect();
+        let mentioned = chart.support(chart.expressions().chain(assumed)).into_iter().collect();
         let (preface, proved, decimals, violation_tests, remarks) = Default::default();
         Self {
             chart,

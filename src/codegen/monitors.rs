@@ -66,11 +66,11 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
     let (mut effects, mut violation_tests, mut remarks) =
         (Vec::new(), Vec::new(), FxHashMap::default());
     for item in items {
-        let watch = &item.watch.map(without_overflow);
+        let monitor = &item.monitor.map(without_overflow);
         if let Topic::Assumption(words) = item.topic {
             let basis = Basis::Fact(Fact { words, ..Fact::default() });
             chart.assumptions.push(Assumption {
-                condition: watch.is_broken().negated(),
+                condition: monitor.is_broken().negated(),
                 basis,
                 span: item.span,
             });
@@ -91,21 +91,22 @@ pub(crate) fn of_monitors(list: Checklist, file: &str) -> Result<Code, Diagnosti
                 verdict(Verdict::Kept),
                 verdict(Verdict::NotExercised),
             );
-            let unbroken = Expr::ite(watch.is_pending.clone(), verdict(Verdict::Pending), at_rest);
+            let unbroken =
+                Expr::ite(monitor.is_pending.clone(), verdict(Verdict::Pending), at_rest);
             let now = Expr::ite(
-                Expr::any([was_broken, watch.is_broken()]),
+                Expr::any([was_broken, monitor.is_broken()]),
                 verdict(Verdict::Violated),
                 unbroken,
             );
             effects.push(Effect::new(
                 was_tested,
                 Some(BinOp::Either),
-                watch.is_tested.clone(),
+                monitor.is_tested.clone(),
                 item.span,
             ));
             effects.push(Effect::new(own, None, now, item.span));
             remarks.insert(own, format!("{} {}", item.id, item.demand));
-            violation_tests.push((item.id, watch.is_broken()));
+            violation_tests.push((item.id, monitor.is_broken()));
         }
     }
     chart.states[ROOT].actions.push(Action {

@@ -228,15 +228,16 @@ impl Values<'_> {
         let (read, ty) =
             (Value::Read(Place::Input(slot.names[0].clone())), slot.input.unwrap_or(slot.ty));
         let bounds = if let Scalar::Int(width) = ty { Bounds::of(width) } else { Bounds::ALL };
-        let on_bound = |otherwise, (twin, bound)| {
-            let has_its_digits = Value::Infix(BinOp::Eq, [read.clone(), Value::Float(twin)].into());
+        let on_bound = |otherwise, (lookalike, bound)| {
+            let has_its_digits =
+                Value::Infix(BinOp::Eq, [read.clone(), Value::Float(lookalike)].into());
             Value::Conditional([has_its_digits, Value::Float(bound), otherwise].into())
         };
         let inexact = self
             .decimals
             .iter()
             .filter(|bound| bound.0 == var)
-            .filter_map(|&(_, bound)| Some((bound.twin()?, bound)));
+            .filter_map(|&(_, bound)| Some((bound.lookalike()?, bound)));
         Typed { value: inexact.fold(read.clone(), on_bound), ty, bounds }
     }
 

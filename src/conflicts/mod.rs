@@ -5,7 +5,7 @@ mod fix;
 
 use std::sync::Arc;
 
-use grammars::source::{Diagnostic, Error, counted};
+use grammars::source::{Diagnostic, Error, Issue, counted};
 use itertools::Itertools;
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -78,7 +78,8 @@ impl Overview {
         let Some((_, index)) = subject.analysis else { return Ok(()) };
         let (controller, options) = (&analysis.controllers[index], &verifier.options);
         let about = |text: &str| {
-            Diagnostic::warning(format!("{}: {text}", controller.name)).one_line(&analysis.source)
+            Diagnostic::warning(Issue::Suspicious, format!("{}: {text}", controller.name))
+                .one_line(&analysis.source)
         };
         let informal = controller.informal.len();
         self.warnings.extend((informal > 0).then(|| {

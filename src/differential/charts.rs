@@ -77,7 +77,7 @@ impl Generator<'_> {
             "dataflow once { y = 2 }",
             "dataflow { ref Counter counter counter = {a, 2} p |= counter.count > 1 }",
             "region { initial state Count is Counter(b, k, y) do t join to Count }",
-            "region for i : 0 to 1 { initial state Watch if pre(row[i]) > 0 do sum(i + 1) go to Watch }",
+            "region for i : 0 to 1 { initial state Monitor if pre(row[i]) > 0 do sum(i + 1) go to Monitor }",
         ];
         if let Some(other) = self.extra(Reach::Expanded, 3, &others) {
             return format!("region {{\n{}}}\n{other}\n", self.states(depth));

@@ -65,12 +65,13 @@ impl Review {
                 .collect();
             notes.push(Note {
                 related,
-                ..Note::new(&Place::of(source, found), weight, "input", found.advice())
+                ..Note::new(&Place::of(source, found), weight, found.code, found.advice())
             });
         }
         if let Some(first) = notes.first().filter(|first| first.place.file != file) {
             let message = format!("nothing is checked: {}: {}", first.place, first.message);
-            notes.push(Note::new(&Place::of_line(file, 1), Weight::Error, "input", message));
+            let note = Note::new(&Place::of_line(file, 1), Weight::Error, &first.code, message);
+            notes.push(note);
         }
         notes.retain(|note| is_known(&note.place.file));
         Self { notes, report: Report::default(), conflicting: None }

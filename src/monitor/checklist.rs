@@ -5,7 +5,7 @@ use itertools::Itertools;
 use semantics::chart::{Chart, Restriction};
 use semantics::logic::{BinOp, Expr, Type};
 use semantics::problem::Problem;
-use semantics::spec::{Origin, Property, Vocabulary, Watch, Watcher};
+use semantics::spec::{Monitor, MonitorBuilder, Origin, Property, Vocabulary};
 use semantics::stpa::{Controller, NotProvided, RuleId};
 
 pub(crate) struct Checklist {
@@ -21,7 +21,7 @@ pub(crate) struct Item {
     /// What it asks for, to follow the id.
     pub demand: String,
     pub span: Span,
-    pub watch: Watch,
+    pub monitor: Monitor,
     /// It applies to reaction 0 even if the rules do not.
     pub covers_setup: bool,
 }
@@ -61,7 +61,7 @@ impl Checklist {
         controller: &Controller,
         reading: NotProvided,
     ) {
-        let mut watcher = Watcher::new(&mut self.chart);
+        let mut builder = MonitorBuilder::new(&mut self.chart);
         for property in properties {
             let id = property.id.clone();
             self.items.push(match property.origin {
@@ -72,7 +72,7 @@ impl Checklist {
                         topic: Topic::Rule(number),
                         demand: controller.demand(rule, reading),
                         span: rule.span,
-                        watch: watcher.rule(
+                        monitor: builder.rule(
                             controller,
                             (rule, &self.vocabulary.rules[number]),
                             reading,
@@ -89,7 +89,7 @@ impl Checklist {
                         topic: Topic::Exclusion,
                         demand: format!("forbids any two of {} at once", names.join(", ")),
                         span: exclusion.span,
-                        watch: Watch::of_exclusion(&self.vocabulary.exclusions[number]),
+                        monitor: Monitor::of_exclusion(&self.vocabulary.exclusions[number]),
                         covers_setup: true,
                     }
                 }
@@ -147,7 +147,7 @@ impl Checklist {
                     topic: Topic::Gap(column.name.clone()),
                     demand: format!("expects {} to lie in one of its ranges", column.name),
                     span: variable.span,
-                    watch: Watch::of_invariant(&is_named),
+                    monitor: Monitor::of_invariant(&is_named),
                     covers_setup: false,
                 });
             }
@@ -157,7 +157,7 @@ impl Checklist {
 
 impl Item {
     fn assuming(id: String, words: String, condition: &Expr, span: Span) -> Self {
-        let (demand, watch) = (format!("assumes {words}"), Watch::of_invariant(condition));
-        Self { id, topic: Topic::Assumption(words), demand, span, watch, covers_setup: true }
+        let (demand, monitor) = (format!("assumes {words}"), Monitor::of_invariant(condition));
+        Self { id, topic: Topic::Assumption(words), demand, span, monitor, covers_setup: true }
     }
 }

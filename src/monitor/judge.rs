@@ -62,17 +62,17 @@ pub(super) struct Snapshot {
 
 impl Tally {
     fn new(item: &Item, list: &Checklist, program: &mut Program) -> Result<Self, Unsupported> {
-        let (chart, watch) = (&list.chart, &item.watch);
+        let (chart, monitor) = (&list.chart, &item.monitor);
         let mut breaches = Vec::new();
-        for (demand, breach) in &watch.breaches {
+        for (demand, breach) in &monitor.breaches {
             breaches.push((*demand, program.condition(chart, breach)?));
         }
-        let mut variables = chart.watched(watch.conditions());
+        let mut variables = chart.support(monitor.conditions());
         variables.retain(|&var| chart.variables[var].purpose != Purpose::Observer);
         Ok(Self {
             breaches,
-            is_tested: program.condition(chart, &watch.is_tested)?,
-            is_pending: program.condition(chart, &watch.is_pending)?,
+            is_tested: program.condition(chart, &monitor.is_tested)?,
+            is_pending: program.condition(chart, &monitor.is_pending)?,
             variables,
             is_judged: false,
             is_open: false,

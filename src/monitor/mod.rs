@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 use std::io::Read;
 
 use csv::ByteRecord;
-use grammars::source::{Diagnostic, Error, Source};
+use grammars::source::{Diagnostic, Error, Issue, Source};
 use itertools::Itertools;
 use semantics::stpa::{Analysis, Controller};
 use serde::{Deserialize, Serialize};
@@ -60,8 +60,10 @@ impl<'a> Monitor<'a> {
             let problem = verify::observed(analysis, controller, options)?;
             let judge = Judge::new(Checklist::new(&problem, controller, options.reading()))
                 .map_err(|_| {
-                    let beyond =
-                        Diagnostic::error("a condition of this controller cannot be monitored");
+                    let beyond = Diagnostic::error(
+                        Issue::Unsupported,
+                        "a condition of this controller cannot be monitored",
+                    );
                     analysis.source.error(beyond.at(controller.span))
                 })?;
             judges.push((controller, judge));
@@ -82,9 +84,12 @@ impl<'a> Monitor<'a> {
         let Some(word) = self.conventions.bindings.keys().find(|word| !known.contains(word)) else {
             return Ok(());
         };
-        let unknown = Diagnostic::error(format!(
-            "`{word}` is no variable, threshold, action or `variable.value` of the analysis"
-        ));
+        let unknown = Diagnostic::error(
+            Issue::UnknownName,
+            format!(
+                "`{word}` is no variable, threshold, action or `variable.value` of the analysis"
+            ),
+        );
         Err(Source::new(self.analysis.source.name(), "")
             .error(unknown.suggest(word, known.iter().map(String::as_str))))
     }
@@ -94,7 +99,11 @@ impl<'a> Monitor<'a> {
         let items = || self.judges.iter().flat_map(|(_, judge)| &judge.list.items);
         let is_idle = |name: &&String| !items().any(|item| item.id == format!("range:{name}"));
         if let Some(name) = self.options.ranges.keys().find(is_idle) {
-            return Err(Error::about("--range", format!("no controller has an integer `{name}`")));
+            return Err(Error::about(
+                Issue::Setting,
+                "--range",
+                format!("no controller has an integer `{name}`"),
+            ));
         }
         let controllers = || self.judges.iter().map(|(controller, _)| controller);
         let rules = controllers().flat_map(|controller| &controller.rules).map(|rule| &rule.id);
@@ -120,7 +129,7 @@ impl<'a> Monitor<'a> {
                 help.into_iter().chain(so_far).reduce(|help, more| format!("{help}; {more}"));
             Source::new(place, "").error(Diagnostic {
                 help,
-                ..Diagnostic::error(grammars::source::printable(&message))
+                ..Diagnostic::error(Issue::File, grammars::source::printable(&message))
             })
         })
     }

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use backends::check::{Backend, Verdict};
-use grammars::source::{Error, Severity};
+use grammars::source::{Error, Issue, Severity};
 use itertools::Itertools;
 use schemars::JsonSchema;
 use semantics::statement::{self, Intent, Statement};
@@ -101,6 +101,7 @@ impl Unselected {
 pub(crate) struct InputError {
     pub file: String,
     pub line: Option<usize>,
+    pub code: Issue,
     pub message: String,
     #[serde(skip)]
     column: usize,
@@ -380,6 +381,7 @@ impl Report {
             InputError {
                 file: found.file(source).into(),
                 line: found.span.map(|_| place.line),
+                code: found.code,
                 message: found.message.clone(),
                 column: place.column,
             }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use backends::check::Checked;
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use semantics::chart::Purpose;
@@ -94,7 +94,7 @@ pub(super) fn warnings(model: &Problem) -> Vec<Diagnostic> {
     stuck
         .map(|variable| {
             let message = format!("`{}` is never assigned, so it keeps its initial value and most contexts never arise", variable.name);
-            Diagnostic::warning(message).at(variable.span)
+            Diagnostic::warning(Issue::Suspicious, message).at(variable.span)
         })
         .collect()
 }

@@ -196,7 +196,9 @@ impl PropertyResult {
             Some(Relevance::Tested(Some(witness))) => {
                 result.witness = Some(narrator().trace(&witness.run, None, Some(&property.claim)))
             }
-            Some(Relevance::Vacuous(occasion)) => result.vacuous = Some(occasion.absence().into()),
+            Some(Relevance::Vacuous(condition)) => {
+                result.vacuous = Some(condition.absence().into())
+            }
             Some(Relevance::Tautology) => {
                 (result.vacuous, result.is_tautology) = (Some(TAUTOLOGY.into()), true)
             }

@@ -112,7 +112,7 @@ impl<'a> Narrator<'a> {
         claim: Option<&Claim>,
     ) -> Trace {
         let mut reactions: Vec<Step> = run.iter().map(|reaction| self.step(reaction)).collect();
-        let mut concerned = self.chart.watched(claim.iter().flat_map(|claim| claim.atoms()));
+        let mut concerned = self.chart.support(claim.iter().flat_map(|claim| claim.atoms()));
         match claim {
             Some(Claim::Rule(rule)) => {
                 reactions.iter_mut().zip(run).for_each(|(step, reaction)| {
@@ -145,7 +145,7 @@ impl<'a> Narrator<'a> {
 
     /// The names of the analysis's variables and thresholds that `exprs` depend on.
     pub fn inputs_in<'e>(&self, exprs: impl Iterator<Item = &'e Expr>) -> Vec<String> {
-        let mentioned = self.chart.watched(exprs);
+        let mentioned = self.chart.support(exprs);
         self.vocabulary
             .columns
             .iter()

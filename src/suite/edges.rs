@@ -75,7 +75,7 @@ fn edges(chart: &Chart, comparison: &Expr) -> Vec<Expr> {
         _ => &[-1, 1],
     };
     let beside = |&step: &i64| match (right.kind(), step) {
-        (ExprKind::Float(bound), 0) if bound.twin().is_some() => {
+        (ExprKind::Float(bound), 0) if bound.lookalike().is_some() => {
             Some(Expr::float(near(*bound, if *op == BinOp::Le { -1 } else { 1 })))
         }
         (_, 0) => Some(right.clone()),
@@ -140,7 +140,7 @@ pub(super) fn shun_rounding<'e>(
         let test = |op, value| Expr::binary(op, input.clone(), Expr::float(value));
         let clear = [test(BinOp::Le, near(*bound, -1)), test(BinOp::Ge, near(*bound, 1))];
         let condition = Expr::any(
-            clear.into_iter().chain(bound.twin().is_none().then(|| test(BinOp::Eq, *bound))),
+            clear.into_iter().chain(bound.lookalike().is_none().then(|| test(BinOp::Eq, *bound))),
         );
         Assumption { condition, basis: Basis::Author(None), span: Span::default() }
     };

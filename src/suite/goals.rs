@@ -7,7 +7,7 @@ use semantics::chart::{
     Chart, Driver, Effect, Purpose, ROOT, Role, Storage, Transition, TransitionId, Variable,
 };
 use semantics::logic::{Expr, StateId, Type};
-use semantics::spec::{BoundRule, Event, Title, Watcher, observe};
+use semantics::spec::{BoundRule, Event, MonitorBuilder, Title, observe};
 use semantics::stpa::{Demand, NotProvided, Pattern, Rule};
 use serde::Serialize;
 
@@ -42,7 +42,7 @@ pub(super) struct Goal {
 
 /// The goals, in a chart that has got the observers for them.
 pub(super) struct Planner<'c> {
-    watcher: Watcher<'c>,
+    builder: MonitorBuilder<'c>,
     /// Each state in which the chart can rest, with the test that it just did.
     origins: Vec<(StateId, Expr)>,
     goals: Vec<Goal>,
@@ -61,17 +61,17 @@ impl<'c> Planner<'c> {
                 observe(chart, Role::State, Title::of("in", &name), None, |_| Expr::active(state));
             origins.push((state, chart.past_of(was_active, 1)));
         }
-        Self { watcher: Watcher::new(chart), origins, goals: Vec::new() }
+        Self { builder: MonitorBuilder::new(chart), origins, goals: Vec::new() }
     }
 
     pub fn rule(&mut self, rule: &Rule, bound: &BoundRule, reading: NotProvided) {
-        let was_outside = self.watcher.was_inside(rule, bound).negated();
+        let was_outside = self.builder.was_inside(rule, bound).negated();
         let (context, id) = (&bound.context, &rule.id);
         for demand in rule.demands(reading) {
             let script = Script { demand, context, sent: &bound.action, was_outside: &was_outside };
             let wait = match demand {
                 Demand::Within(reactions) => {
-                    let lasts = self.watcher.held(reactions, context.clone(), id);
+                    let lasts = self.builder.held(reactions, context.clone(), id);
                     self.add(
                         Criterion::Conditions,
                         format!("{id} up to its deadline"),
@@ -81,7 +81,7 @@ impl<'c> Planner<'c> {
                     if reactions <= LONGEST_WAIT { reactions } else { 0 }
                 }
                 Demand::Pattern(Pattern::Hold | Pattern::Always) => {
-                    let lasts = self.watcher.held(
+                    let lasts = self.builder.held(
                         STRETCH,
                         Expr::all([context.clone(), bound.action.clone()]),
                         id,
@@ -97,13 +97,13 @@ impl<'c> Planner<'c> {
                 Demand::Pattern(_) => 0,
             };
             for (state, was_active) in self.origins.clone() {
-                let state = self.watcher.chart.states[state].name.clone();
+                let state = self.builder.chart.states[state].name.clone();
                 for (now, then) in script.trials(context, None) {
                     let trial = (Expr::all([was_active.clone(), now]), then);
                     self.add(Criterion::States, format!("{id} from {state}"), trial, wait);
                 }
             }
-            for Side { words, is_inside, test } in sides(self.watcher.chart, context) {
+            for Side { words, is_inside, test } in sides(self.builder.chart, context) {
                 let trials = if is_inside {
                     script.trials(&test, None)
                 } else {
@@ -137,7 +137,7 @@ impl<'c> Planner<'c> {
     }
 
     pub fn finish(mut self) -> Vec<Goal> {
-        let flags = mark_transitions(self.watcher.chart);
+        let flags = mark_transitions(self.builder.chart);
         for id in flags.indices() {
             self.transition(id, &flags);
         }
@@ -147,7 +147,7 @@ impl<'c> Planner<'c> {
 
     /// It is taken, from each state inside its source too, and each condition of its trigger decides.
     fn transition(&mut self, id: TransitionId, taken: &IndexVec<TransitionId, Expr>) {
-        let chart = &*self.watcher.chart;
+        let chart = &*self.builder.chart;
         let Transition { source, target, trigger, .. } = &chart.transitions[id];
         let name = format!("{} -> {}", chart.states[*source].name, chart.states[*target].name);
         let mut aims = vec![(name.clone(), taken[id].clone())];

@@ -18,7 +18,7 @@ use schemars::JsonSchema;
 use semantics::chart::{Chart, Interpreter, Reaction, ktrace};
 use semantics::logic::Expr;
 use semantics::problem::Problem;
-use semantics::spec::{FileNames, Watch, Watcher};
+use semantics::spec::{FileNames, Monitor, MonitorBuilder};
 use semantics::statement::Model;
 use semantics::stpa::{Analysis, Controller};
 use serde::Serialize;
@@ -169,9 +169,9 @@ impl Suites {
         chart
             .assumptions
             .extend(edges::shun_rounding(model.chart(), contexts.chain(model.chart().triggers())));
-        let mut watches =
-            Watcher::new(&mut chart).all(controller, model.vocabulary(), options.reading());
-        watches.retain(|(id, _)| options.parameters().selects(0, id));
+        let mut monitors =
+            MonitorBuilder::new(&mut chart).all(controller, model.vocabulary(), options.reading());
+        monitors.retain(|(id, _)| options.parameters().selects(0, id));
 
         let mut marked = chart.clone();
         let mut planner = Planner::new(&mut marked);
@@ -181,7 +181,7 @@ impl Suites {
             .for_each(|(rule, bound)| planner.rule(rule, bound, options.reading()));
         let goals = planner.finish();
         let Tour { reach, mut tests, .. } = Tour::of(&marked, &goals, verifier)?;
-        let mutants = job.score(&chart, &watches, mutants, &mut tests, verifier);
+        let mutants = job.score(&chart, &monitors, mutants, &mut tests, verifier);
 
         let mut entries = Vec::new();
         for (number, test) in (1..).zip(&tests) {
@@ -200,11 +200,11 @@ impl Suites {
             entries.push(TestEntry {
                 name,
                 rows: run.len() - 1,
-                exercises: exercises(&watches, &run),
+                exercises: exercises(&monitors, &run),
             });
         }
         self.warnings.extend(job.warning());
-        let rules = watches.iter().map(|(id, _)| job.rule(id)).collect();
+        let rules = monitors.iter().map(|(id, _)| job.rule(id)).collect();
         self.suites.push(Suite {
             controller: controller.name.clone(),
             model: job.verified.statement.model.clone(),
@@ -230,31 +230,31 @@ impl Job<'_> {
     fn score(
         &self,
         chart: &Chart,
-        watches: &[(String, Watch)],
+        monitors: &[(String, Monitor)],
         count: usize,
         tests: &mut Vec<walk::Test>,
         verifier: &Verifier,
     ) -> Score {
-        let watches: BTreeMap<&String, &Watch> =
-            watches.iter().map(|(id, watch)| (id, watch)).collect();
+        let monitors: BTreeMap<&String, &Monitor> =
+            monitors.iter().map(|(id, monitor)| (id, monitor)).collect();
         let decided = self.model.properties().iter().zip(&self.verified.checked.decisions);
         let held = decided.filter(|(property, decision)| {
-            decision.verdict() == Verdict::Holds && watches.contains_key(&property.id)
+            decision.verdict() == Verdict::Holds && monitors.contains_key(&property.id)
         });
         let properties = held
             .map(|(property, _)| property.clone())
             .unique_by(|property| property.id.clone())
             .collect_vec();
         let is_broken =
-            Expr::any(properties.iter().map(|property| watches[&property.id].is_broken()));
+            Expr::any(properties.iter().map(|property| monitors[&property.id].is_broken()));
         Examiner { chart, properties: &properties, is_broken, verifier }.score(count, tests)
     }
 
     fn warning(&self) -> Option<String> {
         let (chart, vocabulary) = (self.model.chart(), self.model.vocabulary());
-        let actions = chart.watched(vocabulary.actions.iter().map(|(_, sent)| sent));
+        let actions = chart.support(vocabulary.actions.iter().map(|(_, sent)| sent));
         let reacts = !chart
-            .watched(vocabulary.facts.iter().map(|fact| &fact.condition))
+            .support(vocabulary.facts.iter().map(|fact| &fact.condition))
             .is_disjoint(&actions);
         reacts.then(|| {
             format!(
@@ -265,12 +265,12 @@ impl Job<'_> {
     }
 }
 
-fn exercises(watches: &[(String, Watch)], run: &[Reaction]) -> BTreeMap<String, usize> {
-    let first = |(id, watch): &(String, Watch)| {
-        let is_at_stake = Expr::any([watch.is_tested.clone(), watch.is_broken()]);
+fn exercises(monitors: &[(String, Monitor)], run: &[Reaction]) -> BTreeMap<String, usize> {
+    let first = |(id, monitor): &(String, Monitor)| {
+        let is_at_stake = Expr::any([monitor.is_tested.clone(), monitor.is_broken()]);
         Some((id.clone(), (1..run.len()).find(|&row| run[row].holds(&is_at_stake))?))
     };
-    watches.iter().filter_map(first).collect()
+    monitors.iter().filter_map(first).collect()
 }
 
 fn coverage(goals: &[Goal], reach: &[Reach]) -> Vec<Coverage> {

@@ -9,7 +9,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use backends::check::{Scrutiny, Verdict};
-use grammars::source::{Diagnostic, Error};
+use grammars::source::{Diagnostic, Error, Issue};
 use schemars::JsonSchema;
 use semantics::spec::{Claim, Property};
 use semantics::statement::Statement;
@@ -152,9 +152,11 @@ impl Trial {
             verified.subject.controller().and_then(|controller| controller.directives.first);
         if let Some(span) = directive.filter(|_| outcome != Outcome::Outside) {
             let message = "directives are outside the paper's claim; it is tested on the rules as they leave them";
-            report
-                .warnings
-                .push(Diagnostic::warning(message).at(span).one_line(&verified.subject.source));
+            report.warnings.push(
+                Diagnostic::warning(Issue::Unsupported, message)
+                    .at(span)
+                    .one_line(&verified.subject.source),
+            );
         }
         for statement in &mut report.statement {
             statement.demands.dedup_by(|half, other| half.id == other.id);

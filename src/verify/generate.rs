@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grammars::source::{Diagnostic, Error};
+use grammars::source::{Diagnostic, Error, Issue};
 use itertools::Itertools;
 use semantics::problem::Problem;
 use semantics::stpa::{Analysis, Controller, RuleId};
@@ -55,7 +55,7 @@ impl Subject {
                 let cut_short = "the search for the fewest rules to give up was cut short; none of them can be kept too";
                 self.warn(
                     &analysis.source,
-                    may_keep_more.then(|| Diagnostic::warning(cut_short)).as_slice(),
+                    may_keep_more.then(|| Diagnostic::warning(Issue::Limit, cut_short)).as_slice(),
                 );
                 let model = chart.map(|mut chart| {
                     chart.notices.extend(notice(controller, &given_up));

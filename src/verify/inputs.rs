@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grammars::source::{Diagnostic, Error, Source};
+use grammars::source::{Diagnostic, Error, Issue, Source};
 use semantics::statement::InputKind;
 use semantics::stpa::{self, Analysis};
 
@@ -53,15 +53,17 @@ pub(crate) fn subjects_with(
     let idle = idle_options(inputs, &subjects, options);
     let Some(first) = subjects.first_mut() else { return Ok(subjects) };
     for (flag, why) in idle {
-        let warning = Diagnostic::warning(format!("`{flag}` has no effect, since {why}"));
+        let warning =
+            Diagnostic::warning(Issue::Ignored, format!("`{flag}` has no effect, since {why}"));
         first.pass_over(InputKind::Option, &flag, &first.source.clone(), warning);
     }
     for (charts, file) in
         inputs.charts.iter().flat_map(|charts| inputs.unread.iter().map(move |file| (charts, file)))
     {
-        let warning = Diagnostic::warning(format!(
-            "the import `{file}` cannot be read, so it is passed over"
-        ));
+        let warning = Diagnostic::warning(
+            Issue::Ignored,
+            format!("the import `{file}` cannot be read, so it is passed over"),
+        );
         first.pass_over(InputKind::File, file, charts, warning);
     }
     Ok(subjects)

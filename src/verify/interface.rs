@@ -1,6 +1,6 @@
 //! The declarations and assumptions of a controller's generated chart.
 
-use grammars::source::{Diagnostic, Diagnostics, Error};
+use grammars::source::{Diagnostic, Diagnostics, Error, Issue};
 use itertools::Itertools;
 use semantics::chart::Chart;
 use semantics::logic::VarId;
@@ -69,7 +69,9 @@ impl Interface {
         let culprit = controller
             .stated()
             .find(|stated| stated.condition.parts().iter().any(computes_with_it));
-        Diagnostic::error(format!("`{name}` is added to another variable or multiplied, so it needs a range"))
+        let message =
+            format!("`{name}` is added to another variable or multiplied, so it needs a range");
+        Diagnostic::error(Issue::NeedsRange, message)
             .at(culprit.map_or(controller.span, |stated| stated.span))
             .help(format!("add `//@ assume LO <= {name} && {name} <= HI \"reason\"`, or pass `--range {name}=LO..HI`"))
     }

@@ -1,7 +1,7 @@
 //! Which of the given charts is the model of each controller.
 
 use grammars::sctx::File;
-use grammars::source::{Diagnostic, Error, Source};
+use grammars::source::{Diagnostic, Error, Issue, Source};
 use itertools::Itertools;
 use semantics::statement::InputKind;
 
@@ -65,9 +65,10 @@ impl ModelFinder<'_> {
                 if around.iter().all(|&outer| self.file.are_in_one_file([own, outer])) =>
             {
                 for outer in around.iter().map(|&outer| names[outer]) {
-                    let passed_over = Diagnostic::warning(format!(
-                        "`{name}` is checked on its own, and not inside `{outer}`"
-                    ));
+                    let passed_over = Diagnostic::warning(
+                        Issue::Ignored,
+                        format!("`{name}` is checked on its own, and not inside `{outer}`"),
+                    );
                     subject.warn(
                         self.source,
                         &[passed_over.help(format!("`--chart {outer}` checks it there"))],
@@ -86,7 +87,7 @@ impl ModelFinder<'_> {
             "pick one with `--chart`: {}",
             charts.iter().map(|&index| names[index]).join(", ")
         );
-        self.source.error(Diagnostic::error(message).help(help))
+        self.source.error(Diagnostic::error(Issue::Binding, message).help(help))
     }
 
     /// Whoever names a file takes the verdicts to be about it. Only a selection may leave one out.
@@ -98,14 +99,16 @@ impl ModelFinder<'_> {
             );
             if !is_selection {
                 let help = format!("leave the file out, or check it with `--chart {name}`");
-                return Err(self.source.error(Diagnostic::error(message).at(place).help(help)));
+                return Err(self
+                    .source
+                    .error(Diagnostic::error(Issue::Binding, message).at(place).help(help)));
             }
             let file = self.source.locate(place).0.name();
             first.pass_over(
                 InputKind::File,
                 file,
                 self.source,
-                Diagnostic::warning(message).at(place),
+                Diagnostic::warning(Issue::Ignored, message).at(place),
             );
         }
         Ok(())

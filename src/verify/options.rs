@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use backends::budget::Budget;
 use backends::check::{Backend, Panel};
-use grammars::source::{Diagnostic, Error, Source, printable};
+use grammars::source::{Diagnostic, Error, Issue, Source, printable};
 use itertools::Itertools;
 use semantics::chart::{DELTA_T, Environment};
 use semantics::problem::{Parameters, Problem, Shard};
@@ -122,11 +122,13 @@ impl Options {
         let is_idle = |name: String| !applied.contains(&printable(&name));
         if let Some(name) = self.ranges.keys().find(|name| is_idle(format!("--range {name}"))) {
             return Err(Error::about(
+                Issue::Setting,
                 "--range",
                 format!("no model has an integer variable `{name}`"),
             ));
         } else if let Some(word) = self.bindings.keys().find(|&word| is_idle(word.clone())) {
             let idle = Error::about(
+                Issue::Setting,
                 "--bind",
                 format!("`{word}` is no word of an analysis that is checked against a chart"),
             );
@@ -134,9 +136,13 @@ impl Options {
         } else if let Some(name) =
             self.host_values.keys().find(|name| is_idle(format!("--host {name}")))
         {
-            return Err(Error::about("--host", format!("no model has `{name}` between backticks")));
+            return Err(Error::about(
+                Issue::Setting,
+                "--host",
+                format!("no model has `{name}` between backticks"),
+            ));
         } else if self.tick.is_some() && is_idle("--tick".into()) {
-            return Err(Error::about("--tick", "no model has a clock"));
+            return Err(Error::about(Issue::Setting, "--tick", "no model has a clock"));
         }
         self.check_ids(subjects.flat_map(Subject::ids))
     }
@@ -184,7 +190,11 @@ impl Options {
     pub(crate) fn environment(&self, controller: Option<&str>) -> Result<Environment, Error> {
         let has_whole_ticks = self.ranges.contains_key(DELTA_T);
         if has_whole_ticks && self.tick.is_some() {
-            return Err(Error::about("--tick", "`deltaT` cannot have both a value and a range"));
+            return Err(Error::about(
+                Issue::Setting,
+                "--tick",
+                "`deltaT` cannot have both a value and a range",
+            ));
         }
         Ok(Environment {
             bindings: self.bindings.clone(),
@@ -203,7 +213,8 @@ impl Options {
             return Ok(());
         };
         let problem =
-            Diagnostic::error(format!("nothing has the id `{unknown}`")).suggest(unknown, ids);
+            Diagnostic::error(Issue::UnknownName, format!("nothing has the id `{unknown}`"))
+                .suggest(unknown, ids);
         Err(Source::new("--only", "").error(problem))
     }
 

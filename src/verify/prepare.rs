@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use backends::check::Caveat;
 use grammars::sctx::File;
-use grammars::source::{Diagnostic, Error, Source};
+use grammars::source::{Diagnostic, Error, Issue, Source};
 use rayon::prelude::*;
 use semantics::chart::{self, Chart, Variable};
 use semantics::logic::Type;
@@ -26,7 +26,8 @@ pub(crate) fn controllers(analysis: &Analysis, options: &Options) -> Result<Vec<
     let found =
         all.clone().find(|(_, controller)| controller.name == *name).map(|(index, _)| vec![index]);
     found.ok_or_else(|| {
-        let unknown = Diagnostic::error(format!("no controller is called `{name}`"));
+        let unknown =
+            Diagnostic::error(Issue::UnknownName, format!("no controller is called `{name}`"));
         analysis
             .source
             .error(unknown.suggest(name, busy.map(|(_, controller)| controller.name.as_str())))
@@ -127,8 +128,10 @@ pub(super) fn with_model(
 /// A controller without UCAs gets no subject unless it is named.
 fn unchecked_exclusions(analysis: &Analysis) -> Vec<Diagnostic> {
     let warning = |controller: &Controller| {
-        let unchecked =
-            Diagnostic::warning("this is not checked, since its controller has no rules");
+        let unchecked = Diagnostic::warning(
+            Issue::Ignored,
+            "this is not checked, since its controller has no rules",
+        );
         let help = format!("`--controller {}` checks it", controller.name);
         Some(unchecked.at(controller.directives.exclusions.first()?.span).help(help))
     };
@@ -204,10 +207,10 @@ fn truncated_enums(chart: &Chart) -> Vec<Diagnostic> {
             && matches!(variable.ty, Type::Enum(id) if chart.enums[id].members.len() == 1)
     };
     let warning = |variable: &Variable| {
-        let stuck = Diagnostic::warning(format!(
-            "`{}` has one value only, so it never changes",
-            variable.name
-        ))
+        let stuck = Diagnostic::warning(
+            Issue::Suspicious,
+            format!("`{}` has one value only, so it never changes", variable.name),
+        )
         .at(variable.span);
         stuck.help("PASTA leaves out values that no rule mentions; check with `verify A.stpa --model M.sctx`")
     };
@@ -236,7 +239,7 @@ impl Subject {
                         InputKind::Annotation,
                         &name,
                         source,
-                        Diagnostic::warning(&message).at(span).help(help),
+                        Diagnostic::warning(Issue::Ignored, &message).at(span).help(help),
                     );
                 }
             }
@@ -295,7 +298,12 @@ impl Subject {
             let idle = format!(
                 "`{flag}` has no effect, since `--range {winner}` is about the same variable"
             );
-            self.pass_over(InputKind::Option, &flag, source, Diagnostic::warning(idle));
+            self.pass_over(
+                InputKind::Option,
+                &flag,
+                source,
+                Diagnostic::warning(Issue::Ignored, idle),
+            );
         }
         self.warn(source, &warnings);
         self.ranged = ranged;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use backends::budget::Exhausted;
 use backends::check::Caveat;
-use grammars::source::{Diagnostic, Error, Place, Source, Span};
+use grammars::source::{Diagnostic, Error, Issue, Place, Source, Span};
 use semantics::chart::{Annotation, Chart, Statement};
 use semantics::logic::{Expr, ExprKind, Ltl, Prefix};
 use semantics::problem::Problem;
@@ -146,10 +146,10 @@ impl Subject {
             .flat_map(|variable| &variable.values)
             .find(|value| value.meaning.operands().into_iter().any(is_wide));
         let Some(value) = wide else { return self.require_short_floats() };
-        let error = Diagnostic::error(format!(
-            "a bound of `{}` is past the 32 bits of a chart's `int`",
-            value.name
-        ));
+        let error = Diagnostic::error(
+            Issue::Limit,
+            format!("a bound of `{}` is past the 32 bits of a chart's `int`", value.name),
+        );
         Err(self.source.error(
             error
                 .at(value.span)
@@ -176,6 +176,7 @@ impl Subject {
             return Ok(());
         };
         let error = Diagnostic::error(
+            Issue::Limit,
             "this compares a float with more digits than a chart's literal holds",
         );
         Err(self.source.error(error.at(span).help("use a larger unit; `verify` takes it as it is")))

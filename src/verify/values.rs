@@ -1,7 +1,7 @@
 //! Warnings about the declared values of an analysis, which assumptions may rule out.
 
 use backends::budget::Budget;
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 use semantics::chart::{Basis, Chart};
 use semantics::logic::{Expr, ExprKind};
@@ -45,9 +45,10 @@ pub(super) fn impossible_values(
     let possible = match synthesis::are_possible(chart, &assumed, &tests, budget) {
         Ok(possible) => possible,
         Err(exhausted) => {
-            return vec![Diagnostic::warning(format!(
-                "it is not known whether every declared value can arise: {exhausted}"
-            ))];
+            return vec![Diagnostic::warning(
+                Issue::Limit,
+                format!("it is not known whether every declared value can arise: {exhausted}"),
+            )];
         }
     };
     let mut warnings = Vec::new();
@@ -73,8 +74,11 @@ pub(super) fn impossible_values(
                 controller.describe(&[literal])
             );
             let help = "mend the ranges, or lift the assumptions with `--no-range-assumptions`";
-            warnings
-                .push(Diagnostic::warning(message).at(controller.value(literal).span).help(help));
+            warnings.push(
+                Diagnostic::warning(Issue::Suspicious, message)
+                    .at(controller.value(literal).span)
+                    .help(help),
+            );
         }
     }
     warnings
@@ -106,7 +110,7 @@ pub(super) fn chosen_bounds(controller: &Controller, problem: &Problem) -> Vec<D
             assumption.words(chart)
         );
         let help = "`--no-range-assumptions` checks the other inputs too";
-        Some(Diagnostic::warning(message).at(value.span).help(help))
+        Some(Diagnostic::warning(Issue::Suspicious, message).at(value.span).help(help))
     };
     controller.literals().filter_map(warning).collect()
 }

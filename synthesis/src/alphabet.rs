@@ -94,7 +94,7 @@ impl Alphabet {
         let qualifiers = rules.iter().flat_map(|&rule| &space.vocabulary.rules[rule].qualifiers);
         let stated = qualifiers.chain(others).collect_vec();
         let observers = chart
-            .watched(stated.iter().copied())
+            .support(stated.iter().copied())
             .into_iter()
             .filter_map(|var| chart.observer(var))
             .collect_vec();

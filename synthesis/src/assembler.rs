@@ -174,20 +174,21 @@ impl<'a> Assembler<'a> {
         var
     }
 
-    /// Gives the chart a twin of each observer that its guards, rules or assumptions read. The
+    /// Gives the chart a shadow variable of each observer that its guards, rules or assumptions read. The
     /// observers of the analysis stay, since the chart is checked against those.
     pub fn with_memory(mut self) -> Chart {
         let of_analysis = &self.space.specification.interface.observers;
         if self.chart.observers.is_empty() {
             return self.chart;
         }
-        let mut needed = self.chart.watched(self.chart.expressions());
+        let mut needed = self.chart.support(self.chart.expressions());
         needed.extend(of_analysis.iter().map(|observer| observer.var));
         for at in 0..self.chart.observers.len() {
             let observer = self.chart.observers[at].clone();
             if needed.contains(&observer.var) {
-                let twin = self.memory(&observer.stem, self.chart.variables[observer.var].clone());
-                self.chart.observers[at].twin = Some(twin);
+                let shadow =
+                    self.memory(&observer.stem, self.chart.variables[observer.var].clone());
+                self.chart.observers[at].shadow = Some(shadow);
             }
         }
         let (watching, mut chart) = (&self.chart, self.chart.clone());
@@ -195,8 +196,8 @@ impl<'a> Assembler<'a> {
             effect.value = watching.in_own_terms(&effect.value);
         }
         for observer in &watching.observers {
-            let update = observer.twin.map(|twin| {
-                Effect::new(twin, None, watching.in_own_terms(&observer.value), Span::default())
+            let update = observer.shadow.map(|shadow| {
+                Effect::new(shadow, None, watching.in_own_terms(&observer.value), Span::default())
             });
             let when = if remembers_setup(watching, observer) {
                 When::ImmediateDuring

@@ -181,7 +181,7 @@ impl<'a> Ties<'a> {
     fn classes<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> BTreeSet<VarId> {
         let interface = self.specification.interface;
         let watched =
-            interface.watched(exprs).into_iter().filter(|&var| interface.observer(var).is_none());
+            interface.support(exprs).into_iter().filter(|&var| interface.observer(var).is_none());
         watched.map(|var| self.variables.find(var)).collect()
     }
 }

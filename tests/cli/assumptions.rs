@@ -199,7 +199,7 @@ fn an_id_alone_changes_no_verdict_unless_it_is_a_rules() {
     }
 }
 
-fn stranding_is_found_by(options: &str) {
+fn deadlock_is_found_by(options: &str) {
     let chart = |assumption: &str| {
         format!(
             "@Invariant \"true\"\n@Assume \"{assumption}\"\nscchart M {{ input bool a @AssumeRange 0, 3 input int k int n during if n < 5 do n++ }}"
@@ -207,29 +207,29 @@ fn stranding_is_found_by(options: &str) {
     };
     verify(&chart("a && !a"), options).exits(3).prints("leave no run");
     verify(&chart("k > 3"), options).exits(3).prints("leave no run");
-    verify(&chart("pre(n) < 3"), options).exits(3).prints("strand a run: in reaction 4");
-    verify(&chart("k >= pre(n)"), options).exits(3).prints("strand a run: in reaction 5");
+    verify(&chart("pre(n) < 3"), options).exits(3).prints("deadlock a run: in reaction 4");
+    verify(&chart("k >= pre(n)"), options).exits(3).prints("deadlock a run: in reaction 5");
     for fine in ["k > 1", "pre(n) < 3 || a", "k != pre(k) && a != pre(a)", "k >= pre(k)"] {
         verify(&chart(fine), options).exits(0);
     }
 }
 
 #[test]
-fn assumptions_that_leave_or_strand_no_run_give_no_pass() {
-    stranding_is_found_by("");
+fn assumptions_that_leave_or_deadlock_no_run_give_no_pass() {
+    deadlock_is_found_by("");
 }
 
 #[test]
 #[ignore = "needs NuSMV, ABC and z3"]
-fn every_checker_finds_out_about_stranding() {
+fn every_checker_finds_out_about_deadlock() {
     for backend in ["nusmv", "abc", "z3"] {
-        stranding_is_found_by(&format!("--backend {backend}"));
+        deadlock_is_found_by(&format!("--backend {backend}"));
     }
     let rising = |more: &str| {
         format!("@Invariant \"t >= 0\"\n@Assume \"t > pre(t){more}\"\nscchart M {{ input int t }}")
     };
     verify(&rising(""), "--backend z3").exits(0);
-    verify(&rising(" && t < 100"), "--backend z3").exits(3).prints("strand a run: in reaction 1");
+    verify(&rising(" && t < 100"), "--backend z3").exits(3).prints("deadlock a run: in reaction 1");
 }
 
 #[test]

@@ -245,13 +245,13 @@ fn a_fault_is_a_violation_of_its_own_and_nothing_passes_beside_it() {
 }
 
 #[test]
-fn an_assumption_about_a_counter_strands_runs_unless_an_input_can_meet_it() {
+fn an_assumption_about_a_counter_deadlocks_runs_unless_an_input_can_meet_it() {
     let chart = |assumption: &str| {
         format!(
             "@Invariant \"true\"\n@Assume \"{assumption}\"\nscchart M {{ input bool a int n during if n < 5 do n++ }}"
         )
     };
-    verify(&chart("n < 3"), "").exits(3).prints("strand a run: in reaction 3");
+    verify(&chart("n < 3"), "").exits(3).prints("deadlock a run: in reaction 3");
     verify(&chart("n < 3 || a"), "").exits(0);
 }
 

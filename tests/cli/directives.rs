@@ -160,7 +160,7 @@ fn assumptions_come_from_the_analysis_and_not_from_an_older_chart() {
 }
 
 #[test]
-fn assumptions_that_some_controller_can_strand_give_no_pass() {
+fn assumptions_that_some_controller_can_deadlock_give_no_pass() {
     let own = [
         "assume pre(damper) -> smoke = no \"it clears\"",
         "assume pre(door = open) -> smoke = yes \"it enters\"",
@@ -173,9 +173,9 @@ fn assumptions_that_some_controller_can_strand_give_no_pass() {
     );
     // This chart never sends the action that does it.
     on_chart(&sandbox, "", "").exits(3).prints("In reaction 2, no input is left");
-    sandbox.run("conflicts a.stpa").exits(3).prints("strand a run");
+    sandbox.run("conflicts a.stpa").exits(3).prints("deadlock a run");
     sandbox.run("audit a.stpa --html r.html").exits(3).prints("dead-end");
-    assert!(sandbox.read("r.html").contains("strand a run"));
+    assert!(sandbox.read("r.html").contains("deadlock a run"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use itertools::Itertools;
 
 use super::backend::{Backend, Integers};
@@ -38,6 +38,7 @@ impl Checkers {
         for &backend in backends.iter().unique() {
             let missing = |why| {
                 Error::about(
+                    Issue::Setting,
                     format!("--backend {backend}"),
                     format!("{backend} was not found: {why}"),
                 )

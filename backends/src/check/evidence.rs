@@ -1,7 +1,7 @@
 //! What a check can find out about a pass, besides that it is one.
 
 use semantics::chart::Restriction;
-use semantics::spec::Occasion;
+use semantics::spec::VacuityCondition;
 
 use super::replay::Counterexample;
 use super::unknown::UnknownReason;
@@ -12,7 +12,7 @@ pub enum Relevance {
     /// With a run that does so, if one was asked for.
     Tested(Option<Counterexample>),
     /// This can never happen.
-    Vacuous(Occasion),
+    Vacuous(VacuityCondition),
     /// It would also hold if the actions were free.
     Tautology,
     Open(UnknownReason),

@@ -1,6 +1,6 @@
 //! A chart and its properties as input for a checker that the user runs.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use semantics::chart::{Chart, Interpreter, ROOT};
 use semantics::problem::Problem;
 use semantics::spec::Kind;
@@ -79,8 +79,11 @@ impl<'a> Export<'a> {
             goal: rounding,
         }));
         let refusal = |reason: UnknownReason| {
-            Diagnostic::error(format!("cannot export for this checker: {reason}"))
-                .at(self.chart.states[ROOT].span)
+            Diagnostic::error(
+                Issue::Unsupported,
+                format!("cannot export for this checker: {reason}"),
+            )
+            .at(self.chart.states[ROOT].span)
         };
         let mut finite = || {
             systems.require_bounds(self.chart)?;

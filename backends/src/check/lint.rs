@@ -1,6 +1,6 @@
 //! Lints for a chart that was written by hand. They lead to warnings, and change no verdict.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -93,7 +93,7 @@ impl Probes {
             let message = format!(
                 "the search for unreachable states and transitions was cut short: {reason}"
             );
-            warnings.push(Diagnostic::warning(message));
+            warnings.push(Diagnostic::warning(Issue::Limit, message));
         }
         warnings
     }
@@ -116,7 +116,7 @@ impl Probes {
             format!("the model can send {sent} in reaction 0, where no rule is checked")
         };
         Some(
-            Diagnostic::warning(message)
+            Diagnostic::warning(Issue::Suspicious, message)
                 .at(chart.states[ROOT].span)
                 .help("`--check-setup` checks that reaction too"),
         )
@@ -142,7 +142,7 @@ impl Probes {
                     variable.name
                 );
                 warnings.push(
-                    Diagnostic::warning(message)
+                    Diagnostic::warning(Issue::Suspicious, message)
                         .at(variable.span)
                         .help("declare it as `input` if the environment supplies it"),
                 );
@@ -173,7 +173,11 @@ impl Probes {
                 "the rules read old values of {names} {when}, so they say nothing about those reactions"
             );
             let help = "`--bind` can point each word to a variable of the whole chart";
-            Some(Diagnostic::warning(message).at(chart.variables[*read.first()?].span).help(help))
+            Some(
+                Diagnostic::warning(Issue::Suspicious, message)
+                    .at(chart.variables[*read.first()?].span)
+                    .help(help),
+            )
         };
         absent.chain(held).filter_map(warning).collect()
     }
@@ -186,8 +190,11 @@ impl Probes {
             let state = &chart.states[id];
             if is_impossible(self.entries[id]) && !state.is_auxiliary {
                 warnings.push(
-                    Diagnostic::warning(format!("the state `{}` is unreachable", state.name))
-                        .at(state.span),
+                    Diagnostic::warning(
+                        Issue::Suspicious,
+                        format!("the state `{}` is unreachable", state.name),
+                    )
+                    .at(state.span),
                 );
                 continue;
             }
@@ -201,7 +208,7 @@ impl Probes {
                 let target = &chart.states[transition.target].name;
                 let message =
                     format!("the transition from `{}` to `{target}` can never fire", state.name);
-                warnings.push(Diagnostic::warning(message).at(transition.span));
+                warnings.push(Diagnostic::warning(Issue::Suspicious, message).at(transition.span));
             }
         }
         warnings.sort_by_key(|warning| warning.span);
@@ -220,7 +227,7 @@ fn absences(
         return Vec::new();
     }
     let read =
-        chart.watched(vocabulary.rules.iter().flat_map(|rule| [&rule.context, &rule.action]));
+        chart.support(vocabulary.rules.iter().flat_map(|rule| [&rule.context, &rule.action]));
     let absence = |state: StateId| {
         let own = chart.locals(state).filter(|var| read.contains(var)).collect_vec();
         let inactive =

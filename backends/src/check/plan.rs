@@ -4,7 +4,7 @@
 
 use grammars::source::Diagnostic;
 use semantics::chart::Core;
-use semantics::spec::{Claim, Occasion, Property, Vocabulary, fault_properties};
+use semantics::spec::{Claim, Property, VacuityCondition, Vocabulary, fault_properties};
 use semantics::system::{Builder, GoalId};
 
 use super::lint::Probes;
@@ -37,7 +37,7 @@ pub(super) struct PlannedProperty<'a> {
     /// `None` if it cannot be checked.
     pub goal: Option<GoalId>,
     /// Each is refuted if it can happen.
-    pub occasions: Vec<(Occasion, GoalId)>,
+    pub vacuity_conditions: Vec<(VacuityCondition, GoalId)>,
 }
 
 impl<'a> Plan<'a> {
@@ -57,16 +57,17 @@ impl<'a> Plan<'a> {
         let mut skips_setup = false;
         for property in claims {
             let goal = builder.claim(&property.claim);
-            let mut occasions = Vec::new();
+            let mut vacuity_conditions = Vec::new();
             if let Claim::Rule(rule) = &property.claim {
                 skips_setup |= !rule.from_setup;
                 if scrutiny != Scrutiny::Nothing {
-                    let probe =
-                        |&occasion: &Occasion| (occasion, builder.event(&occasion.event(rule)));
-                    occasions.extend(rule.occasions().iter().map(probe));
+                    let probe = |&condition: &VacuityCondition| {
+                        (condition, builder.event(&condition.event(rule)))
+                    };
+                    vacuity_conditions.extend(rule.vacuity_conditions().iter().map(probe));
                 }
             }
-            properties.push(PlannedProperty { property, goal, occasions });
+            properties.push(PlannedProperty { property, goal, vacuity_conditions });
         }
         let mut faults = Vec::new();
         for fault in fault_properties(chart) {

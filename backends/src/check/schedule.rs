@@ -4,7 +4,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 use semantics::chart::{Interpreter, ROOT, Restriction};
 use semantics::logic::{Interval, VarId};
@@ -94,7 +94,11 @@ impl Course<'_> {
         let (request, plan) = (self.request, self.plan);
         self.caveat = deadlock::caveat(&self.inquiry).or_else(|| request.caveat.clone());
         let warning = |caveat: &Caveat| {
-            Diagnostic::warning(caveat.to_string()).at(request.problem.chart().states[ROOT].span)
+            Diagnostic::warning(Issue::Suspicious, caveat.to_string()).at(request
+                .problem
+                .chart()
+                .states[ROOT]
+                .span)
         };
         self.checked.warnings.extend(self.caveat.iter().map(warning));
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use semantics::chart::{Chart, DELTA_T, ROOT};
@@ -67,16 +67,20 @@ impl Systems {
         if delta
             .is_some_and(|delta| delta.is_free() && !delta.is_written() && delta.range.is_none())
         {
-            return Diagnostic::error("the chart has clocks, so `deltaT` needs a value or a range")
-                .at(chart.states[ROOT].span)
-                .help("pass `--tick N`, or `--range deltaT=LO..HI`");
+            return Diagnostic::error(
+                Issue::NeedsRange,
+                "the chart has clocks, so `deltaT` needs a value or a range",
+            )
+            .at(chart.states[ROOT].span)
+            .help("pass `--tick N`, or `--range deltaT=LO..HI`");
         } else if is_guess || float.is_some() {
-            return Diagnostic::error("a float is stored or computed with, and has no bound")
+            let message = "a float is stored or computed with, and has no bound";
+            return Diagnostic::error(Issue::NeedsRange, message)
                 .at(float.map_or(chart.states[ROOT].span, |variable| variable.span))
                 .help("use `--backend z3`, or integers of a smaller unit; for clocks, a `--tick` that is a multiple of 1/1024");
         }
         let Some(&(var, leaf)) = culprit else {
-            return Diagnostic::error("an intermediate result can pass 63 bits")
+            return Diagnostic::error(Issue::Limit, "an intermediate result can pass 63 bits")
                 .at(chart.states[ROOT].span)
                 .help("narrow the ranges of the operands, or use `--backend z3`");
         };
@@ -86,7 +90,8 @@ impl Systems {
         } else {
             "has no bound that could be inferred"
         };
-        Diagnostic::error(format!("`{name}` {why}, so it needs a range")).at(span).help(format!(
+        let message = format!("`{name}` {why}, so it needs a range");
+        Diagnostic::error(Issue::NeedsRange, message).at(span).help(format!(
             "write `@AssumeRange LO, HI` before its declaration, pass `--range {name}=LO..HI`, or use `--backend z3`, which needs none"
         ))
     }

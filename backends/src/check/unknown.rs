@@ -124,9 +124,9 @@ impl UnknownReason {
 pub enum Caveat {
     #[error("the assumptions leave no run at all")]
     NoRun,
-    #[error("the assumptions can strand a run: in reaction {0}, no input may satisfy them")]
+    #[error("the assumptions can deadlock a run: in reaction {0}, no input may satisfy them")]
     Deadlock(usize),
-    #[error("it is not known whether the assumptions can strand a run: {0}")]
+    #[error("it is not known whether the assumptions can deadlock a run: {0}")]
     MayDeadlock(UnknownReason),
     #[error("a float may grow so large that sums are rounded; give ranges, or use integers")]
     Rounding,

@@ -17,7 +17,11 @@ use super::unknown::UnknownReason;
 use super::verdict::{Decision, Verdict};
 
 pub(super) fn probes<'q>(properties: impl Iterator<Item = &'q PlannedProperty<'q>>) -> Vec<GoalId> {
-    properties.flat_map(|planned| &planned.occasions).map(|occasion| occasion.1).unique().collect()
+    properties
+        .flat_map(|planned| &planned.vacuity_conditions)
+        .map(|condition| condition.1)
+        .unique()
+        .collect()
 }
 
 fn passes<'q, 'd>(
@@ -25,7 +29,7 @@ fn passes<'q, 'd>(
     decisions: &'d mut [Decision],
 ) -> Vec<(&'q PlannedProperty<'q>, &'d mut Decision)> {
     let is_pass = |(planned, decision): &(&PlannedProperty, &mut Decision)| {
-        decision.verdict() == Verdict::Holds && !planned.occasions.is_empty()
+        decision.verdict() == Verdict::Holds && !planned.vacuity_conditions.is_empty()
     };
     properties.iter().zip(decisions).filter(is_pass).collect()
 }
@@ -35,10 +39,10 @@ fn relevance(
     can_happen: impl Fn(GoalId) -> Result<bool, UnknownReason>,
 ) -> Relevance {
     let mut relevance = Relevance::Tested(None);
-    for &(occasion, probe) in &planned.occasions {
+    for &(condition, probe) in &planned.vacuity_conditions {
         match can_happen(probe) {
             Ok(true) => {}
-            Ok(false) => return Relevance::Vacuous(occasion),
+            Ok(false) => return Relevance::Vacuous(condition),
             Err(reason) => relevance = Relevance::Open(reason),
         }
     }
@@ -63,7 +67,7 @@ pub(super) fn examine(
     }
 }
 
-/// As [`examine`], with the whole budget, and every occasion shown by a run that was replayed.
+/// As [`examine`], with the whole budget, and every condition shown by a run that was replayed.
 pub(super) fn find_witnesses(
     inquiry: &Inquiry,
     properties: &[PlannedProperty],
@@ -74,9 +78,9 @@ pub(super) fn find_witnesses(
     let mut denials = FxHashMap::default();
     for (planned, _) in &passes {
         let Claim::Rule(rule) = &planned.property.claim else { continue };
-        for &(occasion, probe) in &planned.occasions {
+        for &(condition, probe) in &planned.vacuity_conditions {
             let denial = || Property {
-                claim: Claim::Formula(occasion.event(rule).never()),
+                claim: Claim::Formula(condition.event(rule).never()),
                 ..planned.property.clone()
             };
             denials.entry(probe).or_insert_with(denial);
@@ -102,7 +106,8 @@ pub(super) fn find_witnesses(
         None => Err(UnknownReason::GaveUp),
     };
     for (planned, decision) in passes {
-        let best = || planned.occasions.last().and_then(|last| witness(last.1).ok()?.cloned());
+        let best =
+            || planned.vacuity_conditions.last().and_then(|last| witness(last.1).ok()?.cloned());
         decision.relevance =
             Some(match relevance(planned, |probe| Ok(witness(probe)?.is_some())) {
                 Relevance::Tested(_) => Relevance::Tested(best()),

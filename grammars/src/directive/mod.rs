@@ -11,7 +11,7 @@ use logos::Logos;
 
 use crate::limits;
 use crate::operator::BinOp;
-use crate::source::{Diagnostic, Name, Source, Span, syntax};
+use crate::source::{Diagnostic, Issue, Name, Source, Span, syntax};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{200b}\u{feff}\x1a]+")]
@@ -92,7 +92,9 @@ impl<'s> Node<'s> {
         if depth > limits::CONDITION_NESTING {
             let message =
                 format!("nesting is past the limit of {} levels", limits::CONDITION_NESTING);
-            return Err(ParseError::User { error: Diagnostic::error(message).at(span) });
+            return Err(ParseError::User {
+                error: Diagnostic::error(Issue::Limit, message).at(span),
+            });
         }
         Ok(Self { kind, span, depth })
     }
@@ -115,12 +117,13 @@ pub fn parse(source: &Source, span: Span) -> Result<Arguments<'_>, Diagnostic> {
         if tokens.len() == limits::DIRECTIVE_TOKENS {
             let message =
                 format!("this directive is past the limit of {} words and signs", tokens.len());
-            return Err(Diagnostic::error(message).at(place));
+            return Err(Diagnostic::error(Issue::Limit, message).at(place));
         }
         let token = token?;
         match token {
             Token::Comment(text) if text.starts_with("//@") => {
-                let second = Diagnostic::error("a line can have one directive only").at(place);
+                let second = Diagnostic::error(Issue::Syntax, "a line can have one directive only")
+                    .at(place);
                 return Err(second.help("put this one on a line of its own"));
             }
             Token::Comment(_) => continue,

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::ast::{Kind, Node, Op, Path, Tick};
 use super::lexer::{Lexeme, Lexemes};
 use crate::limits;
-use crate::source::{Diagnostic, Name, Source, Span};
+use crate::source::{Diagnostic, Issue, Name, Source, Span};
 
 /// A name, and the value in brackets after it.
 #[derive(Clone, Copy)]
@@ -36,7 +36,9 @@ pub(super) fn ticks<'s>(
             }
             [body @ .., (Lexeme::Symbol(";"), end)] => Some((tick(source, body)?, *end)),
             [.., (_, last)] => {
-                return Err(Diagnostic::error("this tick does not end with `;`").at(*last));
+                return Err(
+                    Diagnostic::error(Issue::Syntax, "this tick does not end with `;`").at(*last)
+                );
             }
             [] => continue,
         });
@@ -46,7 +48,7 @@ pub(super) fn ticks<'s>(
         emissions.map(|emission| emission.name).unique_by(|name| name.text).collect_vec()
     });
     if listed.len().saturating_mul(names[0].len() + names[1].len()) > limits::TOKENS {
-        return Err(Diagnostic::error("the trace is past the limit on reactions"));
+        return Err(Diagnostic::error(Issue::Limit, "the trace is past the limit on reactions"));
     }
     let complete = |(tick, end): (Listed<'s>, Span)| {
         let [inputs, outputs] = [0, 1].map(|side| settings(&names[side], &tick[side], end));
@@ -93,8 +95,11 @@ fn tick<'s>(source: &'s Source, mut rest: &Lexemes<'s>) -> Result<Listed<'s>, Di
                 after
             }
             [(_, span), ..] => {
-                let unexpected =
-                    Diagnostic::error(format!("unexpected `{}`", source.slice(*span))).at(*span);
+                let unexpected = Diagnostic::error(
+                    Issue::Syntax,
+                    format!("unexpected `{}`", source.slice(*span)),
+                )
+                .at(*span);
                 return Err(unexpected.help("a tick is `input value(3) % Output: output ;`"));
             }
         };

@@ -11,7 +11,7 @@ use super::lexer::{self, Lexeme, Lexemes, peek, unescape};
 use super::tags::{self, Tag};
 use super::tokens::{Token, Tokenizer};
 use super::{ast, parse, recovery};
-use crate::source::{Attachment, Diagnostic, Diagnostics, Error, Source, Span};
+use crate::source::{Attachment, Diagnostic, Diagnostics, Error, Issue, Source, Span};
 
 pub struct File<'s> {
     source: &'s Source,
@@ -125,7 +125,7 @@ impl<'s> File<'s> {
     ) -> Result<(), Diagnostic> {
         let (lexemes, strays) = lexer::lex(source.text(), offset)?;
         if lexemes.is_empty() {
-            let empty = Diagnostic::error("the file has no `scchart`");
+            let empty = Diagnostic::error(Issue::Syntax, "the file has no `scchart`");
             return Err(if offset == 0 { empty } else { empty.at(Span::new(offset, offset)) });
         }
         let part = self.parts.len();
@@ -147,7 +147,9 @@ impl<'s> File<'s> {
             self.charts.iter().filter(|chart| chart.name == name).map(|chart| chart.place);
         let (first, second) =
             (places.next().unwrap_or_default(), places.next().unwrap_or_default());
-        let namesake = Diagnostic::error(format!("two charts are called `{name}`")).at(second);
+        let namesake =
+            Diagnostic::error(Issue::Duplicate, format!("two charts are called `{name}`"))
+                .at(second);
         namesake.related(first, "the first").help("rename one of them")
     }
 
@@ -159,7 +161,8 @@ impl<'s> File<'s> {
     pub fn find(&self, name: &str) -> Result<usize, Error> {
         let names = self.names();
         names.iter().position(|&known| known == name).ok_or_else(|| {
-            let missing = Diagnostic::error(format!("no chart is called `{name}`"));
+            let missing =
+                Diagnostic::error(Issue::UnknownName, format!("no chart is called `{name}`"));
             self.source.error(missing.suggest(name, names))
         })
     }

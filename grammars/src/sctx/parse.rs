@@ -10,7 +10,7 @@ use super::ast::{self, Text};
 use super::lexer::{self, Lexeme, peek};
 use super::tokens::{Token, Tokenizer};
 use super::{eso, keywords, tags};
-use crate::source::{Diagnostic, Source, Span, syntax};
+use crate::source::{Diagnostic, Issue, Source, Span, syntax};
 
 /// The formula `text`, which starts at `offset` in `source`.
 pub fn formula<'s>(
@@ -71,5 +71,5 @@ fn parse<'s>(
 }
 
 fn mixed_up() -> Diagnostic {
-    Diagnostic::error("internal error: the parser has read another kind of text")
+    Diagnostic::error(Issue::Internal, "internal error: the parser has read another kind of text")
 }

@@ -3,7 +3,7 @@
 use super::keywords::{KEYWORDS, refused};
 use super::lexer::{Lexeme, Lexemes, past_brackets, peek};
 use crate::operator::{BinOp, Infix, Prefix};
-use crate::source::{Diagnostic, Diagnostics, Source, Span};
+use crate::source::{Diagnostic, Diagnostics, Issue, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'s> {
@@ -32,7 +32,7 @@ pub struct Tokenizer<'a, 's> {
 }
 
 pub fn unsupported(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("not supported: {what}")).at(span)
+    Diagnostic::error(Issue::Unsupported, format!("not supported: {what}")).at(span)
 }
 
 impl<'s> Tokenizer<'_, 's> {
@@ -103,9 +103,10 @@ impl<'s> Tokenizer<'_, 's> {
                 }
                 (Lexeme::Number(count), Some(Token::Fixed("if"))) if starts_operand(after) => {
                     if after == Some(Lexeme::Symbol("-")) {
-                        let trap = Diagnostic::warning(format!(
-                            "as in KIELER, `{count}` is read as a count delay"
-                        ));
+                        let trap = Diagnostic::warning(
+                            Issue::Kieler,
+                            format!("as in KIELER, `{count}` is read as a count delay"),
+                        );
                         diagnostics.push(
                             trap.at(span)
                                 .help("if it belongs to the condition, put that in brackets"),
@@ -242,9 +243,11 @@ impl<'s> Tokenizer<'_, 's> {
                     Token::Fixed(word)
                 }
                 Lexeme::Symbol(",") if vectors == 0 => {
-                    return Err(
-                        Diagnostic::error("values are separated by blanks, not commas").at(span)
-                    );
+                    return Err(Diagnostic::error(
+                        Issue::Syntax,
+                        "values are separated by blanks, not commas",
+                    )
+                    .at(span));
                 }
                 Lexeme::Word(_)
                 | Lexeme::Escaped(_)

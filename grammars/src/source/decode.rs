@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Diagnostic;
+use super::{Diagnostic, Issue};
 use crate::limits;
 
 pub(super) struct Decoded<'b> {
@@ -16,9 +16,13 @@ pub(super) struct Decoded<'b> {
 pub(super) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, Diagnostic> {
     if bytes.len() > limits::FILE_BYTES {
         let limit = limits::FILE_BYTES >> 20;
-        return Err(Diagnostic::error(format!("the file is past the size limit of {limit} MiB")));
+        return Err(Diagnostic::error(
+            Issue::Limit,
+            format!("the file is past the size limit of {limit} MiB"),
+        ));
     }
-    let resave = |problem: &str| Diagnostic::error(problem).help("save it as UTF-8 text");
+    let resave =
+        |problem: &str| Diagnostic::error(Issue::File, problem).help("save it as UTF-8 text");
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(resave("the file is UTF-32, which is not read"));
     }

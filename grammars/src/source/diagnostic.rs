@@ -5,7 +5,7 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use itertools::Itertools;
 
-use super::{Source, Span};
+use super::{Issue, Source, Span};
 use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,6 +17,8 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
+    pub code: Issue,
+
     pub message: String,
     pub span: Option<Span>,
     /// Other places that take part, each with a label.
@@ -25,13 +27,20 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn error(message: impl Into<String>) -> Self {
+    pub fn error(code: Issue, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity: Severity::Error, message, span: None, related: Vec::new(), help: None }
+        Self {
+            severity: Severity::Error,
+            code,
+            message,
+            span: None,
+            related: Vec::new(),
+            help: None,
+        }
     }
 
-    pub fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
+    pub fn warning(code: Issue, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, message) }
     }
 
     pub fn into_error(self) -> Self {
@@ -204,8 +213,8 @@ impl Error {
     }
 
     /// An error about something that has a name but no text, such as a missing file.
-    pub fn about(name: impl Into<String>, message: impl Into<String>) -> Self {
-        Source::new(name, "").error(Diagnostic::error(message))
+    pub fn about(code: Issue, name: impl Into<String>, message: impl Into<String>) -> Self {
+        Source::new(name, "").error(Diagnostic::error(code, message))
     }
 
     /// The name of what it is about.

@@ -2,18 +2,22 @@
 
 mod decode;
 mod diagnostic;
+mod issue;
 mod mention;
 mod place;
 pub mod syntax;
 
 use std::sync::Arc;
 
-pub use decode::unmarked_utf16;
-pub use diagnostic::Error;
-pub use diagnostic::{Diagnostic, Diagnostics, Severity, counted, directions_shown, printable};
-pub use mention::{Family, Mention};
-pub use place::Place;
 use sha2::{Digest, Sha256};
+
+pub use self::decode::unmarked_utf16;
+pub use self::diagnostic::{
+    Diagnostic, Diagnostics, Error, Severity, counted, directions_shown, printable,
+};
+pub use self::issue::Issue;
+pub use self::mention::{Family, Mention};
+pub use self::place::Place;
 
 /// A named input text. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -184,8 +188,11 @@ impl Source {
         let mut diagnostics = Diagnostics::default();
         if self.0.guessed_encoding {
             diagnostics.push(
-                Diagnostic::warning("the file is not UTF-8, so it was read as Windows-1252")
-                    .help("if accented letters look wrong, save it as UTF-8"),
+                Diagnostic::warning(
+                    Issue::File,
+                    "the file is not UTF-8, so it was read as Windows-1252",
+                )
+                .help("if accented letters look wrong, save it as UTF-8"),
             );
         }
         diagnostics

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use lalrpop_util::ParseError;
 use logos::{Lexer, Logos, Skip};
 
-use super::{Diagnostic, Source, Span};
+use super::{Diagnostic, Issue, Source, Span};
 use crate::limits;
 
 /// Scanning stops after this many stray characters: the file is in another language.
@@ -60,7 +60,7 @@ fn stray(rest: &str) -> Diagnostic {
             "remove it, or write its plain ASCII form",
         ),
     };
-    Diagnostic::error(message).help(help)
+    Diagnostic::error(Issue::Syntax, message).help(help)
 }
 
 /// Refuses brackets nested so deeply that walking the tree could overflow the stack.
@@ -83,18 +83,25 @@ pub fn check_nesting(
 }
 
 pub fn too_many_tokens() -> Diagnostic {
-    Diagnostic::error(format!("the file is past the limit of {} words and signs", limits::TOKENS))
+    Diagnostic::error(
+        Issue::Limit,
+        format!("the file is past the limit of {} words and signs", limits::TOKENS),
+    )
 }
 
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("nesting is past the limit of {} levels", limits::NESTING)).at(span)
+    Diagnostic::error(
+        Issue::Limit,
+        format!("nesting is past the limit of {} levels", limits::NESTING),
+    )
+    .at(span)
 }
 
 /// Parses an integer that KIELER and NuSMV can both hold.
 pub fn integer(text: &str, span: Span) -> Result<i64, Diagnostic> {
     let value = text.parse::<i32>().ok().filter(|&value| value != i32::MIN);
     value.map(i64::from).ok_or_else(|| {
-        Diagnostic::error("this number is too large")
+        Diagnostic::error(Issue::Limit, "this number is too large")
             .at(span)
             .help("numbers lie between -2147483647 and 2147483647")
     })
@@ -140,7 +147,7 @@ pub fn syntax_error<T>(
         )
     });
     let span = span.or(tokens.last().copied()).unwrap_or_default();
-    let mut diagnostic = Diagnostic::error(format!("unexpected {found}")).at(span);
+    let mut diagnostic = Diagnostic::error(Issue::Syntax, format!("unexpected {found}")).at(span);
     if (1..=8).contains(&expected.len()) {
         diagnostic.message +=
             &format!("; expected {}", expected.iter().map(|name| terminal(name)).join(" or "));

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::lexer::Token;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Issue, Span};
 
 const TYPOGRAPHIC: [char; 5] = ['“', '”', '„', '«', '»'];
 
@@ -17,9 +17,10 @@ pub(super) fn false_ends(tokens: &[(Token, Span)]) -> Vec<Diagnostic> {
             .step_by(2)
             .find(|&(at, quote)| ends_an_entry(&text[at + quote.len()..]))?;
         let start = span.start + 1 + at;
-        let warning = Diagnostic::warning(format!(
-            "the typographic quote `{quote}` does not end this string"
-        ));
+        let warning = Diagnostic::warning(
+            Issue::Syntax,
+            format!("the typographic quote `{quote}` does not end this string"),
+        );
         Some(
             warning
                 .at(Span::new(start, start + quote.len()))
@@ -52,7 +53,8 @@ pub(super) fn types_in_words(tokens: &[(Token, Span)], types: &[&str]) -> Vec<Di
         let (words, spans): (Vec<_>, Vec<Span>) = words.take(4).unzip();
         let meant = words.join("-").to_lowercase();
         let meant = types.iter().find(|&&kind| kind == meant && words.len() > 1)?;
-        let error = Diagnostic::error(format!("unknown type `{}`", words.join(" ")));
+        let error =
+            Diagnostic::error(Issue::UnknownName, format!("unknown type `{}`", words.join(" ")));
         Some(error.at(spans.first()?.to(*spans.last()?)).help(format!("did you mean `{meant}`?")))
     };
     starts.filter_map(typo).collect()

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{Cursor, Read, Write};
 
 use grammars::limits;
-use grammars::source::{Error, Source};
+use grammars::source::{Error, Issue, Source};
 use rustc_hash::FxHashMap;
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
@@ -27,7 +27,7 @@ pub(super) fn inspect<'i>(
     log: &mut Log,
 ) -> Result<Workbook<'i>, Error> {
     let damaged = |error: &dyn std::fmt::Display| {
-        Error::about(name, format!("the workbook is damaged: {error}"))
+        Error::about(Issue::File, name, format!("the workbook is damaged: {error}"))
     };
     let mut archive = ZipArchive::new(Cursor::new(&bytes[..])).map_err(|error| damaged(&error))?;
     let (mut room, mut found) = (limits::UNPACKED_BYTES as u64, None);
@@ -70,7 +70,9 @@ pub(super) fn inspect<'i>(
             Ok(Workbook::Excel(bytes.into()))
         }
         Some(workbook) => Ok(workbook),
-        None => Err(Error::about(name, "this archive is no `.xlsx` or `.ods` workbook")),
+        None => {
+            Err(Error::about(Issue::File, name, "this archive is no `.xlsx` or `.ods` workbook"))
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! CSV and TSV.
 
-use grammars::source::{Diagnostic, Error, Source, Span};
+use grammars::source::{Diagnostic, Error, Issue, Source, Span};
 use itertools::Itertools;
 
 use crate::grid::{Form, Grid, Sheet, Spot, Usage};
@@ -54,8 +54,10 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<Sheet, Error>
         let blank_lines = raw.len() - raw.trim_start_matches('\n').len();
         if record.iter().any(|field| has_run_on(field, raw, separator)) {
             let at = whole.len() - text.len() + start(&record) + blank_lines;
-            let open =
-                Diagnostic::error("a quotation mark in this row is not closed where its cell ends");
+            let open = Diagnostic::error(
+                Issue::Syntax,
+                "a quotation mark in this row is not closed where its cell ends",
+            );
             return Err(source.error(
                 open.at(Span::new(at, at)).help("inside quotation marks, write one as `\"\"`"),
             ));

@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Style, Xls, XlsOptions, Xlsx};
 use grammars::limits;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use rustc_hash::FxHashMap;
 
 use super::biff::{self, Appearance, TooLarge};
@@ -19,7 +19,7 @@ use crate::log::Log;
 use crate::settings::Settings;
 
 fn unreadable(input: &Input, why: impl std::fmt::Display) -> Error {
-    Error::about(&input.name, format!("the workbook cannot be read: {why}"))
+    Error::about(Issue::File, &input.name, format!("the workbook cannot be read: {why}"))
         .help("save it again as `.xlsx`, without a password")
 }
 

@@ -13,7 +13,7 @@ mod superscripts;
 pub(super) mod xml;
 
 use grammars::limits;
-use grammars::source::{Error, Source};
+use grammars::source::{Error, Issue, Source};
 
 use super::Input;
 use super::grid::{Sheet, Spot};
@@ -49,7 +49,11 @@ impl UnreadMarks {
 
 fn too_large(workbook: &str) -> Error {
     let limit = limits::UNPACKED_BYTES >> 20;
-    Error::about(workbook, format!("unpacked, the workbook is past the limit of {limit} MiB"))
+    Error::about(
+        Issue::Limit,
+        workbook,
+        format!("unpacked, the workbook is past the limit of {limit} MiB"),
+    )
 }
 
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -59,6 +63,7 @@ pub(super) fn read(input: &Input, settings: &Settings, log: &mut Log) -> Result<
     let Input { name, bytes } = input;
     if bytes.len() > limits::FILE_BYTES {
         return Err(Error::about(
+            Issue::Limit,
             name,
             format!("the file is past the size limit of {} MiB", limits::FILE_BYTES >> 20),
         ));
@@ -81,9 +86,9 @@ pub(super) fn read(input: &Input, settings: &Settings, log: &mut Log) -> Result<
         _ if is_markup && html::find_table(source.text()).is_some() => {
             markdown::read(&source, log).map(Content::Sheets)
         }
-        "xlsx" | "xlsm" | "ods" => Err(Error::about(name, "the file is no workbook")
+        "xlsx" | "xlsm" | "ods" => Err(Error::about(Issue::File, name, "the file is no workbook")
             .help("save it again, or give it the ending of its format")),
-        "stpa" | "sctx" => Err(Error::about(name, "this file needs no import")),
+        "stpa" | "sctx" => Err(Error::about(Issue::File, name, "this file needs no import")),
         _ => Ok(Content::Sheets(vec![delimited::read(&source, settings)?])),
     }
 }
@@ -92,6 +97,7 @@ fn xstampp(source: &Source) -> Result<Content, Error> {
     let document = xml::Document::parse(source)?;
     if document.root.name != "dataModelController" {
         return Err(Error::about(
+            Issue::File,
             source.name(),
             format!("this is no XSTAMPP project: its root is `{}`", document.root.name),
         ));
@@ -116,6 +122,8 @@ fn decode(
     };
     match encoding.decode(bytes) {
         (text, _, false) => Source::decode(name, text.as_bytes()),
-        (_, used, true) => Err(Error::about(name, format!("the file is not in {}", used.name()))),
+        (_, used, true) => {
+            Err(Error::about(Issue::File, name, format!("the file is not in {}", used.name())))
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use grammars::limits;
-use grammars::source::{Diagnostic, Error, Source, Span};
+use grammars::source::{Diagnostic, Error, Issue, Source, Span};
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
@@ -40,7 +40,10 @@ impl Document {
             let start = reader.buffer_position() as usize;
             let place = Span::new(start, start);
             let fault = |why: &dyn std::fmt::Display| {
-                source.error(Diagnostic::error(format!("the XML cannot be read: {why}")).at(place))
+                source.error(
+                    Diagnostic::error(Issue::Syntax, format!("the XML cannot be read: {why}"))
+                        .at(place),
+                )
             };
             let node = match reader.read_event().map_err(|error| fault(&error))? {
                 Event::Start(_) if open.len() == limits::NESTING => {

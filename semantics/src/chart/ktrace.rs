@@ -6,7 +6,7 @@ use std::sync::Arc;
 use grammars::limits;
 use grammars::sctx;
 use grammars::sctx::ast::{self, Kind, Node, Op, Path, Step};
-use grammars::source::{Diagnostic, Diagnostics, Error, Name, Source, Span, syntax};
+use grammars::source::{Diagnostic, Diagnostics, Error, Issue, Name, Source, Span, syntax};
 use index_vec::IndexVec;
 use itertools::Itertools;
 
@@ -37,9 +37,10 @@ pub fn read(source: &Source, chart: &Chart) -> Result<(Vec<Vec<Tick>>, Vec<Diagn
     let take = |tick| {
         match tick {
             Some(_) if count == limits::REACTIONS => {
-                return Err(Diagnostic::error(format!(
-                    "the trace is past the limit of {count} reactions"
-                )));
+                return Err(Diagnostic::error(
+                    Issue::Limit,
+                    format!("the trace is past the limit of {count} reactions"),
+                ));
             }
             Some(tick) => {
                 count += 1;
@@ -54,7 +55,7 @@ pub fn read(source: &Source, chart: &Chart) -> Result<(Vec<Vec<Tick>>, Vec<Diagn
     traces.retain(|trace| !trace.is_empty());
     if traces.is_empty() {
         diagnostics.push(
-            Diagnostic::error("the file has no tick")
+            Diagnostic::error(Issue::Syntax, "the file has no tick")
                 .help("a tick is `input = 1 => output = true;`"),
         );
     }
@@ -77,8 +78,11 @@ impl<'s> Written<'s> {
             && self.labels.insert(label.text, self.ticks.len()).is_some()
         {
             diagnostics.push(
-                Diagnostic::warning("another tick has this label, and a `goto` leads to the last")
-                    .at(label.span),
+                Diagnostic::warning(
+                    Issue::Duplicate,
+                    "another tick has this label, and a `goto` leads to the last",
+                )
+                .at(label.span),
             );
         }
         self.ticks.push(Tick { stated, expected });
@@ -90,7 +94,10 @@ impl<'s> Written<'s> {
             return ticks;
         }
         for unknown in jumps.values().filter(|label| !labels.contains_key(label.text)) {
-            let error = Diagnostic::error(format!("no tick is labelled `{}`", unknown.text));
+            let error = Diagnostic::error(
+                Issue::UnknownName,
+                format!("no tick is labelled `{}`", unknown.text),
+            );
             diagnostics.push(error.at(unknown.span).suggest(unknown.text, labels.keys().copied()));
         }
         let (mut visits, mut unrolled, mut at) = (vec![0_u8; ticks.len()], Vec::new(), 0);
@@ -103,6 +110,7 @@ impl<'s> Written<'s> {
         if let Some((_, (_, span))) = skipped.flat_map(|(tick, _)| tick.expected.iter()).next() {
             diagnostics.push(
                 Diagnostic::warning(
+                    Issue::Ignored,
                     "a `goto` leads past this tick, so what it expects is not compared",
                 )
                 .at(*span),
@@ -207,7 +215,7 @@ fn parts<'n, 's>(
 
 fn setting(chart: &Chart, part: &Part, is_input: bool) -> Result<(VarId, (i64, Span)), Diagnostic> {
     let Part { name, value, span } = part;
-    let error = |message: String| Diagnostic::error(message).at(*span);
+    let error = |message: String| Diagnostic::error(Issue::UnknownName, message).at(*span);
     let var = chart.global(name).ok_or_else(|| {
         let known = chart.globals().map(|var| chart.variables[var].name.as_str());
         error(format!("the chart has no variable `{name}`")).suggest(name, known)
@@ -237,7 +245,7 @@ fn setting(chart: &Chart, part: &Part, is_input: bool) -> Result<(VarId, (i64, S
 /// An enum value may be an index past the last member: PASTA's enums lack values that no rule
 /// mentions, and a counterexample can use those.
 fn literal(chart: &Chart, ty: Type, node: &Node) -> Result<i64, Diagnostic> {
-    let error = |message: &str| Diagnostic::error(message).at(node.span);
+    let error = |message: &str| Diagnostic::error(Issue::Type, message).at(node.span);
     match (&node.kind, ty) {
         (Kind::Bool(truth), Type::Bool | Type::Int)
         | (Kind::Bool(truth @ false), Type::Enum(_)) => Ok(i64::from(*truth)),

@@ -12,7 +12,7 @@ pub struct Observer {
     /// What a chart that keeps the same value for itself could call it.
     pub stem: String,
     /// The variable in which a generated chart does so.
-    pub twin: Option<VarId>,
+    pub shadow: Option<VarId>,
 }
 
 /// What an observer is kept for.

@@ -27,14 +27,14 @@ impl Chart {
         found.ok().map(|index| &self.observers[index])
     }
 
-    /// `expr`, reading the twins of observers in their place.
+    /// `expr`, reading the shadow variables of observers in their place.
     pub fn in_own_terms(&self, expr: &Expr) -> Expr {
         match *expr.kind() {
             _ if self.observers.is_empty() => expr.clone(),
             ExprKind::Pre(var, depth)
-                if let Some(twin) = self.observer(var).and_then(|observer| observer.twin) =>
+                if let Some(shadow) = self.observer(var).and_then(|observer| observer.shadow) =>
             {
-                self.past_of(twin, depth)
+                self.past_of(shadow, depth)
             }
             ExprKind::Bool(_)
             | ExprKind::Int(_)
@@ -77,7 +77,7 @@ impl Chart {
     }
 
     /// The variables that `exprs` mention, and those that the observers among them watch.
-    pub fn watched<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> BTreeSet<VarId> {
+    pub fn support<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> BTreeSet<VarId> {
         let mut open: Vec<VarId> = exprs.into_iter().flat_map(Expr::mentions).collect();
         let mut found = BTreeSet::new();
         while let Some(var) = open.pop() {

@@ -7,8 +7,8 @@ impl Chart {
     /// Notes what is `observed` of the chart from outside.
     pub fn expose<'e>(&mut self, observed: impl Iterator<Item = &'e Expr>) {
         let assumed = self.assumptions.iter().map(|assumption| &assumption.condition);
-        let mut read = self.watched(observed);
-        read.extend(self.watched(assumed));
+        let mut read = self.support(observed);
+        read.extend(self.support(assumed));
         self.setting.exposed = &read - &self.locals(ROOT).collect();
     }
 

@@ -1,7 +1,7 @@
 //! The arguments of annotations.
 
 use grammars::sctx::{self, Argument, Lexeme, Tag, ast, unescape};
-use grammars::source::{Diagnostic, Source, syntax};
+use grammars::source::{Diagnostic, Issue, Source, syntax};
 
 use crate::logic::Interval;
 
@@ -22,10 +22,10 @@ pub(super) fn formula<'s>(source: &'s Source, tag: &Tag<'s>) -> Result<ast::Node
             (text, span)
         }
         _ => {
-            return Err(Diagnostic::error(format!(
-                "`{}` needs a formula in straight double quotes",
-                tag.name.text
-            ))
+            return Err(Diagnostic::error(
+                Issue::Syntax,
+                format!("`{}` needs a formula in straight double quotes", tag.name.text),
+            )
             .at(tag.name.span));
         }
     };
@@ -40,15 +40,18 @@ pub(super) fn range(tag: &Tag) -> Result<Interval, Diagnostic> {
             syntax::integer(digits, argument.span)
                 .map(|value| if argument.negative { -value } else { value })
         } else {
-            Err(Diagnostic::error("a bound must be an integer").at(argument.span))
+            Err(Diagnostic::error(Issue::Type, "a bound must be an integer").at(argument.span))
         }
     };
     match tag.arguments.iter().map(bound).collect::<Result<Vec<_>, _>>()?[..] {
         [lo, hi] if lo <= hi => Ok(Interval::new(lo, hi)),
-        [_, _] => Err(Diagnostic::error("this range is empty")
+        [_, _] => Err(Diagnostic::error(Issue::Structure, "this range is empty")
             .at(tag.name.span)
             .help("write the lower bound first")),
-        _ => Err(Diagnostic::error(format!("expected `{} lower, upper`", tag.name.text))
-            .at(tag.name.span)),
+        _ => Err(Diagnostic::error(
+            Issue::Syntax,
+            format!("expected `{} lower, upper`", tag.name.text),
+        )
+        .at(tag.name.span)),
     }
 }

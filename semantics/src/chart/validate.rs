@@ -3,7 +3,7 @@
 
 use std::ops::Deref;
 
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 
 use super::{Chart, Purpose, ROOT, Statement, TransitionId};
@@ -48,9 +48,12 @@ type Checked = Result<(), Flaw>;
 
 impl Flaw {
     pub fn after(self, step: &str) -> Diagnostic {
-        Diagnostic::error(format!("internal error: the chart has {} after {step}", self.what))
-            .at(self.place)
-            .help("please report it, with the chart and the options")
+        Diagnostic::error(
+            Issue::Internal,
+            format!("internal error: the chart has {} after {step}", self.what),
+        )
+        .at(self.place)
+        .help("please report it, with the chart and the options")
     }
 }
 

@@ -34,8 +34,8 @@ impl Float {
     }
 
     /// The double that the digits of this literal stand for, if that is another one, as for 0.1.
-    pub fn twin(self) -> Option<Self> {
-        self.brief().parse().ok().map(Self::new).filter(|&twin| twin != self)
+    pub fn lookalike(self) -> Option<Self> {
+        self.brief().parse().ok().map(Self::new).filter(|&lookalike| lookalike != self)
     }
 
     /// As a log has it: a fraction as its literal, and a whole number exactly.

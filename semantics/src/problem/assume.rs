@@ -1,6 +1,6 @@
 //! Decides what a model's verdicts may assume. An assumption restricts only the environment.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -131,9 +131,12 @@ fn add_facts(
 }
 
 fn outdated(words: &str, assumption: &Assumption) -> Diagnostic {
-    Diagnostic::warning(format!("the analysis does not say `{words}`, so it is not assumed"))
-        .at(assumption.span)
-        .help("the chart is older than the analysis")
+    Diagnostic::warning(
+        Issue::Ignored,
+        format!("the analysis does not say `{words}`, so it is not assumed"),
+    )
+    .at(assumption.span)
+    .help("the chart is older than the analysis")
 }
 
 /// The variables that a condition multiplies or adds to each other, and which so need a range.
@@ -185,7 +188,11 @@ fn restriction(chart: &Chart, assumption: &Assumption) -> Option<Diagnostic> {
     let message = format!(
         "this `@Assume` restricts `{name}`, which the model sets itself: runs on which the model breaks it are not checked"
     );
-    Some(Diagnostic::warning(message).at(assumption.span).help("`@Invariant` checks it instead"))
+    Some(
+        Diagnostic::warning(Issue::Suspicious, message)
+            .at(assumption.span)
+            .help("`@Invariant` checks it instead"),
+    )
 }
 
 fn apply_ranges(chart: &mut Chart, vocabulary: &Vocabulary, parameters: Parameters) -> Constrained {

@@ -1,6 +1,6 @@
 //! What is claimed of a chart: the rules and exclusions of its controller, and its own annotations.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 
 use super::Parameters;
@@ -84,6 +84,9 @@ fn exclusion_properties(controller: &Controller, vocabulary: &Vocabulary) -> Vec
 
 fn namesake(property: &Property) -> Option<Diagnostic> {
     let Origin::Annotation { span, .. } = property.origin else { return None };
-    let twice = Diagnostic::warning(format!("another property is called `{}` too", property.id));
+    let twice = Diagnostic::warning(
+        Issue::Duplicate,
+        format!("another property is called `{}` too", property.id),
+    );
     Some(twice.at(span).help("give each its own id, so that their results can be told apart"))
 }

@@ -1,6 +1,6 @@
 //! A chart's annotations as properties.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -89,7 +89,7 @@ fn compare(
 
 fn outdated(id: &str) -> Diagnostic {
     let message = format!("the annotation {id} says something else than the analysis's {id}");
-    Diagnostic::warning(message).help("the analysis's rule is checked")
+    Diagnostic::warning(Issue::Ignored, message).help("the analysis's rule is checked")
 }
 
 /// A chart states the past with variables of its own, so only the words can be compared.

@@ -96,7 +96,7 @@ pub fn observe(
         range: most.map(|most| Interval::new(0, most.into())),
         ..Variable::new(name, if most.is_some() { Type::Int } else { Type::Bool })
     });
-    chart.observers.push(Observer { var, value: value(var), role, stem, twin: None });
+    chart.observers.push(Observer { var, value: value(var), role, stem, shadow: None });
     var
 }
 

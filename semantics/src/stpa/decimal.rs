@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use crate::logic::Float;
 
@@ -24,8 +24,10 @@ impl Decimal {
 
     pub(super) fn at(text: &str, span: Span) -> Result<Self, Diagnostic> {
         Self::read(text).ok_or_else(|| {
-            let long =
-                Diagnostic::error(format!("`{text}` has more digits than a chart's literal holds"));
+            let long = Diagnostic::error(
+                Issue::Limit,
+                format!("`{text}` has more digits than a chart's literal holds"),
+            );
             long.at(span).help("six significant digits always fit; or use a smaller unit")
         })
     }

@@ -3,7 +3,7 @@
 //! `unless` takes its condition out of the context, so the context ends when the exception begins,
 //! and begins again when it ends. A demand that is tied to those moments is then made at new ones.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 
 use super::{Condition, Controller, Demand, NotProvided, Pattern, Rule, Stated};
@@ -80,7 +80,7 @@ impl Controller {
                 "if that is meant, add the word `{INTERRUPTS}` after the reason; if not, {}",
                 self.mere_excuse(rule, &unless.condition)
             );
-            Some(Diagnostic::warning(message).at(unless.span).help(help))
+            Some(Diagnostic::warning(Issue::Suspicious, message).at(unless.span).help(help))
         };
         rule.unless.iter().filter(|unless| !unless.interrupts).filter_map(warning).collect()
     }

@@ -1,7 +1,7 @@
 //! Ids and the links between them.
 
 use grammars::limits;
-use grammars::source::{Diagnostic, Diagnostics, Name};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name};
 use grammars::stpa::ast;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -69,12 +69,15 @@ impl<'s> Items<'s> {
         if !matches!(kind, ItemKind::Goal | ItemKind::Assumption)
             && let Some(first) = self.by_id.insert(id.text.into(), index)
         {
-            let repeated = Diagnostic::error(format!("the id `{}` is used twice", id.text));
+            let repeated =
+                Diagnostic::error(Issue::Duplicate, format!("the id `{}` is used twice", id.text));
             diagnostics.push(repeated.at(id.span).related(self.all[first].span, "first used here"));
         }
         match (citable(kind), cites) {
-            ([], [first, ..]) => diagnostics
-                .push(Diagnostic::error(format!("a {kind} cites nothing")).at(first.span)),
+            ([], [first, ..]) => diagnostics.push(
+                Diagnostic::error(Issue::Structure, format!("a {kind} cites nothing"))
+                    .at(first.span),
+            ),
             (allowed, _) => {
                 self.citations.extend(cites.iter().map(|&to| Citation { from: index, to, allowed }))
             }
@@ -102,8 +105,11 @@ impl<'s> Items<'s> {
         self.all[index].aside = entry.factor.map(|factor| factor.text.into());
         if let Some(name) = entry.factor.or(entry.uca).filter(|_| kind != ItemKind::Scenario) {
             diagnostics.push(
-                Diagnostic::error("only a loss scenario has a causal factor or `for`")
-                    .at(name.span),
+                Diagnostic::error(
+                    Issue::Structure,
+                    "only a loss scenario has a causal factor or `for`",
+                )
+                .at(name.span),
             );
         }
         if let Some(factor) = entry.factor.filter(|factor| !CAUSAL_FACTORS.contains(&factor.text)) {
@@ -117,7 +123,8 @@ impl<'s> Items<'s> {
         for child in &entry.children {
             if !matches!(kind, ItemKind::Hazard | ItemKind::SystemConstraint) {
                 diagnostics.push(
-                    Diagnostic::error(format!("a {kind} has no sub-entries")).at(child.id.span),
+                    Diagnostic::error(Issue::Structure, format!("a {kind} has no sub-entries"))
+                        .at(child.id.span),
                 );
             }
             let child = self.add_entry(kind, child, diagnostics);
@@ -132,16 +139,17 @@ impl<'s> Items<'s> {
         for Citation { from, to, allowed } in std::mem::take(&mut self.citations) {
             let what = || allowed.iter().join(" or ");
             let problem = match self.by_id.get(to.text).map(|&index| &self.all[index]) {
-                Some(item) if !allowed.contains(&item.kind) => {
-                    Diagnostic::error(format!("`{}` is a {}, not a {}", to.text, item.kind, what()))
-                        .at(to.span)
-                }
+                Some(item) if !allowed.contains(&item.kind) => Diagnostic::error(
+                    Issue::Structure,
+                    format!("`{}` is a {}, not a {}", to.text, item.kind, what()),
+                )
+                .at(to.span),
                 Some(_) if let Some(parent) = self.narrower_parent(from, to.text) => {
                     let message = format!(
                         "a sub-hazard cites `{}`, which its parent `{}` does not",
                         to.text, parent.id
                     );
-                    Diagnostic::error(message).at(to.span)
+                    Diagnostic::error(Issue::Structure, message).at(to.span)
                 }
                 Some(_) => {
                     self.all[from].cites.push(to.text.into());

@@ -2,7 +2,7 @@
 
 use grammars::limits;
 use grammars::source::syntax::suffixes;
-use grammars::source::{Diagnostic, Diagnostics, Name, Source};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name, Source};
 use grammars::stpa::ast;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -159,7 +159,9 @@ impl<'s> Resolver<'s> {
                     controller.name
                 );
                 let help = "move it inside the braces of the controller that it is about";
-                self.diagnostics.push(Diagnostic::warning(message).at(directive.span()).help(help));
+                self.diagnostics.push(
+                    Diagnostic::warning(Issue::Ignored, message).at(directive.span()).help(help),
+                );
             }
         }
     }
@@ -167,14 +169,18 @@ impl<'s> Resolver<'s> {
     fn add_informal(&mut self, controller: usize, uca: InformalUca, directives: &[OnRow]) {
         let (controller, id) = (&mut self.controllers[controller], &uca.id);
         let idle = match &uca.obstacle {
-            None => Diagnostic::warning(format!(
-                "{id} has no context, so it stays informal and this directive has no effect"
-            ))
+            None => Diagnostic::warning(
+                Issue::Ignored,
+                format!(
+                    "{id} has no context, so it stays informal and this directive has no effect"
+                ),
+            )
             .help(format!("add `//@ {id}: when CONDITION`")),
-            Some(variable) => {
-                Diagnostic::warning(format!("{id} has no formula, so this directive has no effect"))
-                    .help(format!("it tests `{variable}`, whose values have no meaning"))
-            }
+            Some(variable) => Diagnostic::warning(
+                Issue::Ignored,
+                format!("{id} has no formula, so this directive has no effect"),
+            )
+            .help(format!("it tests `{variable}`, whose values have no meaning")),
         };
         for directive in directives {
             if !directive.needs_formula() {
@@ -196,7 +202,7 @@ impl<'s> Resolver<'s> {
         if rules.len() == limits::RULES {
             let message =
                 format!("this rule is past the limit of {} for one controller", limits::RULES);
-            self.diagnostics.push(Diagnostic::error(message).at(rule.span));
+            self.diagnostics.push(Diagnostic::error(Issue::Limit, message).at(rule.span));
         }
         rules.push(rule);
     }
@@ -256,7 +262,7 @@ impl<'s> Resolver<'s> {
         for (written, field) in rule.fields.into_iter().zip(["controlAction", "type", "contexts"]) {
             if written.text != field {
                 let message = format!("expected `{field}:` here, found `{}:`", written.text);
-                self.diagnostics.push(Diagnostic::error(message).at(written.span));
+                self.diagnostics.push(Diagnostic::error(Issue::Syntax, message).at(written.span));
             }
         }
         let desired = section == ItemKind::Dca;
@@ -300,7 +306,7 @@ impl<'s> Resolver<'s> {
         let fresh = numbered.into_iter().find(|name| !by_id.contains_key(name)).unwrap_or_default();
         let message =
             format!("the id `{}` is used twice, so this DCA is called `{fresh}`", id.text);
-        self.diagnostics.push(Diagnostic::warning(message).at(id.span));
+        self.diagnostics.push(Diagnostic::warning(Issue::Duplicate, message).at(id.span));
         fresh
     }
 
@@ -325,7 +331,7 @@ impl<'s> Resolver<'s> {
     fn context(&mut self, controller: usize, row: &ast::Row) -> Vec<Literal> {
         if row.context.is_empty() || row.context.len() > limits::DECLARATIONS {
             let message = format!("a context names from 1 to {} values", limits::DECLARATIONS);
-            self.diagnostics.push(Diagnostic::error(message).at(row.id.span));
+            self.diagnostics.push(Diagnostic::error(Issue::Limit, message).at(row.id.span));
             return Vec::new();
         }
         let variables = &self.controllers[controller].variables;
@@ -342,7 +348,8 @@ impl<'s> Resolver<'s> {
                     "`{}` appears twice in this context, which needs both values at once",
                     name.text
                 );
-                self.diagnostics.push(Diagnostic::warning(message).at(name.span));
+                self.diagnostics
+                    .push(Diagnostic::warning(Issue::Suspicious, message).at(name.span));
             }
             context.push(literal);
         }

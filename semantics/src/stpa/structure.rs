@@ -1,7 +1,7 @@
 //! The control structure: components with their variables and actions.
 
 use grammars::limits;
-use grammars::source::{Diagnostic, Diagnostics, Name, Severity, Span};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name, Severity, Span};
 use grammars::stpa::ast;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -163,10 +163,10 @@ fn unfit_bound(variable: &Variable, is_unfit: impl Fn(&str) -> bool) -> Option<D
     let (value, bound) =
         bounds.find(|(_, bound)| matches!(bound, Operand::Symbol(symbol) if is_unfit(symbol)))?;
     Some(
-        Diagnostic::warning(format!(
-            "`{bound}` is not a number, and cannot bound `{}`",
-            value.name
-        ))
+        Diagnostic::warning(
+            Issue::Type,
+            format!("`{bound}` is not a number, and cannot bound `{}`", value.name),
+        )
         .at(value.span),
     )
 }
@@ -182,11 +182,12 @@ fn declare<'s>(
     for (index, name) in names.into_iter().enumerate() {
         if index == limits::DECLARATIONS {
             let message = format!("this {what} is past the limit of {}", limits::DECLARATIONS);
-            diagnostics.push(Diagnostic::error(message).at(name.span));
+            diagnostics.push(Diagnostic::error(Issue::Limit, message).at(name.span));
         }
         if let Some((_, first)) = seen.insert(name.text, (index, name)) {
             let message = format!("the {what} `{}` is declared twice", name.text);
-            let repeat = Diagnostic { severity: of_repeats, ..Diagnostic::error(message) };
+            let repeat =
+                Diagnostic { severity: of_repeats, ..Diagnostic::error(Issue::Duplicate, message) };
             diagnostics.push(repeat.at(name.span).related(first.span, "first declared here"));
         }
     }
@@ -198,7 +199,7 @@ pub(super) fn unknown<'a>(
     name: Name,
     known: impl IntoIterator<Item = &'a str>,
 ) -> Diagnostic {
-    Diagnostic::error(format!("unknown {what} `{}`", name.text))
+    Diagnostic::error(Issue::UnknownName, format!("unknown {what} `{}`", name.text))
         .at(name.span)
         .suggest(name.text, known)
 }

@@ -1,6 +1,6 @@
 //! The type of a process model variable and the meaning of its values.
 
-use grammars::source::{Diagnostic, Diagnostics, Span};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Span};
 use grammars::stpa::ast;
 use itertools::Itertools;
 
@@ -38,11 +38,11 @@ pub(super) fn variable(written: &ast::Variable, diagnostics: &mut Diagnostics) -
         values.push(Value { name: value.name.text.into(), span: value.name.span, meaning });
     }
     let kind = values.first().map_or(VariableKind::Enum, |first| kind_of(&first.meaning));
-    defects.extend(
-        values.is_empty().then(|| Diagnostic::warning(format!("`{name}` has no values")).at(span)),
-    );
+    defects.extend(values.is_empty().then(|| {
+        Diagnostic::warning(Issue::Structure, format!("`{name}` has no values")).at(span)
+    }));
     defects.extend(values.iter().find(|value| kind_of(&value.meaning) != kind).map(|odd| {
-        Diagnostic::warning(format!("the values of `{name}` are of different kinds"))
+        Diagnostic::warning(Issue::Type, format!("the values of `{name}` are of different kinds"))
             .at(odd.span)
             .help("give every value a range of numbers, or every value true or false, or none a definition")
     }));
@@ -68,7 +68,8 @@ impl Variable {
     /// For a test at `span` that cannot be left without a formula.
     pub(super) fn require_meaning(&self, span: Span) -> Result<(), Diagnostic> {
         let Some(defect) = &self.defect else { return Ok(()) };
-        let error = Diagnostic::error(format!("`{}` cannot be tested", self.name)).at(span);
+        let error =
+            Diagnostic::error(Issue::Type, format!("`{}` cannot be tested", self.name)).at(span);
         Err(Diagnostic {
             help: defect.help.clone(),
             ..error.related(defect.span.unwrap_or(self.span), &defect.message)
@@ -108,7 +109,9 @@ fn meaning(range: &ast::Range, diagnostics: &mut Diagnostics) -> Result<Meaning,
         && let Some(End { operand: Operand::Constant(hi), closed: hi_closed }) = upper
         && lo + i64::from(!lo_closed) > hi - i64::from(!hi_closed)
     {
-        diagnostics.push(Diagnostic::warning("no integer lies in this range").at(range.span));
+        diagnostics.push(
+            Diagnostic::warning(Issue::Structure, "no integer lies in this range").at(range.span),
+        );
     }
     Ok(Meaning::Range { lower, upper, negated })
 }
@@ -124,7 +127,7 @@ fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, 
             let value =
                 number.text.parse().ok().filter(|value| (-LARGEST..=LARGEST).contains(value));
             let too_large = || {
-                Diagnostic::warning("this number is past 2^53")
+                Diagnostic::warning(Issue::Limit, "this number is past 2^53")
                     .at(number.span)
                     .help("write `MAX` for no bound")
             };
@@ -134,7 +137,7 @@ fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, 
     };
     let misplaced = |help: &str| {
         Err(Fault::Error(
-            Diagnostic::error(format!("`{}` cannot stand here", name.text))
+            Diagnostic::error(Issue::Syntax, format!("`{}` cannot stand here", name.text))
                 .at(name.span)
                 .help(help),
         ))
@@ -148,9 +151,10 @@ fn operand(bound: ast::Bound, diagnostics: &mut Diagnostics) -> Result<Operand, 
             return misplaced("keywords are case-sensitive: write `true` or `false`");
         }
         (written, keyword @ ("MIN" | "MAX")) => diagnostics.push(
-            Diagnostic::warning(format!(
-                "`{written}` is read as a threshold that the environment supplies"
-            ))
+            Diagnostic::warning(
+                Issue::Ambiguous,
+                format!("`{written}` is read as a threshold that the environment supplies"),
+            )
             .at(name.span)
             .help(format!("keywords are case-sensitive: write `{keyword}` for no bound")),
         ),

@@ -1,6 +1,6 @@
 //! Puts a system together, goal by goal.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -127,6 +127,7 @@ impl<'c> Builder<'c> {
     pub fn finish(self) -> Result<System, Diagnostic> {
         if self.reaction.circuit.has_ill_typed_term {
             return Err(Diagnostic::error(
+                Issue::Internal,
                 "internal error: an operation has operands of the wrong type once it is lowered",
             )
             .help("please report it, with the chart and the options"));

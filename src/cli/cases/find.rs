@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use grammars::sctx::File;
-use grammars::source::{Diagnostic, Error, Source};
+use grammars::source::{Diagnostic, Error, Issue, Source};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -64,8 +64,12 @@ impl Selection<'_> {
                 only.charts = self.models.into();
             }
             _ => {
-                return Err(Error::about("--model", "`--model` goes with exactly one analysis")
-                    .help("`--case` picks one case of a project"));
+                return Err(Error::about(
+                    Issue::Setting,
+                    "--model",
+                    "`--model` goes with exactly one analysis",
+                )
+                .help("`--case` picks one case of a project"));
             }
         }
         Ok(search.finish(cases))
@@ -186,9 +190,14 @@ impl Search<'_> {
         } else if self.read.is_empty() {
             Err(no_project())
         } else if names.contains(&name.as_str()) {
-            Err(Error::about("--case", "this case is not about the files that were named"))
+            Err(Error::about(
+                Issue::Setting,
+                "--case",
+                "this case is not about the files that were named",
+            ))
         } else {
-            let unknown = Diagnostic::error(format!("no case is called `{name}`"));
+            let unknown =
+                Diagnostic::error(Issue::UnknownName, format!("no case is called `{name}`"));
             Err(Source::new("--case", "").error(unknown.suggest(name, names)))
         }
     }
@@ -286,6 +295,6 @@ fn spelt_as(case: &Case, path: &Path) -> Case {
 
 fn no_project() -> Error {
     let missing = format!("there is no `{}` in or above this folder", project::FILE);
-    Error::about("stpacheck", missing)
+    Error::about(Issue::Setting, "stpacheck", missing)
         .help("name the file to check, or write both with `stpacheck init`")
 }

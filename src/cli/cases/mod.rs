@@ -5,7 +5,7 @@ mod find;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use grammars::source::{Error, Source};
+use grammars::source::{Error, Issue, Source};
 use itertools::Itertools;
 
 use super::arguments::Project;
@@ -209,7 +209,7 @@ impl Selection<'_> {
 
 fn unclear_case(path: &Path, cases: &[Case]) -> Error {
     let several = format!("several cases of the project are about `{}`", path.display());
-    Error::about("--case", several).help(&case_choice(cases))
+    Error::about(Issue::Setting, "--case", several).help(&case_choice(cases))
 }
 
 pub(super) fn case_choice(cases: &[Case]) -> String {

@@ -9,7 +9,7 @@ mod workspace;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use backends::budget::Cancel;
-use grammars::source::Error;
+use grammars::source::{Error, Issue};
 use lsp_server::{Connection, Message, Notification};
 use lsp_types::notification::{Exit, Notification as _, PublishDiagnostics, ShowMessage};
 use lsp_types::request::{InlayHintRefreshRequest, Request as _, Shutdown};
@@ -65,7 +65,7 @@ fn introduction() -> InitializeResult {
 
 pub(super) fn serve(interrupt: &Cancel) -> Result<Status, Error> {
     let failure = |error: &dyn std::fmt::Display| {
-        Error::about("lsp", format!("the editor cannot be served: {error}"))
+        Error::about(Issue::File, "lsp", format!("the editor cannot be served: {error}"))
     };
     let pool = backends::threads::pool(super::memory::affordable_jobs(0))?;
     let (connection, _threads) = Connection::stdio();

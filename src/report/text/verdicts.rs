@@ -241,7 +241,7 @@ pub(super) fn dead_end(found: &DeadEndReport) -> String {
         trace(&found.witness, "", true) + "\n"
     };
     let help = "help: no rule passes under these; weaken one, so that some input is left whatever the controller does";
-    let title = coloured(Status::Undecided, "The assumptions strand a run");
+    let title = coloured(Status::Undecided, "The assumptions deadlock a run");
     format!(
         "{title} ({})\n{}",
         found.places.iter().join(", "),

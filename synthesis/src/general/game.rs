@@ -3,7 +3,7 @@
 use backends::budget::{Exhausted, Fallible};
 use backends::symbolic::Bdd;
 use semantics::logic::Type;
-use semantics::spec::Monitor;
+use semantics::spec::DemandMonitor;
 use semantics::stpa::{Demand, Pattern};
 
 use super::monitors::Monitors;
@@ -17,7 +17,7 @@ const FEW_FLAGS: usize = 12;
 pub struct Game<'a> {
     pub(super) space: &'a Space<'a>,
     pub(super) group: &'a Group,
-    pub(super) guarantees: Vec<(Guarantee, &'a Monitor)>,
+    pub(super) guarantees: Vec<(Guarantee, &'a DemandMonitor)>,
     /// The situations that the assumptions allow.
     pub(super) assumed: Bdd,
     /// The reactions without a breach.
@@ -73,7 +73,7 @@ impl<'a> Game<'a> {
         let watched =
             |guarantee: &Guarantee| Some((*guarantee, monitors.guarantees.get(guarantee)?));
         let guarantees: Option<Vec<_>> = guarantees.iter().map(watched).collect();
-        let guarantees = guarantees.ok_or(Exhausted::Internal("a duty has no monitor"))?;
+        let guarantees = guarantees.ok_or(Exhausted::Internal("a guarantee has no monitor"))?;
         let facts =
             group.assumptions.iter().map(|fact| space.set(fact)).collect::<Fallible<Vec<_>>>()?;
         let breaches = guarantees
@@ -119,7 +119,7 @@ impl<'a> Game<'a> {
         let (space, manager) = (self.space, self.space.manager());
         let watched = space
             .chart
-            .watched(self.guarantees.iter().flat_map(|guarantee| guarantee.1.conditions()));
+            .support(self.guarantees.iter().flat_map(|guarantee| guarantee.1.conditions()));
         let flags = space.board.latches(
             watched.into_iter().filter(|&var| space.chart.variables[var].ty == Type::Bool),
         );

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use semantics::chart::{Chart, Driver, Purpose, Role, Variable};
 use semantics::logic::{Expr, Type, VarId};
-use semantics::spec::{Monitor, Title, Watcher, count_before, observe};
+use semantics::spec::{DemandMonitor, MonitorBuilder, Title, count_before, observe};
 use semantics::stpa::{ActionId, Demand, Pattern};
 
 use crate::groups::Group;
@@ -13,7 +13,7 @@ use crate::specification::Specification;
 
 /// Those of one group of actions.
 pub struct Monitors {
-    pub(super) guarantees: BTreeMap<Guarantee, Monitor>,
+    pub(super) guarantees: BTreeMap<Guarantee, DemandMonitor>,
     /// The test for "it was sent in the last reaction".
     pub last: BTreeMap<ActionId, Expr>,
     pub orders: BTreeMap<ActionId, Orders>,
@@ -50,17 +50,17 @@ impl Monitors {
     /// Adds their observers to `chart`.
     pub fn new(specification: &Specification, group: &Group, chart: &mut Chart) -> Self {
         let Specification { controller, vocabulary, reading, .. } = *specification;
-        let mut watcher = Watcher::new(chart);
+        let mut builder = MonitorBuilder::new(chart);
         let mut last = BTreeMap::new();
         for action in group.actions() {
             let (name, sent) = vocabulary.actions[action.index()].clone();
-            last.insert(action, watcher.previous(sent, Title::new("sends", name)));
+            last.insert(action, builder.previous(sent, Title::new("sends", name)));
         }
         let mut guarantees = BTreeMap::new();
         for (id, rule) in controller.rules.iter_enumerated() {
             let Some(was_sent) = last.get(&rule.action) else { continue };
             for demand in rule.demands(reading) {
-                let monitor = watcher.monitor(rule, &vocabulary.rules[id], demand, was_sent);
+                let monitor = builder.demand(rule, &vocabulary.rules[id], demand, was_sent);
                 guarantees.extend(monitor.map(|monitor| (Guarantee { rule: id, demand }, monitor)));
             }
         }
@@ -78,7 +78,7 @@ impl Monitors {
 
     pub fn conditions(&self) -> impl Iterator<Item = Expr> {
         let watched =
-            self.guarantees.values().flat_map(Monitor::conditions).chain(self.last.values());
+            self.guarantees.values().flat_map(DemandMonitor::conditions).chain(self.last.values());
         watched.cloned().chain(self.order_tests())
     }
 

@@ -12,7 +12,7 @@ use semantics::chart::{Chart, Observer, Role};
 use super::board::Latch;
 use super::game::Game;
 
-/// Whether a generated chart sets its twin of `observer` in reaction 0.
+/// Whether a generated chart sets its shadow variable of `observer` in reaction 0.
 pub fn remembers_setup(chart: &Chart, observer: &Observer) -> bool {
     chart.observes_in_setup(observer) && observer.role != Role::Demand
 }

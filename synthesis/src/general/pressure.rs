@@ -75,7 +75,7 @@ impl Monitors {
             .chain(&group.assumptions)
             .chain(self.last.values())
             .chain(modes.map(|literal| &space.vocabulary.literals[&literal]));
-        let read = space.chart.watched(read);
+        let read = space.chart.support(read);
         // No row reads the many observers that the monitors add.
         let declared = space.specification.interface.variables.indices();
         let unread = space.board.bits(manager, declared.filter(|var| !read.contains(var)))?;

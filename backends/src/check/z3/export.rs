@@ -55,7 +55,7 @@ pub(in crate::check) fn export(title: &str, system: &System, claims: &[Entry]) -
         let id = property.id.replace(char::is_control, " ").replace('"', "\"\"").replace('\\', "/");
         text += &format!(
             "(push)\n{}(echo \"{id}\")\n(check-sat-using horn)\n(pop)\n",
-            relation.watch(&bads).clauses()
+            relation.query(&bads).clauses()
         );
     }
     text

@@ -13,7 +13,7 @@ use semantics::certificate::Definition;
 use semantics::circuit::{Circuit, Term};
 use semantics::system::{Goal, System};
 
-use self::relation::{Relation, Time, Watch};
+use self::relation::{Query, Relation, Time};
 use self::solver::{Attempt, Solver, gave_up};
 use super::answer::{Proof, Trace};
 use super::external::{Job, Program, Prover, ProverInput, Whereabouts};
@@ -56,23 +56,23 @@ impl Prover for Z3 {
     ) -> Result<Option<Trace>, UnknownReason> {
         let solver = self.solver(input);
         let relation = Relation::new(input.system, input.assumed, bads.iter().copied());
-        let watch = relation.watch(bads);
+        let query = relation.query(bads);
         let attempt = if relation.is_nonlinear {
             prove_relaxed(solver, input.system, input.assumed, bads)?
         } else {
-            solver.prove(&watch, &watch)?
+            solver.prove(&query, &query)?
         };
         match attempt {
             Attempt::Proved(_) => Ok(None),
             Attempt::Refuted(depth) if !relation.is_nonlinear => {
-                counterexample(solver, &watch, depth).map(Some)
+                counterexample(solver, &query, depth).map(Some)
             }
-            Attempt::Refuted(_) | Attempt::Unknown => match solver.search(&watch, BLIND_DEPTH) {
+            Attempt::Refuted(_) | Attempt::Unknown => match solver.search(&query, BLIND_DEPTH) {
                 Ok(Some(trace)) => Ok(Some(trace)),
                 Ok(None) | Err(UnknownReason::Beyond(_)) if relation.is_nonlinear => {
-                    match solver.prove(&watch, &watch)? {
+                    match solver.prove(&query, &query)? {
                         Attempt::Proved(_) => Ok(None),
-                        Attempt::Refuted(depth) => counterexample(solver, &watch, depth).map(Some),
+                        Attempt::Refuted(depth) => counterexample(solver, &query, depth).map(Some),
                         Attempt::Unknown => Err(gave_up(&relation)),
                     }
                 }
@@ -97,7 +97,7 @@ impl Prover for Z3 {
             {
                 return Ok(None);
             } else if let Some(mut trace) =
-                solver.search(&relation.watch(&[lasso.closed]), depth)?
+                solver.search(&relation.query(&[lasso.closed]), depth)?
             {
                 // The last step only finds that the loop has closed.
                 trace.steps.pop();
@@ -113,7 +113,7 @@ impl Prover for Z3 {
     fn find_deadlock(&self, input: &ProverInput<Circuit>) -> Result<Option<usize>, UnknownReason> {
         let relation = Relation::new(input.system, input.assumed, []);
         let solver = self.solver(input);
-        if solver.search(&relation.watch(&[Term::TRUE]), 1)?.is_none() {
+        if solver.search(&relation.query(&[Term::TRUE]), 1)?.is_none() {
             return Ok(Some(0));
         } else if !input.system.circuit.has_memory(input.assumed) {
             return Ok(None);
@@ -128,14 +128,14 @@ impl Prover for Z3 {
         };
         let [now, next] = [Time::Now, Time::Next].map(|time| relation.variables(registers, time));
         let lacks_next = |has_input: &str| {
-            relation.watch_for(format!("(not {})", now.renamed(&next, has_input)), [].into())
+            relation.query_of(format!("(not {})", now.renamed(&next, has_input)), [].into())
         };
         // The Horn engine takes no quantifier, but its invariant is held to the one that was there.
         let without_quantifier = solver.eliminate(&relation, &now.declarations(), &has_input)?;
-        let watch = lacks_next(&without_quantifier);
-        match solver.prove(&watch, &lacks_next(&has_input))? {
+        let query = lacks_next(&without_quantifier);
+        match solver.prove(&query, &lacks_next(&has_input))? {
             Attempt::Proved(_) => Ok(None),
-            Attempt::Refuted(depth) => Ok(Some(counterexample(solver, &watch, depth)?.steps.len())),
+            Attempt::Refuted(depth) => Ok(Some(counterexample(solver, &query, depth)?.steps.len())),
             Attempt::Unknown => Err(gave_up(&relation)),
         }
     }
@@ -173,17 +173,17 @@ fn prove_relaxed(
     let assumed = system.circuit.and([relaxed.images[assumed], relaxed.facts]);
     let bads: Vec<Term> = bads.iter().map(|&bad| relaxed.images[bad]).collect();
     let relation = Relation::new(&system, assumed, bads.iter().copied());
-    let watch = relation.watch(&bads);
-    solver.prove(&watch, &watch)
+    let query = relation.query(&bads);
+    solver.prove(&query, &query)
 }
 
 /// The run that the Horn engine has found to exist.
 fn counterexample(
     solver: Solver,
-    watch: &Watch,
+    query: &Query,
     depth: Option<usize>,
 ) -> Result<Trace, UnknownReason> {
-    let trace = solver.search(watch, depth.map_or(BLIND_DEPTH, |depth| depth + 1))?;
+    let trace = solver.search(query, depth.map_or(BLIND_DEPTH, |depth| depth + 1))?;
     trace.ok_or_else(|| {
         UnknownReason::failure("it refuted the property, but found no counterexample")
     })

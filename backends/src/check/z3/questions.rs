@@ -1,11 +1,11 @@
-//! What z3 is asked about a [`Watch`].
+//! What z3 is asked about a [`Query`].
 
 use itertools::Itertools;
 use semantics::smtlib::all;
 
-use super::relation::{Time, Watch};
+use super::relation::{Query, Time};
 
-impl Watch<'_> {
+impl Query<'_> {
     fn reachable(&self, time: Time) -> String {
         format!("(reachable {})", self.relation.variables(&self.leaves.registers, time).arguments())
     }

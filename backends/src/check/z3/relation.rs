@@ -1,4 +1,4 @@
-//! A system's step, and what is to be watched for in it, as SMT-LIB formulas.
+//! A system's step, and the queries about it, as SMT-LIB formulas.
 //!
 //! Each is over a *frame*: the registers, the inputs and the registers' next values.
 
@@ -24,8 +24,8 @@ pub(super) struct Relation<'a> {
     next_values: FxHashMap<Term, String>,
 }
 
-/// Something to watch for, with the monitors that this takes.
-pub(super) struct Watch<'a> {
+/// A condition that must never arise, with the monitors that this takes.
+pub(super) struct Query<'a> {
     pub relation: &'a Relation<'a>,
     /// The relation's, and the monitors'.
     pub leaves: Leaves,
@@ -182,20 +182,20 @@ impl<'a> Relation<'a> {
     }
 
     /// For any of `bads`, which must be among the relation's roots.
-    pub fn watch(&self, bads: &[Term]) -> Watch<'_> {
+    pub fn query(&self, bads: &[Term]) -> Query<'_> {
         let bad = self.terms.bind(bads, &self.next_values, |texts| match &texts[..] {
             [only] => only.clone(),
             _ => format!("(or false {})", texts.join("\n    ")),
         });
-        self.watch_for(bad, self.monitors(bads))
+        self.query_of(bad, self.monitors(bads))
     }
 
     /// For `bad`, which is over the relation's frame and the leaves of `monitors`.
-    pub fn watch_for(&self, bad: String, monitors: BTreeSet<LeafId>) -> Watch<'_> {
+    pub fn query_of(&self, bad: String, monitors: BTreeSet<LeafId>) -> Query<'_> {
         let mut leaves = self.leaves.clone();
         leaves.extend(self.circuit, monitors);
         let monitor = self.updates(&leaves.registers[self.leaves.registers.len()..], None);
-        Watch { relation: self, leaves, step: format!("(and {}\n  {monitor})", self.step), bad }
+        Query { relation: self, leaves, step: format!("(and {}\n  {monitor})", self.step), bad }
     }
 
     fn monitors(&self, roots: &[Term]) -> BTreeSet<LeafId> {

@@ -5,7 +5,7 @@ use semantics::certificate::Definition;
 use semantics::smtlib;
 
 use super::output::{self, Said};
-use super::relation::{Relation, Time, Watch};
+use super::relation::{Query, Relation, Time};
 use crate::check::answer::Trace;
 use crate::check::backend::Backend;
 use crate::check::external::{Allowance, Job, Output, Program};
@@ -61,11 +61,11 @@ impl Solver<'_> {
         Ok((output, about_goal))
     }
 
-    /// The Horn engine looks for an invariant of `watch`, and the plain solver holds that to
+    /// The Horn engine looks for an invariant of `query`, and the plain solver holds that to
     /// `original`, which says the same, perhaps in other words.
-    pub fn prove(&self, watch: &Watch, original: &Watch) -> Result<Attempt, UnknownReason> {
+    pub fn prove(&self, query: &Query, original: &Query) -> Result<Attempt, UnknownReason> {
         let (output, said) =
-            self.ask(watch.relation, HORN, Said::Unsat, &(watch.clauses() + "(check-sat)"))?;
+            self.ask(query.relation, HORN, Said::Unsat, &(query.clauses() + "(check-sat)"))?;
         let model = match output::answers(&said)[..] {
             [Said::Sat(model)] => model,
             [Said::Unsat] => return Ok(Attempt::Refuted(output::depth(&said))),
@@ -77,11 +77,11 @@ impl Solver<'_> {
         let invariant =
             invariant.ok_or_else(|| output.failure("its proof comes without an invariant"))?;
         let (output, said) =
-            self.ask(watch.relation, PLAIN, Said::Sat(None), &original.flaw_in(invariant.whole))?;
+            self.ask(query.relation, PLAIN, Said::Sat(None), &original.flaw_in(invariant.whole))?;
         match output::answers(&said)[..] {
             [Said::Unsat] => Ok(Attempt::Proved(Definition {
                 text: output::parts(invariant.whole)[2..].join(" "),
-                parameters: watch.leaves.registers.clone(),
+                parameters: query.leaves.registers.clone(),
             })),
             [Said::Sat(_)] => Err(UnknownReason::failure(
                 "the invariant of its proof does not stand up to a check",
@@ -92,17 +92,17 @@ impl Solver<'_> {
     }
 
     /// A shortest run of up to `depth` reactions that gets to `bad`.
-    pub fn search(&self, watch: &Watch, depth: usize) -> Result<Option<Trace>, UnknownReason> {
+    pub fn search(&self, query: &Query, depth: usize) -> Result<Option<Trace>, UnknownReason> {
         let (output, said) =
-            self.ask(watch.relation, PLAIN, Said::Sat(None), &watch.search(depth))?;
+            self.ask(query.relation, PLAIN, Said::Sat(None), &query.search(depth))?;
         let answers = output::answers(&said);
         let found = answers.iter().enumerate().find_map(|(last, said)| match said {
             Said::Sat(model) => Some((last, model)),
             Said::Unsat | Said::Unknown => None,
         });
         match found {
-            Some((last, Some(model))) => self.trace(watch, model, last, &output).map(Some),
-            None if answers.contains(&Said::Unknown) => Err(gave_up(watch.relation)),
+            Some((last, Some(model))) => self.trace(query, model, last, &output).map(Some),
+            None if answers.contains(&Said::Unknown) => Err(gave_up(query.relation)),
             None if answers.len() == depth => Ok(None),
             _ => Err(output.failure("its counterexample is missing or cut off")),
         }
@@ -111,17 +111,17 @@ impl Solver<'_> {
     /// A model leaves out the inputs that make no difference.
     fn trace(
         &self,
-        watch: &Watch,
+        query: &Query,
         model: &str,
         last: usize,
         output: &Output,
     ) -> Result<Trace, UnknownReason> {
         let values: FxHashMap<&str, &str> =
             output::definitions(model).map(|found| (found.name, found.value)).collect();
-        let mut steps = vec![watch.relation.circuit.defaults(); last + 1];
+        let mut steps = vec![query.relation.circuit.defaults(); last + 1];
         for (reaction, step) in steps.iter_mut().enumerate() {
-            for &input in &watch.leaves.inputs {
-                let name = watch.relation.name(input, Time::Reaction(reaction));
+            for &input in &query.leaves.inputs {
+                let name = query.relation.name(input, Time::Reaction(reaction));
                 let Some(&text) = values.get(name.as_str()) else { continue };
                 let impossible = || {
                     output.failure(&format!(

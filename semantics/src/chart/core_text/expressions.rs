@@ -1,7 +1,7 @@
 //! The expressions of a core chart. Nothing is converted, so each has just the type that its text gives it.
 
 use grammars::sctx::ast::{Argument, Call, Kind, Node, Op, Path};
-use grammars::source::{Diagnostic, Name, Span};
+use grammars::source::{Diagnostic, Issue, Name, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -11,7 +11,7 @@ use crate::logic::{BinOp, Cast, EnumId, Expr, ExprKind, Float, Infix, Ltl, Prefi
 pub(super) type Fallible<T> = Result<T, Diagnostic>;
 
 pub(super) fn not_core(span: Span) -> Diagnostic {
-    Diagnostic::error("a chart under `@Core` cannot have this")
+    Diagnostic::error(Issue::Unsupported, "a chart under `@Core` cannot have this")
         .at(span)
         .help("edit the chart that it was exported from")
 }
@@ -30,16 +30,20 @@ pub(super) struct Names<'s>(FxHashMap<&'s str, Meaning<'s>>);
 impl<'s> Names<'s> {
     pub fn declare(&mut self, name: Name<'s>, meaning: Meaning<'s>) -> Fallible<()> {
         let twice = || {
-            Diagnostic::error(format!("`{}` is declared twice in this core chart", name.text))
-                .at(name.span)
+            Diagnostic::error(
+                Issue::Duplicate,
+                format!("`{}` is declared twice in this core chart", name.text),
+            )
+            .at(name.span)
         };
         self.0.insert(name.text, meaning).map_or(Ok(()), |_| Err(twice()))
     }
 
     pub fn get(&self, name: Name) -> Fallible<&Meaning<'s>> {
-        self.0
-            .get(name.text)
-            .ok_or_else(|| Diagnostic::error(format!("unknown name `{}`", name.text)).at(name.span))
+        self.0.get(name.text).ok_or_else(|| {
+            Diagnostic::error(Issue::UnknownName, format!("unknown name `{}`", name.text))
+                .at(name.span)
+        })
     }
 
     pub fn path(&self, path: &Path) -> Fallible<Expr> {
@@ -60,7 +64,7 @@ impl<'s> Names<'s> {
     pub fn typed(&self, node: &Node, wanted: Type, chart: &mut Chart) -> Fallible<Expr> {
         let expr = self.expr(node)?;
         if !expr.is_well_typed() || expr.ty() != wanted {
-            return Err(Diagnostic::error("the types in this do not fit")
+            return Err(Diagnostic::error(Issue::Type, "the types in this do not fit")
                 .at(node.span)
                 .help("a core chart converts only with `to_int` and `to_float`"));
         }

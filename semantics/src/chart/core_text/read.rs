@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use grammars::limits;
 use grammars::sctx::ast::{self, ActionKind, Change, Content, Declaration, Modifier, Node};
 use grammars::sctx::{Tag, Unit, Written};
-use grammars::source::{Diagnostic, Name, Source, Span};
+use grammars::source::{Diagnostic, Issue, Name, Source, Span};
 use itertools::Itertools;
 
 use super::expressions::{Fallible, Meaning, Names, not_core};
@@ -31,6 +31,7 @@ pub(in crate::chart) fn read<'a>(
     let root = &written.state;
     if environment.controller.is_some() {
         let refusal = Diagnostic::error(
+            Issue::Unsupported,
             "a core chart has lost the scopes that the words of an analysis are looked up in",
         );
         return Err(refusal
@@ -96,9 +97,10 @@ impl<'a> Reader<'a> {
     fn check_version(&mut self, start: usize, place: Span) -> Fallible<()> {
         let is_known = self.text("@Core", start).is_some_and(|version| version == VERSION);
         let unknown = || {
-            Diagnostic::error(format!(
-                "this release reads core charts that open with `@Core {VERSION}`"
-            ))
+            Diagnostic::error(
+                Issue::Unsupported,
+                format!("this release reads core charts that open with `@Core {VERSION}`"),
+            )
             .at(place)
         };
         is_known.then_some(()).ok_or_else(unknown)
@@ -138,7 +140,8 @@ impl<'a> Reader<'a> {
         }
         let initial =
             states.iter().positions(|state| state.initial).exactly_one().map_err(|_| {
-                Diagnostic::error("a region needs exactly one initial state").at(head.span)
+                Diagnostic::error(Issue::Structure, "a region needs exactly one initial state")
+                    .at(head.span)
             })?;
         let (name, locals) = (self.text("@Name", extent.start), self.declare(declarations, false)?);
         let (id, mut ids) = (self.chart.open_region(parent, name), Vec::new());

@@ -1,7 +1,7 @@
 //! A clock is a variable to which during actions add `deltaT`.
 
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 
 use super::{Context, Fallible, sleep};
@@ -53,7 +53,7 @@ impl Clocks<'_> {
         if variable.is_input() && variable.ty == ty {
             Ok(own)
         } else {
-            Err(Diagnostic::error("with clocks, `deltaT` is an input of their type")
+            Err(Diagnostic::error(Issue::Type, "with clocks, `deltaT` is an input of their type")
                 .at(variable.span))
         }
     }
@@ -71,13 +71,17 @@ impl Clocks<'_> {
         if !(f64::MIN_POSITIVE..2e9).contains(&tick)
             || (self.timing.ty == Type::Int && tick.fract() != 0.0)
         {
-            return Err(Diagnostic::error(format!(
-                "these clocks cannot advance by `--tick {tick}`"
-            ))
+            return Err(Diagnostic::error(
+                Issue::Setting,
+                format!("these clocks cannot advance by `--tick {tick}`"),
+            )
             .at(self.span));
         }
         if let Some(write) = self.chart.effects().find(|effect| effect.target == delta) {
-            let clash = Diagnostic::error("the chart sets `deltaT`, so `--tick` cannot fix it");
+            let clash = Diagnostic::error(
+                Issue::Setting,
+                "the chart sets `deltaT`, so `--tick` cannot fix it",
+            );
             return Err(clash.at(write.span).help("use `--range deltaT=LO..HI`"));
         }
         let variable = &mut self.chart.variables[delta];
@@ -114,8 +118,10 @@ impl Clocks<'_> {
         self.chart.add_action(ROOT, When::ImmediateDuring, None, reset);
         if self.timing.simulates_sleep {
             if self.environment.tick.is_some() || self.environment.has_whole_ticks {
-                let clash =
-                    Diagnostic::error("under `@SimulateSleep` the chart sets `deltaT` itself");
+                let clash = Diagnostic::error(
+                    Issue::Setting,
+                    "under `@SimulateSleep` the chart sets `deltaT` itself",
+                );
                 return Err(clash.at(self.span).help("leave out `--tick` and its `--range`"));
             }
             let slept = Effect::new(delta, None, self.chart.previous(var), self.span);
@@ -159,8 +165,9 @@ impl Clocks<'_> {
 
 /// The one region whose states advance `clock`.
 fn timed_region(chart: &Chart, owner: StateId, clock: VarId) -> Fallible<RegionId> {
-    let refusal =
-        |message: &str| Diagnostic::error(message).at(chart.variables[clock].span).help(SHARED);
+    let refusal = |message: &str| {
+        Diagnostic::error(Issue::Structure, message).at(chart.variables[clock].span).help(SHARED)
+    };
     let uses = |expr: &Expr| expr.mentions().contains(&clock);
     let writes = |effects: &[Effect]| {
         effects.iter().any(|effect| effect.target == clock || effect.expressions().any(uses))

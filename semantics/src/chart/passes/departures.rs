@@ -1,7 +1,7 @@
 //! Patterns on which the code that KIELER 1.3.0 generates is known to depart from the language.
 //! A verdict is about the chart, so each draws a warning.
 
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use crate::chart::{Chart, Preemption, Purpose, ROOT, Transition, When};
 use crate::logic::StateId;
@@ -39,7 +39,7 @@ fn warnings(chart: &Chart, patterns: &[Pattern]) -> Vec<Diagnostic> {
         .flat_map(|state| patterns.iter().filter_map(move |pattern| pattern(chart, state)));
     found
         .map(|Departure { place, what, help }| {
-            Diagnostic::warning(format!("KIELER's code {what}")).at(place).help(help)
+            Diagnostic::warning(Issue::Kieler, format!("KIELER's code {what}")).at(place).help(help)
         })
         .collect()
 }

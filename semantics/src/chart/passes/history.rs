@@ -1,7 +1,7 @@
 //! History: a region remembers the state that it entered last, and starts from a connector that leads there.
 
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -155,7 +155,7 @@ fn departure(
         .any(|&state| entries(state).next().is_none());
     let message = "this resumes the state here, but KIELER's code ignores history inside a state that is not entered by history itself";
     is_ignored.then(|| {
-        Diagnostic::warning(message)
+        Diagnostic::warning(Issue::Kieler, message)
             .at(transition.span)
             .help("keep the state to resume in a variable")
     })

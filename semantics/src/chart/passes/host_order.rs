@@ -2,7 +2,7 @@
 //! concurrent reader back until the call has filled the array. Such a reader may see the elements
 //! from before the call, or those after it.
 
-use grammars::source::{Diagnostic, Source, Span};
+use grammars::source::{Diagnostic, Issue, Source, Span};
 use rustc_hash::FxHashMap;
 
 use super::Context;
@@ -81,6 +81,7 @@ fn save(write: &Effect, Saved { is_overwritten, before }: Saved) -> [Effect; 2] 
 
 fn warning(call: Span, reader: Span) -> Diagnostic {
     Diagnostic::warning(
+        Issue::Kieler,
         "KIELER's code may read the array here before the call fills it, so both orders are checked",
     )
     .at(reader)

@@ -2,7 +2,7 @@
 //! regions, so the other threads of the superstate see what they write. The core runs them after
 //! all regions. Where that makes a difference, the regions are made to leave their states themselves.
 
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 
 use super::Context;
@@ -37,9 +37,10 @@ pub(super) fn expand(Resolved { chart, .. }: &mut Resolved, context: &mut Contex
     }
     let message = "on a `go` this runs after all regions here, but in KIELER's code the other regions and the during actions may see its result";
     let help = "have them read `pre(...)`, or move the assignment to the transition";
-    context
-        .diagnostics
-        .extend(seen.iter().map(|&(_, place)| Diagnostic::warning(message).at(place).help(help)));
+    context.diagnostics.extend(
+        seen.iter()
+            .map(|&(_, place)| Diagnostic::warning(Issue::Kieler, message).at(place).help(help)),
+    );
 }
 
 fn weak_aborts(chart: &Chart, state: StateId) -> Vec<TransitionId> {

@@ -1,6 +1,6 @@
 //! `period p`: a clock raises a flag, which guards all that the state does.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 
 use super::Context;
 use crate::chart::auxiliary::restrict;
@@ -76,6 +76,7 @@ fn lost_entry(chart: &Chart, period: &Period) -> Option<Diagnostic> {
     let mut first = chart.entered_with(period.state).into_iter().filter(|_| !period.immediate);
     let action = first.find_map(|state| chart.states[state].actions(When::Entry).next())?;
     let lost = Diagnostic::warning(
+        Issue::Kieler,
         "as in KIELER, this entry action does not run at the start, since the period is not yet due",
     );
     Some(lost.at(action.span).help("write `immediate period`"))

@@ -2,7 +2,7 @@
 //! Those are refused: a verdict on them would be about a different program.
 
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -34,25 +34,37 @@ fn transitions(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
     for transition in chart.outgoing(id) {
         if transition.preemption == Preemption::Strong && weak_seen {
             found.push(
-                Diagnostic::error("an `abort` must come before every `go` and `join`")
-                    .at(transition.span),
+                Diagnostic::error(
+                    Issue::Structure,
+                    "an `abort` must come before every `go` and `join`",
+                )
+                .at(transition.span),
             );
         }
         weak_seen |= transition.preemption != Preemption::Strong;
         if transition.preemption == Preemption::Join && state.regions.is_empty() {
-            found.push(Diagnostic::error("`join` needs a state with regions").at(transition.span));
+            found.push(
+                Diagnostic::error(Issue::Structure, "`join` needs a state with regions")
+                    .at(transition.span),
+            );
         } else if transition.preemption == Preemption::Join && !chart.can_terminate(id) {
             found.push(
-                Diagnostic::warning("a region of this state has no final state to `join` on")
-                    .at(transition.span),
+                Diagnostic::warning(
+                    Issue::Suspicious,
+                    "a region of this state has no final state to `join` on",
+                )
+                .at(transition.span),
             );
         }
     }
     if state.connector && state.transitions.is_empty() {
-        found.push(Diagnostic::error("a connector needs a transition").at(state.span));
+        found.push(
+            Diagnostic::error(Issue::Structure, "a connector needs a transition").at(state.span),
+        );
     } else if state.connector && !chart.outgoing(id).any(Transition::is_unconditional) {
         found.push(
             Diagnostic::warning(
+                Issue::Suspicious,
                 "this connector has no default transition, so control can rest in it",
             )
             .at(state.span),
@@ -64,8 +76,11 @@ fn transitions(chart: &Chart, id: StateId, found: &mut Vec<Diagnostic>) {
             chart.regions[region].initial == id && !chart.regions[region].is_final
         })
     {
-        let quirk = Diagnostic::error("not supported: an `initial final` state with transitions")
-            .at(state.span);
+        let quirk = Diagnostic::error(
+            Issue::Unsupported,
+            "not supported: an `initial final` state with transitions",
+        )
+        .at(state.span);
         found.push(quirk.help("KIELER counts it as final only once re-entered; use two states"));
     }
 }

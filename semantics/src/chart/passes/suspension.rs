@@ -1,7 +1,7 @@
 //! `suspend if c`: a during action raises a flag, which holds the inside back.
 
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 
 use super::{Context, Fallible, history};
@@ -65,9 +65,10 @@ fn departure(chart: &Chart, id: StateId, immediate: bool, span: Span) -> Option<
         return None;
     };
     Some(
-        Diagnostic::warning(format!(
-            "suspension only freezes the inside here, but KIELER's code {what}"
-        ))
+        Diagnostic::warning(
+            Issue::Kieler,
+            format!("suspension only freezes the inside here, but KIELER's code {what}"),
+        )
         .at(span)
         .help(help),
     )

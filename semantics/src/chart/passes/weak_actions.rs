@@ -1,7 +1,7 @@
 //! `weak entry` and `weak exit` are plain actions that test for what would pre-empt them.
 
 use grammars::sctx::unsupported;
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 
 use super::{Context, Fallible};
 use crate::chart::auxiliary::restrict;
@@ -94,7 +94,7 @@ fn strong_abort(chart: &Chart, state: StateId, action: &Action) -> Option<Diagno
     chart.outgoing(state).find(is_strong)?;
     let message = "a strong abort skips this action here, but KIELER's code runs it, since the state has no regions";
     Some(
-        Diagnostic::warning(message)
+        Diagnostic::warning(Issue::Kieler, message)
             .at(action.span)
             .help("move it to the transitions that are no aborts"),
     )

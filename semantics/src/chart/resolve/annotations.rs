@@ -1,7 +1,7 @@
 //! The annotations that concern verification.
 
 use grammars::sctx::Tag;
-use grammars::source::{Diagnostic, Span, syntax};
+use grammars::source::{Diagnostic, Issue, Span, syntax};
 use itertools::Itertools;
 
 use super::ledger::Entry;
@@ -56,8 +56,10 @@ impl Resolver<'_> {
             return self.ledger.mark(tag, Fate::Applied);
         }
         self.ledger.mark(tag, Fate::Warned);
-        let unchecked =
-            Diagnostic::warning("in an instance, the range of an input or output is not checked");
+        let unchecked = Diagnostic::warning(
+            Issue::Ignored,
+            "in an instance, the range of an input or output is not checked",
+        );
         let help = format!("give the argument a range within {}..{}", range.lo, range.hi);
         self.diagnostics
             .push(unchecked.at(tag.name.span).related(port, "it is about this").help(help));
@@ -162,7 +164,7 @@ impl Resolver<'_> {
         let more = (claims.len() > LISTED).then(|| format!("{} more", claims.len() - LISTED));
         let names = claims.iter().take(LISTED).map(name).chain(more).join(", ");
         let (whole, Entry { tag, chart: part, .. }) = (self.chart.name(), claims[0]);
-        Diagnostic::warning(format!(
+        Diagnostic::warning(Issue::Ignored, format!(
             "what `{part}` claims or assumes does not count where it is part of `{whole}`: {names}"
         ))
         .at(tag.name.span)
@@ -172,10 +174,11 @@ impl Resolver<'_> {
     fn ignored(&self, Entry { tag, chart, .. }: &Entry) -> Diagnostic {
         const RANGE: &str = "`@AssumeRange` belongs before the declaration of an `int` variable";
         let name = tag.name.text;
-        let ignored = Diagnostic::warning(format!("`{name}` is ignored")).at(tag.name.span);
+        let ignored =
+            Diagnostic::warning(Issue::Ignored, format!("`{name}` is ignored")).at(tag.name.span);
         let known = PROPERTIES.into_iter().chain(ASSUMPTIONS).chain(TIMING);
         if tag.is("@AssumeRange") && *chart == self.chart.name() {
-            Diagnostic::error(RANGE).at(tag.name.span)
+            Diagnostic::error(Issue::Structure, RANGE).at(tag.name.span)
         } else if tag.is("@AssumeRange") {
             ignored.help(RANGE)
         } else if tag.is("@DefaultAssumeRange") {

@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{Declarator, Kind, Node};
 use grammars::sctx::unsupported;
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 
 use super::scopes::{Binding, Candidate};
 use super::{Fallible, Resolver, Site};
@@ -27,14 +27,15 @@ impl<'a> Resolver<'a> {
         for written in &declarator.sizes {
             let size = usize::try_from(self.integer(written)?).ok().filter(|&size| size > 0);
             let size = size.ok_or_else(|| {
-                Diagnostic::error("an array has at least one element").at(written.span)
+                Diagnostic::error(Issue::Structure, "an array has at least one element")
+                    .at(written.span)
             })?;
             total = total.saturating_mul(size);
             sizes.push(size);
             if total > limits::DECLARATIONS || sizes.len() > limits::HIERARCHY {
                 let limit =
                     format!("this array is past the limit of {} elements", limits::DECLARATIONS);
-                return Err(Diagnostic::error(limit).at(written.span));
+                return Err(Diagnostic::error(Issue::Limit, limit).at(written.span));
             }
         }
         let binding = self.elements(&sizes, String::new(), initial, make)?;
@@ -68,7 +69,7 @@ impl<'a> Resolver<'a> {
     /// The value of an integer that must be known here.
     pub(super) fn integer(&mut self, node: &Node) -> Fallible<i64> {
         constant_int(&self.expr(node, Type::Int)?)
-            .ok_or_else(|| Diagnostic::error("expected a constant").at(node.span))
+            .ok_or_else(|| Diagnostic::error(Issue::Type, "expected a constant").at(node.span))
     }
 
     /// The elements that `node` can pick from each of `arrays`.
@@ -81,7 +82,9 @@ impl<'a> Resolver<'a> {
         let mut picked = Vec::new();
         for Candidate { tests, binding } in arrays {
             let Binding::Array(elements) = binding else {
-                return Err(Diagnostic::error("only an array has an index").at(node.span));
+                return Err(
+                    Diagnostic::error(Issue::Type, "only an array has an index").at(node.span)
+                );
             };
             if let Some(known) = constant_int(&index)
                 && let Some(element) =
@@ -113,7 +116,8 @@ pub(super) fn vector<'n, 's>(node: &'n Node<'s>, size: usize) -> Fallible<&'n [N
     match &node.kind {
         Kind::Vector(values) if values.len() <= size => Ok(values),
         Kind::Vector(_) => {
-            Err(Diagnostic::error(format!("there is room for {size} values only")).at(node.span))
+            Err(Diagnostic::error(Issue::Type, format!("there is room for {size} values only"))
+                .at(node.span))
         }
         Kind::Number(_)
         | Kind::Float(_)
@@ -123,7 +127,7 @@ pub(super) fn vector<'n, 's>(node: &'n Node<'s>, size: usize) -> Fallible<&'n [N
         | Kind::Path(_)
         | Kind::Call(_)
         | Kind::Apply(..) => {
-            Err(Diagnostic::error("expected a vector, such as `{1, 2}`").at(node.span))
+            Err(Diagnostic::error(Issue::Type, "expected a vector, such as `{1, 2}`").at(node.span))
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use grammars::sctx;
-use grammars::source::{Diagnostic, Source};
+use grammars::source::{Diagnostic, Issue, Source};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -88,7 +88,10 @@ impl<'a> Resolver<'a> {
             });
             let explain = |problem: Diagnostic| Diagnostic {
                 help: problem.help,
-                ..Diagnostic::error(format!("in `--bind {word}={text}`: {}", problem.message))
+                ..Diagnostic::error(
+                    Issue::Binding,
+                    format!("in `--bind {word}={text}`: {}", problem.message),
+                )
             };
             bindings.insert(word.clone(), typed.map(uncast).map_err(explain));
         }
@@ -142,9 +145,10 @@ impl<'a> Resolver<'a> {
         let mut copies = self.instances.done.iter().filter(|copy| copy.chart == wanted);
         let first = copies.next()?;
         if let Some(second) = copies.next() {
-            let several = Diagnostic::error(format!(
-                "there are several instances of `{wanted}`, and the rules are about one"
-            ));
+            let several = Diagnostic::error(
+                Issue::Ambiguous,
+                format!("there are several instances of `{wanted}`, and the rules are about one"),
+            );
             let help = "give the others a chart of another name, which can just extend this one";
             let [first, second] = [first, second].map(|copy| self.chart.states[copy.state].span);
             self.diagnostics.push(several.at(second).related(first, "the first").help(help));

@@ -2,7 +2,7 @@
 //! the integer of its position.
 
 use grammars::sctx::ast::Node;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use super::{Fallible, Resolver};
 use crate::chart::interpret::constant;
@@ -24,7 +24,7 @@ impl Resolver<'_> {
         {
             let message = "a number is stored in a `bool`: here it becomes true or false, but KIELER's C keeps its lowest 8 bits";
             self.diagnostics.push(
-                Diagnostic::warning(message)
+                Diagnostic::warning(Issue::Kieler, message)
                     .at(span)
                     .help("compare it with 0, or declare an `int`"),
             );
@@ -61,11 +61,10 @@ impl Resolver<'_> {
             (_, Type::Float) => cast(Cast::ToFloat, self.convert(expr, Type::Int, span)?),
             (Type::Int, Type::Enum(id)) if let Some(member) = self.member_at(&expr, id) => member,
             _ => {
-                let mismatch = Diagnostic::error(format!(
-                    "expected {}, found {}",
-                    self.describe(wanted),
-                    self.describe(found)
-                ));
+                let mismatch = Diagnostic::error(
+                    Issue::Type,
+                    format!("expected {}, found {}", self.describe(wanted), self.describe(found)),
+                );
                 let help = (found == Type::Int)
                     .then(|| "an `int` can hold any member, and any other number".into());
                 return Err(Diagnostic { help, ..mismatch.at(span) });
@@ -135,7 +134,7 @@ pub(super) fn operator(op: BinOp, ty: Type, span: Span) -> Fallible<BinOp> {
     if ty.suits(own) {
         Ok(own)
     } else {
-        Err(Diagnostic::error(format!("`{}` takes integers", op.symbol())).at(span))
+        Err(Diagnostic::error(Issue::Type, format!("`{}` takes integers", op.symbol())).at(span))
     }
 }
 

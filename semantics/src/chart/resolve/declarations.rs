@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{self, Declaration, Declarator, Kind, Modifier, Node, Variables};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Name};
+use grammars::source::{Diagnostic, Issue, Name};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -83,6 +83,7 @@ impl<'a> Resolver<'a> {
         let is_port = matches!(home, Home::Port(_));
         if declaration.is(Modifier::Input) && !is_port && home != Home::State(ROOT) {
             self.error(
+                Issue::Structure,
                 "only the chart itself has inputs; this one would never change",
                 declarator.name.span,
             );
@@ -99,11 +100,18 @@ impl<'a> Resolver<'a> {
         let ty = match &declaration.ty {
             ast::Type::Signal(Some(ty)) => return self.valued_signal(element, (*ty).into()),
             _ if let Some(combine) = declarator.combine => {
-                return Err(Diagnostic::error("only a valued signal can `combine`").at(combine));
+                return Err(Diagnostic::error(
+                    Issue::Structure,
+                    "only a valued signal can `combine`",
+                )
+                .at(combine));
             }
             ast::Type::Signal(None) if element.initial.is_some() => {
-                return Err(Diagnostic::error("a pure signal has no initial value")
-                    .at(declarator.name.span));
+                return Err(Diagnostic::error(
+                    Issue::Structure,
+                    "a pure signal has no initial value",
+                )
+                .at(declarator.name.span));
             }
             ast::Type::Signal(None) => return self.signal(element).map(Binding::Variable),
             ast::Type::Class { is_host: true, members } => {
@@ -203,7 +211,7 @@ impl<'a> Resolver<'a> {
             let name = &self.chart.variables[early].name;
             let message =
                 format!("a static variable is initialised in reaction 0, before `{name}` exists");
-            return Err(Diagnostic::error(message).at(variable.span));
+            return Err(Diagnostic::error(Issue::Structure, message).at(variable.span));
         }
         Ok(self.chart.add_local(ROOT, Variable { purpose: Purpose::Auxiliary, ..variable }))
     }
@@ -218,10 +226,10 @@ impl<'a> Resolver<'a> {
         let initial = self.at(Site::Constant, written).transpose()?;
         let folded = initial.and_then(|value| constant(&value)).map(Binding::Constant);
         folded.ok_or_else(|| {
-            Diagnostic::error(format!(
-                "`{}` needs a constant initial value that fits 32 bits",
-                name.text
-            ))
+            Diagnostic::error(
+                Issue::Type,
+                format!("`{}` needs a constant initial value that fits 32 bits", name.text),
+            )
             .at(name.span)
         })
     }
@@ -271,12 +279,14 @@ impl<'a> Resolver<'a> {
                 members.iter().duplicates_by(|member| member_name(member.text)).next()
             {
                 self.error(
+                    Issue::Duplicate,
                     format!("the member `{}` is declared twice", repeated.text),
                     repeated.span,
                 );
             }
             if let Some(extra) = members.get(limits::DECLARATIONS + 1) {
                 self.error(
+                    Issue::Limit,
                     format!("this member is past the limit of {}", limits::DECLARATIONS),
                     extra.span,
                 );
@@ -299,7 +309,10 @@ impl<'a> Resolver<'a> {
             return Ok(Type::Enum(id));
         }
         let enums = self.chart.enums.iter().map(|known| known.name.as_str());
-        let unknown = Diagnostic::error(format!("no enum or chart is called `{}`", name.text));
+        let unknown = Diagnostic::error(
+            Issue::UnknownName,
+            format!("no enum or chart is called `{}`", name.text),
+        );
         Err(unknown.at(name.span).suggest(text, enums.chain(self.charts.known.iter().copied())))
     }
 }
@@ -311,10 +324,10 @@ fn too_early(initial: &Node, undeclared: &FxHashSet<&str>) -> Option<Diagnostic>
         && path.chart.is_none()
         && undeclared.contains(path.head.text)
     {
-        let early = Diagnostic::error(format!(
-            "`{}` is read before its declaration in this scope",
-            path.head.text
-        ));
+        let early = Diagnostic::error(
+            Issue::Structure,
+            format!("`{}` is read before its declaration in this scope", path.head.text),
+        );
         return Some(
             early
                 .at(path.head.span)

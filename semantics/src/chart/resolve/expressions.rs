@@ -2,7 +2,7 @@
 
 use grammars::sctx::ast::{Kind, Node, Op};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span, syntax};
+use grammars::source::{Diagnostic, Issue, Span, syntax};
 use itertools::Itertools;
 
 use super::conversions::{bitwise, computed, operator};
@@ -26,9 +26,10 @@ impl Resolver<'_> {
                 return self.formula(inner);
             }
             Kind::Apply(Op::Prefix(_), _) if let Some(letter) = self.ambiguous_letter(node) => {
-                let ambiguity = Diagnostic::error(format!(
-                    "`{letter}` could be the variable, or the temporal operator"
-                ));
+                let ambiguity = Diagnostic::error(
+                    Issue::Ambiguous,
+                    format!("`{letter}` could be the variable, or the temporal operator"),
+                );
                 return Err(ambiguity
                     .at(node.span)
                     .help(format!("write `({letter}) - ...` or `{letter} (-...)`")));
@@ -98,7 +99,7 @@ impl Resolver<'_> {
             // KIELER keeps literals in single precision.
             Kind::Float(digits) => match digits.text.parse::<f32>() {
                 Ok(value) if value.is_finite() => Ok(Expr::float(Float::new(value.into()))),
-                _ => Err(Diagnostic::error("this number is too large").at(node.span)),
+                _ => Err(Diagnostic::error(Issue::Limit, "this number is too large").at(node.span)),
             },
             Kind::Path(path) => self.read(path),
             Kind::Call(call) => self.call(call),
@@ -108,7 +109,8 @@ impl Resolver<'_> {
                 Err(unsupported("strings, except for host code", node.span).help("use an enum"))
             }
             Kind::Vector(_) => {
-                Err(Diagnostic::error("a vector can only be given to an array").at(node.span))
+                Err(Diagnostic::error(Issue::Type, "a vector can only be given to an array")
+                    .at(node.span))
             }
         }
     }
@@ -119,6 +121,7 @@ impl Resolver<'_> {
             && self.site != Site::Annotation
         {
             let trap = Diagnostic::warning(
+                Issue::Kieler,
                 "as in KIELER, `? :` binds tighter than the operator before it",
             )
             .at(last.span);
@@ -173,7 +176,8 @@ impl Resolver<'_> {
             }
             (Op::Xor, [left, right]) => self.logical(BinOp::Ne, left, right),
             (Op::Binary(op), [left, right]) => self.binary(op, left, right),
-            _ => Err(Diagnostic::error("a temporal operator cannot stand here").at(span)),
+            _ => Err(Diagnostic::error(Issue::Structure, "a temporal operator cannot stand here")
+                .at(span)),
         }
     }
 
@@ -199,7 +203,7 @@ impl Resolver<'_> {
             (BinOp::Eq | BinOp::Ne, [left, right]) if left.ty() == Type::Bool => {
                 Ok(Expr::binary(op, left, right))
             }
-            _ => Err(Diagnostic::error("comparisons cannot be chained")
+            _ => Err(Diagnostic::error(Issue::Syntax, "comparisons cannot be chained")
                 .at(left.span.to(right.span))
                 .help("write each by itself, as in `0 <= x && x <= 5`")),
         }
@@ -267,7 +271,7 @@ impl Resolver<'_> {
             None
         };
         now.and_then(|now| self.earlier(&now)).ok_or_else(|| {
-            Diagnostic::error("`pre` takes a variable or another `pre`").at(inner.span)
+            Diagnostic::error(Issue::Type, "`pre` takes a variable or another `pre`").at(inner.span)
         })
     }
 

@@ -3,7 +3,7 @@
 
 use grammars::sctx::ast::{Argument, Call, Kind, Node, Path};
 use grammars::sctx::unescape;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use super::block::{Block, Inlined};
 use super::scopes::{Binding, Candidate};
@@ -14,7 +14,7 @@ use crate::logic::{Expr, ExprKind, Type, VarId};
 pub(super) const HOST_WRITE: &str = "writing to a variable of host code";
 
 pub(super) fn not_exported(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("{what} cannot be exported as code"))
+    Diagnostic::error(Issue::Unsupported, format!("{what} cannot be exported as code"))
         .at(span)
         .help("declare a function with `extern`, and call it with plain values")
 }

@@ -4,7 +4,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{Argument, Call, Declaration, Kind, Node};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Name, Span};
+use grammars::source::{Diagnostic, Issue, Name, Span};
 use itertools::Itertools;
 
 use super::block::{Block, Inlined};
@@ -117,7 +117,10 @@ impl<'a> Resolver<'a> {
         if let Some(value) = self.environment.host_values.get(text) {
             self.chart.setting.fixed.insert(text.into(), value.clone());
             return literal(value).ok_or_else(|| {
-                Diagnostic::error(format!("`--host` gives `{text}` the value `{value}`, which is no number, `true` or `false`")).at(code.span)
+                                let message = format!(
+                    "`--host` gives `{text}` the value `{value}`, which is no number, `true` or `false`"
+                );
+                Diagnostic::error(Issue::Setting, message).at(code.span)
             });
         } else if !is_name(text) {
             return Err(pasted(code.span));
@@ -140,7 +143,7 @@ impl<'a> Resolver<'a> {
             return Err(pasted(code.span));
         }
         let left_out = || {
-            Diagnostic::warning("exported code leaves this out")
+            Diagnostic::warning(Issue::Ignored, "exported code leaves this out")
                 .at(code.span)
                 .help("`print(...)` becomes a hook")
         };

@@ -2,7 +2,7 @@
 //! so it can be true without being 1. Such a *raw* boolean is tested like any other, but its
 //! number, and what `==`, `!=`, `&` and `^` make of two that are true, can be anything.
 
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use super::host_values::Unknown;
 use super::{Fallible, Resolver, Site};
@@ -55,7 +55,7 @@ impl Resolver<'_> {
     fn unknown(&mut self, unknown: Unknown, span: Span) -> Fallible<Expr> {
         let message = "as in KIELER, a `bool` keeps the number that host code gave it, so here true need not be 1";
         let help = "store `f() != 0`, or use only `!`, `&&` and `||` on it";
-        self.diagnostics.push(Diagnostic::warning(message).at(span).help(help));
+        self.diagnostics.push(Diagnostic::warning(Issue::Kieler, message).at(span).help(help));
         let ty = if matches!(unknown, Unknown::Number(_)) { Type::Int } else { Type::Bool };
         let answer = match self.hosts.raw.answers.get(&unknown) {
             Some(&known) => known,

@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{self, Body, Region, Use};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Name};
+use grammars::source::{Diagnostic, Issue, Name};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -86,10 +86,13 @@ impl<'a> Resolver<'a> {
             };
             if let Some(late) = variable.initial.iter().flat_map(Expr::reads).find(is_late) {
                 let late = &self.chart.variables[late];
-                let early = Diagnostic::warning(format!(
-                    "as in KIELER, this reads `{}` before the further base has initialised it",
-                    late.name
-                ));
+                let early = Diagnostic::warning(
+                    Issue::Kieler,
+                    format!(
+                        "as in KIELER, this reads `{}` before the further base has initialised it",
+                        late.name
+                    ),
+                );
                 let help = "make that a constant, or assign this in an entry action";
                 self.diagnostics
                     .push(early.at(variable.span).related(late.span, "it is here").help(help));
@@ -116,6 +119,7 @@ impl<'a> Resolver<'a> {
             let is_it = |known: &&ast::State| std::ptr::eq(*known, chart);
             if heirs.iter().any(is_it) || heirs.len() > limits::HIERARCHY {
                 self.error(
+                    Issue::Structure,
                     format!("`{}` extends itself, or too many other charts", base.chart.text),
                     base.chart.span,
                 );
@@ -164,11 +168,13 @@ impl<'a> Resolver<'a> {
                 match (namesake, region.head.overrides) {
                     (Some(chain), true) => chains[chain].push((region, layer.scope)),
                     (None, false) => chains.push(vec![(region, layer.scope)]),
-                    (None, true) => {
-                        self.error("no base has a region of this name", region.head.span)
-                    }
+                    (None, true) => self.error(
+                        Issue::UnknownName,
+                        "no base has a region of this name",
+                        region.head.span,
+                    ),
                     (Some(chain), false) => self.diagnostics.push(
-                        Diagnostic::error("a base has a region of this name")
+                        Diagnostic::error(Issue::Duplicate, "a base has a region of this name")
                             .at(region.head.span)
                             .related(chains[chain][0].0.head.span, "it is here")
                             .help("write `override region` to replace it"),
@@ -192,8 +198,11 @@ impl<'a> Resolver<'a> {
         };
         let Some(position) = self.replaced.iter().rposition(|known| is_called(known.0, name))
         else {
-            return self
-                .error(format!("this is in no region that overrides `{}`", name.text), name.span);
+            return self.error(
+                Issue::Structure,
+                format!("this is in no region that overrides `{}`", name.text),
+                name.span,
+            );
         };
         let (region, scope) = self.replaced.remove(position);
         self.within(scope, |this| this.copies(parent, region));
@@ -203,6 +212,7 @@ impl<'a> Resolver<'a> {
 
 fn unused_initial_value(initial: &ast::Node, base: &Use) -> Diagnostic {
     let unused = Diagnostic::warning(
+        Issue::Kieler,
         "as in KIELER, a state that extends this chart does not assign the output's initial value",
     );
     unused

@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{self, Content, Copies, Kind, Loop, Modifier};
 use grammars::sctx::unsupported;
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 
 use super::block::Block;
 use super::scopes::Binding;
@@ -23,8 +23,11 @@ impl<'a> Resolver<'a> {
             self.statements(&written.body, block)?;
             written.step.iter().try_for_each(|step| self.statement(step, block))?;
         }
-        Err(Diagnostic::error(format!("this loop is past the limit of {} turns", limits::TURNS))
-            .at(written.span))
+        Err(Diagnostic::error(
+            Issue::Limit,
+            format!("this loop is past the limit of {} turns", limits::TURNS),
+        )
+        .at(written.span))
     }
 
     fn goes_on(&mut self, written: &Loop) -> Fallible<bool> {
@@ -73,13 +76,15 @@ impl<'a> Resolver<'a> {
                 0..=elements.len() as i64 - 1
             }
             (None, _) => {
-                return Err(
-                    Diagnostic::error("expected an array, or `FIRST to LAST`").at(first.span)
-                );
+                return Err(Diagnostic::error(
+                    Issue::Type,
+                    "expected an array, or `FIRST to LAST`",
+                )
+                .at(first.span));
             }
         };
         if values.is_empty() {
-            Err(Diagnostic::error("this range is empty").at(first.span))
+            Err(Diagnostic::error(Issue::Structure, "this range is empty").at(first.span))
         } else {
             Ok(values)
         }
@@ -92,5 +97,9 @@ fn shared_variable(region: &ast::Region) -> Option<Diagnostic> {
     let name = all.find(|variables| !variables.is(Modifier::Const))?.names.first()?.name;
     let message =
         format!("each copy has its own `{}` here, but in KIELER's code they share one", name.text);
-    Some(Diagnostic::warning(message).at(name.span).help("declare it in a state of the region"))
+    Some(
+        Diagnostic::warning(Issue::Kieler, message)
+            .at(name.span)
+            .help("declare it in a state of the region"),
+    )
 }

@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{Argument, Call, Declaration, Kind, Method, Modifier, Node};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use rustc_hash::FxHashMap;
 
 use super::block::{Block, Exit, Inlined};
@@ -30,9 +30,11 @@ impl<'a> Resolver<'a> {
                         self.scopes.declare(scope, method.name, Binding::Method(method, home));
                     match (overrides, is_known) {
                         (true, true) => {}
-                        (true, false) => {
-                            self.error("no base has a method of this name", method.name.span)
-                        }
+                        (true, false) => self.error(
+                            Issue::UnknownName,
+                            "no base has a method of this name",
+                            method.name.span,
+                        ),
                         (false, _) => self.diagnostics.extend(declared.err()),
                     }
                 }
@@ -150,7 +152,7 @@ impl<'a> Resolver<'a> {
         match self.only_candidate(&call.callee)? {
             Binding::HostFunction(result) => self.host_call(call, result),
             Binding::Method(method, _) if method.body.is_none() => {
-                Err(Diagnostic::error("this method has no body")
+                Err(Diagnostic::error(Issue::Structure, "this method has no body")
                     .at(call.span)
                     .related(method.name.span, "it is declared here"))
             }
@@ -161,10 +163,11 @@ impl<'a> Resolver<'a> {
             | Binding::Array(_)
             | Binding::Valued(_)
             | Binding::Object(_)
-            | Binding::HostValue(_) => {
-                Err(Diagnostic::error("only a method or a host function can be called")
-                    .at(call.callee.span))
-            }
+            | Binding::HostValue(_) => Err(Diagnostic::error(
+                Issue::Type,
+                "only a method or a host function can be called",
+            )
+            .at(call.callee.span)),
         }
     }
 
@@ -183,7 +186,8 @@ impl<'a> Resolver<'a> {
             .help("write a loop"));
         } else if call.arguments.len() != method.parameters.len() {
             let count = grammars::source::counted(method.parameters.len(), "argument");
-            return Err(Diagnostic::error(format!("`{}` takes {count}", name.text)).at(call.span));
+            return Err(Diagnostic::error(Issue::Type, format!("`{}` takes {count}", name.text))
+                .at(call.span));
         }
         let ty =
             method.result.as_ref().map(|written| self.plain_type(written)).transpose()?.flatten();
@@ -234,7 +238,7 @@ impl<'a> Resolver<'a> {
                     self.only_candidate(path)?
                 }
                 _ if !parameter.sizes.is_empty() => {
-                    return Err(Diagnostic::error("expected an array").at(node.span));
+                    return Err(Diagnostic::error(Issue::Type, "expected an array").at(node.span));
                 }
                 (None, Kind::Path(path)) if self.has_parts(node)? => self.only_candidate(path)?,
                 (None, _) => self.discard(node, block).map(|()| Binding::HostValue(None))?,
@@ -265,7 +269,9 @@ impl<'a> Resolver<'a> {
                     parameter.name.text
                 );
                 self.diagnostics.push(
-                    Diagnostic::warning(message).at(again.span).help("copy it to a local variable"),
+                    Diagnostic::warning(Issue::Kieler, message)
+                        .at(again.span)
+                        .help("copy it to a local variable"),
                 );
             }
         }
@@ -273,7 +279,7 @@ impl<'a> Resolver<'a> {
 }
 
 fn no_value(call: &Call) -> Diagnostic {
-    Diagnostic::error("this call gives no value").at(call.span)
+    Diagnostic::error(Issue::Type, "this call gives no value").at(call.span)
 }
 
 pub(super) fn substitute(expr: &Expr, values: &FxHashMap<VarId, Expr>) -> Expr {

@@ -2,7 +2,7 @@
 //! departures of control, each draws a warning.
 
 use grammars::sctx::ast::{Kind, Node, Op, Path, Step};
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use super::conversions::is_zero_or_one;
 use super::scopes::Binding;
@@ -16,7 +16,7 @@ const NARROW: Interval = Interval { lo: -255, hi: 255 };
 impl Resolver<'_> {
     fn depart(&mut self, what: &str, place: Span, help: &str) {
         if !matches!(self.site, Site::Annotation | Site::Constant) {
-            let departure = Diagnostic::warning(format!("KIELER's code {what}"));
+            let departure = Diagnostic::warning(Issue::Kieler, format!("KIELER's code {what}"));
             self.diagnostics.push(departure.at(place).help(help));
         }
     }

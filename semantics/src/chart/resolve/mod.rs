@@ -41,7 +41,7 @@ mod wording;
 
 use grammars::limits;
 use grammars::sctx::{Unit, Written, ast};
-use grammars::source::{Diagnostic, Diagnostics, Name, Source, Span};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name, Source, Span};
 use rustc_hash::FxHashMap;
 
 use self::block::Code;
@@ -246,8 +246,11 @@ impl<'a> Resolver<'a> {
             }
             Some(Err(problems)) => self.diagnostics.extend(problems.iter().cloned()),
             None => {
-                let unknown =
-                    Diagnostic::error(format!("no chart is called `{}`", name.text)).at(name.span);
+                let unknown = Diagnostic::error(
+                    Issue::UnknownName,
+                    format!("no chart is called `{}`", name.text),
+                )
+                .at(name.span);
                 let nearest =
                     grammars::source::syntax::nearest(name.text, self.charts.known.iter().copied());
                 self.diagnostics.push(unknown.help(nearest.map_or(
@@ -264,16 +267,16 @@ impl<'a> Resolver<'a> {
         let left = self.allowance.checked_sub(cost);
         self.allowance = left.unwrap_or(0);
         left.map(drop).ok_or_else(|| {
-            Diagnostic::error(format!(
-                "the expanded chart is past the limit of {} operations",
-                limits::EXPANSION
-            ))
+            Diagnostic::error(
+                Issue::Limit,
+                format!("the expanded chart is past the limit of {} operations", limits::EXPANSION),
+            )
             .at(self.chart.states[ROOT].span.min(span))
         })
     }
 
-    fn error(&mut self, message: impl Into<String>, span: Span) {
-        self.diagnostics.push(Diagnostic::error(message).at(span));
+    fn error(&mut self, code: Issue, message: impl Into<String>, span: Span) {
+        self.diagnostics.push(Diagnostic::error(code, message).at(span));
     }
 
     fn refuse(&mut self, what: &str, span: Span) {

@@ -1,7 +1,7 @@
 //! The names in an annotation are those of the whole chart, wherever it stands. That must not surprise its author.
 
 use grammars::sctx::{Lexeme, Tag, lex};
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use itertools::Itertools;
 
 use super::Resolver;
@@ -39,9 +39,9 @@ impl Resolver<'_> {
         let around = self.scopes.at(tag.name.span.start).and_then(|(_, scope)| rival(scope));
         let message = format!("`{name}` could be the chart's, or the one that is declared here");
         let unclear = if extent.start == tag.subject && around.is_none() {
-            Diagnostic::warning(format!("{message}; the chart's is taken"))
+            Diagnostic::warning(Issue::Ambiguous, format!("{message}; the chart's is taken"))
         } else {
-            Diagnostic::error(message)
+            Diagnostic::error(Issue::Ambiguous, message)
         };
         Some(
             unclear
@@ -71,9 +71,10 @@ impl Resolver<'_> {
         );
 
         (is_value && !is_output && self.authored_state(name).is_some()).then(|| {
-            let ambiguity = Diagnostic::warning(format!(
-                "this is read as the chart's `{name}`, but a state has the name too"
-            ));
+            let ambiguity = Diagnostic::warning(
+                Issue::Ambiguous,
+                format!("this is read as the chart's `{name}`, but a state has the name too"),
+            );
             ambiguity.at(span).help("rename one of them")
         })
     }

@@ -1,7 +1,7 @@
 //! What `a.b[i]` stands for.
 
 use grammars::sctx::ast::{Path, Step};
-use grammars::source::{Diagnostic, Name, Span};
+use grammars::source::{Diagnostic, Issue, Name, Span};
 use itertools::Itertools;
 
 use super::scopes::{Binding, Candidate, member_name};
@@ -53,8 +53,11 @@ impl<'a> Resolver<'a> {
     pub(super) fn only_candidate(&mut self, path: &Path) -> Fallible<Binding<'a>> {
         match self.candidates(path)?.pop() {
             Some(Candidate { tests, binding }) if tests.is_empty() => Ok(binding),
-            _ => Err(Diagnostic::error("here an index must be a constant inside the array")
-                .at(path.span)),
+            _ => Err(Diagnostic::error(
+                Issue::Type,
+                "here an index must be a constant inside the array",
+            )
+            .at(path.span)),
         }
     }
 
@@ -66,10 +69,10 @@ impl<'a> Resolver<'a> {
                 let index =
                     enumeration.members.iter().position(|known| *known == wanted).ok_or_else(
                         || {
-                            let unknown = Diagnostic::error(format!(
-                                "`{}` has no member `{wanted}`",
-                                enumeration.name
-                            ));
+                            let unknown = Diagnostic::error(
+                                Issue::UnknownName,
+                                format!("`{}` has no member `{wanted}`", enumeration.name),
+                            );
                             unknown
                                 .at(name.span)
                                 .suggest(&wanted, enumeration.members.iter().map(String::as_str))
@@ -87,7 +90,8 @@ impl<'a> Resolver<'a> {
             | Binding::Method(..)
             | Binding::HostFunction(_)
             | Binding::HostValue(_) => {
-                Err(Diagnostic::error("what stands before this `.` has no members").at(name.span))
+                Err(Diagnostic::error(Issue::Type, "what stands before this `.` has no members")
+                    .at(name.span))
             }
         }
     }
@@ -129,11 +133,12 @@ impl<'a> Resolver<'a> {
                 Expr::ite(Expr::all(tests), value, otherwise)
             });
         }
-        picked.ok_or_else(|| Diagnostic::error("this has no value").at(path.span))
+        picked.ok_or_else(|| Diagnostic::error(Issue::Type, "this has no value").at(path.span))
     }
 
     pub(super) fn value(&mut self, binding: &Binding, span: Span) -> Fallible<Expr> {
-        let expected = |what: &str| Err(Diagnostic::error(format!("expected {what}")).at(span));
+        let expected =
+            |what: &str| Err(Diagnostic::error(Issue::Type, format!("expected {what}")).at(span));
         match binding {
             Binding::Variable(var) => {
                 Ok(self.code.known(*var).unwrap_or_else(|| self.read_variable(*var)))
@@ -164,6 +169,7 @@ impl<'a> Resolver<'a> {
         if let Some(var) = self.chart.global(&wanted) {
             if states.count() > 0 {
                 let ambiguity = Diagnostic::warning(
+                    Issue::Ambiguous,
                     "this is read as the variable of a region, but a state has the name too",
                 );
                 self.diagnostics.push(ambiguity.at(path.span).help("rename one of them"));
@@ -172,7 +178,7 @@ impl<'a> Resolver<'a> {
         }
         match states.at_most_one() {
             Ok(state) => Ok(state.map(Expr::active)),
-            Err(_) => Err(Diagnostic::error("several states have this name")
+            Err(_) => Err(Diagnostic::error(Issue::Ambiguous, "several states have this name")
                 .at(path.span)
                 .help("write `Superstate.State`")),
         }

@@ -1,7 +1,7 @@
 //! The ranges that annotations give to integers.
 
 use grammars::sctx::Tag;
-use grammars::source::{Diagnostic, Diagnostics};
+use grammars::source::{Diagnostic, Diagnostics, Issue};
 use rustc_hash::FxHashMap;
 
 use super::ledger::Ledger;
@@ -31,8 +31,11 @@ impl<'a> Ranges<'a> {
             };
             if repeated {
                 diagnostics.push(
-                    Diagnostic::error("this is the second range for the same thing")
-                        .at(tag.name.span),
+                    Diagnostic::error(
+                        Issue::Duplicate,
+                        "this is the second range for the same thing",
+                    )
+                    .at(tag.name.span),
                 );
             }
         }

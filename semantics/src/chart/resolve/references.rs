@@ -3,7 +3,7 @@
 
 use grammars::sctx::ast::{self, Kind, Modifier, Node, Use, Variables};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Name};
+use grammars::source::{Diagnostic, Issue, Name};
 
 use super::block::Block;
 use super::element::{Element, Home};
@@ -32,7 +32,11 @@ impl<'a> Resolver<'a> {
     ) {
         let span = self.chart.states[state].span;
         if self.instances.open.contains(&chart.name.text) {
-            return self.error(format!("`{}` would contain itself", chart.name.text), span);
+            return self.error(
+                Issue::Structure,
+                format!("`{}` would contain itself", chart.name.text),
+                span,
+            );
         }
         self.instances.open.push(chart.name.text);
         let (apart, replaced) = (self.scopes.apart(), std::mem::take(&mut self.replaced));
@@ -108,14 +112,16 @@ impl<'a> Resolver<'a> {
         for argument in &written.arguments {
             if let Some(inner) = argument.inner {
                 position = names.iter().position(|&name| name == inner.text).ok_or_else(|| {
-                    let unknown = Diagnostic::error(format!(
-                        "`{}` has no input or output `{}`",
-                        chart.name.text, inner.text
-                    ));
+                    let unknown = Diagnostic::error(
+                        Issue::UnknownName,
+                        format!("`{}` has no input or output `{}`", chart.name.text, inner.text),
+                    );
                     unknown.at(inner.span).suggest(inner.text, names.iter().copied())
                 })?;
             }
-            let error = |message: String| Diagnostic::error(message).at(argument.outer.span);
+            let error = |message: String| {
+                Diagnostic::error(Issue::Structure, message).at(argument.outer.span)
+            };
             let &name = names.get(position).ok_or_else(|| {
                 error(format!("`{}` has no further input or output", chart.name.text))
             })?;
@@ -127,10 +133,10 @@ impl<'a> Resolver<'a> {
         for name in names {
             if !ports.contains_key(name) {
                 let namesake = self.scopes.get(name).cloned().ok_or_else(|| {
-                    let open = Diagnostic::error(format!(
-                        "nothing is given for `{name}` of `{}`",
-                        chart.name.text
-                    ));
+                    let open = Diagnostic::error(
+                        Issue::Structure,
+                        format!("nothing is given for `{name}` of `{}`", chart.name.text),
+                    );
                     open.at(written.chart.span)
                         .help(format!("add the argument `x to {name}`, or declare a `{name}` here"))
                 })?;

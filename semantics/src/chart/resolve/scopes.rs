@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use grammars::limits;
 use grammars::sctx::ast;
-use grammars::source::{Diagnostic, Name, Span};
+use grammars::source::{Diagnostic, Issue, Name, Span};
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -81,10 +81,11 @@ impl<'a> Scopes<'a> {
     ) -> Result<(), Diagnostic> {
         self.all[scope].places.insert(name.text, name.span);
         match self.all[scope].names.insert(name.text, binding) {
-            Some(_) => {
-                Err(Diagnostic::error(format!("`{}` is declared twice in this scope", name.text))
-                    .at(name.span))
-            }
+            Some(_) => Err(Diagnostic::error(
+                Issue::Duplicate,
+                format!("`{}` is declared twice in this scope", name.text),
+            )
+            .at(name.span)),
             None => Ok(()),
         }
     }
@@ -157,7 +158,7 @@ impl<'a> Scopes<'a> {
 fn unknown<'k>(name: Name, known: impl Iterator<Item = &'k str>) -> Diagnostic {
     let mut known: Vec<&str> = known.take(limits::DECLARATIONS).collect();
     known.sort_unstable();
-    Diagnostic::error(format!("unknown name `{}`", name.text))
+    Diagnostic::error(Issue::UnknownName, format!("unknown name `{}`", name.text))
         .at(name.span)
         .suggest(name.text, known)
 }

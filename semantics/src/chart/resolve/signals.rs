@@ -1,7 +1,7 @@
 //! Signals. One with a value is a pure signal `s`, and a variable `s_val`.
 
 use grammars::sctx::ast::{Argument, Call, Kind, Node};
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 
 use super::block::Block;
 use super::element::Element;
@@ -64,7 +64,7 @@ impl<'a> Resolver<'a> {
             ("max", Type::Int) => (BinOp::Max, -i32::MAX),
             _ => {
                 let help = "booleans combine with `&` or `|`, numbers with `+` or `*`, and integers with `min` or `max` too";
-                return Err(Diagnostic::error("this does not combine such values")
+                return Err(Diagnostic::error(Issue::Type, "this does not combine such values")
                     .at(span)
                     .help(help));
             }
@@ -78,7 +78,9 @@ impl<'a> Resolver<'a> {
     /// `s(value)`.
     pub(super) fn emit_value(&mut self, call: &Call, block: &mut Block) -> Fallible<()> {
         let [Argument::Value(node)] = &call.arguments[..] else {
-            return Err(Diagnostic::error("a signal is emitted with one value").at(call.span));
+            return Err(
+                Diagnostic::error(Issue::Type, "a signal is emitted with one value").at(call.span)
+            );
         };
         let (targets, value) = (self.targets(&call.callee, block)?, self.whole_value(node, block)?);
         targets
@@ -110,15 +112,17 @@ impl<'a> Resolver<'a> {
                 signal.presence
             }
             (_, None) => {
-                return Err(Diagnostic::error(format!(
-                    "`{name}` is not a signal, so it needs a value"
-                ))
+                return Err(Diagnostic::error(
+                    Issue::Type,
+                    format!("`{name}` is not a signal, so it needs a value"),
+                )
                 .at(span));
             }
             (_, Some(_)) => {
-                return Err(Diagnostic::error(format!(
-                    "`{name}` is no method and no valued signal"
-                ))
+                return Err(Diagnostic::error(
+                    Issue::Type,
+                    format!("`{name}` is no method and no valued signal"),
+                )
                 .at(span));
             }
         };
@@ -127,7 +131,7 @@ impl<'a> Resolver<'a> {
 
     /// `val(node)`. The `settled` value is the one that a reaction ends with.
     pub(super) fn signal_value(&mut self, node: &Node, settled: bool) -> Fallible<Expr> {
-        let wrong = || Diagnostic::error("`val` takes a valued signal").at(node.span);
+        let wrong = || Diagnostic::error(Issue::Type, "`val` takes a valued signal").at(node.span);
         let Kind::Path(path) = &node.kind else { return Err(wrong()) };
         self.pick(path, |this, binding| {
             let &Binding::Valued(ValuedSignal { presence, value, combination }) = binding else {

@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{self, Assignment, Change, Kind, Node, Statement};
 use grammars::sctx::unsupported;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use rustc_hash::FxHashSet;
 
 use super::arrays::{is_ignored, vector};
@@ -172,7 +172,7 @@ impl<'a> Resolver<'a> {
 
     fn leave(&mut self, value: Option<&Node>, span: Span, block: &mut Block) -> Fallible<()> {
         let Some(Exit { result, has_returned, .. }) = block.exit else {
-            return Err(Diagnostic::error("only a method can `return`").at(span));
+            return Err(Diagnostic::error(Issue::Structure, "only a method can `return`").at(span));
         };
         match (result, value) {
             (Some(result), Some(node)) => {
@@ -181,7 +181,7 @@ impl<'a> Resolver<'a> {
                 block.push(Effect::new(result, None, value, span));
             }
             (Some(_), None) => {
-                return Err(Diagnostic::error("this method returns a value").at(span));
+                return Err(Diagnostic::error(Issue::Type, "this method returns a value").at(span));
             }
             (None, Some(node)) => self.discard(node, block)?,
             (None, None) => {}
@@ -312,7 +312,7 @@ impl<'a> Resolver<'a> {
             .split(|c: char| !c.is_alphanumeric() && !"_.".contains(c))
             .next()
             .unwrap_or_default();
-        let refuse = |message: String| Err(Diagnostic::error(message).at(span));
+        let refuse = |message: String| Err(Diagnostic::error(Issue::Type, message).at(span));
         self.spend(targets.len().saturating_mul(value.size()), span)?;
         for Candidate { tests, binding } in targets {
             let target = match binding {
@@ -369,10 +369,10 @@ impl<'a> Resolver<'a> {
             (Some(op @ (BinOp::Both | BinOp::Either | BinOp::Ne)), ..) => {
                 self.update(target, Some(conversions::bitwise(op)), value, span)
             }
-            (Some(_), Type::Enum(_), _) => Err(Diagnostic::error(format!(
-                "`{}` is not an integer",
-                self.chart.variables[target].name
-            ))
+            (Some(_), Type::Enum(_), _) => Err(Diagnostic::error(
+                Issue::Type,
+                format!("`{}` is not an integer", self.chart.variables[target].name),
+            )
             .at(span)),
             // KIELER casts the operand, if it knows it for a float.
             (Some(op), Type::Int, Type::Float) if !self.is_from_host(&value) => {
@@ -396,7 +396,7 @@ fn cut_operand(op: BinOp, operand: &Expr, span: Span) -> Option<Diagnostic> {
     let message = "as in KIELER, the fraction of the operand is cut off before an `int` is updated";
     let help = format!("to compute in floats, write `n = n {symbol} x`");
     (!is_whole && !matches!(op, BinOp::Min | BinOp::Max))
-        .then(|| Diagnostic::warning(message).at(span).help(help))
+        .then(|| Diagnostic::warning(Issue::Kieler, message).at(span).help(help))
 }
 
 fn reads_new_element(assignments: &[Effect], span: Span) -> Option<Diagnostic> {
@@ -410,5 +410,9 @@ fn reads_new_element(assignments: &[Effect], span: Span) -> Option<Diagnostic> {
         })?;
     let message =
         "as in KIELER, the elements are assigned one after the other, so this reads a new value";
-    Some(Diagnostic::warning(message).at(span).help("keep the old value in a variable"))
+    Some(
+        Diagnostic::warning(Issue::Kieler, message)
+            .at(span)
+            .help("keep the old value in a variable"),
+    )
 }

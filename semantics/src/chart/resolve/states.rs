@@ -3,7 +3,7 @@
 use grammars::limits;
 use grammars::sctx::ast::{self, ActionKind, Content};
 use grammars::sctx::unescape;
-use grammars::source::{Diagnostic, Name, Span, syntax};
+use grammars::source::{Diagnostic, Issue, Name, Span, syntax};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -93,14 +93,16 @@ impl<'a> Resolver<'a> {
                 } else {
                     "suspension"
                 };
-                let ignored =
-                    Diagnostic::warning(format!("as in KIELER, the count of a {what} is ignored"));
+                let ignored = Diagnostic::warning(
+                    Issue::Kieler,
+                    format!("as in KIELER, the count of a {what} is ignored"),
+                );
                 self.diagnostics.push(ignored.at(count.span));
             }
             return self.at(Site::During(state), |this| this.add_action(state, written));
         };
         if let Some(count) = written.trigger.as_ref().and_then(|trigger| trigger.count) {
-            self.error("an entry or exit action has no count delay", count.span);
+            self.error(Issue::Structure, "an entry or exit action has no count delay", count.span);
         }
         self.add_action(state, written);
     }
@@ -140,11 +142,16 @@ impl<'a> Resolver<'a> {
     pub(super) fn has_room(&mut self, parent: StateId, states: usize, span: Span) -> bool {
         if self.chart.lineage(parent).count() > limits::HIERARCHY {
             self.error(
+                Issue::Limit,
                 format!("states are nested past the limit of {} levels", limits::HIERARCHY),
                 span,
             );
         } else if self.chart.states.len() - 1 + states > limits::STATES {
-            self.error(format!("the chart is past the limit of {} states", limits::STATES), span);
+            self.error(
+                Issue::Limit,
+                format!("the chart is past the limit of {} states", limits::STATES),
+                span,
+            );
         } else {
             return true;
         }
@@ -194,7 +201,7 @@ impl<'a> Resolver<'a> {
         written: &'a [ast::State<'a>],
     ) {
         let Ok(initial) = written.iter().positions(|state| state.initial).exactly_one() else {
-            return self.error("a region needs exactly one initial state", span);
+            return self.error(Issue::Structure, "a region needs exactly one initial state", span);
         };
         let id = self.chart.regions.next_idx();
         let (mut by_name, mut states) = (FxHashMap::default(), Vec::new());
@@ -202,6 +209,7 @@ impl<'a> Resolver<'a> {
             let added = self.chart.states.push(State { parent: Some(id), ..header(state) });
             if by_name.insert(state.name.text, added).is_some() {
                 self.error(
+                    Issue::Duplicate,
                     format!("the state `{}` is declared twice in this region", state.name.text),
                     state.name.span,
                 );
@@ -257,8 +265,10 @@ impl<'a> Resolver<'a> {
             written.trigger.as_ref().and_then(|trigger| trigger.count).map_or(Ok(1), count_delay);
         let name = written.target;
         let target = siblings.get(name.text).copied().ok_or_else(|| {
-            let unknown =
-                Diagnostic::error(format!("no state of this region is called `{}`", name.text));
+            let unknown = Diagnostic::error(
+                Issue::UnknownName,
+                format!("no state of this region is called `{}`", name.text),
+            );
             unknown.at(name.span).suggest(name.text, siblings.keys().copied().sorted())
         });
         let (Some(count), Some(target)) =
@@ -284,5 +294,7 @@ impl<'a> Resolver<'a> {
 fn count_delay(digits: Name) -> Fallible<u32> {
     let count =
         u32::try_from(syntax::integer(digits.text, digits.span)?).ok().filter(|&count| count > 0);
-    count.ok_or_else(|| Diagnostic::error("a count delay is at least 1").at(digits.span))
+    count.ok_or_else(|| {
+        Diagnostic::error(Issue::Structure, "a count delay is at least 1").at(digits.span)
+    })
 }

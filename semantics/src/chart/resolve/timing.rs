@@ -1,7 +1,7 @@
 //! The annotations about time.
 
 use grammars::sctx::{Lexeme, Tag};
-use grammars::source::{Diagnostic, Diagnostics};
+use grammars::source::{Diagnostic, Diagnostics, Issue};
 
 use super::ledger::Ledger;
 use crate::chart::Fate;
@@ -21,7 +21,9 @@ pub(super) fn read(ledger: &mut Ledger, diagnostics: &mut Diagnostics) -> Timing
     let never_sleeps = ledger.apply_all("@NoSleep");
     let mut longest = None;
     for tag in ledger.called("@DefaultSleep") {
-        let malformed = || Diagnostic::error("expected `@DefaultSleep number`").at(tag.name.span);
+        let malformed = || {
+            Diagnostic::error(Issue::Syntax, "expected `@DefaultSleep number`").at(tag.name.span)
+        };
         let time = diagnostics.keep(number(tag).ok_or_else(malformed));
         longest = longest.or(time);
         if time == longest && !never_sleeps {

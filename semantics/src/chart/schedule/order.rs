@@ -4,7 +4,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use grammars::limits;
-use grammars::source::{Diagnostic, Span};
+use grammars::source::{Diagnostic, Issue, Span};
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -139,7 +139,7 @@ fn add_dependencies(
                         "too many concurrent accesses to `{}` to schedule",
                         chart.variables[var].name
                     );
-                    Diagnostic::error(message).at(chart.variables[var].span)
+                    Diagnostic::error(Issue::Limit, message).at(chart.variables[var].span)
                 })?;
             for (a, b) in ours.iter().filter(|_| concurrent).cartesian_product(theirs) {
                 let (first, second) =
@@ -236,7 +236,8 @@ fn precedence(a: &Access, b: &Access) -> Option<Ordering> {
 
 fn write_conflict(chart: &Chart, var: VarId, a: &Access, b: &Access) -> Diagnostic {
     let name = &chart.variables[var].name;
-    Diagnostic::error(format!("the chart cannot be scheduled: concurrent writes to `{name}` clash"))
+    let message = format!("the chart cannot be scheduled: concurrent writes to `{name}` clash");
+    Diagnostic::error(Issue::Schedule, message)
         .at(a.span)
         .related(b.span, format!("`{name}` is also written here"))
         .help("concurrent regions and during actions may only assign the same value, or update with the same operator")
@@ -261,9 +262,10 @@ fn explain(chart: &Chart, steps: &IndexVec<StepId, Step>, cycle: &[Predecessor])
     if let Some(&Wait { later: place, .. }) = accesses.first() {
         let names =
             accesses.iter().map(|access| &chart.variables[access.var].name).unique().join("`, `");
-        let mut diagnostic = Diagnostic::error(format!(
-            "the chart cannot be scheduled: the accesses to `{names}` wait for each other"
-        ));
+        let mut diagnostic = Diagnostic::error(
+            Issue::Schedule,
+            format!("the chart cannot be scheduled: the accesses to `{names}` wait for each other"),
+        );
         for Wait { var, write, later } in accesses {
             let name = &chart.variables[var].name;
             diagnostic = diagnostic
@@ -275,9 +277,11 @@ fn explain(chart: &Chart, steps: &IndexVec<StepId, Step>, cycle: &[Predecessor])
     let mut transitions = cycle.iter().filter_map(|link| {
         if let Op::Take(id) = steps[link.step].op { Some(chart.transitions[id].span) } else { None }
     });
-    let diagnostic =
-        Diagnostic::error("the chart cannot be scheduled: immediate transitions form a loop")
-            .at(transitions.next().unwrap_or(chart.states[ROOT].span))
-            .help("make one of them delayed");
+    let diagnostic = Diagnostic::error(
+        Issue::Schedule,
+        "the chart cannot be scheduled: immediate transitions form a loop",
+    )
+    .at(transitions.next().unwrap_or(chart.states[ROOT].span))
+    .help("make one of them delayed");
     transitions.fold(diagnostic, |diagnostic, span| diagnostic.related(span, "part of the loop"))
 }

@@ -4,7 +4,7 @@
 //! resuming it, and once ("fresh") for each enclosing thread that can enter it.
 
 use grammars::limits;
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
@@ -66,8 +66,11 @@ pub(super) fn unroll(chart: &Chart) -> Result<(IndexVec<StepId, Step<'_>>, Threa
         thread: ThreadId::new(0),
     };
     unroller.reaction().map_err(|TooLarge| {
-        Diagnostic::error(format!("one reaction is past the limit of {} steps", limits::STEPS))
-            .at(chart.states[ROOT].span)
+        Diagnostic::error(
+            Issue::Limit,
+            format!("one reaction is past the limit of {} steps", limits::STEPS),
+        )
+        .at(chart.states[ROOT].span)
     })?;
     Ok((unroller.steps, unroller.threads))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use itertools::Itertools;
 
 use super::Binder;
@@ -40,10 +40,13 @@ impl Binder<'_> {
             }
         };
         let idle = || {
-            Diagnostic::error(format!(
-                "the model `{}` sets nothing that `--bind {word}=...` mentions",
-                self.chart.name()
-            ))
+            Diagnostic::error(
+                Issue::Binding,
+                format!(
+                    "the model `{}` sets nothing that `--bind {word}=...` mentions",
+                    self.chart.name()
+                ),
+            )
         };
         if test.contains(&is_set) { Ok(test) } else { Err(idle()) }
     }
@@ -57,8 +60,12 @@ impl Binder<'_> {
             (&*self.chart, self.spelling(Sense::Action, &self.controller.actions[action].name));
         let (member, output) =
             (&self.naming.action_members[action], &self.naming.action_outputs[action]);
-        let missing =
-            || Diagnostic::error(format!("the model `{}` has no action `{member}`", chart.name()));
+        let missing = || {
+            Diagnostic::error(
+                Issue::Binding,
+                format!("the model `{}` has no action `{member}`", chart.name()),
+            )
+        };
         let shared = shared.and_then(|value| {
             Some((
                 value.as_var()?,
@@ -72,10 +79,13 @@ impl Binder<'_> {
             .and_then(|found| found.as_var());
         let (var, test, idle) = match (shared, own) {
             (Some(_), Some(own)) if !chart.variables[own].is_free() => {
-                let twofold = Diagnostic::error(format!(
-                    "in the model `{}`, both `{ACTION_VARIABLE}` and `{output}` could be this action",
-                    chart.name()
-                ));
+                let twofold = Diagnostic::error(
+                    Issue::Ambiguous,
+                    format!(
+                        "in the model `{}`, both `{ACTION_VARIABLE}` and `{output}` could be this action",
+                        chart.name()
+                    ),
+                );
                 return Err(twofold.help("remove or rename the one that does not send it"));
             }
             (Some((var, ty, id)), _) => {
@@ -119,13 +129,13 @@ impl Binder<'_> {
                 chart.name(),
                 variable.name
             );
-            return Err(Diagnostic::error(shared).help("an action is an `output`, and no `input`"));
+            return Err(Diagnostic::error(Issue::Binding, shared)
+                .help("an action is an `output`, and no `input`"));
         } else if variable.is_free() || is_left_alone {
-            return Err(Diagnostic::error(format!(
-                "the model `{}` does not set `{}`",
-                chart.name(),
-                variable.name
-            )));
+            return Err(Diagnostic::error(
+                Issue::Binding,
+                format!("the model `{}` does not set `{}`", chart.name(), variable.name),
+            ));
         }
         let mut overridden = self.overrides(var, output, &word);
         if !matches!(test.kind(), ExprKind::Var(_)) {
@@ -185,7 +195,7 @@ impl Binder<'_> {
         );
         let help = (owner == self.chart.name())
             .then(|| format!("`--bind {key}={outer}` checks them on the former"));
-        Diagnostic { help, ..Diagnostic::warning(message) }
+        Diagnostic { help, ..Diagnostic::warning(Issue::Ambiguous, message) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What `--bind` says about a word. Variables, values and actions have namespaces of their own.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 
 use super::Binder;
 use crate::logic::{BinOp, Expr, ExprKind, Interval, Notation, Type, VarId};
@@ -27,9 +27,10 @@ impl Binder<'_> {
     ) -> Option<Result<Expr, Diagnostic>> {
         Some(self.binding(sense, word)?.and_then(|test| {
             let wrong = || {
-                Diagnostic::error(format!(
-                    "`--bind {word}=...` needs a condition, such as `x == 1`"
-                ))
+                Diagnostic::error(
+                    Issue::Binding,
+                    format!("`--bind {word}=...` needs a condition, such as `x == 1`"),
+                )
             };
             if test.ty() == Type::Bool { Ok(test) } else { Err(wrong()) }
         }))
@@ -74,7 +75,7 @@ impl Binder<'_> {
             let twofold = format!(
                 "`{word}` is both a variable and an action, so `--bind {word}=...` is unclear"
             );
-            Some(Err(Diagnostic::error(twofold)
+            Some(Err(Diagnostic::error(Issue::Ambiguous, twofold)
                 .help(format!("write `--bind {variable}=...` or `--bind {action}=...`"))))
         } else {
             Some(Ok(word.into()))
@@ -97,7 +98,7 @@ impl Binder<'_> {
             _ => (outer.clone(), chart.name()),
         };
         let printed = chart.printer(Notation::Paper).expr(&meaning);
-        self.warnings.push(Diagnostic::warning(format!(
+        self.warnings.push(Diagnostic::warning(Issue::Ambiguous, format!(
             "`--bind {key}=...` has a name that means one thing in `{}` and another in its instance `{}`; \
              that of `{owner}` is taken, so {word} is `{printed}`",
             chart.name(),

@@ -1,6 +1,6 @@
 //! The conditions of directives, over a chart.
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 
 use super::{Binder, against, compare};
 use crate::chart::{Assumption, Basis, Fact, Role};
@@ -174,9 +174,8 @@ impl Binder<'_> {
                 let float = format!(
                     "`{name}` need not be a whole number, and a condition computes with integers only"
                 );
-                return Err(
-                    Diagnostic::error(float).help("compute it in the chart, and compare that")
-                );
+                return Err(Diagnostic::error(Issue::Unsupported, float)
+                    .help("compute it in the chart, and compare that"));
             }
             let multiple = if *factor == 1 {
                 value

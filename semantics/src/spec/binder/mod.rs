@@ -4,7 +4,7 @@ mod actions;
 mod bindings;
 mod conditions;
 
-use grammars::source::Diagnostic;
+use grammars::source::{Diagnostic, Issue};
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -190,7 +190,7 @@ impl Binder<'_> {
             instance.name
         );
         Some(
-            Diagnostic::warning(message)
+            Diagnostic::warning(Issue::Ambiguous, message)
                 .help("compute the controller's value in a variable of its own"),
         )
     }
@@ -213,7 +213,7 @@ impl Binder<'_> {
                 "`--bind {}={name}` checks them on that input",
                 self.spelling(Sense::Variable, word)
             );
-            self.warnings.push(Diagnostic::warning(hidden).help(help));
+            self.warnings.push(Diagnostic::warning(Issue::Ambiguous, hidden).help(help));
         }
         Some(var)
     }
@@ -230,10 +230,10 @@ impl Binder<'_> {
             (VariableKind::Int, _) => "an `int`",
             (VariableKind::Enum, _) => "an enum",
         };
-        Err(Diagnostic::error(format!(
-            "`{name}` must be {wanted} in the model `{}`",
-            self.chart.name()
-        )))
+        Err(Diagnostic::error(
+            Issue::Binding,
+            format!("`{name}` must be {wanted} in the model `{}`", self.chart.name()),
+        ))
     }
 
     fn missing(&self, word: &str, name: &str) -> Diagnostic {
@@ -252,10 +252,10 @@ impl Binder<'_> {
             Some(likely) => format!("did you mean `{likely}`? Then add `--bind {word}={likely}`"),
             None => format!("`--bind {word}=EXPRESSION` says what it is in the chart"),
         };
-        Diagnostic::error(format!(
-            "the model `{}` has no chart-level variable `{name}`",
-            self.chart.name()
-        ))
+        Diagnostic::error(
+            Issue::Binding,
+            format!("the model `{}` has no chart-level variable `{name}`", self.chart.name()),
+        )
         .help(help)
     }
 
@@ -357,7 +357,7 @@ impl Binder<'_> {
         let own = &self.naming.members[literal.variable];
         let (name, enum_name) = (&own[literal.value], &self.naming.enums[literal.variable]);
         let id = self.enumeration(ty, enum_name).ok_or_else(|| {
-            let unnumbered = Diagnostic::error(format!(
+            let unnumbered = Diagnostic::error(Issue::Binding, format!(
                 "in the model, `{word}` is an `int`, and no enum `{enum_name}` numbers its values"
             ));
             unnumbered.at(value.span).help(format!(
@@ -380,10 +380,12 @@ impl Binder<'_> {
                     .filter(|member| !own.contains(member))
                     .map(String::as_str)
             };
-            let missing =
-                Diagnostic::error(format!("in the model, `{word}` has no value `{name}`"))
-                    .at(value.span)
-                    .suggest(name, strangers());
+            let missing = Diagnostic::error(
+                Issue::Binding,
+                format!("in the model, `{word}` has no value `{name}`"),
+            )
+            .at(value.span)
+            .suggest(name, strangers());
             if input.is_none() || (self.used.contains(&literal) && strangers().next().is_some()) {
                 return Err(missing);
             } else if enumeration.is_numbered {

@@ -2,7 +2,7 @@
 
 use grammars::directive as syntax;
 use grammars::directive::{Arguments, Kind, Node};
-use grammars::source::{Diagnostic, Diagnostics, Name, Source, Span};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name, Source, Span};
 use grammars::stpa::lexer::Comment;
 use itertools::Itertools;
 
@@ -68,10 +68,10 @@ impl<K> Directive<K> {
         let arguments = syntax::parse(source, self.arguments)?;
         match arguments.last_word {
             Some(word) if Some(word.text) != last_word => {
-                let stray = Diagnostic::error(format!(
-                    "unexpected `{}` after the text in quotes",
-                    word.text
-                ));
+                let stray = Diagnostic::error(
+                    Issue::Syntax,
+                    format!("unexpected `{}` after the text in quotes", word.text),
+                );
                 Err(stray.at(word.span).suggest(word.text, last_word))
             }
             _ => Ok(arguments),
@@ -79,11 +79,13 @@ impl<K> Directive<K> {
     }
 
     fn misused(&self) -> Diagnostic {
-        Diagnostic::error(format!("expected `//@ {}`", self.form)).at(self.span)
+        Diagnostic::error(Issue::Syntax, format!("expected `//@ {}`", self.form)).at(self.span)
     }
 
     fn repeated(&self) -> Diagnostic {
-        Diagnostic::error("this has been said already").at(self.span).help("keep one of the two")
+        Diagnostic::error(Issue::Duplicate, "this has been said already")
+            .at(self.span)
+            .help("keep one of the two")
     }
 
     /// The one formula that it takes, with no text.
@@ -218,7 +220,10 @@ impl Applier<'_> {
         let reason = arguments.text.map(|text| text.text.trim()).filter(|text| !text.is_empty());
         let stated = self.stated(directive, arguments)?;
         if reason.is_none() {
-            let bare = Diagnostic::warning("this narrows what is checked, and gives no reason");
+            let bare = Diagnostic::warning(
+                Issue::Suspicious,
+                "this narrows what is checked, and gives no reason",
+            );
             self.diagnostics
                 .push(bare.at(directive.span).help("add one in double quotes, for the assessor"));
         }
@@ -283,8 +288,10 @@ impl Applier<'_> {
         rule.text.extend(row.text);
         match row.means {
             Some((kind, span)) if rule.desired && !kind.is_plain() => {
-                self.diagnostics
-                    .push(Diagnostic::error("a DCA is `provided` or `not-provided`").at(span));
+                self.diagnostics.push(
+                    Diagnostic::error(Issue::Structure, "a DCA is `provided` or `not-provided`")
+                        .at(span),
+                );
             }
             Some((kind, _)) => (rule.kind, rule.is_retyped) = (kind, true),
             None => {}
@@ -301,7 +308,8 @@ impl Applier<'_> {
                     rule.id
                 );
                 let help = "`//@ means too-late` makes it one; to delay a ban, write `//@ when held(N, ...)`";
-                self.diagnostics.push(Diagnostic::error(message).at(span).help(help));
+                self.diagnostics
+                    .push(Diagnostic::error(Issue::Structure, message).at(span).help(help));
             }
             _ => {}
         }
@@ -320,10 +328,10 @@ impl Applier<'_> {
             UcaType::Timing => "`//@ means too-early`, `too-late` or `wrong-time`",
             UcaType::Duration => "`//@ means applied-too-long` or `stopped-too-soon`",
         };
-        let untyped = Diagnostic::error(format!(
-            "{} is about timing or duration, so it needs a type",
-            uca.id
-        ));
+        let untyped = Diagnostic::error(
+            Issue::Structure,
+            format!("{} is about timing or duration, so it needs a type", uca.id),
+        );
         let help =
             format!("add {choices}; or `means provided`, if the action must never be sent then");
         self.diagnostics.extend((!row.is_faulty).then(|| untyped.at(when.span).help(help)));

@@ -2,7 +2,7 @@
 
 use grammars::directive::{Connective, Kind, Node};
 use grammars::limits;
-use grammars::source::{Diagnostic, Diagnostics, Name, Span, syntax};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name, Span, syntax};
 
 use crate::logic::BinOp;
 use crate::stpa::structure::unknown;
@@ -47,7 +47,7 @@ impl Scope<'_> {
             }
             Kind::Call(name, arguments) => self.past(*name, arguments, tense, node.span),
             Kind::Number(_) | Kind::Minus(_) | Kind::Binary(..) => {
-                let number = Diagnostic::error("expected a condition, found a number");
+                let number = Diagnostic::error(Issue::Type, "expected a condition, found a number");
                 Err(number.at(node.span).help("compare it with something"))
             }
         }
@@ -60,7 +60,9 @@ impl Scope<'_> {
         tense: Tense,
         span: Span,
     ) -> Fallible<Condition> {
-        let usage = |form: &str| Err(Diagnostic::error(format!("expected `{form}`")).at(span));
+        let usage = |form: &str| {
+            Err(Diagnostic::error(Issue::Syntax, format!("expected `{form}`")).at(span))
+        };
         match (name.text, arguments) {
             ("pre", [inner]) => Ok(Condition::Pre(self.condition(inner, Tense::Past)?.into())),
             ("held", [count, inner]) => {
@@ -84,7 +86,7 @@ impl Scope<'_> {
         let action = controller.actions.position(|action| action.name == name.text);
         let variable = self.variable(name).ok();
         let flag = variable.filter(|&found| controller.variables[found].kind == VariableKind::Bool);
-        let error = |message: String| Diagnostic::error(message).at(name.span);
+        let error = |message: String| Diagnostic::error(Issue::UnknownName, message).at(name.span);
         match (action.filter(|_| tense == Tense::Past), flag, variable) {
             (Some(_), Some(_), _) => {
                 Err(error(format!("`{}` is both an action and a variable", name.text))
@@ -224,8 +226,10 @@ impl Scope<'_> {
         let result = match &node.kind {
             _ if let Some(constant) = self.constant(node)? => {
                 let Operand::Constant(whole) = constant else {
-                    let decimal =
-                        Diagnostic::error("a decimal can only be compared with one variable");
+                    let decimal = Diagnostic::error(
+                        Issue::Unsupported,
+                        "a decimal can only be compared with one variable",
+                    );
                     return Err(decimal
                         .at(node.span)
                         .help("to compute, use a smaller unit, such as 1500 ms for 1.5 s"));
@@ -245,8 +249,11 @@ impl Scope<'_> {
                     _ if left.terms.is_empty() => right.times(left.constant),
                     _ if right.terms.is_empty() => left.times(right.constant),
                     _ => {
-                        return Err(Diagnostic::error("only a constant can multiply a variable")
-                            .at(node.span));
+                        return Err(Diagnostic::error(
+                            Issue::Unsupported,
+                            "only a constant can multiply a variable",
+                        )
+                        .at(node.span));
                     }
                 }
             }
@@ -257,11 +264,14 @@ impl Scope<'_> {
             | Kind::Joined(..)
             | Kind::Call(..) => {
                 let condition =
-                    Diagnostic::error("expected a number, found a condition").at(node.span);
+                    Diagnostic::error(Issue::Type, "expected a number, found a condition")
+                        .at(node.span);
                 return Err(condition.help("`<->` says that two conditions agree"));
             }
         };
-        result.ok_or_else(|| Diagnostic::error("this number is too large").at(node.span))
+        result.ok_or_else(|| {
+            Diagnostic::error(Issue::Limit, "this number is too large").at(node.span)
+        })
     }
 
     fn number(&mut self, name: Name, may_be_new: bool) -> Fallible<()> {
@@ -269,8 +279,10 @@ impl Scope<'_> {
             return Ok(());
         }
         let controller = &*self.controller;
-        let error =
-            |message: &str| Diagnostic::error(format!("`{}` {message}", name.text)).at(name.span);
+        let error = |message: &str| {
+            Diagnostic::error(Issue::UnknownName, format!("`{}` {message}", name.text))
+                .at(name.span)
+        };
         let is_value =
             controller.literals().any(|literal| controller.value(literal).name == name.text);
         let is_action = controller.actions.iter().any(|action| action.name == name.text);
@@ -286,7 +298,7 @@ impl Scope<'_> {
         }
         let message =
             format!("`{}` is read as a threshold that the environment supplies", name.text);
-        self.diagnostics.push(Diagnostic::warning(message).at(name.span));
+        self.diagnostics.push(Diagnostic::warning(Issue::Ambiguous, message).at(name.span));
         self.controller.directives.thresholds.push((name.text.into(), name.span));
         Ok(())
     }
@@ -297,6 +309,8 @@ pub(super) fn reactions(node: &Node) -> Fallible<u32> {
     let count = if let Kind::Number(digits) = node.kind { digits.text.parse().ok() } else { None };
     count.filter(|&count| count <= limits::DURATION).ok_or_else(|| {
         let message = format!("expected a number of reactions from 0 to {}", limits::DURATION);
-        Diagnostic::error(message).at(node.span).help("divide the time by that of one reaction")
+        Diagnostic::error(Issue::Limit, message)
+            .at(node.span)
+            .help("divide the time by that of one reaction")
     })
 }

@@ -1,7 +1,7 @@
 //! PASTA's "add rule" puts a new row between the last row of a block and that row's directives, and its renumbering
 //! leaves the ids in comments as they were.
 
-use grammars::source::{Diagnostic, Name, Source, Span};
+use grammars::source::{Diagnostic, Issue, Name, Source, Span};
 use grammars::stpa::ast::Row;
 use grammars::stpa::lexer::Comment;
 
@@ -43,7 +43,7 @@ pub(in crate::stpa) fn renumbered(id: &str, row: Span, directives: &Unplaced) ->
         let help = format!(
             "if the rows have been renumbered, write `//@ {id}:`; if not, move it to its row"
         );
-        Diagnostic::warning(message).at(named.span).help(help)
+        Diagnostic::warning(Issue::Ambiguous, message).at(named.span).help(help)
     };
     below.filter(|named| named.text != id).map(warning).collect()
 }
@@ -73,7 +73,7 @@ fn indent(source: &Source, span: Span) -> &str {
 fn warning(directive: Span, now: &str, before: &str) -> Diagnostic {
     let message =
         format!("this directive applies to {now}, but looks as if it was written for {before}");
-    Diagnostic::warning(message).at(directive).help(format!(
+    Diagnostic::warning(Issue::Ambiguous, message).at(directive).help(format!(
         "PASTA adds a row above the directives of the last one; start each with `//@ {before}:` or `//@ {now}:`"
     ))
 }

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grammars::source::{Diagnostic, Diagnostics, Source, Span};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Source, Span};
 use grammars::stpa::lexer::Comment;
 
 use crate::stpa::{Fate, LedgerEntry};
@@ -37,7 +37,10 @@ impl Receipts {
                 Some((_, applied)) => applied.clone(),
                 None if warned.range(span.start..=span.end).next().is_some() => Fate::WarnedAbout,
                 None if text.starts_with("//@") => {
-                    diagnostics.push(Diagnostic::warning("this directive has no effect").at(span));
+                    diagnostics.push(
+                        Diagnostic::warning(Issue::Ignored, "this directive has no effect")
+                            .at(span),
+                    );
                     Fate::WarnedAbout
                 }
                 None => continue,

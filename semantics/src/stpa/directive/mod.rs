@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use grammars::directive as syntax;
 use grammars::directive::split_id;
-use grammars::source::{Diagnostic, Diagnostics, Name, Source, Span};
+use grammars::source::{Diagnostic, Diagnostics, Issue, Name, Source, Span};
 use grammars::stpa::lexer::Comment;
 use itertools::Itertools;
 
@@ -138,8 +138,10 @@ impl<'s> Unplaced<'s> {
     ) -> Result<(), Diagnostic> {
         match (keyword, id) {
             (Keyword::Controller(_), Some(id)) => {
-                let misnamed =
-                    Diagnostic::error("this directive is about a controller, so it names no row");
+                let misnamed = Diagnostic::error(
+                    Issue::Structure,
+                    "this directive is about a controller, so it names no row",
+                );
                 return Err(misnamed
                     .at(id.span)
                     .help(format!("write `//@ {form}` inside the controller's braces")));
@@ -182,11 +184,13 @@ impl<'s> Unplaced<'s> {
     /// One for each that is left. `ids` are those of the rows.
     pub fn errors(self, ids: &[&str]) -> Vec<Diagnostic> {
         let outside = self.of_controllers.into_values().map(|OnController(directive)| {
-            let stray = Diagnostic::error("this directive is in no controller").at(directive.span);
+            let stray = Diagnostic::error(Issue::Structure, "this directive is in no controller")
+                .at(directive.span);
             stray.help("move it inside the controller's braces, in `ControlStructure`")
         });
         let adrift = self.of_rows.into_values().flatten().map(|OnRow(directive)| {
-            let stray = Diagnostic::error("this directive follows no row").at(directive.span);
+            let message = "this directive follows no row";
+            let stray = Diagnostic::error(Issue::Structure, message).at(directive.span);
             stray.help(format!("name its row, as in `//@ UCA1: {}`, or move it to just after that row; if the row is commented out, remove this too", directive.form))
         });
         let names = self
@@ -241,14 +245,16 @@ fn recognise(
     let word = first_word(rest);
     let (name, span) = (starting(rest, word.len()), starting(rest, rest.len()));
     if !text.starts_with("//@") {
-        let ignored = Diagnostic::warning("this is a comment, and no directive").at(name);
+        let ignored =
+            Diagnostic::warning(Issue::Ignored, "this is a comment, and no directive").at(name);
         return Err(keyword(word).map(|_| ignored.help("a directive starts with exactly `//@`")));
     }
     if rest.starts_with(['|', '&', '-', '<', '!', '('])
         && rest.contains(char::is_alphabetic)
         && !rest.starts_with("--")
     {
-        let continued = Diagnostic::error("a directive cannot go on in the next line").at(span);
+        let continued =
+            Diagnostic::error(Issue::Syntax, "a directive cannot go on in the next line").at(span);
         return Err(Some(continued.help("write all of it in one line")));
     }
     let &(_, keyword, form) = keyword(word).ok_or_else(|| unknown(word, name))?;
@@ -271,16 +277,19 @@ fn unknown(word: &str, span: Span) -> Diagnostic {
     let mut names = KEYWORDS.iter().map(|known| known.0);
     // Files that are older than `bound` may have words that are near it.
     match names.clone().filter(|name| *name != "bound").find(is_near) {
-        Some(meant) => Diagnostic::error(format!("unknown directive `{word}`"))
+        Some(meant) => Diagnostic::error(Issue::UnknownName, format!("unknown directive `{word}`"))
             .at(span)
             .help(format!("did you mean `{meant}`?")),
         None if ["and", "or"].contains(&lower.as_str()) => {
-            Diagnostic::error("a directive cannot go on in the next line")
+            Diagnostic::error(Issue::Syntax, "a directive cannot go on in the next line")
                 .at(span)
                 .help("write it on one line, with `&&` and `||`")
         }
-        None => Diagnostic::warning(format!("`//@ {word}` is no directive, and is ignored"))
-            .at(span)
-            .help(format!("the directives are {}", names.join(", "))),
+        None => Diagnostic::warning(
+            Issue::Ignored,
+            format!("`//@ {word}` is no directive, and is ignored"),
+        )
+        .at(span)
+        .help(format!("the directives are {}", names.join(", "))),
     }
 }

@@ -2,19 +2,21 @@
 
 use itertools::Itertools;
 
-use super::{BoundRule, Event, Occasion, Recorder, RuleClaim, Title, Vocabulary, observe, was};
+use super::{
+    BoundRule, Event, Recorder, RuleClaim, Title, VacuityCondition, Vocabulary, observe, was,
+};
 use crate::chart::{Chart, Role};
 use crate::logic::Expr;
 use crate::stpa::{Controller, Demand, NotProvided, Pattern, Rule};
 
-/// Watches one demand.
-pub struct Monitor {
+/// What breaks one demand of a rule.
+pub struct DemandMonitor {
     pub breach: Expr,
     /// For a demand that need not be met at once: it is still open when the reaction begins.
     pub is_open: Option<Expr>,
 }
 
-impl Monitor {
+impl DemandMonitor {
     pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
         std::iter::once(&self.breach).chain(&self.is_open)
     }
@@ -22,7 +24,7 @@ impl Monitor {
 
 /// All that it takes to judge a finite run by one rule or condition.
 #[derive(Clone)]
-pub struct Watch {
+pub struct Monitor {
     /// Only a rule has demands.
     pub breaches: Vec<(Option<Demand>, Expr)>,
     /// This reaction puts it to the test.
@@ -31,7 +33,7 @@ pub struct Watch {
     pub is_pending: Expr,
 }
 
-impl Watch {
+impl Monitor {
     pub fn of_invariant(condition: &Expr) -> Self {
         Self {
             breaches: vec![(None, condition.negated())],
@@ -69,12 +71,12 @@ pub fn apart(sent: &[Expr]) -> Expr {
 }
 
 /// Adds to a chart the observers that monitors need.
-pub struct Watcher<'c> {
+pub struct MonitorBuilder<'c> {
     pub chart: &'c mut Chart,
     recorder: Recorder,
 }
 
-impl<'c> Watcher<'c> {
+impl<'c> MonitorBuilder<'c> {
     pub fn new(chart: &'c mut Chart) -> Self {
         Self { recorder: Recorder::of(chart), chart }
     }
@@ -91,19 +93,19 @@ impl<'c> Watcher<'c> {
         self.previous(bound.context.clone(), Title::of("context", &rule.id))
     }
 
-    pub fn monitor(
+    pub fn demand(
         &mut self,
         rule: &Rule,
         bound: &BoundRule,
         demand: Demand,
         was_sent: &Expr,
-    ) -> Option<Monitor> {
+    ) -> Option<DemandMonitor> {
         let (inside, outside) = (bound.context.clone(), bound.context.negated());
         let (sent, unsent, was_sent) =
             (bound.action.clone(), bound.action.negated(), was_sent.clone());
         let Demand::Pattern(pattern) = demand else {
             let deadline = bound.deadline.clone()?;
-            return Some(Monitor {
+            return Some(DemandMonitor {
                 breach: Expr::all([deadline.due, unsent]),
                 is_open: Some(deadline.is_open),
             });
@@ -130,10 +132,10 @@ impl<'c> Watcher<'c> {
                     goes_on,
                 );
                 let breach = Expr::all([was(waiting), outside]);
-                return Some(Monitor { breach, is_open: Some(is_open(waiting)) });
+                return Some(DemandMonitor { breach, is_open: Some(is_open(waiting)) });
             }
         };
-        Some(Monitor { breach: Expr::all(breach), is_open: None })
+        Some(DemandMonitor { breach: Expr::all(breach), is_open: None })
     }
 
     pub fn rule(
@@ -141,42 +143,43 @@ impl<'c> Watcher<'c> {
         controller: &Controller,
         (rule, bound): (&Rule, &BoundRule),
         reading: NotProvided,
-    ) -> Watch {
+    ) -> Monitor {
         let action = controller.actions[rule.action].name.clone();
         let was_sent = self.previous(bound.action.clone(), Title::new("sends", action));
         let monitors = rule
             .demands(reading)
-            .filter_map(|demand| Some((demand, self.monitor(rule, bound, demand, &was_sent)?)))
+            .filter_map(|demand| Some((demand, self.demand(rule, bound, demand, &was_sent)?)))
             .collect_vec();
         let owed = monitors.iter().filter_map(|(_, monitor)| monitor.is_open.clone());
         let is_pending =
             Expr::any(owed.map(|is_open| Expr::all([is_open, bound.action.negated()])));
         let is_tested = match monitors.last() {
             // It is kept only once the action has come.
-            Some((_, Monitor { is_open: Some(is_open), .. })) => {
+            Some((_, DemandMonitor { is_open: Some(is_open), .. })) => {
                 Expr::all([is_open.clone(), bound.action.clone()])
             }
             _ => {
                 let claim = RuleClaim::new(rule, bound, reading, self.chart.judges_setup);
-                let occasion = claim.occasions().last().unwrap_or(&Occasion::ContextArises);
-                self.happens(occasion.event(&claim), &rule.id)
+                let condition =
+                    claim.vacuity_conditions().last().unwrap_or(&VacuityCondition::ContextArises);
+                self.happens(condition.event(&claim), &rule.id)
             }
         };
         let breaches = monitors.into_iter().map(|(demand, monitor)| (Some(demand), monitor.breach));
-        Watch { breaches: breaches.collect(), is_tested, is_pending }
+        Monitor { breaches: breaches.collect(), is_tested, is_pending }
     }
 
-    /// A watch for each rule and `exclusive` directive, with its id.
+    /// A monitor for each rule and `exclusive` directive, with its id.
     pub fn all(
         &mut self,
         controller: &Controller,
         vocabulary: &Vocabulary,
         reading: NotProvided,
-    ) -> Vec<(String, Watch)> {
+    ) -> Vec<(String, Monitor)> {
         let rules = controller.rules.iter().zip(&vocabulary.rules);
         let exclusions = controller.directives.exclusions.iter().zip(&vocabulary.exclusions);
         let exclusions = exclusions.map(|(exclusion, sent)| {
-            (controller.exclusion_id(exclusion), Watch::of_exclusion(sent))
+            (controller.exclusion_id(exclusion), Monitor::of_exclusion(sent))
         });
         rules
             .map(|rule| (rule.0.id.clone(), self.rule(controller, rule, reading)))

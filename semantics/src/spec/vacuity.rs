@@ -23,7 +23,7 @@ impl Event {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Occasion {
+pub enum VacuityCondition {
     ContextArises,
     ActionIsSent,
     SentInContext,
@@ -32,7 +32,7 @@ pub enum Occasion {
     ContextLastsOnceSent,
 }
 
-impl Occasion {
+impl VacuityCondition {
     pub fn event(self, rule: &RuleClaim) -> Event {
         let (context, action) = (|| rule.context.clone(), || rule.action.clone());
         let sent_inside = || Expr::and([context(), action()].into());
@@ -62,8 +62,8 @@ impl Occasion {
 
 impl RuleClaim {
     /// The last of these makes the best witness. A `wrong-time` rule matters if its too-late half does.
-    pub fn occasions(&self) -> &'static [Occasion] {
-        use Occasion::*;
+    pub fn vacuity_conditions(&self) -> &'static [VacuityCondition] {
+        use VacuityCondition::*;
         match self.patterns.last() {
             // If it holds and the action is never sent, the context never lasts until the deadline.
             _ if self.deadline.is_some() => &[ContextArises, SentInContext],
