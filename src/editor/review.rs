@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use backends::check::Verdict;
-use grammars::source::{Error, Severity, Source, Span};
+use grammars::source::{Error, Issue, Severity, Source, Span};
 use itertools::Itertools;
 use semantics::statement::Model;
 use semantics::stpa::{self, Analysis};
@@ -24,6 +24,9 @@ pub(crate) struct Note {
     pub place: Place,
     pub weight: Weight,
     pub code: String,
+    /// For a note on the input, whose released code is `input` whatever is wrong.
+    pub issue: Option<Issue>,
+
     pub message: String,
     pub related: Vec<(Place, String)>,
 }
@@ -43,7 +46,8 @@ pub(crate) struct QuickFix {
 
 impl Note {
     fn new(place: &Place, weight: Weight, code: impl ToString, message: String) -> Self {
-        Self { place: place.clone(), weight, code: code.to_string(), message, related: Vec::new() }
+        let (place, code) = (place.clone(), code.to_string());
+        Self { place, weight, code, issue: None, message, related: Vec::new() }
     }
 }
 
@@ -65,13 +69,14 @@ impl Review {
                 .collect();
             notes.push(Note {
                 related,
-                ..Note::new(&Place::of(source, found), weight, found.code, found.advice())
+                issue: Some(found.code),
+                ..Note::new(&Place::of(source, found), weight, "input", found.advice())
             });
         }
         if let Some(first) = notes.first().filter(|first| first.place.file != file) {
             let message = format!("nothing is checked: {}: {}", first.place, first.message);
-            let note = Note::new(&Place::of_line(file, 1), Weight::Error, &first.code, message);
-            notes.push(note);
+            let note = Note::new(&Place::of_line(file, 1), Weight::Error, "input", message);
+            notes.push(Note { issue: first.issue, ..note });
         }
         notes.retain(|note| is_known(&note.place.file));
         Self { notes, report: Report::default(), conflicting: None }

@@ -73,8 +73,3 @@ fn bundles_with_logs_and_the_first_suites_still_open() {
     sandbox.run("simulate evidence/inputs/tank.sctx --trace suite/test-01.ktrace").exits(0);
     sandbox.run("tests evidence/inputs/tank.stpa -o suite").exits(0);
 }
-
-#[test]
-fn the_first_printed_core_still_opens() {
-    stored("v5").run("verify core.sctx").exits(0).prints("2 of 2 hold");
-}

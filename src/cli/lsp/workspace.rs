@@ -185,6 +185,7 @@ fn diagnostic(
         range,
         severity: Some(severity),
         code: Some(NumberOrString::String(note.code.clone())),
+        data: note.issue.map(|issue| issue.to_string().into()),
         source: Some("stpacheck".into()),
         message: format!("{}{case}", note.message),
         related_information: (!note.related.is_empty()).then(|| related.collect()),
