@@ -148,6 +148,8 @@ fn bundle() -> Sandbox {
 
 #[test]
 fn a_recheck_names_what_was_altered_added_or_taken_away() {
+    let sandbox = bundle();
+
     for (file, from, to) in [
         ("inputs/acc.stpa", "is safe", "is sane"),
         ("audit.json", "\"violated\"", "\"holds\""),
@@ -155,11 +157,12 @@ fn a_recheck_names_what_was_altered_added_or_taken_away() {
         ("manifest.json", "\"check_setup\": false", "\"check_setup\": true"),
         ("manifest.json", "{", "["),
     ] {
-        let sandbox = bundle();
-        sandbox.edit(&format!("evidence/{file}"), from, to);
+        let path = format!("evidence/{file}");
+        let original = sandbox.read(&path);
+        sandbox.edit(&path, from, to);
         sandbox.run("audit --recheck evidence").exits(1).prints(&format!("altered: {file}"));
+        sandbox.write(&path, original);
     }
-    let sandbox = bundle();
     std::fs::rename(sandbox.path("evidence/report.html"), sandbox.path("evidence/other.html"))
         .unwrap();
     sandbox

@@ -232,7 +232,8 @@ mod tests {
         let (sound, _) =
             read(&File::split(&source).unwrap().unit(0), &Environment::default()).unwrap();
         let [f, n] = ["f", "n"].map(|name| sound.global(name).unwrap());
-        let flaws: [(&str, &dyn Fn(&mut Chart)); 7] = [
+        type Damage<'a> = &'a dyn Fn(&mut Chart);
+        let flaws: [(&str, Damage); 7] = [
             ("operands of the wrong type", &|chart| {
                 chart.transitions[0].trigger =
                     Some(Expr::binary(BinOp::Gt, chart.value_of(f), Expr::int(1)))

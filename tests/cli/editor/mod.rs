@@ -130,8 +130,8 @@ fn a_request_that_cannot_be_read_is_refused_and_the_next_is_answered() {
 #[test]
 fn a_chart_shows_each_of_its_syntax_errors() {
     let text = "scchart M {\n input bool a\n initial state A\n if a && go to B\n state B\n if a go to A\n state C\n if a ) go to A\n state D\n}";
+    assert_eq!(Editor::new(Sandbox::new(), "m.sctx", text).marks(), ["input )", "input go"]);
     let editor = Editor::new(Sandbox::new(), "m.sctx", text);
-    assert_eq!(editor.marks(), ["input )", "input go"]);
     assert_eq!(editor.client.diagnostics(&editor.uri).unwrap()[0]["data"], "syntax");
 }
 
