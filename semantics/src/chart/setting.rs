@@ -89,6 +89,8 @@ pub struct Instance {
     pub held: Vec<VarId>,
     /// The inputs of the whole chart that are assigned around it, so that it may get other values than were supplied.
     pub altered: Vec<VarId>,
+    /// The other variables that are assigned both around it and by itself.
+    pub shared: Vec<VarId>,
     pub copies: Vec<OutputCopy>,
 }
 

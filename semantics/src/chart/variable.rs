@@ -15,7 +15,7 @@ pub enum Purpose {
     Host(String),
     /// An expansion needs it. It is never shown.
     Auxiliary,
-    /// It is an [`Observer`]'s, and in no scope.
+    /// It is an observer's, and in no scope.
     Observer,
     /// A generated chart keeps something of earlier reactions in it.
     Memory,

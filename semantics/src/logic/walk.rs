@@ -84,7 +84,7 @@ impl Expr {
         test(self) || self.operands().iter().any(|operand| operand.contains(test))
     }
 
-    /// Whether it has an operation that can be [`Undefined`].
+    /// Whether it has an operation that can be undefined.
     pub fn is_risky(&self) -> bool {
         self.contains(&|part| matches!(part.kind(), ExprKind::Binary(op, _) if op.risk().is_some()))
     }

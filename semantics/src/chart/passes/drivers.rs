@@ -20,8 +20,9 @@ pub(super) fn settle(Resolved { chart, nodes, timing, .. }: &mut Resolved, _: &m
     }
     drop_unused(chart);
     if let Some((delta, span)) = timing.delta
-        && chart.variables[delta].is_free()
-        && !timing.simulates_sleep
+                && chart.variables[delta].is_free()
+        // An assumption reads what the chart leaves, and would drop the runs that lower it.
+        && !chart.variables[delta].is_written()
     {
         let zero = chart.variables[delta].ty.literal(0);
         chart.assumptions.push(Assumption {

@@ -33,8 +33,11 @@ fn guard(chart: &mut Chart, period: &Period, suspensions: &mut [Suspension]) -> 
     );
     let is_due = chart.value_of(flag);
     for state in chart.subtree(period.state) {
-        // To KIELER a suspension is one more action.
-        let own = suspensions.iter_mut().filter(|suspension| suspension.state == state);
+        // To KIELER a suspension is one more action. One that freezes the timer cannot wait for it.
+        let own = suspensions
+            .iter_mut()
+            .filter(|one| one.state == state && (one.is_weak || state != period.state));
+
         own.for_each(|suspension| restrict(&mut suspension.trigger, &is_due));
         let state = &mut chart.states[state];
         state.actions.iter_mut().for_each(|action| restrict(&mut action.trigger, &is_due));

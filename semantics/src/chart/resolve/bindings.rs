@@ -12,7 +12,7 @@ use super::scopes::{Binding, ScopeId};
 use super::wires::{self, Wires};
 use super::{Fallible, Resolver, Site};
 use crate::chart::{Instance, ROOT, Symbols};
-use crate::logic::{Cast, Expr, ExprKind, StateId, VarId};
+use crate::logic::{Cast, Expr, ExprKind, StateId};
 
 impl<'a> Resolver<'a> {
     pub(super) fn bind_words(&mut self) {
@@ -22,7 +22,10 @@ impl<'a> Resolver<'a> {
         let scopes = instance.iter().map(|instance| instance.scope);
         self.chart.setting.bindings = self.bindings(scopes.collect());
         let Some(instance) = instance else { return };
-        let (wires, mut wired) = (self.wires(&instance), Vec::new());
+        let (mut wires, mut wired) = (self.wires(&instance), Vec::new());
+        if self.chart.states[instance.state].is_auxiliary {
+            wires::keep_given_inputs(&mut self.chart, instance.state, &mut wires);
+        }
         for (name, meaning) in &mut self.chart.setting.symbols.values {
             let far = wires.followed(meaning);
             wired.extend((std::mem::replace(meaning, far) != *meaning).then(|| name.clone()));
@@ -62,6 +65,10 @@ impl<'a> Resolver<'a> {
             symbols.values.values_mut().for_each(|meaning| *meaning = wires.followed(meaning));
             symbols
         };
+        let (inside, set_around) = wires::targets(&self.chart, instance.state);
+        let (altered, mut shared): (Vec<_>, Vec<_>) =
+            set_around.into_iter().partition(|&var| self.chart.variables[var].is_free());
+        shared.retain(|var| inside.contains(var));
         self.chart.setting.controller = Some(Instance {
             surroundings: around
                 .map(|outer| (outer.chart.into(), at_their_sources(outer)))
@@ -71,7 +78,8 @@ impl<'a> Resolver<'a> {
             name: instance.name,
             wired,
             held: wires.held,
-            altered: self.inputs_set_around(instance.state),
+            altered,
+            shared,
             copies: wires.copies,
         });
     }
@@ -96,24 +104,6 @@ impl<'a> Resolver<'a> {
             bindings.insert(word.clone(), typed.map(uncast).map_err(explain));
         }
         bindings
-    }
-
-    /// The inputs that something outside the instance in `state` assigns.
-    fn inputs_set_around(&self, state: StateId) -> Vec<VarId> {
-        let (chart, inside) = (&self.chart, self.chart.subtree(state));
-        let actions = chart
-            .states
-            .iter_enumerated()
-            .filter(|(id, _)| !inside.contains(id))
-            .flat_map(|(_, outer)| &outer.actions);
-        let transitions = chart.transitions.iter().filter(|one| !inside[1..].contains(&one.source));
-        let effects =
-            actions.flat_map(|one| &one.effects).chain(transitions.flat_map(|one| &one.effects));
-        effects
-            .map(|effect| effect.target)
-            .filter(|&var| chart.variables[var].is_free())
-            .unique()
-            .collect()
     }
 
     /// Those of `instance`, continued through the instances around it.

@@ -91,10 +91,26 @@ impl Resolver<'_> {
         (self.scopes.get(letter).is_some() || self.chart.global(letter).is_some()).then_some(letter)
     }
 
+    /// An annotation can write it in capitals, which a chart can also have as a name.
+    fn truth_value(&self, value: bool, span: Span) -> Fallible<Expr> {
+        let (plain, capitals) = if value { ("true", "TRUE") } else { ("false", "FALSE") };
+        let is_a_name = || {
+            self.scopes.get(capitals).is_some()
+                || self.chart.variables.iter().any(|variable| variable.name == capitals)
+                || self.chart.states.iter().any(|state| state.name == capitals)
+        };
+        if self.site == Site::Annotation && self.source.slice(span) != plain && is_a_name() {
+            let message = format!("`{capitals}` could be the truth value, or a name of the chart");
+            let help = format!("write `{plain}` for the truth value, or choose another name");
+            return Err(Diagnostic::error(Issue::Ambiguous, message).at(span).help(help));
+        }
+        Ok(Expr::bool(value))
+    }
+
     pub(super) fn infer(&mut self, node: &Node) -> Fallible<Expr> {
         self.spend(1, node.span)?;
         match &node.kind {
-            Kind::Bool(value) => Ok(Expr::bool(*value)),
+            Kind::Bool(value) => self.truth_value(*value, node.span),
             Kind::Number(digits) => syntax::integer(digits.text, digits.span).map(Expr::int),
             // KIELER keeps literals in single precision.
             Kind::Float(digits) => match digits.text.parse::<f32>() {

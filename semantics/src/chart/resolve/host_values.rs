@@ -5,7 +5,7 @@ use std::rc::Rc;
 use grammars::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::chart::Chart;
+use crate::chart::{Chart, Effect};
 use crate::logic::{BinOp, Expr, ExprKind, Type, VarId};
 
 /// Variables by their place and name, which stay the same when the chart is expanded again.
@@ -17,6 +17,8 @@ pub(super) struct RawBools {
     pub results: FxHashSet<VarId>,
     /// A variable can be read before the text that writes it, so these come from an earlier expansion.
     pub holders: Holders,
+    /// The assignments of methods that have become one expression, and so are in no chart.
+    pub folded: Vec<Effect>,
     /// A free variable for each thing that is not known about raw booleans. Whoever asks it in one reaction gets the same answer.
     pub answers: FxHashMap<Unknown, VarId>,
 }
@@ -64,10 +66,12 @@ impl RawBools {
         let mut known = Self {
             results: self.results.clone(),
             holders: self.holders.clone(),
-            answers: FxHashMap::default(),
+            ..Self::default()
         };
-        let assigned =
-            chart.effects().map(|effect| (&chart.variables[effect.target], &effect.value));
+        let assigned = chart
+            .effects()
+            .chain(&self.folded)
+            .map(|effect| (&chart.variables[effect.target], &effect.value));
         let initial = chart.variables.iter().filter_map(|one| Some((one, one.initial.as_ref()?)));
         let mut writes: Vec<_> =
             assigned.chain(initial).filter(|write| write.0.ty == Type::Bool).collect();

@@ -136,6 +136,8 @@ impl<'a> Resolver<'a> {
             );
             values.insert(effect.target, value);
         }
+        let of_booleans = inlined.effects.iter().filter(|effect| effect.value.ty() == Type::Bool);
+        self.hosts.raw.folded.extend(of_booleans.cloned());
         // What can go wrong is evaluated even if the result does not need it.
         let with_risks = |value: Expr| {
             if risks.is_empty() { value } else { Expr::ite(Expr::all(risks), value.clone(), value) }

@@ -2,12 +2,12 @@
 //! region does not run. Where an equation just passes a variable to an input, an analysis means that variable, as it
 //! does for the arguments of `state S is Chart(...)`. An output stays the controller's, wherever it is passed on to.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
 use crate::chart::schedule::{Op, Schedule};
-use crate::chart::{Action, Chart, Effect, OutputCopy, When};
+use crate::chart::{Action, Chart, Effect, OutputCopy, Variable, When};
 use crate::logic::{Expr, ExprKind, StateId, VarId};
 
 #[derive(Default)]
@@ -68,6 +68,48 @@ pub(super) fn trace(chart: &Chart, instance: StateId, is_input: impl Fn(VarId) -
         }
     }
     wires
+}
+
+/// The inputs of `instance` that it assigns itself hold something else once a reaction is over.
+/// Each that has no wire yet gets one, to a new variable that is given the same and keeps it.
+pub(super) fn keep_given_inputs(chart: &mut Chart, instance: StateId, wires: &mut Wires) {
+    let Some(region) = chart.states[instance].parent else { return };
+    let (inside, around) = targets(chart, instance);
+    let mut ports = chart.regions[region].locals.clone();
+    ports.retain(|port| inside.contains(port) && around.contains(port));
+    ports.retain(|port| !wires.ends.contains_key(port) && !wires.held.contains(port));
+    for port in ports {
+        let own = &chart.variables[port];
+        let name = format!("{}_given", own.name);
+        let given = chart.variables.push(Variable { name, range: None, ..own.clone() });
+        chart.regions[region].locals.push(given);
+        for equation in &mut chart.states[chart.regions[region].parent].actions {
+            let with_copy = |effect: Effect| {
+                let copy =
+                    (effect.target == port).then(|| Effect { target: given, ..effect.clone() });
+                copy.into_iter().chain([effect])
+            };
+            equation.effects = equation.effects.drain(..).flat_map(with_copy).collect();
+        }
+        wires.ends.insert(port, given);
+    }
+}
+
+/// The variables that are assigned inside the instance in `state`, and those that are assigned around it.
+pub(super) fn targets(chart: &Chart, state: StateId) -> (BTreeSet<VarId>, BTreeSet<VarId>) {
+    let subtree = chart.subtree(state);
+    let actions = chart.states.iter_enumerated().flat_map(|(id, owner)| {
+        let is_inside = subtree.contains(&id);
+        owner.actions.iter().map(move |action| (is_inside, &action.effects))
+    });
+    let transitions =
+        chart.transitions.iter().map(|one| (subtree[1..].contains(&one.source), &one.effects));
+    let (mut inside, mut around) = (BTreeSet::new(), BTreeSet::new());
+    for (is_inside, effects) in actions.chain(transitions) {
+        let targets = if is_inside { &mut inside } else { &mut around };
+        targets.extend(effects.iter().map(|effect| effect.target));
+    }
+    (inside, around)
 }
 
 impl Wires {

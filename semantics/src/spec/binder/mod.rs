@@ -166,8 +166,10 @@ impl Binder<'_> {
                     values: Vec::new(),
                 }));
             }
-            self.warnings
-                .extend(found.as_ref().ok().and_then(|meaning| self.altered_input(&word, meaning)));
+            if let Ok(meaning) = &found {
+                self.warnings.extend(self.altered_input(&word, meaning));
+                self.warnings.extend(self.shared_variable(&word, meaning));
+            }
             let is_wired =
                 self.chart.setting.controller.as_ref().is_some_and(|own| own.wired.contains(&name));
             vocabulary.wired.extend(is_wired.then(|| word.clone()));
@@ -193,6 +195,17 @@ impl Binder<'_> {
             Diagnostic::warning(Issue::Ambiguous, message)
                 .help("compute the controller's value in a variable of its own"),
         )
+    }
+
+    fn shared_variable(&self, word: &str, meaning: &Expr) -> Option<Diagnostic> {
+        let instance = self.chart.setting.controller.as_ref()?;
+        let var = meaning.mentions().into_iter().find(|var| instance.shared.contains(var))?;
+        let message = format!(
+            "the rules read {word} as a reaction leaves `{}`, but the instance `{}` assigns that too, so it may have been given another value",
+            self.chart.variables[var].name, instance.name
+        );
+        let help = "let the controller compute in a variable of its own";
+        Some(Diagnostic::warning(Issue::Ambiguous, message).help(help))
     }
 
     /// A variable around the controller that has a word's name, and is not what the word means. If it is an input,
