@@ -1,5 +1,7 @@
 //! The first stage: a chart whose names are resolved, with a node for each feature that the passes have yet to expand.
 
+use std::collections::BTreeMap;
+
 use grammars::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,9 +15,12 @@ pub(super) struct Resolved {
     pub chart: Chart,
     pub nodes: Nodes,
     pub timing: Timing,
-    /// The free variables that the passes have added, and that are the same throughout a reaction.
-    pub steady: Vec<VarId>,
+    pub steady: Steady,
 }
+
+/// The free variables that have one value for all who read them in a reaction. Each has the
+/// variables that it says something about, which must not change between two readers.
+pub(super) type Steady = BTreeMap<VarId, Vec<VarId>>;
 
 /// Each pass takes its own.
 #[derive(Default)]

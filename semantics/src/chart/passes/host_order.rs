@@ -48,7 +48,7 @@ pub(super) fn expand(Resolved { chart, nodes, steady, .. }: &mut Resolved, conte
         };
         *effects = std::mem::take(effects).into_iter().flat_map(with_saving).collect();
     }
-    steady.extend(orders.into_values());
+    steady.extend(orders.into_values().map(|order| (order, Vec::new())));
 }
 
 fn declare_saved(chart: &mut Chart, element: VarId, span: Span) -> Saved {

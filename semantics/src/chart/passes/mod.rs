@@ -6,6 +6,7 @@ mod departures;
 mod drivers;
 mod history;
 mod host_order;
+mod host_repeats;
 mod inner_exits;
 mod period;
 mod quirks;
@@ -20,7 +21,7 @@ use grammars::source::{Diagnostic, Diagnostics, Source};
 use super::resolved::Resolved;
 use super::{Environment, validate};
 
-pub(super) use self::quirks::check_repeats;
+pub(super) use self::host_repeats::check_repeats;
 pub use self::saturation::saturate_clocks;
 
 type Fallible<T> = Result<T, Diagnostic>;

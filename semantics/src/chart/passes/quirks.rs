@@ -3,13 +3,11 @@
 
 use grammars::sctx::unsupported;
 use grammars::source::{Diagnostic, Issue, Span};
-use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::chart::resolved::{Nodes, Resolved};
-use crate::chart::schedule::{Op, Schedule};
-use crate::chart::{Chart, Depth, Effect, Preemption, Purpose, Transition, When};
-use crate::logic::{Expr, StateId, VarId};
+use crate::chart::{Chart, Depth, Effect, Preemption, Transition, When};
+use crate::logic::{StateId, VarId};
 
 /// For the chart as its author wrote it.
 pub(super) fn structure(chart: &Chart) -> Vec<Diagnostic> {
@@ -152,55 +150,6 @@ fn clash(
     let effect = effects.iter().find(|effect| read.contains(&effect.target))?;
     let label = format!("`{}` is written here", chart.variables[effect.target].name);
     Some(unsupported(quirk, transition.span).related(effect.span, label).help(help))
-}
-
-/// A value from host code is one variable, so it would be the same on a second call in one reaction.
-/// The `steady` ones are the same throughout a reaction.
-pub(in crate::chart) fn check_repeats(
-    chart: &Chart,
-    schedule: &Schedule,
-    steady: &[VarId],
-) -> Result<(), Diagnostic> {
-    let host_place = |expr: &Expr| {
-        let variables = expr
-            .reads()
-            .into_iter()
-            .filter(|var| !steady.contains(var))
-            .map(|var| &chart.variables[var]);
-        variables
-            .filter(|variable| matches!(variable.purpose, Purpose::Host(_)))
-            .map(|variable| variable.span)
-            .next()
-    };
-    // With calls kept, the chart has been read without them before.
-    let is_due = chart.setting.has_host_code && chart.setting.calls.is_empty();
-    let evaluations = schedule.steps.iter_enumerated().filter(|_| is_due).flat_map(|(id, step)| {
-        let evaluated = match step.op {
-            Op::Test(trigger, _) => vec![trigger],
-            Op::Assign(effect) => effect.expressions().collect(),
-            Op::Initialise(var) => chart.variables[var].initial.iter().collect(),
-            Op::Skip
-            | Op::IsSetup
-            | Op::IsRunning
-            | Op::WasIn(_)
-            | Op::IsIn(_)
-            | Op::IsTerminated(_)
-            | Op::Count(_)
-            | Op::Start(_)
-            | Op::Enter(_)
-            | Op::Take(_)
-            | Op::Stop => Vec::new(),
-        };
-        evaluated
-            .into_iter()
-            .filter_map(move |expr| Some(((host_place(expr)?, std::ptr::from_ref(expr)), id)))
-    });
-    let groups = evaluations.into_group_map().into_iter().sorted_by_key(|((place, _), _)| *place);
-    match groups.into_iter().find(|(_, steps)| steps.len() > 1 && schedule.can_follow(steps, steps)) {
-        Some(((place, _), _)) => Err(unsupported("host code whose value can be needed twice in one reaction", place)
-            .help("keep its value in a variable, by a during action of the chart; or fix a name with `--host`")),
-        None => Ok(()),
-    }
 }
 
 /// An immediate during action keeps the total of a combined signal. Where that is held back, entry

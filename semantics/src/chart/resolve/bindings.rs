@@ -22,22 +22,20 @@ impl<'a> Resolver<'a> {
         let scopes = instance.iter().map(|instance| instance.scope);
         self.chart.setting.bindings = self.bindings(scopes.collect());
         let Some(instance) = instance else { return };
-        let (mut wires, mut wired) = (self.wires(&instance), Vec::new());
-        if self.chart.states[instance.state].is_auxiliary {
-            wires::keep_given_inputs(&mut self.chart, instance.state, &mut wires);
-        }
+        let wires = self.wires(&instance);
+        let kept =
+            wires::keep_given_inputs(&mut self.chart, instance.state, &self.instances.outputs);
+        let (wires, mut wired) = (wires.or(&kept), Vec::new());
         for (name, meaning) in &mut self.chart.setting.symbols.values {
             let far = wires.followed(meaning);
             wired.extend((std::mem::replace(meaning, far) != *meaning).then(|| name.clone()));
         }
         let of_the_chart = self.bindings(Vec::new());
         for (word, typed) in &mut self.chart.setting.bindings {
-            // What names the port itself, as `c.hot` does, means the port.
-            if let Ok(typed) = typed
-                && of_the_chart[word].as_ref() != Ok(typed)
-            {
-                *typed = wires.followed(typed);
-            }
+            let Ok(typed) = typed else { continue };
+            // What names the port itself, as `c.hot` does, means what the port is given.
+            let names_the_port = of_the_chart[word].as_ref() == Ok(typed);
+            *typed = if names_the_port { kept.followed(typed) } else { wires.followed(typed) };
         }
         for (&port, &end) in &wires.ends {
             let variables = &mut self.chart.variables;
@@ -120,7 +118,10 @@ impl<'a> Resolver<'a> {
     fn wires_of(&self, instance: StateId) -> Wires {
         let inputs = self.instances.inputs.values().flatten();
         let is_input = |var| {
-            inputs.clone().any(|input| matches!(input, Binding::Variable(own) if *own == var))
+            !self.instances.outputs.contains(&var)
+                && inputs
+                    .clone()
+                    .any(|input| matches!(input, Binding::Variable(own) if *own == var))
         };
         if self.chart.states[instance].is_auxiliary {
             wires::trace(&self.chart, instance, is_input)

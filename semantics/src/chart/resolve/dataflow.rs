@@ -82,6 +82,9 @@ impl<'a> Resolver<'a> {
                 |this: &mut Self| this.declarator(declaration, declarator, Home::Port(region));
             let binding = self.owned_by(&name, |this| this.within(constants, declare));
             inputs.extend(declaration.is(Modifier::Input).then(|| binding.clone()));
+            if declaration.is(Modifier::Output) {
+                binding.variables(&mut self.instances.outputs);
+            }
             ports.insert(declarator.name.text, binding.clone());
             self.scopes.declare(scope, declarator.name, binding)?;
         }

@@ -98,6 +98,7 @@ impl Resolver<'_> {
             self.scopes.get(capitals).is_some()
                 || self.chart.variables.iter().any(|variable| variable.name == capitals)
                 || self.chart.states.iter().any(|state| state.name == capitals)
+                || self.chart.enums.iter().flat_map(|own| &own.members).any(|own| own == capitals)
         };
         if self.site == Site::Annotation && self.source.slice(span) != plain && is_a_name() {
             let message = format!("`{capitals}` could be the truth value, or a name of the chart");

@@ -265,7 +265,15 @@ impl<'a> Resolver<'a> {
                 self.overwrite(self.with_neighbours(targets), span, &mut block)
             })?;
         }
-        Ok(Inlined { value: Some(self.host_value(call.span, result)?), effects: block.effects })
+        let value = self.host_result(call.span, result)?;
+        Ok(Inlined { value: Some(value), effects: block.effects })
+    }
+
+    /// What a call gives or writes. If that is a boolean, it can be any number.
+    fn host_result(&mut self, span: Span, ty: Option<Type>) -> Fallible<Expr> {
+        let value = self.host_value(span, ty)?;
+        self.hosts.raw.results.extend(value.as_var().filter(|_| ty == Some(Type::Bool)));
+        Ok(value)
     }
 
     /// Whether `node` is an array or an object, which are passed by reference.
@@ -303,11 +311,7 @@ impl<'a> Resolver<'a> {
                 Binding::Array(elements) => elements.to_vec(),
                 Binding::Object(scope) => self.scopes.members(*scope),
                 Binding::Variable(var) => {
-                    let value = self.host_value(span, Some(self.chart.variables[*var].ty))?;
-                    self.hosts
-                        .raw
-                        .results
-                        .extend(value.as_var().filter(|_| value.ty() == Type::Bool));
+                    let value = self.host_result(span, Some(self.chart.variables[*var].ty))?;
                     self.assign(vec![Candidate { tests, binding }], None, value, span, block)?;
                     continue;
                 }

@@ -61,7 +61,10 @@ impl Resolver<'_> {
             Some(&known) => known,
             None => self.host_variable_for(span, Some(ty))?,
         };
-        self.hosts.raw.answers.insert(unknown, answer);
+        // A method's variable can be assigned again where no schedule shows it.
+        if !unknown.subjects().iter().any(|&var| self.chart.variables[var].is_transient()) {
+            self.hosts.raw.answers.insert(unknown, answer);
+        }
         Ok(self.chart.value_of(answer))
     }
 }

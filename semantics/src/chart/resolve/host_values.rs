@@ -32,6 +32,17 @@ pub(super) enum Unknown {
     Number(Expr),
 }
 
+impl Unknown {
+    /// The variables whose present values it is about.
+    pub fn subjects(&self) -> Vec<VarId> {
+        let booleans = match self {
+            Self::AreEqual(pair) | Self::Overlap(pair) => &pair[..],
+            Self::Number(truth) => std::slice::from_ref(truth),
+        };
+        booleans.iter().flat_map(Expr::reads).collect()
+    }
+}
+
 impl RawBools {
     pub fn is_raw(&self, chart: &Chart, expr: &Expr) -> bool {
         match expr.kind() {

@@ -4,7 +4,7 @@ use grammars::sctx::ast::{self, Declarator, Variables};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scopes::{Binding, ScopeId};
-use crate::logic::{EnumId, StateId};
+use crate::logic::{EnumId, StateId, VarId};
 
 /// What stands for each input and output.
 pub(super) type Ports<'a> = FxHashMap<&'a str, Binding<'a>>;
@@ -20,6 +20,8 @@ pub(super) struct Instances<'a> {
     pub unstarted: Vec<Unstarted<'a>>,
     /// The inputs of each instance in a dataflow region, in order, by the scope of its ports.
     pub inputs: FxHashMap<ScopeId, Vec<Binding<'a>>>,
+    /// The variables of their outputs, which can be inputs too.
+    pub outputs: Vec<VarId>,
     /// Each chart with the enums whose members it names.
     pub used_enums: FxHashSet<(&'a str, EnumId)>,
     /// The enums and constants of each chart.

@@ -175,7 +175,13 @@ impl<'a> Resolver<'a> {
             chart: std::mem::replace(&mut self.chart, Chart::new("")),
             nodes: std::mem::take(&mut self.nodes),
             timing: self.timing.clone(),
-            steady: self.hosts.raw.answers.values().copied().collect(),
+            steady: self
+                .hosts
+                .raw
+                .answers
+                .iter()
+                .map(|(asked, &var)| (var, asked.subjects()))
+                .collect(),
         })
     }
 

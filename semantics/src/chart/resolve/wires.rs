@@ -71,13 +71,13 @@ pub(super) fn trace(chart: &Chart, instance: StateId, is_input: impl Fn(VarId) -
 }
 
 /// The inputs of `instance` that it assigns itself hold something else once a reaction is over.
-/// Each that has no wire yet gets one, to a new variable that is given the same and keeps it.
-pub(super) fn keep_given_inputs(chart: &mut Chart, instance: StateId, wires: &mut Wires) {
-    let Some(region) = chart.states[instance].parent else { return };
+/// Each gets a wire to a new variable, which is given the same and keeps it.
+pub(super) fn keep_given_inputs(chart: &mut Chart, instance: StateId, outputs: &[VarId]) -> Wires {
+    let (mut wires, state) = (Wires::default(), &chart.states[instance]);
+    let Some(region) = state.parent.filter(|_| state.is_auxiliary) else { return wires };
     let (inside, around) = targets(chart, instance);
     let mut ports = chart.regions[region].locals.clone();
-    ports.retain(|port| inside.contains(port) && around.contains(port));
-    ports.retain(|port| !wires.ends.contains_key(port) && !wires.held.contains(port));
+    ports.retain(|port| inside.contains(port) && around.contains(port) && !outputs.contains(port));
     for port in ports {
         let own = &chart.variables[port];
         let name = format!("{}_given", own.name);
@@ -93,6 +93,7 @@ pub(super) fn keep_given_inputs(chart: &mut Chart, instance: StateId, wires: &mu
         }
         wires.ends.insert(port, given);
     }
+    wires
 }
 
 /// The variables that are assigned inside the instance in `state`, and those that are assigned around it.
@@ -113,6 +114,15 @@ pub(super) fn targets(chart: &Chart, state: StateId) -> (BTreeSet<VarId>, BTreeS
 }
 
 impl Wires {
+    /// With those of `kept`, for the ports that have none yet.
+    pub fn or(mut self, kept: &Self) -> Self {
+        for (&port, &given) in &kept.ends {
+            self.ends.entry(port).or_insert(given);
+            self.held.extend(self.held.contains(&port).then_some(given));
+        }
+        self
+    }
+
     /// With the wires to those ports of an `outer` instance that nothing else sets.
     pub fn continued(mut self, chart: &Chart, outer: Self) -> Self {
         let writers = chart.effects().counts_by(|effect| effect.target);
