@@ -18,7 +18,7 @@ pub enum Actions {
 #[derive(Clone, Copy)]
 pub struct Specification<'a> {
     pub controller: &'a Controller,
-    /// From [`declare`], with the assumptions.
+    /// From `declare`, with the assumptions.
     pub interface: &'a Chart,
     pub vocabulary: &'a Vocabulary,
     pub reading: NotProvided,

@@ -1,7 +1,7 @@
 //! Checks properties on a chart with the chosen back ends, and trusts none of them blindly.
 //!
-//! A checker gives a [`RawAnswer`](answer::RawAnswer). Replay makes a
-//! [`ReplayedAnswer`](replay::ReplayedAnswer) of it, those of all checkers give a [`MergedAnswer`],
+//! A checker gives a `RawAnswer`. Replay makes a
+//! `ReplayedAnswer` of it, those of all checkers give a [`MergedAnswer`],
 //! and users see its [`Verdict`].
 //!
 //! A *goal* is something to prove. A *probe* is a goal of the form "this event never happens", which

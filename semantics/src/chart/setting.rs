@@ -91,6 +91,8 @@ pub struct Instance {
     pub altered: Vec<VarId>,
     /// The other variables that are assigned both around it and by itself.
     pub shared: Vec<VarId>,
+    /// The variables at the far ends of the wires to the inputs that it assigns itself.
+    pub given: Vec<VarId>,
     pub copies: Vec<OutputCopy>,
 }
 

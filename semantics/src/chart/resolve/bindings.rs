@@ -67,6 +67,7 @@ impl<'a> Resolver<'a> {
         let (altered, mut shared): (Vec<_>, Vec<_>) =
             set_around.into_iter().partition(|&var| self.chart.variables[var].is_free());
         shared.retain(|var| inside.contains(var));
+        let given = kept.ends.iter().flat_map(|(port, &copy)| [copy, wires.ends[port]]).collect();
         self.chart.setting.controller = Some(Instance {
             surroundings: around
                 .map(|outer| (outer.chart.into(), at_their_sources(outer)))
@@ -78,6 +79,7 @@ impl<'a> Resolver<'a> {
             held: wires.held,
             altered,
             shared,
+            given,
             copies: wires.copies,
         });
     }

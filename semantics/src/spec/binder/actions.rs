@@ -18,7 +18,22 @@ impl Binder<'_> {
             Some(test) => test.and_then(|test| self.bound_action(action, test)),
             None => self.named_action(action),
         };
-        test.map_err(|error| error.at(declared.span))
+        test.and_then(|test| self.check_is_no_input(action, test))
+            .map_err(|error| error.at(declared.span))
+    }
+
+    /// An input is read as it was given, so what the controller sends through it would be missed.
+    fn check_is_no_input(&self, action: ActionId, test: Expr) -> Result<Expr, Diagnostic> {
+        let is_given =
+            |instance: &&Instance| test.mentions().iter().any(|var| instance.given.contains(var));
+        let Some(instance) = self.chart.setting.controller.as_ref().filter(is_given) else {
+            return Ok(test);
+        };
+        let word = &self.controller.actions[action].name;
+        let message =
+            format!("`{word}` is read from an input that the instance `{}` assigns", instance.name);
+        Err(Diagnostic::error(Issue::Binding, message)
+            .help("an action is an `output`, and no `input`"))
     }
 
     fn bound_action(&mut self, action: ActionId, test: Expr) -> Result<Expr, Diagnostic> {
